@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { InputError } from "../base/input-error.js";
+import { COMMANDS } from "./commands.js";
+import { ClosedPipe, printError, STDERR, STDOUT, write } from "./terminal.js";
+
+const BAD_INPUT = 2;
+const KILLED_BY_SIGPIPE = 141;
+
+async function main(words: readonly string[]): Promise<void> {
+  const program = new Command("pagewalk")
+    .description(manifest.description)
+    .version(manifest.version)
+    .addHelpText("after", "\nExample:\n  pagewalk run cow")
+    .configureOutput({ writeOut: (text) => write(STDOUT, text), writeErr: (text) => write(STDERR, text) })
+    .exitOverride();
+  const wanted = words[0] === "help" ? words[1] : words[0];
+  for (const { name, summary, load } of COMMANDS) {
+    const command = program.command(name).summary(summary);
+    // Only the command that was asked for is loaded, which keeps the start quick.
+    if (name === wanted) (await load()).define(command);
+  }
+  await program.parseAsync(words, { from: "user" });
+}
+
+function exitStatusFor(error: unknown): number {
+  if (error instanceof ClosedPipe) return KILLED_BY_SIGPIPE;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  if (!(error instanceof InputError)) throw error;
+  printError(error.diagnostics.length > 0 ? error.message : `error: ${error.message}`);
+  return BAD_INPUT;
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => process.exit(exitStatusFor(error)));

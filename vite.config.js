@@ -1,0 +1,14 @@
+import { defineConfig } from "vite";
+
+// One bundle starts in a fraction of the time that a hundred modules take to load.
+export default defineConfig({
+  build: {
+    ssr: true,
+    target: "node20",
+    rolldownOptions: {
+      input: { pagewalk: "src/cli/pagewalk.ts" },
+      output: { chunkFileNames: "chunks/[name]-[hash].js" },
+    },
+  },
+  test: { include: ["test/**/*.test.js"], testTimeout: 120_000 },
+});
