@@ -1,0 +1,37 @@
+/** A range of memory that the loader fills from the file, and then with zeros. */
+export interface Segment {
+  readonly address: number;
+  readonly memorySize: number;
+  readonly fileOffset: number;
+  readonly fileSize: number;
+  readonly writable: boolean;
+  readonly executable: boolean;
+}
+
+export interface ElfSymbol {
+  readonly name: string;
+  readonly address: number;
+}
+
+export interface Executable {
+  readonly entry: number;
+  /** In order of address, and none is empty. */
+  readonly segments: readonly Segment[];
+  /** In order of address. */
+  readonly symbols: readonly ElfSymbol[];
+  /** The parts of the file that hold instructions. */
+  readonly code: readonly Pick<Segment, "address" | "fileOffset" | "fileSize">[];
+}
+
+export const MAGIC = [0x7f, 0x45, 0x4c, 0x46] as const;
+export const MACHINE_RISCV = 243;
+export const Size = { header: 52, segment: 32, section: 40, symbol: 16 } as const;
+export const FileType = { relocatable: 1, executable: 2, shared: 3, core: 4 } as const;
+export const SegmentType = { load: 1, dynamic: 2, interpreter: 3 } as const;
+export const SegmentFlag = { execute: 1, write: 2, read: 4 } as const;
+export const SectionType = { data: 1, symbols: 2, strings: 3, zeros: 8 } as const;
+export const SectionFlag = { write: 1, allocate: 2, execute: 4 } as const;
+
+export function isElf(bytes: Uint8Array): boolean {
+  return MAGIC.every((byte, index) => bytes[index] === byte);
+}

@@ -1,0 +1,178 @@
+import { Parser } from "binary-parser";
+import { InputError } from "../base/input-error.js";
+import { byteSize, grouped, hex } from "../base/numbers.js";
+import {
+  type ElfSymbol,
+  type Executable,
+  FileType,
+  isElf,
+  MACHINE_RISCV,
+  SectionFlag,
+  SectionType,
+  type Segment,
+  SegmentFlag,
+  SegmentType,
+  Size,
+} from "./executable.js";
+
+const MAX_ELF_BYTES = 256 * 2 ** 20;
+const MAX_SEGMENTS = 256;
+const MAX_SYMBOLS = 200_000;
+const MAX_NAME_BYTES = 512;
+const FLAG_COMPRESSED = 1;
+const FLAGS_FLOAT_ABI = 6;
+const HOW_TO_BUILD = "build it with -march=rv32im -mabi=ilp32 -nostdlib -static";
+
+const MACHINE_NAMES = new Map([
+  [3, "32-bit x86"],
+  [8, "MIPS"],
+  [40, "ARM"],
+  [62, "x86-64"],
+  [183, "AArch64"],
+]);
+
+/** A reader of one little-endian record, whose fields are given with their sizes in bytes. */
+function record<Name extends string>(
+  fields: Record<Name, 1 | 2 | 4>,
+): (bytes: Uint8Array, offset: number) => Record<Name, number> {
+  const parser = new Parser().endianness("little");
+  for (const [name, size] of Object.entries<1 | 2 | 4>(fields)) {
+    parser[({ 1: "uint8", 2: "uint16", 4: "uint32" } as const)[size]](name);
+  }
+  return (bytes, offset) => parser.parse(bytes.subarray(offset));
+}
+
+const IDENTITY_BYTES = 16;
+// biome-ignore format: in the order of the specification
+const readHeader = record({
+  type: 2, machine: 2, version: 4, entry: 4, segmentsAt: 4, sectionsAt: 4, flags: 4, headerSize: 2,
+  segmentSize: 2, segmentCount: 2, sectionSize: 2, sectionCount: 2,
+});
+const readSegment = record({ type: 4, offset: 4, address: 4, physical: 4, fileSize: 4, size: 4, flags: 4 });
+const readSection = record({ name: 4, type: 4, flags: 4, address: 4, offset: 4, size: 4, link: 4 });
+const readSymbol = record({ name: 4, value: 4, size: 4, info: 1, other: 1, section: 2 });
+
+type Header = ReturnType<typeof readHeader>;
+type Section = ReturnType<typeof readSection>;
+
+/** Reads a static RV32IM executable, or says plainly what else the file is. */
+export function readElf(bytes: Uint8Array): Executable {
+  const header = checkedHeader(bytes);
+  const segments = loadableSegments(bytes, header);
+  const { entry } = header;
+  if (!segments.some(({ address, memorySize }) => entry >= address && entry < address + memorySize)) {
+    throw new InputError(`the entry point ${hex(entry)} lies in no segment; does the program define _start?`);
+  }
+  const sections = intactSections(bytes, header);
+  const code = sections
+    .filter(({ type, flags }) => type === SectionType.data && flags & SectionFlag.execute)
+    .map(({ address, offset, size }) => ({ address, fileOffset: offset, fileSize: size }));
+  return {
+    entry,
+    segments,
+    symbols: symbols(bytes, sections),
+    code: code.length > 0 ? code : segments.filter((segment) => segment.executable),
+  };
+}
+
+function checkedHeader(bytes: Uint8Array): Header {
+  if (!isElf(bytes)) throw new InputError("this is not an ELF file");
+  if (bytes.length > MAX_ELF_BYTES) {
+    throw new InputError(`an ELF file may be at most ${byteSize(MAX_ELF_BYTES)}`);
+  }
+  needBytes(bytes, Size.header, "the ELF header");
+  const header = readHeader(bytes, IDENTITY_BYTES);
+  const refuse = (what: string): never => {
+    throw new InputError(`${what}; ${HOW_TO_BUILD}`);
+  };
+  if (bytes[5] !== 1) refuse("this ELF is big-endian, and pagewalk runs little-endian RISC-V");
+  if (header.machine !== MACHINE_RISCV) {
+    refuse(`this ELF is for ${MACHINE_NAMES.get(header.machine) ?? `machine ${header.machine}`}, not RISC-V`);
+  }
+  if (bytes[4] !== 1) refuse("this ELF is 64-bit, and pagewalk runs 32-bit programs");
+  if (header.type === FileType.relocatable) {
+    throw new InputError("this ELF is a relocatable object file, not an executable; link it first");
+  }
+  if (header.type === FileType.shared)
+    refuse("this ELF is dynamic: a shared library or position-independent");
+  if (header.type !== FileType.executable) refuse(`this ELF is of type ${header.type}, not an executable`);
+  if (header.flags & FLAG_COMPRESSED) refuse("this ELF uses compressed instructions");
+  if (header.flags & FLAGS_FLOAT_ABI) refuse("this ELF uses floating-point registers");
+  return header;
+}
+
+function loadableSegments(bytes: Uint8Array, header: Header): Segment[] {
+  const { segmentsAt, segmentSize, segmentCount } = header;
+  if (segmentCount > MAX_SEGMENTS) {
+    throw new InputError(
+      `this ELF has ${grouped(segmentCount)} program headers; the limit is ${MAX_SEGMENTS}`,
+    );
+  }
+  if (segmentCount > 0 && segmentSize !== Size.segment) {
+    throw new InputError(
+      `this ELF is damaged: a program header is ${segmentSize} bytes, not ${Size.segment}`,
+    );
+  }
+  needBytes(bytes, segmentsAt + segmentCount * Size.segment, "the program header table");
+
+  const segments: Segment[] = [];
+  for (let index = 0; index < segmentCount; index++) {
+    const { type, offset, address, fileSize, size, flags } = readSegment(
+      bytes,
+      segmentsAt + index * segmentSize,
+    );
+    if (type === SegmentType.dynamic || type === SegmentType.interpreter) {
+      throw new InputError(`this ELF is dynamically linked; ${HOW_TO_BUILD}`);
+    }
+    if (type !== SegmentType.load || size === 0) continue;
+    if (fileSize > size) {
+      throw new InputError(`this ELF is damaged: segment ${index} is larger in the file than in memory`);
+    }
+    if (fileSize > 0) needBytes(bytes, offset + fileSize, `segment ${index}`);
+    const writable = (flags & SegmentFlag.write) !== 0;
+    const executable = (flags & SegmentFlag.execute) !== 0;
+    segments.push({ address, memorySize: size, fileOffset: offset, fileSize, writable, executable });
+  }
+  if (segments.length === 0) throw new InputError("this ELF has no segment to load");
+
+  segments.sort((a, b) => a.address - b.address);
+  let end = 0;
+  for (const { address, memorySize } of segments) {
+    if (address < end) throw new InputError(`this ELF is damaged: two segments overlap at ${hex(address)}`);
+    end = address + memorySize;
+  }
+  return segments;
+}
+
+function needBytes(bytes: Uint8Array, end: number, what: string): void {
+  if (end <= bytes.length) return;
+  throw new InputError(
+    `this ELF is cut short: ${what} ends at byte ${grouped(end)}, but the file has only ${grouped(bytes.length)}`,
+  );
+}
+
+/** A program runs without its sections, so damaged ones are left out and not refused. */
+function intactSections(bytes: Uint8Array, { sectionsAt, sectionSize, sectionCount }: Header): Section[] {
+  if (sectionSize !== Size.section || sectionsAt + sectionCount * sectionSize > bytes.length) return [];
+  return Array.from({ length: sectionCount }, (_, index) => {
+    const section = readSection(bytes, sectionsAt + index * sectionSize);
+    return section.offset + section.size <= bytes.length ? section : { ...section, type: 0, size: 0 };
+  });
+}
+
+function symbols(bytes: Uint8Array, sections: readonly Section[]): ElfSymbol[] {
+  const table = sections.find(({ type }) => type === SectionType.symbols);
+  const strings = table && sections[table.link];
+  if (!table || !strings) return [];
+  const names = bytes.subarray(strings.offset, strings.offset + strings.size);
+  const decoder = new TextDecoder();
+  const found: ElfSymbol[] = [];
+  for (let index = 1; index < Math.min(Math.floor(table.size / Size.symbol), MAX_SYMBOLS); index++) {
+    const symbol = readSymbol(bytes, table.offset + index * Size.symbol);
+    const text = names.subarray(symbol.name, symbol.name + MAX_NAME_BYTES);
+    const name = decoder.decode(text.subarray(0, Math.max(0, text.indexOf(0))));
+    const namesAnAddress = (symbol.info & 0xf) <= 2 && symbol.section > 0 && symbol.section < sections.length;
+    if (namesAnAddress && !/^($|\$|\.L)/.test(name)) found.push({ name, address: symbol.value });
+  }
+  return found.sort((a, b) => a.address - b.address);
+}
