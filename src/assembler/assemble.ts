@@ -1,0 +1,121 @@
+import { InputError } from "../base/input-error.js";
+import { printable, quote } from "../base/text.js";
+import { type OutputSection, writeElf } from "../elf/write.js";
+import { Expander, type IncludeReader } from "./expander.js";
+import { AREAS, type Area, type Item } from "./layout.js";
+import { Mistakes } from "./mistakes.js";
+import { Mistake, type SourceLine, usersOwn } from "./statement.js";
+import type { Position } from "./symbols.js";
+import { Translator } from "./translator.js";
+
+export interface Assembled {
+  readonly elf: Uint8Array;
+  /** The source line of each instruction, by address. */
+  readonly lines: ReadonlyMap<number, SourceLine>;
+}
+
+/** Follows the text, so that running off its end exits with 0. */
+const EXIT = `.section .text.pagewalk
+li a0, 0; li a7, 93; ecall`;
+
+/** Stands in for a C library's start-up code: `exit(main(argc, argv))`. */
+const CALL_MAIN = `_start: lw a0, 0(sp); addi a1, sp, 4; call main
+li a7, 93; ecall`;
+
+/** Assembles and links one source file. Throws an `InputError` that lists every mistake. */
+export function assembleSource(
+  source: string | Uint8Array,
+  name: string,
+  include?: IncludeReader,
+): Assembled {
+  const mistakes = new Mistakes();
+  const translator = new Translator();
+  try {
+    new Expander(translator, include, mistakes).expandFile(name, source, false);
+    const firstInstruction = translator.layout.itemsOf(".text").find((item) => item.isInstruction);
+    const hasEntry = ["_start", "main"].some((label) => translator.symbols.label(label));
+    addRuntime(translator, mistakes);
+    translator.layout.resolve();
+    for (const constant of translator.constants) mistakes.attempt(() => constant.value());
+    const [text, rodata, data, bss] = AREAS.map((area) => outputSection(translator, area, mistakes));
+    mistakes.throwIfAny();
+
+    const entry = (hasEntry ? translator.symbols.label("_start") : firstInstruction)?.address;
+    if (entry === undefined)
+      throw new InputError(`${printable(name)}: there is no instruction in .text to run`);
+    const segments = [
+      [text, rodata],
+      [data, bss],
+    ].map((sections) => sections.filter((section) => section !== undefined));
+    return { elf: writeElf(entry, segments), lines: lineMap(translator) };
+  } catch (error) {
+    if (!(error instanceof Mistake)) throw error;
+    throw mistakes.toError(error);
+  }
+}
+
+function addRuntime(translator: Translator, mistakes: Mistakes): void {
+  const { symbols, layout } = translator;
+  const needsStart = symbols.label("main") && !symbols.isDefined("_start");
+  translator.forgetAliases();
+  new Expander(translator, undefined, mistakes).expandFile(
+    "start-up code",
+    needsStart ? `${EXIT}\n${CALL_MAIN}` : EXIT,
+    true,
+  );
+
+  const { ".text": text, ".data": data, ".bss": bss } = layout.extents;
+  const linkerSymbols = {
+    _etext: text.end,
+    _edata: data.end,
+    __bss_start: bss,
+    _end: bss.end,
+    __global_pointer$: data,
+  };
+  for (const [name, position] of Object.entries(linkerSymbols)) symbols.provide(name, position);
+  symbols.close();
+}
+
+function outputSection(translator: Translator, area: Area, mistakes: Mistakes): OutputSection | undefined {
+  const { address, end } = translator.layout.extents[area];
+  const size = Math.max(0, end.address - address);
+  const items = translator.layout.itemsOf(area);
+  const bytes = area === ".bss" ? undefined : new Uint8Array(size);
+  for (const item of items) {
+    const offset = (item.address ?? 0) - address;
+    mistakes.attempt(() => {
+      item.sizeAt?.(item.address ?? 0);
+      if (bytes) item.write?.(bytes.subarray(offset, offset + item.size));
+      else checkIsZero(item);
+    });
+  }
+  if (size === 0) return undefined;
+  const members = new Set<Position>(items);
+  const symbols = [...translator.symbols.labels()]
+    .filter(([name, label]) => members.has(label) && !/^(\d|\.L)/.test(name))
+    .map(([name, label]) => ({ name, address: label.address ?? 0 }));
+  const writable = area === ".data" || area === ".bss";
+  return { name: area, address, size, bytes, writable, executable: area === ".text", symbols };
+}
+
+function checkIsZero({ write, size, place, sizeAt }: Item): void {
+  if (!write) return;
+  // A repeated value is checked once.
+  const sample = new Uint8Array(sizeAt ? Math.min(size, 8) : size);
+  write(sample);
+  if (sample.every((byte) => byte === 0)) return;
+  throw new Mistake(
+    place,
+    `.bss holds only zeros; put ${quote(place.statement.text.trim())} in .data or .text`,
+  );
+}
+
+function lineMap({ layout }: Translator): Map<number, SourceLine> {
+  const lines = new Map<number, SourceLine>();
+  for (const { isInstruction, place, address = 0, size } of AREAS.flatMap((area) => layout.itemsOf(area))) {
+    const { file, line } = usersOwn(place.statement);
+    if (!isInstruction || file.shipped) continue;
+    for (let offset = 0; offset < size; offset += 4) lines.set(address + offset, line);
+  }
+  return lines;
+}

@@ -1,0 +1,98 @@
+import { didYouMean } from "../base/suggest.js";
+import { REGISTER_NAMES, registerNumber } from "../isa/registers.js";
+import { Expression, type ExpressionParser } from "./expression.js";
+import type { Item, Layout } from "./layout.js";
+import type { Form } from "./mnemonics.js";
+import { Mistake, type Place } from "./statement.js";
+import type { Tokens } from "./tokens.js";
+
+const OPERAND_NAMES: Record<string, string> = { r: "REGISTER", e: "VALUE", m: "OFFSET(REGISTER)", f: "SET" };
+
+interface Parsed {
+  readonly form: Form;
+  readonly registers: readonly number[];
+  readonly value: Expression;
+}
+
+/** Reads the operands by the first form that fits them, and adds the instruction to the program. */
+export function addInstruction(
+  mnemonic: Place & { readonly text: string },
+  forms: readonly Form[],
+  tokens: Tokens,
+  expressions: ExpressionParser,
+  layout: Layout,
+): void {
+  layout.alignValue(mnemonic, 4);
+  const { form, registers, value } = firstFit(mnemonic.text, forms, tokens, expressions);
+  const [a = 0, b = 0, c = 0] = registers;
+  const words = (): number[] => form.expand({ a, b, c, value, pc: item.address ?? 0, long: item.size > 4 });
+  const item: Item = layout.add({
+    place: mnemonic,
+    size: form.words === 2 ? 8 : 4,
+    isInstruction: true,
+    write: (bytes) => writeWords(bytes, words()),
+    ...(form.words === "varies" && { sizeNeeded: () => 4 * words().length }),
+  });
+}
+
+export function writeWords(bytes: Uint8Array, words: readonly number[]): void {
+  for (let at = 0; at < bytes.length; at++) bytes[at] = (words[at >> 2] ?? 0) >>> (8 * (at & 3));
+}
+
+function firstFit(
+  name: string,
+  forms: readonly Form[],
+  tokens: Tokens,
+  expressions: ExpressionParser,
+): Parsed {
+  const start = tokens.position;
+  let furthest: Mistake | undefined;
+  for (const form of forms) {
+    tokens.position = start;
+    try {
+      return parseOperands(form, tokens, expressions);
+    } catch (error) {
+      if (!(error instanceof Mistake) || error.fatal) throw error;
+      if (!furthest || error.place.at > furthest.place.at) furthest = error;
+    }
+  }
+  const { place, message } = furthest ?? tokens.unexpected("operands");
+  const misspelt = /^expected a register, found '([a-z$]\w*)'$/i.exec(message)?.[1];
+  const hint = misspelt ? didYouMean(misspelt, REGISTER_NAMES) : "";
+  const usages = forms.slice(0, 2).map(({ pattern }) => {
+    const operands = Array.from(pattern, (letter) => OPERAND_NAMES[letter]).join(", ");
+    return `'${`${name} ${operands}`.trim()}'`;
+  });
+  const usage = message.startsWith("expected") ? `; write ${usages.join(" or ")}` : "";
+  throw new Mistake(place, message + (hint || usage));
+}
+
+function parseOperands(form: Form, tokens: Tokens, expressions: ExpressionParser): Parsed {
+  const registers: number[] = [];
+  let value = new Expression(tokens.peek(), zero);
+  for (const [index, letter] of [...form.pattern].entries()) {
+    if (index > 0) tokens.accept(",");
+    if (letter === "r") registers.push(tokens.register());
+    else if (letter === "f") registers.push(fenceSet(tokens));
+    else if (letter === "e") value = expressions.parse(tokens);
+    else {
+      const hasNoOffset = tokens.peek().text === "(" && registerNumber(tokens.peek(1).text) !== undefined;
+      if (!hasNoOffset) value = expressions.parse(tokens);
+      tokens.expect("(");
+      registers.push(tokens.register());
+      tokens.expect(")");
+    }
+  }
+  tokens.expectEnd();
+  return { form, registers, value };
+}
+
+const zero = (): bigint => 0n;
+
+function fenceSet(tokens: Tokens): number {
+  if (!/^(?=.)i?o?r?w?$/i.test(tokens.peek().text)) throw tokens.unexpected("some of the letters iorw");
+  return [...tokens.take().text.toLowerCase()].reduce(
+    (set, letter) => set | (8 >> "iorw".indexOf(letter)),
+    0,
+  );
+}

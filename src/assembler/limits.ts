@@ -1,0 +1,14 @@
+/** Each is far above real use. They turn a runaway source into a quick refusal. */
+export const LIMITS = {
+  sourceBytes: 16 * 2 ** 20,
+  lineLength: 2 ** 20,
+  /** Statements and data values, after macros, `.rept` and `.include` have been expanded. */
+  statements: 500_000,
+  expandedCharacters: 64 * 2 ** 20,
+  /** Macros, includes, repeats and conditionals inside one another. */
+  nesting: 200,
+  expressionDepth: 500,
+  /** Text and initialised data. `.bss` may be as large as the address space allows. */
+  outputBytes: 128 * 2 ** 20,
+  reportedMistakes: 50,
+} as const;

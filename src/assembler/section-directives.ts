@@ -1,0 +1,133 @@
+/** The directives that say where things go. */
+import { hex } from "../base/numbers.js";
+import { type Area, DATA_START, type Section, TEXT_START } from "./layout.js";
+import { Mistake, type Place } from "./statement.js";
+import type { Tokens } from "./tokens.js";
+import type { Directive, Translator } from "./translator.js";
+
+const MAX_ALIGNMENT_BITS = 22;
+
+function areaOf(name: string, flags: string | undefined, zeros: boolean): Area | undefined {
+  if (/^\.(text|init|fini)(\.|$)/.test(name)) return ".text";
+  if (/^\.(s?rodata|rdata)/.test(name)) return ".rodata";
+  if (/^\.s?bss(\.|$)/.test(name)) return ".bss";
+  if (/^\.s?data(\.|$)/.test(name)) return ".data";
+  if (/^\.(debug|note|comment|eh_frame|riscv|llvm|gnu)/.test(name)) return undefined;
+  if (flags?.includes("x")) return ".text";
+  if (zeros) return ".bss";
+  return flags === undefined || flags.includes("w") ? ".data" : ".rodata";
+}
+
+function switchTo(translator: Translator, section: () => Section): void {
+  const previous = translator.layout.section;
+  translator.layout.enter(section());
+  translator.previousSection = previous;
+}
+
+const section: Directive = (translator, tokens, place) => {
+  let name = "";
+  while (!tokens.atEnd && !tokens.accept(",")) name += tokens.take().text.replaceAll('"', "");
+  if (name === "") throw tokens.unexpected("a section's name");
+  if (/^\.t(data|bss)/.test(name))
+    throw new Mistake(place, "there are no threads, and so no thread-local data");
+  const rest = tokens.takeRest();
+  const flags = rest.find(({ kind }) => kind === "string")?.text;
+  const zeros = rest.some(({ text }) => text === "nobits");
+  switchTo(translator, () => translator.layout.open(name, areaOf(name, flags, zeros)));
+};
+
+/** RARS lets an address follow, as in `.data 0x10020000`. GNU's subsection numbers are small. */
+function standard(area: Area): Directive {
+  return (translator, tokens, place) => {
+    const number = tokens.atEnd ? 0 : translator.expressions.parse(tokens).word() >>> 0;
+    const isAddress = number > 8192;
+    switchTo(translator, () =>
+      translator.layout.open(number === 0 || isAddress ? area : `${area} ${number}`, area),
+    );
+    translator.layout.section.packed = false;
+    if (isAddress) advanceTo(translator, place, () => number);
+  };
+}
+
+function advanceTo({ layout }: Translator, place: Place, target: () => number): void {
+  const sizeAt = (address: number): number => {
+    if (target() >= address) return target() - address;
+    const starts = `text starts at ${hex(TEXT_START)} and data at ${hex(DATA_START)}`;
+    throw new Mistake(place, `cannot go back to ${hex(target())} from ${hex(address)}; ${starts}`);
+  };
+  layout.add({ place, size: 0, sizeAt });
+}
+
+/** A small number is an offset into the section, as in GNU as. */
+const origin: Directive = (translator, tokens, place) => {
+  const target = translator.expressions.parse(tokens);
+  const [first = translator.layout.add({ place, size: 0 })] = translator.layout.section.items;
+  advanceTo(translator, place, () => {
+    const value = target.word() >>> 0;
+    return value < TEXT_START ? (first.address ?? 0) + value : value;
+  });
+};
+
+function byteAlignment({ expressions }: Translator, tokens: Tokens): number {
+  const expression = expressions.parse(tokens);
+  const bytes = expression.within(0, 2 ** MAX_ALIGNMENT_BITS, "an alignment") || 1;
+  if (bytes & (bytes - 1))
+    throw new Mistake(expression.place, `an alignment must be a power of two, not ${bytes}`);
+  return bytes;
+}
+
+function align(unit: "bytes" | "bits"): Directive {
+  return (translator, tokens, place) => {
+    const read = (most: number, what: string): number =>
+      translator.expressions.parse(tokens).within(0, most, what);
+    const optional = (most: number, what: string): number | undefined =>
+      tokens.accept(",") && tokens.peek().text !== "," ? read(most, what) : undefined;
+    const bytes =
+      unit === "bytes"
+        ? byteAlignment(translator, tokens)
+        : 2 ** read(MAX_ALIGNMENT_BITS, "the power of two");
+    translator.layout.align(place, bytes, optional(255, "a fill byte"), optional(2 ** 31, "a size"));
+  };
+}
+
+const common: Directive = (translator, tokens, place) => {
+  const { layout, expressions } = translator;
+  const name = tokens.name();
+  tokens.accept(",");
+  const size = expressions.parse(tokens).within(0, 2 ** 32 - 1, "a size");
+  const alignment = tokens.accept(",") ? byteAlignment(translator, tokens) : 8;
+  const current = layout.section;
+  layout.open(".bss common", ".bss");
+  layout.align(place, alignment);
+  const label = layout.add({ place, size });
+  layout.enter(current);
+  translator.symbols.defineLabel(name.text, name, label);
+};
+
+export const SECTION_DIRECTIVES: Readonly<Record<string, Directive>> = {
+  ".text": standard(".text"),
+  ".rodata": standard(".rodata"),
+  ".data": standard(".data"),
+  ".bss": standard(".bss"),
+  ".section": section,
+  ".pushsection": (translator, tokens, place) => {
+    translator.sectionStack.push(translator.layout.section);
+    section(translator, tokens, place);
+  },
+  ".popsection": (translator, _tokens, place) => {
+    const pushed = translator.sectionStack.pop();
+    if (!pushed) throw new Mistake(place, "this .popsection has no .pushsection");
+    switchTo(translator, () => pushed);
+  },
+  ".previous": (translator) => switchTo(translator, () => translator.previousSection),
+  ".org": origin,
+  ".align": (translator, tokens, place) => {
+    // In RARS this turns off the alignment of values, until the next .data.
+    if (tokens.peek().text === "0") translator.layout.section.packed = true;
+    align("bits")(translator, tokens, place);
+  },
+  ".p2align": align("bits"),
+  ".balign": align("bytes"),
+  ".comm": common,
+  ".lcomm": common,
+};

@@ -1,0 +1,135 @@
+import { didYouMean } from "../base/suggest.js";
+import { quote } from "../base/text.js";
+import { REGISTER_NAMES, registerNumber } from "../isa/registers.js";
+import { LIMITS } from "./limits.js";
+import { Mistake, type Place } from "./statement.js";
+import type { Token } from "./tokens.js";
+
+/** One evaluation: how deep it is, and the symbols that it has already worked out. */
+export interface Evaluation {
+  depth: number;
+  readonly known: Map<Binding, bigint | "in progress">;
+}
+
+export type Formula = (evaluation: Evaluation) => bigint;
+
+/** A position in the program. It has an address once the program has been laid out. */
+export interface Position {
+  address: number | undefined;
+}
+
+/** One meaning of a name. `.set` and numeric labels give a name several, one after another. */
+interface Binding {
+  formula?: Formula;
+  label?: Position;
+  definedAt?: Place;
+}
+
+export function deeper(evaluation: Evaluation, place: Place, formula: Formula): bigint {
+  if (++evaluation.depth > LIMITS.expressionDepth) throw tooDeep(place);
+  const value = formula(evaluation);
+  evaluation.depth--;
+  return value;
+}
+
+export function tooDeep(place: Place): Mistake {
+  return new Mistake(place, `an expression may be at most ${LIMITS.expressionDepth} operators deep`);
+}
+
+export function addressOf(position: Position, place: Place): bigint {
+  if (position.address !== undefined) return BigInt(position.address);
+  throw new Mistake(place, "a constant is needed here, and addresses are not known yet");
+}
+
+export class Symbols {
+  private readonly current = new Map<string, Binding>();
+  /** What `1f` refers to, for each number, until the next `1:` is reached. */
+  private readonly upcoming = new Map<string, Binding>();
+  /** A search for the nearest name is slow, and only the first few mistakes are shown. */
+  private suggestionsLeft = 4 * LIMITS.reportedMistakes;
+  private complete = false;
+
+  /** Called when the whole source has been read: what is undefined now will stay so. */
+  close(): void {
+    this.complete = true;
+  }
+
+  isDefined(name: string): boolean {
+    return this.current.get(name)?.definedAt !== undefined;
+  }
+
+  label(name: string): Position | undefined {
+    return this.current.get(name)?.label;
+  }
+
+  *labels(): Iterable<[string, Position]> {
+    for (const [name, { label }] of this.current) if (label) yield [name, label];
+  }
+
+  defineLabel(name: string, place: Place, label: Position): void {
+    if (/^\d/.test(name)) {
+      this.current.set(name, this.upcoming.get(name) ?? {});
+      this.upcoming.delete(name);
+    }
+    Object.assign(this.unused(name, place), { label, definedAt: place });
+  }
+
+  /** Earlier uses of a redefined constant keep the value that it had then. */
+  defineConstant(name: string, place: Place, formula: Formula): void {
+    if (this.current.get(name)?.formula) this.current.delete(name);
+    Object.assign(this.unused(name, place), { formula, definedAt: place });
+  }
+
+  /** Gives a name a meaning, unless the program has given it one. */
+  provide(name: string, label: Position): void {
+    if (!this.isDefined(name)) entry(this.current, name).label = label;
+  }
+
+  reference(token: Token): Formula {
+    const binding = this.bindingFor(token);
+    return (evaluation) => {
+      if (binding.label) return addressOf(binding.label, token);
+      if (!binding.formula) throw new Mistake(token, this.whyUndefined(token));
+      const known = evaluation.known.get(binding);
+      if (known === "in progress")
+        throw new Mistake(token, `${quote(token.text)} is defined in terms of itself`);
+      if (known !== undefined) return known;
+      evaluation.known.set(binding, "in progress");
+      const value = deeper(evaluation, token, binding.formula);
+      evaluation.known.set(binding, value);
+      return value;
+    };
+  }
+
+  private bindingFor({ kind, text }: Token): Binding {
+    if (kind === "name") return entry(this.current, text);
+    const number = text.slice(0, -1);
+    return text.endsWith("f") ? entry(this.upcoming, number) : (this.current.get(number) ?? {});
+  }
+
+  private unused(name: string, place: Place): Binding {
+    const binding = entry(this.current, name);
+    const earlier = binding.definedAt?.statement.line;
+    if (earlier)
+      throw new Mistake(place, `${quote(name)} is already defined at ${earlier.file}:${earlier.line}`);
+    return binding;
+  }
+
+  private whyUndefined({ kind, text }: Token): string {
+    if (kind === "number") {
+      return `there is no label ${text.slice(0, -1)}: ${text.endsWith("f") ? "after" : "before"} this line`;
+    }
+    if (registerNumber(text) !== undefined)
+      return `expected a number or a label, found the register '${text}'`;
+    if (!this.complete) return `${quote(text)} must be defined before this line`;
+    if (this.suggestionsLeft-- <= 0) return `${quote(text)} is not defined`;
+    const names = [...this.current.keys()].filter((name) => this.isDefined(name) && !/^\d/.test(name));
+    return `${quote(text)} is not defined${didYouMean(text, [...names, ...REGISTER_NAMES])}`;
+  }
+}
+
+function entry(bindings: Map<string, Binding>, name: string): Binding {
+  const binding = bindings.get(name) ?? {};
+  bindings.set(name, binding);
+  return binding;
+}
