@@ -1,0 +1,66 @@
+import { OFFSET_MASK, PAGE_BITS } from "../../base/page.js";
+
+//  A page-table entry (PTE) or page-directory entry (PDE), as on IA32:
+//
+//   31          12 11   9   8     7    6   5    4     3    2   1   0
+//  |    frame     |  OS  |  G | PS/PAT | D | A | PCD | PWT | U | W | P |
+//
+//  With P = 0 the MMU ignores the rest, and the kernel keeps a swap slot there. Slots count from 1,
+//  so an entry of all zeros means "nothing here":
+//
+//   31                                                           1   0
+//  |                         swap slot                            | 0 |
+export const PRESENT = 1 << 0;
+export const WRITABLE = 1 << 1;
+export const USER = 1 << 2;
+export const WRITE_THROUGH = 1 << 3;
+export const CACHE_DISABLED = 1 << 4;
+export const ACCESSED = 1 << 5;
+export const DIRTY = 1 << 6;
+/** PS in a PDE, PAT in a PTE. Decoded, but not modelled. */
+export const LARGE_PAGE = 1 << 7;
+/** Decoded, but not modelled. */
+export const GLOBAL = 1 << 8;
+/** The first of the three bits that are left to the OS. */
+export const COPY_ON_WRITE = 1 << 9;
+
+export const ENTRY_BYTES = 4;
+
+//  The error code of a page fault:
+//
+//     2      1        0
+//  | user | write | present |
+export const FAULT_PRESENT = 1;
+export const FAULT_WRITE = 2;
+export const FAULT_USER = 4;
+
+export function frameOf(entry: number): number {
+  return entry >>> PAGE_BITS;
+}
+
+export function flagsOf(entry: number): number {
+  return entry & OFFSET_MASK;
+}
+
+export function makeEntry(frame: number, flags: number): number {
+  return ((frame << PAGE_BITS) | flags) >>> 0;
+}
+
+export function swapEntry(slot: number): number {
+  return (slot << 1) >>> 0;
+}
+
+/** The swap slot of an entry that is not present, or 0. */
+export function slotOf(entry: number): number {
+  return entry & PRESENT ? 0 : entry >>> 1;
+}
+
+/**
+ * IA32's protection rule. `rights` holds the W and U bits of every level, ANDed together. `access` is
+ * FAULT_WRITE and FAULT_USER as they apply. CR0.WP makes read-only pages bind the supervisor too.
+ */
+export function permits(rights: number, access: number, writeProtect: boolean): boolean {
+  const user = (access & FAULT_USER) !== 0;
+  if (user && !(rights & USER)) return false;
+  return !(access & FAULT_WRITE) || (rights & WRITABLE) !== 0 || !(user || writeProtect);
+}
