@@ -19,6 +19,11 @@ export class Heap {
     return this.keys[item] ?? 0;
   }
 
+  /** A copy, in no particular order, so keys may be changed while it is walked. */
+  members(): Int32Array {
+    return this.items.slice(0, this.size);
+  }
+
   /** Adds the item, or moves it to its new key. */
   set(item: number, key: number, tieBreak = 0): void {
     this.keys[item] = key;

@@ -1,0 +1,38 @@
+import { counted } from "../base/numbers.js";
+import type { Frames, Policy } from "./policy.js";
+import { advance, describeAccessed } from "./victims.js";
+
+/** Second chance: the hand clears A as it passes, and evicts the first page that it finds with A = 0. */
+export class Clock implements Policy {
+  hand = 0;
+  private spared = 0;
+
+  constructor(
+    private readonly frames: Frames,
+    /** Courses differ on whether the access that loads a page counts as a use of it. */
+    private readonly accessedOnLoad: boolean,
+  ) {}
+
+  victim(): number {
+    this.spared = 0;
+    for (;;) {
+      const frame = advance(this, this.frames);
+      if (!this.frames.canEvict(frame)) continue;
+      if (!this.frames.accessed(frame)) return frame;
+      this.frames.clearAccessed(frame);
+      this.spared++;
+    }
+  }
+
+  restarted(frame: number): void {
+    if (!this.accessedOnLoad) this.frames.clearAccessed(frame);
+  }
+
+  reason(): string {
+    return this.spared === 0 ? "A=0 under the hand" : `A=0, after ${counted(this.spared, "second chance")}`;
+  }
+
+  describe(frame: number): string {
+    return describeAccessed(this.frames, frame);
+  }
+}

@@ -1,0 +1,50 @@
+import type { Frames, Policy } from "./policy.js";
+import { advance, describeAccessedAndDirty } from "./victims.js";
+
+/** A clock that prefers a clean victim, which needs no write to disk. It takes four turns at most. */
+export class EnhancedClock implements Policy {
+  hand = 0;
+  private turn = 0;
+
+  constructor(private readonly frames: Frames) {}
+
+  victim(): number {
+    for (this.turn = 1; ; this.turn++) {
+      const frame = this.wantsDirty() ? this.findUnusedAndClear() : this.findUnusedAndClean();
+      if (frame !== undefined) return frame;
+    }
+  }
+
+  reason(): string {
+    return `A=0 D=${Number(this.wantsDirty())}, on turn ${this.turn} of the hand`;
+  }
+
+  describe(frame: number): string {
+    return describeAccessedAndDirty(this.frames, frame);
+  }
+
+  private wantsDirty(): boolean {
+    return this.turn % 2 === 0;
+  }
+
+  private findUnusedAndClean(): number | undefined {
+    const { frames } = this;
+    for (let step = 0; step < frames.count; step++) {
+      const frame = advance(this, frames);
+      if (frames.canEvict(frame) && !frames.accessed(frame) && !frames.dirty(frame)) return frame;
+    }
+    return undefined;
+  }
+
+  /** The turn before found no (0, 0), so any page with A = 0 is a (0, 1). */
+  private findUnusedAndClear(): number | undefined {
+    const { frames } = this;
+    for (let step = 0; step < frames.count; step++) {
+      const frame = advance(this, frames);
+      if (!frames.canEvict(frame)) continue;
+      if (!frames.accessed(frame)) return frame;
+      frames.clearAccessed(frame);
+    }
+    return undefined;
+  }
+}
