@@ -7,4 +7,6 @@ interface CommandEntry {
   load(): Promise<{ define(command: Command): void }>;
 }
 
-export const COMMANDS: readonly CommandEntry[] = [];
+export const COMMANDS: readonly CommandEntry[] = [
+  { name: "asm", summary: "assemble a source file into an ELF", load: () => import("./asm.js") },
+];

@@ -23,6 +23,7 @@ export interface Executable {
   readonly code: readonly Pick<Segment, "address" | "fileOffset" | "fileSize">[];
 }
 
+export const MAX_ELF_BYTES = 256 * 2 ** 20;
 export const MAGIC = [0x7f, 0x45, 0x4c, 0x46] as const;
 export const MACHINE_RISCV = 243;
 export const Size = { header: 52, segment: 32, section: 40, symbol: 16 } as const;

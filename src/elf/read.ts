@@ -7,6 +7,7 @@ import {
   FileType,
   isElf,
   MACHINE_RISCV,
+  MAX_ELF_BYTES,
   SectionFlag,
   SectionType,
   type Segment,
@@ -15,7 +16,6 @@ import {
   Size,
 } from "./executable.js";
 
-const MAX_ELF_BYTES = 256 * 2 ** 20;
 const MAX_SEGMENTS = 256;
 const MAX_SYMBOLS = 200_000;
 const MAX_NAME_BYTES = 512;
