@@ -74,9 +74,13 @@ function isSame(a: Stats | undefined, b: Stats | undefined): boolean {
 }
 
 /** Goes by identity, so a link or another spelling of the path is caught too. */
-export function refuseToOverwrite(path: string, inputs: readonly string[]): void {
+export function isAmong(path: string, others: readonly string[]): boolean {
   const target = statOf(path);
-  if (target?.isFile() && inputs.some((input) => isSame(target, statOf(input)))) {
+  return target?.isFile() === true && others.some((other) => isSame(target, statOf(other)));
+}
+
+export function refuseToOverwrite(path: string, inputs: readonly string[]): void {
+  if (isAmong(path, inputs)) {
     throw new InputError(`refusing to overwrite ${printable(path)}, which is one of this command's inputs`);
   }
 }

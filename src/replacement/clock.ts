@@ -7,11 +7,7 @@ export class Clock implements Policy {
   hand = 0;
   private spared = 0;
 
-  constructor(
-    private readonly frames: Frames,
-    /** Courses differ on whether the access that loads a page counts as a use of it. */
-    private readonly accessedOnLoad: boolean,
-  ) {}
+  constructor(protected readonly frames: Frames) {}
 
   victim(): number {
     this.spared = 0;
@@ -24,15 +20,18 @@ export class Clock implements Policy {
     }
   }
 
-  restarted(frame: number): void {
-    if (!this.accessedOnLoad) this.frames.clearAccessed(frame);
-  }
-
   reason(): string {
     return this.spared === 0 ? "A=0 under the hand" : `A=0, after ${counted(this.spared, "second chance")}`;
   }
 
   describe(frame: number): string {
     return describeAccessed(this.frames, frame);
+  }
+}
+
+/** The other classroom convention: the access that loads a page does not count as a use of it. */
+export class StrictClock extends Clock {
+  restarted(frame: number): void {
+    this.frames.clearAccessed(frame);
   }
 }

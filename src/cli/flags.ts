@@ -1,0 +1,29 @@
+import { InputError } from "../base/input-error.js";
+import { grouped, parseInteger } from "../base/numbers.js";
+import { quote } from "../base/text.js";
+
+/** For a flag that may be repeated. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** `parse` throws a message that follows the flag's name. */
+export function parseFlag<T>(flag: string, text: string, parse: (text: string) => T): T {
+  try {
+    return parse(text);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${flag} ${error.message}`) : error;
+  }
+}
+
+export function integerFlag(flag: string, text: string, least: number, most: number): number {
+  const value = parseInteger(text);
+  if (value !== undefined && value >= least && value <= most) return value;
+  throw new InputError(
+    `${flag} must be a whole number from ${grouped(least)} to ${grouped(most)}, not ${quote(text)}`,
+  );
+}
+
+export function examples(...lines: readonly string[]): string {
+  return `\n${lines.length > 1 ? "Examples" : "Example"}:\n${lines.map((line) => `  pagewalk ${line}`).join("\n")}`;
+}

@@ -1,0 +1,142 @@
+/** The flags that `run`, `debug` and `compare` share, and the setup that they describe. */
+import { existsSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { type Command, Option } from "commander";
+import { InputError } from "../base/input-error.js";
+import { didYouMean } from "../base/suggest.js";
+import { quote } from "../base/text.js";
+import { DEMOS } from "../system/demos.js";
+import { type LoadedProgram, loadProgram, shippedProgram } from "../system/program.js";
+import { wholeNumber } from "../system/setting-values.js";
+import {
+  flagOf,
+  resolveSettings,
+  SETTING_KEYS,
+  SETTINGS,
+  type Setting,
+  type SettingValues,
+} from "../system/settings.js";
+import type { Setup } from "../system/system.js";
+import { readWhole } from "./files.js";
+import { collect, parseFlag } from "./flags.js";
+import { isPolicyFile, loadPolicy } from "./policy-flag.js";
+import { readProgramFile } from "./program-file.js";
+
+export interface MachineFlags extends SettingValues {
+  readonly file?: readonly string[];
+  readonly maxInstructions?: string;
+}
+
+/** What to run, before any setting is applied. */
+export interface Workload {
+  readonly programs: Setup["programs"];
+  readonly files: ReadonlyMap<string, Uint8Array>;
+  readonly lastInstruction: number;
+  /** Every host file that it was read from. None may be overwritten. */
+  readonly inputs: readonly string[];
+}
+
+export function helpOf({ help, choices, usual, placeholder }: Setting): string {
+  return `${help}${choices ? `: ${choices.join(", ")}` : ""}${placeholder ? ` (default: ${usual})` : ""}`;
+}
+
+export function defineWorkloadFlags(command: Command): Command {
+  return command
+    .usage("[options] <program...> [-- args]")
+    .argument("<program...>", "a .s file, an ELF or a shipped program's name; several run side by side")
+    .option("--file <HOST[:NAME]>", "copy a host file into the machine; may be repeated", collect)
+    .option("--max-instructions <N>", "stop after this many instructions");
+}
+
+export function defineSettingFlags(command: Command): void {
+  for (const key of SETTING_KEYS) {
+    const setting: Setting = SETTINGS[key];
+    const help = helpOf(setting) + (key === "policy" ? ", or your own ./file.mjs" : "");
+    const option = new Option(
+      `${flagOf(key)}${setting.placeholder ? ` <${setting.placeholder}>` : ""}`,
+      help,
+    );
+    if (key === "timing") option.argParser((text, earlier) => (earlier ? `${earlier},${text}` : text));
+    command.addOption(option.helpGroup(`${setting.group}:`));
+    // To overrule a program's header.
+    if (!setting.placeholder) command.addOption(new Option(flagOf(key).replace("--", "--no-")).hideHelp());
+  }
+}
+
+/** `words` are the operands, of which the last `argumentCount` came after `--`. */
+export function loadWorkload(words: readonly string[], argumentCount: number, flags: MachineFlags): Workload {
+  const paths = words.slice(0, words.length - argumentCount);
+  if (paths.length === 0) throw new InputError("name a program before the --");
+  const args = words.slice(paths.length);
+  const inputs: string[] = [];
+  const loaded = new Map<string, LoadedProgram>();
+  const programs = paths.map((path, index) => {
+    const program = loaded.get(path) ?? findProgram(path, inputs, index > 0);
+    loaded.set(path, program);
+    return { program, args };
+  });
+
+  const files = new Map<string, Uint8Array>();
+  for (const text of flags.file ?? []) {
+    const [host, name] = splitFileFlag(text);
+    if (files.has(name))
+      throw new InputError(`--file gives two files the name ${quote(name)}; rename one with HOST:NAME`);
+    files.set(name, readWhole(host, MAX_FILE_BYTES));
+    inputs.push(host);
+  }
+  const limit = flags.maxInstructions;
+  const lastInstruction =
+    limit === undefined
+      ? Infinity
+      : parseFlag("--max-instructions", limit, wholeNumber(0, Number.MAX_SAFE_INTEGER));
+  return { programs, files, lastInstruction, inputs };
+}
+
+const MAX_FILE_BYTES = 2 ** 30;
+
+/** Commander does not say which operands came after `--`. */
+export function guestArgumentCount(): number {
+  const separator = process.argv.indexOf("--");
+  return separator < 0 ? 0 : process.argv.length - separator - 1;
+}
+
+export function findProgram(path: string, inputs: string[] = [], mayBeArgument = false): LoadedProgram {
+  const isFile = existsSync(path) && !statSync(path).isDirectory();
+  const shipped = isFile ? undefined : shippedProgram(path);
+  if (shipped) return shipped;
+  if (!existsSync(path) && !/[/\\]/.test(path)) {
+    const stem = path.replace(/\.s$/, "");
+    const hint = DEMOS.has(stem) ? `; did you mean '${stem}'?` : didYouMean(stem, DEMOS.keys());
+    const advice = mayBeArgument
+      ? "; a program's own arguments go after --"
+      : "; `pagewalk programs` lists the shipped ones";
+    throw new InputError(`there is no such file or shipped program as ${quote(path)}${hint || advice}`);
+  }
+  const { bytes, include } = readProgramFile(path);
+  inputs.push(path);
+  return loadProgram(path, bytes, (wanted, from) => {
+    const found = include(wanted, from);
+    if (found) inputs.push(found.name);
+    return found;
+  });
+}
+
+/** A colon may also be part of the host's path, as after a drive letter. */
+function splitFileFlag(text: string): [host: string, name: string] {
+  const colon = text.lastIndexOf(":");
+  const isDrive = colon === 1 && process.platform === "win32";
+  if (colon < 1 || isDrive || existsSync(text)) return [text, basename(text)];
+  return [text.slice(0, colon), text.slice(colon + 1) || basename(text.slice(0, colon))];
+}
+
+/** The first program's header gives defaults, and flags win over it. */
+export async function setupFor(workload: Workload, flags: SettingValues): Promise<Setup> {
+  const given = Object.fromEntries(SETTING_KEYS.map((key) => [key, flags[key]]));
+  const policy =
+    typeof flags.policy === "string" && isPolicyFile(flags.policy)
+      ? await loadPolicy(flags.policy)
+      : flags.policy;
+  const settings = resolveSettings(workload.programs[0]?.program.settings ?? {}, { ...given, policy });
+  const { programs, files, lastInstruction } = workload;
+  return { programs, files, lastInstruction, settings };
+}

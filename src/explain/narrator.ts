@@ -1,0 +1,88 @@
+/** Strings events together into stories: a heading that says when and who, and then a step on each line. */
+import { grouped } from "../base/numbers.js";
+import type { EventType, MachineEvent } from "../kernel/events.js";
+import { accessInWords, type Sentence, sentencesOf } from "./sentences.js";
+import type { Style } from "./style.js";
+
+export interface StoryLine extends Sentence {
+  readonly cycle: number;
+  readonly pid: number;
+  readonly type: EventType;
+  /** A heading starts a story. Its label is empty if it is a fault or a walk, whose steps follow. */
+  readonly heading: boolean;
+}
+
+/** Each of these is a story by itself, unless it happens in the middle of a fault. */
+const OPENERS: ReadonlySet<EventType> = new Set([
+  "fork",
+  "exec",
+  "exit",
+  "daemon",
+  "suspend",
+  "resume",
+  "syscall",
+  "switch",
+  "disk",
+  "wake",
+]);
+
+/** These are about someone else, but are done by whoever's story is being told. */
+const ASIDES: ReadonlySet<EventType> = new Set(["table", "drop-alias", "signal"]);
+
+export class Narrator {
+  /** Whose story the last line belonged to. */
+  private teller: number | undefined;
+  /** The fault that each process is in the middle of. */
+  private readonly faults = new Map<number, MachineEvent<"fault">>();
+
+  /** Forgets the story so far, as after a jump in time. */
+  reset(): void {
+    this.teller = undefined;
+    this.faults.clear();
+  }
+
+  tell(event: MachineEvent): StoryLine[] {
+    const { cycle, pid, type } = event;
+    const heading = (sentence: Sentence): StoryLine => ({ ...sentence, cycle, pid, type, heading: true });
+    const steps = sentencesOf(event).map((sentence) => ({ cycle, pid, type, heading: false, ...sentence }));
+    if (steps.length === 0) return [];
+    const fault = this.faults.get(pid);
+    const continues = this.teller === pid || (this.teller !== undefined && ASIDES.has(type));
+    if (type === "restart" || type === "exit") this.faults.delete(pid);
+    if (type === "fault") this.faults.set(pid, event);
+    if (!continues || type === "restart" || OPENERS.has(type)) this.teller = pid;
+    if (
+      type === "restart" ||
+      type === "walk" ||
+      (OPENERS.has(type) && type !== "daemon" && type !== "suspend")
+    )
+      this.teller = undefined;
+
+    if (type === "fault" || type === "walk")
+      return [heading({ label: "", text: accessInWords(event) }), ...steps];
+    if (OPENERS.has(type) || (!continues && !fault)) return steps.map(heading);
+    return continues || !fault
+      ? steps
+      : [heading({ label: "", text: `back in the fault on ${accessInWords(fault)}` }), ...steps];
+  }
+}
+
+const LABEL_WIDTH = 8;
+
+export function formatLine({ cycle, pid, heading, label, text }: StoryLine, style: Style): string {
+  const paint = /^(fault|SIG|warning)/.test(label)
+    ? style.red
+    : label === "restart"
+      ? style.green
+      : label === "evict"
+        ? style.yellow
+        : style.cyan;
+  if (!heading) return `  ${paint(label.padEnd(LABEL_WIDTH))} ${text}`;
+  const when = style.dim(`cycle ${grouped(cycle)}`) + (pid ? `  pid ${pid}` : "");
+  return `${when}  ${label ? `${paint(label)} ${text}` : style.bold(text)}`;
+}
+
+/** Joins what the kernel did to the entry that it then wrote, as in "copied to frame 5, PTE[17] = …". */
+export function joinsPrevious(previous: StoryLine, line: StoryLine): boolean {
+  return line.type === "map" && !line.heading && !previous.heading && previous.label === "kernel";
+}

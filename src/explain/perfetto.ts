@@ -1,0 +1,124 @@
+/** A timeline in the Trace Event format, which Perfetto and Chrome's tracing page read. */
+import { hex } from "../base/numbers.js";
+import { BUCKET_OF } from "../hardware/timing.js";
+import type { MachineEvent } from "../kernel/events.js";
+import type { System } from "../system/system.js";
+import type { Recorder, Write } from "./recorder.js";
+import { FAULT_KIND_NAMES } from "./sentences.js";
+
+/** The format's "process" and "thread" are only a group of tracks and a track. */
+type Track = { readonly pid: number; readonly tid: number };
+
+const KERNEL: Track = { pid: 1, tid: 1 };
+const DISK: Track = { pid: 1, tid: 2 };
+const trackOf = (pid: number): Track => ({ pid: 2, tid: 100 + pid });
+
+export class PerfettoRecorder implements Recorder {
+  private readonly states = new Map<number, { name: string; since: number }>();
+  private readonly detachers: (() => void)[] = [];
+  private separator = "";
+  private free: number | undefined;
+  private first = 0;
+
+  constructor(
+    private readonly system: System,
+    private readonly write: Write,
+    /** Where the window closes. */
+    private readonly last: number,
+  ) {
+    write('{"version":1,"displayTimeUnit":"ns","traceEvents":[');
+    this.emit({ ph: "M", name: "process_name", ...KERNEL, args: { name: "machine" } });
+    this.emit({ ph: "M", name: "process_name", ...trackOf(1), args: { name: "processes" } });
+    this.nameTrack(KERNEL, "kernel");
+    this.nameTrack(DISK, "disk");
+  }
+
+  start(): void {
+    const { kernel, machine, instruments, cycle } = this.system;
+    this.first = cycle;
+    for (const { pid, state, sleepReason } of kernel.processes.living()) {
+      this.enter(pid, state === "sleeping" ? `asleep (${sleepReason})` : state, cycle);
+    }
+    this.count(cycle);
+    const onActivity = (): void => {
+      const { activity, clock, remaining, inKernel } = machine;
+      const name = BUCKET_OF[activity.name] === "kernel" ? activity.name : "buffer access";
+      if (inKernel) this.slice(KERNEL, name, clock.now, clock.now + remaining);
+    };
+    onActivity();
+    this.detachers.push(
+      instruments.attach({ onActivity }),
+      kernel.log.subscribe((event) => this.hear(event)),
+    );
+  }
+
+  stop(): void {
+    for (const detach of this.detachers) detach();
+    const { cycle, machine } = this.system;
+    for (const pid of this.states.keys()) this.enter(pid, undefined, cycle);
+    for (const { write, starts, ends } of machine.disk.requests)
+      this.slice(DISK, write ? "write" : "read", starts, Math.min(ends, cycle));
+    this.write("\n]}\n");
+  }
+
+  private hear(event: MachineEvent): void {
+    const { pid, cycle, type } = event;
+    if (type === "schedule") this.enter(pid, event.running ? "running" : "ready", cycle);
+    else if (type === "sleep") this.enter(pid, `asleep (${event.reason})`, cycle);
+    else if (type === "wake" || type === "resume") this.enter(pid, "ready", cycle);
+    else if (type === "fork") this.enter(event.child, "ready", cycle);
+    else if (type === "suspend") this.enter(pid, "suspended", cycle);
+    else if (type === "exit") this.enter(pid, undefined, cycle);
+    else if (type === "disk")
+      this.slice(DISK, event.write ? "write" : "read", event.starts, event.ends, {
+        frame: event.frame,
+        slot: event.slot,
+      });
+    else if (type === "fault" && cycle < this.last) {
+      const args = { address: hex(event.address), place: event.place };
+      this.emit({
+        ph: "i",
+        s: "t",
+        name: `${FAULT_KIND_NAMES[event.kind]} fault`,
+        ts: cycle / 1000,
+        ...trackOf(pid),
+        args,
+      });
+    }
+    this.count(cycle);
+  }
+
+  private enter(pid: number, name: string | undefined, cycle: number): void {
+    const state = this.states.get(pid);
+    if (state) this.slice(trackOf(pid), state.name, state.since, cycle);
+    else
+      this.nameTrack(
+        trackOf(pid),
+        `pid ${pid} ${this.system.kernel.processes.get(pid)?.record.program ?? ""}`,
+      );
+    if (name) this.states.set(pid, { name, since: cycle });
+    else this.states.delete(pid);
+  }
+
+  private count(cycle: number): void {
+    const { free } = this.system.kernel.frames;
+    if (free !== this.free && cycle <= this.last)
+      this.emit({ ph: "C", name: "free frames", ts: cycle / 1000, ...KERNEL, args: { free } });
+    this.free = free;
+  }
+
+  private slice(track: Track, name: string, starts: number, ends: number, args?: object): void {
+    const [from, to] = [Math.max(starts, this.first), Math.min(ends, this.last)];
+    // Its times are in microseconds.
+    if (to > from) this.emit({ ph: "X", name, ts: from / 1000, dur: (to - from) / 1000, ...track, args });
+  }
+
+  private nameTrack(track: Track, name: string): void {
+    this.emit({ ph: "M", name: "thread_name", ...track, args: { name } });
+  }
+
+  private emit(event: object): void {
+    this.write(`${this.separator}\n${JSON.stringify(event)}`);
+    this.separator = ",";
+  }
+}

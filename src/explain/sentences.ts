@@ -1,0 +1,207 @@
+/** What each event says. The command line and the page both show these words. */
+import { match } from "ts-pattern";
+import { counted, grouped, hex } from "../base/numbers.js";
+import { pageOf } from "../base/page.js";
+import { printable } from "../base/text.js";
+import { USER } from "../hardware/mmu/entry.js";
+import type { FaultKind } from "../kernel/counters.js";
+import type { MachineEvent, PageIdentity, SleepReason, TranslationDetails } from "../kernel/events.js";
+import { errorCodeInWords } from "./entry.js";
+import { entryInWords, marksInWords, walkInWords } from "./walk-words.js";
+
+export interface Sentence {
+  /** Who is acting, or at which step: "walk", "fault", "kernel", "restart". */
+  readonly label: string;
+  readonly text: string;
+}
+
+export const FAULT_KIND_NAMES: Readonly<Record<FaultKind, string>> = {
+  zeroFill: "zero-fill",
+  file: "file",
+  swapIn: "swap-in",
+  cow: "copy-on-write",
+  minor: "minor",
+  table: "table",
+  fatal: "fatal",
+};
+
+/** "cow.s:31  sw t0, 4(s0)  store to 0x10011004" */
+export function accessInWords({ place, instruction, access, address, mode }: TranslationDetails): string {
+  const what = `${access} ${access === "store" ? "to" : "from"} ${hex(address)}`;
+  return [place, instruction, mode === "kernel" ? `the kernel's ${what}` : what].filter(Boolean).join("  ");
+}
+
+function listOf(items: readonly string[]): string {
+  if (items.length > 4) return `${items.slice(0, 3).join(", ")} and ${grouped(items.length - 3)} more`;
+  return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
+}
+
+function pidsOf(pids: readonly number[]): string {
+  return `${pids.length === 1 ? "pid" : "pids"} ${listOf(pids.map(String))}`;
+}
+
+export function pageInWords({ kind, file, index, mappings }: PageIdentity): string {
+  if (kind === "file") return `page ${index} of ${printable(file ?? "")}`;
+  const [first] = mappings;
+  if (!first) return kind === "shared" ? `page ${index} of shared memory` : "a page in the swap cache";
+  const pids = [...new Set(mappings.map(({ pid }) => pid))];
+  return `${kind === "shared" ? "shared " : ""}page ${hex(pageOf(first.address), 5)} of ${pidsOf(pids)}`;
+}
+
+const WAITS_FOR: Readonly<Record<SleepReason, string>> = {
+  read: "the disk has read it",
+  write: "the disk has finished writing",
+  frame: "a frame can be had",
+  child: "a child exits",
+  lock: "another process's call on the same file is over",
+};
+
+function translationSentences({ tlbEntry, walk }: TranslationDetails): Sentence[] {
+  const hit = tlbEntry === null ? [] : [{ label: "tlb", text: `hit: ${entryInWords(tlbEntry)}` }];
+  return walk.length > 0 ? [...hit, { label: "walk", text: walkInWords(walk) }] : hit;
+}
+
+function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict">): string {
+  const home = slot === null ? "its file" : `swap slot ${slot}`;
+  const unwritten =
+    slot === null && page.kind !== "file" ? "never written, so dropped" : `clean, and already in ${home}`;
+  return `frame ${frame}, ${pageInWords(page)}${reason && ` (${reason})`}: ${dirty ? `dirty, so written to ${home}` : unwritten}`;
+}
+
+function copyText({ from, to, sharedWith, file }: MachineEvent<"copy">): string {
+  const others =
+    sharedWith.length > 0 ? `is shared with ${pidsOf(sharedWith)}` : "is shared through its swap slot";
+  const why = file === null ? others : `belongs to ${printable(file)}`;
+  return `frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
+}
+
+function tableText({ action, index, frame, slot }: MachineEvent<"table">): string {
+  return match(action)
+    .with("create", () => `new table for PDE[${index}], in frame ${frame}`)
+    .with("free", () => `the table of PDE[${index}] is empty, so frame ${frame} is freed`)
+    .with("page-out", () => `the table of PDE[${index}] is unmapped and written to swap slot ${slot}`)
+    .with("page-in", () => `the table of PDE[${index}] is read from swap slot ${slot} into frame ${frame}`)
+    .exhaustive();
+}
+
+function callText({ name, arguments: args, result, error }: MachineEvent<"syscall">): string {
+  const shown = (value: number): string =>
+    (value | 0) >= -4095 && (value | 0) < 0x10000 ? String(value | 0) : hex(value);
+  return `${name}(${args.map(shown).join(", ")})${result === null ? "" : ` = ${error ? `-${error}` : shown(result)}`}`;
+}
+
+export function sentencesOf(event: MachineEvent): Sentence[] {
+  const say = (label: string, text: string): Sentence[] => [{ label, text }];
+  return match(event)
+    .with({ type: "fault" }, (fault) => [
+      ...translationSentences(fault),
+      ...say("fault", `error ${fault.errorCode}: ${faultInWords(fault)}`),
+    ])
+    .with({ type: "walk" }, (walk) => {
+      const marks = walk.marked ? `sets ${marksInWords(walk.marked)}; ` : "";
+      return [
+        ...translationSentences(walk),
+        ...say(walk.software ? "refill" : "fill", `${marks}physical address ${hex(walk.physical)}`),
+      ];
+    })
+    .with({ type: "evict" }, (evict) => say("evict", evictionText(evict)))
+    .with({ type: "clean" }, ({ frame, page, slot }) =>
+      say(
+        "clean",
+        `frame ${frame}, ${pageInWords(page)}: written to ${slot === null ? "its file" : `swap slot ${slot}`}, and kept`,
+      ),
+    )
+    .with({ type: "zero" }, ({ frame, withArguments }) =>
+      say("kernel", `first touch: frame ${frame} is filled with zeros${withArguments ? " and argv" : ""}`),
+    )
+    .with({ type: "read" }, ({ frame, slot, file, index, ahead }) => {
+      const source = slot === null ? `page ${index} of ${printable(file ?? "")}` : `swap slot ${slot}`;
+      return say(ahead ? "prepage" : "kernel", `reads ${source} into frame ${frame}`);
+    })
+    .with({ type: "found" }, ({ frame, page, inFlight }) => {
+      const what = page.kind === "file" ? pageInWords(page) : "the page";
+      return say("kernel", `${what} is already ${inFlight ? "being read into" : "in"} frame ${frame}`);
+    })
+    .with({ type: "copy" }, (copy) => say("kernel", copyText(copy)))
+    .with({ type: "reuse" }, ({ frame }) =>
+      say("kernel", `nobody else has frame ${frame} now: no copy is needed`),
+    )
+    .with({ type: "map" }, ({ entryName, entry, invalidated }) =>
+      say("kernel", `${entryName} = ${hex(entry)}${invalidated ? ", invlpg" : ""}`),
+    )
+    .with({ type: "restart" }, ({ instruction, place, mode }) =>
+      say("restart", mode === "kernel" ? "the system call's access" : instruction || place),
+    )
+    .with({ type: "grow-stack" }, ({ address, pages }) =>
+      say("kernel", `the stack grows down to ${hex(address)}, and is now ${counted(pages, "page")}`),
+    )
+    .with({ type: "pin" }, ({ addresses }) =>
+      say(
+        "kernel",
+        `this instruction keeps faulting, so until it is done ${listOf(addresses.map((address) => hex(pageOf(address), 5)))} are pinned`,
+      ),
+    )
+    .with({ type: "table" }, (table) => say("table", tableText(table)))
+    .with({ type: "drop-alias" }, ({ pid, address, frame }) =>
+      say(
+        "table",
+        `no alias is free: pid ${pid} loses the one from page ${hex(pageOf(address), 5)} to frame ${frame}`,
+      ),
+    )
+    .with({ type: "sleep" }, ({ reason }) => say("sleep", `until ${WAITS_FOR[reason]}`))
+    .with({ type: "wake" }, ({ pid }) => say("wake", `pid ${pid} is ready to run`))
+    .with({ type: "schedule" }, () => [])
+    .with({ type: "switch" }, ({ from, pid, flushed }) =>
+      say(
+        "switch",
+        `${from === null ? "" : `from pid ${from} `}to pid ${pid}: loads CR3${flushed ? ", which flushes the TLB" : ""}`,
+      ),
+    )
+    .with({ type: "disk" }, ({ write, frame }) =>
+      say("disk", `has ${write ? "written" : "read"} ${frame === null ? "a page table" : `frame ${frame}`}`),
+    )
+    .with({ type: "syscall" }, (call) => say("call", callText(call)))
+    .with({ type: "fork" }, ({ child, sharedPages, copyOnWrite }) =>
+      say(
+        "fork",
+        `pid ${child} shares ${counted(sharedPages, "page")}, ${grouped(copyOnWrite)} of them now read-only and copy-on-write`,
+      ),
+    )
+    .with({ type: "exec" }, ({ program }) =>
+      say("exec", `becomes ${printable(program)}, with nothing resident`),
+    )
+    .with({ type: "exit" }, ({ status }) => say("exit", `with status ${status}`))
+    .with({ type: "signal" }, ({ signal, reason, pid, place }) =>
+      say(signal, `pid ${pid} is killed at ${place}: ${reason}`),
+    )
+    .with({ type: "warning" }, ({ message }) => say("warning", printable(message.split("\n")[0] ?? "")))
+    .with({ type: "daemon" }, ({ free, low, high }) =>
+      say("daemon", `free frames are down to ${free}, under ${low}: evicts until there are ${high}`),
+    )
+    .with({ type: "allocation" }, ({ owned, share, from }) =>
+      say(
+        "share",
+        `it had ${counted(owned, "frame")} of its share of ${share}, and the victim was ${from === "own" ? "its own" : "another's"}`,
+      ),
+    )
+    .with({ type: "suspend" }, ({ workingSet, demand, frames }) =>
+      say(
+        "suspend",
+        `working sets need ${demand} frames of the ${frames}: this process, with ${workingSet}, is swapped out`,
+      ),
+    )
+    .with({ type: "resume" }, ({ workingSet, demand, frames }) =>
+      say(
+        "resume",
+        `working sets need ${demand} frames of the ${frames}: this process, with ${workingSet}, is let back in`,
+      ),
+    )
+    .exhaustive();
+}
+
+/** The error code does not say which bit refused a write, but the entry does. */
+function faultInWords({ errorCode, walk, tlbEntry }: MachineEvent<"fault">): string {
+  const entry = walk.at(-1)?.value ?? tlbEntry ?? 0;
+  const words = errorCodeInWords(errorCode);
+  return entry & USER ? words : words.replace("read-only", "supervisor-only");
+}

@@ -1,0 +1,132 @@
+import { byteSize, counted, grouped, percent } from "../base/numbers.js";
+import { printable } from "../base/text.js";
+import { BUCKETS } from "../hardware/timing.js";
+import { FAULT_KINDS } from "../kernel/counters.js";
+import type { Settings } from "../system/settings.js";
+import type { Statistics } from "../system/statistics.js";
+import { FAULT_KIND_NAMES, type Sentence } from "./sentences.js";
+import type { Style } from "./style.js";
+
+export function machineInWords({ frames, policy, table, tlb, walker, asid }: Settings): string {
+  const parts = [
+    `${grouped(frames)} frames`,
+    printable(policy.name),
+    `${table} table`,
+    tlb.ways ? `${tlb.sets}x${tlb.ways} TLB` : "no TLB",
+  ];
+  return [...parts, walker === "software" && "software walker", asid && "ASIDs"].filter(Boolean).join(", ");
+}
+
+/** 1234567 → "1.23 ms", at 1 GHz. */
+export function duration(nanoseconds: number): string {
+  const power = Math.max(0, Math.min(3, Math.floor(Math.log10(Math.max(nanoseconds, 1)) / 3)));
+  const amount = nanoseconds / 1000 ** power;
+  return `${grouped(Number(amount.toFixed(amount < 10 ? 2 : 1)))} ${["ns", "µs", "ms", "s"][power]}`;
+}
+
+function nonZero(counts: readonly (readonly [string, number])[]): string {
+  return counts
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${grouped(count)} ${name}`)
+    .join(", ");
+}
+
+const PROCESSES_SHOWN = 6;
+
+function endings({ processes, processesStarted }: Statistics): string {
+  const shown = processes.slice(0, PROCESSES_SHOWN).map(({ pid, exitStatus, signal }) => {
+    return `pid ${pid} ${signal ? `killed by ${signal}` : exitStatus === null ? "still running" : `exited with ${exitStatus}`}`;
+  });
+  return (
+    shown.join(", ") +
+    (processesStarted > shown.length ? `, and ${grouped(processesStarted - shown.length)} more` : "")
+  );
+}
+
+export function summarySentences(statistics: Statistics, settings: Settings): Sentence[] {
+  const { faults, tlb, disk, walks, inverted, daemon, prepage, allocation, loadControl, cycles } = statistics;
+  const kinds = nonZero(FAULT_KINDS.map((kind) => [FAULT_KIND_NAMES[kind], faults[kind]]));
+  const readsPerWalk = (walks.reads / Math.max(1, walks.total)).toFixed(2);
+  const rows: [string, string | false | null][] = [
+    ["machine", machineInWords(settings)],
+    ["ran", `${counted(statistics.instructions, "instruction")}; ${endings(statistics)}`],
+    ["faults", grouped(faults.total) + (kinds && `: ${kinds}`)],
+    [
+      "paging",
+      `${counted(statistics.evictions, "eviction")}, ${counted(statistics.pageCopies, "page copy", "page copies")}, ` +
+        `${counted(disk.reads, "disk read")}, ${counted(disk.writes, "disk write")}`,
+    ],
+    [
+      "TLB",
+      settings.tlb.ways > 0 &&
+        `${percent(tlb.hits, tlb.lookups)} hits: ${counted(tlb.misses, "miss", "misses")} in ${counted(tlb.lookups, "lookup")}`,
+    ],
+    [
+      "misses",
+      tlb.missKinds &&
+        Object.entries(tlb.missKinds)
+          .map(([kind, count]) => `${grouped(count)} ${kind}`)
+          .join(", "),
+    ],
+    [
+      "tables",
+      `${byteSize(statistics.tableBytes)} at most; ${counted(walks.total, "walk")} of ${readsPerWalk} reads on average` +
+        (statistics.tableEvictions > 0 ? `; ${counted(statistics.tableEvictions, "table")} evicted` : ""),
+    ],
+    [
+      "chains",
+      inverted &&
+        `${counted(inverted.anchors, "anchor")}, longest chain ${grouped(inverted.longestChain)}, ${counted(inverted.aliasesDropped, "alias", "aliases")} dropped`,
+    ],
+    [
+      "daemon",
+      settings.daemon &&
+        `${counted(daemon.runs, "run")} freed ${counted(daemon.freed, "frame")}, ${grouped(daemon.cleaned)} of them dirty`,
+    ],
+    [
+      "prepage",
+      settings.prepage > 0 &&
+        `${counted(prepage.pages, "page")} read ahead: ${grouped(prepage.used)} used, ${grouped(prepage.wasted)} wasted`,
+    ],
+    [
+      "shares",
+      allocation.ownVictims + allocation.othersVictims > 0 &&
+        `${counted(allocation.ownVictims, "victim")} from the faulting process, ${grouped(allocation.othersVictims)} from others`,
+    ],
+    [
+      "load",
+      settings.loadControl &&
+        `${counted(loadControl.suspensions, "suspension")}, ${counted(loadControl.resumptions, "resumption")}`,
+    ],
+    [
+      "access",
+      `${grouped(Number(statistics.effectiveAccessTime.toFixed(1)))} ns effective access time, against ${grouped(settings.timing.memory)} ns for memory alone`,
+    ],
+    [
+      "time",
+      `${counted(cycles.total, "cycle")} (${duration(cycles.total)}), CPU utilisation ${percent(cycles.total - cycles.idle, cycles.total)}`,
+    ],
+    [
+      "thrashing",
+      statistics.thrashing &&
+        `${percent(statistics.refaults, faults.total)} of the faults read back an evicted page, and the CPU mostly waited for them`,
+    ],
+  ];
+  return rows.flatMap(([label, text]) => (text ? [{ label, text }] : []));
+}
+
+const BAR_WIDTH = 30;
+
+export function formatSummary(statistics: Statistics, settings: Settings, style: Style): string {
+  const { cycles } = statistics;
+  const row = ({ label, text }: Sentence): string =>
+    `${(label === "thrashing" ? style.red : style.bold)(label.padEnd(10))} ${text}`;
+  const ledger = BUCKETS.map((bucket) => {
+    const amount = grouped(cycles[bucket]).padStart(grouped(cycles.total).length);
+    const bar = "█".repeat(Math.round((BAR_WIDTH * cycles[bucket]) / Math.max(1, cycles.total)));
+    return `  ${bucket.padEnd(8)} ${amount}  ${percent(cycles[bucket], cycles.total).padStart(6)}${bar && `  ${style.cyan(bar)}`}`;
+  });
+  return summarySentences(statistics, settings)
+    .flatMap((sentence) => (sentence.label === "time" ? [row(sentence), ...ledger] : [row(sentence)]))
+    .join("\n");
+}

@@ -1,0 +1,102 @@
+/** The MMU's signals as a Value Change Dump (IEEE 1364), which waveform viewers read. */
+
+import type { Machine } from "../hardware/machine.js";
+import { FAULT_WRITE } from "../hardware/mmu/entry.js";
+import { type ActivityName, BUCKET_OF } from "../hardware/timing.js";
+import type { System } from "../system/system.js";
+import type { Recorder, Write } from "./recorder.js";
+
+const STATES = Object.keys(BUCKET_OF) as ActivityName[];
+const NAME_LETTERS = Math.max(...STATES.map(({ length }) => length));
+const NAME_BITS = new Map(
+  STATES.map((name) => [
+    name,
+    [...name].map((letter) => letter.charCodeAt(0).toString(2).padStart(8, "0")).join(""),
+  ]),
+);
+
+/** `undefined` is drawn as high impedance: nothing is driving the signal. */
+type Reading = (machine: Machine) => number | boolean | string | undefined;
+
+const isTableAccess = ({ activity }: Machine): boolean =>
+  BUCKET_OF[activity.name] === "walk" || activity.name === "refill";
+const isOnBus = (machine: Machine): boolean => isTableAccess(machine) || machine.activity.name === "access";
+const isTranslating = (machine: Machine): boolean =>
+  isOnBus(machine) || ["lookup", "fault"].includes(machine.activity.name);
+
+const SIGNALS: readonly (readonly [name: string, width: number, read: Reading])[] = [
+  ["state", 4, ({ activity }) => STATES.indexOf(activity.name)],
+  ["state_name", 8 * NAME_LETTERS, ({ activity }) => NAME_BITS.get(activity.name)],
+  ["kernel_mode", 1, ({ inKernel, activity }) => inKernel || activity.name === "idle"],
+  ["virtual_address", 32, (machine) => (isTranslating(machine) ? machine.signals.virtual : undefined)],
+  [
+    "physical_address",
+    32,
+    ({ activity, signals }) => (activity.name === "access" ? signals.physical : undefined),
+  ],
+  ["tlb_hit", 1, (machine) => isTranslating(machine) && machine.signals.hit],
+  ["bus_active", 1, isOnBus],
+  [
+    "bus_write",
+    1,
+    ({ activity: { name }, signals }) =>
+      name === "write-ad" || (name === "access" && (signals.access & FAULT_WRITE) !== 0),
+  ],
+  [
+    "bus_address",
+    32,
+    (machine) =>
+      isTableAccess(machine)
+        ? machine.signals.entryAddress
+        : isOnBus(machine)
+          ? machine.signals.physical
+          : undefined,
+  ],
+  ["entry", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry : undefined)],
+  ["fault", 1, ({ activity }) => activity.name === "fault"],
+  ["cr2", 32, ({ signals }) => signals.cr2],
+  ["cr3", 32, ({ signals }) => signals.cr3],
+];
+
+function codeOf(index: number): string {
+  return String.fromCharCode("a".charCodeAt(0) + index);
+}
+
+export class VcdRecorder implements Recorder {
+  private readonly last: string[] = [];
+  private detach: (() => void) | undefined;
+
+  constructor(
+    private readonly system: System,
+    private readonly write: Write,
+  ) {
+    const legend = STATES.map((name, index) => `  state ${index} = ${name} (${BUCKET_OF[name]})\n`).join("");
+    const variables = SIGNALS.map(
+      ([name, width], index) =>
+        `$var wire ${width} ${codeOf(index)} ${name}${width > 1 ? ` [${width - 1}:0]` : ""} $end\n`,
+    );
+    write(`$version pagewalk $end\n$comment\n${legend}$end\n$timescale 1ns $end\n`);
+    write(`$scope module mmu $end\n${variables.join("")}$upscope $end\n$enddefinitions $end\n`);
+  }
+
+  start(): void {
+    if (this.system.machine.remaining > 0) this.dump();
+    this.detach = this.system.instruments.attach({ everyStep: true, onActivity: () => this.dump() });
+  }
+
+  stop(): void {
+    this.detach?.();
+    this.write(`#${this.system.cycle}\n`);
+  }
+
+  private dump(): void {
+    let changes = "";
+    for (const [index, [, width, read]] of SIGNALS.entries()) {
+      const value = read(this.system.machine);
+      const bits = value === undefined ? "z" : typeof value === "string" ? value : Number(value).toString(2);
+      if (bits !== this.last[index]) changes += `${width > 1 ? `b${bits} ` : bits}${codeOf(index)}\n`;
+      this.last[index] = bits;
+    }
+    if (changes) this.write(`#${this.system.cycle}\n${changes}`);
+  }
+}

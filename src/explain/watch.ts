@@ -1,0 +1,116 @@
+/** Which events are worth telling. */
+import { PAGE_SIZE } from "../base/page.js";
+import type { MachineEvent } from "../kernel/events.js";
+
+export interface Watch {
+  /** How many stories to tell before falling silent. */
+  readonly budget: number;
+  readonly walks: boolean;
+  /** System calls, switches and disk interrupts. */
+  readonly kernel: boolean;
+  /** If there are any, only these. */
+  readonly pids: ReadonlySet<number>;
+  readonly ranges: readonly { readonly first: number; readonly last: number }[];
+}
+
+export const WATCH_FAULTS: Watch = {
+  budget: Infinity,
+  walks: false,
+  kernel: false,
+  pids: new Set(),
+  ranges: [],
+};
+
+export function pageRange(address: number): Watch["ranges"][number] {
+  const first = address - (address % PAGE_SIZE);
+  return { first, last: first + PAGE_SIZE - 1 };
+}
+
+/** A story is told whole or not at all, even if the budget runs out in the middle of it. */
+export class StoryFilter {
+  private told = 0;
+  /** The processes in the middle of a fault, and whether it is being told. */
+  private readonly open = new Map<number, boolean>();
+  /** Whether the last event passed, which decides for those that only add to it. */
+  private lastPassed = false;
+
+  constructor(private readonly watch: Watch) {}
+
+  /** Nothing more will pass. */
+  get exhausted(): boolean {
+    return this.told >= this.watch.budget && ![...this.open.values()].includes(true);
+  }
+
+  concerns(pid: number, address?: number): boolean {
+    const { pids, ranges } = this.watch;
+    if (pids.size > 0 && !pids.has(pid)) return false;
+    return (
+      ranges.length === 0 ||
+      ranges.some(({ first, last }) => address !== undefined && first <= address && address <= last)
+    );
+  }
+
+  passes(event: MachineEvent): boolean {
+    if (event.type === "schedule") return false;
+    this.lastPassed = this.decide(event);
+    if (["restart", "exit", "syscall"].includes(event.type)) this.open.delete(event.pid);
+    return this.lastPassed;
+  }
+
+  private decide(event: MachineEvent): boolean {
+    const { pid } = event;
+    const inDetail = this.watch.kernel && this.concerns(pid);
+    switch (event.type) {
+      case "fault":
+        this.open.set(pid, this.begins(pid, event.address));
+        return this.open.get(pid) === true;
+      case "walk":
+        return this.watch.walks && this.concerns(pid, event.address);
+      case "fork":
+      case "exec":
+      case "daemon":
+      case "suspend":
+      case "resume":
+        return this.begins(pid);
+      case "exit":
+        return !this.open.has(pid) && this.begins(pid);
+      case "syscall":
+      case "switch":
+      case "disk":
+      case "wake":
+        return inDetail;
+      case "table":
+      case "drop-alias":
+        return (
+          inDetail ||
+          (this.lastPassed && this.open.size > 0 && event.type === "drop-alias") ||
+          this.isInFault(event)
+        );
+      case "evict":
+        return event.cause === "daemon" || event.cause === "load-control"
+          ? this.lastPassed
+          : (this.open.get(pid) ?? inDetail);
+      case "clean":
+        return this.open.get(pid) ?? (event.page.kind === "file" ? this.begins(pid) : inDetail);
+      case "signal":
+      case "warning":
+        return true;
+      default:
+        return this.open.get(pid) ?? inDetail;
+    }
+  }
+
+  /** Tables are freed by the dozen at an exit, which is no part of any fault's story. */
+  private isInFault(event: MachineEvent<"table" | "drop-alias">): boolean {
+    if (event.type !== "table" || event.action === "free") return false;
+    return event.action === "page-out"
+      ? this.lastPassed && this.open.size > 0
+      : this.open.get(event.pid) === true;
+  }
+
+  private begins(pid: number, address?: number): boolean {
+    if (this.told >= this.watch.budget || !this.concerns(pid, address)) return false;
+    this.told++;
+    return true;
+  }
+}

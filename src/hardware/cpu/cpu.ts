@@ -1,0 +1,212 @@
+import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
+import { accessSize, isStore, Op } from "../../isa/instructions.js";
+import { FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
+import type { Mmu } from "../mmu/mmu.js";
+import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
+import { MISS } from "../mmu/tlb.js";
+import type { Probes } from "../probes.js";
+import type { Ram } from "../ram.js";
+import type { Activities, Activity } from "../timing.js";
+import { DISCARD, decodeInto, emptyCode, RS1_SHIFT } from "./decoded.js";
+import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
+
+/** Why an instruction hands over to the kernel. Only a system call has retired by then. */
+export type Exception = "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned";
+
+export type AccessKind = "fetch" | "load" | "store";
+
+/** Told of each access, for a replacement policy that keeps exact books. */
+export interface AccessCounter {
+  noteAccess(frame: number): void;
+}
+
+/** One page's share of an access. */
+interface Part {
+  virtual: number;
+  physical: number;
+  size: number;
+}
+
+/**
+ * Takes an instruction through the MMU a step at a time: translate and fetch it, translate each
+ * page that it touches, access them, execute. Nothing changes before the last step, so a fault is precise.
+ */
+export class Cpu implements Core {
+  readonly registers = new Int32Array(DISCARD + 1);
+  pc = 0;
+  retired = 0;
+  /** Fetches, loads and stores that reached memory, counted once for each page touched. */
+  accesses = 0;
+  shortcutsTaken = 0;
+  exception: Exception | undefined;
+  counter: AccessCounter | undefined;
+
+  // The instruction in hand.
+  stage: "between" | "translate" | "access" | "execute" = "between";
+  kind: AccessKind = "fetch";
+  word = 0;
+  /** The address of `word`, or undefined until it has been fetched. */
+  fetchedFrom: number | undefined;
+  readonly parts: readonly [Part, Part] = [
+    { virtual: 0, physical: 0, size: 0 },
+    { virtual: 0, physical: 0, size: 0 },
+  ];
+  private part: 0 | 1 = 0;
+  private codeFrame = 0;
+  private op = Op.Undecoded;
+
+  constructor(
+    private readonly ram: Ram,
+    private readonly mmu: Mmu,
+    private readonly activities: Activities,
+    private readonly probes: Probes,
+  ) {}
+
+  beginInstruction(): void {
+    this.fetchedFrom = undefined;
+    if (this.pc & 3) this.raise("misaligned");
+    else this.beginAccess("fetch", this.pc, 4);
+  }
+
+  /** Takes the next step of the instruction in hand, and says what it was if it takes time. */
+  step(): Activity | undefined {
+    if (this.stage === "translate") return this.mmu.busy ? this.mmu.step() : this.finishTranslation();
+    return this.stage === "access" ? this.access() : this.execute();
+  }
+
+  /**
+   * The fast way to run instructions whose every access is a plain TLB hit. It stays on one page,
+   * and returns how many it ran. The caller pays for them, and for `shortcutsTaken`.
+   */
+  sprint(budget: number): number {
+    const { tlb } = this.mmu;
+    const shortcut = tlb.shortcuts.byPage[pageOf(this.pc)] ?? 0;
+    const code = shortcut && this.ram.decoded[shortcut >>> FRAME_SHIFT];
+    if (!code) return 0;
+    const count = interpret(this, code, budget, this.ram.view, tlb, UNTRANSLATED);
+    if (count === 0) return 0;
+    const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
+    tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
+    tlb.time += 2 * count;
+    tlb.hits += count + this.shortcutsTaken;
+    this.accesses += count + this.shortcutsTaken;
+    this.retired += count;
+    return count;
+  }
+
+  private beginAccess(kind: AccessKind, virtual: number, size: number): void {
+    const first = this.parts[0];
+    const second = this.parts[1];
+    first.virtual = virtual;
+    first.size = Math.min(size, PAGE_SIZE - (virtual & OFFSET_MASK));
+    second.virtual = (virtual + first.size) >>> 0;
+    second.size = size - first.size;
+    this.kind = kind;
+    this.translate(0);
+  }
+
+  private translate(part: 0 | 1): void {
+    this.part = part;
+    this.stage = "translate";
+    this.mmu.begin(this.parts[part].virtual, this.kind === "store" ? FAULT_USER | FAULT_WRITE : FAULT_USER);
+  }
+
+  private finishTranslation(): undefined {
+    const { mmu } = this;
+    this.probes.onTranslation?.();
+    if (mmu.phase !== "translated") return this.raise(mmu.phase === "faulted" ? "page-fault" : "tlb-miss");
+    this.parts[this.part].physical = mmu.physical;
+    this.counter?.noteAccess(pageOf(mmu.physical));
+    if (this.parts[1].size === 0) {
+      this.leaveShortcut();
+    } else if (this.part === 0) {
+      this.translate(1);
+      return;
+    }
+    this.part = 0;
+    this.stage = "access";
+  }
+
+  private leaveShortcut(): void {
+    const { virtual, physical, slot, tlb } = this.mmu;
+    if (slot === MISS || this.counter || this.probes.watchedPages.has(pageOf(virtual))) return;
+    // A store into code has to drop what was decoded, which only the slow way does.
+    const mayStore = this.kind === "store" && !this.ram.decoded[pageOf(physical)];
+    if (mayStore) this.ram.noteStore(physical, 0);
+    tlb.shortcuts.add(pageOf(virtual), slot, pageOf(physical), mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD);
+  }
+
+  private access(): Activity {
+    const { virtual, physical } = this.parts[this.part];
+    this.mmu.virtual = virtual;
+    this.mmu.physical = physical;
+    this.accesses++;
+    if (this.part === 0 && this.parts[1].size > 0) this.part = 1;
+    else this.stage = "execute";
+    if (this.kind === "fetch") {
+      this.codeFrame = pageOf(physical);
+      this.word = this.ram.readWord(physical);
+      this.fetchedFrom = virtual;
+    }
+    return this.activities.access;
+  }
+
+  private execute(): Activity | undefined {
+    const code = this.decodeFetched();
+    if (this.kind === "fetch" && accessSize(this.op) > 0) {
+      const index = (this.pc & OFFSET_MASK) >> 1;
+      const address = (this.registers[((code[index] ?? 0) >> RS1_SHIFT) & 31] ?? 0) + (code[index + 1] ?? 0);
+      this.beginAccess(isStore(this.op) ? "store" : "load", address >>> 0, accessSize(this.op));
+      return undefined;
+    }
+    if (this.op === Op.Illegal) return this.raise("illegal");
+    if (this.op === Op.Ebreak) return this.raise("breakpoint");
+    if (this.op === Op.Ecall) {
+      this.pc = (this.pc + 4) >>> 0;
+      this.exception = "system-call";
+    } else {
+      this.commit(code);
+    }
+    this.retired++;
+    this.stage = "between";
+    return this.activities.execute;
+  }
+
+  private decodeFetched(): Int32Array {
+    let code = this.ram.decoded[this.codeFrame];
+    if (!code) {
+      code = emptyCode();
+      this.ram.decoded[this.codeFrame] = code;
+      // One of them may allow stores into this frame.
+      this.mmu.tlb.shortcuts.forgetAll();
+    }
+    const index = (this.pc & OFFSET_MASK) >> 1;
+    if (code[index] === Op.Undecoded) decodeInto(code, index, this.word);
+    this.op = (code[index] ?? 0) & 0xff;
+    return code;
+  }
+
+  private commit(code: Int32Array): void {
+    const { bytes, latch, view } = this.ram;
+    const first = this.parts[0];
+    const second = this.parts[1];
+    const straddles = second.size > 0;
+    if (straddles) {
+      bytes.copyWithin(latch, first.physical, first.physical + first.size);
+      bytes.copyWithin(latch + first.size, second.physical, second.physical + second.size);
+    }
+    interpret(this, code, 1, view, this.mmu.tlb, straddles ? latch : first.physical);
+    if (this.kind !== "store") return;
+    this.ram.noteStore(first.physical, first.size);
+    if (straddles) {
+      this.ram.noteStore(second.physical, second.size);
+      bytes.copyWithin(first.physical, latch, latch + first.size);
+      bytes.copyWithin(second.physical, latch + first.size, latch + first.size + second.size);
+    }
+  }
+
+  private raise(exception: Exception): undefined {
+    this.exception = exception;
+    this.stage = "between";
+  }
+}

@@ -1,0 +1,93 @@
+import { PAGE_SIZE } from "../base/page.js";
+import { panic } from "../base/panic.js";
+import type { Clock } from "./clock.js";
+import type { Ram } from "./ram.js";
+
+/** A page's worth of bytes that never changes, so that snapshots can share it. */
+type Block = Readonly<{ bytes: Uint8Array }>;
+
+export interface DiskRequest {
+  /** Counts from 1, in the order of service. */
+  readonly id: number;
+  readonly write: boolean;
+  readonly block: number;
+  /** The frame that DMA fills or empties. Null for a page table, which goes through a kernel buffer. */
+  readonly frame: number | null;
+  readonly starts: number;
+  readonly ends: number;
+}
+
+const ZEROS = new Uint8Array(PAGE_SIZE);
+
+/** Moves one page at a time, first come, first served, and interrupts after each. */
+export class Disk {
+  reads = 0;
+  writes = 0;
+  /** How many blocks have been stored, ever. */
+  blocksStored = 0;
+  private completed = 0;
+  private readonly queue: DiskRequest[] = [];
+  private readonly blocks = new Map<number, Block>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly ram: Ram,
+    private readonly latency: number,
+  ) {}
+
+  get requests(): readonly DiskRequest[] {
+    return this.queue;
+  }
+
+  /** Request 0 stands for none, and is always done. */
+  isDone(request: number): boolean {
+    return request <= this.completed;
+  }
+
+  /** The bytes reach the frame when the request completes. */
+  read(block: number, frame: number | null, at: number): DiskRequest {
+    this.reads++;
+    return this.submit(false, block, frame, at);
+  }
+
+  /** What is written is what the frame holds now. */
+  write(block: number, frame: number | null, at: number): DiskRequest {
+    this.writes++;
+    if (frame !== null) this.store(block, this.ram.frame(frame));
+    return this.submit(true, block, frame, at);
+  }
+
+  /** The clock calls this when the request at the head of the queue has had its time. */
+  complete(): DiskRequest {
+    const request = this.queue.shift() ?? panic("the disk interrupted with nothing to do");
+    if (!request.write && request.frame !== null) this.ram.write(request.frame, this.contents(request.block));
+    this.completed = request.id;
+    if (this.queue[0]) this.clock.schedule("disk", this.queue[0].ends);
+    return request;
+  }
+
+  /** For reading only. A block that was never written holds zeros. */
+  contents(block: number): Uint8Array {
+    return this.blocks.get(block)?.bytes ?? ZEROS;
+  }
+
+  /** Puts bytes on the disk in no time, as when it is prepared before the machine starts. */
+  store(block: number, source: Uint8Array): void {
+    const bytes = new Uint8Array(PAGE_SIZE);
+    bytes.set(source);
+    this.blocks.set(block, Object.freeze({ bytes }));
+    this.blocksStored++;
+  }
+
+  discard(block: number): void {
+    this.blocks.delete(block);
+  }
+
+  private submit(write: boolean, block: number, frame: number | null, at: number): DiskRequest {
+    const starts = Math.max(at, this.queue.at(-1)?.ends ?? 0);
+    const id = this.completed + this.queue.length + 1;
+    const request = Object.freeze({ id, write, block, frame, starts, ends: starts + this.latency });
+    if (this.queue.push(request) === 1) this.clock.schedule("disk", request.ends);
+    return request;
+  }
+}

@@ -1,0 +1,217 @@
+import { panic } from "../base/panic.js";
+import { Clock } from "./clock.js";
+import { Cpu, type Exception } from "./cpu/cpu.js";
+import { Disk, type DiskRequest } from "./disk.js";
+import { Mmu, type MmuOptions } from "./mmu/mmu.js";
+import type { Tlb } from "./mmu/tlb.js";
+import { Probes } from "./probes.js";
+import { Ram } from "./ram.js";
+import { Timer } from "./timer.js";
+import { type Activities, type Activity, activitiesFor, activity, type Timing } from "./timing.js";
+
+export type Trap =
+  | { readonly cause: Exception | "timer" | "retired" | "continue" }
+  | { readonly cause: "disk"; readonly request: DiskRequest };
+
+export interface MachineOptions extends MmuOptions {
+  readonly frames: number;
+  readonly timing: Timing;
+  readonly quantum: number;
+}
+
+/** The MMU's pins and registers during one activity. */
+export type Signals = Readonly<
+  Pick<Mmu, "virtual" | "physical" | "access" | "hit" | "entry" | "entryAddress" | "cr2" | "cr3">
+>;
+
+/** Why `run` returned. */
+export type Stop = "finished" | "limit" | "requested" | "breath";
+
+/**
+ * The CPU, MMU, RAM, disk and timer on one clock. It does one activity at a time: the activity
+ * takes effect in its first cycle, and the machine then waits out the rest. The kernel's work takes
+ * effect when it is entered, and what it `charge`s is waited out before anything else happens.
+ */
+export class Machine {
+  readonly clock = new Clock();
+  readonly probes = new Probes();
+  readonly activities: Activities;
+  readonly ram: Ram;
+  readonly disk: Disk;
+  readonly mmu: Mmu;
+  readonly cpu: Cpu;
+  private readonly timer: Timer;
+
+  // What the kernel controls.
+  kernel: { enter(trap: Trap): void } | undefined;
+  /** What follows the kernel: user code, more of the kernel, a wait for an interrupt, or nothing ever. */
+  next: "user" | "kernel" | "halt" | "off" = "halt";
+  /** The timer cannot interrupt until more instructions than this have retired. */
+  timerHeldAt = 0;
+  /** Like IA32's trap flag, but free: asks for a `retired` trap when the next instruction has. */
+  trapAfterRetiring: number | undefined;
+
+  activity: Activity;
+  /** Cycles of `activity` still to come. */
+  remaining = 0;
+  private kernelSignals: Signals | undefined;
+  private readonly backlog: { activity: Activity; signals: Signals }[] = [];
+  private backlogPlayed = 0;
+  private backlogCycles = 0;
+
+  constructor(options: MachineOptions, tlb: Tlb) {
+    this.activities = activitiesFor(options.timing);
+    this.activity = this.activities.idle;
+    this.ram = new Ram(options.frames);
+    this.disk = new Disk(this.clock, this.ram, options.timing.disk);
+    this.mmu = new Mmu(this.ram, tlb, this.activities, options);
+    this.cpu = new Cpu(this.ram, this.mmu, this.activities, this.probes);
+    this.timer = new Timer(this.clock, options.quantum);
+  }
+
+  /** The cycle at which all that has been charged so far will have been paid. */
+  get horizon(): number {
+    return this.clock.now + this.remaining + this.backlogCycles;
+  }
+
+  get finished(): boolean {
+    return this.next === "off" && this.horizon === this.clock.now;
+  }
+
+  get inKernel(): boolean {
+    return this.kernelSignals !== undefined;
+  }
+
+  get signals(): Signals {
+    return this.kernelSignals ?? this.mmu;
+  }
+
+  /** Makes every access dearer, for a policy that has to hear of each one. */
+  chargeForTracking(cycles: number): void {
+    this.activities.access = activity("access", this.activities.access.cycles + cycles);
+  }
+
+  charge(activity: Activity): void {
+    if (activity.cycles === 0) return;
+    const { virtual, physical, access, hit, entry, entryAddress, cr2, cr3 } = this.mmu;
+    this.backlog.push({
+      activity,
+      signals: { virtual, physical, access, hit, entry, entryAddress, cr2, cr3 },
+    });
+    this.backlogCycles += activity.cycles;
+  }
+
+  /** Runs to that cycle, or until it is about to fetch with that many instructions retired. */
+  run(untilCycle: number, untilRetired = Infinity): Stop {
+    const { clock, cpu, probes } = this;
+    for (;;) {
+      if (this.remaining > 0) {
+        if (probes.stopRequested) break;
+        const cycles = Math.min(this.remaining, untilCycle - clock.now);
+        if (cycles <= 0) return "limit";
+        clock.spend(this.activity, cycles);
+        this.remaining -= cycles;
+      } else if (this.next === "off" && this.backlogCycles === 0) {
+        probes.stopRequested = false;
+        return "finished";
+      } else if (probes.stopRequested) {
+        break;
+      } else if (clock.now >= untilCycle) {
+        return "limit";
+      } else if (this.backlogCycles > 0) {
+        this.playBacklog();
+      } else if (cpu.stage !== "between") {
+        const step = cpu.step();
+        if (step) this.begin(step, undefined);
+      } else if (probes.effort >= probes.effortLimit) {
+        return "breath";
+      } else if (!this.takeTrap()) {
+        if (this.next === "halt") this.idle();
+        else if (cpu.retired >= untilRetired) return "limit";
+        else if (this.sprint(untilCycle, untilRetired)) continue;
+        else if (probes.breaksHere?.()) break;
+        else cpu.beginInstruction();
+      }
+    }
+    probes.stopRequested = false;
+    return "requested";
+  }
+
+  private begin(activity: Activity, kernelSignals: Signals | undefined): void {
+    if (activity.cycles === 0) return;
+    this.activity = activity;
+    this.remaining = activity.cycles;
+    this.kernelSignals = kernelSignals;
+    this.probes.effort++;
+    this.probes.onActivity?.(activity);
+  }
+
+  private playBacklog(): void {
+    const { activity, signals } = this.backlog[this.backlogPlayed++] ?? panic("cycles are owed for nothing");
+    this.backlogCycles -= activity.cycles;
+    if (this.backlogCycles === 0) this.backlog.length = this.backlogPlayed = 0;
+    this.begin(activity, signals);
+  }
+
+  private idle(): void {
+    if (this.clock.nextAlarm === Infinity) panic("every process is asleep, and nothing will wake one");
+    this.begin(activity("idle", this.clock.nextAlarm - this.clock.now), undefined);
+  }
+
+  /** Interrupts are taken only between instructions. */
+  private takeTrap(): boolean {
+    const trap = this.pendingTrap();
+    if (!trap) return false;
+    if (trap.cause === "page-fault") this.charge(this.activities.fault);
+    else if (trap.cause !== "retired" && trap.cause !== "continue") this.charge(this.activities.trap);
+    this.probes.effort += EFFORT_PER_TRAP;
+    this.kernel?.enter(trap);
+    return true;
+  }
+
+  private pendingTrap(): Trap | undefined {
+    const { cpu, clock, timer } = this;
+    const hasStepped = this.trapAfterRetiring !== undefined && cpu.retired > this.trapAfterRetiring;
+    if (hasStepped) this.trapAfterRetiring = undefined;
+    const cause = cpu.exception ?? (hasStepped ? "retired" : undefined);
+    if (cause) {
+      cpu.exception = undefined;
+      return { cause };
+    }
+    for (let device = clock.takeDueAlarm(); device; device = clock.takeDueAlarm()) {
+      if (device === "disk") return { cause: "disk", request: this.disk.complete() };
+      timer.pending = true;
+    }
+    if (this.next === "kernel") return { cause: "continue" };
+    if (!timer.pending || this.next !== "user" || cpu.retired <= this.timerHeldAt) return undefined;
+    timer.acknowledge();
+    return { cause: "timer" };
+  }
+
+  /** Runs, the fast way, instructions that are sure to meet neither an interrupt nor a limit. */
+  private sprint(untilCycle: number, untilRetired: number): boolean {
+    const { clock, cpu } = this;
+    if (this.probes.everyStep || this.timer.pending || this.trapAfterRetiring !== undefined) return false;
+    const { lookup, access, execute } = this.activities;
+    const dearest = execute.cycles + 2 * (lookup.cycles + access.cycles);
+    for (let ran = false; ; ran = true) {
+      // The last instruction before a limit is always stepped, so that it leaves the MMU's registers set.
+      const budget = Math.min(
+        Math.ceil((clock.nextAlarm - clock.now) / dearest),
+        Math.floor((untilCycle - clock.now - 1) / dearest),
+        untilRetired - cpu.retired - 1,
+        LONGEST_SPRINT,
+      );
+      if (budget <= 0 || this.probes.effort >= this.probes.effortLimit) return ran;
+      const count = cpu.sprint(budget | 0);
+      if (count === 0) return false;
+      this.probes.effort += 1 + (count >> 3);
+      clock.spend(execute, count * execute.cycles);
+      clock.spend(lookup, (count + cpu.shortcutsTaken) * lookup.cycles);
+      clock.spend(access, (count + cpu.shortcutsTaken) * access.cycles);
+    }
+  }
+}
+
+const LONGEST_SPRINT = 2 ** 20;
+const EFFORT_PER_TRAP = 100;

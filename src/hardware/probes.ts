@@ -1,0 +1,21 @@
+import { Unsaved } from "../base/snapshot.js";
+import type { Activity } from "./timing.js";
+
+/** Where instruments attach. None of them can change what the machine does, or what it costs. */
+export class Probes extends Unsaved {
+  /** Keeps every instruction off the fast path, so that the probes below see all of them. */
+  everyStep = false;
+  /** Keeps only these virtual pages off it. */
+  watchedPages: ReadonlySet<number> = new Set();
+  /** An activity begins. */
+  onActivity: ((activity: Activity) => void) | undefined;
+  /** A translation has ended, in a physical address or a trap. The MMU's registers describe it. */
+  onTranslation: (() => void) | undefined;
+  /** Asked before an instruction is fetched. */
+  breaksHere: (() => boolean) | undefined;
+  /** Ends `run` before the next activity. */
+  stopRequested = false;
+  /** A rough measure of the host's work so far, in steps. At the limit, `run` returns for a breath. */
+  effort = 0;
+  effortLimit = Infinity;
+}

@@ -1,0 +1,114 @@
+import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
+
+type Contents = ReadonlyMap<number, Uint8Array>;
+
+/**
+ * Physical memory. User pages and the page cache live in the low frames. Page tables live in the
+ * pool above them, whose frames take room on the host only once they are written.
+ *
+ *   0                userFrames
+ *  |  user frames  |  pool: the kernel's page, directories, tables ...
+ */
+export class Ram {
+  /** The user frames, and then `latch`. */
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  /** Where the two halves of an access that straddles pages are put together. */
+  readonly latch: number;
+  /** The CPU's decoded instructions, by frame. They are here so that no write can miss them. */
+  readonly decoded: (Int32Array | undefined)[];
+  /** How many frames `save` has copied, ever. */
+  framesSaved = 0;
+  private readonly pool = new Map<number, Int32Array>();
+  private readonly changed = new Set<number>();
+  private lastSaved: Contents = new Map();
+
+  constructor(readonly userFrames: number) {
+    this.latch = userFrames * PAGE_SIZE;
+    this.bytes = new Uint8Array(this.latch + 4);
+    this.view = new DataView(this.bytes.buffer);
+    this.decoded = new Array(userFrames).fill(undefined);
+  }
+
+  /** `physical` is a multiple of 4. */
+  readWord(physical: number): number {
+    if (physical < this.latch) return this.view.getUint32(physical, true);
+    return (this.pool.get(pageOf(physical))?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
+  }
+
+  writeWord(physical: number, value: number): void {
+    if (physical < this.latch) {
+      this.noteStore(physical, 4);
+      this.view.setInt32(physical, value, true);
+    } else {
+      this.changed.add(pageOf(physical));
+      this.poolFrame(pageOf(physical))[(physical & OFFSET_MASK) >> 2] = value;
+    }
+  }
+
+  /** A window on the frame, for reading. */
+  frame(frame: number): Uint8Array {
+    if (frame < this.userFrames) return this.bytes.subarray(frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
+    const words = this.pool.get(frame);
+    return words ? new Uint8Array(words.buffer) : new Uint8Array(PAGE_SIZE);
+  }
+
+  write(frame: number, bytes: Uint8Array, offset = 0): void {
+    this.changed.add(frame);
+    if (frame < this.userFrames) this.decoded[frame] = undefined;
+    else this.poolFrame(frame);
+    this.frame(frame).set(bytes, offset);
+  }
+
+  zero(frame: number): void {
+    if (frame < this.userFrames) {
+      this.changed.add(frame);
+      this.decoded[frame] = undefined;
+      this.bytes.fill(0, frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
+    } else if (this.pool.delete(frame)) {
+      this.changed.add(frame);
+    }
+  }
+
+  /** To be told of a store that goes straight to `view`. It lies within one frame. */
+  noteStore(physical: number, size: number): void {
+    const frame = pageOf(physical);
+    const offset = physical & OFFSET_MASK;
+    this.changed.add(frame);
+    // Each word of code is two decoded words.
+    this.decoded[frame]?.fill(0, (offset >> 2) * 2, ((offset + size + 3) >> 2) * 2);
+  }
+
+  /** Copies only the frames that have changed, and shares the rest with the save before. */
+  save(): Contents {
+    const contents = new Map(this.lastSaved);
+    for (const frame of this.changed) {
+      if (frame < this.userFrames || this.pool.has(frame)) contents.set(frame, this.frame(frame).slice());
+      else contents.delete(frame);
+    }
+    this.framesSaved += this.changed.size;
+    this.changed.clear();
+    this.lastSaved = contents;
+    return contents;
+  }
+
+  restore(contents: Contents): void {
+    for (const frame of new Set([...this.changed, ...this.lastSaved.keys(), ...contents.keys()])) {
+      const bytes = contents.get(frame);
+      if (!this.changed.has(frame) && bytes === this.lastSaved.get(frame)) continue;
+      if (bytes) this.write(frame, bytes);
+      else this.zero(frame);
+    }
+    this.changed.clear();
+    this.lastSaved = contents;
+  }
+
+  private poolFrame(frame: number): Int32Array {
+    let words = this.pool.get(frame);
+    if (!words) {
+      words = new Int32Array(PAGE_SIZE / 4);
+      this.pool.set(frame, words);
+    }
+    return words;
+  }
+}

@@ -1,0 +1,62 @@
+import { Unsaved } from "../../base/snapshot.js";
+import type { Process } from "../process.js";
+import type { Lockable } from "./file.js";
+
+export type OutputStream = "stdout" | "stderr";
+
+/** The world outside the machine. Rewinding takes back neither what was typed nor what was printed. */
+export class Terminal extends Unsaved {
+  /** All the input so far. */
+  input: Uint8Array = new Uint8Array(0);
+  inputEnded = false;
+  /** At a keyboard, `read` returns a line at a time. From a pipe or a file it fills its buffer. */
+  interactive = false;
+  /** How many bytes of output have ever been passed on. */
+  printed = 0;
+  onOutput: ((bytes: Uint8Array, stream: OutputStream) => void) | undefined;
+
+  type(bytes: Uint8Array): void {
+    const length = this.input.length + bytes.length;
+    const fits = length <= this.input.buffer.byteLength;
+    const grown = fits
+      ? new Uint8Array(this.input.buffer, 0, length)
+      : new Uint8Array(2 * length).subarray(0, length);
+    if (!fits) grown.set(this.input);
+    grown.set(bytes, this.input.length);
+    this.input = grown;
+  }
+}
+
+const NEWLINE = 10;
+
+/** The machine's end of the terminal. */
+export class Console implements Lockable {
+  lockedBy: Process | undefined;
+  consumed = 0;
+  written = 0;
+  /** The machine stands still, taking no simulated time, until there is more input. */
+  starved = false;
+
+  constructor(readonly terminal: Terminal) {}
+
+  /** Up to `limit` bytes, or undefined if what is typed next could change the answer. */
+  take(limit: number, oneLine: boolean): Uint8Array | undefined {
+    const { input, inputEnded, interactive } = this.terminal;
+    let bytes = input.subarray(this.consumed, this.consumed + limit);
+    const newline = oneLine || interactive ? bytes.indexOf(NEWLINE) : -1;
+    if (newline >= 0) bytes = bytes.subarray(0, newline + 1);
+    this.starved = newline < 0 && bytes.length < limit && !inputEnded;
+    if (this.starved) return undefined;
+    this.consumed += bytes.length;
+    return bytes.slice();
+  }
+
+  /** What is printed again after a rewind is not passed on again. */
+  print(bytes: Uint8Array, stream: OutputStream): void {
+    const { terminal } = this;
+    this.written += bytes.length;
+    if (this.written <= terminal.printed) return;
+    terminal.printed = this.written;
+    terminal.onOutput?.(bytes, stream);
+  }
+}

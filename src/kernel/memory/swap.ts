@@ -1,0 +1,79 @@
+import type { Disk } from "../../hardware/disk.js";
+import type { Frame } from "./frame.js";
+
+/** Slots are the disk's blocks from 1 up. Files' blocks start here. */
+export const FIRST_FILE_BLOCK = 2 ** 31;
+
+/** The swap area. After a fork several entries can name one slot, so slots are counted. */
+export class Swap {
+  /** For each slot in use, how many entries name it. It is 0 when only a frame is keeping the slot. */
+  readonly users = new Map<number, number>();
+  /** The swap cache: the frame that holds, or is reading, a slot's page. All its users find it there. */
+  readonly frames = new Map<number, Frame>();
+  peak = 0;
+  private readonly freed: number[] = [];
+
+  constructor(
+    private readonly disk: Disk,
+    readonly capacity: number,
+  ) {}
+
+  get full(): boolean {
+    return this.users.size >= this.capacity;
+  }
+
+  /** Paging out a table cannot be refused, so it may overdraw. The next fault has to settle that. */
+  get overdrawn(): boolean {
+    return this.users.size > this.capacity;
+  }
+
+  usersOf(slot: number): number {
+    return this.users.get(slot) ?? 0;
+  }
+
+  /** A new slot, with one user. */
+  allocate(): number {
+    const slot = this.freed.pop() ?? this.users.size + 1;
+    this.users.set(slot, 1);
+    this.peak = Math.max(this.peak, this.users.size);
+    return slot;
+  }
+
+  addUser(slot: number): void {
+    this.users.set(slot, this.usersOf(slot) + 1);
+  }
+
+  dropUser(slot: number): void {
+    this.users.set(slot, this.usersOf(slot) - 1);
+    this.freeIfUnused(slot);
+  }
+
+  /** The private frame's slot, which it is given now if it has none. */
+  slotFor(frame: Frame): number {
+    if (!frame.slot) {
+      this.cache(this.allocate(), frame);
+      this.dropUser(frame.slot);
+    }
+    return frame.slot;
+  }
+
+  cache(slot: number, frame: Frame): void {
+    frame.slot = slot;
+    this.frames.set(slot, frame);
+  }
+
+  uncache(frame: Frame): void {
+    const { slot } = frame;
+    if (!slot) return;
+    frame.slot = 0;
+    this.frames.delete(slot);
+    this.freeIfUnused(slot);
+  }
+
+  private freeIfUnused(slot: number): void {
+    if (this.usersOf(slot) > 0 || this.frames.has(slot)) return;
+    this.users.delete(slot);
+    this.disk.discard(slot);
+    this.freed.push(slot);
+  }
+}

@@ -1,0 +1,160 @@
+import { PAGE_SIZE } from "../../base/page.js";
+import { ENTRY_BYTES, frameOf, PRESENT } from "../../hardware/mmu/entry.js";
+import { Chain, InvertedFormat, KERNEL_FIRST_PAGE, tagOf } from "../../hardware/mmu/table-formats.js";
+import type { Kernel } from "../kernel.js";
+import type { AddressSpace } from "../memory/address-space.js";
+import type { Mapping } from "../memory/frame.js";
+import { PageTables, tablesOf } from "./page-tables.js";
+
+interface SpaceRecord {
+  readonly id: number;
+  /** What the MMU never sees: swap slots, and present entries that have lost their alias. */
+  readonly hidden: Map<number, number>;
+  /** The number of each page's entry in the table. */
+  readonly entered: Map<number, number>;
+}
+
+export function invertedFormat(frames: number, anchors: number): InvertedFormat {
+  return new InvertedFormat((frames + 1) * PAGE_SIZE, anchors);
+}
+
+/**
+ * One hashed table for the machine, whose size follows RAM and not the address spaces.
+ *
+ *  | anchors | entry 0 … one for each frame | the kernel's page | aliases … |
+ *
+ * A frame's first mapping takes the frame's own entry, and any others take aliases. When those run
+ * out the oldest is dropped, and that page's next access is a minor fault.
+ */
+export class InvertedTables extends PageTables {
+  readonly format: InvertedFormat;
+  readonly aliasCount: number;
+  aliasesDropped = 0;
+  longestChain = 0;
+  private readonly records = new Map<AddressSpace, SpaceRecord>();
+  private readonly freedIds: number[] = [];
+  /** By entry number, oldest first. */
+  private readonly aliases = new Map<number, Mapping>();
+  private readonly freedAliases: number[] = [];
+
+  constructor(kernel: Kernel) {
+    super(kernel);
+    const { frames, anchors } = kernel.options;
+    this.format = invertedFormat(frames, anchors);
+    this.aliasCount = Math.max(8, frames >> 1);
+    this.account(anchors * ENTRY_BYTES + (frames + 1 + this.aliasCount) * Chain.bytes);
+    this.link(frames, tagOf(0, KERNEL_FIRST_PAGE), this.kernelEntry);
+  }
+
+  create(space: AddressSpace): void {
+    const id = this.freedIds.pop() ?? this.records.size + 1;
+    this.records.set(space, { id, hidden: new Map(), entered: new Map() });
+  }
+
+  destroy(space: AddressSpace): void {
+    this.freedIds.push(this.root(space));
+    this.records.delete(space);
+  }
+
+  root(space: AddressSpace): number {
+    return tablesOf(this.records, space).id;
+  }
+
+  read(space: AddressSpace, page: number): number {
+    const { entered, hidden } = tablesOf(this.records, space);
+    const number = entered.get(page);
+    return number === undefined
+      ? (hidden.get(page) ?? 0)
+      : this.ram.readWord(this.addressOf(number) + Chain.pte);
+  }
+
+  entryName(space: AddressSpace, page: number): string {
+    const number = tablesOf(this.records, space).entered.get(page);
+    if (number === undefined) return "the kernel's map";
+    return `${this.aliases.has(number) ? "alias entry" : "entry"}[${number}]`;
+  }
+
+  override rewrite(space: AddressSpace, page: number, entry: number): void {
+    const { hidden } = tablesOf(this.records, space);
+    if (hidden.has(page)) hidden.set(page, entry >>> 0);
+    else super.rewrite(space, page, entry);
+  }
+
+  /** The numbers of the entries on one anchor's chain. */
+  chainAt(anchor: number): number[] {
+    const numbers: number[] = [];
+    for (let entry = this.ram.readWord(anchor); entry !== 0; entry = this.ram.readWord(entry + Chain.link)) {
+      numbers.push((entry - this.format.entries) / Chain.bytes);
+    }
+    return numbers;
+  }
+
+  addressOf(number: number): number {
+    return this.format.entries + number * Chain.bytes;
+  }
+
+  protected store(space: AddressSpace, page: number, entry: number, old: number): void {
+    const { id, entered, hidden } = tablesOf(this.records, space);
+    const number = entered.get(page);
+    if (number !== undefined && entry & PRESENT && frameOf(entry) === frameOf(old)) {
+      this.ram.writeWord(this.addressOf(number) + Chain.pte, entry);
+      return;
+    }
+    this.withdraw({ space, page });
+    hidden.delete(page);
+    if (entry & PRESENT) {
+      const isTaken = this.ram.readWord(this.addressOf(frameOf(entry)) + Chain.pte) !== 0;
+      const chosen = isTaken ? this.takeAlias({ space, page }) : frameOf(entry);
+      entered.set(page, chosen);
+      this.link(chosen, tagOf(id, page), entry);
+    } else if (entry !== 0) {
+      hidden.set(page, entry);
+    }
+  }
+
+  private takeAlias(mapping: Mapping): number {
+    const oldest = this.aliases.size === this.aliasCount ? this.aliases.values().next().value : undefined;
+    if (oldest) this.dropAlias(oldest);
+    const number = this.freedAliases.pop() ?? this.ram.userFrames + 1 + this.aliases.size;
+    this.aliases.set(number, mapping);
+    return number;
+  }
+
+  private dropAlias({ space, page }: Mapping): void {
+    const entry = this.read(space, page);
+    this.withdraw({ space, page });
+    tablesOf(this.records, space).hidden.set(page, entry);
+    this.kernel.tlb.invalidate(space, page);
+    this.aliasesDropped++;
+    this.kernel.log.note("drop-alias", space.pid, () => ({
+      address: page * PAGE_SIZE,
+      frame: frameOf(entry),
+    }));
+  }
+
+  /** A new entry goes at the head of its chain. */
+  private link(number: number, tag: number, pte: number): void {
+    const { ram } = this;
+    const [entry, anchor] = [this.addressOf(number), this.format.anchorOf(tag)];
+    ram.writeWord(entry + Chain.tag, tag);
+    ram.writeWord(entry + Chain.pte, pte);
+    ram.writeWord(entry + Chain.link, ram.readWord(anchor));
+    ram.writeWord(anchor, entry);
+    this.longestChain = Math.max(this.longestChain, this.chainAt(anchor).length);
+  }
+
+  /** Takes the page's entry off its chain, if it has one. */
+  private withdraw({ space, page }: Mapping): void {
+    const { ram } = this;
+    const { id, entered } = tablesOf(this.records, space);
+    const number = entered.get(page);
+    if (number === undefined) return;
+    entered.delete(page);
+    if (this.aliases.delete(number)) this.freedAliases.push(number);
+    const entry = this.addressOf(number);
+    let link = this.format.anchorOf(tagOf(id, page));
+    while (ram.readWord(link) !== entry) link = ram.readWord(link) + Chain.link;
+    ram.writeWord(link, ram.readWord(entry + Chain.link));
+    for (const field of [Chain.tag, Chain.pte, Chain.link]) ram.writeWord(entry + field, 0);
+  }
+}

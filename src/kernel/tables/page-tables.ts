@@ -1,0 +1,98 @@
+import { PAGE_SIZE } from "../../base/page.js";
+import { panic } from "../../base/panic.js";
+import { makeEntry, PRESENT, WRITABLE } from "../../hardware/mmu/entry.js";
+import type { Ram } from "../../hardware/ram.js";
+import type { Kernel } from "../kernel.js";
+import type { AddressSpace } from "../memory/address-space.js";
+import type { Fault, Process } from "../process.js";
+
+/** In all address spaces together. It keeps a fork bomb with a large heap from exhausting the host. */
+const MAX_ENTRIES = 2 ** 20;
+
+/** How the rest of the kernel reads and writes entries, whatever the shape of the tables in RAM. */
+export abstract class PageTables {
+  /** The size of what the MMU can walk. */
+  bytes = 0;
+  peakBytes = 0;
+  protected readonly ram: Ram;
+  /** The kernel's own page is the first frame of the pool. It is present, but has U = 0. */
+  protected readonly kernelEntry: number;
+  private entries = 0;
+  private nextFrame: number;
+  private readonly freedRuns: number[] = [];
+
+  constructor(protected readonly kernel: Kernel) {
+    this.ram = kernel.machine.ram;
+    this.kernelEntry = makeEntry(this.ram.userFrames, PRESENT | WRITABLE);
+    this.nextFrame = this.ram.userFrames + 1;
+  }
+
+  abstract create(space: AddressSpace): void;
+  /** All its entries are zero by now. */
+  abstract destroy(space: AddressSpace): void;
+  /** What CR3 holds while the space runs. */
+  abstract root(space: AddressSpace): number;
+  /** The page's entry, or 0 if it has none. */
+  abstract read(space: AddressSpace, page: number): number;
+  /** Where the entry is, as narration calls it: "PTE[17]". */
+  abstract entryName(space: AddressSpace, page: number): string;
+  protected abstract store(space: AddressSpace, page: number, entry: number, old: number): void;
+
+  /** Comes after `reserve`, unless the entry is present. */
+  write(space: AddressSpace, page: number, entry: number): void {
+    const old = this.read(space, page);
+    this.entries += Number(entry !== 0) - Number(old !== 0);
+    if (entry === 0) space.pages.delete(page);
+    else space.pages.add(page);
+    this.store(space, page, entry >>> 0, old);
+  }
+
+  /** Changes only the flags of a present entry, and leaves it where it is. */
+  rewrite(space: AddressSpace, page: number, entry: number): void {
+    this.write(space, page, entry);
+  }
+
+  hasRoomFor(entries: number, _tables: number): boolean {
+    return this.entries + entries <= MAX_ENTRIES;
+  }
+
+  // Only two-level tables come and go, so these mean nothing to the others.
+
+  /** Makes sure that the page's table exists and is in memory. That may evict another table. */
+  reserve(_space: AddressSpace, _page: number): void {}
+
+  isPagedOut(_space: AddressSpace, _page: number): boolean {
+    return false;
+  }
+
+  /** Sleeps until the page's table is back. */
+  pageIn(_process: Process, _page: number, _fault: Fault): void {}
+
+  /** Whether locking these pages too would leave enough tables that can be evicted. */
+  canLock(_space: AddressSpace, _first: number, _end: number): boolean {
+    return true;
+  }
+
+  /** Zeroed frames in a row, from the pool. Each kind of table always asks for the same number. */
+  protected takeFrames(count: number): number {
+    this.account(count * PAGE_SIZE);
+    const first = this.freedRuns.pop() ?? this.nextFrame;
+    this.nextFrame = Math.max(this.nextFrame, first + count);
+    return first;
+  }
+
+  protected returnFrames(first: number, count: number): void {
+    this.account(-count * PAGE_SIZE);
+    for (let frame = first; frame < first + count; frame++) this.ram.zero(frame);
+    this.freedRuns.push(first);
+  }
+
+  protected account(bytes: number): void {
+    this.bytes += bytes;
+    this.peakBytes = Math.max(this.peakBytes, this.bytes);
+  }
+}
+
+export function tablesOf<T>(spaces: ReadonlyMap<AddressSpace, T>, space: AddressSpace): T {
+  return spaces.get(space) ?? panic(`pid ${space.pid} has no page tables`);
+}

@@ -1,0 +1,124 @@
+import { assembleSource } from "../assembler/assemble.js";
+import type { IncludeReader } from "../assembler/expander.js";
+import type { SourceLine } from "../assembler/statement.js";
+import { InputError, withPlace } from "../base/input-error.js";
+import { hex } from "../base/numbers.js";
+import { decodeText, detectEncoding, printable } from "../base/text.js";
+import { type ElfSymbol, isElf } from "../elf/executable.js";
+import { readElf } from "../elf/read.js";
+import { disassemble } from "../isa/disassemble.js";
+import { checkLoadable } from "../kernel/loader.js";
+import type { CodeLocation, Program } from "../kernel/options.js";
+import { DEMOS } from "./demos.js";
+import { readHeader } from "./header.js";
+import type { SettingKey } from "./settings.js";
+
+/** A program, with what is known of where it came from. */
+export class LoadedProgram implements Program {
+  readonly executable;
+
+  constructor(
+    readonly name: string,
+    readonly elf: Uint8Array,
+    /** The source line of each instruction, by address. */
+    readonly lines: ReadonlyMap<number, SourceLine> = new Map(),
+    /** What its header asks for. */
+    readonly settings: Readonly<Partial<Record<SettingKey, string>>> = {},
+    /** The text of its main source file, and the name that `lines` knows it by. */
+    readonly source: { readonly file: string; readonly text: string } | undefined = undefined,
+  ) {
+    this.executable = readElf(elf);
+    checkLoadable(this.executable);
+    Object.freeze(this);
+  }
+
+  locate(pc: number, word = this.wordAt(pc)): CodeLocation {
+    const line = this.lines.get(pc);
+    if (line) return { place: `${baseName(line.file)}:${line.line}`, instruction: statementOf(line.text) };
+    const instruction = word === undefined ? "" : disassemble(word, pc, (target) => this.nameOf(target));
+    return { place: this.nameOf(pc), instruction };
+  }
+
+  /** "main+0x1c", or just the address when it is outside the program. */
+  nameOf(address: number): string {
+    const symbol = this.wordAt(address) === undefined ? undefined : this.symbolBefore(address);
+    if (!symbol) return hex(address);
+    return printable(symbol.name) + (address > symbol.address ? `+${hex(address - symbol.address, 1)}` : "");
+  }
+
+  wordAt(address: number): number | undefined {
+    const segment = this.executable.segments.find(
+      (each) => each.address <= address && address + 4 <= each.address + each.fileSize,
+    );
+    const { buffer, byteOffset } = this.elf;
+    return (
+      segment &&
+      new DataView(buffer, byteOffset).getUint32(segment.fileOffset + address - segment.address, true)
+    );
+  }
+
+  private symbolBefore(address: number): ElfSymbol | undefined {
+    const { symbols } = this.executable;
+    let [low, high] = [0, symbols.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((symbols[middle]?.address ?? 0) > address) high = middle;
+      else low = middle + 1;
+    }
+    return symbols[low - 1];
+  }
+}
+
+function baseName(path: string): string {
+  return printable(path.replace(/^.*[/\\]/, ""));
+}
+
+const LONGEST_STATEMENT = 60;
+
+/** A source line without its labels, its comment and its alignment. */
+function statementOf(text: string): string {
+  const code = /^(?:"(?:\\.|[^"\\])*"|'\\?.'|[^#/]|\/(?![/*]))*/.exec(text.slice(0, 500))?.[0] ?? "";
+  const statement = code
+    .replace(/^(\s*[\w.$]+:)*/, "")
+    .trim()
+    .replace(/\s+/g, " ");
+  return printable(
+    statement.length > LONGEST_STATEMENT ? `${statement.slice(0, LONGEST_STATEMENT)}…` : statement,
+  );
+}
+
+/** Takes an ELF or assembly source, whichever it is. */
+export function loadProgram(
+  path: string,
+  content: string | Uint8Array,
+  include?: IncludeReader,
+  name = baseName(path),
+): LoadedProgram {
+  if (typeof content !== "string") {
+    if (isElf(content)) return withPlace(path, () => new LoadedProgram(name, content));
+    if (detectEncoding(content) === "utf-8" && content.subarray(0, 512).includes(0)) {
+      throw new InputError(`${printable(path)} is neither assembly source nor an ELF executable`);
+    }
+  }
+  const { elf, lines } = assembleSource(content, path, include);
+  const text = typeof content === "string" ? content : decodeText(content).text;
+  const settings = readHeader(text, path);
+  return withPlace(path, () => new LoadedProgram(name, elf, lines, settings, { file: path, text }));
+}
+
+const shipped = new Map<string, LoadedProgram>();
+
+/** The same object each time, so that processes which run one program share its pages. */
+export function shippedProgram(name: string): LoadedProgram | undefined {
+  const source = DEMOS.get(name)?.source;
+  if (source !== undefined && !shipped.has(name))
+    shipped.set(name, loadProgram(`${name}.s`, source, undefined, name));
+  return shipped.get(name);
+}
+
+/** What `execve` makes of a file: an ELF, or source if its name says so. */
+export function programFromFile(name: string, bytes: Uint8Array): LoadedProgram {
+  if (!isElf(bytes) && !/\.(s|asm)$/i.test(name))
+    throw new InputError(`${printable(name)} is not an ELF file`);
+  return loadProgram(name, bytes, undefined, name);
+}

@@ -1,0 +1,149 @@
+import { ENTRY_BYTES } from "../hardware/mmu/entry.js";
+import { BUCKETS, type Bucket } from "../hardware/timing.js";
+import type { Signal } from "../kernel/abi.js";
+import type { FaultKind } from "../kernel/counters.js";
+import { InvertedTables } from "../kernel/tables/inverted.js";
+import type { System } from "./system.js";
+
+export type FaultCounts = Readonly<Record<"total" | FaultKind, number>>;
+
+export interface ProcessStatistics {
+  readonly pid: number;
+  readonly parent: number | null;
+  readonly program: string;
+  readonly exitStatus: number | null;
+  readonly signal: Signal | null;
+  readonly instructions: number;
+  readonly faults: FaultCounts;
+}
+
+export interface InvertedStatistics {
+  readonly anchors: number;
+  readonly aliases: number;
+  readonly aliasesDropped: number;
+  /** The longest that any chain has been. */
+  readonly longestChain: number;
+  /** How many chains have each length now: `chainLengths[2]` have two entries. */
+  readonly chainLengths: readonly number[];
+}
+
+/** What `run --stats` writes. docs/formats.md describes each key. */
+export interface Statistics {
+  readonly version: 1;
+  /** The first process's. Null while it is still running. */
+  readonly exitStatus: number | null;
+  readonly instructions: number;
+  readonly accesses: number;
+  readonly effectiveAccessTime: number;
+  readonly cycles: Readonly<Record<"total" | Bucket, number>>;
+  readonly tlb: {
+    readonly lookups: number;
+    readonly hits: number;
+    readonly misses: number;
+    readonly flushes: number;
+    readonly refills: number;
+    readonly missKinds: Readonly<Record<"compulsory" | "capacity" | "conflict" | "flush", number>> | null;
+  };
+  readonly walks: { readonly total: number; readonly reads: number };
+  readonly faults: FaultCounts;
+  readonly refaults: number;
+  readonly evictions: number;
+  readonly writeBacks: number;
+  readonly pageCopies: number;
+  readonly disk: { readonly reads: number; readonly writes: number };
+  readonly tableBytes: number;
+  readonly tableEvictions: number;
+  readonly inverted: InvertedStatistics | null;
+  readonly peakSwapPages: number;
+  /** What is in use now. */
+  readonly held: { readonly frames: number; readonly swapPages: number; readonly tableBytes: number };
+  readonly systemCalls: number;
+  readonly contextSwitches: number;
+  readonly outOfMemoryKills: number;
+  /** The share of cycles that were not idle, from 0 to 1. */
+  readonly utilisation: number;
+  readonly thrashing: boolean;
+  readonly daemon: Readonly<Record<"runs" | "freed" | "cleaned", number>>;
+  readonly prepage: Readonly<Record<"pages" | "used" | "wasted", number>>;
+  readonly allocation: Readonly<Record<"ownVictims" | "othersVictims", number>>;
+  readonly loadControl: Readonly<Record<"suspensions" | "resumptions", number>>;
+  readonly processesStarted: number;
+  readonly processes: readonly ProcessStatistics[];
+}
+
+/** Thrashing: the CPU mostly waits, and mostly for pages that it had before. A handful of faults is not that. */
+const THRASHING = { utilisation: 0.5, refaultShare: 0.5, refaults: 100 } as const;
+
+export function withTotal(faults: Readonly<Record<FaultKind, number>>): FaultCounts {
+  return { total: Object.values(faults).reduce((sum, count) => sum + count, 0), ...faults };
+}
+
+export function statisticsOf({ machine, kernel, missKinds }: System): Statistics {
+  const { clock, cpu, mmu, disk } = machine;
+  const { counters, processes, tables, swap, frames } = kernel;
+  const { hits, misses, flushes } = mmu.tlb;
+  const { refaults, evictions, writeBacks, pageCopies, systemCalls, contextSwitches, outOfMemoryKills } =
+    counters;
+  const ledger = Object.fromEntries(BUCKETS.map((bucket, index) => [bucket, clock.ledger[index]])) as Record<
+    Bucket,
+    number
+  >;
+  const faults = withTotal(counters.faults);
+  const utilisation = clock.now === 0 ? 1 : 1 - ledger.idle / clock.now;
+  return {
+    version: 1,
+    exitStatus: processes.records[0]?.exitStatus ?? null,
+    instructions: cpu.retired,
+    accesses: cpu.accesses,
+    effectiveAccessTime: cpu.accesses === 0 ? 0 : (clock.now - ledger.execute) / cpu.accesses,
+    cycles: { total: clock.now, ...ledger },
+    tlb: {
+      lookups: hits + misses,
+      hits,
+      misses,
+      flushes,
+      refills: counters.tlbRefills,
+      missKinds: missKinds ? { ...missKinds.counts } : null,
+    },
+    walks: { total: mmu.walks, reads: mmu.tableReads },
+    faults,
+    refaults,
+    evictions,
+    writeBacks,
+    pageCopies,
+    disk: { reads: disk.reads, writes: disk.writes },
+    tableBytes: tables.peakBytes,
+    tableEvictions: counters.tableEvictions,
+    inverted: tables instanceof InvertedTables ? invertedStatistics(tables) : null,
+    peakSwapPages: swap.peak,
+    held: { frames: frames.count - frames.free, swapPages: swap.users.size, tableBytes: tables.bytes },
+    systemCalls,
+    contextSwitches,
+    outOfMemoryKills,
+    utilisation,
+    thrashing:
+      utilisation < THRASHING.utilisation &&
+      refaults >= Math.max(THRASHING.refaults, THRASHING.refaultShare * faults.total),
+    daemon: { ...counters.daemon },
+    prepage: { ...counters.prepage },
+    allocation: { ...counters.allocation },
+    loadControl: { ...counters.loadControl },
+    processesStarted: processes.started,
+    processes: processes.records.map((record) => {
+      const { pid, parent, program, exitStatus, signal } = record;
+      const process = processes.get(pid);
+      const instructions = process ? kernel.instructionsOf(process) : record.instructions;
+      return { pid, parent, program, exitStatus, signal, instructions, faults: withTotal(record.faults) };
+    }),
+  };
+}
+
+function invertedStatistics(tables: InvertedTables): InvertedStatistics {
+  const { format, aliasCount, aliasesDropped, longestChain } = tables;
+  const chainLengths = new Array<number>(longestChain + 1).fill(0);
+  for (let anchor = 0; anchor < format.anchors; anchor++) {
+    const { length } = tables.chainAt(format.base + anchor * ENTRY_BYTES);
+    chainLengths[length] = (chainLengths[length] ?? 0) + 1;
+  }
+  return { anchors: format.anchors, aliases: aliasCount, aliasesDropped, longestChain, chainLengths };
+}

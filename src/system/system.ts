@@ -1,0 +1,217 @@
+import { match } from "ts-pattern";
+import { InputError } from "../base/input-error.js";
+import { byteSize, grouped } from "../base/numbers.js";
+import { pageOf } from "../base/page.js";
+import { quote, utf8 } from "../base/text.js";
+import { Machine, type Stop } from "../hardware/machine.js";
+import { FLAT, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
+import { Tlb } from "../hardware/mmu/tlb.js";
+import { CallFailure } from "../kernel/abi.js";
+import { MAX_ARGUMENT_BYTES, spawn } from "../kernel/exec.js";
+import { Terminal } from "../kernel/files/console.js";
+import { normalName } from "../kernel/files/store.js";
+import { Kernel } from "../kernel/kernel.js";
+import type { KernelOptions } from "../kernel/options.js";
+import { invertedFormat } from "../kernel/tables/inverted.js";
+import { noteWalk } from "../kernel/translation.js";
+import { parsePolicy } from "../replacement/policies.js";
+import { Future } from "./future.js";
+import { Instruments } from "./instruments.js";
+import { MissKinds } from "./miss-kinds.js";
+import { type LoadedProgram, programFromFile, shippedProgram } from "./program.js";
+import type { Settings } from "./settings.js";
+
+/** All that a run depends on, but its input. */
+export interface Setup {
+  /** They start side by side, as pids 1, 2 and so on. */
+  readonly programs: readonly { readonly program: LoadedProgram; readonly args: readonly string[] }[];
+  readonly settings: Settings;
+  readonly files?: ReadonlyMap<string, Uint8Array>;
+  /** No later instruction will be run, so `opt` need not look further. */
+  readonly lastInstruction?: number;
+}
+
+/** Each counts from the start of the run. */
+export interface Limits {
+  readonly cycle?: number;
+  readonly instruction?: number;
+}
+
+/** Beside the machine's own reasons to stop: it has to have more input. */
+export type Outcome = Stop | "input";
+
+/** About a fiftieth of a second of the host's time. */
+export const EFFORT_PER_BREATH = 400_000;
+
+const MAX_REHEARSAL = 20_000_000;
+
+/** A machine and its kernel, wired together and ready to run. */
+export class System {
+  readonly settings: Settings;
+  readonly machine: Machine;
+  readonly kernel: Kernel;
+  readonly instruments: Instruments;
+  readonly missKinds: MissKinds | undefined;
+  private readonly future = new Future();
+  /** The first of `opt`'s two passes, until it is over. */
+  private rehearsal: System | undefined;
+
+  constructor(
+    readonly setup: Setup,
+    readonly terminal = new Terminal(),
+  ) {
+    const { settings } = setup;
+    this.settings = settings;
+    this.machine = buildMachine(settings);
+    this.kernel = new Kernel(this.machine, kernelOptions(settings, this.future), terminal);
+    const { kernel, machine } = this;
+    if (kernel.replacement.policy.used && !settings.policy.needsFuture)
+      machine.chargeForTracking(settings.timing.track);
+    if (settings.classifyMisses)
+      this.missKinds = new MissKinds(kernel, settings.tlb.sets * settings.tlb.ways);
+    machine.mmu.tlb.observer = this.missKinds;
+    this.instruments = new Instruments(machine, {
+      everyStep: settings.classifyMisses,
+      onTranslation() {
+        if (machine.mmu.walk && kernel.scheduler.current) noteWalk(kernel, kernel.scheduler.current);
+      },
+    });
+    for (const [name, bytes] of setup.files ?? []) this.addFile(name, bytes);
+    this.startPrograms();
+    if (settings.policy.needsFuture) this.rehearsal = this.buildRehearsal();
+  }
+
+  get cycle(): number {
+    return this.machine.clock.now;
+  }
+
+  /** Like `run`, but it also returns now and then with "breath", so that the host can attend to other things. */
+  runBriefly({ cycle = Infinity, instruction = Infinity }: Limits = {}, effort = EFFORT_PER_BREATH): Outcome {
+    const { probes } = this.machine;
+    if (this.rehearsal) return this.rehearse(this.rehearsal);
+    probes.effortLimit = probes.effort + effort;
+    this.kernel.console.starved = false;
+    const stop = this.machine.run(cycle, instruction);
+    return this.kernel.console.starved ? "input" : stop;
+  }
+
+  run(limits: Limits = {}): Exclude<Outcome, "breath"> {
+    for (;;) {
+      const outcome = this.runBriefly(limits);
+      if (outcome !== "breath") return outcome;
+    }
+  }
+
+  tick(): Exclude<Outcome, "breath"> {
+    return this.run({ cycle: this.cycle + 1 });
+  }
+
+  private addFile(path: string, bytes: Uint8Array): void {
+    const { files } = this.kernel;
+    const name = normalName(path);
+    if (files.byName.has(name)) throw new InputError(`two files are both named ${quote(name)}`);
+    try {
+      const file = files.create(name);
+      files.resize(file, bytes.length);
+      files.preload(file, bytes);
+    } catch (error) {
+      if (!(error instanceof CallFailure)) throw error;
+      const why =
+        error.error === "ENOSPC"
+          ? "does not fit in the file store; raise --store-pages"
+          : `cannot be a file's name (${error.error})`;
+      throw new InputError(`${quote(path)} ${why}`);
+    }
+  }
+
+  private startPrograms(): void {
+    const { kernel, settings } = this;
+    const { programs } = this.setup;
+    if (programs.length === 0) throw new InputError("there is no program to run");
+    if (programs.length > settings.maxProcesses)
+      throw new InputError(`${programs.length} programs are more than --max-processes allows`);
+    if (programs.length > 1 && settings.policy.needsFuture)
+      throw new InputError("the opt policy can follow only one process");
+    for (const { program, args } of programs) {
+      const argv = [program.name, ...args].map(utf8);
+      if (argv.reduce((size, text) => size + text.length + 5, 0) > MAX_ARGUMENT_BYTES) {
+        throw new InputError(
+          `the program's arguments are larger than the limit of ${byteSize(MAX_ARGUMENT_BYTES)}`,
+        );
+      }
+      spawn(kernel, { program, file: kernel.files.fileOf(program), argv, environment: [] });
+    }
+    kernel.leave();
+  }
+
+  private buildRehearsal(): System {
+    // The references are the same under any policy.
+    const settings = { ...this.settings, policy: parsePolicy("fifo") };
+    const rehearsal = new System({ ...this.setup, settings });
+    const { mmu, cpu } = rehearsal.machine;
+    rehearsal.instruments.attach({
+      everyStep: true,
+      onTranslation: () => this.future.record(pageOf(mmu.virtual), cpu.retired),
+    });
+    rehearsal.kernel.log.subscribe(() => {
+      throw new InputError("the opt policy can follow only one process, and this program forks");
+    }, ["fork"]);
+    return rehearsal;
+  }
+
+  private rehearse(rehearsal: System): Outcome {
+    const { input, inputEnded, interactive } = this.terminal;
+    Object.assign(rehearsal.terminal, { input, inputEnded, interactive });
+    const last = this.setup.lastInstruction ?? Infinity;
+    const outcome = rehearsal.runBriefly({ instruction: Math.min(last, MAX_REHEARSAL) });
+    if (outcome === "input" || outcome === "breath") return outcome;
+    if (outcome === "limit" && last > MAX_REHEARSAL) {
+      throw new InputError(
+        `the opt policy can look at most ${grouped(MAX_REHEARSAL)} instructions ahead, and this program runs for longer; give --max-instructions`,
+      );
+    }
+    this.rehearsal = undefined;
+    return "breath";
+  }
+
+  /** A snapshot taken before this would take the rehearsal with it. */
+  get isRehearsing(): boolean {
+    return this.rehearsal !== undefined;
+  }
+}
+
+function buildMachine({
+  table,
+  frames,
+  anchors,
+  walker,
+  asid,
+  timing,
+  quantum,
+  tlb,
+  tlbPolicy,
+  seed,
+}: Settings): Machine {
+  const format = match(table)
+    .with("two-level", () => TWO_LEVEL)
+    .with("flat", () => FLAT)
+    .with("inverted", () => invertedFormat(frames, anchors ?? frames))
+    .exhaustive();
+  const options = { format, frames, quantum, softwareWalker: walker === "software", tagged: asid };
+  return new Machine({ ...options, timing }, new Tlb(tlb, tlbPolicy, seed));
+}
+
+function kernelOptions(settings: Settings, future: Future): KernelOptions {
+  const { replacement, allocation, anchors, frames } = settings;
+  return Object.freeze({
+    ...settings,
+    processLimit: settings.maxProcesses,
+    workingSetWindow: settings.workingSet,
+    anchors: anchors ?? frames,
+    localReplacement: replacement === "auto" ? allocation !== "none" : replacement === "local",
+    allocation: replacement === "local" && allocation === "none" ? "equal" : allocation,
+    nextUse: (page: number, instruction: number) => future.nextUse(page, instruction),
+    readProgram: programFromFile,
+    shippedProgram,
+  });
+}

@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { loadProgram, shippedProgram } from "../../src/system/program.js";
+import { resolveSettings } from "../../src/system/settings.js";
+import { statisticsOf } from "../../src/system/statistics.js";
+import { System } from "../../src/system/system.js";
+import { ROOT } from "./cli.js";
+
+export const CONFORMANCE = join(ROOT, "test", "conformance");
+
+/** A few lines of assembly, with the include file already in. */
+export function toy(source) {
+  return loadProgram("toy.s", `.include "pagewalk.inc"\n${source}`);
+}
+
+export function linuxProgram(name) {
+  const path = join(CONFORMANCE, "linux", name);
+  return { program: loadProgram(name, readFileSync(`${path}.elf`)), expected: readFileSync(`${path}.out`, "utf8") };
+}
+
+/** `program` is a loaded program, a shipped one's name, or a list of those. */
+export function boot(program, settings = {}, { args = [], files = {}, input = "" } = {}) {
+  const programs = [program].flat().map((each) => ({ program: typeof each === "string" ? shippedProgram(each) : each, args }));
+  const system = new System({
+    programs,
+    settings: resolveSettings(programs[0].program.settings, settings),
+    files: new Map(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])),
+  });
+  if (input !== null) {
+    system.terminal.type(Buffer.from(input));
+    system.terminal.inputEnded = true;
+  }
+  const chunks = [];
+  system.terminal.onOutput = (bytes) => chunks.push(bytes);
+  return { system, output: () => Buffer.concat(chunks).toString() };
+}
+
+/** Runs to the end. The limit turns a livelock into a failure. */
+export function run(program, settings, { listen = false, ...options } = {}) {
+  const { system, output } = boot(program, settings, options);
+  const events = [];
+  if (listen) system.kernel.log.subscribe((event) => events.push(event));
+  for (let breaths = 0; system.runBriefly() !== "finished"; breaths++) {
+    if (breaths > 3000) throw new Error(`the program does not finish with ${JSON.stringify(settings)}`);
+  }
+  const ofType = (type) => events.filter((event) => event.type === type);
+  return { system, output: output(), stats: statisticsOf(system), events, ofType };
+}
