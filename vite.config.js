@@ -6,7 +6,7 @@ export default defineConfig({
     ssr: true,
     target: "node20",
     rolldownOptions: {
-      input: { pagewalk: "src/cli/pagewalk.ts" },
+      input: { pagewalk: "src/cli/pagewalk.ts", worker: "src/cli/worker.ts", index: "src/index.ts" },
       output: { chunkFileNames: "chunks/[name]-[hash].js" },
     },
   },

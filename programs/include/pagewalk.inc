@@ -155,3 +155,14 @@
     li a5, 0
     syscall SYS_mmap2
 .endm
+
+# seek descriptor, OFFSET, WHENCE: a0 is the new offset. WHENCE is 0 from the start, 2 from the end.
+.macro seek descriptor, offset, whence=0
+    mv a0, \descriptor
+    li a1, 0
+    li a2, \offset
+    addi a3, sp, -8                 # the kernel puts the new offset just under the stack
+    li a4, \whence
+    syscall SYS_llseek
+    lw a0, -8(sp)
+.endm

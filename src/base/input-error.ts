@@ -45,3 +45,12 @@ export function withPlace<T>(place: string, action: () => T): T {
     throw new InputError(`${printable(place)}: ${error.message}`);
   }
 }
+
+/** Runs `action`, whose complaints go on from a name, as "must be a number" does from "--frames". */
+export function withName<T>(name: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${name} ${error.message}`) : error;
+  }
+}

@@ -128,11 +128,21 @@ export class OutputFile {
     if (draft) unfinished.delete(draft.path);
   }
 
+  discard(): void {
+    if (this.descriptor > STDERR) closeSync(this.descriptor);
+    if (this.draft) rmSync(this.draft.path);
+  }
+
   private flush(): void {
     const text = this.pending;
     this.pending = "";
     onFile("write", this.path, () => write(this.descriptor, text));
   }
+}
+
+/** So that a bad path is reported before a long job, and not after it. */
+export function checkWritable(path: string): void {
+  if (!statOf(path)?.isFIFO()) new OutputFile(path).discard();
 }
 
 export function saveFile(path: string, data: string | Uint8Array): void {

@@ -1,4 +1,4 @@
-import { InputError } from "../base/input-error.js";
+import { InputError, withName } from "../base/input-error.js";
 import { grouped, parseInteger } from "../base/numbers.js";
 import { quote } from "../base/text.js";
 
@@ -9,11 +9,7 @@ export function collect(value: string, earlier: readonly string[] = []): string[
 
 /** `parse` throws a message that follows the flag's name. */
 export function parseFlag<T>(flag: string, text: string, parse: (text: string) => T): T {
-  try {
-    return parse(text);
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`${flag} ${error.message}`) : error;
-  }
+  return withName(flag, () => parse(text));
 }
 
 export function integerFlag(flag: string, text: string, least: number, most: number): number {
@@ -22,6 +18,10 @@ export function integerFlag(flag: string, text: string, least: number, most: num
   throw new InputError(
     `${flag} must be a whole number from ${grouped(least)} to ${grouped(most)}, not ${quote(text)}`,
   );
+}
+
+export function parseJobs(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : integerFlag("--jobs", text, 1, 64);
 }
 
 export function examples(...lines: readonly string[]): string {

@@ -58,6 +58,11 @@ export class Screen {
     if (this.unfinished.length > 0) this.writeGuest(STDOUT, Buffer.concat(this.unfinished.splice(0)));
   }
 
+  endLine(): void {
+    if (this.midLine) write(this.descriptor, "\n");
+    this.midLine = false;
+  }
+
   /** The user has pressed Enter, which ended the line. */
   noteNewline(): void {
     this.midLine = false;

@@ -2,7 +2,7 @@ import { match } from "ts-pattern";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import type { System } from "../system/system.js";
-import { entryInWords, readName } from "./walk-words.js";
+import { entryInWords, readInWords, readName } from "./walk-words.js";
 
 /** What the machine is spending its present cycle on. */
 export function activityInWords({ machine, kernel }: System): string {
@@ -18,13 +18,13 @@ export function activityInWords({ machine, kernel }: System): string {
       () =>
         `${verb} ${hex(virtual)}: TLB set ${mmu.tlb.setOf(pageOf(virtual))} ${hit ? `hits, ${entryInWords(entry)}` : "misses"}`,
     )
-    .with("read-pde", () => `${reads}: ${entryInWords(entry, "no table yet")}`)
-    .with("read-pte", () => `${reads}: ${entryInWords(entry)}`)
     .with(
+      "read-pde",
+      "read-pte",
       "read-anchor",
-      () => `${reads}: ${entry ? `its chain starts at ${hex(entry)}` : "its chain is empty"}`,
+      "read-chain",
+      () => `${reads}: ${read ? readInWords(read) : hex(entry)}`,
     )
-    .with("read-chain", () => `${reads}: ${read?.governs === false ? "another page's" : entryInWords(entry)}`)
     .with("write-ad", () => `sets A or D at ${hex(entryAddress)}: ${entryInWords(entry)}`)
     .with("fill", () => "fills the TLB")
     .with("access", () => `${verb} ${hex(virtual)}, at physical ${hex(physical)}`)

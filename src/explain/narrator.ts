@@ -79,7 +79,7 @@ export function formatLine({ cycle, pid, heading, label, text }: StoryLine, styl
         : style.cyan;
   if (!heading) return `  ${paint(label.padEnd(LABEL_WIDTH))} ${text}`;
   const when = style.dim(`cycle ${grouped(cycle)}`) + (pid ? `  pid ${pid}` : "");
-  return `${when}  ${label ? `${paint(label)} ${text}` : style.bold(text)}`;
+  return `${when}  ${label ? `${paint(`${label}:`)} ${text}` : style.bold(text)}`;
 }
 
 /** Joins what the kernel did to the entry that it then wrote, as in "copied to frame 5, PTE[17] = …". */

@@ -170,9 +170,9 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
     .with({ type: "exec" }, ({ program }) =>
       say("exec", `becomes ${printable(program)}, with nothing resident`),
     )
-    .with({ type: "exit" }, ({ status }) => say("exit", `with status ${status}`))
+    .with({ type: "exit" }, ({ status }) => say("exit", `status ${status}`))
     .with({ type: "signal" }, ({ signal, reason, pid, place }) =>
-      say(signal, `pid ${pid} is killed at ${place}: ${reason}`),
+      say(signal, `kills pid ${pid} at ${place}: ${reason}`),
     )
     .with({ type: "warning" }, ({ message }) => say("warning", printable(message.split("\n")[0] ?? "")))
     .with({ type: "daemon" }, ({ free, low, high }) =>

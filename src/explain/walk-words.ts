@@ -37,6 +37,13 @@ export function readName({ level, index }: TableRead, isFlat: boolean): string {
     .exhaustive();
 }
 
+/** What one read of a walk found. */
+export function readInWords({ level, value, governs, space, page = 0 }: TableRead): string {
+  if (level === "anchor") return value ? `its chain starts at ${hex(value)}` : "its chain is empty";
+  if (!governs) return `page ${hex(page, 5)} of space ${space}, which is not the one`;
+  return entryInWords(value, level === "pde" ? "no table yet" : "empty");
+}
+
 /** A longer chain is shortened in the middle. */
 const LONGEST_ROUTE = 6;
 
@@ -55,7 +62,7 @@ export function walkInWords(reads: readonly TableRead[]): string {
   const route = names.join(" → ");
   if (!last.governs)
     return last.level === "anchor" ? `${route}: its chain is empty` : `${route} → end of chain: no match`;
-  return `${route} = ${entryInWords(last.value, last.level === "pde" ? "no table yet" : "empty")}`;
+  return `${route} = ${readInWords(last)}`;
 }
 
 /** "A", "D" or "A and D" */

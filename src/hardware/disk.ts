@@ -39,6 +39,10 @@ export class Disk {
     return this.queue;
   }
 
+  get blocksInUse(): number {
+    return this.blocks.size;
+  }
+
   /** Request 0 stands for none, and is always done. */
   isDone(request: number): boolean {
     return request <= this.completed;

@@ -46,6 +46,14 @@ export class LoadedProgram implements Program {
     return printable(symbol.name) + (address > symbol.address ? `+${hex(address - symbol.address, 1)}` : "");
   }
 
+  /** The first instruction at or after that line, of the main file unless another is named. */
+  addressOfLine(line: number, file?: string): number | undefined {
+    const isWanted = (each: SourceLine): boolean =>
+      file === undefined ? each.file === this.source?.file : baseName(each.file) === baseName(file);
+    const later = [...this.lines].filter(([, each]) => isWanted(each) && each.line >= line);
+    return later.sort(([a, first], [b, second]) => first.line - second.line || a - b)[0]?.[0];
+  }
+
   wordAt(address: number): number | undefined {
     const segment = this.executable.segments.find(
       (each) => each.address <= address && address + 4 <= each.address + each.fileSize,

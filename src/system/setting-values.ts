@@ -1,6 +1,6 @@
 /** The shapes of settings' values. Each accepts what a flag would say, and its natural JavaScript form. */
 import * as v from "valibot";
-import { InputError } from "../base/input-error.js";
+import { InputError, withName } from "../base/input-error.js";
 import { grouped, parseInteger } from "../base/numbers.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
@@ -21,6 +21,11 @@ function checked<T>(
     if (result.success) return result.output;
     throw new InputError(`must be ${wanted}, not ${quote(String(value))}${hint(String(value))}`);
   };
+}
+
+/** Puts the name in front of the parser's complaint. */
+export function named<T>(name: string, parse: Parser<T>): Parser<T> {
+  return (value) => withName(name, () => parse(value));
 }
 
 export function wholeNumber(least: number, most: number): Parser<number> {

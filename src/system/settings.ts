@@ -1,5 +1,5 @@
 /** Every setting of the simulated machine. Flags, program headers, links and the web form all read this table. */
-import { InputError } from "../base/input-error.js";
+import { InputError, withName } from "../base/input-error.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import { MAX_FRAMES } from "../hardware/mmu/shortcuts.js";
@@ -49,11 +49,7 @@ const { wholeNumber, orOff } = values;
 
 const policy: values.Parser<PolicyChoice> = (value) => {
   if (typeof value === "object" && value !== null && "create" in value) return value as PolicyChoice;
-  try {
-    return parsePolicy(String(value));
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`is not valid: ${error.message}`) : error;
-  }
+  return withName("is not valid:", () => parsePolicy(String(value)));
 };
 
 const anchors: values.Parser<number | undefined> = (value) =>
@@ -101,11 +97,7 @@ export function flagOf(key: string): string {
 }
 
 export function parseSetting<Key extends SettingKey>(key: Key, value: unknown): Settings[Key] {
-  try {
-    return SETTINGS[key].parse(value) as Settings[Key];
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`${flagOf(key)} ${error.message}`) : error;
-  }
+  return withName(flagOf(key), () => SETTINGS[key].parse(value)) as Settings[Key];
 }
 
 /** Later layers win. Timings are laid over one another key by key. */

@@ -15,12 +15,17 @@ export function toy(source) {
 
 export function linuxProgram(name) {
   const path = join(CONFORMANCE, "linux", name);
-  return { program: loadProgram(name, readFileSync(`${path}.elf`)), expected: readFileSync(`${path}.out`, "utf8") };
+  return {
+    program: loadProgram(name, readFileSync(`${path}.elf`)),
+    expected: readFileSync(`${path}.out`, "utf8"),
+  };
 }
 
 /** `program` is a loaded program, a shipped one's name, or a list of those. */
 export function boot(program, settings = {}, { args = [], files = {}, input = "" } = {}) {
-  const programs = [program].flat().map((each) => ({ program: typeof each === "string" ? shippedProgram(each) : each, args }));
+  const programs = [program]
+    .flat()
+    .map((each) => ({ program: typeof each === "string" ? shippedProgram(each) : each, args }));
   const system = new System({
     programs,
     settings: resolveSettings(programs[0].program.settings, settings),

@@ -61,7 +61,10 @@ export const openat: Handler = (context, folder, pathAddress, flags) => {
 function findOrCreate({ kernel }: CallContext, name: string, flags: number): File {
   const existing = kernel.files.byName.get(name);
   if (existing) return flags & O.CREAT && flags & O.EXCL ? fail("EEXIST") : existing;
-  if (!(flags & O.CREAT)) fail("ENOENT");
+  if (!(flags & O.CREAT)) {
+    const program = kernel.files.programNamed(name) ?? fail("ENOENT");
+    return flags & (O.ACCESS_MODE | O.TRUNC) ? fail("EACCES") : kernel.files.fileOf(program);
+  }
   const file = kernel.files.create(name);
   file.changed = true;
   return file;

@@ -106,8 +106,7 @@ function findProgram(kernel: Kernel, name: string): Pick<Launch, "program" | "fi
   const { files, options } = kernel;
   const file = files.byName.get(name);
   if (!file) {
-    const started = [...files.programs.keys()].find((program) => program.name === name);
-    const program = started ?? options.shippedProgram(name) ?? fail("ENOENT");
+    const program = files.programNamed(name) ?? options.shippedProgram(name) ?? fail("ENOENT");
     return { program, file: files.fileOf(program) };
   }
   if (isOpenForWriting(kernel, file)) fail("ETXTBSY");

@@ -21,7 +21,7 @@ export function normalName(path: string): string {
 /** The files that guests can open. A folder is only the start of its files' names. */
 export class FileStore {
   readonly byName = new Map<string, File>();
-  /** The executables that came from the host or are shipped. They can be run, but not opened. */
+  /** The executables that came from the host or are shipped. They can be run and read, but not changed. */
   readonly programs = new Map<Program, File>();
   private pagesUsed = 0;
   private nextBlock = FIRST_FILE_BLOCK;
@@ -72,6 +72,10 @@ export class FileStore {
       this.disk.store(block, bytes.subarray(offset, offset + PAGE_SIZE));
       file.blocks.set(first + offset / PAGE_SIZE, block);
     }
+  }
+
+  programNamed(name: string): Program | undefined {
+    return [...this.programs.keys()].find((program) => program.name === name);
   }
 
   /** One file for each program, so that processes which run the same one share its frames. */

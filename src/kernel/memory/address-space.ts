@@ -1,3 +1,4 @@
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import type { File } from "../files/file.js";
 import type { Program } from "../options.js";
 import { Regions } from "./regions.js";
@@ -28,6 +29,13 @@ export class AddressSpace {
     readonly programFile: File,
     readonly initialStack: InitialStack,
   ) {}
+
+  /** What the page starts with, if it is one of those that hold argv. */
+  argumentsOn(page: number): Uint8Array | undefined {
+    const offset = (page - pageOf(this.initialStack.pointer)) * PAGE_SIZE;
+    if (offset < 0 || this.regions.at(page)?.name !== "stack") return undefined;
+    return this.initialStack.bytes.subarray(offset, offset + PAGE_SIZE);
+  }
 
   /** A copy, in order, so the entries may be changed while it is walked. */
   pagesIn(first: number, end: number): number[] {

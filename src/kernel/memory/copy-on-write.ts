@@ -8,11 +8,6 @@ export function copyPage(kernel: Kernel, process: Process, page: number, origina
   const { machine, frames, allocator, counters, log } = kernel;
   const takesOver = !allocator.canObtain(process) && canTakeOver(kernel, process, page, original);
   const copy = takesOver ? original : allocator.obtainIdle(process);
-  if (!takesOver) {
-    machine.ram.write(copy.number, machine.ram.frame(original.number));
-    machine.charge(machine.activities.copy);
-    counters.pageCopies++;
-  }
   log.note("copy", process.pid, () => {
     const { mappings, file } = original.identity();
     const sharedWith = [...new Set(mappings.map(({ pid }) => pid))].filter((pid) => pid !== process.pid);
@@ -22,6 +17,10 @@ export function copyPage(kernel: Kernel, process: Process, page: number, origina
     // The bytes are already where they are wanted. It is the others who will have to read them back.
     evict(kernel, original, "copy", "no other frame can be had");
     process.awaitedRequest = Math.max(process.awaitedRequest, original.lastRequest);
+  } else {
+    machine.ram.write(copy.number, machine.ram.frame(original.number));
+    machine.charge(machine.activities.copy);
+    counters.pageCopies++;
   }
   frames.occupy(copy, process);
   // It is on no disk, so even if the store never comes it may not be dropped.

@@ -1,5 +1,4 @@
 /** Finding the page that belongs at an address: in memory, on the disk, or not yet anywhere. */
-import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { frameOf, PRESENT, slotOf } from "../../hardware/mmu/entry.js";
 import type { File } from "../files/file.js";
 import type { Kernel } from "../kernel.js";
@@ -41,10 +40,10 @@ export function loadPage(kernel: Kernel, process: Process, where: Whereabouts, p
   const frame = allocator.obtainIdle(process);
   settle(kernel, process, where, frame);
   machine.ram.zero(frame.number);
-  const withArguments =
-    !where.source && page !== undefined && copyArguments(kernel, process.space, page, frame);
+  const argv = page === undefined ? undefined : process.space.argumentsOn(page);
+  if (argv) machine.ram.write(frame.number, argv);
+  log.note("zero", process.pid, () => ({ frame: frame.number, withArguments: argv !== undefined }));
   machine.charge(machine.activities.zero);
-  log.note("zero", process.pid, () => ({ frame: frame.number, withArguments }));
   return frame;
 }
 
@@ -83,12 +82,4 @@ export function settle(
   if (source) source.frames.set(index, frame);
   else if (block) kernel.swap.cache(block, frame);
   kernel.frames.occupy(frame, process);
-}
-
-function copyArguments({ machine }: Kernel, space: AddressSpace, page: number, frame: Frame): boolean {
-  const { pointer, bytes } = space.initialStack;
-  const offset = (page - pageOf(pointer)) * PAGE_SIZE;
-  if (offset < 0 || space.regions.at(page)?.name !== "stack") return false;
-  machine.ram.write(frame.number, bytes.subarray(offset, offset + PAGE_SIZE));
-  return true;
 }

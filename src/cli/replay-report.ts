@@ -1,0 +1,183 @@
+import { InputError } from "../base/input-error.js";
+import { byteSize, counted, grouped, percent } from "../base/numbers.js";
+import { printable, quote } from "../base/text.js";
+import { columnInWords, drawGrid } from "../explain/grid-text.js";
+import type { Style } from "../explain/style.js";
+import type { PolicyChoice } from "../replacement/policy.js";
+import { type AccessCosts, effectiveAccessTime } from "../traces/access-time.js";
+import { FORMAT_NAMES } from "../traces/formats.js";
+import { buildGrid } from "../traces/grid.js";
+import type { TraceReader } from "../traces/reader.js";
+import type { ReplayOptions, ReplayResult } from "../traces/replayer.js";
+import { anomaliesIn } from "../traces/sweep.js";
+import type { WorkingSet } from "../traces/working-set.js";
+import { formatCsv, formatTable } from "./tables.js";
+import { print, printError, STDOUT, styleFor, write } from "./terminal.js";
+
+export interface ReportFlags {
+  readonly grid?: boolean;
+  readonly explain?: boolean;
+  readonly json?: boolean;
+  readonly csv?: boolean;
+}
+
+interface Replayed {
+  readonly reader: TraceReader;
+  readonly results: readonly ReplayResult[];
+  readonly choices: readonly PolicyChoice[];
+  readonly options: ReplayOptions;
+  readonly costs: AccessCosts;
+  readonly workingSet: WorkingSet | undefined;
+  /** The first references, up to MAX_GRID_REFERENCES. */
+  readonly opening: Int32Array;
+}
+
+export const MAX_GRID_REFERENCES = 2000;
+const MAX_GRID_FRAMES = 64;
+/** A grid is drawn unasked when it is this small. */
+const SMALL = { references: 100, frames: 16, results: 4 } as const;
+
+function rowsOf({ reader, results, costs }: Replayed) {
+  const anomalies = anomaliesIn(results);
+  return results.map((result) => {
+    const faultRate = result.faults / reader.references;
+    const effectiveNs = effectiveAccessTime("additive", costs, faultRate);
+    const [compulsory, capacity] = [reader.pages.count, result.faults - reader.pages.count];
+    return {
+      ...result,
+      compulsory,
+      capacity,
+      faultRate,
+      effectiveNs,
+      slowdown: effectiveNs / costs.memory,
+      anomaly: anomalies.has(result),
+    };
+  });
+}
+
+function whatWasRead({
+  references,
+  writes,
+  pages,
+  format = "pages",
+  pageSize,
+  heading,
+}: TraceReader): string {
+  const size = format === "pages" || format === "characters" ? "" : `, in pages of ${byteSize(pageSize)}`;
+  const amount = `${counted(references, "reference")}${writes > 0 ? ` (${counted(writes, "write")})` : ""} to ${counted(pages.count, "page")}`;
+  return `${amount}; read as ${FORMAT_NAMES[format]}${size}${heading ? `, under the heading ${quote(heading)}` : ""}`;
+}
+
+export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {
+  const { reader, workingSet, costs } = replayed;
+  const rows = rowsOf(replayed);
+  if (flags.json) {
+    const { references, writes, format, pages } = reader;
+    const overTime = workingSet && {
+      window: workingSet.window,
+      mean: workingSet.mean,
+      peak: workingSet.peak,
+      step: workingSet.step,
+      sizes: workingSet.sizes,
+    };
+    print(
+      JSON.stringify(
+        { version: 1, format, references, writes, pages: pages.count, results: rows, workingSet: overTime },
+        null,
+        2,
+      ),
+    );
+    return;
+  }
+  if (flags.csv) {
+    printError(whatWasRead(reader));
+    write(STDOUT, formatCsv(rows));
+    return;
+  }
+  const style = styleFor(STDOUT);
+  const head = [
+    "policy",
+    "frames",
+    "faults",
+    "rate",
+    "compulsory",
+    "capacity",
+    "write-backs",
+    "access time",
+    "slowdown",
+    "",
+  ];
+  const table = rows.map((row) => [
+    ...[
+      row.policy,
+      row.frames,
+      row.faults,
+      percent(row.faults, reader.references),
+      row.compulsory,
+      row.capacity,
+      row.writeBacks,
+    ],
+    ...[
+      `${grouped(Math.round(row.effectiveNs))} ns`,
+      `${grouped(Number(row.slowdown.toFixed(1)))}×`,
+      row.anomaly ? "Bélády's anomaly" : "",
+    ],
+  ]);
+  const formula = style.dim(`access time = ${grouped(costs.memory)} ns + rate × ${grouped(costs.fault)} ns`);
+  const sections = [
+    whatWasRead(reader),
+    ...grids(replayed, flags, style),
+    `${formatTable(head, table, style)}\n${formula}`,
+  ];
+  print([...sections, ...(await charts(replayed, style))].join("\n\n"));
+}
+
+function grids(
+  { reader, results, choices, options, opening }: Replayed,
+  { grid, explain }: ReportFlags,
+  style: Style,
+): string[] {
+  const frames = results.reduce((most, result) => Math.max(most, result.frames), 0);
+  const isSmall =
+    reader.references <= SMALL.references && frames <= SMALL.frames && results.length <= SMALL.results;
+  if (!isSmall && !grid && !explain) return [];
+  if (reader.references > MAX_GRID_REFERENCES || frames > MAX_GRID_FRAMES) {
+    throw new InputError(
+      `a grid can show at most ${grouped(MAX_GRID_REFERENCES)} references and ${MAX_GRID_FRAMES} frames`,
+    );
+  }
+  return results.flatMap((result) => {
+    const choice = choices.find(({ name }) => name === result.policy);
+    if (!choice) return [];
+    const columns = buildGrid(opening, (id) => reader.nameOf(id), choice, result.frames, options);
+    const title = style.bold(
+      `${printable(result.policy)}, ${counted(result.frames, "frame")}: ${counted(result.faults, "fault")}`,
+    );
+    const key = result.writeBacks > 0 ? [style.dim("* dirty, so written back")] : [];
+    const reasons = explain
+      ? columns.flatMap((column, index) =>
+          column.victim ? `${String(index + 1).padStart(4)}. ${columnInWords(column)}` : [],
+        )
+      : [];
+    return [
+      title,
+      ...drawGrid(columns, Number(process.stdout.columns) || 100, style),
+      ...key,
+      ...reasons,
+    ].join("\n");
+  });
+}
+
+async function charts({ results, choices, workingSet }: Replayed, style: Style): Promise<string[]> {
+  const hasCurves = results.length >= 3 * choices.length;
+  if (!hasCurves && !workingSet) return [];
+  const { drawChart, faultCurves } = await import("../explain/charts.js");
+  const drawn = hasCurves ? [drawChart(faultCurves(results), style)] : [];
+  if (workingSet) {
+    const { window, mean, peak, step, sizes } = workingSet;
+    const points = sizes.map((y, index) => ({ x: (index + 1) * step, y }));
+    const name = `W(t, ${grouped(window)}): ${mean.toFixed(1)} pages on average, ${grouped(peak)} at most`;
+    drawn.push(drawChart({ xLabel: "t", yLabel: "pages", series: [{ name, points }] }, style));
+  }
+  return drawn.map((lines) => lines.join("\n"));
+}

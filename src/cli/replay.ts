@@ -1,0 +1,151 @@
+import { isatty } from "node:tty";
+import { type Command, Option } from "commander";
+import { InputError } from "../base/input-error.js";
+import { grouped } from "../base/numbers.js";
+import { parseNumberList } from "../base/ranges.js";
+import { quote, utf8 } from "../base/text.js";
+import { POLICY_NAMES, splitPolicyList } from "../replacement/policies.js";
+import { FORMATS, type Format } from "../traces/formats.js";
+import { TraceReader } from "../traces/reader.js";
+import { DEFAULT_TICK, type ReplayResult } from "../traces/replayer.js";
+import { MAX_REPLAY_FRAMES, Sweep } from "../traces/sweep.js";
+import { MAX_WINDOW, WorkingSet } from "../traces/working-set.js";
+import { type CostFlags, costsFrom, defineCostFlags } from "./eat.js";
+import { checkWritable, refuseToOverwrite, saveFile } from "./files.js";
+import { collect, examples, integerFlag, parseFlag, parseJobs } from "./flags.js";
+import { loadPolicy } from "./policy-flag.js";
+import { replayRunner } from "./replay-job.js";
+import { MAX_GRID_REFERENCES, type ReportFlags, report } from "./replay-report.js";
+import { streamTrace } from "./trace-input.js";
+
+interface ReplayFlags extends CostFlags, ReportFlags {
+  readonly refs?: string;
+  readonly policy?: string[];
+  readonly frames?: string[];
+  readonly format?: Format;
+  readonly pageSize?: string;
+  readonly tick: string;
+  readonly seed: string;
+  readonly workingSet?: string;
+  readonly svg?: string;
+  readonly jobs?: string;
+}
+
+export function define(command: Command): void {
+  command
+    .description("Runs replacement policies on a reference string or a trace.")
+    .argument("[file]", "a trace, which may be gzipped; - or nothing is stdin")
+    .option("--refs <STRING>", 'a reference string, such as "7,0,1,2w"')
+    .option(
+      "--policy <LIST>",
+      `${POLICY_NAMES.join(", ")}, all, or your own ./file.mjs (default: clock)`,
+      collect,
+    )
+    .option("--frames <LIST>", "such as 3,4 or 1-64 or 4-1024:x2 (default: 3)", collect)
+    .addOption(new Option("--format <NAME>", "overrule the format that is detected").choices(FORMATS))
+    .option("--page-size <BYTES>", "for traces of addresses, such as 256 or 16K (default: 4096)")
+    .option("--tick <N>", "references between ticks, for nru, aging and lfu:decay=1", String(DEFAULT_TICK))
+    .option("--seed <N>", "for random and nru", "1")
+    .option("--working-set <K>", "chart the working set W(t, K)")
+    .option("--grid", `draw the textbook's grid for up to ${grouped(MAX_GRID_REFERENCES)} references`)
+    .option("--explain", "draw the grid, and say why each victim was chosen")
+    .option("--svg <FILE>", "draw the fault curves")
+    .addOption(new Option("--json", "print the results as JSON").conflicts("csv"))
+    .option("--csv", "print the results as CSV")
+    .option("--jobs <N>", "how many threads to use (default: as the sweep needs)")
+    .addHelpText(
+      "after",
+      examples(
+        'replay --refs "1,2,3,4,1,2,5,1,2,3,4,5" --policy fifo --frames 3,4',
+        "replay trace.txt --policy fifo,lru,opt --frames 4-64 --svg curves.svg",
+      ),
+    )
+    .action(replay);
+  defineCostFlags(command);
+}
+
+function parsePageSize(text: string): number {
+  const [, digits, unit = ""] = /^(\d+|0x[\da-f]+)\s*([kmg]?)(?:i?b)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const bytes = Number(digits) * 1024 ** ["", "k", "m", "g"].indexOf(unit);
+  if (bytes >= 1 && bytes <= 2 ** 40 && Number.isInteger(bytes)) return bytes;
+  throw new InputError(`--page-size must be a number of bytes, such as 4096 or 4K, not ${quote(text)}`);
+}
+
+async function replay(file: string | undefined, flags: ReplayFlags): Promise<void> {
+  const { refs, svg } = flags;
+  if (file !== undefined && refs !== undefined) throw new InputError("give a file or --refs, not both");
+  if (file === undefined && refs === undefined && isatty(0))
+    throw new InputError('give a trace file, or a reference string such as --refs "7,0,1,2"');
+  const policies = (flags.policy ?? ["clock"])
+    .flatMap(splitPolicyList)
+    .flatMap((name) => (name === "all" ? POLICY_NAMES : name));
+  const choices = [
+    ...new Map((await Promise.all(policies.map(loadPolicy))).map((choice) => [choice.name, choice])).values(),
+  ];
+  const frameCounts = parseFlag("--frames", (flags.frames ?? ["3"]).join(","), (text) =>
+    parseNumberList(text, 1, MAX_REPLAY_FRAMES),
+  );
+  const options = {
+    tick: integerFlag("--tick", flags.tick, 1, 1e15),
+    seed: integerFlag("--seed", flags.seed, 0, 2 ** 32 - 1),
+  };
+  const [costs, threads] = [costsFrom(flags), parseJobs(flags.jobs)];
+  const workingSet =
+    flags.workingSet === undefined
+      ? undefined
+      : new WorkingSet(integerFlag("--working-set", flags.workingSet, 1, MAX_WINDOW));
+  if (svg !== undefined) {
+    refuseToOverwrite(svg, [file ?? "", ...policies]);
+    checkWritable(svg);
+  }
+
+  const sweep = new Sweep(choices, frameCounts, options);
+  const opening: number[] = [];
+  const name = refs !== undefined ? "--refs" : file === undefined || file === "-" ? "stdin" : file;
+  const pageSize = flags.pageSize === undefined ? undefined : parsePageSize(flags.pageSize);
+  const reader = new TraceReader(
+    { name, format: flags.format, pageSize, isTyped: refs !== undefined },
+    (references) => {
+      sweep.play(references);
+      workingSet?.play(references);
+      opening.push(...references.subarray(0, MAX_GRID_REFERENCES - opening.length));
+    },
+  );
+  if (refs === undefined) await streamTrace(file ?? "-", (chunk) => reader.push(chunk));
+  else reader.push(utf8(refs));
+  reader.end();
+
+  const results = sweep.results(await runDeferred(sweep, reader.pages.count, threads));
+  if (svg !== undefined) {
+    const { chartAsSvg, faultCurves } = await import("../explain/charts.js");
+    saveFile(
+      svg,
+      chartAsSvg(faultCurves(results), `Page faults in ${grouped(reader.references)} references`),
+    );
+  }
+  await report(
+    { reader, results, choices, options, costs, workingSet, opening: Int32Array.from(opening) },
+    flags,
+  );
+}
+
+async function runDeferred(
+  { deferred, recording, options }: Sweep,
+  pageCount: number,
+  threads: number | undefined,
+): Promise<ReplayResult[]> {
+  if (!recording) return [];
+  const { mapInParallel } = await import("./parallel.js");
+  const brief = { kind: "replay", references: recording.references, pageCount, options } as const;
+  const share = () => {
+    const references = new Int32Array(new SharedArrayBuffer(brief.references.byteLength));
+    references.set(brief.references);
+    return { ...brief, references };
+  };
+  return mapInParallel(
+    deferred.map(({ choice, frames }) => ({ policy: choice.name, frames })),
+    replayRunner(brief),
+    share,
+    threads,
+  );
+}

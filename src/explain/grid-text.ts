@@ -1,0 +1,55 @@
+import { printable } from "../base/text.js";
+import type { GridColumn } from "../traces/grid.js";
+import type { Style } from "./style.js";
+
+/**
+ *   reference  7  0  1  2
+ *   frame 0   [7] 7  7 [2]
+ *   frame 1      [0] 0  0
+ *   frame 2         [1] 1
+ *   fault      F  F  F  F
+ *   victim              7
+ */
+export function drawGrid(columns: readonly GridColumn[], screenWidth: number, style: Style): string[] {
+  const cells = columns.map(({ page, write, fault, frame, victim, frames }) => [
+    ` ${page}${write ? "w" : ""}`,
+    ...frames.map((held, index) =>
+      !held ? "" : fault && index === frame ? `[${held.page}]` : ` ${held.page}`,
+    ),
+    fault ? " F" : "",
+    victim ? ` ${victim.page}${victim.dirty ? "*" : ""}` : "",
+  ]);
+  const labels = [
+    "reference",
+    ...(columns[0]?.frames.map((_, index) => `frame ${index}`) ?? []),
+    "fault",
+    "victim",
+  ];
+  const labelWidth = Math.max(...labels.map(({ length }) => length)) + 1;
+  const width = cells.flat().reduce((widest, { length }) => Math.max(widest, length), 3);
+  const perBand = Math.max(1, Math.floor((screenWidth - labelWidth) / width));
+
+  const lines: string[] = [];
+  for (let first = 0; first < cells.length; first += perBand) {
+    const band = cells.slice(first, first + perBand);
+    if (first > 0) lines.push("");
+    for (const [row, label] of labels.entries()) {
+      const paint = (cell: string): string =>
+        row === 0 ? style.bold(cell) : cell.startsWith("[") || label === "fault" ? style.red(cell) : cell;
+      const padded = band.map(
+        (column) => (column[row] ? paint(column[row]) : "") + " ".repeat(width - (column[row] ?? "").length),
+      );
+      lines.push((style.dim(label.padEnd(labelWidth)) + padded.join("")).trimEnd());
+    }
+  }
+  return lines;
+}
+
+/** What happened at one reference, and why. */
+export function columnInWords({ page, write, fault, frame, victim }: GridColumn): string {
+  const reference = `${write ? "write to" : "read of"} ${printable(page)}`;
+  if (!fault) return `${reference}: a hit in frame ${frame}`;
+  if (!victim) return `${reference}: a fault, into free frame ${frame}`;
+  const why = victim.reason && ` (${victim.reason})`;
+  return `${reference}: a fault, which evicts ${printable(victim.page)} from frame ${frame}${why}${victim.dirty ? " and writes it back" : ""}`;
+}

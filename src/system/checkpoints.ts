@@ -1,0 +1,94 @@
+import { PAGE_SIZE } from "../base/page.js";
+import { panic } from "../base/panic.js";
+import { Snapshot } from "../base/snapshot.js";
+import { withTotal } from "./statistics.js";
+import type { System } from "./system.js";
+
+export interface Checkpoint {
+  readonly cycle: number;
+  readonly instructions: number;
+  readonly faults: number;
+  /** The start of the run, or the state just after an edit. Replay cannot get here, so it is never dropped. */
+  readonly isOrigin: boolean;
+  readonly snapshot: Snapshot;
+  /** Pages that it does not share with the checkpoint before, and the most that those could be. */
+  ownPages: number;
+  readonly allPages: number;
+}
+
+const MAX_CHECKPOINTS = 64;
+const MAX_BYTES = 192 * 2 ** 20;
+
+/** Saved states, dense near the present and ever sparser away from it, in bounded memory. */
+export class Checkpoints {
+  /** In order of cycle. */
+  all: Checkpoint[] = [];
+  private pagesCopied = 0;
+
+  constructor(
+    private readonly system: System,
+    private readonly alsoSaved: readonly object[],
+  ) {}
+
+  get bytes(): number {
+    return this.all.reduce(
+      (bytes, { snapshot, ownPages }) => bytes + snapshot.bytes + ownPages * PAGE_SIZE,
+      0,
+    );
+  }
+
+  take(isOrigin: boolean): Checkpoint {
+    const { machine, kernel, cycle } = this.system;
+    // An edit makes the old future false.
+    if (isOrigin) this.all = this.all.filter((checkpoint) => checkpoint.cycle < cycle);
+    const existing = this.all.find((checkpoint) => checkpoint.cycle === cycle);
+    if (existing) return existing;
+
+    const snapshot = new Snapshot([machine, kernel, ...this.alsoSaved]);
+    const allPages = kernel.frames.all.length + machine.disk.blocksInUse + kernel.tables.bytes / PAGE_SIZE;
+    const ownPages = this.all.length === 0 ? 0 : Math.min(allPages, this.copiedSoFar() - this.pagesCopied);
+    this.pagesCopied = this.copiedSoFar();
+    const faults = withTotal(kernel.counters.faults).total;
+    const checkpoint = {
+      cycle,
+      instructions: machine.cpu.retired,
+      faults,
+      isOrigin,
+      snapshot,
+      ownPages,
+      allPages,
+    };
+    this.all.splice(this.all.findLastIndex((each) => each.cycle < cycle) + 1, 0, checkpoint);
+    while ((this.all.length > MAX_CHECKPOINTS || this.bytes > MAX_BYTES) && this.dropOne(checkpoint));
+    return checkpoint;
+  }
+
+  restore(checkpoint: Checkpoint): void {
+    checkpoint.snapshot.restore();
+    this.pagesCopied = this.copiedSoFar();
+  }
+
+  /** The start of the run, if no other will do. */
+  latest(isEarlyEnough: (checkpoint: Checkpoint) => boolean): Checkpoint {
+    return this.all.findLast(isEarlyEnough) ?? this.all[0] ?? panic("there is no first checkpoint");
+  }
+
+  private copiedSoFar(): number {
+    return this.system.machine.ram.framesSaved + this.system.machine.disk.blocksStored;
+  }
+
+  /** Drops the one that leaves the smallest gap for its distance from the present. */
+  private dropOne(present: Checkpoint): boolean {
+    const gaps = this.all.map((checkpoint, index) => {
+      if (checkpoint.isOrigin || checkpoint === present) return Infinity;
+      const gap = (this.all[index + 1] ?? checkpoint).cycle - (this.all[index - 1]?.cycle ?? 0);
+      return gap / Math.abs(checkpoint.cycle - present.cycle);
+    });
+    const index = gaps.indexOf(Math.min(...gaps));
+    if (gaps[index] === Infinity) return false;
+    const [dropped] = this.all.splice(index, 1);
+    const heir = this.all[index];
+    if (heir && dropped) heir.ownPages = Math.min(heir.allPages, heir.ownPages + dropped.ownPages);
+    return true;
+  }
+}

@@ -1,0 +1,276 @@
+/** Views of the machine as plain data. Looking sets no A bit, fills no TLB entry and costs no cycle. */
+import { InputError } from "../base/input-error.js";
+import { hex } from "../base/numbers.js";
+import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../base/page.js";
+import { ENTRY_BYTES, FAULT_USER, FAULT_WRITE, slotOf } from "../hardware/mmu/entry.js";
+import { ENTRIES_PER_TABLE, type TableRead } from "../hardware/mmu/table-formats.js";
+import { MISS, type TlbEntry } from "../hardware/mmu/tlb.js";
+import type { ActivityName } from "../hardware/timing.js";
+import { USER_END_PAGE } from "../kernel/abi.js";
+import type { PageIdentity, SleepReason } from "../kernel/events.js";
+import type { AddressSpace } from "../kernel/memory/address-space.js";
+import { isAccessed, isDirty } from "../kernel/memory/mappings.js";
+import { findPage } from "../kernel/memory/page-in.js";
+import { slotHolding } from "../kernel/memory/page-out.js";
+import type { Process, ProcessState } from "../kernel/process.js";
+import type { System } from "./system.js";
+
+export interface CpuView {
+  readonly cycle: number;
+  readonly instructions: number;
+  /** The process that has the CPU, or 0. */
+  readonly pid: number;
+  readonly mode: "user" | "kernel";
+  /** What the last cycle was spent on, and how many more that will take. */
+  readonly activity: ActivityName;
+  readonly cyclesLeft: number;
+  readonly cr2: number;
+  readonly cr3: number;
+}
+
+export interface ProcessView {
+  readonly pid: number;
+  readonly parent: number | null;
+  readonly program: string;
+  readonly state: ProcessState;
+  readonly waitingFor: SleepReason | null;
+  readonly pc: number;
+  /** x0 to x31, unsigned. */
+  readonly registers: readonly number[];
+  /** How many frames count against it. */
+  readonly frames: number;
+}
+
+export interface RegionView {
+  readonly start: number;
+  readonly end: number;
+  readonly name: string;
+  readonly readable: boolean;
+  readonly writable: boolean;
+  readonly shared: boolean;
+  readonly file: string | null;
+}
+
+export interface PageView {
+  readonly address: number;
+  readonly entry: number;
+}
+
+export interface FrameView {
+  readonly frame: number;
+  readonly page: PageIdentity;
+  /** In any of its entries, or as the kernel has gathered them. */
+  readonly accessed: boolean;
+  readonly dirty: boolean;
+  /** Where swap has, or had, a copy. */
+  readonly slot: number | null;
+  readonly reading: boolean;
+  readonly locked: boolean;
+  /** What the replacement policy holds on it, and whether a clock's hand points at it. */
+  readonly policyState: string;
+  readonly underHand: boolean;
+}
+
+export interface SlotView {
+  readonly slot: number;
+  /** The entries that name it. */
+  readonly pages: readonly { readonly pid: number; readonly address: number }[];
+  /** The frame that also holds its page. */
+  readonly frame: number | null;
+}
+
+export interface WalkView {
+  /** What the TLB would answer. */
+  readonly tlbEntry: number | null;
+  readonly reads: readonly TableRead[];
+  /** One of these two is null. */
+  readonly physical: number | null;
+  readonly errorCode: number | null;
+}
+
+/** A pid that is left out means the running process, or else the first that is alive. */
+export class Inspector {
+  constructor(private readonly system: System) {}
+
+  cpu(): CpuView {
+    const { clock, cpu, mmu, activity, remaining, inKernel } = this.system.machine;
+    const mode = inKernel || activity.name === "idle" ? "kernel" : "user";
+    const [cycle, instructions, { pid }] = [clock.now, cpu.retired, this.system.kernel];
+    return {
+      cycle,
+      instructions,
+      pid,
+      mode,
+      activity: activity.name,
+      cyclesLeft: remaining,
+      cr2: mmu.cr2,
+      cr3: mmu.cr3,
+    };
+  }
+
+  processes(): ProcessView[] {
+    const { kernel, machine } = this.system;
+    return kernel.processes.all().map((process) => {
+      const { pid, parent, record, state, sleepReason, frames } = process;
+      const { pc, registers } = process === kernel.scheduler.current ? machine.cpu : process;
+      return {
+        pid,
+        parent: parent?.pid ?? null,
+        program: record.program,
+        state,
+        waitingFor: state === "sleeping" ? sleepReason : null,
+        pc,
+        registers: Array.from(registers.subarray(0, 32), (value) => value >>> 0),
+        frames: frames.size,
+      };
+    });
+  }
+
+  regions(pid?: number): RegionView[] {
+    return findProcess(this.system, pid).space.regions.all.map(
+      ({ first, end, name, readable, writable, shared, source }) => {
+        const file = source?.kind === "file" ? source.name : null;
+        return { start: first * PAGE_SIZE, end: end * PAGE_SIZE, name, readable, writable, shared, file };
+      },
+    );
+  }
+
+  /** The pages whose entries are not zero. */
+  pages(pid?: number): PageView[] {
+    const { space } = findProcess(this.system, pid);
+    return space
+      .pagesIn(0, USER_END_PAGE)
+      .map((page) => ({ address: page * PAGE_SIZE, entry: this.system.kernel.tables.read(space, page) }));
+  }
+
+  /** The entry as it is in the tables, which the TLB may not agree with. */
+  entry(address: number, pid?: number): number {
+    const { space } = findProcess(this.system, pid);
+    if (pageOf(address) < USER_END_PAGE) return this.system.kernel.tables.read(space, pageOf(address));
+    const last = this.walk(address, pid).reads.at(-1);
+    return last?.governs ? last.value : 0;
+  }
+
+  /** What a user access would meet. */
+  walk(address: number, pid?: number, write = false): WalkView {
+    const { kernel, machine } = this.system;
+    const { space } = findProcess(this.system, pid);
+    const { reads, errorCode, entry } = machine.mmu.look(
+      kernel.tables.root(space),
+      address,
+      FAULT_USER | (write ? FAULT_WRITE : 0),
+    );
+    const tag = kernel.tlb.tagOf(space);
+    const slot = tag === undefined ? MISS : machine.mmu.tlb.find(tag, pageOf(address));
+    const physical = errorCode === null ? ((entry & ~OFFSET_MASK) | (address & OFFSET_MASK)) >>> 0 : null;
+    return { tlbEntry: slot === MISS ? null : machine.mmu.tlb.entryAt(slot), reads, physical, errorCode };
+  }
+
+  /** Sets of ways. */
+  tlb(): (TlbEntry | null)[][] {
+    const { tlb } = this.system.machine.mmu;
+    const { sets, ways } = tlb.shape;
+    return Array.from({ length: ways && sets }, (_, set) =>
+      Array.from({ length: ways }, (_, way) => tlb.describe(set * ways + way)),
+    );
+  }
+
+  /** Those in use, among frames `first` to `end - 1`. */
+  frames(first = 0, end = Infinity): FrameView[] {
+    const { kernel, machine } = this.system;
+    const { policy } = kernel.replacement;
+    const inUse = kernel.frames.all.slice(first, end).filter((frame) => frame.inUse);
+    return inUse.map((frame) => ({
+      frame: frame.number,
+      page: frame.identity(),
+      accessed: isAccessed(kernel, frame),
+      dirty: isDirty(kernel, frame),
+      slot: slotHolding(frame),
+      reading: !machine.disk.isDone(frame.readRequest),
+      locked: frame.mappings.some((mapping) => kernel.pins.keeps(mapping)),
+      policyState: policy.describe?.(frame.number) ?? "",
+      underHand: policy.hand === frame.number,
+    }));
+  }
+
+  swap(): SlotView[] {
+    const { swap, processes, tables, frames } = this.system.kernel;
+    const slots = new Map<
+      number,
+      { slot: number; pages: SlotView["pages"][number][]; frame: number | null }
+    >();
+    for (const slot of [...swap.users.keys()].sort((a, b) => a - b))
+      slots.set(slot, { slot, pages: [], frame: null });
+    for (const frame of frames.all)
+      Object.assign(slots.get(slotHolding(frame) ?? 0) ?? {}, { frame: frame.number });
+    for (const { pid, space } of processes.living()) {
+      for (const page of space.pages)
+        slots.get(slotOf(tables.read(space, page)))?.pages.push({ pid, address: page * PAGE_SIZE });
+      for (const { source, sourceOffset, first, end } of space.regions.all) {
+        for (const [index, slot] of source?.kind === "shared" ? source.blocks : []) {
+          const page = index - sourceOffset;
+          if (page >= first && page < end) slots.get(slot)?.pages.push({ pid, address: page * PAGE_SIZE });
+        }
+      }
+    }
+    return [...slots.values()];
+  }
+
+  /** What the process would read there, wherever the pages are now. */
+  read(address: number, length: number, pid?: number): Uint8Array {
+    const { space } = findProcess(this.system, pid);
+    const bytes = new Uint8Array(length);
+    for (let done = 0; done < length; ) {
+      const page = peekPage(this.system, space, Math.floor((address + done) / PAGE_SIZE));
+      if (!page) throw new InputError(`${hex(address + done)} is in no region of pid ${space.pid}`);
+      const offset = (address + done) & OFFSET_MASK;
+      const piece = page.subarray(offset, offset + length - done);
+      bytes.set(piece, done);
+      done += piece.length;
+    }
+    return bytes;
+  }
+
+  readPhysical(address: number, length: number): Uint8Array {
+    const { ram } = this.system.machine;
+    return Uint8Array.from({ length }, (_, index) => {
+      const at = (address + index) >>> 0;
+      return ram.readWord(at - (at % ENTRY_BYTES)) >>> (8 * (at % ENTRY_BYTES));
+    });
+  }
+}
+
+export function findProcess({ kernel }: System, pid?: number): Process {
+  const process =
+    pid === undefined
+      ? (kernel.scheduler.current ?? kernel.processes.living()[0])
+      : kernel.processes.get(pid);
+  if (process && process.state !== "exited") return process;
+  throw new InputError(
+    pid === undefined ? "every process has exited" : `there is no living process with pid ${pid}`,
+  );
+}
+
+export function peekPage(
+  { kernel, machine }: System,
+  space: AddressSpace,
+  page: number,
+): Uint8Array | undefined {
+  const region = space.regions.at(page);
+  if (!region) return undefined;
+  const { frame, block } = findPage(kernel, space, region, page);
+  if (frame && machine.disk.isDone(frame.readRequest)) return machine.ram.frame(frame.number);
+  const bytes = machine.disk.contents(block).slice();
+  if (!block && !region.source) bytes.set(space.argumentsOn(page) ?? []);
+  return bytes;
+}
+
+/** The directory's entries that are not zero. Other kinds of table have no directory. */
+export function directoryOf(system: System, pid?: number): { index: number; entry: number }[] {
+  if (system.settings.table !== "two-level") return [];
+  const root = system.kernel.tables.root(findProcess(system, pid).space);
+  const entryAt = (index: number): number => system.machine.ram.readWord(root + index * ENTRY_BYTES);
+  return Array.from({ length: ENTRIES_PER_TABLE }, (_, index) => ({ index, entry: entryAt(index) })).filter(
+    ({ entry }) => entry !== 0,
+  );
+}

@@ -1,0 +1,78 @@
+import { InputError } from "../base/input-error.js";
+import { byteSize } from "../base/numbers.js";
+import { detectEncoding } from "../base/text.js";
+
+/** A reference string is all on one line, so a line may be long. */
+export const MAX_LINE_BYTES = 32 * 2 ** 20;
+
+const [LF, CR] = [10, 13];
+const SNIFFED_BYTES = 512;
+
+/** Cuts a stream of bytes, in any of the usual encodings, into blocks of whole lines in UTF-8. */
+export class LineBlocks {
+  private pending: Uint8Array[] = [];
+  private pendingBytes = 0;
+  private decoder: InstanceType<typeof TextDecoder> | "none" | undefined;
+
+  /** Each block ends with the end of a line. */
+  constructor(private readonly onBlock: (block: Uint8Array) => void) {}
+
+  push(chunk: Uint8Array): void {
+    if (this.decoder) {
+      this.split(
+        this.decoder === "none"
+          ? chunk
+          : new TextEncoder().encode(this.decoder.decode(chunk, { stream: true })),
+      );
+      return;
+    }
+    this.keep(chunk);
+    if (this.pendingBytes >= SNIFFED_BYTES) this.chooseEncoding();
+  }
+
+  end(): void {
+    if (!this.decoder) this.chooseEncoding();
+    if (this.pendingBytes === 0) return;
+    this.keep(Uint8Array.of(LF));
+    this.onBlock(this.takePending());
+  }
+
+  private chooseEncoding(): void {
+    const start = this.takePending();
+    const encoding = detectEncoding(start);
+    this.decoder = encoding === "utf-8" ? "none" : new TextDecoder(encoding);
+    this.push(start[0] === 0xef && start[1] === 0xbb && start[2] === 0xbf ? start.subarray(3) : start);
+  }
+
+  private split(bytes: Uint8Array): void {
+    // A final CR is held back, since an LF may follow it.
+    let end = bytes.length;
+    while (end > 0 && bytes[end - 1] !== LF && (bytes[end - 1] !== CR || end === bytes.length)) end--;
+    if (end > 0) {
+      this.pending.push(bytes.subarray(0, end));
+      this.pendingBytes += end;
+      this.onBlock(this.takePending());
+    }
+    this.keep(bytes.subarray(end));
+    if (this.pendingBytes > MAX_LINE_BYTES)
+      throw new InputError(`the line is longer than the limit of ${byteSize(MAX_LINE_BYTES)}`);
+  }
+
+  /** Copies, since the caller may reuse its buffer. */
+  private keep(bytes: Uint8Array): void {
+    if (bytes.length > 0) this.pending.push(new Uint8Array(bytes));
+    this.pendingBytes += bytes.length;
+  }
+
+  private takePending(): Uint8Array {
+    const block = new Uint8Array(this.pendingBytes);
+    let offset = 0;
+    for (const piece of this.pending) {
+      block.set(piece, offset);
+      offset += piece.length;
+    }
+    this.pending = [];
+    this.pendingBytes = 0;
+    return block;
+  }
+}

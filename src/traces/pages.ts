@@ -1,0 +1,63 @@
+/**
+ * A reference is one integer: the page's id, doubled, plus 1 for a write. Ids count from 0 in order
+ * of first use, so that everything after the reader can keep its books in arrays.
+ */
+import { InputError } from "../base/input-error.js";
+import { grouped } from "../base/numbers.js";
+
+export function pageIdOf(reference: number): number {
+  return reference >> 1;
+}
+
+export function isWrite(reference: number): boolean {
+  return (reference & 1) === 1;
+}
+
+/** Takes the references a batch at a time. The array is reused once it returns. */
+export type ReferenceSink = (references: Int32Array) => void;
+
+export const MAX_PAGES = 2 ** 22;
+
+/** Page numbers below this are looked up in an array, which is several times faster than a Map. */
+const DIRECT_PAGES = 2 ** 22;
+
+export class Pages {
+  /** By id: the page's number, or its name. */
+  readonly keys: (number | string)[] = [];
+  private readonly direct = new Int32Array(DIRECT_PAGES);
+  private readonly others = new Map<number | string, number>();
+
+  get count(): number {
+    return this.keys.length;
+  }
+
+  idOfNumber(page: number): number {
+    if (page >= DIRECT_PAGES) return this.idOf(page);
+    const known = this.direct[page] as number;
+    if (known !== 0) return known - 1;
+    this.direct[page] = this.keys.length + 1;
+    return this.add(page);
+  }
+
+  idOf(key: number | string): number {
+    let id = this.others.get(key);
+    if (id === undefined) {
+      id = this.add(key);
+      this.others.set(key, id);
+    }
+    return id;
+  }
+
+  private add(key: number | string): number {
+    if (this.keys.length === MAX_PAGES)
+      throw new InputError(`there are more than the limit of ${grouped(MAX_PAGES)} distinct pages`);
+    return this.keys.push(key) - 1;
+  }
+}
+
+/** A copy with room for at least `length` items. The new ones are 0. */
+export function grown<Items extends Int32Array | Float64Array>(items: Items, length: number): Items {
+  const larger = new (items.constructor as new (length: number) => Items)(Math.max(length, 2 * items.length));
+  larger.set(items);
+  return larger;
+}

@@ -1,0 +1,157 @@
+import { Random } from "../base/random.js";
+import type { Frames, Policy, PolicyChoice } from "../replacement/policy.js";
+import { grown, isWrite, pageIdOf } from "./pages.js";
+
+export interface ReplayOptions {
+  /** How many references there are between ticks. */
+  readonly tick: number;
+  readonly seed: number;
+}
+
+export const DEFAULT_TICK = 10;
+
+export interface ReplayResult {
+  readonly policy: string;
+  readonly frames: number;
+  readonly faults: number;
+  readonly hits: number;
+  readonly evictions: number;
+  /** Evictions of a dirty page. Nothing is flushed at the end. */
+  readonly writeBacks: number;
+  /** Writes that the policy started by itself, of pages that then stayed. */
+  readonly cleanings: number;
+}
+
+export const NO_PAGE = -1;
+
+/** Memory with no MMU around it: a policy, its frames, and the miss sequence. */
+export class Replayer implements Frames {
+  readonly policy: Policy;
+  /** The id of the page in each frame. */
+  readonly pages: Int32Array;
+  /** How many references are behind it. */
+  time = 0;
+  faults = 0;
+  writeBacks = 0;
+  /** Told of each eviction, while the policy can still say why. */
+  onEviction: ((frame: number) => void) | undefined;
+  private cleanings = 0;
+  private filled = 0;
+  private nextTick: number;
+  /** By page id: its frame plus 1, or 0. */
+  private frameOfPage = new Int32Array(1024);
+  private readonly accessedBits: Uint8Array;
+  private readonly dirtyBits: Uint8Array;
+  private readonly loadedAt: Float64Array;
+  private readonly chance: Random;
+
+  /** `future` is from `nextUses`, for a policy that needs it. */
+  constructor(
+    private readonly choice: PolicyChoice,
+    readonly count: number,
+    private readonly options: ReplayOptions,
+    private readonly future?: Int32Array,
+  ) {
+    this.pages = new Int32Array(count).fill(NO_PAGE);
+    this.accessedBits = new Uint8Array(count);
+    this.dirtyBits = new Uint8Array(count);
+    this.loadedAt = new Float64Array(count);
+    this.chance = new Random(options.seed);
+    this.policy = choice.create(this);
+    this.nextTick = this.policy.tick ? options.tick : Infinity;
+  }
+
+  get result(): ReplayResult {
+    const { count: frames, faults, writeBacks, cleanings } = this;
+    return {
+      policy: this.choice.name,
+      frames,
+      faults,
+      hits: this.time - faults,
+      evictions: faults - this.filled,
+      writeBacks,
+      cleanings,
+    };
+  }
+
+  frameOf(page: number): number {
+    return (this.frameOfPage[page] ?? 0) - 1;
+  }
+
+  play(references: Int32Array): void {
+    const { policy, accessedBits, dirtyBits } = this;
+    for (let at = 0; at < references.length; at++) {
+      const reference = references[at] as number;
+      const page = pageIdOf(reference);
+      if (page >= this.frameOfPage.length) this.frameOfPage = grown(this.frameOfPage, page + 1);
+      const resident = (this.frameOfPage[page] as number) - 1;
+      const frame = resident < 0 ? this.load(page) : resident;
+      accessedBits[frame] = 1;
+      if (isWrite(reference)) dirtyBits[frame] = 1;
+      policy.used?.(frame);
+      if (resident < 0) policy.restarted?.(frame);
+      if (++this.time < this.nextTick) continue;
+      this.nextTick += this.options.tick;
+      policy.tick?.();
+    }
+  }
+
+  private load(page: number): number {
+    const frame = this.filled < this.count ? this.filled++ : this.evict();
+    this.faults++;
+    this.pages[frame] = page;
+    this.frameOfPage[page] = frame + 1;
+    this.loadedAt[frame] = this.time;
+    this.policy.loaded?.(frame);
+    return frame;
+  }
+
+  private evict(): number {
+    const frame = this.policy.victim();
+    this.onEviction?.(frame);
+    this.policy.freed?.(frame);
+    this.writeBacks += this.dirtyBits[frame] as number;
+    this.dirtyBits[frame] = 0;
+    this.frameOfPage[this.pages[frame] as number] = 0;
+    return frame;
+  }
+
+  canEvict(frame: number): boolean {
+    return frame < this.filled;
+  }
+
+  accessed(frame: number): boolean {
+    return this.accessedBits[frame] === 1;
+  }
+
+  clearAccessed(frame: number): void {
+    this.accessedBits[frame] = 0;
+  }
+
+  dirty(frame: number): boolean {
+    return this.dirtyBits[frame] === 1;
+  }
+
+  startWriteBack(frame: number): void {
+    this.dirtyBits[frame] = 0;
+    this.cleanings++;
+  }
+
+  loadOrder(frame: number): number {
+    return this.loadedAt[frame] ?? 0;
+  }
+
+  virtualTime(): number {
+    return this.time;
+  }
+
+  /** It is asked only about the page being referenced. People count references from 1. */
+  nextUse(): number {
+    const next = this.future?.[this.time] ?? 0;
+    return next === 0 ? Infinity : next + 1;
+  }
+
+  random(limit: number): number {
+    return this.chance.below(limit);
+  }
+}

@@ -1,0 +1,95 @@
+import type { PolicyChoice } from "../replacement/policy.js";
+import { LruCurve } from "./lru-curve.js";
+import { nextUses, Recording } from "./recording.js";
+import { Replayer, type ReplayOptions, type ReplayResult } from "./replayer.js";
+
+/** One policy with one number of frames. */
+export interface Case {
+  readonly choice: PolicyChoice;
+  readonly frames: number;
+}
+
+export const MAX_REPLAY_FRAMES = 2 ** 22;
+
+/** Up to this many cases run side by side as the trace streams past. More wait for it to be recorded. */
+const MAX_STREAMED = 8;
+
+/** From this many sizes on, one pass over stack distances beats a replay of each. */
+const SIZES_WORTH_A_CURVE = 4;
+
+/** Every policy with every number of frames, on one trace. */
+export class Sweep {
+  readonly recording: Recording | undefined;
+  /** The cases that have to wait for the whole trace. */
+  readonly deferred: readonly Case[];
+  private readonly streamed: readonly Replayer[];
+  private readonly curve: LruCurve | undefined;
+
+  constructor(
+    private readonly choices: readonly PolicyChoice[],
+    private readonly frameCounts: readonly number[],
+    readonly options: ReplayOptions,
+  ) {
+    const usesCurve = ({ name }: PolicyChoice): boolean =>
+      name === "lru" && frameCounts.length >= SIZES_WORTH_A_CURVE;
+    const cases = choices
+      .filter((choice) => !usesCurve(choice))
+      .flatMap((choice) => frameCounts.map((frames) => ({ choice, frames })));
+    const streams = ({ choice }: Case): boolean => !choice.needsFuture && cases.length <= MAX_STREAMED;
+    this.curve = choices.some(usesCurve) ? new LruCurve() : undefined;
+    this.streamed = cases.filter(streams).map(({ choice, frames }) => new Replayer(choice, frames, options));
+    this.deferred = cases.filter((each) => !streams(each));
+    this.recording = this.deferred.length > 0 ? new Recording() : undefined;
+  }
+
+  play(references: Int32Array): void {
+    this.curve?.play(references);
+    this.recording?.add(references);
+    for (const replayer of this.streamed) replayer.play(references);
+  }
+
+  /** By policy and then by frames, as they were given. */
+  results(deferred: readonly ReplayResult[]): ReplayResult[] {
+    const all = [
+      ...(this.curve?.results(this.frameCounts) ?? []),
+      ...this.streamed.map(({ result }) => result),
+      ...deferred,
+    ];
+    const byCase = new Map(all.map((result) => [`${result.frames} ${result.policy}`, result]));
+    return this.choices.flatMap(({ name }) =>
+      this.frameCounts.flatMap((frames) => byCase.get(`${frames} ${name}`) ?? []),
+    );
+  }
+
+  /** Runs the deferred cases here and now. */
+  finish(pageCount: number): ReplayResult[] {
+    const replay = caseRunner(this.recording?.references ?? new Int32Array(0), pageCount, this.options);
+    return this.results(this.deferred.map(replay));
+  }
+}
+
+export function caseRunner(
+  references: Int32Array,
+  pageCount: number,
+  options: ReplayOptions,
+): (each: Case) => ReplayResult {
+  let future: Int32Array | undefined;
+  return ({ choice, frames }) => {
+    if (choice.needsFuture) future ??= nextUses(references, pageCount);
+    // Frames beyond one for each page are never used.
+    const replayer = new Replayer(choice, Math.min(frames, pageCount + 1), options, future);
+    replayer.play(references);
+    return { ...replayer.result, frames };
+  };
+}
+
+/** Bélády's anomaly: the results that have more faults than the same policy had with the next fewer frames. */
+export function anomaliesIn(results: readonly ReplayResult[]): Set<ReplayResult> {
+  const previous = new Map<string, ReplayResult>();
+  const anomalies = new Set<ReplayResult>();
+  for (const result of results.toSorted((a, b) => a.frames - b.frames)) {
+    if (result.faults > (previous.get(result.policy)?.faults ?? Infinity)) anomalies.add(result);
+    previous.set(result.policy, result);
+  }
+  return anomalies;
+}
