@@ -7,8 +7,14 @@ export default defineConfig({
     target: "node20",
     rolldownOptions: {
       input: { pagewalk: "src/cli/pagewalk.ts", worker: "src/cli/worker.ts", index: "src/index.ts" },
-      output: { chunkFileNames: "chunks/[name]-[hash].js" },
+      // V8 folds a top-level `const` into the code that uses it, but not a `var`.
+      output: { chunkFileNames: "chunks/[name]-[hash].js", topLevelVar: false },
     },
   },
-  test: { include: ["test/**/*.test.js"], testTimeout: 120_000 },
+  test: {
+    include: ["test/**/*.test.js"],
+    testTimeout: 120_000,
+    maxWorkers: "100%",
+    server: { deps: { external: [/[\\/]dist[\\/]/] } },
+  },
 });

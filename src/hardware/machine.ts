@@ -200,18 +200,19 @@ export class Machine {
         Math.ceil((clock.nextAlarm - clock.now) / dearest),
         Math.floor((untilCycle - clock.now - 1) / dearest),
         untilRetired - cpu.retired - 1,
-        LONGEST_SPRINT,
+        cpu.counter ? LONGEST_SPRINT >> 4 : LONGEST_SPRINT,
       );
       if (budget <= 0 || this.probes.effort >= this.probes.effortLimit) return ran;
+      const before = cpu.accesses;
       const count = cpu.sprint(budget | 0);
-      if (count === 0) return false;
-      this.probes.effort += 1 + (count >> 3);
+      this.probes.effort += 1 + (cpu.counter ? count : count >> 3);
       clock.spend(execute, count * execute.cycles);
-      clock.spend(lookup, (count + cpu.shortcutsTaken) * lookup.cycles);
-      clock.spend(access, (count + cpu.shortcutsTaken) * access.cycles);
+      clock.spend(lookup, (cpu.accesses - before) * lookup.cycles);
+      clock.spend(access, (cpu.accesses - before) * access.cycles);
+      if (count < budget) return false;
     }
   }
 }
 
-const LONGEST_SPRINT = 2 ** 20;
+const LONGEST_SPRINT = 2 ** 18;
 const EFFORT_PER_TRAP = 100;

@@ -1,4 +1,5 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
+import { DecodedCache } from "./cpu/decoded.js";
 
 type Contents = ReadonlyMap<number, Uint8Array>;
 
@@ -15,8 +16,8 @@ export class Ram {
   readonly view: DataView;
   /** Where the two halves of an access that straddles pages are put together. */
   readonly latch: number;
-  /** The CPU's decoded instructions, by frame. They are here so that no write can miss them. */
-  readonly decoded: (Int32Array | undefined)[];
+  /** The CPU's decoded instructions. They are here so that no write can miss them. */
+  readonly decoded: DecodedCache;
   /** How many frames `save` has copied, ever. */
   framesSaved = 0;
   private readonly pool = new Map<number, Int32Array>();
@@ -27,7 +28,7 @@ export class Ram {
     this.latch = userFrames * PAGE_SIZE;
     this.bytes = new Uint8Array(this.latch + 4);
     this.view = new DataView(this.bytes.buffer);
-    this.decoded = new Array(userFrames).fill(undefined);
+    this.decoded = new DecodedCache(userFrames);
   }
 
   /** `physical` is a multiple of 4. */
@@ -55,7 +56,7 @@ export class Ram {
 
   write(frame: number, bytes: Uint8Array, offset = 0): void {
     this.changed.add(frame);
-    if (frame < this.userFrames) this.decoded[frame] = undefined;
+    if (frame < this.userFrames) this.decoded.drop(frame);
     else this.poolFrame(frame);
     this.frame(frame).set(bytes, offset);
   }
@@ -63,7 +64,7 @@ export class Ram {
   zero(frame: number): void {
     if (frame < this.userFrames) {
       this.changed.add(frame);
-      this.decoded[frame] = undefined;
+      this.decoded.drop(frame);
       this.bytes.fill(0, frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
     } else if (this.pool.delete(frame)) {
       this.changed.add(frame);
@@ -72,11 +73,8 @@ export class Ram {
 
   /** To be told of a store that goes straight to `view`. It lies within one frame. */
   noteStore(physical: number, size: number): void {
-    const frame = pageOf(physical);
-    const offset = physical & OFFSET_MASK;
-    this.changed.add(frame);
-    // Each word of code is two decoded words.
-    this.decoded[frame]?.fill(0, (offset >> 2) * 2, ((offset + size + 3) >> 2) * 2);
+    this.changed.add(pageOf(physical));
+    this.decoded.dropBytes(physical, size);
   }
 
   /** Copies only the frames that have changed, and shares the rest with the save before. */

@@ -7,8 +7,8 @@ import { MISS } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities, Activity } from "../timing.js";
-import { DISCARD, decodeInto, emptyCode, RS1_SHIFT } from "./decoded.js";
-import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
+import { NOT_CODE, RS1_SHIFT } from "./decoded.js";
+import { buildInterpreter, type Core, type Interpreter, UNTRANSLATED } from "./interpreter.js";
 
 /** Why an instruction hands over to the kernel. Only a system call has retired by then. */
 export type Exception = "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned";
@@ -32,12 +32,13 @@ interface Part {
  * page that it touches, access them, execute. Nothing changes before the last step, so a fault is precise.
  */
 export class Cpu implements Core {
-  readonly registers = new Int32Array(DISCARD + 1);
+  readonly registers = new Int32Array(64);
   pc = 0;
   retired = 0;
   /** Fetches, loads and stores that reached memory, counted once for each page touched. */
   accesses = 0;
   shortcutsTaken = 0;
+  lastShortcut = 0;
   exception: Exception | undefined;
   counter: AccessCounter | undefined;
 
@@ -53,14 +54,16 @@ export class Cpu implements Core {
   ];
   private part: 0 | 1 = 0;
   private codeFrame = 0;
-  private op = Op.Undecoded;
+  private readonly interpret: Interpreter;
 
   constructor(
     private readonly ram: Ram,
     private readonly mmu: Mmu,
     private readonly activities: Activities,
     private readonly probes: Probes,
-  ) {}
+  ) {
+    this.interpret = buildInterpreter(this, ram, mmu.tlb);
+  }
 
   beginInstruction(): void {
     this.fetchedFrom = undefined;
@@ -74,24 +77,28 @@ export class Cpu implements Core {
     return this.stage === "access" ? this.access() : this.execute();
   }
 
-  /**
-   * The fast way to run instructions whose every access is a plain TLB hit. It stays on one page,
-   * and returns how many it ran. The caller pays for them, and for `shortcutsTaken`.
-   */
+  /** The fast way to run instructions whose every access is a plain TLB hit. The caller pays for them. */
   sprint(budget: number): number {
+    const { counter, ram } = this;
     const { tlb } = this.mmu;
-    const shortcut = tlb.shortcuts.byPage[pageOf(this.pc)] ?? 0;
-    const code = shortcut && this.ram.decoded[shortcut >>> FRAME_SHIFT];
-    if (!code) return 0;
-    const count = interpret(this, code, budget, this.ram.view, tlb, UNTRANSLATED);
-    if (count === 0) return 0;
-    const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
-    tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
-    tlb.time += 2 * count;
-    tlb.hits += count + this.shortcutsTaken;
-    this.accesses += count + this.shortcutsTaken;
-    this.retired += count;
-    return count;
+    let ran = 0;
+    while (ran < budget) {
+      const shortcut = tlb.shortcuts.byPage[pageOf(this.pc)] ?? 0;
+      const start = shortcut ? ram.decoded.startOf(shortcut >>> FRAME_SHIFT) : NOT_CODE;
+      // A counter has to hear of the accesses in their order, so it is told after each instruction.
+      const count = start === NOT_CODE ? 0 : this.interpret(start, counter ? 1 : budget - ran, UNTRANSLATED);
+      if (count === 0) break;
+      const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
+      tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
+      tlb.time += 2 * count;
+      tlb.hits += count + this.shortcutsTaken;
+      this.accesses += count + this.shortcutsTaken;
+      this.retired += count;
+      ran += count;
+      counter?.noteAccess(shortcut >>> FRAME_SHIFT);
+      if (this.shortcutsTaken > 0) counter?.noteAccess(this.lastShortcut >>> FRAME_SHIFT);
+    }
+    return ran;
   }
 
   private beginAccess(kind: AccessKind, virtual: number, size: number): void {
@@ -129,9 +136,9 @@ export class Cpu implements Core {
 
   private leaveShortcut(): void {
     const { virtual, physical, slot, tlb } = this.mmu;
-    if (slot === MISS || this.counter || this.probes.watchedPages.has(pageOf(virtual))) return;
+    if (slot === MISS || this.probes.watchedPages.has(pageOf(virtual))) return;
     // A store into code has to drop what was decoded, which only the slow way does.
-    const mayStore = this.kind === "store" && !this.ram.decoded[pageOf(physical)];
+    const mayStore = this.kind === "store" && this.ram.decoded.startOf(pageOf(physical)) === NOT_CODE;
     if (mayStore) this.ram.noteStore(physical, 0);
     tlb.shortcuts.add(pageOf(virtual), slot, pageOf(physical), mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD);
   }
@@ -152,42 +159,43 @@ export class Cpu implements Core {
   }
 
   private execute(): Activity | undefined {
-    const code = this.decodeFetched();
-    if (this.kind === "fetch" && accessSize(this.op) > 0) {
-      const index = (this.pc & OFFSET_MASK) >> 1;
-      const address = (this.registers[((code[index] ?? 0) >> RS1_SHIFT) & 31] ?? 0) + (code[index + 1] ?? 0);
-      this.beginAccess(isStore(this.op) ? "store" : "load", address >>> 0, accessSize(this.op));
+    const { decoded } = this.ram;
+    const start = this.startOfCode();
+    const index = start + ((this.pc & OFFSET_MASK) >> 1);
+    if (decoded.words[index] === Op.Undecoded) decoded.decode(index, this.word);
+    const fields = decoded.words[index] ?? 0;
+    const op: Op = fields & 0xff;
+
+    if (this.kind === "fetch" && accessSize(op) > 0) {
+      const address = (this.registers[(fields >> RS1_SHIFT) & 31] ?? 0) + (decoded.words[index + 1] ?? 0);
+      this.beginAccess(isStore(op) ? "store" : "load", address >>> 0, accessSize(op));
       return undefined;
     }
-    if (this.op === Op.Illegal) return this.raise("illegal");
-    if (this.op === Op.Ebreak) return this.raise("breakpoint");
-    if (this.op === Op.Ecall) {
+    if (op === Op.Illegal) return this.raise("illegal");
+    if (op === Op.Ebreak) return this.raise("breakpoint");
+    if (op === Op.Ecall) {
       this.pc = (this.pc + 4) >>> 0;
       this.exception = "system-call";
     } else {
-      this.commit(code);
+      this.commit(start);
     }
     this.retired++;
     this.stage = "between";
     return this.activities.execute;
   }
 
-  private decodeFetched(): Int32Array {
-    let code = this.ram.decoded[this.codeFrame];
-    if (!code) {
-      code = emptyCode();
-      this.ram.decoded[this.codeFrame] = code;
+  private startOfCode(): number {
+    const { decoded } = this.ram;
+    if (decoded.startOf(this.codeFrame) === NOT_CODE) {
+      decoded.admit(this.codeFrame);
       // One of them may allow stores into this frame.
       this.mmu.tlb.shortcuts.forgetAll();
     }
-    const index = (this.pc & OFFSET_MASK) >> 1;
-    if (code[index] === Op.Undecoded) decodeInto(code, index, this.word);
-    this.op = (code[index] ?? 0) & 0xff;
-    return code;
+    return decoded.startOf(this.codeFrame);
   }
 
-  private commit(code: Int32Array): void {
-    const { bytes, latch, view } = this.ram;
+  private commit(start: number): void {
+    const { bytes, latch } = this.ram;
     const first = this.parts[0];
     const second = this.parts[1];
     const straddles = second.size > 0;
@@ -195,7 +203,7 @@ export class Cpu implements Core {
       bytes.copyWithin(latch, first.physical, first.physical + first.size);
       bytes.copyWithin(latch + first.size, second.physical, second.physical + second.size);
     }
-    interpret(this, code, 1, view, this.mmu.tlb, straddles ? latch : first.physical);
+    this.interpret(start, 1, straddles ? latch : first.physical);
     if (this.kind !== "store") return;
     this.ram.noteStore(first.physical, first.size);
     if (straddles) {

@@ -5,14 +5,14 @@ import { collect } from "../memory/mappings.js";
 import { evict } from "../memory/page-out.js";
 import type { Process } from "../process.js";
 
-/** After this many timer ticks a suspended process swaps places with a running one, so that none starves. */
+/** After this many timer ticks a suspended process is let in even if it does not fit, so that none starves. */
 const TICKS_PER_TURN = 100;
 
 /** Suspends processes while their working sets do not fit in memory, and resumes them when they do. */
 export class LoadControl {
   /** Longest suspended first, each with the size that its working set had. */
   private readonly suspended = new Map<Process, number>();
-  /** When each process was last let in. The one that has been in longest makes way for the next turn. */
+  /** When each process was last let in. The one that has been in longest is the first to be suspended. */
   private readonly admitted = new Map<Process, number>();
   /** To be suspended as soon as it has no business in the kernel. */
   private marked: Process | undefined;
@@ -37,20 +37,15 @@ export class LoadControl {
     if (!options.loadControl) return;
     this.ticks++;
     this.sample(running);
-    const active = this.active().sort((a, b) => this.admission(a) - this.admission(b));
+    const active = this.active().sort((a, b) => this.admission(a) - this.admission(b) || b.pid - a.pid);
     const demand = this.demand();
     const [next] = this.waiting();
     if (this.marked && !active.includes(this.marked)) this.marked = undefined;
     if (this.marked) return;
 
-    if (demand > frames.count && active.length > 1) {
-      this.marked = active.at(-1);
-    } else if (next && demand + (this.suspended.get(next) ?? 0) <= frames.count) {
-      this.resume(next);
-    } else if (next && this.ticks - this.lastTurn >= TICKS_PER_TURN) {
-      this.marked = active[0];
-      this.resume(next);
-    }
+    const fits = next !== undefined && demand + (this.suspended.get(next) ?? 0) <= frames.count;
+    if (demand > frames.count && active.length > 1) this.marked = active[0];
+    else if (next && (fits || this.ticks - this.lastTurn >= TICKS_PER_TURN)) this.resume(next);
   }
 
   /** Swaps the process out, if it has been chosen. It is about to go back to user mode. */

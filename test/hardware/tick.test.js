@@ -1,0 +1,78 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { machines, seeded } from "../support/arbitraries.js";
+import { boot, linuxProgram } from "../support/machine.js";
+import { stateOf } from "../support/state.js";
+
+const PROGRAMS = [
+  "cow",
+  "swap",
+  "shared",
+  "straddle",
+  "fork-exec",
+  "mmap-private",
+  "locality",
+  "matrix",
+  "thrash",
+  linuxProgram("code").program,
+];
+
+// Cheap cycles, so that ticking gets a long way.
+const timings = fc.record({
+  execute: fc.nat(2),
+  tlb: fc.nat(1),
+  memory: fc.integer({ min: 1, max: 3 }),
+  track: fc.nat(1),
+  trap: fc.nat(9),
+  switch: fc.nat(5),
+  zero: fc.nat(4),
+  copy: fc.nat(4),
+  disk: fc.nat(90),
+});
+
+test("ticking and run() reach the same state and counters", () => {
+  const stops = fc.array(fc.integer({ min: 1, max: 6000 }), { minLength: 2, maxLength: 5 });
+  fc.assert(
+    fc.property(
+      fc.constantFrom(...PROGRAMS),
+      machines,
+      timings,
+      stops,
+      (program, machine, timing, strides) => {
+        const [ticked, ran] = [0, 1].map(() => boot(program, { ...machine, timing }));
+        for (const stride of strides) {
+          for (let cycle = 0; cycle < stride; cycle++) ticked.system.tick();
+          ran.system.run({ cycle: ran.system.cycle + stride });
+          expect(stateOf(ran.system)).toEqual(stateOf(ticked.system));
+        }
+        expect(ran.output()).toBe(ticked.output());
+        const { total, ...buckets } = stateOf(ran.system).statistics.cycles;
+        expect(Object.values(buckets).reduce((sum, cycles) => sum + cycles)).toBe(total);
+      },
+    ),
+    seeded(150),
+  );
+});
+
+test.each(["16x4", "2x2", "1x3"])(
+  "the fast path keeps a %s TLB in exact LRU order through a long run",
+  (tlb) => {
+    const [stepped, fast] = [0, 1].map(
+      () => boot(linuxProgram("bench").program, { tlb, quantum: 50_000 }).system,
+    );
+    for (const system of [stepped, fast]) system.run({ instruction: 2_100_000 });
+    stepped.instruments.attach({ everyStep: true });
+    for (const system of [stepped, fast]) system.run({ instruction: 2_500_000 });
+    expect(stateOf(fast)).toEqual(stateOf(stepped));
+  },
+);
+
+test("a walk can be watched a cycle at a time", () => {
+  const { system } = boot("hello", { timing: "memory=2,trap=1,disk=3" });
+  const seen = [];
+  while (system.machine.cpu.retired === 0 && system.tick()) seen.push(system.machine.activity.name);
+  expect(seen.join(" ")).toBe(
+    "lookup read-pde read-pde fault idle idle idle trap " +
+      "lookup read-pde read-pde read-pte read-pte write-ad write-ad write-ad write-ad access access execute",
+  );
+});

@@ -1,0 +1,166 @@
+import { expect, test } from "vitest";
+import { createSystem, replay } from "../../dist/index.js";
+import { DEMOS } from "../../src/system/demos.js";
+import { WorkingSet } from "../../src/traces/working-set.js";
+import { boot } from "../support/machine.js";
+
+function demo(program, settings, ...args) {
+  const system = createSystem({ program, settings, args });
+  const faults = [];
+  if (program !== "thrash") system.on("fault", (fault) => faults.push(fault));
+  expect(system.run()).toBe("finished");
+  return { ...system.statistics(), output: system.output, seen: faults };
+}
+
+/** What each demo's opening comment promises. */
+const CLAIMS = {
+  hello() {
+    expect(demo("hello")).toMatchObject({
+      output: "Hello, virtual memory!\n",
+      faults: { total: 1, file: 1 },
+      seen: [{ walk: [{ level: "pde", value: 0 }] }],
+    });
+  },
+  demand() {
+    expect(demo("demand").seen.map(({ kind, errorCode }) => `${kind} ${errorCode}`)).toEqual([
+      "file 4",
+      "zeroFill 6",
+      "zeroFill 6",
+      "zeroFill 4",
+    ]);
+  },
+  swap() {
+    expect(demo("swap")).toMatchObject({
+      output: "1 + 2 + ... + 6 = 21\n",
+      faults: { zeroFill: 6, swapIn: 6 },
+      disk: { writes: 6 },
+    });
+  },
+  cow() {
+    expect(demo("cow")).toMatchObject({
+      output: "child sees 2\nparent still sees 1\n",
+      faults: { cow: 2 },
+      pageCopies: 1,
+    });
+  },
+  stack() {
+    const { output, seen } = demo("stack");
+    expect(output).toBe("1 + 2 + ... + 16 = 136\n");
+    expect(seen.slice(1).map(({ address }) => address >>> 12)).toEqual([
+      0xbffff, 0xbfffe, 0xbfffd, 0xbfffc, 0xbfffb,
+    ]);
+  },
+  segfault() {
+    const { seen, processes } = demo("segfault");
+    expect(seen.filter(({ kind }) => kind === "fatal").map(({ errorCode }) => errorCode)).toEqual([4, 7, 5]);
+    expect(processes.map(({ exitStatus }) => exitStatus)).toEqual([139, 139, 139]);
+  },
+  straddle() {
+    const { output, seen } = demo("straddle");
+    expect(output).toMatch(/0x00003344\n.*0x00001122\n/);
+    expect(seen.slice(1)).toMatchObject([{ address: 0x10010ffe }, { address: 0x10011000, pc: seen[1].pc }]);
+  },
+  matrix() {
+    const [rows, columns] = [demo("matrix"), demo("matrix", {}, "columns")];
+    expect(columns.faults).toEqual(rows.faults);
+    expect(rows.tlb.misses).toBe(2 * rows.faults.total);
+    expect(columns.tlb.misses).toBeGreaterThanOrEqual(128 * 1024);
+  },
+  mmap() {
+    const { output, seen } = demo("mmap");
+    expect(output).toBe("read() now sees: EDITED IN PLACE\n");
+    expect(seen.filter(({ region }) => region === "mapped file").map(({ kind }) => kind)).toEqual(
+      Array(6).fill("file"),
+    );
+  },
+  "mmap-private"() {
+    expect(demo("mmap-private")).toMatchObject({
+      output: "the private mapping has bat\nthe file still has cat\n",
+      faults: { minor: 2, cow: 1 },
+    });
+  },
+  shared() {
+    expect(demo("shared")).toMatchObject({
+      output: "the shared page holds 2\nthe private page holds 1\n",
+      processes: [{}, { faults: { total: 1, cow: 1 } }],
+    });
+  },
+  "fork-exec"() {
+    expect(demo("fork-exec")).toMatchObject({
+      output: "Hello, virtual memory!\nthe parent is done\n",
+      faults: { zeroFill: 16 },
+      pageCopies: 1,
+    });
+  },
+  sparse() {
+    // A directory, the kernel's table, the code's and sixteen more. Anchors, and entries for frames, kernel and aliases.
+    const sizes = [19 * 4096, 4 * 2 ** 20, 1024 * 4 + (1024 + 1 + 512) * 16];
+    expect(["two-level", "flat", "inverted"].map((table) => demo("sparse", { table }).tableBytes)).toEqual(
+      sizes,
+    );
+  },
+  overlay() {
+    const [byHand, paged] = [demo("overlay"), demo("overlay", {}, "paged")];
+    expect([byHand.output, paged.output]).toEqual(["42\n", "42\n"]);
+    expect([byHand.faults.file, paged.faults.file]).toEqual([1, 1 + 3]);
+    expect(byHand.disk.reads).toBe(paged.disk.reads);
+  },
+  belady() {
+    expect(
+      [4, 5]
+        .map((frames) => demo("belady", { frames }).faults)
+        .map(({ zeroFill, swapIn }) => zeroFill + swapIn),
+    ).toEqual([9, 10]);
+  },
+  locality() {
+    expect([13, 1024].map((frames) => demo("locality", { frames }).faults.total)).toEqual([
+      1 + 4 + 12 + 2,
+      19,
+    ]);
+    expect(demo("locality", { frames: 12 }).faults.total).toBeGreaterThan(1200);
+    const { system } = boot("locality");
+    const [workingSet, pages] = [new WorkingSet(500), []];
+    system.instruments.attach({
+      everyStep: true,
+      onTranslation: () => pages.push((system.machine.mmu.virtual >>> 12) % 64),
+    });
+    system.run();
+    workingSet.play(Int32Array.from(pages, (page) => 2 * page));
+    const sizeAt = (share) => workingSet.sizes[Math.floor(share * workingSet.sizes.length)];
+    expect([1 / 6, 3 / 6, 5 / 6].map(sizeAt)).toEqual([1 + 4, 1 + 12, 1 + 2]);
+    expect(replay(pages, { policy: "lru", frames: 13 }).results[0].faults).toBe(19);
+  },
+  thrash() {
+    const [two, six, controlled] = [
+      demo("thrash", {}, "2"),
+      demo("thrash"),
+      demo("thrash", { loadControl: true }),
+    ];
+    expect([two, six, controlled].map(({ thrashing }) => thrashing)).toEqual([false, true, false]);
+    expect(six.utilisation).toBeLessThan(0.2);
+    expect(Math.min(two.utilisation, controlled.utilisation)).toBeGreaterThan(0.9);
+    expect(controlled.loadControl.suspensions).toBeGreaterThanOrEqual(4);
+  },
+  scan() {
+    const [plain, prepaged, cleaned] = [{}, { prepage: 3 }, { daemon: "2:4" }].map((settings) =>
+      demo("scan", settings),
+    );
+    expect(plain.faults.total).toBe(1 + 20 * 8);
+    for (const policy of ["mru", "random", "opt"])
+      expect(demo("scan", { policy }).faults.total).toBeLessThan(0.6 * plain.faults.total);
+    for (const helped of [prepaged, cleaned])
+      expect(helped.cycles.idle).toBeLessThan(0.6 * plain.cycles.idle);
+    expect(prepaged.prepage.used + prepaged.prepage.wasted).toBe(prepaged.prepage.pages);
+    expect(prepaged.faults.swapIn + prepaged.prepage.used).toBe(plain.faults.swapIn);
+    expect(cleaned.daemon.cleaned).toBeGreaterThan(100);
+  },
+  oom() {
+    expect(demo("oom")).toMatchObject({
+      output: "the parent survives\n",
+      peakSwapPages: 8,
+      processes: [{ exitStatus: 0 }, { signal: "SIGKILL", exitStatus: 137 }],
+    });
+  },
+};
+
+test.each([...DEMOS.keys()])("%s does what it says", (name) => CLAIMS[name]());

@@ -1,0 +1,16 @@
+import { test } from "vitest";
+import { checkAgainstLinux } from "../support/conformance.js";
+
+const designs = ["two-level", "flat", "inverted"].flatMap((table) =>
+  ["hardware", "software"].flatMap((walker) =>
+    [false, true].flatMap((asid) => [4, 1024].map((frames) => ({ table, walker, asid, frames }))),
+  ),
+);
+
+test.each([
+  ...designs,
+  { frames: 8 },
+  { frames: 4, tableFrames: 4 },
+  { frames: 64, tableFrames: 4 },
+  { frames: 8, table: "inverted", anchors: 1 },
+])("Linux's output with %j", checkAgainstLinux);

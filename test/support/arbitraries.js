@@ -1,0 +1,49 @@
+import fc from "fast-check";
+import { POLICY_NAMES } from "../../src/replacement/policies.js";
+
+/** `FUZZ=50 FUZZ_SEED=7 npm test` runs every seeded property fifty times as long, on other cases. */
+export function seeded(runs) {
+  return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: runs * Number(process.env.FUZZ ?? 1) };
+}
+
+const sometimes = (arbitrary) =>
+  fc.oneof({ weight: 2, arbitrary: fc.constant(undefined) }, { weight: 1, arbitrary });
+
+/** Small and awkward machines of every kind, with settings that agree with each other. */
+export const machines = fc
+  .record({
+    frames: fc.constantFrom(4, 4, 5, 6, 8, 16, 64),
+    policy: fc.constantFrom(
+      ...POLICY_NAMES.filter((name) => name !== "opt"),
+      "clock:load=0",
+      "wsclock:window=20",
+    ),
+    table: fc.constantFrom("two-level", "two-level", "flat", "inverted"),
+    anchors: fc.constantFrom(1, 3, "auto"),
+    tableFrames: fc.constantFrom("off", 4, 6),
+    walker: fc.constantFrom("hardware", "hardware", "software"),
+    tlb: fc.constantFrom("16x4", "1x3", "2x4", "1x1", "4x2", "off"),
+    tlbPolicy: fc.constantFrom("lru", "fifo", "random"),
+    asid: fc.boolean(),
+    asidTags: fc.constantFrom(1, 2, 64),
+    quantum: fc.constantFrom(1, 3000, 50_000, 1_000_000),
+    timing: fc.constantFrom(
+      "ssd",
+      "disk=2500",
+      "disk=0,trap=0,switch=0",
+      "execute=0,tlb=0,track=3,disk=9000",
+    ),
+    seed: fc.nat(100),
+    daemon: sometimes(fc.constant("1:1")),
+    prepage: sometimes(fc.constantFrom(1, 4)),
+    allocation: sometimes(fc.constantFrom("equal", "proportional", "priority")),
+    replacement: sometimes(fc.constantFrom("global", "local")),
+    loadControl: sometimes(fc.constant(true)),
+  })
+  .map((settings) => ({
+    ...settings,
+    // A suspended process waits a hundred ticks for its turn.
+    quantum: settings.loadControl ? Math.min(settings.quantum, 3000) : settings.quantum,
+    tableFrames: settings.table === "two-level" ? settings.tableFrames : "off",
+    walker: /x[34]/.test(settings.tlb) ? settings.walker : "hardware",
+  }));

@@ -1,0 +1,88 @@
+import assert from "node:assert/strict";
+
+const [P, W, U, D] = [1, 2, 4, 0x40];
+const key = (space, page) => `${space.pid}:${page}`;
+
+/** Works out from the entries alone what the kernel's other books should say, and compares. */
+export function checkInvariants({ kernel, machine }) {
+  const { tables, frames, swap, processes } = kernel;
+  const mappers = new Map();
+  const slotUsers = new Map();
+  const useSlot = (slot) => slotUsers.set(slot, (slotUsers.get(slot) ?? 0) + 1);
+  const sharedMemories = new Set();
+
+  for (const { space } of processes.living()) {
+    for (const page of space.pages) {
+      const entry = tables.read(space, page);
+      const region = space.regions.at(page);
+      assert.ok(entry !== 0 && region, `page ${key(space, page)} is listed, so it has an entry and a region`);
+      if (!(entry & P)) {
+        useSlot(entry >>> 1);
+        continue;
+      }
+      const frame = frames.at(entry >>> 12);
+      mappers.set(frame, [...(mappers.get(frame) ?? []), key(space, page)]);
+      assert.equal(Boolean(entry & U), region.readable);
+      if (entry & W)
+        assert.ok(
+          region.writable && (region.shared || (!frame.source && frames.usersOf(frame) === 1)),
+          "W is exclusive",
+        );
+      // Only an inverted table may keep a present entry from the MMU.
+      const seen = machine.mmu.look(tables.root(space), page * 4096, 0).reads.at(-1);
+      if (seen.governs || kernel.options.table !== "inverted") assert.equal(seen.value, entry);
+    }
+    for (const { source } of space.regions.all) if (source?.kind === "shared") sharedMemories.add(source);
+    for (let index = 0; kernel.options.tableFrames < Infinity && index < 768; index++) {
+      const pde = machine.ram.readWord(tables.root(space) + 4 * index);
+      if (pde && !(pde & P)) useSlot(pde >>> 1);
+    }
+  }
+  for (const { blocks } of sharedMemories) for (const slot of blocks.values()) useSlot(slot);
+
+  let taken = processes.living().filter(({ spare }) => spare).length;
+  for (const frame of frames.all) {
+    const listed = frame.mappings.map(({ space, page }) => key(space, page));
+    assert.deepEqual(
+      listed.sort(),
+      (mappers.get(frame) ?? []).sort(),
+      `the reverse map of frame ${frame.number}`,
+    );
+    assert.equal(frame.holds, processes.living().filter(({ held }) => held === frame).length);
+    if (!frame.inUse) continue;
+    taken++;
+    assert.ok(
+      frame.source || frame.holds > 0 || listed.length > 0 || slotUsers.has(frame.slot),
+      `frame ${frame.number} is reachable`,
+    );
+    if (frame.source) assert.equal(frame.source.frames.get(frame.index), frame);
+    if (frame.slot) assert.equal(swap.frames.get(frame.slot), frame);
+    if (frame.slot && !slotUsers.has(frame.slot)) slotUsers.set(frame.slot, 0);
+  }
+  assert.equal(frames.free, frames.count - taken, "free frames");
+  assert.deepEqual(swap.users, slotUsers, "users of swap slots");
+  checkTlb(kernel, machine);
+}
+
+function checkTlb(kernel, { mmu }) {
+  for (let slot = 0; slot < mmu.tlb.shape.sets * mmu.tlb.shape.ways; slot++) {
+    const cached = mmu.tlb.describe(slot);
+    if (!cached) continue;
+    const owner = kernel.processes.living().find(({ space }) => kernel.tlb.tagOf(space) === cached.asid);
+    assert.ok(owner, "a TLB entry belongs to a living process");
+    const entry = kernel.tables.read(owner.space, cached.page);
+    assert.equal(cached.entry >>> 12, entry >>> 12, "the TLB's frame");
+    assert.equal(cached.entry & (P | W | U | 0x20), entry & (P | W | U | 0x20), "the TLB's P, W, U and A");
+    assert.ok(!(cached.entry & D) || entry & D, "the TLB's D");
+  }
+}
+
+/** Once every process has exited. What is left of the tables is the kernel's own. */
+export function checkNothingHeld({ held }, { table, frames, anchors = frames }) {
+  const kernelsOwn = {
+    "two-level": 4096,
+    flat: 0,
+    inverted: 4 * anchors + 16 * (frames + 1 + Math.max(8, frames >> 1)),
+  };
+  assert.deepEqual(held, { frames: 0, swapPages: 0, tableBytes: kernelsOwn[table] });
+}

@@ -1,0 +1,156 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { createSystem, definePolicy } from "../../src/index.js";
+import { Debugger } from "../../src/system/debugger.js";
+import { evictPage, setEntryBit } from "../../src/system/experiments.js";
+import { statisticsOf } from "../../src/system/statistics.js";
+import { machines, seeded } from "../support/arbitraries.js";
+import { boot, linuxProgram, toy } from "../support/machine.js";
+import { stateOf } from "../support/state.js";
+
+const PROGRAMS = [
+  "cow",
+  "swap",
+  "fork-exec",
+  "oom",
+  "thrash",
+  "mmap",
+  ...["shared", "code", "restart"].map((name) => linuxProgram(name).program),
+];
+
+function reach(debug, goal) {
+  for (;;) {
+    const halt = debug.proceed(goal);
+    if (halt) return halt;
+  }
+}
+
+test("forward N and back K equals forward N - K, in all state and counters", () => {
+  const strides = fc.array(fc.integer({ min: 1, max: 400 }), { minLength: 2, maxLength: 6 });
+  const units = fc.constantFrom(["instruction", 1], ["instruction", 8], ["cycle", 97], ["cycle", 2003]);
+  fc.assert(
+    fc.property(
+      fc.constantFrom(...PROGRAMS),
+      machines,
+      units,
+      strides,
+      fc.nat(99),
+      (program, settings, [unit, scale], lengths, share) => {
+        const [rewound, straight] = [0, 1].map(() => boot(program, settings));
+        const debug = new Debugger(rewound.system);
+        let furthest = 0;
+        for (const length of lengths) {
+          furthest += length * scale;
+          reach(debug, { [unit]: furthest });
+          debug.history.checkpoints.take(false);
+        }
+        const [atFurthest, printed] = [stateOf(rewound.system), rewound.output()];
+        const earlier = Math.floor(
+          (Math.min(furthest, unit === "cycle" ? atFurthest.cpu.cycle : atFurthest.cpu.instructions) *
+            share) /
+            100,
+        );
+        if (unit === "cycle") debug.goToCycle(earlier);
+        else debug.goToInstruction(earlier);
+        straight.system.run({ [unit]: earlier });
+        expect(stateOf(rewound.system)).toEqual(stateOf(straight.system));
+
+        reach(debug, { [unit]: furthest });
+        expect(stateOf(rewound.system)).toEqual(atFurthest);
+        expect(rewound.output()).toBe(printed);
+      },
+    ),
+    seeded(120),
+  );
+});
+
+test("a watched and inspected run has the statistics of an unwatched one", () => {
+  fc.assert(
+    fc.property(fc.constantFrom(...PROGRAMS), machines, (program, settings) => {
+      const [watched, plain] = [0, 1].map(() => boot(program, settings).system);
+      const debug = new Debugger(watched);
+      watched.kernel.log.subscribe(() => {}, ["walk"]);
+      debug.add({ kind: "word", address: 0x10010000, pid: 1 });
+      debug.add({ kind: "entry", address: 0x00400000, pid: 1 });
+      for (
+        let stops = 0;
+        stops < 15 && reach(debug, { fault: true, instruction: 1500 }).reason !== "finished";
+        stops++
+      ) {
+        for (const { address } of watched.kernel.processes.alive ? debug.inspect.pages().slice(0, 5) : []) {
+          debug.inspect.walk(address, undefined, true);
+          debug.inspect.read(address, 8);
+        }
+        stateOf(watched);
+      }
+      for (const system of [watched, plain]) system.run({ instruction: 2000 });
+      expect(statisticsOf(watched)).toEqual(statisticsOf(plain));
+    }),
+    seeded(40),
+  );
+});
+
+test("history stays bounded, and near the present it stays dense", () => {
+  const { system } = boot(toy("1: addi t0, t0, 1\n j 1b"));
+  const debug = new Debugger(system);
+  const { checkpoints } = debug.history;
+  for (let instruction = 100; instruction <= 30_000; instruction += 100) {
+    reach(debug, { instruction });
+    checkpoints.take(false);
+  }
+  expect(checkpoints.all.length).toBeLessThanOrEqual(64);
+  expect(checkpoints.all.slice(-3).map(({ instructions }) => instructions)).toEqual([29_800, 29_900, 30_000]);
+  debug.goToInstruction(777);
+  expect(debug.inspect.processes()[0].registers[5]).toBe(Math.ceil(777 / 2));
+});
+
+test("an edit is undone by going back past it, and happens again on the way forward", () => {
+  const { system, output } = boot(
+    toy(
+      ".bss\nv: .space 4\n.text\n la s0, v\n li t0, 1\n sw t0, 0(s0)\n nop\n nop\n lw t1, 0(s0)\n print_int t1",
+    ),
+  );
+  const debug = new Debugger(system);
+  reach(debug, { instruction: 5 });
+  debug.history.edit(() => evictPage(system, 1, 0x10010000));
+  reach(debug, {});
+  const end = stateOf(system);
+  expect(end.statistics.faults.swapIn).toBe(1);
+  debug.goToInstruction(4);
+  expect(debug.inspect.entry(0x10010000) & 1).toBe(1);
+  reach(debug, {});
+  expect([stateOf(system), output()]).toEqual([end, "1"]);
+
+  // Another edit, earlier, replaces that future. With D cleared the page is taken for zeros, and lost.
+  debug.goToInstruction(4);
+  debug.history.edit(() => setEntryBit(system, 1, 0x10010000, 0x40, false));
+  debug.history.edit(() => evictPage(system, 1, 0x10010000));
+  reach(debug, {});
+  expect([statisticsOf(system).faults.swapIn, output()]).toEqual([0, "10"]);
+});
+
+test("input is replayed, and a user's policy is rewound with the rest", () => {
+  const counting = definePolicy("round", (frames) => ({
+    next: 0,
+    victim() {
+      do this.next = (this.next + 1) % frames.count;
+      while (!frames.canEvict(this.next));
+      return this.next;
+    },
+  }));
+  const system = createSystem({ program: "swap", settings: { policy: counting } });
+  system.run();
+  const statistics = system.statistics();
+  system.rewind({ fault: 7 });
+  expect([system.statistics().faults.total, system.output]).toEqual([6, ""]);
+  system.run();
+  expect(system.statistics()).toEqual(statistics);
+
+  const { system: reader, output } = boot(toy("syscall 5\n print_int a0"), {}, { input: null });
+  const debug = new Debugger(reader);
+  expect(reach(debug, {}).reason).toBe("input");
+  reader.terminal.type(Buffer.from("41\n"));
+  reach(debug, {});
+  debug.goToCycle(0);
+  expect([reach(debug, {}).reason, output()]).toEqual(["finished", "41"]);
+});
