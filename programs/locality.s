@@ -1,5 +1,5 @@
 # Locality: three phases use 4, 12 and 2 pages, so 13 frames are as good as a thousand.
-# pagewalk: --frames 13 --policy lru
+# pagewalk: --frames 13 --policy lru --working-set 500
 #
 # Look for a burst of faults as each phase begins, and for none within it. One frame fewer, and
 # the second phase faults all the time. To see the working set rise and fall:

@@ -19,4 +19,5 @@ export const COMMANDS: readonly CommandEntry[] = [
   { name: "asm", summary: "assemble a source file into an ELF", load: () => import("./asm.js") },
   { name: "disasm", summary: "list a program's instructions", load: () => import("./disasm.js") },
   { name: "programs", summary: "list, print or copy out the demos", load: () => import("./programs.js") },
+  { name: "web", summary: "serve the machine as a web page", load: () => import("./web.js") },
 ];

@@ -1,12 +1,11 @@
 import { InputError } from "../base/input-error.js";
-import { byteSize, counted, grouped, percent } from "../base/numbers.js";
-import { printable, quote } from "../base/text.js";
-import { columnInWords, drawGrid } from "../explain/grid-text.js";
+import { counted, grouped, percent } from "../base/numbers.js";
+import { printable } from "../base/text.js";
+import { columnInWords, drawGrid, whatWasRead } from "../explain/replay-words.js";
 import type { Style } from "../explain/style.js";
 import type { PolicyChoice } from "../replacement/policy.js";
 import { type AccessCosts, effectiveAccessTime } from "../traces/access-time.js";
-import { FORMAT_NAMES } from "../traces/formats.js";
-import { buildGrid } from "../traces/grid.js";
+import { buildGrid, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../traces/grid.js";
 import type { TraceReader } from "../traces/reader.js";
 import type { ReplayOptions, ReplayResult } from "../traces/replayer.js";
 import { anomaliesIn } from "../traces/sweep.js";
@@ -32,8 +31,6 @@ interface Replayed {
   readonly opening: Int32Array;
 }
 
-export const MAX_GRID_REFERENCES = 2000;
-const MAX_GRID_FRAMES = 64;
 /** A grid is drawn unasked when it is this small. */
 const SMALL = { references: 100, frames: 16, results: 4 } as const;
 
@@ -53,19 +50,6 @@ function rowsOf({ reader, results, costs }: Replayed) {
       anomaly: anomalies.has(result),
     };
   });
-}
-
-function whatWasRead({
-  references,
-  writes,
-  pages,
-  format = "pages",
-  pageSize,
-  heading,
-}: TraceReader): string {
-  const size = format === "pages" || format === "characters" ? "" : `, in pages of ${byteSize(pageSize)}`;
-  const amount = `${counted(references, "reference")}${writes > 0 ? ` (${counted(writes, "write")})` : ""} to ${counted(pages.count, "page")}`;
-  return `${amount}; read as ${FORMAT_NAMES[format]}${size}${heading ? `, under the heading ${quote(heading)}` : ""}`;
 }
 
 export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {

@@ -6,6 +6,7 @@ import { parseNumberList } from "../base/ranges.js";
 import { quote, utf8 } from "../base/text.js";
 import { POLICY_NAMES, splitPolicyList } from "../replacement/policies.js";
 import { FORMATS, type Format } from "../traces/formats.js";
+import { MAX_GRID_REFERENCES } from "../traces/grid.js";
 import { TraceReader } from "../traces/reader.js";
 import { DEFAULT_TICK, type ReplayResult } from "../traces/replayer.js";
 import { MAX_REPLAY_FRAMES, Sweep } from "../traces/sweep.js";
@@ -15,7 +16,7 @@ import { checkWritable, refuseToOverwrite, saveFile } from "./files.js";
 import { collect, examples, integerFlag, parseFlag, parseJobs } from "./flags.js";
 import { loadPolicy } from "./policy-flag.js";
 import { replayRunner } from "./replay-job.js";
-import { MAX_GRID_REFERENCES, type ReportFlags, report } from "./replay-report.js";
+import { type ReportFlags, report } from "./replay-report.js";
 import { streamTrace } from "./trace-input.js";
 
 interface ReplayFlags extends CostFlags, ReportFlags {

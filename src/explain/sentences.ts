@@ -2,7 +2,7 @@
 import { match } from "ts-pattern";
 import { counted, grouped, hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
-import { printable } from "../base/text.js";
+import { printable, quote } from "../base/text.js";
 import { USER } from "../hardware/mmu/entry.js";
 import type { FaultKind } from "../kernel/counters.js";
 import type { MachineEvent, PageIdentity, SleepReason, TranslationDetails } from "../kernel/events.js";
@@ -41,7 +41,7 @@ function pidsOf(pids: readonly number[]): string {
 }
 
 export function pageInWords({ kind, file, index, mappings }: PageIdentity): string {
-  if (kind === "file") return `page ${index} of ${printable(file ?? "")}`;
+  if (kind === "file") return `page ${index} of ${quote(file ?? "")}`;
   const [first] = mappings;
   if (!first) return kind === "shared" ? `page ${index} of shared memory` : "a page in the swap cache";
   const pids = [...new Set(mappings.map(({ pid }) => pid))];
@@ -71,7 +71,7 @@ function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict"
 function copyText({ from, to, sharedWith, file }: MachineEvent<"copy">): string {
   const others =
     sharedWith.length > 0 ? `is shared with ${pidsOf(sharedWith)}` : "is shared through its swap slot";
-  const why = file === null ? others : `belongs to ${printable(file)}`;
+  const why = file === null ? others : `belongs to ${quote(file)}`;
   return `frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
 }
 
@@ -115,7 +115,7 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
       say("kernel", `first touch: frame ${frame} is filled with zeros${withArguments ? " and argv" : ""}`),
     )
     .with({ type: "read" }, ({ frame, slot, file, index, ahead }) => {
-      const source = slot === null ? `page ${index} of ${printable(file ?? "")}` : `swap slot ${slot}`;
+      const source = slot === null ? `page ${index} of ${quote(file ?? "")}` : `swap slot ${slot}`;
       return say(ahead ? "prepage" : "kernel", `reads ${source} into frame ${frame}`);
     })
     .with({ type: "found" }, ({ frame, page, inFlight }) => {

@@ -69,3 +69,17 @@ export function walkInWords(reads: readonly TableRead[]): string {
 export function marksInWords(bits: number): string {
   return [bits & ACCESSED && "A", bits & DIRTY && "D"].filter(Boolean).join(" and ");
 }
+
+/** "W-A-": the letter of each of W, U, A and D that is set. */
+export function flagsInBrief(entry: number): string {
+  return Object.entries(BITS)
+    .slice(1)
+    .map(([name, bit]) => (entry & bit ? name : "-"))
+    .join("");
+}
+
+/** "→ 3 -UA- cow", where there is little room. */
+export function entryInBrief(entry: number): string {
+  if (!(entry & PRESENT)) return entry ? `P=0, slot ${slotOf(entry)}` : "P=0";
+  return `→ ${frameOf(entry)} ${flagsInBrief(entry)}${entry & COPY_ON_WRITE ? " cow" : ""}`;
+}

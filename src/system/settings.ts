@@ -80,7 +80,7 @@ export const SETTINGS = {
   allocation: choice("Pressure", ALLOCATIONS, "none", "how frames are shared out among processes"),
   minFrames: setting("Pressure", "N", "3", "the least that an allocation gives a process", wholeNumber(1, MAX_FRAMES)),
   loadControl: toggle("Pressure", "suspend processes until the working sets fit"),
-  workingSet: setting("Pressure", "N", "10000", "load control's window, in instructions", wholeNumber(1, 1e15)),
+  workingSet: setting("Pressure", "N", "10000", "the working set's window, in instructions, for load control and the page's chart", wholeNumber(1, 1e15)),
 } as const;
 
 export type SettingKey = keyof typeof SETTINGS;

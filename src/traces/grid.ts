@@ -3,6 +3,9 @@ import { isWrite, pageIdOf } from "./pages.js";
 import { nextUses } from "./recording.js";
 import { NO_PAGE, Replayer, type ReplayOptions } from "./replayer.js";
 
+export const MAX_GRID_REFERENCES = 2000;
+export const MAX_GRID_FRAMES = 64;
+
 /** One column of the textbook's grid: a reference, and the frames after it. */
 export interface GridColumn {
   readonly page: string;

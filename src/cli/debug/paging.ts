@@ -4,8 +4,8 @@ import { OFFSET_MASK, pageOf } from "../../base/page.js";
 import { drawFields, listFields } from "../../explain/bit-fields.js";
 import { errorCodeInWords, explainEntry } from "../../explain/entry.js";
 import { pageInWords } from "../../explain/sentences.js";
-import { entryInWords, readInWords, readName } from "../../explain/walk-words.js";
-import { ACCESSED, DIRTY, frameOf, USER, WRITABLE } from "../../hardware/mmu/entry.js";
+import { entryInWords, flagsInBrief, readInWords, readName } from "../../explain/walk-words.js";
+import { frameOf } from "../../hardware/mmu/entry.js";
 import { directoryOf, findProcess } from "../../system/inspect.js";
 import type { Context, DebugCommand } from "./context.js";
 
@@ -78,14 +78,10 @@ function showTables(context: Context, scope: string | undefined): void {
 function showTlb(context: Context): void {
   const { inspect, system } = context.debug;
   const sets = inspect.tlb();
-  const flags = (entry: number): string =>
-    Object.entries({ W: WRITABLE, U: USER, A: ACCESSED, D: DIRTY })
-      .map(([name, bit]) => (entry & bit ? name : "-"))
-      .join("");
   const rows = sets.flatMap((ways, set) => {
     const cells = ways.map((way) =>
       way
-        ? `${system.settings.asid ? `${way.asid}:` : ""}${hex(way.page, 5)}→${frameOf(way.entry)} ${flags(way.entry)}`
+        ? `${system.settings.asid ? `${way.asid}:` : ""}${hex(way.page, 5)}→${frameOf(way.entry)} ${flagsInBrief(way.entry)}`
         : "·",
     );
     // A wide set goes on over several rows.

@@ -25,7 +25,7 @@ export class Walk {
   /** `access` is FAULT_WRITE and FAULT_USER as they apply. */
   constructor(
     private readonly format: TableFormat,
-    private readonly root: number,
+    readonly root: number,
     readonly page: number,
     private readonly access: number,
     private readonly writeProtect: boolean,

@@ -1,0 +1,167 @@
+// Times each job beside its baseline, and prints the ratios. docs/performance.md describes them.
+// It needs qemu-riscv32 and mawk; a job whose baseline is missing is left out.
+//
+//   npm run bench [-- WORD]     only the jobs whose names have that word
+import { spawnSync } from "node:child_process";
+import { chmodSync, copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { assemble, createSystem } from "../dist/index.js";
+
+const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
+process.on("exit", () => rmSync(folder, { recursive: true }));
+
+function write(name, text) {
+  writeFileSync(join(folder, name), text);
+  return name;
+}
+
+const MEMORY_PROBE = pathToFileURL(
+  join(
+    folder,
+    write("peak.mjs", 'process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS));'),
+  ),
+).href;
+const pagewalk = (line, ...nodeFlags) => [
+  process.execPath,
+  ...nodeFlags,
+  inRepository("dist/pagewalk.js"),
+  ...line.split(" "),
+];
+
+function execute([command, ...args]) {
+  const started = performance.now();
+  const { error, status, stderr } = spawnSync(command, args, {
+    cwd: folder,
+    stdio: ["ignore", "ignore", "pipe"],
+    encoding: "utf8",
+  });
+  if (error || status !== 0) throw error ?? new Error(stderr);
+  return { ms: performance.now() - started, stderr };
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Medians, from runs that take turns so that both meet the same noise. */
+function race(job, baseline, rounds = 3) {
+  const times = Array.from({ length: rounds }, () =>
+    [job, baseline].map((each) => (typeof each === "function" ? each() : execute(each).ms)),
+  );
+  return [0, 1].map((index) => median(times.map((pair) => pair[index])));
+}
+
+/** Nine references in ten fall in 1,500 pages that drift, and the rest anywhere in 20,000. */
+function trace(length) {
+  let state = 1;
+  const below = (limit) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * limit);
+  };
+  const pages = Int32Array.from({ length }, (_, time) =>
+    below(10) ? (below(1500) + (time >> 12)) % 20_000 : below(20_000),
+  );
+  return write(`${length}.trace`, `${pages.join("\n")}\n`);
+}
+
+/** Writes that many pages in turn, over and over, so that every store faults once memory is too small. */
+function sweeper(pages, stores) {
+  return write(
+    `sweep-${pages}-${stores}.s`,
+    `.bss\nstart: .space ${pages} * 4096\n.text\nla s0, start\n li s1, ${stores}\n li s2, ${pages}\n1: remu t0, s1, s2\n slli t0, t0, 12\n add t0, t0, s0\n sw s1, 0(t0)\n addi s1, s1, -1\n bnez s1, 1b\n`,
+  );
+}
+
+/** The time of 100,000 more faults, which leaves out the filling of memory. */
+const faultsAt = (frames, policy) => () => {
+  const [short, long] = [80_000, 180_000].map(
+    (stores) =>
+      execute(
+        pagewalk(
+          `run -q ${sweeper(frames + 64, stores)} --frames ${frames} --swap-pages 100000 --policy ${policy}`,
+        ),
+      ).ms,
+  );
+  return long - short;
+};
+
+const forker = (count) =>
+  pagewalk(
+    `run -q --max-processes 512 ${write(`fork-${count}.s`, `.include "pagewalk.inc"\n li s0, ${count}\n1: fork\n beqz a0, 2f\n addi s0, s0, -1\n bnez s0, 1b\n2: li s1, 400\n3: sw s1, -4(sp)\n yield\n addi s1, s1, -1\n bnez s1, 3b\n`)}`,
+  );
+const source = (lines) =>
+  pagewalk(
+    `asm -o out.elf ${write(`lines-${lines}.s`, Array.from({ length: lines }, (_, index) => `l${index}: bne t0, t1, l${Math.max(0, index - 9)}\n`).join(""))}`,
+  );
+const toucher = (pages) => pagewalk(`run -q ${sweeper(pages, 2 * pages)}`);
+
+function stepBack() {
+  const system = createSystem({
+    program: assemble(
+      ".bss\nb: .space 1 << 21\n.text\nla s0, b\n1: addi t0, t0, 260\n slli t1, t0, 11\n srli t1, t1, 11\n add t1, t1, s0\n sw t0, 0(t1)\n j 1b",
+    ),
+  });
+  const run = timed(() => system.run({ instructions: 10_000_000 }));
+  return [
+    Math.max(
+      ...[1, 2, 3, 4, 5].map((steps) => timed(() => system.rewind({ instruction: 10_000_000 - steps }))),
+    ),
+    run,
+  ];
+}
+
+function timed(action) {
+  const started = performance.now();
+  action();
+  return performance.now() - started;
+}
+
+copyFileSync(inRepository("test/conformance/linux/bench.elf"), join(folder, "bench.elf"));
+chmodSync(join(folder, "bench.elf"), 0o755);
+const [LONG, SHORT] = [trace(10_000_000), trace(1_000_000)];
+const replay = (policy, frames = "1024", file = LONG, ...flags) =>
+  pagewalk(`replay ${file} --json --policy ${policy} --frames ${frames}`, ...flags);
+const MAWK = ["mawk", "{n[$1]++}", LONG];
+
+const JOBS = [
+  [
+    "run bench.elf -- 10, against qemu-riscv32",
+    () => race(pagewalk("run -q bench.elf -- 10"), ["qemu-riscv32", "bench.elf", "10"]),
+  ],
+  ["replay lru, against mawk", () => race(replay("lru"), MAWK)],
+  ["replay opt, against mawk", () => race(replay("opt"), MAWK)],
+  ["replay the LRU curve, against one lru replay", () => race(replay("lru", "1-4096"), replay("lru"))],
+  ["run hello, against node -e 0", () => race(pagewalk("run hello"), [process.execPath, "-e", "0"], 21)],
+  ...["fifo", "lru", "clock"].map((policy) => [
+    `faults under ${policy} in 65,536 frames, against 256`,
+    () => race(faultsAt(65_536, policy), faultsAt(256, policy)),
+  ]),
+  ["the slowest of five steps back, against the 10 million instructions before", stepBack],
+  ["ten times the trace", () => race(replay("lru"), replay("lru", "1024", SHORT))],
+  ["ten times the pages", () => race(toucher(60_000), toucher(6000))],
+  ["ten times the processes", () => race(forker(500), forker(50))],
+  ["ten times the source lines", () => race(source(200_000), source(20_000))],
+];
+
+const wanted = (name) => name.includes(process.argv[2] ?? "");
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
+for (const [name, measure] of JOBS.filter(([name]) => wanted(name))) {
+  try {
+    const [job, baseline] = measure();
+    console.log(
+      `${(job / baseline).toFixed(2).padStart(6)}×  ${name} (${Math.round(job)} ms, ${Math.round(baseline)} ms)`,
+    );
+  } catch (error) {
+    if (error.code !== "ENOENT") throw error;
+    console.log(`      -  ${name}: ${error.path} is not installed`);
+  }
+}
+if (wanted("replay")) {
+  const peaks = [LONG, SHORT].map((file) =>
+    Math.round(
+      /peak (\d+)/.exec(execute(replay("lru", "1024", file, "--import", MEMORY_PROBE)).stderr)[1] / 1000,
+    ),
+  );
+  console.log(`replay lru peaks at ${peaks[0]} MB, and at ${peaks[1]} MB on a tenth of the trace`);
+}

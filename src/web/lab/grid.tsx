@@ -1,0 +1,106 @@
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { counted, grouped } from "../../base/numbers.js";
+import { columnInWords } from "../../explain/replay-words.js";
+import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
+import type { Findings } from "./lab-worker.js";
+
+const COLUMNS_SHOWN = 60;
+
+/** The textbook's grid: frames down, time across. */
+export function Grid({
+  findings: { grid, chosen, description },
+  isWorking,
+}: {
+  findings: Findings;
+  isWorking: boolean;
+}) {
+  return (
+    <section class="card" aria-label="The grid">
+      <h2>
+        {chosen.policy}, {counted(chosen.frames, "frame")} <span>{isWorking ? "working…" : description}</span>
+      </h2>
+      {grid ? (
+        <Stepper key={description} grid={grid} />
+      ) : (
+        <p class="more">
+          The grid is drawn for up to {grouped(MAX_GRID_REFERENCES)} references and {MAX_GRID_FRAMES} frames.
+        </p>
+      )}
+    </section>
+  );
+}
+
+function Stepper({ grid }: { grid: readonly GridColumn[] }) {
+  const [time, setTime] = useState(grid.length);
+  const scroller = useRef<HTMLDivElement>(null);
+  const first = Math.max(0, time - COLUMNS_SHOWN);
+  const columns = grid
+    .slice(first, first + COLUMNS_SHOWN)
+    .map((column, index) => ({ ...column, number: first + index + 1 }));
+  const now = grid[time - 1];
+  useLayoutEffect(() => {
+    const cell = scroller.current?.querySelector<HTMLElement>(".present");
+    scroller.current?.scrollTo((cell?.offsetLeft ?? 0) - scroller.current.clientWidth / 2, 0);
+  }, [time]);
+
+  const row = (label: string, cell: (column: GridColumn) => [text: string, style?: string], note = "") => (
+    <tr key={label}>
+      <th scope="row">{label}</th>
+      {columns.map((column) => {
+        const [text, style = ""] = column.number <= time || label === "reference" ? cell(column) : [""];
+        return (
+          <td key={column.number} class={`${style}${column.number === time ? " present" : ""}`}>
+            {text}
+          </td>
+        );
+      })}
+      <td class="note">{note}</td>
+    </tr>
+  );
+  return (
+    <>
+      <div class="row">
+        <button type="button" onClick={() => setTime(0)}>
+          Start
+        </button>
+        <button type="button" aria-label="Previous reference" onClick={() => setTime(Math.max(0, time - 1))}>
+          ◂
+        </button>
+        <button type="button" class="primary" onClick={() => setTime(Math.min(grid.length, time + 1))}>
+          Next reference ▸
+        </button>
+        <input
+          class="grow"
+          type="range"
+          aria-label="References so far"
+          min={0}
+          max={grid.length}
+          value={time}
+          onInput={({ currentTarget }) => setTime(Number(currentTarget.value))}
+        />
+        <b>{counted(grid.slice(0, time).filter(({ fault }) => fault).length, "fault")}</b>
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it */}
+      <div class="grid" ref={scroller} tabIndex={0}>
+        <table>
+          <tbody>
+            {row("reference", ({ page, write }) => [page + (write ? "w" : ""), "reference"])}
+            {grid[0]?.frames.map((_, frame) =>
+              row(
+                `frame ${frame}`,
+                (column) => [
+                  column.frames[frame]?.page ?? "",
+                  column.frame !== frame ? "held" : column.fault ? "held loaded" : "held hit",
+                ],
+                `${now?.frames[frame]?.state ?? ""}${now?.hand === frame ? " ◂ hand" : ""}`,
+              ),
+            )}
+            {row("fault", ({ fault }) => [fault ? "F" : "", "bad"])}
+            {row("victim", ({ victim }) => [victim ? victim.page + (victim.dirty ? "*" : "") : ""])}
+          </tbody>
+        </table>
+      </div>
+      <p aria-live="polite">{now ? `${time}. ${columnInWords(now)}` : "Every frame is free."}</p>
+    </>
+  );
+}

@@ -1,0 +1,78 @@
+import { InputError, withName } from "../../base/input-error.js";
+import { parseNumberList } from "../../base/ranges.js";
+import { whatWasRead } from "../../explain/replay-words.js";
+import { parsePolicy, splitPolicyList } from "../../replacement/policies.js";
+import type { Format } from "../../traces/formats.js";
+import { buildGrid, type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
+import { TraceReader } from "../../traces/reader.js";
+import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
+import { MAX_REPLAY_FRAMES, Sweep } from "../../traces/sweep.js";
+
+export interface Question {
+  readonly trace: string | File;
+  readonly format: Format | undefined;
+  readonly policies: string;
+  readonly frames: string;
+  /** The case to draw the grid of. If it is not among the results, the nearest is. */
+  readonly chosen: { readonly policy: string; readonly frames: number };
+}
+
+export interface Findings {
+  readonly description: string;
+  readonly references: number;
+  readonly results: readonly ReplayResult[];
+  readonly chosen: Question["chosen"];
+  readonly grid: readonly GridColumn[] | null;
+}
+
+export type Answer = Findings | { readonly mistake: string };
+
+/** The table and the chart have to draw every one. */
+const MAX_SIZES = 256;
+
+async function bytesOf(trace: string | File): Promise<ReadableStream<Uint8Array>> {
+  const blob = typeof trace === "string" ? new Blob([trace]) : trace;
+  const [first, second] = new Uint8Array(await blob.slice(0, 2).arrayBuffer());
+  return first === 0x1f && second === 0x8b
+    ? blob.stream().pipeThrough(new DecompressionStream("gzip"))
+    : blob.stream();
+}
+
+async function answer({ trace, format, policies, frames, chosen }: Question): Promise<Findings> {
+  const choices = splitPolicyList(policies).map(parsePolicy);
+  const sizes = withName("Frames", () => parseNumberList(frames, 1, MAX_REPLAY_FRAMES)).sort((a, b) => a - b);
+  if (sizes.length > MAX_SIZES)
+    throw new InputError(`Frames may list at most ${MAX_SIZES} sizes; take steps, as in 16-4096:16`);
+  const options = { tick: DEFAULT_TICK, seed: 1 };
+  const sweep = new Sweep(choices, sizes, options);
+  const opening: number[] = [];
+  const isTyped = typeof trace === "string";
+  const reader = new TraceReader(
+    { name: isTyped ? "The reference string" : trace.name, format, isTyped },
+    (references) => {
+      sweep.play(references);
+      opening.push(...references.subarray(0, MAX_GRID_REFERENCES - opening.length));
+    },
+  );
+  const chunks = (await bytesOf(trace)).getReader();
+  for (let chunk = await chunks.read(); !chunk.done; chunk = await chunks.read()) reader.push(chunk.value);
+  reader.end();
+
+  const choice = choices.find(({ name }) => name === chosen.policy) ?? choices[0] ?? parsePolicy("fifo");
+  const size = sizes.find((each) => each >= chosen.frames) ?? sizes.at(-1) ?? 1;
+  const fits = reader.references <= MAX_GRID_REFERENCES && size <= MAX_GRID_FRAMES;
+  return {
+    description: whatWasRead(reader),
+    references: reader.references,
+    results: sweep.finish(reader.pages.count),
+    chosen: { policy: choice.name, frames: size },
+    grid: fits ? buildGrid(Int32Array.from(opening), (id) => reader.nameOf(id), choice, size, options) : null,
+  };
+}
+
+addEventListener("message", async ({ data }: MessageEvent<Question>) => {
+  const complaint = (error: unknown): Answer => ({
+    mistake: error instanceof InputError ? error.message : `The trace could not be read: ${String(error)}`,
+  });
+  postMessage(await answer(data).catch(complaint));
+});

@@ -1,0 +1,106 @@
+import { useEffect, useState } from "preact/hooks";
+import { POLICIES } from "../../replacement/policies.js";
+import { FORMAT_NAMES, FORMATS } from "../../traces/formats.js";
+import { FilePicker } from "../file-picker.js";
+import { Comparison } from "./comparison.js";
+import { Grid } from "./grid.js";
+import type { Answer, Question } from "./lab-worker.js";
+
+const MS_AFTER_TYPING = 200;
+
+interface Props {
+  readonly isShown: boolean;
+  readonly file: File | undefined;
+  onFile(file: File | undefined): void;
+}
+
+export function Lab({ isShown, file, onFile }: Props) {
+  const [text, setText] = useState("1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5");
+  const [format, setFormat] = useState<Question["format"]>();
+  const [policies, setPolicies] = useState(["fifo", "lru", "opt", "clock"]);
+  const [frames, setFrames] = useState("1-6");
+  const [chosen, setChosen] = useState({ policy: "fifo", frames: 3 });
+  const [answer, setAnswer] = useState<Answer>();
+  const [isWorking, setWorking] = useState(false);
+
+  // A new worker for each question, so that one which takes too long is simply ended.
+  useEffect(() => {
+    if (!isShown) return undefined;
+    const worker = new Worker(new URL("./lab-worker.ts", import.meta.url), { type: "module" });
+    worker.onmessage = ({ data }: MessageEvent<Answer>) => {
+      setAnswer(data);
+      setWorking(false);
+    };
+    const question: Question = { trace: file ?? text, format, policies: policies.join(","), frames, chosen };
+    const timer = setTimeout(() => worker.postMessage(question), MS_AFTER_TYPING);
+    setWorking(true);
+    return () => {
+      clearTimeout(timer);
+      worker.terminate();
+    };
+  }, [isShown, file, text, format, policies, frames, chosen]);
+
+  const toggle = (name: string): void =>
+    setPolicies(policies.includes(name) ? policies.filter((each) => each !== name) : [...policies, name]);
+  return (
+    <div class="lab">
+      <form class="card" onSubmit={(event) => event.preventDefault()}>
+        {file ? (
+          <p class="row">
+            <b class="grow">{file.name}</b>
+            <button type="button" onClick={() => onFile(undefined)}>
+              Type a string instead
+            </button>
+          </p>
+        ) : (
+          <label>
+            Reference string (3w writes page 3)
+            <textarea rows={3} value={text} onInput={({ currentTarget }) => setText(currentTarget.value)} />
+          </label>
+        )}
+        <p class="row">
+          <FilePicker label="Open a trace…" onFiles={([first]) => onFile(first)} />
+          <span class="more">or drop one here</span>
+        </p>
+        <label>
+          Format
+          <select
+            onChange={({ currentTarget }) => setFormat(FORMATS.find((each) => each === currentTarget.value))}
+          >
+            <option value="">detect it</option>
+            {FORMATS.map((each) => (
+              <option key={each} value={each}>
+                {FORMAT_NAMES[each]}
+              </option>
+            ))}
+          </select>
+        </label>
+        <label>
+          Frames (3,4 or 1-16 or 4-256:x2)
+          <input value={frames} onInput={({ currentTarget }) => setFrames(currentTarget.value)} />
+        </label>
+        <fieldset>
+          <legend>Policies</legend>
+          {POLICIES.map(({ name, summary }) => (
+            <label key={name} title={`Evicts: ${summary}`}>
+              <input type="checkbox" checked={policies.includes(name)} onChange={() => toggle(name)} /> {name}
+            </label>
+          ))}
+        </fieldset>
+      </form>
+      <div class="column" aria-busy={isWorking}>
+        {answer && "mistake" in answer && (
+          <p class="card problem" role="alert">
+            {answer.mistake.replace(/give --format.*/, "choose its format")}
+          </p>
+        )}
+        {answer && "results" in answer && (
+          <>
+            <Grid findings={answer} isWorking={isWorking && file !== undefined} />
+            <Comparison findings={answer} onChoose={setChosen} />
+          </>
+        )}
+      </div>
+    </div>
+  );
+}

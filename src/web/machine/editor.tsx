@@ -1,0 +1,92 @@
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { setDiagnostics } from "@codemirror/lint";
+import { EditorState, type Text, Transaction } from "@codemirror/state";
+import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+import type { Diagnostic } from "../../base/input-error.js";
+import {
+  assemblyHighlighting,
+  breakpointLines,
+  breakpoints,
+  currentLine,
+  showCurrentLine,
+} from "./editor-extensions.js";
+
+interface Props {
+  readonly text: string;
+  readonly isReadOnly: boolean;
+  readonly line: number | null;
+  readonly diagnostics: readonly Diagnostic[] | undefined;
+  onChange(text: string): void;
+  onBreakpoints(lines: readonly number[]): void;
+}
+
+export function Editor(props: Props) {
+  const { text, isReadOnly, line, diagnostics } = props;
+  const host = useRef<HTMLDivElement>(null);
+  const editor = useRef<EditorView>(undefined);
+  const latest = useRef(props);
+  latest.current = props;
+
+  useLayoutEffect(() => {
+    const listener = EditorView.updateListener.of(({ state, startState, docChanged, transactions }) => {
+      if (docChanged && !transactions.some((each) => each.annotation(Transaction.remote)))
+        latest.current.onChange(state.doc.toString());
+      if (String(breakpointLines(state)) !== String(breakpointLines(startState)))
+        latest.current.onBreakpoints(breakpointLines(state));
+    });
+    const label = EditorView.contentAttributes.of({
+      "aria-label": "Source code. F9 sets a breakpoint.",
+      tabindex: "0",
+    });
+    const editing = [
+      history(),
+      keymap.of([...defaultKeymap, ...historyKeymap]),
+      EditorState.readOnly.of(isReadOnly),
+      EditorView.lineWrapping,
+    ];
+    const extensions = [
+      breakpoints,
+      lineNumbers(),
+      currentLine,
+      assemblyHighlighting,
+      editing,
+      label,
+      listener,
+    ];
+    editor.current = new EditorView({ doc: text, extensions, parent: host.current ?? document.body });
+    props.onBreakpoints([]);
+    return () => editor.current?.destroy();
+  }, []);
+
+  useLayoutEffect(() => {
+    const view = editor.current;
+    if (!view || view.state.doc.toString() === text) return;
+    view.dispatch({
+      changes: { from: 0, to: view.state.doc.length, insert: text },
+      annotations: Transaction.remote.of(true),
+    });
+  }, [text]);
+
+  useEffect(() => editor.current && showCurrentLine(editor.current, line), [line, isReadOnly && text]);
+
+  useEffect(() => {
+    const view = editor.current;
+    view?.dispatch(
+      setDiagnostics(
+        view.state,
+        (diagnostics ?? []).flatMap((each) => marked(view.state.doc, each)),
+      ),
+    );
+  }, [diagnostics]);
+
+  return <div class="editor" ref={host} />;
+}
+
+/** A mistake in an included file, or on a line that has since changed, is not marked here. */
+function marked(doc: Text, { line, column, message, source }: Diagnostic) {
+  if (line > doc.lines || doc.line(line).text !== source) return [];
+  const from = Math.min(doc.line(line).to, doc.line(line).from + column - 1);
+  const word = /^[^\s,]*/.exec(source.slice(column - 1))?.[0] ?? "";
+  return [{ from, to: from + word.length, severity: "error" as const, message }];
+}

@@ -1,0 +1,86 @@
+import { useEffect, useState } from "preact/hooks";
+import { Tabs } from "../tabs.js";
+import type { Machine } from "../use-machine.js";
+import type { Opened, Workbench } from "../use-work.js";
+import type { Subject } from "../worker/detail.js";
+import { Charts } from "./charts.js";
+import { Console } from "./console.js";
+import { Controls } from "./controls.js";
+import { DetailDialog } from "./detail-dialog.js";
+import { Files } from "./files.js";
+import { LessonBar } from "./lesson-bar.js";
+import { type Lesson, PANELS, type Panel } from "./lessons.js";
+import { MemoryMap } from "./memory-map.js";
+import { ProgramPane } from "./program-pane.js";
+import { Registers } from "./registers.js";
+import { SettingsForm } from "./settings-form.js";
+import { Story } from "./story.js";
+import { TlbTable } from "./tlb-table.js";
+import { TranslationDrawing } from "./translation-drawing.js";
+
+interface Props {
+  readonly workbench: Workbench;
+  readonly opened: Opened;
+  readonly machine: Machine;
+  readonly lesson: Lesson | undefined;
+  readonly isShown: boolean;
+  onLeaveLesson(): void;
+}
+
+export function MachinePage({ workbench, opened, machine, lesson, isShown, onLeaveLesson }: Props) {
+  const { send, loaded, detail } = machine;
+  const [panel, setPanel] = useState<Panel>("Memory");
+  // What a broken program last did would only mislead.
+  const view = loaded?.problem ? undefined : machine.view;
+  useEffect(() => {
+    if (!isShown) send({ type: "pause" });
+  }, [isShown]);
+
+  function inspect(subject: Subject): void {
+    send({ type: "pause" });
+    send({ type: "detail", subject });
+  }
+
+  return (
+    <>
+      <Controls view={view} send={send} hasKeys={isShown && !detail} />
+      <div class="machine">
+        <div class="column code">
+          {lesson && (
+            <LessonBar
+              key={lesson.title}
+              {...{ lesson, loaded, send }}
+              onPanel={setPanel}
+              onLeave={onLeaveLesson}
+            />
+          )}
+          <ProgramPane {...{ workbench, opened, loaded, send }} line={view?.line ?? null} />
+          <Console view={view} send={send} />
+        </div>
+        <div class="column hardware">
+          <section class="card" aria-label="Translation">
+            {view && <TranslationDrawing view={view} onInspect={inspect} />}
+            {view && <Story view={view} />}
+            {loaded?.problem && (
+              <pre class="problem" role="alert">
+                {loaded.problem.message}
+              </pre>
+            )}
+          </section>
+          <section class="card" aria-label="Inside the machine">
+            <Tabs label="Views of the machine" names={PANELS} chosen={panel} onChoose={setPanel} />
+            {panel === "Memory" && view && <MemoryMap memory={view.memory} onInspect={inspect} send={send} />}
+            {panel === "TLB" && view && <TlbTable view={view} onInspect={inspect} />}
+            {panel === "Registers" && view && <Registers view={view} />}
+            {panel === "Charts" && view && <Charts view={view} />}
+            {panel === "Files" && <Files {...{ workbench, view, send }} work={opened.work} />}
+            {panel === "Settings" && (
+              <SettingsForm work={opened.work} header={loaded?.header ?? {}} onChange={workbench.change} />
+            )}
+          </section>
+        </div>
+      </div>
+      {detail && <DetailDialog detail={detail} onClose={machine.closeDetail} />}
+    </>
+  );
+}

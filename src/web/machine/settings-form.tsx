@@ -1,0 +1,81 @@
+import { POLICY_NAMES } from "../../replacement/policies.js";
+import { flagOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings.js";
+import type { Work } from "../work.js";
+
+interface Props {
+  readonly work: Work;
+  readonly header: Readonly<Record<string, string>>;
+  onChange(changes: Partial<Work>): void;
+}
+
+const GROUPS = [...new Set(SETTING_KEYS.map((key) => SETTINGS[key].group))];
+
+/** An empty field has the value that the program's header gives, or else the usual one. */
+export function SettingsForm({ work, header, onChange }: Props) {
+  function set(key: string, value: string): void {
+    const others = Object.entries(work.settings).filter(([each]) => each !== key);
+    onChange({ settings: Object.fromEntries(value.trim() === "" ? others : [...others, [key, value]]) });
+  }
+
+  return (
+    <form class="settings" onSubmit={(event) => event.preventDefault()}>
+      <p class="row">
+        <label>
+          Arguments{" "}
+          <input value={work.args} onInput={({ currentTarget }) => onChange({ args: currentTarget.value })} />
+        </label>
+        <button type="button" onClick={() => onChange({ settings: {} })}>
+          Reset the settings
+        </button>
+        <span class="more">Any change starts the run again.</span>
+      </p>
+      {GROUPS.map((group) => (
+        <fieldset key={group}>
+          <legend>{group}</legend>
+          {SETTING_KEYS.filter((key) => SETTINGS[key].group === group).map((key) => {
+            const {
+              usual,
+              help,
+              placeholder,
+              choices = placeholder ? undefined : ["off", "on"],
+            }: Setting = SETTINGS[key];
+            const [given, otherwise] = [work.settings[key], header[key] ?? usual];
+            const shared = { id: `setting-${key}`, "aria-describedby": `help-${key}` };
+            return (
+              <div key={key}>
+                <label for={shared.id}>{flagOf(key).slice(2)}</label>
+                {choices ? (
+                  <select
+                    {...shared}
+                    value={given ?? otherwise}
+                    onChange={({ currentTarget }) => set(key, currentTarget.value)}
+                  >
+                    {choices.map((choice) => (
+                      <option key={choice}>{choice}</option>
+                    ))}
+                  </select>
+                ) : (
+                  <input
+                    {...shared}
+                    list={key === "policy" ? "policies" : undefined}
+                    value={given ?? ""}
+                    placeholder={otherwise}
+                    onInput={({ currentTarget }) => set(key, currentTarget.value)}
+                  />
+                )}
+                <span class="more" id={`help-${key}`}>
+                  {help}
+                </span>
+              </div>
+            );
+          })}
+        </fieldset>
+      ))}
+      <datalist id="policies">
+        {POLICY_NAMES.map((name) => (
+          <option key={name} value={name} />
+        ))}
+      </datalist>
+    </form>
+  );
+}

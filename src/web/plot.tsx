@@ -1,0 +1,32 @@
+import type * as Plot from "@observablehq/plot";
+import { useEffect, useRef, useState } from "preact/hooks";
+
+interface Props {
+  /** What the chart shows, for those who cannot see it. */
+  readonly label: string;
+  readonly height: number;
+  /** It is drawn again when this changes. */
+  readonly version: unknown;
+  options(plot: typeof Plot): Plot.PlotOptions;
+}
+
+/** A chart as wide as its place. The plotting library is large, so it is fetched when it is first needed. */
+export function Chart({ label, height, version, options }: Props) {
+  const host = useRef<HTMLDivElement>(null);
+  const [plot, setPlot] = useState<typeof Plot>();
+  const [width, setWidth] = useState(0);
+  useEffect(() => {
+    import("@observablehq/plot").then(setPlot);
+    const observer = new ResizeObserver(([entry]) => setWidth(entry?.contentRect.width ?? 0));
+    if (host.current) observer.observe(host.current);
+    return () => observer.disconnect();
+  }, []);
+  useEffect(() => {
+    if (!plot || width === 0) return;
+    const drawing = plot.plot({ width, height, style: { fontSize: "12px" }, ...options(plot) });
+    // Its parts are labelled in a way that ARIA forbids. The whole has one label instead.
+    for (const part of drawing.querySelectorAll("[aria-label]")) part.removeAttribute("aria-label");
+    host.current?.replaceChildren(drawing);
+  }, [plot, width, version]);
+  return <div class="chart" ref={host} role="img" aria-label={label} style={{ height }} />;
+}

@@ -1,0 +1,52 @@
+/** What the page and the machine's worker say to each other. */
+import type { Diagnostic } from "../base/input-error.js";
+import type { Link } from "./link.js";
+import type { Work } from "./work.js";
+import type { Detail, Subject } from "./worker/detail.js";
+import type { View } from "./worker/view.js";
+
+export type Direction = 1 | -1;
+
+/** A step is one activity, however many cycles it lasts. */
+export type Unit = "cycle" | "step" | "instruction" | "fault";
+
+/** A moment, given so that it can be reached from either side. `steps` are taken from there. */
+export type Place = ({ cycle: number } | { instruction: number } | { fault: number }) & { steps?: number };
+
+export const SPEEDS = ["slowest", "slow", "steady", "brisk", "quick", "fast", "full speed"] as const;
+
+export type Request =
+  | { type: "load"; work: Work; position: Omit<Link, "work"> | undefined }
+  | { type: "move"; unit: Unit; direction: Direction }
+  | { type: "go"; place: Place }
+  | { type: "play"; direction: Direction }
+  | { type: "pause" }
+  | { type: "speed"; speed: number }
+  | { type: "breakpoints"; lines: readonly number[] }
+  | { type: "input"; text: string | null }
+  | { type: "frames"; first: number }
+  | { type: "detail"; subject: Subject }
+  | { type: "download"; name: string }
+  /** The page has drawn the last view, and can take another. */
+  | { type: "drawn" };
+
+export interface Problem {
+  readonly message: string;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** What is known once a program has loaded, or has failed to. */
+export interface Loaded {
+  readonly problem: Problem | null;
+  /** The settings that its header gives. */
+  readonly header: Readonly<Record<string, string>>;
+  /** For an ELF, its disassembly. */
+  readonly listing: string | null;
+}
+
+export type Reply =
+  | ({ type: "loaded" } & Loaded)
+  | { type: "view"; view: View }
+  | { type: "failed"; message: string }
+  | { type: "detail"; detail: Detail }
+  | { type: "download"; name: string; bytes: Uint8Array };

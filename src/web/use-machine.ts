@@ -1,0 +1,59 @@
+import { useEffect, useMemo, useState } from "preact/hooks";
+import type { Loaded, Reply, Request } from "./protocol.js";
+import type { Opened } from "./use-work.js";
+import type { Detail } from "./worker/detail.js";
+import type { View } from "./worker/view.js";
+
+export type Send = (request: Request) => void;
+
+export interface Machine {
+  readonly send: Send;
+  readonly loaded: Loaded | undefined;
+  readonly view: View | undefined;
+  readonly detail: Detail | undefined;
+  closeDetail(): void;
+}
+
+const MS_AFTER_TYPING = 350;
+
+export function download(name: string, contents: Uint8Array | string): void {
+  const url = URL.createObjectURL(new Blob([contents as BlobPart], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href: url, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 10_000);
+}
+
+/** The machine in its worker, kept loaded with whatever is open. */
+export function useMachine(opened: Opened | undefined, tell: (message: string) => void): Machine {
+  const [loaded, setLoaded] = useState<Loaded>();
+  const [view, setView] = useState<View>();
+  const [detail, setDetail] = useState<Detail>();
+  const send = useMemo((): Send => {
+    const worker = new Worker(new URL("./worker/machine-worker.ts", import.meta.url), { type: "module" });
+    worker.onerror = () =>
+      tell(
+        "The machine's worker could not be started. The page has to be served over HTTP, as `pagewalk web` does.",
+      );
+    worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+      if (data.type === "loaded") setLoaded(data);
+      else if (data.type === "detail") setDetail(data.detail);
+      else if (data.type === "download") download(data.name, data.bytes);
+      else if (data.type === "failed") tell(`The machine stopped: ${data.message}.`);
+      else {
+        setView(data.view);
+        requestAnimationFrame(() => worker.postMessage({ type: "drawn" }));
+      }
+    };
+    return (request) => worker.postMessage(request);
+  }, []);
+
+  useEffect(() => {
+    if (!opened) return undefined;
+    const timer = setTimeout(
+      () => send({ type: "load", work: opened.work, position: opened.position }),
+      opened.isEdit ? MS_AFTER_TYPING : 0,
+    );
+    return () => clearTimeout(timer);
+  }, [opened]);
+
+  return { send, loaded, view, detail, closeDetail: () => setDetail(undefined) };
+}

@@ -1,0 +1,182 @@
+import type { MachineEvent } from "../../kernel/events.js";
+import { Debugger, type Goal, type Halt } from "../../system/debugger.js";
+import { Transcript } from "../../system/transcript.js";
+import type { Direction, Place, Unit } from "../protocol.js";
+import type { Session } from "./load.js";
+import { Sampler } from "./sampler.js";
+
+/** Something under way. Each value is how many milliseconds to wait before going on with it. */
+type Task = Generator<number, void>;
+
+/** For each speed: how long a step is shown, or else how many instructions go by in a frame. */
+const PACES = [
+  { ms: 1600 },
+  { ms: 800 },
+  { ms: 400 },
+  { ms: 120 },
+  { instructions: 4 },
+  { instructions: 400 },
+  { instructions: Infinity },
+] as const;
+const FRAME_MS = 40;
+const SLICE_MS = 15;
+const SCOUTING_MS = 150;
+
+/** Drives the debugger in slices, so that the worker can always hear Pause. */
+export class Engine {
+  readonly debug: Debugger;
+  readonly sampler: Sampler;
+  readonly transcript: Transcript;
+  playing: Direction | 0 = 0;
+  halt: Halt | undefined;
+  /** The fault that it stands in front of. The kernel has not met it yet, so it is in no journal. */
+  comingFault: MachineEvent<"fault"> | undefined;
+  private task: Task | undefined;
+  private speed = 0;
+
+  constructor(readonly session: Session) {
+    this.debug = new Debugger(session.system);
+    this.sampler = new Sampler(session.system);
+    this.transcript = new Transcript(session.system, 2000);
+    // A look ahead, so that a short run's timeline shows all its faults from the start.
+    const deadline = performance.now() + SCOUTING_MS;
+    for (const _ of this.advance({})) if (performance.now() > deadline) break;
+    this.debug.goToCycle(0);
+    this.halt = undefined;
+  }
+
+  get busy(): boolean {
+    return this.task !== undefined;
+  }
+
+  /** Returns how long to wait before calling it again, or undefined if there is nothing left to do. */
+  work(speed: number): number | undefined {
+    this.speed = speed;
+    for (const deadline = performance.now() + SLICE_MS; this.task; ) {
+      const { done, value } = this.task.next();
+      if (done) this.pause();
+      else if (value > 0 || performance.now() > deadline) return value;
+    }
+    return undefined;
+  }
+
+  pause(): void {
+    this.task = undefined;
+    this.playing = 0;
+  }
+
+  move(unit: Unit, direction: Direction): void {
+    this.begin(direction > 0 ? this.forward(unit) : this.backward(unit));
+  }
+
+  go(place: Place): void {
+    this.begin(this.travel(place));
+  }
+
+  play(direction: Direction): void {
+    this.begin(this.keepMoving(direction));
+    this.playing = direction;
+  }
+
+  /** Null ends the input. If the machine was waiting for it, it plays on. */
+  type(bytes: Uint8Array | null): void {
+    const { terminal } = this.session.system;
+    if (terminal.inputEnded) return;
+    if (bytes) terminal.type(bytes);
+    else terminal.inputEnded = true;
+    if (this.halt?.reason === "input") this.play(1);
+  }
+
+  /** A line with no instruction stands for the next one that has. */
+  setBreakpoints(lines: readonly number[]): void {
+    const { lineAt, system } = this.session;
+    const instructions = [...lineAt].sort(([a, first], [b, second]) => first - second || a - b);
+    this.debug.points.clear();
+    for (const line of lines) {
+      const [address] = instructions.find(([, each]) => each >= line) ?? [];
+      if (address !== undefined)
+        this.debug.add({ kind: "break", address, program: system.setup.programs[0]?.program.name ?? "" });
+    }
+  }
+
+  private begin(task: Task): void {
+    this.pause();
+    this.task = task;
+    this.halt = undefined;
+    this.debug.resume();
+  }
+
+  private *advance(goal: Goal): Task {
+    const { debug, sampler } = this;
+    const { cpu } = debug.system.machine;
+    this.comingFault = undefined;
+    for (;;) {
+      const instruction = Math.min(goal.instruction ?? Infinity, sampler.nextStop);
+      const halt = debug.proceed({ ...goal, instruction });
+      const isSamplers =
+        halt?.reason === "arrived" && cpu.retired >= sampler.nextStop && debug.system.cycle !== goal.cycle;
+      if (isSamplers) sampler.observe();
+      if (halt && !(isSamplers && instruction !== goal.instruction)) {
+        this.halt = halt;
+        if (halt.reason === "fault") this.comingFault = halt.fault;
+        return;
+      }
+      yield 0;
+    }
+  }
+
+  private *forward(unit: Unit, count = 1): Task {
+    const { cycle, machine } = this.debug.system;
+    if (unit === "fault") yield* this.advance({ fault: true });
+    else if (unit === "instruction") yield* this.advance({ instruction: machine.cpu.retired + count });
+    else yield* this.advance({ cycle: cycle + 1 + (unit === "step" ? machine.remaining : 0) });
+  }
+
+  private *backward(unit: Unit, count = 1): Task {
+    const { debug } = this;
+    const { system, history } = debug;
+    const startOfActivity = (): number =>
+      system.cycle - (system.machine.activity.cycles - system.machine.remaining);
+    this.comingFault = undefined;
+    if (unit === "instruction") debug.stepBack(count);
+    else if (unit === "fault" && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
+    else debug.goToCycle(unit === "cycle" ? system.cycle - 1 : unit === "step" ? startOfActivity() : 0);
+    if (unit === "step" && system.cycle > 0) debug.goToCycle(startOfActivity() + 1);
+    yield 0;
+  }
+
+  private *travel(place: Place): Task {
+    const { debug } = this;
+    const { system, history } = debug;
+    const hasEnded = (): boolean => this.halt?.reason === "finished" || this.halt?.reason === "input";
+    this.comingFault = undefined;
+    if ("fault" in place) {
+      while (history.faults < place.fault && !hasEnded()) yield* this.advance({ fault: true });
+      if (history.faults >= place.fault) this.comingFault = debug.goToFault(place.fault);
+    } else if ("instruction" in place) {
+      while (system.machine.cpu.retired < place.instruction && !hasEnded()) yield* this.advance(place);
+      debug.goToInstruction(Math.min(place.instruction, system.machine.cpu.retired));
+    } else {
+      debug.goToCycle(Math.min(place.cycle, history.frontier));
+      while (system.cycle < place.cycle && !hasEnded()) yield* this.advance(place);
+    }
+    for (let step = 0; step < (place.steps ?? 0); step++) yield* this.forward("step");
+    if (!hasEnded()) this.halt = undefined;
+  }
+
+  private *keepMoving(direction: Direction): Task {
+    const { system } = this.debug;
+    if (direction > 0 && system.machine.finished) this.debug.goToCycle(0);
+    for (;;) {
+      const pace = PACES[this.speed] ?? PACES[2];
+      const unit = "ms" in pace ? "step" : "instruction";
+      const count = "ms" in pace ? 1 : Math.min(pace.instructions, 2_000_000);
+      yield* direction > 0 ? this.forward(unit, count) : this.backward(unit, count);
+      if (direction > 0 ? this.halt?.reason !== "arrived" : system.cycle === 0) return;
+      // There is little to see in an access that hits, so it is hurried past.
+      const isRoutine =
+        ["lookup", "access", "execute"].includes(system.machine.activity.name) && !system.machine.mmu.walk;
+      yield "ms" in pace ? pace.ms / (isRoutine ? 6 : 1) : pace.instructions === Infinity ? 0 : FRAME_MS;
+    }
+  }
+}

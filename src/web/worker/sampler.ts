@@ -1,0 +1,68 @@
+import { pageOf } from "../../base/page.js";
+import { withTotal } from "../../system/statistics.js";
+import type { System } from "../../system/system.js";
+
+export interface Sample {
+  readonly cycle: number;
+  readonly instructions: number;
+  readonly faults: number;
+  readonly workingSet: number;
+}
+
+const MAX_SAMPLES = 160;
+const MAX_MARKS = 600;
+
+/** Gathers what the charts and the timeline show, the first time that the run passes through. */
+export class Sampler {
+  samples: Sample[] = [];
+  /** The cycles of faults. In a long run, those too close to tell apart are left out. */
+  faultMarks: number[] = [];
+  /** In instructions. It doubles as the run grows. */
+  private step = 1;
+  private lastStop = 0;
+  private readonly lastUse = new Map<number, number>();
+
+  constructor(private readonly system: System) {
+    const { machine, kernel, instruments } = system;
+    instruments.attach({
+      onTranslation: () => {
+        if (machine.cpu.retired >= this.lastStop)
+          this.lastUse.set(kernel.pid * 2 ** 20 + pageOf(machine.mmu.virtual), machine.cpu.retired);
+      },
+    });
+    kernel.log.subscribe(({ cycle }) => this.mark(cycle), ["fault"]);
+  }
+
+  /** The instruction at which it next has to `observe`: where a window of the working set opens, or closes. */
+  get nextStop(): number {
+    const closes = (Math.floor(this.lastStop / this.step) + 1) * this.step;
+    const opens = closes - this.system.settings.workingSet;
+    return opens > this.lastStop ? opens : closes;
+  }
+
+  observe(): void {
+    const { machine, kernel, settings, cycle } = this.system;
+    const instructions = machine.cpu.retired;
+    this.lastStop = instructions;
+    // Without its shortcut, each page's next access is seen. The rest still run at full speed.
+    machine.mmu.tlb.shortcuts.forgetAll();
+    for (const [page, time] of this.lastUse)
+      if (time < instructions - settings.workingSet) this.lastUse.delete(page);
+    if (instructions % this.step !== 0) return;
+    this.samples.push({
+      cycle,
+      instructions,
+      faults: withTotal(kernel.counters.faults).total,
+      workingSet: this.lastUse.size,
+    });
+    if (this.samples.length < MAX_SAMPLES) return;
+    this.step *= 2;
+    this.samples = this.samples.filter((sample) => sample.instructions % this.step === 0);
+  }
+
+  private mark(cycle: number): void {
+    if (cycle <= (this.faultMarks.at(-1) ?? -1) || this.faultMarks.push(cycle) < 2 * MAX_MARKS) return;
+    const slotOf = (mark = -cycle): number => Math.floor((mark * MAX_MARKS) / cycle);
+    this.faultMarks = this.faultMarks.filter((mark, index, all) => slotOf(mark) !== slotOf(all[index - 1]));
+  }
+}

@@ -1,0 +1,228 @@
+import { readFileSync } from "node:fs";
+import axe from "axe-core";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { LESSONS } from "../../src/web/machine/lessons.js";
+import { CHROMIUM, startBrowsing } from "../support/browser.js";
+import { pagewalk } from "../support/cli.js";
+import { CONFORMANCE } from "../support/machine.js";
+import { skipsWithout } from "../support/tools.js";
+
+describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the PATH"))("the page", () => {
+  let site;
+  beforeAll(async () => {
+    site = await startBrowsing();
+  }, 120_000);
+  afterAll(() => site?.stop());
+
+  /** The page is served under a sub-path, and may ask for nothing outside it. */
+  async function open(fragment = "", options = {}) {
+    const context = await site.browser.newContext({ viewport: { width: 1280, height: 720 }, ...options });
+    const [page, base, problems] = [await context.newPage(), `${site.url}some/path/`, []];
+    await context.route("**", async (route) => {
+      const url = route.request().url();
+      if (url.startsWith(base))
+        return route.fulfill({ response: await route.fetch({ url: url.replace(base, site.url) }) });
+      problems.push(url);
+      return route.abort();
+    });
+    page.on("pageerror", (error) => problems.push(error.message));
+    onTestFinished(async () => {
+      await context.unrouteAll({ behavior: "ignoreErrors" });
+      await context.close();
+      expect(problems).toEqual([]);
+    });
+    await page.goto(base + fragment);
+    await page.waitForSelector(".translation");
+    const text = (selector) =>
+      expect.poll(
+        () =>
+          page
+            .locator(selector)
+            .allTextContents()
+            .then((all) => all.join("|")),
+        { timeout: 30_000 },
+      );
+    const click = (name) => page.getByRole("button", { name, exact: true }).click();
+    const add = (name, content) =>
+      page
+        .locator(".program input[type=file]")
+        .setInputFiles({ name, mimeType: "text/plain", buffer: Buffer.from(content) });
+    async function playToEnd() {
+      await page.getByLabel("Speed").fill("6");
+      await click("Play");
+      await text(".now").toContain("The run is over");
+    }
+    return { page, text, click, add, playToEnd };
+  }
+
+  function countersOf(...args) {
+    const { stdout } = pagewalk(["run", "-q", "--stats", "-", ...args]);
+    const { cycles, instructions, faults } = JSON.parse(stdout.slice(stdout.indexOf("{")));
+    return [cycles.total, instructions, faults.total].map((count) => count.toLocaleString("en")).join("|");
+  }
+
+  test("by keyboard: a fork shares frames, a write splits one, and a step back joins them again", async () => {
+    const { page, text, playToEnd } = await open();
+    await text(".now").toContain("Press Play");
+    const framesLinked = () =>
+      expect.poll(() =>
+        page.locator(".links path").evaluateAll((paths) => paths.map((path) => path.dataset.frame).join()),
+      );
+    for (const [key, story] of [
+      ["f", "error 4"],
+      ["f", "error 6"],
+      ["f", "error 7"],
+    ]) {
+      await page.keyboard.press(key);
+      await text(".story").toContain(story);
+    }
+    await framesLinked().toBe("0,1,0,1");
+    await page.keyboard.press("i");
+    await text(".story").toContain(
+      "frame 1 is shared with pid 1: copied to frame 2, PTE[16] = 0x00002007, invlpg",
+    );
+    await framesLinked().toBe("0,1,0,2");
+    await page.keyboard.press("Shift+I");
+    await framesLinked().toBe("0,1,0,1");
+    await text(".current-line").toContain("sw t0, 0(s0)");
+
+    await page.locator("[data-pid='2'] .cell").last().press("Enter");
+    await text("dialog").toMatch(/0x00001205.*copy-on-write.*0x10010000 {2}01 00/s);
+    await page.keyboard.press("Escape");
+    await playToEnd();
+    await text("[data-counter]").toBe(countersOf("cow"));
+    await text(".console pre").toBe("child sees 2\nparent still sees 1\n");
+  });
+
+  test("mmap on an inverted table equals the command line, and a link carries it to the same cycle", async () => {
+    const { page, text, click, playToEnd } = await open();
+    await page.locator(".program select").selectOption("mmap");
+    await click("Settings");
+    await page.getByLabel("table", { exact: true }).selectOption("inverted");
+    await text(".translation").toContain("hash anchors");
+    await playToEnd();
+    await text("[data-counter]").toBe(countersOf("mmap", "--table", "inverted"));
+    await click("Files");
+    const [download] = await Promise.all([page.waitForEvent("download"), click("Download notes.txt")]);
+    expect(readFileSync(await download.path(), "utf8")).toBe("EDITED IN PLACE\n".repeat(1536));
+
+    await click("Previous fault");
+    await text(".now").toContain("traps");
+    await click("Share");
+    await text(".notice").toContain("link");
+    const other = await open(new URL(page.url()).hash);
+    await other
+      .text("[data-counter]")
+      .toBe((await page.locator("[data-counter]").allTextContents()).join("|"));
+    await other.text(".translation").toContain("hash anchors");
+  });
+
+  test("edits survive a reload, mistakes show in place, and what is broken gets a message", async () => {
+    const { page, text, click } = await open("#v1.broken");
+    await text(".notice").toContain("This link cannot be opened");
+    await page.locator(".cm-content").press("Control+Home");
+    await page.keyboard.type("adid t0, t0, 1\n");
+    await text(".cm-lintRange-error").toBe("adid");
+    await page.reload();
+    await text(".problem").toContain("did you mean 'addi'?");
+    await page.evaluate(() => localStorage.setItem("pagewalk.work.cow", "{"));
+    await page.reload();
+    await text(".notice").toContain("could not be read");
+    await page.locator(".cm-line", { hasText: "fork" }).nth(2).click();
+    await page.keyboard.press("F9");
+    await click("Play");
+    await text(".now").toContain("breakpoint");
+    await text(".current-line").toContain("fork");
+  });
+
+  test("a user's source, input and file name stay text, and an ELF runs", async () => {
+    const { page, text, click, add, playToEnd } = await open();
+    await add("<i>.s", "addi a0, sp, -64\n li a1, 64\n li a7, 8\n ecall\n li a7, 4\n ecall");
+    await text(".cm-content").toContain("li a7, 8");
+    await page.getByLabel("Speed").fill("6");
+    await click("Play");
+    await text(".now").toContain("waiting for input");
+    await page.getByLabel("Input", { exact: true }).fill("<img src=x>");
+    await page.keyboard.press("Enter");
+    await text(".console pre").toBe("<img src=x>\n");
+    expect(await page.locator("main img:not(.cm-widgetBuffer), main i").count()).toBe(0);
+
+    await add("code.elf", readFileSync(`${CONFORMANCE}/linux/code.elf`));
+    await text(".cm-content").toContain("_start:");
+    await playToEnd();
+    await text(".console pre").toBe(readFileSync(`${CONFORMANCE}/linux/code.out`, "utf8"));
+  });
+
+  test("an endless loop over 65,536 frames can be paused", async () => {
+    const { page, text, click, add } = await open();
+    await add(
+      "hog.s",
+      "# pagewalk: --frames 65536\nli s0, 65000\n1: li a0, 4096\n li a7, 9\n ecall\n sw a0, 0(a0)\n addi s0, s0, -1\n bnez s0, 1b\n2: j 2b",
+    );
+    await text(".memory").toContain("65,536");
+    await page.getByLabel("Speed").fill("6");
+    await click("Play");
+    await text("[data-counter=faults]").toBe("65,001");
+    await click("Pause");
+    await text(".controls .primary").toBe("Play");
+    const before = Number((await page.locator("[data-counter=cycles]").textContent()).replaceAll(",", ""));
+    await click("Next cycle");
+    await text("[data-counter=cycles]").toBe((before + 1).toLocaleString("en"));
+  });
+
+  test("every lesson runs to its end on the real machine", async () => {
+    const { page, text, click } = await open();
+    const lastWords = [
+      "The run is over",
+      "The run is over",
+      "The run is over",
+      "no copy is needed",
+      "The run is over",
+    ];
+    for (const [index, { title, steps }] of LESSONS.entries()) {
+      await page.getByLabel("Lessons").selectOption(title);
+      await text(".lesson").toContain(steps[0][2]);
+      await text(".now").not.toContain("The run is over");
+      for (const _ of steps.slice(1)) await page.locator(".lesson .primary").press("Enter");
+      await text(".now, .story p:nth-last-child(2)").toContain(lastWords[index]);
+    }
+    await click("Finish");
+    await text(".lesson").toBe("");
+  });
+
+  test.each(["light", "dark"])(
+    "the lab and the inspector work, and axe finds nothing serious in %s",
+    async (colorScheme) => {
+      const { page, text, click } = await open("", { colorScheme });
+      await page.evaluate(axe.source);
+      async function audit() {
+        const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
+        expect(
+          violations
+            .filter(({ impact }) => impact === "serious" || impact === "critical")
+            .map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+        ).toEqual([]);
+      }
+      await page.getByLabel("Lessons").selectOption({ index: 4 });
+      await text(".memory").toContain("0x10010");
+      for (const panel of colorScheme === "light" ? ["Memory", "TLB", "Charts", "Settings"] : ["Memory"]) {
+        await click(panel);
+        await audit();
+      }
+      await click("Replacement lab");
+      await text(".comparison svg").toContain("Bélády's anomaly");
+      await page.getByLabel("Reference string").fill("7,0,1,2,0,3,0,4,2,3,0,3,2,1,2,0,1,7,0,1");
+      await text(".results tbody tr:nth-child(3) button").toMatch(/^15\|12\|9\|/);
+      await click("Previous reference");
+      await text(".lab [aria-live]").toBe(
+        "19. read of 0: a fault, which evicts 1 from frame 1 (loaded earliest)",
+      );
+      await audit();
+      await click("PTE inspector");
+      await text(".inspector").toContain("user write✗ faults with error 7");
+      await click("bit 1, W");
+      await text(".inspector").toContain("user write✓ allowed; sets D, giving 0x00003267");
+      await audit();
+    },
+  );
+});
