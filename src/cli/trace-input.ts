@@ -1,5 +1,5 @@
 import { createReadStream, openSync, statSync } from "node:fs";
-import { Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { isatty } from "node:tty";
 import { createGunzip } from "node:zlib";
 import { InputError } from "../base/input-error.js";
@@ -52,7 +52,8 @@ async function* unzipped(
     }
   }
   const isGzip = start[0] === 0x1f && start[1] === 0x8b;
-  yield* isGzip ? Readable.from(whole()).compose(createGunzip({ chunkSize: CHUNK_BYTES })) : whole();
+  // The pipeline's errors also come out of the loop that reads it, which is where they are handled.
+  yield* isGzip ? pipeline(whole(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : whole();
 }
 
 async function progressBar(total: number) {

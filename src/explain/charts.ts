@@ -95,8 +95,9 @@ export function drawChart(chart: Chart, style: Style): string[] {
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const DASHES = ["none", "8 4", "2 3", "10 3 2 3", "14 6"];
 
+/** For an element's content. No user's text goes into an attribute. */
 function escaped(text: string): string {
-  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return printable(text).replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export function chartAsSvg(chart: Chart, title: string): string {

@@ -5,6 +5,7 @@ export type Device = "timer" | "disk";
 /** The time, the ledger that accounts for it, and the devices' alarms. */
 export class Clock {
   now = 0;
+  nextAlarm = Infinity;
   /** Cycles by bucket. `spend` is the only way for time to pass, so they always sum to `now`. */
   readonly ledger = new Float64Array(BUCKETS.length);
   /** Earliest first. Devices set an alarm and are never polled. */
@@ -18,13 +19,13 @@ export class Clock {
   schedule(device: Device, at: number): void {
     const later = this.alarms.findIndex((alarm) => alarm.at > at);
     this.alarms.splice(later < 0 ? this.alarms.length : later, 0, { at, device });
-  }
-
-  get nextAlarm(): number {
-    return this.alarms[0]?.at ?? Infinity;
+    this.nextAlarm = Math.min(this.nextAlarm, at);
   }
 
   takeDueAlarm(): Device | undefined {
-    return this.nextAlarm <= this.now ? this.alarms.shift()?.device : undefined;
+    if (this.nextAlarm > this.now) return undefined;
+    const due = this.alarms.shift();
+    this.nextAlarm = this.alarms[0]?.at ?? Infinity;
+    return due?.device;
   }
 }

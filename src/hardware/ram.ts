@@ -1,5 +1,5 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
-import { DecodedCache } from "./cpu/decoded.js";
+import type { DecodedFrame } from "./cpu/decoded.js";
 
 type Contents = ReadonlyMap<number, Uint8Array>;
 
@@ -16,11 +16,12 @@ export class Ram {
   readonly view: DataView;
   /** Where the two halves of an access that straddles pages are put together. */
   readonly latch: number;
-  /** The CPU's decoded instructions. They are here so that no write can miss them. */
-  readonly decoded: DecodedCache;
+  /** The CPU's decoded instructions, by frame. They are here so that no write can miss them. */
+  readonly decoded = new Map<number, DecodedFrame>();
   /** How many frames `save` has copied, ever. */
   framesSaved = 0;
-  private readonly pool = new Map<number, Int32Array>();
+  /** By frame, less `userFrames`. */
+  private readonly pool: (Int32Array | undefined)[] = [];
   private readonly changed = new Set<number>();
   private lastSaved: Contents = new Map();
 
@@ -28,13 +29,12 @@ export class Ram {
     this.latch = userFrames * PAGE_SIZE;
     this.bytes = new Uint8Array(this.latch + 4);
     this.view = new DataView(this.bytes.buffer);
-    this.decoded = new DecodedCache(userFrames);
   }
 
   /** `physical` is a multiple of 4. */
   readWord(physical: number): number {
     if (physical < this.latch) return this.view.getUint32(physical, true);
-    return (this.pool.get(pageOf(physical))?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
+    return (this.pool[pageOf(physical) - this.userFrames]?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
   }
 
   writeWord(physical: number, value: number): void {
@@ -50,13 +50,13 @@ export class Ram {
   /** A window on the frame, for reading. */
   frame(frame: number): Uint8Array {
     if (frame < this.userFrames) return this.bytes.subarray(frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
-    const words = this.pool.get(frame);
+    const words = this.pool[frame - this.userFrames];
     return words ? new Uint8Array(words.buffer) : new Uint8Array(PAGE_SIZE);
   }
 
   write(frame: number, bytes: Uint8Array, offset = 0): void {
     this.changed.add(frame);
-    if (frame < this.userFrames) this.decoded.drop(frame);
+    if (frame < this.userFrames) this.decoded.delete(frame);
     else this.poolFrame(frame);
     this.frame(frame).set(bytes, offset);
   }
@@ -64,9 +64,10 @@ export class Ram {
   zero(frame: number): void {
     if (frame < this.userFrames) {
       this.changed.add(frame);
-      this.decoded.drop(frame);
+      this.decoded.delete(frame);
       this.bytes.fill(0, frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
-    } else if (this.pool.delete(frame)) {
+    } else if (this.pool[frame - this.userFrames]) {
+      this.pool[frame - this.userFrames] = undefined;
       this.changed.add(frame);
     }
   }
@@ -74,14 +75,15 @@ export class Ram {
   /** To be told of a store that goes straight to `view`. It lies within one frame. */
   noteStore(physical: number, size: number): void {
     this.changed.add(pageOf(physical));
-    this.decoded.dropBytes(physical, size);
+    this.decoded.get(pageOf(physical))?.dropBytes(physical, size);
   }
 
   /** Copies only the frames that have changed, and shares the rest with the save before. */
   save(): Contents {
     const contents = new Map(this.lastSaved);
     for (const frame of this.changed) {
-      if (frame < this.userFrames || this.pool.has(frame)) contents.set(frame, this.frame(frame).slice());
+      if (frame < this.userFrames || this.pool[frame - this.userFrames])
+        contents.set(frame, this.frame(frame).slice());
       else contents.delete(frame);
     }
     this.framesSaved += this.changed.size;
@@ -102,11 +104,8 @@ export class Ram {
   }
 
   private poolFrame(frame: number): Int32Array {
-    let words = this.pool.get(frame);
-    if (!words) {
-      words = new Int32Array(PAGE_SIZE / 4);
-      this.pool.set(frame, words);
-    }
+    const words = this.pool[frame - this.userFrames] ?? new Int32Array(PAGE_SIZE / 4);
+    this.pool[frame - this.userFrames] = words;
     return words;
   }
 }

@@ -1,8 +1,6 @@
 /** The instruction set: RV32IM and `fence.i`. The encoder, decoder and disassembler all read this table. */
 
 export enum Op {
-  /** Marks a word in the CPU's cache that has not been decoded yet. */
-  Undecoded,
   Illegal,
   Lui,
   Auipc,
@@ -146,8 +144,4 @@ for (const { op, format, bits } of INSTRUCTIONS) {
 /** How many bytes a load or store moves, and 0 for any other instruction. */
 export function accessSize(op: Op): number {
   return ACCESS_SIZES[op] ?? 0;
-}
-
-export function isStore(op: Op): boolean {
-  return op >= Op.Sb && op <= Op.Sw;
 }

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { loadProgram } from "../../src/system/program.js";
 import { machines, seeded } from "../support/arbitraries.js";
+import { randomProgram } from "../support/generated-programs.js";
 import { boot, linuxProgram } from "../support/machine.js";
 import { stateOf } from "../support/state.js";
 
@@ -66,6 +68,28 @@ test.each(["16x4", "2x2", "1x3"])(
     expect(stateOf(fast)).toEqual(stateOf(stepped));
   },
 );
+
+test("compiled code leaves the same state and counters as stepping, wherever it is stopped", () => {
+  const tlbs = fc.constantFrom("16x4", "1x3", "1x2");
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 9999 }),
+      tlbs,
+      fc.integer({ min: 3000, max: 90_000 }),
+      (seed, tlb, quantum) => {
+        // Every fourth random program goes round its loop thousands of times.
+        const program = loadProgram("hot.s", randomProgram(4 * seed));
+        const [stepped, fast] = [0, 1].map(() => boot(program, { tlb, quantum }).system);
+        stepped.instruments.attach({ everyStep: true });
+        for (const cycle of [20_000_000 + seed, 20_100_000]) {
+          for (const system of [stepped, fast]) system.run({ cycle });
+          expect(stateOf(fast)).toEqual(stateOf(stepped));
+        }
+      },
+    ),
+    seeded(10),
+  );
+});
 
 test("a walk can be watched a cycle at a time", () => {
   const { system } = boot("hello", { timing: "memory=2,trap=1,disk=3" });

@@ -107,7 +107,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     expect(readFileSync(await download.path(), "utf8")).toBe("EDITED IN PLACE\n".repeat(1536));
 
     await click("Previous fault");
-    await text(".now").toContain("traps");
+    await text(".story .heading").toMatch(/the kernel's store to 0xbfff\w+$/);
     await click("Share");
     await text(".notice").toContain("link");
     const other = await open(new URL(page.url()).hash);
@@ -148,7 +148,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     expect(await page.locator("main img:not(.cm-widgetBuffer), main i").count()).toBe(0);
 
     await add("code.elf", readFileSync(`${CONFORMANCE}/linux/code.elf`));
-    await text(".cm-content").toContain("_start:");
+    await text(".cm-content").toContain("lw a0, 0(sp)");
     await playToEnd();
     await text(".console pre").toBe(readFileSync(`${CONFORMANCE}/linux/code.out`, "utf8"));
   });
@@ -196,7 +196,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
       const { page, text, click } = await open("", { colorScheme });
       await page.evaluate(axe.source);
       async function audit() {
-        const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
+        const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
         expect(
           violations
             .filter(({ impact }) => impact === "serious" || impact === "critical")

@@ -1,14 +1,15 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
-import { accessSize, isStore, Op } from "../../isa/instructions.js";
+import { Op } from "../../isa/instructions.js";
 import { FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
 import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
-import { MISS } from "../mmu/tlb.js";
+import { MISS, type Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities, Activity } from "../timing.js";
-import { NOT_CODE, RS1_SHIFT } from "./decoded.js";
-import { buildInterpreter, type Core, type Interpreter, UNTRANSLATED } from "./interpreter.js";
+import { Compiler } from "./compiler.js";
+import { DecodedFrame, DISCARD } from "./decoded.js";
+import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
 
 /** Why an instruction hands over to the kernel. Only a system call has retired by then. */
 export type Exception = "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned";
@@ -19,6 +20,8 @@ export type AccessKind = "fetch" | "load" | "store";
 export interface AccessCounter {
   noteAccess(frame: number): void;
 }
+
+const MAX_DECODED_FRAMES = 2048;
 
 /** One page's share of an access. */
 interface Part {
@@ -32,13 +35,16 @@ interface Part {
  * page that it touches, access them, execute. Nothing changes before the last step, so a fault is precise.
  */
 export class Cpu implements Core {
-  readonly registers = new Int32Array(64);
+  readonly registers = new Int32Array(DISCARD + 1);
+  readonly memory: DataView;
+  readonly tlb: Tlb;
   pc = 0;
   retired = 0;
   /** Fetches, loads and stores that reached memory, counted once for each page touched. */
   accesses = 0;
   shortcutsTaken = 0;
   lastShortcut = 0;
+  jumped = false;
   exception: Exception | undefined;
   counter: AccessCounter | undefined;
 
@@ -54,7 +60,7 @@ export class Cpu implements Core {
   ];
   private part: 0 | 1 = 0;
   private codeFrame = 0;
-  private readonly interpret: Interpreter;
+  private readonly compiler = new Compiler(this);
 
   constructor(
     private readonly ram: Ram,
@@ -62,7 +68,8 @@ export class Cpu implements Core {
     private readonly activities: Activities,
     private readonly probes: Probes,
   ) {
-    this.interpret = buildInterpreter(this, ram, mmu.tlb);
+    this.memory = ram.view;
+    this.tlb = mmu.tlb;
   }
 
   beginInstruction(): void {
@@ -79,14 +86,23 @@ export class Cpu implements Core {
 
   /** The fast way to run instructions whose every access is a plain TLB hit. The caller pays for them. */
   sprint(budget: number): number {
-    const { counter, ram } = this;
-    const { tlb } = this.mmu;
+    const { counter, ram, tlb } = this;
     let ran = 0;
+    let frame = -1;
+    let code: DecodedFrame | undefined;
     while (ran < budget) {
       const shortcut = tlb.shortcuts.byPage[pageOf(this.pc)] ?? 0;
-      const start = shortcut ? ram.decoded.startOf(shortcut >>> FRAME_SHIFT) : NOT_CODE;
+      if (shortcut === 0 || this.pc & 3) break;
+      if (shortcut >>> FRAME_SHIFT !== frame) {
+        frame = shortcut >>> FRAME_SHIFT;
+        code = ram.decoded.get(frame);
+      }
       // A counter has to hear of the accesses in their order, so it is told after each instruction.
-      const count = start === NOT_CODE ? 0 : this.interpret(start, counter ? 1 : budget - ran, UNTRANSLATED);
+      const count = !code
+        ? 0
+        : counter
+          ? interpret(this, code, 1, UNTRANSLATED)
+          : this.runFast(code, budget - ran);
       if (count === 0) break;
       const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
       tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
@@ -95,10 +111,17 @@ export class Cpu implements Core {
       this.accesses += count + this.shortcutsTaken;
       this.retired += count;
       ran += count;
-      counter?.noteAccess(shortcut >>> FRAME_SHIFT);
+      counter?.noteAccess(frame);
       if (this.shortcutsTaken > 0) counter?.noteAccess(this.lastShortcut >>> FRAME_SHIFT);
     }
     return ran;
+  }
+
+  /** Compiled code runs whole blocks only. The interpreter does whatever is left. */
+  private runFast(code: DecodedFrame, budget: number): number {
+    const entrance = this.compiler.entranceAt(code, (this.pc & OFFSET_MASK) >> 2);
+    const count = entrance?.run(entrance.block, this.pc & ~OFFSET_MASK, budget, this.tlb.time);
+    return count || interpret(this, code, budget, UNTRANSLATED);
   }
 
   private beginAccess(kind: AccessKind, virtual: number, size: number): void {
@@ -138,7 +161,7 @@ export class Cpu implements Core {
     const { virtual, physical, slot, tlb } = this.mmu;
     if (slot === MISS || this.probes.watchedPages.has(pageOf(virtual))) return;
     // A store into code has to drop what was decoded, which only the slow way does.
-    const mayStore = this.kind === "store" && this.ram.decoded.startOf(pageOf(physical)) === NOT_CODE;
+    const mayStore = this.kind === "store" && !this.ram.decoded.has(pageOf(physical));
     if (mayStore) this.ram.noteStore(physical, 0);
     tlb.shortcuts.add(pageOf(virtual), slot, pageOf(physical), mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD);
   }
@@ -159,16 +182,10 @@ export class Cpu implements Core {
   }
 
   private execute(): Activity | undefined {
-    const { decoded } = this.ram;
-    const start = this.startOfCode();
-    const index = start + ((this.pc & OFFSET_MASK) >> 1);
-    if (decoded.words[index] === Op.Undecoded) decoded.decode(index, this.word);
-    const fields = decoded.words[index] ?? 0;
-    const op: Op = fields & 0xff;
-
-    if (this.kind === "fetch" && accessSize(op) > 0) {
-      const address = (this.registers[(fields >> RS1_SHIFT) & 31] ?? 0) + (decoded.words[index + 1] ?? 0);
-      this.beginAccess(isStore(op) ? "store" : "load", address >>> 0, accessSize(op));
+    const code = this.fetchedCode();
+    const { op, format, rs1, imm, size } = code.at((this.pc & OFFSET_MASK) >> 2);
+    if (this.kind === "fetch" && size > 0) {
+      this.beginAccess(format === "store" ? "store" : "load", ((this.registers[rs1] ?? 0) + imm) >>> 0, size);
       return undefined;
     }
     if (op === Op.Illegal) return this.raise("illegal");
@@ -177,24 +194,26 @@ export class Cpu implements Core {
       this.pc = (this.pc + 4) >>> 0;
       this.exception = "system-call";
     } else {
-      this.commit(start);
+      this.commit(code);
     }
     this.retired++;
     this.stage = "between";
     return this.activities.execute;
   }
 
-  private startOfCode(): number {
+  private fetchedCode(): DecodedFrame {
     const { decoded } = this.ram;
-    if (decoded.startOf(this.codeFrame) === NOT_CODE) {
-      decoded.admit(this.codeFrame);
-      // One of them may allow stores into this frame.
-      this.mmu.tlb.shortcuts.forgetAll();
-    }
-    return decoded.startOf(this.codeFrame);
+    let code = decoded.get(this.codeFrame);
+    if (code) return code;
+    if (decoded.size === MAX_DECODED_FRAMES) decoded.clear();
+    code = new DecodedFrame(this.memory, this.codeFrame);
+    decoded.set(this.codeFrame, code);
+    // One of them may allow stores into this frame.
+    this.tlb.shortcuts.forgetAll();
+    return code;
   }
 
-  private commit(start: number): void {
+  private commit(code: DecodedFrame): void {
     const { bytes, latch } = this.ram;
     const first = this.parts[0];
     const second = this.parts[1];
@@ -203,7 +222,7 @@ export class Cpu implements Core {
       bytes.copyWithin(latch, first.physical, first.physical + first.size);
       bytes.copyWithin(latch + first.size, second.physical, second.physical + second.size);
     }
-    this.interpret(start, 1, straddles ? latch : first.physical);
+    interpret(this, code, 1, straddles ? latch : first.physical);
     if (this.kind !== "store") return;
     this.ram.noteStore(first.physical, first.size);
     if (straddles) {

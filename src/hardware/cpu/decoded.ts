@@ -1,74 +1,88 @@
-import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
+import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import { decode } from "../../isa/encoding.js";
-import { accessSize, Op } from "../../isa/instructions.js";
+import { accessSize, type Format, Op } from "../../isa/instructions.js";
+import type { Entrance } from "./compiler.js";
 
-//  An instruction is decoded once, on first use, into two words:
-//
-//   31       26 25  20 19  14 13   8 7    0
-//  | size - 1  |  rs2 |  rs1 |  rd  |  op  |      | immediate |
-export const RD_SHIFT = 8;
-export const RS1_SHIFT = 14;
-export const RS2_SHIFT = 20;
-export const SIZE_SHIFT = 26;
+export interface Instruction {
+  readonly op: Op;
+  readonly format: Format;
+  /** A result meant for x0 goes to a 33rd register, which nothing reads. */
+  readonly rd: number;
+  readonly rs1: number;
+  readonly rs2: number;
+  readonly imm: number;
+  /** How many bytes it loads or stores. */
+  readonly size: number;
+}
 
-/** Results meant for x0 go to a 33rd register, which nothing reads. */
-const DISCARD = 32;
+export const DISCARD = 32;
+export const WORDS_PER_PAGE = PAGE_SIZE / 4;
 
-const WORDS_PER_FRAME = (PAGE_SIZE / 4) * 2;
-const CACHE_WORDS = 2 ** 21;
-export const NOT_CODE = -1;
+const ILLEGAL: Instruction = {
+  op: Op.Illegal,
+  format: "system",
+  rd: DISCARD,
+  rs1: 0,
+  rs2: 0,
+  imm: 0,
+  size: 0,
+};
 
-/** Decoded instructions, by physical frame. Like the shortcuts, it is the simulator's and not the machine's. */
-export class DecodedCache {
-  readonly words = new Int32Array(CACHE_WORDS);
-  /** By frame: where its instructions start in `words`, or NOT_CODE. */
-  private readonly starts: Int32Array;
-  private used = 0;
-  private readonly freed: number[] = [];
+/** By word. Code that is evicted and read back again and again is decoded only once. */
+const known = new Map<number, Instruction>();
+const MAX_KNOWN = 2 ** 16;
 
-  constructor(frames: number) {
-    this.starts = new Int32Array(frames).fill(NOT_CODE);
-  }
+function decodeWord(word: number): Instruction {
+  let result = known.get(word);
+  if (result) return result;
+  const decoded = decode(word);
+  if (!decoded) return ILLEGAL;
+  const {
+    instruction: { op, format },
+    rd,
+    rs1,
+    rs2,
+    imm,
+  } = decoded;
+  result = { op, format, rd: rd || DISCARD, rs1, rs2, imm, size: accessSize(op) };
+  if (known.size === MAX_KNOWN) known.clear();
+  known.set(word, result);
+  return result;
+}
 
-  startOf(frame: number): number {
-    return this.starts[frame] ?? NOT_CODE;
-  }
+/**
+ * What is known about the code in one frame, by word. Like the shortcuts, it belongs to the
+ * simulator and not to the machine. It is dropped when the frame is written or reused.
+ */
+export class DecodedFrame {
+  private readonly instructions = new Array<Instruction | undefined>(WORDS_PER_PAGE);
+  /** How often a jump has arrived at each word, and the compiled code that starts there. */
+  heat: Uint16Array | undefined;
+  entrances: (Entrance | undefined)[] | undefined;
 
-  /** Makes room for the frame's instructions, all `Op.Undecoded`. A full cache starts afresh. */
-  admit(frame: number): void {
-    if (this.freed.length === 0 && this.used === CACHE_WORDS) {
-      this.starts.fill(NOT_CODE);
-      this.used = 0;
+  constructor(
+    private readonly memory: DataView,
+    private readonly frame: number,
+  ) {}
+
+  at(index: number): Instruction {
+    let instruction = this.instructions[index];
+    if (!instruction) {
+      instruction = decodeWord(this.memory.getInt32(this.frame * PAGE_SIZE + 4 * index, true));
+      this.instructions[index] = instruction;
     }
-    const start = this.freed.pop() ?? this.used;
-    this.used = Math.max(this.used, start + WORDS_PER_FRAME);
-    this.words.fill(Op.Undecoded, start, start + WORDS_PER_FRAME);
-    this.starts[frame] = start;
+    return instruction;
   }
 
-  drop(frame: number): void {
-    if (this.startOf(frame) !== NOT_CODE) this.freed.push(this.startOf(frame));
-    this.starts[frame] = NOT_CODE;
+  hasRun(index: number): boolean {
+    return this.instructions[index] !== undefined;
   }
 
-  /** Those bytes, all in one frame, have been written. */
+  /** Those bytes have been written. Data that merely shares the frame costs the code nothing. */
   dropBytes(physical: number, size: number): void {
-    const start = this.startOf(pageOf(physical));
     const offset = physical & OFFSET_MASK;
-    if (start !== NOT_CODE)
-      this.words.fill(Op.Undecoded, start + (offset >> 2) * 2, start + ((offset + size + 3) >> 2) * 2);
-  }
-
-  decode(index: number, word: number): void {
-    const decoded = decode(word);
-    if (!decoded) {
-      this.words[index] = Op.Illegal;
-      return;
+    for (let index = offset >> 2; index < (offset + size + 3) >> 2; index++) {
+      if (this.instructions[index]) this.instructions[index] = this.heat = this.entrances = undefined;
     }
-    const { instruction, rd, rs1, rs2, imm } = decoded;
-    const registers = ((rd || DISCARD) << RD_SHIFT) | (rs1 << RS1_SHIFT) | (rs2 << RS2_SHIFT);
-    this.words[index] =
-      instruction.op | registers | (Math.max(0, accessSize(instruction.op) - 1) << SIZE_SHIFT);
-    this.words[index + 1] = imm;
   }
 }

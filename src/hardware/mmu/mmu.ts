@@ -125,7 +125,10 @@ export class Mmu {
     this.entryAddress = address;
     if (walk.errorCode !== null) this.fault(walk.errorCode);
     else if (!walk.reading) this.phase = walk.writing ? "write" : "fill";
-    return this.activities[READS[level]];
+    const { activities } = this;
+    if (level === "pde") return activities["read-pde"];
+    if (level === "pte") return activities["read-pte"];
+    return level === "anchor" ? activities["read-anchor"] : activities["read-chain"];
   }
 
   private write(walk: Walk): Activity {
@@ -154,5 +157,3 @@ export class Mmu {
     this.phase = "faulted";
   }
 }
-
-const READS = { pde: "read-pde", pte: "read-pte", anchor: "read-anchor", chain: "read-chain" } as const;

@@ -1,5 +1,5 @@
 import { Random } from "../../base/random.js";
-import { MAX_TLB_ENTRIES, Shortcuts } from "./shortcuts.js";
+import { Shortcuts } from "./shortcuts.js";
 
 export const TLB_POLICIES = ["lru", "fifo", "random"] as const;
 
@@ -52,7 +52,7 @@ export class Tlb {
     const slots = shape.sets * shape.ways;
     this.tags = new Int32Array(slots).fill(EMPTY);
     this.entries = new Uint32Array(slots);
-    this.lastUsed = new Float64Array(MAX_TLB_ENTRIES);
+    this.lastUsed = new Float64Array(slots);
     this.filledAt = new Float64Array(slots);
     this.shortcuts = new Shortcuts(slots);
     this.random = new Random(seed);

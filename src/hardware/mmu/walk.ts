@@ -21,6 +21,7 @@ export class Walk {
   errorCode: number | null = null;
   /** What the TLB should hold. */
   entry = 0;
+  private last: TableRead | undefined;
 
   /** `access` is FAULT_WRITE and FAULT_USER as they apply. */
   constructor(
@@ -36,8 +37,9 @@ export class Walk {
   }
 
   read(memory: WordMemory): TableRead {
-    const read = this.format.read(memory, this.root, this.page, this.reads[this.reads.length - 1]);
+    const read = this.format.read(memory, this.root, this.page, this.last);
     this.reads.push(read);
+    this.last = read;
     if (this.format.endsAt(memory, read)) this.judge(read);
     return read;
   }

@@ -1,0 +1,213 @@
+/**
+ * Turns a hot stretch of one frame's code into a JavaScript function, which does exactly what
+ * `interpret` would, several times faster. It is an optimisation, and nothing that a guest can see.
+ * Only numbers from decoded instructions go into the function's text.
+ */
+import { PAGE_SIZE } from "../../base/page.js";
+import { Unsaved } from "../../base/snapshot.js";
+import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
+import { type DecodedFrame, type Instruction, WORDS_PER_PAGE } from "./decoded.js";
+import type { Core } from "./interpreter.js";
+import { CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "./semantics.js";
+
+/** `base` is the virtual address of the page. Returns how many instructions it ran, which may be none. */
+type Compiled = (block: number, base: number, budget: number, time: number) => number;
+
+export interface Entrance {
+  readonly run: Compiled;
+  readonly block: number;
+}
+
+/** Compiling costs about as much as interpreting this many arrivals. */
+const HOT = 1000;
+/** A jump's target is compiled along with hot code if it has had this many. */
+const WARM = 16;
+/** Beyond this, V8 stops inlining the semantics. */
+const MAX_INSTRUCTIONS = 160;
+const MAX_FUNCTIONS = 512;
+
+export class Compiler extends Unsaved {
+  /** By text, so that code which is evicted and read back finds its function already warm. */
+  private readonly functions = new Map<string, Compiled>();
+
+  constructor(private readonly core: Core) {
+    super();
+  }
+
+  /** Counts a jump's arrival at that word, and gives the compiled code for it once there is some. */
+  entranceAt(code: DecodedFrame, index: number): Entrance | undefined {
+    const known = code.entrances?.[index];
+    if (known || !this.core.jumped) return known;
+    code.heat ??= new Uint16Array(WORDS_PER_PAGE);
+    code.heat[index] = (code.heat[index] ?? 0) + 1;
+    if (code.heat[index] !== HOT) return undefined;
+
+    const blocks = findBlocks(code, index);
+    const run = this.functionFor(new Writer(code, blocks).text());
+    code.entrances ??= new Array(WORDS_PER_PAGE).fill(undefined);
+    for (const [block, { first }] of blocks.entries()) code.entrances[first] ??= { run, block };
+    return code.entrances[index];
+  }
+
+  private functionFor(text: string): Compiled {
+    const { core, functions } = this;
+    const scope = {
+      core,
+      x: core.registers,
+      memory: core.memory,
+      shortcuts: core.tlb.shortcuts.byPage,
+      lastUsed: core.tlb.lastUsed,
+    };
+    const names = { ...scope, RESULTS, CONDITIONS, LOADS, STORES, indirectTarget };
+    const compiled: Compiled =
+      functions.get(text) ??
+      new Function("names", `const { ${Object.keys(names)} } = names;\n${text}`)(names);
+    if (functions.size === MAX_FUNCTIONS) functions.clear();
+    functions.set(text, compiled);
+    return compiled;
+  }
+}
+
+/** Instructions that are entered only at the first, and jump only at the last. `end` is one past that. */
+interface Block {
+  readonly first: number;
+  readonly end: number;
+}
+
+const JUMPS = ["branch", "jump", "indirect"];
+
+/** The busy code that can be reached from `entry` without leaving the page, in order of address. */
+function findBlocks(code: DecodedFrame, entry: number): Block[] {
+  const reached = new Set<number>();
+  // A Set visits what is added while it is being walked.
+  const starts = new Set([entry]);
+  for (const start of starts) {
+    for (
+      let index = start;
+      code.hasRun(index) && !reached.has(index) && reached.size < MAX_INSTRUCTIONS;
+      index++
+    ) {
+      const { format, imm } = code.at(index);
+      if (format === "system") break;
+      reached.add(index);
+      if (format === "branch") starts.add(index + 1);
+      const target = format === "branch" || format === "jump" ? index + imm / 4 : -1;
+      if ((code.heat?.[target] ?? 0) >= WARM || reached.has(target)) starts.add(target);
+      if (JUMPS.includes(format)) break;
+    }
+  }
+  return [...starts]
+    .filter((first) => reached.has(first))
+    .sort((a, b) => a - b)
+    .map((first) => {
+      let end = first + 1;
+      while (reached.has(end) && !starts.has(end)) end++;
+      return { first, end };
+    });
+}
+
+/**
+ * JavaScript has no goto. A jump forward breaks out of the label that ends where its target begins,
+ * and a jump back goes round through the switch:
+ *
+ *     run: for (;;) { b1: { b0: { switch (block) { case 0: break b0; case 1: break b1; } } …block 0… } …block 1… }
+ */
+class Writer {
+  private readonly meanings = new Set<string>();
+  /** The block being written, and how many of its instructions and accesses come before this point. */
+  private block = 0;
+  private ran = 0;
+  private accesses = 0;
+
+  constructor(
+    private readonly code: DecodedFrame,
+    private readonly blocks: readonly Block[],
+  ) {}
+
+  text(): string {
+    const numbers = [...this.blocks.keys()];
+    const bodies = this.blocks.map((block, number) => `}\n${this.blockText(block, number)}`);
+    return `${[...this.meanings].join("\n")}
+      return function compiled(start, page, most, time) {
+        const base = page | 0, budget = most | 0;
+        let block = start | 0, count = 0, taken = 0, virtual = 0, shortcut = 0;
+        let ran = 0, accesses = 0, offset = 0, jumped = false;
+        run: for (;;) {
+          ${numbers
+            .map((number) => `b${number}: {`)
+            .reverse()
+            .join(" ")}
+          switch (block) { ${numbers.map((number) => `case ${number}: break b${number};`).join(" ")} default: break run; }
+          ${bodies.join("\n")}
+        }
+        core.pc = (base + offset) >>> 0;
+        core.jumped = jumped;
+        core.shortcutsTaken = taken + accesses;
+        return count + ran;
+      }`;
+  }
+
+  private blockText({ first, end }: Block, number: number): string {
+    [this.block, this.ran, this.accesses] = [number, 0, 0];
+    const lines = [`if (((count + ${end - first}) | 0) > budget) { ${this.leave(4 * first, false)} }`];
+    for (let index = first; index < end; index++) {
+      const instruction = this.code.at(index);
+      if (JUMPS.includes(instruction.format)) this.ran++;
+      lines.push(this.instructionText(instruction, 4 * index));
+      if (!JUMPS.includes(instruction.format)) this.ran++;
+    }
+    return [...lines, this.goTo(4 * end)].join("\n");
+  }
+
+  private instructionText(instruction: Instruction, offset: number): string {
+    const { op, format, rd, rs1, rs2, imm } = instruction;
+    const [a, b, link] = [`x[${rs1}]`, `x[${rs2}]`, `x[${rd}] = ${addressAt(offset + 4)};`];
+    switch (format) {
+      case "load":
+      case "store":
+        return this.accessText(instruction, offset);
+      case "branch":
+        return `if (${this.meaning("CONDITIONS", op)}(${a}, ${b})) { ${this.goTo(offset + imm)} }`;
+      case "jump":
+        return `${link} ${this.goTo(offset + imm)}`;
+      case "indirect":
+        return `virtual = (indirectTarget(${a}, ${imm}) - base) | 0; ${link} ${this.leave("virtual", true)}`;
+      case "fence":
+        return "";
+      default:
+        return `x[${rd}] = ${this.meaning("RESULTS", op)}(${format === "upper" ? addressAt(offset) : a}, ${format === "register" ? b : imm});`;
+    }
+  }
+
+  private accessText({ op, format, rd, rs1, rs2, imm, size }: Instruction, offset: number): string {
+    const physical = `((shortcut >>> ${FRAME_SHIFT}) << 12) | (virtual & 0xfff)`;
+    const text = `virtual = (x[${rs1}] + ${imm}) | 0;
+      shortcut = shortcuts[virtual >>> 12];
+      if ((shortcut & ${format === "store" ? MAY_STORE : MAY_LOAD}) === 0 || (virtual & 0xfff) > ${PAGE_SIZE - size}) { ${this.leave(offset, false)} }
+      lastUsed[(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}] = time + (((count << 1) + ${2 * this.ran + 2}) | 0);`;
+    this.accesses++;
+    if (format === "store") return `${text} ${this.meaning("STORES", op)}(memory, ${physical}, x[${rs2}]);`;
+    return `${text} x[${rd}] = ${this.meaning("LOADS", op)}(memory, ${physical});`;
+  }
+
+  private meaning(table: string, op: number): string {
+    this.meanings.add(`const op${op} = ${table}[${op}];`);
+    return `op${op}`;
+  }
+
+  private goTo(offset: number): string {
+    const target = this.blocks.findIndex(({ first }) => 4 * first === offset);
+    if (target < 0) return this.leave(offset, true);
+    const tally = `count = (count + ${this.ran}) | 0; taken = (taken + ${this.accesses}) | 0;`;
+    return `${tally} ${target > this.block ? `break b${target};` : `block = ${target}; continue run;`}`;
+  }
+
+  /** There is no arithmetic here: V8 throws optimised code away when it meets some that has never run. */
+  private leave(offset: number | string, jumped: boolean): string {
+    return `ran = ${this.ran}; accesses = ${this.accesses}; offset = ${offset}; jumped = ${jumped}; break run;`;
+  }
+}
+
+function addressAt(offset: number): string {
+  return `(base + ${offset}) | 0`;
+}
