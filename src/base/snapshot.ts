@@ -72,10 +72,12 @@ export class Snapshot {
       });
       return items;
     }
-    const fields = { ...object };
+    const live = object as Record<string, unknown>;
+    const fields = { ...live };
     this.restorers.push(() => {
       for (const key in object) if (!(key in fields)) Reflect.deleteProperty(object, key);
-      Object.assign(object, fields);
+      // Writing a field that has never changed would make V8 throw away all the code that relies on it.
+      for (const key in fields) if (live[key] !== fields[key]) live[key] = fields[key];
     });
     return Object.values(fields);
   }

@@ -5,7 +5,7 @@ import { withTotal } from "./statistics.js";
 import type { Limits, Outcome, System } from "./system.js";
 
 /** Replaying this much takes a hundredth of a second or so, which bounds the cost of a step back. */
-const EFFORT_BETWEEN_CHECKPOINTS = 100_000;
+const EFFORT_BETWEEN_CHECKPOINTS = 50_000;
 
 /** Saving this many bytes of state costs about one step of effort. A large machine is saved less often. */
 const BYTES_PER_EFFORT = 20;
