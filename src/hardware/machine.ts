@@ -195,10 +195,9 @@ export class Machine {
     const { lookup, access, execute } = this.activities;
     const dearest = execute.cycles + 2 * (lookup.cycles + access.cycles);
     for (let ran = false; ; ran = true) {
-      // The last instruction before a limit is always stepped, so that it leaves the MMU's registers set.
+      // The last instruction before either is always stepped, so that it leaves the MMU's registers set.
       const budget = Math.min(
-        Math.ceil((clock.nextAlarm - clock.now) / dearest),
-        Math.floor((untilCycle - clock.now - 1) / dearest),
+        Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / dearest),
         untilRetired - cpu.retired - 1,
         cpu.counter ? LONGEST_SPRINT >> 4 : LONGEST_SPRINT,
       );

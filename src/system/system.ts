@@ -43,7 +43,7 @@ export type Outcome = Stop | "input";
 /** About a fiftieth of a second of the host's time. */
 export const EFFORT_PER_BREATH = 400_000;
 
-const MAX_REHEARSAL = 20_000_000;
+const MAX_REHEARSAL = 10_000_000;
 
 /** A machine and its kernel, wired together and ready to run. */
 export class System {

@@ -28,7 +28,7 @@ export function EntryBits({
               <button
                 type="button"
                 aria-pressed={isSet}
-                aria-label={`bit ${bit}, ${name}`}
+                aria-label={`bit ${bit}, ${name}: ${Number(isSet)}`}
                 onClick={() => onFlip(bit)}
               >
                 {Number(isSet)}

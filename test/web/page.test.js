@@ -220,7 +220,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
       await audit();
       await click("PTE inspector");
       await text(".inspector").toContain("user write✗ faults with error 7");
-      await click("bit 1, W");
+      await click("bit 1, W: 0");
       await text(".inspector").toContain("user write✓ allowed; sets D, giving 0x00003267");
       await audit();
     },
