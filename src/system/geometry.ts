@@ -1,4 +1,5 @@
 /** Address translation on paper, in any geometry. It uses big integers, since addresses may have 64 bits. */
+import { cellsOf, isFiller, separatorOf } from "../base/columns.js";
 import { InputError } from "../base/input-error.js";
 import { parseBigInt } from "../base/numbers.js";
 import { quote, splitLines } from "../base/text.js";
@@ -68,18 +69,9 @@ export class Geometry {
   /** "0:1, 2:3" or JSON: pages and their frames. A page may be given by its indexes, as in "1.3:7". */
   parseTable(text: string): Map<bigint, bigint> {
     const table = new Map<bigint, bigint>();
-    const cleaned = splitLines(text).map((line) =>
-      line
-        .replace(/#.*|["{}]/g, "")
-        .replace(/\s*(?:->|=>|→|[:=])\s*/g, ":")
-        .trim(),
-    );
-    const isInColumns = !cleaned.some((line) => line.includes(":"));
-    const rows = isInColumns
-      ? cleaned.map((line) => line.replace(/[\s,;]+/, ":"))
-      : cleaned.flatMap((line) => line.split(/[\s,;]+/));
-    for (const [index, row] of rows.filter(Boolean).entries()) {
-      if (isInColumns && index === 0 && !/\d/.test(row)) continue;
+    const rows = entriesOf(text);
+    if (rows.length === 0) throw new InputError("has no entries");
+    for (const row of rows) {
       const [key = "", value = "", extra] = row.split(":");
       const [page, frame] = [this.parsePage(key), parseBigInt(value)];
       const isAbsent = /^(-|x|i|invalid|null)$/i.test(value);
@@ -119,4 +111,37 @@ export class Geometry {
     });
     return { levelsPassed: missing < 0 ? this.levels.length : missing, frame: table.get(page) };
   }
+}
+
+/** Each as "PAGE:FRAME", whether the text is a list, JSON or columns. */
+function entriesOf(text: string): string[] {
+  const lines = splitLines(text)
+    .map((line) => line.replace(/(#|\/\/).*/, "").trim())
+    .filter((line) => !isFiller(line));
+  if (lines.some((line) => /->|→|[:=]/.test(line))) {
+    return lines
+      .join(",")
+      .replace(/["{}]/g, "")
+      .replace(/\s*(?:->|=>|→|[:=])\s*/g, ":")
+      .split(/[\s,;]+/)
+      .filter(Boolean);
+  }
+  const rows = lines.map((line) =>
+    /[,;\t]/.test(line) ? cellsOf(line, separatorOf(line)) : line.split(/\s+/),
+  );
+  const names = /\d/.test(lines[0] ?? "") ? undefined : rows.shift();
+  const column = (pattern: RegExp, usual: number): number => {
+    const index = names?.findIndex((name) => pattern.test(name)) ?? -1;
+    return index < 0 ? usual : index;
+  };
+  const [page, frame, valid] = [
+    column(/^(?!.*(frame|phys))(.*page|vpn)/i, 0),
+    column(/frame|pfn|ppn|phys/i, 1),
+    column(/^(valid|present|[vp]$)/i, -1),
+  ];
+  return rows.map((row) =>
+    !names
+      ? row.filter(Boolean).join(":")
+      : `${row[page]}:${/^(0|i|no|false)$/i.test(row[valid] ?? "") ? "-" : row[frame]}`,
+  );
 }

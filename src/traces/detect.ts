@@ -6,34 +6,8 @@ import {
   ACCESS_FIRST_LINE, ADDRESS_LINE, DINERO_LINE, type Format, itemsOf, LACKEY_LINE, NUMBERED_PAGE, VALGRIND_LINE,
 } from "./formats.js";
 
-export interface Detection {
-  readonly format: Format;
-  /** Whether the first line is a column's heading. */
-  readonly hasHeading: boolean;
-}
-
-/** `lines` are clean and not empty. `isTyped` is for a string given by hand, where "0123" means four pages. */
-export function detect(lines: readonly string[], isTyped: boolean, forced: Format | undefined): Detection {
-  const hasHeading = isHeading(lines);
-  return { format: forced ?? formatOf(lines.slice(Number(hasHeading)), isTyped), hasHeading };
-}
-
-/** Words, above lines that are plainly something else: numbers, or single letters. */
-function isHeading([first = "", ...rest]: readonly string[]): boolean {
-  const words = first.split(/[\s,;]+/).filter(Boolean);
-  if (rest.length === 0 || !words.every((word) => /^[\p{L}_/().:-]+$/u.test(word))) return false;
-  if (
-    [ADDRESS_LINE, ACCESS_FIRST_LINE, DINERO_LINE].some((pattern) => pattern.test(first) && first.length > 3)
-  )
-    return false;
-  const isPlain = (item: string): boolean => item.length === 1 || /\d/.test(item);
-  return (
-    words.some((word) => word.length > 1) &&
-    rest.slice(0, 20).every((line) => itemsOf(line.slice(0, 200)).some(isPlain))
-  );
-}
-
-function formatOf(lines: readonly string[], isTyped: boolean): Format {
+/** `lines` are plain and not empty. `isTyped` is for a string given by hand, where "0123" means four pages. */
+export function detectFormat(lines: readonly string[], isTyped: boolean): Format {
   // Most, and not all, so that a damaged line is reported as that and does not change the verdict.
   const mostly = (test: (line: string) => boolean): boolean => lines.filter(test).length > lines.length / 2;
   if (lines.some((line) => VALGRIND_LINE.test(line)) || mostly((line) => LACKEY_LINE.test(line)))

@@ -1,4 +1,5 @@
 /** What one line means in each format of trace. */
+import { isFiller } from "../base/columns.js";
 import { InputError } from "../base/input-error.js";
 import { quote } from "../base/text.js";
 
@@ -35,12 +36,14 @@ export const DINERO_LINE = new RegExp(
 /** Valgrind's own remarks. */
 export const VALGRIND_LINE = /^(==|--|\*\*)\d+\1/;
 
-/** Drops a comment, a spreadsheet's quotes and the space around. */
+/** Drops a comment and the spaces around. A line with no data comes out empty. */
 export function cleanLine(line: string): string {
   const hash = line.indexOf("#");
-  const text = (hash < 0 ? line : line.slice(0, hash)).trim();
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: old DOS editors end a file with ^Z
-  return /["\x1a]/.test(text) ? text.replace(/["\x1a]/g, "").trim() : text;
+  if (hash >= 0 && /^#(N\/A|[A-Z/0]+[!?])"?([,;\t]|$)/.test(line.slice(hash)))
+    refuse(line, "data, but a spreadsheet's error");
+  // Tabs are kept, since they may be separating empty cells. Old DOS editors end a file with ^Z.
+  const text = (hash < 0 ? line : line.slice(0, hash)).replace(/^[^\S\t]+/, "").trimEnd();
+  return isFiller(text) || text === "\x1a" ? "" : text;
 }
 
 /** The items of a line such as "Pages: [7, 0, 1]". */

@@ -1,8 +1,9 @@
 import { InputError } from "../base/input-error.js";
 import { PAGE_SIZE } from "../base/page.js";
 import { decodeText, printable, quote } from "../base/text.js";
-import { detect } from "./detect.js";
+import { detectFormat } from "./detect.js";
 import { cleanLine, type Format, LINE_READERS, type LineSink } from "./formats.js";
+import { layoutOf } from "./layout.js";
 import { LineBlocks } from "./lines.js";
 import { Pages, type ReferenceSink } from "./pages.js";
 
@@ -30,6 +31,8 @@ export class TraceReader implements LineSink {
   heading: string | undefined;
   private readonly blocks = new LineBlocks((block) => this.readBlock(block));
   private readonly batch = new Int32Array(BATCH);
+  private plain = (line: string): string => line;
+  private isDetecting = false;
   private batched = 0;
   private lineNumber = 1;
   /** Until the format is known. */
@@ -122,7 +125,7 @@ export class TraceReader implements LineSink {
       if (error instanceof NotAboutALine) throw error.error;
       if (!(error instanceof InputError)) throw error;
       const { name, isTyped } = this.options;
-      const hasLine = this.format !== undefined && !(isTyped && this.lineNumber === 1);
+      const hasLine = !this.isDetecting && !(isTyped && this.lineNumber === 1);
       throw new InputError(
         `${printable(name)}${hasLine ? `, line ${this.lineNumber}` : ""}: ${error.message}`,
       );
@@ -160,7 +163,7 @@ export class TraceReader implements LineSink {
 
   private readLine(text: string): void {
     if (text === "") return;
-    if (this.format) LINE_READERS[this.format](text, this);
+    if (this.format) LINE_READERS[this.format](this.plain(text), this);
     else if (
       this.firstLines.push({ text, number: this.lineNumber }) === LINES_TO_DETECT_FROM ||
       text.length > 1000
@@ -170,17 +173,25 @@ export class TraceReader implements LineSink {
 
   private settleFormat(): void {
     const lines = this.firstLines.splice(0);
+    this.isDetecting = true;
     // biome-ignore lint/suspicious/noControlCharactersInRegex: this is the test for them
     if (lines.some(({ text }) => /[\x00-\x08]/.test(text)))
       throw new InputError("it is not text; save a spreadsheet as CSV, and unpack any archive but gzip");
     const { isTyped = false, format: forced } = this.options;
-    const { format, hasHeading } = detect(
+    const { headings, holds, plain } = layoutOf(
       lines.map(({ text }) => text),
-      isTyped,
-      forced,
+      forced !== undefined,
     );
-    this.format = format;
-    if (hasHeading) this.heading = lines.shift()?.text;
+    this.heading = lines.splice(0, headings).at(-1)?.text;
+    this.plain = (line) => plain(line).trim();
+    this.format =
+      forced ??
+      holds ??
+      detectFormat(
+        lines.map(({ text }) => this.plain(text)),
+        isTyped,
+      );
+    this.isDetecting = false;
     const present = this.lineNumber;
     for (const { text, number } of lines) {
       this.lineNumber = number;

@@ -67,6 +67,15 @@ describe("the textbook's sums", () => {
     },
   );
 
+  test("a table's columns are found by their headings", () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "t.csv"), "\ufeffframe;page;valid\r\n3;2;1\r\n9;6;0\r\n;;\r\n");
+    const frames = ["0x29d3", "0x6000"].map(
+      (address) => json(`translate ${address} --fields 3,12 --table t.csv`, { cwd }).frame,
+    );
+    expect(frames).toEqual([3, null]);
+  });
+
   test("a two-level walk says at which level it stops", () => {
     expect(pagewalk(words("translate 0x00404abc --table 1.3:7")).stdout).toMatch(
       /directory .* = 1 {2}→ the next table\ntable .* = 4 {2}→ not present/,

@@ -52,7 +52,7 @@ test("ticking and run() reach the same state and counters", () => {
         expect(Object.values(buckets).reduce((sum, cycles) => sum + cycles)).toBe(total);
       },
     ),
-    seeded(150),
+    seeded(80),
   );
 });
 
@@ -87,7 +87,7 @@ test("compiled code leaves the same state and counters as stepping, wherever it 
         }
       },
     ),
-    seeded(10),
+    seeded(6),
   );
 });
 

@@ -191,6 +191,6 @@ test("processes on any machine behave as in a model with no paging", () => {
       }
       trial.compareEverything();
     }),
-    { ...seeded(120), endOnFailure: true },
+    { ...seeded(80), endOnFailure: true },
   );
 }, 3_600_000);

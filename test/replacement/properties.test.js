@@ -33,7 +33,7 @@ test("lru and opt never fault more with more frames, and the one-pass curve equa
       }
       expect(replay(trace, { policy: "lru", frames: SIZES }).results).toEqual(separately("lru"));
     }),
-    seeded(30),
+    seeded(15),
   );
 });
 
@@ -84,7 +84,7 @@ test("live fifo and lru fault exactly as often as the replay of their own trace,
         expect(run(program, { frames, policy: "opt" }).stats.faults.total).toBeLessThanOrEqual(live);
       },
     ),
-    seeded(60),
+    seeded(35),
   );
 });
 

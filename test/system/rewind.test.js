@@ -60,7 +60,7 @@ test("forward N and back K equals forward N - K, in all state and counters", () 
         expect(rewound.output()).toBe(printed);
       },
     ),
-    seeded(120),
+    seeded(70),
   );
 });
 

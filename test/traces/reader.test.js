@@ -48,6 +48,22 @@ describe("reference strings", () => {
   });
 });
 
+describe("spreadsheets", () => {
+  test.each([
+    ['Lab three\nPage\n7.0\n"1,200"\n,,\n3', "pages: 7 1200 3"],
+    ["sep=;\ntime;page;note\n1;7;ok\n2;0;ok", "pages: 7 0"],
+    ["\tpage\top\n0\t7\twrite\n1\t5\tread", "pages: 7w 5"],
+    ["access,address,pid\nW,1000,1\nR,2000,2", "addresses: 0x1w 2:0x2"],
+    ["address\n1000\n2000", "addresses: 0x1 0x2"],
+  ])("%j", (text, expected) => expect(read(text)).toBe(expected));
+
+  test.each([
+    ["a,bb\n1,2", "none is named page or address"],
+    ["page\n1\n#N/A\n2", "line 3: '#N/A'"],
+    ["1,200\n3,400", "could be one page or several"],
+  ])("%j gets a message", (text, message) => expect(() => read(text)).toThrow(message));
+});
+
 describe("traces of addresses", () => {
   test("hex, even when every digit is decimal", () => {
     expect(read("0041f7a0 R\n1000 W\n0x2000 r")).toBe("addresses: 0x41f 0x1w 0x2");
