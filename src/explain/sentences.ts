@@ -75,11 +75,14 @@ function copyText({ from, to, sharedWith, file }: MachineEvent<"copy">): string 
   return `frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
 }
 
-function tableText({ action, index, frame, slot }: MachineEvent<"table">): string {
+function tableText({ action, index, frame, slot, pid }: MachineEvent<"table">): string {
   return match(action)
     .with("create", () => `new table for PDE[${index}], in frame ${frame}`)
     .with("free", () => `the table of PDE[${index}] is empty, so frame ${frame} is freed`)
-    .with("page-out", () => `the table of PDE[${index}] is unmapped and written to swap slot ${slot}`)
+    .with("page-out", () => {
+      const fate = slot === null ? "which leaves nothing to save" : `and it goes to swap slot ${slot}`;
+      return `evicts pid ${pid}'s table of PDE[${index}]: its pages are unmapped, ${fate}`;
+    })
     .with("page-in", () => `the table of PDE[${index}] is read from swap slot ${slot} into frame ${frame}`)
     .exhaustive();
 }

@@ -33,6 +33,7 @@ export class StoryFilter {
   private readonly open = new Map<number, boolean>();
   /** Whether the last event passed, which decides for those that only add to it. */
   private lastPassed = false;
+  private running = 0;
 
   constructor(private readonly watch: Watch) {}
 
@@ -51,6 +52,7 @@ export class StoryFilter {
   }
 
   passes(event: MachineEvent): boolean {
+    if (event.type === "fault" || event.type === "schedule") this.running = event.pid;
     if (event.type === "schedule") return false;
     this.lastPassed = this.decide(event);
     if (["restart", "exit", "syscall"].includes(event.type)) this.open.delete(event.pid);
@@ -80,12 +82,11 @@ export class StoryFilter {
       case "wake":
         return inDetail;
       case "table":
+        // Tables are freed by the dozen at an exit, and made at a fork, which is no part of any fault's story.
+        if (event.action === "page-out") return inDetail || this.inToldFault;
+        return inDetail || (event.action !== "free" && this.open.get(pid) === true);
       case "drop-alias":
-        return (
-          inDetail ||
-          (this.lastPassed && this.open.size > 0 && event.type === "drop-alias") ||
-          this.isInFault(event)
-        );
+        return inDetail || this.inToldFault;
       case "evict":
         return event.cause === "daemon" || event.cause === "load-control"
           ? this.lastPassed
@@ -100,12 +101,9 @@ export class StoryFilter {
     }
   }
 
-  /** Tables are freed by the dozen at an exit, which is no part of any fault's story. */
-  private isInFault(event: MachineEvent<"table" | "drop-alias">): boolean {
-    if (event.type !== "table" || event.action === "free") return false;
-    return event.action === "page-out"
-      ? this.lastPassed && this.open.size > 0
-      : this.open.get(event.pid) === true;
+  /** Whether the kernel is working on a fault that is being told. What it does to others then is part of that. */
+  private get inToldFault(): boolean {
+    return this.open.get(this.running) === true;
   }
 
   private begins(pid: number, address?: number): boolean {

@@ -101,8 +101,8 @@ export class Kernel {
   /** Decides what the machine does next. */
   leave(): void {
     const { scheduler, machine, processes } = this;
-    runDaemon(this);
     if (scheduler.current && !scheduler.current.hasKernelWork) this.returnToUser(scheduler.current);
+    runDaemon(this);
     this.allocator.wakeWaiter();
     this.loadControl.preventStall();
 

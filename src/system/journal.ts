@@ -9,7 +9,6 @@ export class Journal {
   private events: MachineEvent[] = [];
 
   readonly hear = (event: MachineEvent): void => {
-    if (event.type === "schedule") return;
     this.count++;
     if (this.events.push(event) > 2 * KEPT) this.events = this.events.slice(-KEPT);
   };

@@ -99,16 +99,18 @@ export class PageableTables extends TwoLevelTables {
   private pageOut(table: Table): void {
     const { frames, swap, machine, counters } = this.kernel;
     const { space, index } = table;
+    const frame = frameOf(this.readPde(space, index));
     for (const page of space.pagesIn(index * ENTRIES_PER_TABLE, (index + 1) * ENTRIES_PER_TABLE)) {
       const entry = this.read(space, page);
       if (entry & PRESENT) detach(this.kernel, { space, page }, frames.at(frameOf(entry)));
     }
     counters.tableEvictions++;
-    // With nothing left to remember, it has been freed like any empty table.
-    if (table.used === 0) return;
-    const slot = swap.allocate();
-    machine.disk.store(slot, this.ram.frame(frameOf(this.readPde(space, index))));
+    // With nothing left to remember, it has already been freed like any empty table.
+    const slot = table.used === 0 ? null : swap.allocate();
+    this.note("page-out", table, frame, slot);
+    if (slot === null) return;
+    machine.disk.store(slot, this.ram.frame(frame));
     machine.disk.write(slot, null, machine.horizon);
-    this.note("page-out", table, this.displace(table, swapEntry(slot)), slot);
+    this.displace(table, swapEntry(slot));
   }
 }

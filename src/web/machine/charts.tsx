@@ -4,17 +4,15 @@ import { Chart } from "../plot.js";
 import type { View } from "../worker/view.js";
 
 const HEIGHT = 165;
-const TIME_AXIS = { label: "instructions", tickFormat: "~s", ticks: 4, labelOffset: 32 };
 
 export function Charts({ view: { statistics, samples, summary, window, cycle } }: { view: View }) {
   const { cycles } = statistics;
   const ledger = BUCKETS.map((bucket) => ({ bucket, spent: cycles[bucket] }));
   const rates = samples.map(({ instructions, faults }, index) => {
     const before = samples[index - 1] ?? { instructions: 0, faults: 0 };
-    return { instructions, rate: (1000 * (faults - before.faults)) / (instructions - before.instructions) };
+    return { x: instructions, y: (1000 * (faults - before.faults)) / (instructions - before.instructions) };
   });
-  const overTime = { marginLeft: 44, marginBottom: 36, x: TIME_AXIS };
-  const version = samples.at(-1)?.cycle;
+  const sizes = samples.map(({ instructions, workingSet }) => ({ x: instructions, y: workingSet }));
   return (
     <>
       <div class="charts">
@@ -42,46 +40,8 @@ export function Charts({ view: { statistics, samples, summary, window, cycle } }
             })}
           />
         </figure>
-        <figure>
-          <figcaption>Faults per 1,000 instructions</figcaption>
-          <Chart
-            label={`The fault rate over time, now ${Math.round(rates.at(-1)?.rate ?? 0)}`}
-            height={HEIGHT}
-            version={version}
-            options={(plot) => ({
-              ...overTime,
-              y: { label: null, grid: true, zero: true, ticks: 4 },
-              marks: [
-                plot.lineY(rates, {
-                  x: "instructions",
-                  y: "rate",
-                  curve: "step-before",
-                  stroke: "var(--bad)",
-                }),
-              ],
-            })}
-          />
-        </figure>
-        <figure>
-          <figcaption>Working set, W(t, {grouped(window)})</figcaption>
-          <Chart
-            label={`The working set over time, now ${samples.at(-1)?.workingSet ?? 0} pages`}
-            height={HEIGHT}
-            version={version}
-            options={(plot) => ({
-              ...overTime,
-              y: { label: null, grid: true, zero: true, ticks: 4 },
-              marks: [
-                plot.lineY(samples, {
-                  x: "instructions",
-                  y: "workingSet",
-                  curve: "step-before",
-                  stroke: "var(--accent)",
-                }),
-              ],
-            })}
-          />
-        </figure>
+        <OverTime title="Faults per 1,000 instructions" points={rates} colour="var(--bad)" />
+        <OverTime title={`Working set, W(t, ${grouped(window)})`} points={sizes} colour="var(--accent)" />
       </div>
       <dl class="summary">
         {summary.map(({ label, text }) => (
@@ -92,5 +52,34 @@ export function Charts({ view: { statistics, samples, summary, window, cycle } }
         ))}
       </dl>
     </>
+  );
+}
+
+function OverTime({
+  title,
+  points,
+  colour,
+}: {
+  title: string;
+  points: readonly { x: number; y: number }[];
+  colour: string;
+}) {
+  const last = points.at(-1);
+  return (
+    <figure>
+      <figcaption>{title}</figcaption>
+      <Chart
+        label={`${title} over time, now ${Math.round(last?.y ?? 0)}`}
+        height={HEIGHT}
+        version={`${points.length} ${last?.x} ${last?.y}`}
+        options={(plot) => ({
+          marginLeft: 44,
+          marginBottom: 36,
+          x: { label: "instructions", tickFormat: "~s", ticks: 4, labelOffset: 32 },
+          y: { label: null, grid: true, zero: true, ticks: 4 },
+          marks: [plot.lineY(points, { x: "x", y: "y", curve: "step-before", stroke: colour })],
+        })}
+      />
+    </figure>
   );
 }

@@ -4,7 +4,6 @@
  *   [ TLB set ]  CR3 → [ directory ] → [ table ] → [ frame ]
  *        └──────────────────── hit ───────────────────┘
  */
-import type { ComponentChildren } from "preact";
 import { hex } from "../../base/numbers.js";
 import { OFFSET_MASK, pageOf } from "../../base/page.js";
 import { binary } from "../../explain/bit-fields.js";
@@ -12,9 +11,8 @@ import { entryInBrief } from "../../explain/walk-words.js";
 import type { Subject } from "../worker/detail.js";
 import type { Row, Translation } from "../worker/translation.js";
 import type { View } from "../worker/view.js";
+import { Arrow, Box, type Column, Line, ROW, TOP } from "./drawing-parts.js";
 
-const ROW = 22;
-const TOP = 84;
 const TLB = { x: 1, width: 184 };
 const ROOT = { x: 202, width: 86 };
 const UPPER = { x: 308, width: 184 };
@@ -29,7 +27,6 @@ const TITLES = {
 } as const;
 
 type Inspect = (subject: Subject) => void;
-type Column = typeof TLB;
 
 const rowMiddle = (row: number): number => TOP + ROW * (row + 1.5);
 
@@ -211,72 +208,6 @@ function Address({ translation: { virtual, action, table } }: { translation: Tra
         </g>
       ))}
     </>
-  );
-}
-
-interface Shading {
-  readonly isUsed: boolean;
-  readonly isLit: boolean;
-}
-
-const shade = ({ isUsed, isLit }: Shading): string => (isLit && isUsed ? "lit" : isUsed ? "used" : "unused");
-
-function Arrow({ path, ...shading }: Shading & { path: string }) {
-  return (
-    <path
-      d={path}
-      class={`arrow ${shade(shading)}`}
-      marker-end={shading.isUsed ? "url(#arrowhead)" : undefined}
-    />
-  );
-}
-
-function Box({
-  column: { x, width },
-  title,
-  rows,
-  children,
-  ...shading
-}: Shading & { column: Column; title: string; rows: number; children: ComponentChildren }) {
-  return (
-    <g class={`box ${shade(shading)}`}>
-      <rect class="outline" x={x} y={TOP} width={width} height={ROW * (rows + 1)} rx={4} />
-      <text x={x + width / 2} y={TOP + 16} class="title middle">
-        {title}
-      </text>
-      {children}
-    </g>
-  );
-}
-
-function Line({
-  column: { x, width },
-  row,
-  text,
-  isChosen = false,
-  onClick,
-}: {
-  column: Column;
-  row: number;
-  text: string;
-  isChosen?: boolean;
-  onClick?: (() => void) | undefined;
-}) {
-  const onKeyDown = (event: KeyboardEvent): void => {
-    if (event.key !== "Enter" && event.key !== " ") return;
-    event.preventDefault();
-    onClick?.();
-  };
-  return (
-    <g
-      class={isChosen ? "line chosen" : "line"}
-      {...(onClick && { role: "button", tabindex: 0, onClick, onKeyDown })}
-    >
-      <rect x={x + 2} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />
-      <text x={x + 6} y={TOP + ROW * (row + 1) + 15}>
-        {text}
-      </text>
-    </g>
   );
 }
 

@@ -1,9 +1,15 @@
 import type { MachineEvent } from "../../kernel/events.js";
 import { Debugger, type Goal, type Halt } from "../../system/debugger.js";
+import type { System } from "../../system/system.js";
 import { Transcript } from "../../system/transcript.js";
 import type { Direction, Place, Unit } from "../protocol.js";
-import type { Session } from "./load.js";
 import { Sampler } from "./sampler.js";
+
+interface Session {
+  readonly system: System;
+  /** The line in the editor that each instruction is on. */
+  readonly lineAt: ReadonlyMap<number, number>;
+}
 
 /** Something under way. Each value is how many milliseconds to wait before going on with it. */
 type Task = Generator<number, void>;

@@ -8,19 +8,14 @@ import { System } from "../../system/system.js";
 import type { Link } from "../link.js";
 import type { Loaded } from "../protocol.js";
 import { fromBase64, type Work } from "../work.js";
-
-export interface Session {
-  readonly system: System;
-  /** The line in the editor that each instruction is on. */
-  readonly lineAt: ReadonlyMap<number, number>;
-}
+import { Engine } from "./engine.js";
 
 const MAX_LISTING_LINES = 20_000;
 
 export function load(
   work: Work,
   position: Omit<Link, "work"> | undefined,
-): { loaded: Loaded; session: Session | undefined } {
+): Loaded & { engine: Engine | undefined } {
   const files = new Map(work.files.map(({ name, bytes }) => [name, fromBase64(bytes)]));
   let program: LoadedProgram | undefined;
   try {
@@ -41,11 +36,11 @@ export function load(
     system.terminal.type(utf8(position?.input ?? ""));
     Object.assign(system.terminal, { interactive: true, inputEnded: position?.inputEnded ?? false });
     const { lineAt, listing } = linesOf(program);
-    return { loaded: { problem: null, header: program.settings, listing }, session: { system, lineAt } };
+    return { problem: null, header: program.settings, listing, engine: new Engine({ system, lineAt }) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const problem = { message: error.message, diagnostics: error.diagnostics };
-    return { loaded: { problem, header: program?.settings ?? {}, listing: null }, session: undefined };
+    return { problem, header: program?.settings ?? {}, listing: null, engine: undefined };
   }
 }
 

@@ -4,7 +4,7 @@ import { utf8 } from "../../base/text.js";
 import { contentsOf } from "../../kernel/files/page-cache.js";
 import type { Reply, Request } from "../protocol.js";
 import { detailOf } from "./detail.js";
-import { Engine } from "./engine.js";
+import type { Engine } from "./engine.js";
 import { load } from "./load.js";
 import { viewOf } from "./view.js";
 
@@ -59,8 +59,8 @@ function handle(request: Request): void {
   };
   match(request)
     .with({ type: "load" }, ({ work, position }) => {
-      const { loaded, session } = load(work, position);
-      engine = session && new Engine(session);
+      const { engine: started, ...loaded } = load(work, position);
+      engine = started;
       firstFrame = 0;
       reply({ type: "loaded", ...loaded });
       moving((engine) => engine.go({ cycle: position?.cycle ?? 0 }));

@@ -1,0 +1,76 @@
+/** The shapes that the translation is drawn with. All its boxes hang from one line, and have rows of one height. */
+import type { ComponentChildren } from "preact";
+
+export const ROW = 22;
+export const TOP = 84;
+
+export interface Column {
+  readonly x: number;
+  readonly width: number;
+}
+
+interface Shading {
+  readonly isUsed: boolean;
+  readonly isLit: boolean;
+}
+
+const shade = ({ isUsed, isLit }: Shading): string => (isLit && isUsed ? "lit" : isUsed ? "used" : "unused");
+
+export function Arrow({ path, ...shading }: Shading & { path: string }) {
+  return (
+    <path
+      d={path}
+      class={`arrow ${shade(shading)}`}
+      marker-end={shading.isUsed ? "url(#arrowhead)" : undefined}
+    />
+  );
+}
+
+export function Box({
+  column: { x, width },
+  title,
+  rows,
+  children,
+  ...shading
+}: Shading & { column: Column; title: string; rows: number; children: ComponentChildren }) {
+  return (
+    <g class={`box ${shade(shading)}`}>
+      <rect class="outline" x={x} y={TOP} width={width} height={ROW * (rows + 1)} rx={4} />
+      <text x={x + width / 2} y={TOP + 16} class="title middle">
+        {title}
+      </text>
+      {children}
+    </g>
+  );
+}
+
+export function Line({
+  column: { x, width },
+  row,
+  text,
+  isChosen = false,
+  onClick,
+}: {
+  column: Column;
+  row: number;
+  text: string;
+  isChosen?: boolean;
+  onClick?: (() => void) | undefined;
+}) {
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    onClick?.();
+  };
+  return (
+    <g
+      class={isChosen ? "line chosen" : "line"}
+      {...(onClick && { role: "button", tabindex: 0, onClick, onKeyDown })}
+    >
+      <rect x={x + 2} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />
+      <text x={x + 6} y={TOP + ROW * (row + 1) + 15}>
+        {text}
+      </text>
+    </g>
+  );
+}
