@@ -3,7 +3,7 @@ import axe from "axe-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { LESSONS } from "../../src/web/machine/lessons.js";
 import { CHROMIUM, startBrowsing } from "../support/browser.js";
-import { pagewalk } from "../support/cli.js";
+import { pagewalk, ROOT } from "../support/cli.js";
 import { CONFORMANCE } from "../support/machine.js";
 import { skipsWithout } from "../support/tools.js";
 
@@ -168,6 +168,17 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     const before = Number((await page.locator("[data-counter=cycles]").textContent()).replaceAll(",", ""));
     await click("Next cycle");
     await text("[data-counter=cycles]").toBe((before + 1).toLocaleString("en"));
+  });
+
+  test("the library runs in a browser as it is", async () => {
+    const page = await site.browser.newPage();
+    onTestFinished(() => page.close());
+    const url = `data:text/javascript;base64,${readFileSync(`${ROOT}/dist/index.js`, "base64")}`;
+    const script = `import("${url}").then(({ createSystem }) => {
+      const system = createSystem({ program: "cow" });
+      return [system.run(), system.output];
+    })`;
+    expect(await page.evaluate(script)).toEqual(["finished", "child sees 2\nparent still sees 1\n"]);
   });
 
   test("every lesson runs to its end on the real machine", async () => {
