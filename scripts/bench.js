@@ -46,9 +46,7 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Medians, from runs that take turns so that both meet the same noise. */
 function race(job, baseline, rounds = 3) {
-  const times = Array.from({ length: rounds }, () =>
-    [job, baseline].map((each) => (typeof each === "function" ? each() : execute(each).ms)),
-  );
+  const times = Array.from({ length: rounds }, () => [job, baseline].map((each) => execute(each).ms));
   return [0, 1].map((index) => median(times.map((pair) => pair[index])));
 }
 
@@ -73,18 +71,11 @@ function sweeper(pages, stores) {
   );
 }
 
-/** The time of 100,000 more faults, which leaves out the filling of memory. */
-const faultsAt = (frames, policy) => () => {
-  const [short, long] = [80_000, 180_000].map(
-    (stores) =>
-      execute(
-        pagewalk(
-          `run -q ${sweeper(frames + 64, stores)} --frames ${frames} --swap-pages 100000 --policy ${policy}`,
-        ),
-      ).ms,
+/** 250,000 faults at either size. The first filling of memory is part of the time. */
+const faultsAt = (frames, policy) =>
+  pagewalk(
+    `run -q ${sweeper(frames + 64, 250_000)} --frames ${frames} --swap-pages 100000 --policy ${policy}`,
   );
-  return long - short;
-};
 
 const forker = (count) =>
   pagewalk(
