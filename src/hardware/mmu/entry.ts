@@ -1,4 +1,4 @@
-import { OFFSET_MASK, PAGE_BITS } from "../../base/page.js";
+import { PAGE_BITS } from "../../base/page.js";
 
 //  A page-table entry (PTE) or page-directory entry (PDE), as on IA32:
 //
@@ -36,10 +36,6 @@ export const FAULT_USER = 4;
 
 export function frameOf(entry: number): number {
   return entry >>> PAGE_BITS;
-}
-
-export function flagsOf(entry: number): number {
-  return entry & OFFSET_MASK;
 }
 
 export function makeEntry(frame: number, flags: number): number {
