@@ -24,7 +24,7 @@ const DIRECT_PAGES = 2 ** 22;
 export class Pages {
   /** By id: the page's number, or its name. */
   readonly keys: (number | string)[] = [];
-  private readonly direct = new Int32Array(DIRECT_PAGES);
+  private direct = new Int32Array(1024);
   private readonly others = new Map<number | string, number>();
 
   get count(): number {
@@ -33,6 +33,7 @@ export class Pages {
 
   idOfNumber(page: number): number {
     if (page >= DIRECT_PAGES) return this.idOf(page);
+    if (page >= this.direct.length) this.direct = grown(this.direct, page + 1);
     const known = this.direct[page] as number;
     if (known !== 0) return known - 1;
     this.direct[page] = this.keys.length + 1;

@@ -130,6 +130,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     await text(".notice").toContain("could not be read");
     await page.locator(".cm-line", { hasText: "fork" }).nth(2).click();
     await page.keyboard.press("F9");
+    await page.getByLabel("Speed").fill("4");
     await click("Play");
     await text(".now").toContain("breakpoint");
     await text(".current-line").toContain("fork");
