@@ -1,3 +1,4 @@
+import { chmodSync } from "node:fs";
 import { defineConfig } from "vite";
 
 // Node takes longer to find and open a module than to read it, so a command loads as few as it can.
@@ -10,11 +11,15 @@ const GROUPS = [
 // The libraries that every run needs are bundled for the same reason. That makes them dev dependencies.
 const BUNDLED = ["binary-parser", "commander", "fastest-levenshtein", "picocolors", "ts-pattern", "valibot"];
 
+/** npm marks the command executable only when it first links it, and each build writes a new file. */
+const EXECUTABLE = { name: "executable", writeBundle: () => chmodSync("dist/pagewalk.js", 0o755) };
+
 const COMMANDS = {
   ssr: true,
   target: "node20",
   license: { fileName: "licenses.txt" },
   rolldownOptions: {
+    plugins: [EXECUTABLE],
     input: { pagewalk: "src/cli/pagewalk.ts", worker: "src/cli/worker.ts" },
     output: {
       chunkFileNames: "chunks/[name]-[hash].js",

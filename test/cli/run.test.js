@@ -47,6 +47,10 @@ test("the guest has stdout, the narration has stderr, and the files agree with b
   expect(events.map(({ cycle }) => cycle)).toEqual(events.map(({ cycle }) => cycle).sort((a, b) => a - b));
 });
 
+test.skipIf(process.platform === "win32")("the built command can be run directly, as npx runs it", () => {
+  expect(execFileSync(CLI, ["run", "-q", "hello"], { encoding: "utf8" })).toBe("Hello, virtual memory!\n");
+});
+
 test("bench prints what it does on Linux", () => {
   const { stdout } = pagewalk(["run", "-q", join(CONFORMANCE, "linux", "bench.elf")]);
   expect(stdout).toBe(readFileSync(join(CONFORMANCE, "linux", "bench.out"), "utf8"));
