@@ -16,14 +16,10 @@ export function define(command: Command): void {
 }
 
 function assembleFile(path: string, output: string): void {
-  const { bytes, include } = readProgramFile(path);
+  const inputs: string[] = [];
+  const { bytes, include } = readProgramFile(path, inputs);
   if (isElf(bytes)) throw new InputError(`${printable(path)} is already an ELF file`);
-  const inputs = [path];
-  const { elf } = assembleSource(bytes, path, (wanted, from) => {
-    const found = include(wanted, from);
-    if (found) inputs.push(found.name);
-    return found;
-  });
+  const { elf } = assembleSource(bytes, path, include);
   refuseToOverwrite(output, inputs);
   saveFile(output, elf);
 }

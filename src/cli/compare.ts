@@ -9,14 +9,7 @@ import type { Statistics } from "../system/statistics.js";
 import { runQuietly } from "./compare-job.js";
 import { onFile } from "./files.js";
 import { collect, examples, parseFlag, parseJobs } from "./flags.js";
-import {
-  defineWorkloadFlags,
-  guestArgumentCount,
-  helpOf,
-  loadWorkload,
-  type MachineFlags,
-  setupFor,
-} from "./machine-flags.js";
+import { defineWorkloadFlags, helpOf, loadWorkload, type MachineFlags, setupFor } from "./machine-flags.js";
 import { mapInParallel } from "./parallel.js";
 import { formatCsv, formatTable } from "./tables.js";
 import { print, STDOUT, styleFor, write } from "./terminal.js";
@@ -72,7 +65,7 @@ function valuesOf(key: SettingKey, given: unknown): (string | number)[] {
 }
 
 async function compare(words: string[], flags: CompareFlags): Promise<void> {
-  const workload = loadWorkload(words, guestArgumentCount(), flags);
+  const workload = loadWorkload(words, flags);
   const lists = SETTING_KEYS.filter((key) => flags[key] !== undefined).map(
     (key) => [key, valuesOf(key, flags[key])] as const,
   );

@@ -19,7 +19,6 @@ import { INTERRUPTED, Interrupt } from "./interrupt.js";
 import {
   defineSettingFlags,
   defineWorkloadFlags,
-  guestArgumentCount,
   loadWorkload,
   type MachineFlags,
   setupFor,
@@ -54,7 +53,7 @@ export function define(command: Command): void {
 }
 
 async function debug(words: string[], flags: MachineFlags & { input?: string }): Promise<void> {
-  const system = new System(await setupFor(loadWorkload(words, guestArgumentCount(), flags), flags));
+  const system = new System(await setupFor(loadWorkload(words, flags), flags));
   const context = new Context(new Debugger(system), new Screen(STDOUT), new Interrupt());
   const { terminal } = system;
   terminal.onOutput = (bytes) => context.printed.push({ bytes, cycle: system.machine.horizon });

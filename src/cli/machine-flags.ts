@@ -7,7 +7,6 @@ import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import { DEMOS } from "../system/demos.js";
 import { type LoadedProgram, loadProgram, shippedProgram } from "../system/program.js";
-import { wholeNumber } from "../system/setting-values.js";
 import {
   flagOf,
   resolveSettings,
@@ -18,7 +17,7 @@ import {
 } from "../system/settings.js";
 import type { Setup } from "../system/system.js";
 import { readWhole } from "./files.js";
-import { collect, parseFlag } from "./flags.js";
+import { collect, integerFlag } from "./flags.js";
 import { isPolicyFile, loadPolicy } from "./policy-flag.js";
 import { readProgramFile } from "./program-file.js";
 
@@ -63,9 +62,9 @@ export function defineSettingFlags(command: Command): void {
   }
 }
 
-/** `words` are the operands, of which the last `argumentCount` came after `--`. */
-export function loadWorkload(words: readonly string[], argumentCount: number, flags: MachineFlags): Workload {
-  const paths = words.slice(0, words.length - argumentCount);
+/** `words` are the operands: the programs, and then whatever came after `--`. */
+export function loadWorkload(words: readonly string[], flags: MachineFlags): Workload {
+  const paths = words.slice(0, words.length - guestArgumentCount());
   if (paths.length === 0) throw new InputError("name a program before the --");
   const args = words.slice(paths.length);
   const inputs: string[] = [];
@@ -86,16 +85,14 @@ export function loadWorkload(words: readonly string[], argumentCount: number, fl
   }
   const limit = flags.maxInstructions;
   const lastInstruction =
-    limit === undefined
-      ? Infinity
-      : parseFlag("--max-instructions", limit, wholeNumber(0, Number.MAX_SAFE_INTEGER));
+    limit === undefined ? Infinity : integerFlag("--max-instructions", limit, 0, Number.MAX_SAFE_INTEGER);
   return { programs, files, lastInstruction, inputs };
 }
 
 const MAX_FILE_BYTES = 2 ** 30;
 
 /** Commander does not say which operands came after `--`. */
-export function guestArgumentCount(): number {
+function guestArgumentCount(): number {
   const separator = process.argv.indexOf("--");
   return separator < 0 ? 0 : process.argv.length - separator - 1;
 }
@@ -112,13 +109,8 @@ export function findProgram(path: string, inputs: string[] = [], mayBeArgument =
       : "; `pagewalk programs` lists the shipped ones";
     throw new InputError(`there is no such file or shipped program as ${quote(path)}${hint || advice}`);
   }
-  const { bytes, include } = readProgramFile(path);
-  inputs.push(path);
-  return loadProgram(path, bytes, (wanted, from) => {
-    const found = include(wanted, from);
-    if (found) inputs.push(found.name);
-    return found;
-  });
+  const { bytes, include } = readProgramFile(path, inputs);
+  return loadProgram(path, bytes, include);
 }
 
 /** A colon may also be part of the host's path, as after a drive letter. */

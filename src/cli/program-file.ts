@@ -7,15 +7,22 @@ import { quote } from "../base/text.js";
 import { MAX_ELF_BYTES } from "../elf/executable.js";
 import { onFile, readWhole } from "./files.js";
 
-/** Reads a source or an ELF. `include` reaches the files in its folder tree, and no others. */
-export function readProgramFile(path: string): { bytes: Uint8Array; include: IncludeReader } {
+/** Reads a source or an ELF. `include` reaches the files in its folder tree, and no others. Every file read joins `inputs`. */
+export function readProgramFile(
+  path: string,
+  inputs: string[],
+): { bytes: Uint8Array; include: IncludeReader } {
   const bytes = readWhole(path, MAX_ELF_BYTES);
+  inputs.push(path);
   // A pipe has no folder, and can include only what is shipped.
   if (!statSync(path).isFile()) return { bytes, include: () => undefined };
-  return { bytes, include: includesWithin(dirname(lstatSync(path).isFile() ? path : realpathSync(path))) };
+  return {
+    bytes,
+    include: includesWithin(dirname(lstatSync(path).isFile() ? path : realpathSync(path)), inputs),
+  };
 }
 
-function includesWithin(root: string): IncludeReader {
+function includesWithin(root: string, inputs: string[]): IncludeReader {
   const folderOf = new Map<string, string>();
   return (path, from) => {
     const outside = new InputError(
@@ -31,6 +38,7 @@ function includesWithin(root: string): IncludeReader {
     if (name === undefined) return undefined;
     if (!contains(realpathSync(root), realpathSync(name))) throw outside;
     if (!statSync(name).isFile()) throw new InputError(`${quote(path)} is not an ordinary file`);
+    inputs.push(name);
     folderOf.set(name, dirname(name));
     return { name, source: readWhole(name, LIMITS.sourceBytes) };
   };

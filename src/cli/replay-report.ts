@@ -27,8 +27,6 @@ interface Replayed {
   readonly options: ReplayOptions;
   readonly costs: AccessCosts;
   readonly workingSet: WorkingSet | undefined;
-  /** The first references, up to MAX_GRID_REFERENCES. */
-  readonly opening: Int32Array;
 }
 
 /** A grid is drawn unasked when it is this small. */
@@ -117,7 +115,7 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
 }
 
 function grids(
-  { reader, results, choices, options, opening }: Replayed,
+  { reader, results, choices, options }: Replayed,
   { grid, explain }: ReportFlags,
   style: Style,
 ): string[] {
@@ -133,7 +131,7 @@ function grids(
   return results.flatMap((result) => {
     const choice = choices.find(({ name }) => name === result.policy);
     if (!choice) return [];
-    const columns = buildGrid(opening, (id) => reader.nameOf(id), choice, result.frames, options);
+    const columns = buildGrid(reader.opening, (id) => reader.nameOf(id), choice, result.frames, options);
     const title = style.bold(
       `${printable(result.policy)}, ${counted(result.frames, "frame")}: ${counted(result.faults, "fault")}`,
     );

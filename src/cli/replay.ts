@@ -101,7 +101,6 @@ async function replay(file: string | undefined, flags: ReplayFlags): Promise<voi
   }
 
   const sweep = new Sweep(choices, frameCounts, options);
-  const opening: number[] = [];
   const name = refs !== undefined ? "--refs" : file === undefined || file === "-" ? "stdin" : file;
   const pageSize = flags.pageSize === undefined ? undefined : parsePageSize(flags.pageSize);
   const reader = new TraceReader(
@@ -109,7 +108,6 @@ async function replay(file: string | undefined, flags: ReplayFlags): Promise<voi
     (references) => {
       sweep.play(references);
       workingSet?.play(references);
-      opening.push(...references.subarray(0, MAX_GRID_REFERENCES - opening.length));
     },
   );
   if (refs === undefined) await streamTrace(file ?? "-", (chunk) => reader.push(chunk));
@@ -124,10 +122,7 @@ async function replay(file: string | undefined, flags: ReplayFlags): Promise<voi
       chartAsSvg(faultCurves(results), `Page faults in ${grouped(reader.references)} references`),
     );
   }
-  await report(
-    { reader, results, choices, options, costs, workingSet, opening: Int32Array.from(opening) },
-    flags,
-  );
+  await report({ reader, results, choices, options, costs, workingSet }, flags);
 }
 
 async function runDeferred(

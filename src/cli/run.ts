@@ -11,7 +11,6 @@ import { INTERRUPTED, Interrupt } from "./interrupt.js";
 import {
   defineSettingFlags,
   defineWorkloadFlags,
-  guestArgumentCount,
   loadWorkload,
   type MachineFlags,
   setupFor,
@@ -63,7 +62,7 @@ export function define(command: Command): void {
 }
 
 async function run(words: string[], flags: RunFlags): Promise<void> {
-  const workload = loadWorkload(words, guestArgumentCount(), flags);
+  const workload = loadWorkload(words, flags);
   const system = new System(await setupFor(workload, flags));
   const watch = parseWatch(flags.watch, workload.programs[0]?.program);
   const window = parseWindow(flags.window);

@@ -12,7 +12,7 @@ export interface StoryLine extends Sentence {
   readonly heading: boolean;
 }
 
-/** Each of these is a story by itself, unless it happens in the middle of a fault. */
+/** Each of these starts a story of its own. */
 const OPENERS: ReadonlySet<EventType> = new Set([
   "fork",
   "exec",
@@ -35,7 +35,7 @@ export class Narrator {
   /** The fault that each process is in the middle of. */
   private readonly faults = new Map<number, MachineEvent<"fault">>();
 
-  /** Forgets the story so far, as after a jump in time. */
+  /** Forgets the story so far. */
   reset(): void {
     this.teller = undefined;
     this.faults.clear();
@@ -50,7 +50,7 @@ export class Narrator {
     const continues = this.teller === pid || (this.teller !== undefined && ASIDES.has(type));
     if (type === "restart" || type === "exit") this.faults.delete(pid);
     if (type === "fault") this.faults.set(pid, event);
-    if (!continues || type === "restart" || OPENERS.has(type)) this.teller = pid;
+    if (!continues || OPENERS.has(type)) this.teller = pid;
     if (
       type === "restart" ||
       type === "walk" ||

@@ -17,7 +17,7 @@ import type { Frame } from "./memory/frame.js";
 import { FrameTable } from "./memory/frame-table.js";
 import { PAGES_PER_INSTRUCTION, Pins } from "./memory/pins.js";
 import { Replacement } from "./memory/replacement.js";
-import { FIRST_FILE_BLOCK, Swap } from "./memory/swap.js";
+import { Swap, slotAt } from "./memory/swap.js";
 import { TlbControl } from "./memory/tlb-control.js";
 import type { KernelOptions } from "./options.js";
 import { runDaemon } from "./pressure/daemon.js";
@@ -178,7 +178,7 @@ export class Kernel {
     this.log.note("disk", 0, () => ({
       write,
       frame,
-      slot: block < FIRST_FILE_BLOCK ? block : null,
+      slot: slotAt(block),
       starts,
       ends,
     }));

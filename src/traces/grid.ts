@@ -24,12 +24,13 @@ export interface GridColumn {
 }
 
 export function buildGrid(
-  references: Int32Array,
+  opening: ArrayLike<number>,
   nameOf: (id: number) => string,
   choice: PolicyChoice,
   frameCount: number,
   options: ReplayOptions,
 ): GridColumn[] {
+  const references = Int32Array.from(opening);
   const future = choice.needsFuture ? nextUses(references, references.length) : undefined;
   const replayer = new Replayer(choice, frameCount, options, future);
   const { policy, pages } = replayer;

@@ -1,6 +1,6 @@
 import { InputError } from "../base/input-error.js";
 import { byteSize } from "../base/numbers.js";
-import { detectEncoding } from "../base/text.js";
+import { detectEncoding, utf8 } from "../base/text.js";
 
 /** A reference string is all on one line, so a line may be long. */
 export const MAX_LINE_BYTES = 32 * 2 ** 20;
@@ -19,11 +19,7 @@ export class LineBlocks {
 
   push(chunk: Uint8Array): void {
     if (this.decoder) {
-      this.split(
-        this.decoder === "none"
-          ? chunk
-          : new TextEncoder().encode(this.decoder.decode(chunk, { stream: true })),
-      );
+      this.split(this.decoder === "none" ? chunk : utf8(this.decoder.decode(chunk, { stream: true })));
       return;
     }
     this.keep(chunk);

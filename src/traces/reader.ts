@@ -3,6 +3,7 @@ import { PAGE_SIZE } from "../base/page.js";
 import { decodeText, printable, quote } from "../base/text.js";
 import { detectFormat } from "./detect.js";
 import { cleanLine, type Format, LINE_READERS, type LineSink } from "./formats.js";
+import { MAX_GRID_REFERENCES } from "./grid.js";
 import { layoutOf } from "./layout.js";
 import { LineBlocks } from "./lines.js";
 import { Pages, type ReferenceSink } from "./pages.js";
@@ -24,6 +25,8 @@ const LINES_TO_DETECT_FROM = 200;
 /** Reads a trace of any size a chunk at a time, and passes its references on. */
 export class TraceReader implements LineSink {
   readonly pages = new Pages();
+  /** The first references, as many as a grid can show. */
+  readonly opening: number[] = [];
   references = 0;
   writes = 0;
   format: Format | undefined;
@@ -111,6 +114,7 @@ export class TraceReader implements LineSink {
     const count = this.batched;
     this.batched = 0;
     this.references += count;
+    this.opening.push(...this.batch.subarray(0, Math.min(count, MAX_GRID_REFERENCES - this.opening.length)));
     try {
       this.sink(this.batch.subarray(0, count));
     } catch (error) {

@@ -140,7 +140,7 @@ async function tick(context: Context, count: number): Promise<void> {
   for (let shown = 0; system.cycle < last && shown < ACTIVITIES_PER_COMMAND; shown++) {
     let halt = await pursue(context, { cycle: system.cycle + 1 }, teller);
     const { remaining } = system.machine;
-    // The last cycle is left out of the story for now, so that what follows the activity is told after it.
+    // The teller hears nothing of these cycles yet, so that what follows the activity is told after it.
     while (halt?.reason === "arrived" && system.cycle < last && system.machine.remaining > 0) {
       halt = debug.proceed({ cycle: Math.min(last, system.cycle + remaining) }) ?? halt;
     }

@@ -1,4 +1,5 @@
 import { PAGE_SIZE, pagesFor } from "../../base/page.js";
+import { utf8 } from "../../base/text.js";
 import type { Disk } from "../../hardware/disk.js";
 import { fail } from "../abi.js";
 import { FIRST_FILE_BLOCK } from "../memory/swap.js";
@@ -41,8 +42,7 @@ export class FileStore {
   }
 
   create(name: string): File {
-    if (name.split("/").some((part) => new TextEncoder().encode(part).length > MAX_NAME_BYTES))
-      fail("ENAMETOOLONG");
+    if (name.split("/").some((part) => utf8(part).length > MAX_NAME_BYTES)) fail("ENAMETOOLONG");
     if (name === "") fail("EISDIR");
     for (const other of this.byName.keys()) {
       if (other.startsWith(`${name}/`)) fail("EISDIR");

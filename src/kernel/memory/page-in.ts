@@ -6,7 +6,7 @@ import type { Process } from "../process.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Frame, SharedMemory } from "./frame.js";
 import type { Region } from "./regions.js";
-import { FIRST_FILE_BLOCK } from "./swap.js";
+import { slotAt } from "./swap.js";
 
 /** Where a page is to be had. */
 export interface Whereabouts {
@@ -61,7 +61,7 @@ export function startRead(
     const { file, index } = frame.identity();
     return {
       frame: frame.number,
-      slot: where.block < FIRST_FILE_BLOCK ? where.block : null,
+      slot: slotAt(where.block),
       file,
       index,
       ahead,

@@ -4,6 +4,11 @@ import type { Frame } from "./frame.js";
 /** Slots are the disk's blocks from 1 up. Files' blocks start here. */
 export const FIRST_FILE_BLOCK = 2 ** 31;
 
+/** The slot that a disk block is, unless it is a file's. */
+export function slotAt(block: number): number | null {
+  return block < FIRST_FILE_BLOCK ? block : null;
+}
+
 /** The swap area. After a fork several entries can name one slot, so slots are counted. */
 export class Swap {
   /** For each slot in use, how many entries name it. It is 0 when only a frame is keeping the slot. */

@@ -19,7 +19,6 @@ export interface Question {
 
 export interface Findings {
   readonly description: string;
-  readonly references: number;
   readonly results: readonly ReplayResult[];
   readonly chosen: Question["chosen"];
   readonly grid: readonly GridColumn[] | null;
@@ -45,13 +44,11 @@ async function answer({ trace, format, policies, frames, chosen }: Question): Pr
     throw new InputError(`Frames may list at most ${MAX_SIZES} sizes; take steps, as in 16-4096:16`);
   const options = { tick: DEFAULT_TICK, seed: 1 };
   const sweep = new Sweep(choices, sizes, options);
-  const opening: number[] = [];
   const isTyped = typeof trace === "string";
   const reader = new TraceReader(
     { name: isTyped ? "The reference string" : trace.name, format, isTyped },
     (references) => {
       sweep.play(references);
-      opening.push(...references.subarray(0, MAX_GRID_REFERENCES - opening.length));
     },
   );
   const chunks = (await bytesOf(trace)).getReader();
@@ -63,10 +60,9 @@ async function answer({ trace, format, policies, frames, chosen }: Question): Pr
   const fits = reader.references <= MAX_GRID_REFERENCES && size <= MAX_GRID_FRAMES;
   return {
     description: whatWasRead(reader),
-    references: reader.references,
     results: sweep.finish(reader.pages.count),
     chosen: { policy: choice.name, frames: size },
-    grid: fits ? buildGrid(Int32Array.from(opening), (id) => reader.nameOf(id), choice, size, options) : null,
+    grid: fits ? buildGrid(reader.opening, (id) => reader.nameOf(id), choice, size, options) : null,
   };
 }
 

@@ -91,7 +91,6 @@ export function translationOf({ machine, settings }: System) {
             hit: mmu.hit,
             matching,
             ways: ways.slice(firstWay, firstWay + WAYS_DRAWN),
-            wayCount: ways.length,
           },
     isWalking: hasBegun && walk !== undefined,
     upper: rowsAt("pde", "anchor"),
