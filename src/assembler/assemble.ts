@@ -2,10 +2,10 @@ import { InputError } from "../base/input-error.js";
 import { printable, quote } from "../base/text.js";
 import { type OutputSection, writeElf } from "../elf/write.js";
 import { Expander, type IncludeReader } from "./expander.js";
-import { AREAS, type Area, type Item } from "./layout.js";
+import { AREAS, type Area, type Item, Layout } from "./layout.js";
 import { Mistakes } from "./mistakes.js";
 import { Mistake, type SourceLine, usersOwn } from "./statement.js";
-import type { Position } from "./symbols.js";
+import { type Position, Symbols } from "./symbols.js";
 import { Translator } from "./translator.js";
 
 export interface Assembled {
@@ -14,7 +14,14 @@ export interface Assembled {
   readonly lines: ReadonlyMap<number, SourceLine>;
 }
 
-/** Follows the text, so that running off its end exits with 0. */
+/** `name` is what messages call it. */
+export interface Source {
+  readonly name: string;
+  readonly content: string | Uint8Array;
+  readonly include?: IncludeReader | undefined;
+}
+
+/** Follows each file's text, so that running off its end exits with 0. */
 const EXIT = `.section .text.pagewalk
 li a0, 0; li a7, 93; ecall`;
 
@@ -22,48 +29,54 @@ li a0, 0; li a7, 93; ecall`;
 const CALL_MAIN = `_start: lw a0, 0(sp); addi a1, sp, 4; call main
 li a7, 93; ecall`;
 
-/** Assembles and links one source file. Throws an `InputError` that lists every mistake. */
-export function assembleSource(
-  source: string | Uint8Array,
-  name: string,
-  include?: IncludeReader,
-): Assembled {
-  const mistakes = new Mistakes();
-  const translator = new Translator();
+/** Assembles and links the files of one program. Throws an `InputError` that lists every mistake. */
+export function assembleSources(sources: readonly Source[]): Assembled {
+  const [mistakes, layout] = [new Mistakes(), new Layout()];
+  const addCode = (file: Translator, code: string): void => {
+    file.forgetAliases();
+    new Expander(file, undefined, mistakes).expandFile("start-up code", code, true);
+  };
   try {
-    new Expander(translator, include, mistakes).expandFile(name, source, false);
-    const firstInstruction = translator.layout.itemsOf(".text").find((item) => item.isInstruction);
-    const hasEntry = ["_start", "main"].some((label) => translator.symbols.label(label));
-    addRuntime(translator, mistakes);
-    translator.layout.resolve();
-    for (const constant of translator.constants) mistakes.attempt(() => constant.value());
-    const [text, rodata, data, bss] = AREAS.map((area) => outputSection(translator, area, mistakes));
+    const files = sources.map(({ name, content, include }) => {
+      const file = new Translator(layout);
+      new Expander(file, include, mistakes).expandFile(name, content, false);
+      return file;
+    });
+    const firstInstruction = layout.itemsOf(".text").find((item) => item.isInstruction);
+    const [start, main] = ["_start", "main"].map((name) => homeOf(name, files));
+    for (const file of files) addCode(file, file === main && !start ? `${EXIT}\n${CALL_MAIN}` : EXIT);
+    link(files, layout, mistakes);
+    layout.resolve();
+    for (const constant of files.flatMap(({ constants }) => constants))
+      mistakes.attempt(() => constant.value());
+    const [text, rodata, data, bss] = AREAS.map((area) => outputSection(files, layout, area, mistakes));
     mistakes.throwIfAny();
 
-    const entry = (hasEntry ? translator.symbols.label("_start") : firstInstruction)?.address;
+    const entry = ((start ?? main)?.symbols.label("_start") ?? firstInstruction)?.address;
     if (entry === undefined)
-      throw new InputError(`${printable(name)}: there is no instruction in .text to run`);
+      throw new InputError(`${printable(sources[0]?.name ?? "")}: there is no instruction in .text to run`);
     const segments = [
       [text, rodata],
       [data, bss],
     ].map((sections) => sections.filter((section) => section !== undefined));
-    return { elf: writeElf(entry, segments), lines: lineMap(translator) };
+    return { elf: writeElf(entry, segments), lines: lineMap(layout) };
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
     throw mistakes.toError(error);
   }
 }
 
-function addRuntime(translator: Translator, mistakes: Mistakes): void {
-  const { symbols, layout } = translator;
-  const needsStart = symbols.label("main") && !symbols.isDefined("_start");
-  translator.forgetAliases();
-  new Expander(translator, undefined, mistakes).expandFile(
-    "start-up code",
-    needsStart ? `${EXIT}\n${CALL_MAIN}` : EXIT,
-    true,
-  );
+/** The file that exports the label, or else the first that has it. */
+function homeOf(label: string, files: readonly Translator[]): Translator | undefined {
+  const having = files.filter(({ symbols }) => symbols.label(label));
+  return having.find(({ symbols }) => symbols.isGlobal(label)) ?? having[0];
+}
 
+function link(files: readonly Translator[], layout: Layout, mistakes: Mistakes): void {
+  Symbols.link(
+    files.map(({ symbols }) => symbols),
+    (mistake) => mistakes.add(mistake),
+  );
   const { ".text": text, ".data": data, ".bss": bss } = layout.extents;
   const linkerSymbols = {
     _etext: text.end,
@@ -72,14 +85,20 @@ function addRuntime(translator: Translator, mistakes: Mistakes): void {
     _end: bss.end,
     __global_pointer$: data,
   };
-  for (const [name, position] of Object.entries(linkerSymbols)) symbols.provide(name, position);
-  symbols.close();
+  for (const { symbols } of files) {
+    for (const [name, position] of Object.entries(linkerSymbols)) symbols.provide(name, position);
+  }
 }
 
-function outputSection(translator: Translator, area: Area, mistakes: Mistakes): OutputSection | undefined {
-  const { address, end } = translator.layout.extents[area];
+function outputSection(
+  files: readonly Translator[],
+  layout: Layout,
+  area: Area,
+  mistakes: Mistakes,
+): OutputSection | undefined {
+  const { address, end } = layout.extents[area];
   const size = Math.max(0, end.address - address);
-  const items = translator.layout.itemsOf(area);
+  const items = layout.itemsOf(area);
   const bytes = area === ".bss" ? undefined : new Uint8Array(size);
   for (const item of items) {
     const offset = (item.address ?? 0) - address;
@@ -91,7 +110,8 @@ function outputSection(translator: Translator, area: Area, mistakes: Mistakes): 
   }
   if (size === 0) return undefined;
   const members = new Set<Position>(items);
-  const symbols = [...translator.symbols.labels()]
+  const symbols = files
+    .flatMap((file) => [...file.symbols.labels()])
     .filter(([name, label]) => members.has(label) && !/^(\d|\.L)/.test(name))
     .map(([name, label]) => ({ name, address: label.address ?? 0 }));
   const writable = area === ".data" || area === ".bss";
@@ -110,7 +130,7 @@ function checkIsZero({ write, size, place, sizeAt }: Item): void {
   );
 }
 
-function lineMap({ layout }: Translator): Map<number, SourceLine> {
+function lineMap(layout: Layout): Map<number, SourceLine> {
   const lines = new Map<number, SourceLine>();
   for (const { isInstruction, place, address = 0, size } of AREAS.flatMap((area) => layout.itemsOf(area))) {
     const { file, line } = usersOwn(place.statement);

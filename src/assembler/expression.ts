@@ -130,7 +130,8 @@ export class ExpressionParser {
       const [left, right] = [formula, this.binary(tokens, operator.level + 1)];
       formula = (evaluation) => {
         const value = operator.apply(deeper(evaluation, mark, left), deeper(evaluation, mark, right), mark);
-        if (BigInt.asUintN(64, value) === value || BigInt.asIntN(64, value) === value) return value;
+        if (BigInt.asUintN(64, value) === value || BigInt.asIntN(64, value) === value)
+          return BigInt.asIntN(64, value);
         throw new Mistake(mark, "the result does not fit in 64 bits");
       };
     }
@@ -215,7 +216,8 @@ function integer(token: Token): bigint {
   }
   const value = text.length > 80 ? undefined : BigInt(/^0\d/.test(text) ? `0o${text}` : text);
   if (value === undefined || value >> 64n) throw new Mistake(token, `${quote(text)} does not fit in 64 bits`);
-  return value;
+  // As in GNU as, arithmetic is on 64 bits, so 0xfffffffffffffff9 is -7.
+  return BigInt.asIntN(64, value);
 }
 
 function character(token: Token): bigint {

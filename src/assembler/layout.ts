@@ -27,6 +27,7 @@ export interface Item extends Position {
 }
 
 export interface Section {
+  readonly file: number;
   /** Absent for debugging information and the like, which is left out. */
   readonly area: Area | undefined;
   readonly items: Item[];
@@ -45,15 +46,23 @@ export class Layout {
     AREAS.map((area) => [area, { address: 0, end: { address: 0 } }]),
   ) as Record<Area, Extent>;
   private readonly sections = new Map<string, Section>();
-  section: Section = this.open(".text", ".text");
+  private files = 0;
+  section: Section = { file: 0, area: undefined, items: [], alignment: 1 };
   /** How many of the section's last items are labels that still wait for their value. */
   private waitingLabels = 0;
   private itemCount = 0;
 
+  /** Each source file has sections of its own, which stay together. Returns the file's number. */
+  beginFile(): number {
+    this.open(this.files, ".text", ".text");
+    return this.files++;
+  }
+
   /** Makes the section current, and creates it if it is new. */
-  open(name: string, area: Area | undefined): Section {
-    const section = this.sections.get(name) ?? { area, items: [], alignment: area === ".text" ? 4 : 1 };
-    this.sections.set(name, section);
+  open(file: number, name: string, area: Area | undefined): Section {
+    const key = `${file} ${name}`;
+    const section = this.sections.get(key) ?? { file, area, items: [], alignment: area === ".text" ? 4 : 1 };
+    this.sections.set(key, section);
     this.enter(section);
     return section;
   }
@@ -172,7 +181,9 @@ export class Layout {
   }
 
   private sectionsOf(area: Area): Section[] {
-    return [...this.sections.values()].filter((section) => section.area === area);
+    return [...this.sections.values()]
+      .filter((section) => section.area === area)
+      .sort((a, b) => a.file - b.file);
   }
 }
 

@@ -10,5 +10,6 @@ export const LIMITS = {
   expressionDepth: 500,
   /** Text and initialised data. `.bss` may be as large as the address space allows. */
   outputBytes: 128 * 2 ** 20,
+  linkedFiles: 256,
   reportedMistakes: 50,
 } as const;

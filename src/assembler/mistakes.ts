@@ -7,7 +7,7 @@ export class Mistakes {
   private readonly found = new Map<string, Diagnostic>();
   private repeats = 0;
 
-  private add(mistake: Mistake): void {
+  add(mistake: Mistake): void {
     const diagnostic = mistake.diagnostic();
     const key = `${diagnostic.file}:${diagnostic.line}:${diagnostic.column}:${mistake.message}`;
     if (this.found.has(key)) this.repeats++;

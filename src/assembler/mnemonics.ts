@@ -64,6 +64,9 @@ function viaPc({ value, pc }: Written, base: number, finish: (imm: number) => nu
   return [word("auipc", { rd: base, imm: high }), finish(low)];
 }
 
+/** A smaller number is taken for an offset, and is refused if it is too large for one. */
+const LOWEST_ADDRESS = 0x10000;
+
 const OPPOSITE_BIT = 1 << 12;
 
 function branch(
@@ -96,10 +99,16 @@ const FORMS_OF_FORMAT: Record<Format, (name: string) => void> = {
   load: (name) => {
     single(name, "rm", name, (w) => ({ rd: w.a, rs1: w.b, imm: twelveBits(w) }));
     form(name, "re", (w) => viaPc(w, w.a, (imm) => word(name, { rd: w.a, rs1: w.a, imm })), 2);
+    single(name, "rer", name, (w) => ({ rd: w.a, rs1: w.b, imm: twelveBits(w) }));
   },
   store: (name) => {
     single(name, "rm", name, (w) => ({ rs2: w.a, rs1: w.b, imm: twelveBits(w) }));
-    form(name, "rer", (w) => viaPc(w, w.b, (imm) => word(name, { rs2: w.a, rs1: w.b, imm })), 2);
+    // `sw t1 8 sp` has an offset and a base. `sw t1, label, t2` has an address and a spare register.
+    const expand = (w: Written): number[] => {
+      const store = (imm: number): number => word(name, { rs2: w.a, rs1: w.b, imm });
+      return Math.abs(w.value.word()) < LOWEST_ADDRESS ? [store(twelveBits(w))] : viaPc(w, w.b, store);
+    };
+    form(name, "rer", expand, "varies");
   },
   jump: (name) => {
     single(name, "re", name, (w) => ({ rd: w.a, imm: jumpOffset(w, w.pc) }));

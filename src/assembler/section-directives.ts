@@ -33,7 +33,7 @@ const section: Directive = (translator, tokens, place) => {
   const rest = tokens.takeRest();
   const flags = rest.find(({ kind }) => kind === "string")?.text;
   const zeros = rest.some(({ text }) => text === "nobits");
-  switchTo(translator, () => translator.layout.open(name, areaOf(name, flags, zeros)));
+  switchTo(translator, () => translator.layout.open(translator.file, name, areaOf(name, flags, zeros)));
 };
 
 /** RARS lets an address follow, as in `.data 0x10020000`. GNU's subsection numbers are small. */
@@ -42,7 +42,7 @@ function standard(area: Area): Directive {
     const number = tokens.atEnd ? 0 : translator.expressions.parse(tokens).word() >>> 0;
     const isAddress = number > 8192;
     switchTo(translator, () =>
-      translator.layout.open(number === 0 || isAddress ? area : `${area} ${number}`, area),
+      translator.layout.open(translator.file, number === 0 || isAddress ? area : `${area} ${number}`, area),
     );
     translator.layout.section.packed = false;
     if (isAddress) advanceTo(translator, place, () => number);
@@ -90,19 +90,23 @@ function align(unit: "bytes" | "bits"): Directive {
   };
 }
 
-const common: Directive = (translator, tokens, place) => {
-  const { layout, expressions } = translator;
-  const name = tokens.name();
-  tokens.accept(",");
-  const size = expressions.parse(tokens).within(0, 2 ** 32 - 1, "a size");
-  const alignment = tokens.accept(",") ? byteAlignment(translator, tokens) : 8;
-  const current = layout.section;
-  layout.open(".bss common", ".bss");
-  layout.align(place, alignment);
-  const label = layout.add({ place, size });
-  layout.enter(current);
-  translator.symbols.defineLabel(name.text, name, label);
-};
+/** Files that each have a `.comm` of one name share the largest. An `.lcomm` is the file's own. */
+const common =
+  (isShared: boolean): Directive =>
+  (translator, tokens, place) => {
+    const { layout, expressions } = translator;
+    const name = tokens.name();
+    tokens.accept(",");
+    const size = expressions.parse(tokens).within(0, 2 ** 32 - 1, "a size");
+    const alignment = tokens.accept(",") ? byteAlignment(translator, tokens) : 8;
+    const current = layout.section;
+    layout.open(translator.file, ".bss common", ".bss");
+    layout.align(place, alignment);
+    const label = layout.add({ place, size });
+    layout.enter(current);
+    translator.symbols.defineLabel(name.text, name, label);
+    if (isShared) translator.symbols.declareCommon(name.text, size);
+  };
 
 export const SECTION_DIRECTIVES: Readonly<Record<string, Directive>> = {
   ".text": standard(".text"),
@@ -128,6 +132,6 @@ export const SECTION_DIRECTIVES: Readonly<Record<string, Directive>> = {
   },
   ".p2align": align("bits"),
   ".balign": align("bytes"),
-  ".comm": common,
-  ".lcomm": common,
+  ".comm": common(true),
+  ".lcomm": common(false),
 };

@@ -20,10 +20,13 @@ export interface Position {
 
 /** One meaning of a name. `.set` and numeric labels give a name several, one after another. */
 interface Binding {
-  formula?: Formula;
-  label?: Position;
+  formula?: Formula | undefined;
+  label?: Position | undefined;
   definedAt?: Place;
 }
+
+/** Whether other files see a name. A weak one gives way to a global one. */
+export type Scope = "local" | "weak" | "global";
 
 export function deeper(evaluation: Evaluation, place: Place, formula: Formula): bigint {
   if (++evaluation.depth > LIMITS.expressionDepth) throw tooDeep(place);
@@ -41,17 +44,50 @@ export function addressOf(position: Position, place: Place): bigint {
   throw new Mistake(place, "a constant is needed here, and addresses are not known yet");
 }
 
+/** The names of one source file. */
 export class Symbols {
   private readonly current = new Map<string, Binding>();
   /** What `1f` refers to, for each number, until the next `1:` is reached. */
   private readonly upcoming = new Map<string, Binding>();
   /** A search for the nearest name is slow, and only the first few mistakes are shown. */
   private suggestionsLeft = 4 * LIMITS.reportedMistakes;
-  private complete = false;
+  /** How strong a claim each name has in other files: Infinity if it is global, and less if it is weak. */
+  private readonly claims = new Map<string, number | "local">();
+  /** Every file of the program, once they have all been read. What is undefined then will stay so. */
+  private files: readonly Symbols[] | undefined;
 
-  /** Called when the whole source has been read: what is undefined now will stay so. */
-  close(): void {
-    this.complete = true;
+  /** Gives each name that a file leaves undefined, or defines weakly, the meaning that another exports. */
+  static link(files: readonly Symbols[], complain: (mistake: Mistake) => void): void {
+    const exported = new Map<string, { binding: Binding; claim: number }>();
+    for (const { claims, current } of files) {
+      for (const [name, claim] of claims) {
+        const [binding, rival] = [current.get(name), exported.get(name)];
+        if (claim === "local" || !binding?.definedAt) continue;
+        if (claim > (rival?.claim ?? -1)) exported.set(name, { binding, claim });
+        else if (claim === Infinity) complain(alreadyDefined(name, binding.definedAt, rival?.binding));
+      }
+    }
+    for (const file of files) {
+      file.files = files;
+      for (const [name, binding] of file.current) {
+        const winner = exported.get(name)?.binding;
+        const givesWay = !binding.definedAt || typeof file.claims.get(name) === "number";
+        if (winner && givesWay) Object.assign(binding, { label: winner.label, formula: winner.formula });
+      }
+    }
+  }
+
+  declare(name: string, scope: Scope): void {
+    if (scope === "global" && typeof this.claims.get(name) === "number") return;
+    this.claims.set(name, scope === "local" ? scope : scope === "weak" ? 0 : Infinity);
+  }
+
+  declareCommon(name: string, size: number): void {
+    if (this.claims.get(name) !== "local") this.claims.set(name, size);
+  }
+
+  isGlobal(name: string): boolean {
+    return this.claims.get(name) === Infinity && this.isDefined(name);
   }
 
   isDefined(name: string): boolean {
@@ -63,7 +99,7 @@ export class Symbols {
   }
 
   *labels(): Iterable<[string, Position]> {
-    for (const [name, { label }] of this.current) if (label) yield [name, label];
+    for (const [name, { label, definedAt }] of this.current) if (label && definedAt) yield [name, label];
   }
 
   defineLabel(name: string, place: Place, label: Position): void {
@@ -82,7 +118,8 @@ export class Symbols {
 
   /** Gives a name a meaning, unless the program has given it one. */
   provide(name: string, label: Position): void {
-    if (!this.isDefined(name)) entry(this.current, name).label = label;
+    const binding = entry(this.current, name);
+    if (!binding.formula) binding.label ??= label;
   }
 
   reference(token: Token): Formula {
@@ -109,9 +146,7 @@ export class Symbols {
 
   private unused(name: string, place: Place): Binding {
     const binding = entry(this.current, name);
-    const earlier = binding.definedAt?.statement.line;
-    if (earlier)
-      throw new Mistake(place, `${quote(name)} is already defined at ${earlier.file}:${earlier.line}`);
+    if (binding.definedAt) throw alreadyDefined(name, place, binding);
     return binding;
   }
 
@@ -121,11 +156,20 @@ export class Symbols {
     }
     if (registerNumber(text) !== undefined)
       return `expected a number or a label, found the register '${text}'`;
-    if (!this.complete) return `${quote(text)} must be defined before this line`;
+    if (!this.files) return `${quote(text)} must be defined before this line`;
     if (this.suggestionsLeft-- <= 0) return `${quote(text)} is not defined`;
     const names = [...this.current.keys()].filter((name) => this.isDefined(name) && !/^\d/.test(name));
-    return `${quote(text)} is not defined${didYouMean(text, [...names, ...REGISTER_NAMES])}`;
+    const home = this.files.find((file) => file.isDefined(text))?.current.get(text)?.definedAt?.statement
+      .line.file;
+    if (home) return `${quote(text)} belongs to ${home} alone; write .globl ${text} there`;
+    const nearest = didYouMean(text, [...names, ...REGISTER_NAMES]);
+    return `${quote(text)} is not defined${nearest ? `${nearest} If` : "; if"} it is in another file, give --link FILE`;
   }
+}
+
+function alreadyDefined(name: string, place: Place, earlier: Binding | undefined): Mistake {
+  const { file, line } = earlier?.definedAt?.statement.line ?? {};
+  return new Mistake(place, `${quote(name)} is already defined at ${file}:${line}`);
 }
 
 function entry(bindings: Map<string, Binding>, name: string): Binding {

@@ -5,18 +5,18 @@ import { DATA_DIRECTIVES } from "./data-directives.js";
 import type { Head } from "./expander.js";
 import { type Expression, ExpressionParser } from "./expression.js";
 import { addInstruction } from "./instruction.js";
-import { Layout, type Section } from "./layout.js";
+import type { Layout, Section } from "./layout.js";
 import { MNEMONICS } from "./mnemonics.js";
 import { SECTION_DIRECTIVES } from "./section-directives.js";
 import { Mistake, type Place } from "./statement.js";
-import { Symbols } from "./symbols.js";
+import { type Scope, Symbols } from "./symbols.js";
 import { type Token, Tokens } from "./tokens.js";
 
 export type Directive = (translator: Translator, tokens: Tokens, place: Place) => void;
 
-/** These speak to a linker or a debugger, and a program of one file needs neither. */
+/** These speak to a debugger or a dynamic linker. */
 const IGNORED =
-  /^\.(cfi_\w+|glob[a]?l|local|weak|hidden|protected|internal|extern|type|size|file|loc|ident|option|attribute|addrsig(_sym)?|variant_cc|warning|print|n?o?list)$/;
+  /^\.(cfi_\w+|hidden|protected|internal|extern|type|size|file|loc|ident|option|attribute|addrsig(_sym)?|variant_cc|warning|print|n?o?list)$/;
 
 const MAX_ALIAS_TOKENS = 16;
 
@@ -26,10 +26,20 @@ const assign: Directive = (translator, tokens) => {
   translator.assign(name, tokens);
 };
 
+function visibility(scope: Scope): Directive {
+  return ({ symbols }, tokens) => {
+    for (const { kind, text } of tokens.takeRest()) if (kind === "name") symbols.declare(text, scope);
+  };
+}
+
 const DIRECTIVES = new Map<string, Directive>([
   ...Object.entries(DATA_DIRECTIVES),
   ...Object.entries(SECTION_DIRECTIVES),
   ...[".equ", ".set", ".equiv", ".eqv"].map((name) => [name, assign] as const),
+  [".globl", visibility("global")],
+  [".global", visibility("global")],
+  [".weak", visibility("weak")],
+  [".local", visibility("local")],
   [
     ".error",
     (_, tokens, place) => {
@@ -38,9 +48,9 @@ const DIRECTIVES = new Map<string, Directive>([
   ],
 ]);
 
+/** There is one for each source file. They share the layout. */
 export class Translator {
   readonly symbols = new Symbols();
-  readonly layout = new Layout();
   readonly expressions = new ExpressionParser(this.symbols, () =>
     this.layout.add({ place: this.place ?? panic("no statement is being read"), size: 0 }),
   );
@@ -48,7 +58,8 @@ export class Translator {
   readonly constants: Expression[] = [];
   /** As in RARS, `.word` aligns itself. Compilers lay out their own data, and expect no help. */
   alignsValues = true;
-  previousSection: Section = this.layout.section;
+  previousSection: Section;
+  readonly file: number;
   readonly sectionStack: Section[] = [];
   /** RARS's `.eqv` can name a register or any other text. */
   private readonly aliases = new Map<string, readonly Token[]>();
@@ -56,12 +67,17 @@ export class Translator {
   /** In RARS, a line of bare values continues the data directive above it. */
   private continued: Directive | undefined;
 
+  constructor(readonly layout: Layout) {
+    this.file = layout.beginFile();
+    this.previousSection = layout.section;
+  }
+
   forgetAliases(): void {
     this.aliases.clear();
   }
 
   names(): string[] {
-    return [...MNEMONICS.keys(), ...DIRECTIVES.keys(), ".globl", ".global"];
+    return [...MNEMONICS.keys(), ...DIRECTIVES.keys()];
   }
 
   label(name: string, place: Place): void {
@@ -74,8 +90,8 @@ export class Translator {
     if (at >= statement.text.trimEnd().length || IGNORED.test(text)) return true;
     this.place = head;
     const directive = DIRECTIVES.get(text);
-    if (!this.layout.section.area && !Object.hasOwn(SECTION_DIRECTIVES, text) && directive !== assign)
-      return true;
+    const isAboutNames = directive === assign || /^\.(globa?l|weak|local)$/.test(text);
+    if (!this.layout.section.area && !Object.hasOwn(SECTION_DIRECTIVES, text) && !isAboutNames) return true;
 
     const tokens = new Tokens(statement, at, directive === assign ? undefined : this.aliases);
     const first = tokens.peek();

@@ -1,23 +1,79 @@
-/** Rows as a spreadsheet or a script saves them. */
+/** Rows as a spreadsheet, a script or a slide has them. */
+import { InputError } from "./input-error.js";
+import { quote } from "./text.js";
 
-/** Splits at the row's own separator, and takes the quotes off. A number loses its "1,200" or "7.0" dress. */
-export function cellsOf(row: string, separator: string): string[] {
-  const cells =
-    row.match(new RegExp(`(?<=^|${separator})(?: *"[^"]*" *(?=${separator}|$)|[^${separator}]*)`, "g")) ?? [];
-  return cells.map((cell) => plainNumber(cell.replaceAll('"', "").trim()));
-}
-
-export function separatorOf(row: string): string {
-  return /[\t;]/.exec(row)?.[0] ?? ",";
-}
-
-export const GROUPED_NUMBER = /^[1-9]\d{0,2}(,\d{3})+$/;
-
-function plainNumber(cell: string): string {
-  return GROUPED_NUMBER.test(cell) ? cell.replaceAll(",", "") : cell.replace(/^(\d+)\.0+$/, "$1");
-}
-
-/** A row with no data: blank, only separators, Excel's `sep=` line, or a Markdown fence. */
+/** A row with no data: blank, only separators, a rule, Excel's `sep=` line, a Markdown fence, or DOS's ^Z. */
 export function isFiller(row: string): boolean {
-  return /^([\s,;"]*|sep=.|```\w*)$/.test(row);
+  return /^([\s,;|"]*|[\s|+:]*[-=_]{3}[-=_\s|+:]*|"?sep=.?"?|```\w*)$/.test(row) || row === "\x1a";
+}
+
+/** Drops what follows a `#` or `//` that is not in quotes. */
+export function withoutComment(row: string): string {
+  if (!row.includes("#") && !row.includes("//")) return row;
+  if (/(^|[,;\t"])#(N\/A|[A-Z/0]+[!?]|#{3,})"?([,;\t]|$)/.test(row) && !/^#+$/.test(row))
+    throw new InputError(`${quote(row)} is not data, but a spreadsheet's error`);
+  const comment = [...row.matchAll(/"[^"#][^"]*"|"?#|\/\//g)].find(([text]) => /^("?#|\/\/)$/.test(text));
+  return row.slice(0, comment?.index).trimEnd();
+}
+
+/** A space stands for any run of spaces. */
+export function separatorOf(row: string): string {
+  const unquoted = row.replace(/"[^"]*"/g, "");
+  return ["\t", ";", "|", ","].find((mark) => unquoted.includes(mark)) ?? " ";
+}
+
+const CELLS = new Map([
+  ...["\t", ";", "|", ","].map((mark) => {
+    const cell = `(?<=^|[${mark}])(?: *=?"(?:[^"]|"")*" *(?=[${mark}]|$)|[^${mark}]*)`;
+    return [mark, new RegExp(cell, "g")] as const;
+  }),
+  [" ", /"[^"]*"|\S+/g],
+]);
+
+/** Splits the row, keeps its empty cells, and takes the quotes off. */
+export function cellsOf(row: string, separator: string): string[] {
+  const cells = (separator === " " ? joinDigitGroups(row) : row).match(CELLS.get(separator) ?? "") ?? [];
+  return cells.map((cell) => plainNumber(cell.replace(/^\s*[=']|"/g, "").trim()));
+}
+
+/** "1,200", and the same with a space or an apostrophe. */
+export const GROUPED_NUMBER = /^[1-9]\d{0,2}([,\s'’]\d{3})+$/;
+
+/** Undoes a spreadsheet's formats: "1,200", "7.0" and "７". It leaves "1.000", which could be 1 or 1000. */
+export function plainNumber(written: string): string {
+  const cell = /^[０-９]+$/.test(written) ? written.normalize("NFKC") : written;
+  if (GROUPED_NUMBER.test(cell)) return cell.replace(/\D/g, "");
+  return /^[1-9]\d{0,2}\.000$/.test(cell) ? cell : cell.replace(/^(\d+)[.,]0+$/, "$1");
+}
+
+const DIGITS_WITH_GAPS = /(?<!\w)\d+(?:[\u00a0\u2007\u2009\u202f'’]\d+)+(?!\w)/g;
+
+/**
+ * Makes one number of "1 024", when its gap is a no-break or thin space. Slides also put no-break
+ * spaces between numbers, so "100 200 300" is several if `areSeveral`, and is otherwise asked about.
+ */
+export function joinDigitGroups(row: string, areSeveral = false): string {
+  return row.replace(DIGITS_WITH_GAPS, (digits) => {
+    if (!GROUPED_NUMBER.test(digits)) return digits;
+    if (!/^\d{3}(\u00a0[1-9]\d\d){2,}$/.test(digits)) return digits.replace(/\D/g, "");
+    if (areSeveral) return digits;
+    throw new InputError(
+      `${quote(digits)} has no-break spaces, so it could be one number or several; take them out, or give --format pages for several`,
+    );
+  });
+}
+
+/** Whether the row ends inside a quoted cell, which then goes on in the next line. */
+export function endsInsideQuotes(row: string): boolean {
+  return row.includes('"') && /(^|[,;\t])"/.test(row.replace(/(^|[,;\t])"(?:[^"]|"")*"(?!")/g, "$1"));
+}
+
+/** "virt_addr", "VirtAddr" and "Virt. addr?" all give ["virt", "addr"]. */
+export function wordsOfHeading(heading: string): string[] {
+  return (
+    heading
+      .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ")
+      .toLowerCase()
+      .match(/\p{L}+/gu) ?? []
+  );
 }

@@ -1,3 +1,6 @@
+import { InputError } from "./input-error.js";
+import { quote } from "./text.js";
+
 export function hex(value: number, digits = 8): string {
   return `0x${(value >>> 0).toString(16).padStart(digits, "0")}`;
 }
@@ -35,4 +38,46 @@ export function parseBigInt(text: string): bigint | undefined {
 export function parseInteger(text: string): number | undefined {
   const value = parseBigInt(text);
   return value === undefined ? undefined : Number(value);
+}
+
+export const BASES = [2, 10, 16] as const;
+export type Base = (typeof BASES)[number];
+export const BASE_NAMES: Readonly<Record<Base, string>> = { 2: "binary", 10: "decimal", 16: "hex" };
+
+const DIGITS: Readonly<Record<Base, RegExp>> = {
+  2: /^[01]{1,64}$/,
+  10: /^\d{1,20}$/,
+  16: /^[\da-f]{1,16}$/i,
+};
+const PREFIXES: Readonly<Record<Base, string>> = { 2: "0b", 10: "", 16: "0x" };
+
+/** Whether the number says what its base is: "0x1f", "1fh" or "0b101". */
+export function namesItsBase(text: string): boolean {
+  return /^(0x[\da-f]+|\d[\da-f]*h|0b[01]+)$/i.test(text);
+}
+
+/** A number of up to 64 bits, which is in `base` unless it names another. In hex, "0b10" is four digits. */
+export function parseInBase(text: string, base: Base): number | bigint | undefined {
+  let [digits, radix] = [text, base];
+  if (!DIGITS[base].test(text)) {
+    if (!namesItsBase(text)) return undefined;
+    radix = /^0b[01]+$/i.test(text) ? 2 : 16;
+    digits = /h$/i.test(text) ? text.slice(0, -1) : text.slice(2);
+    if (!DIGITS[radix].test(digits)) return undefined;
+  }
+  const value = Number.parseInt(digits, radix);
+  return Number.isSafeInteger(value) ? value : BigInt(PREFIXES[radix] + digits);
+}
+
+/** The base that a heading such as "Frame (hex)" names. */
+export function baseNamedIn(words: readonly string[]): Base | undefined {
+  const names = { 2: /^bin(ary)?$/, 10: /^dec(imal)?$/, 16: /^hex(adecimal)?$/ };
+  return BASES.find((base) => words.some((word) => names[base].test(word)));
+}
+
+/** Its complaint goes on from the name of the flag. */
+export function parseBase(text: string): Base {
+  const base = BASES.find((each) => [String(each), BASE_NAMES[each]].includes(text.trim().toLowerCase()));
+  if (base) return base;
+  throw new InputError(`must be 2, 10 or 16, not ${quote(text)}`);
 }

@@ -1,25 +1,26 @@
 import type { Command } from "commander";
-import { assembleSource } from "../assembler/assemble.js";
+import { assembleSources } from "../assembler/assemble.js";
 import { InputError } from "../base/input-error.js";
 import { printable } from "../base/text.js";
 import { isElf } from "../elf/executable.js";
 import { refuseToOverwrite, saveFile } from "./files.js";
-import { readProgramFile } from "./program-file.js";
+import { examples } from "./flags.js";
+import { defineLinkFlag, readLinkedFiles, readProgramFile } from "./program-file.js";
 
 export function define(command: Command): void {
-  command
-    .description("Assembles and links one source file into a static RV32IM executable.")
+  defineLinkFlag(command)
+    .description("Assembles and links source files into a static RV32IM executable.")
     .argument("<file>", "assembly source, as written for GNU as or RARS")
     .requiredOption("-o, --output <file>", "the ELF file to write")
-    .addHelpText("after", "\nExample:\n  pagewalk asm hello.s -o hello.elf")
-    .action((path: string, { output }: { output: string }) => assembleFile(path, output));
+    .addHelpText("after", examples("asm hello.s -o hello.elf", "asm main.s --link print.s -o main.elf"))
+    .action(assembleFile);
 }
 
-function assembleFile(path: string, output: string): void {
+function assembleFile(path: string, { output, link = [] }: { output: string; link?: string[] }): void {
   const inputs: string[] = [];
-  const { bytes, include } = readProgramFile(path, inputs);
-  if (isElf(bytes)) throw new InputError(`${printable(path)} is already an ELF file`);
-  const { elf } = assembleSource(bytes, path, include);
+  const source = readProgramFile(path, inputs);
+  if (isElf(source.content)) throw new InputError(`${printable(path)} is already an ELF file`);
+  const { elf } = assembleSources([source, ...readLinkedFiles(path, link, inputs)]);
   refuseToOverwrite(output, inputs);
-  saveFile(output, elf);
+  saveFile(output, elf, { isExecutable: true });
 }

@@ -1,3 +1,4 @@
+import { sentencesOf } from "../explain/sentences.js";
 import { LoadedProgram } from "../system/program.js";
 import type { SettingValues } from "../system/settings.js";
 import { type Statistics, statisticsOf } from "../system/statistics.js";
@@ -11,10 +12,17 @@ export interface CompareBrief {
   readonly input: Uint8Array;
 }
 
+interface Outcome {
+  readonly statistics: Statistics;
+  readonly warnings: readonly string[];
+}
+
+const MAX_WARNINGS = 20;
+
 export function compareRunner({
   workload,
   input,
-}: CompareBrief): (settings: SettingValues) => Promise<Statistics> {
+}: CompareBrief): (settings: SettingValues) => Promise<Outcome> {
   const rebuilt = new Map(
     workload.programs.map(({ program }) => [
       program,
@@ -33,11 +41,18 @@ export async function runQuietly(
   workload: Workload,
   settings: SettingValues,
   readInput: () => Uint8Array,
-): Promise<Statistics> {
+): Promise<Outcome> {
   const system = new System(await setupFor(workload, settings));
+  const warnings = new Set<string>();
+  system.kernel.log.subscribe(
+    (event) => {
+      for (const { text } of warnings.size < MAX_WARNINGS ? sentencesOf(event) : []) warnings.add(text);
+    },
+    ["warning"],
+  );
   while (system.run({ instruction: workload.lastInstruction }) === "input") {
     system.terminal.type(readInput());
     system.terminal.inputEnded = true;
   }
-  return statisticsOf(system);
+  return { statistics: statisticsOf(system), warnings: [...warnings] };
 }

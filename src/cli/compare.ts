@@ -9,10 +9,17 @@ import type { Statistics } from "../system/statistics.js";
 import { runQuietly } from "./compare-job.js";
 import { onFile } from "./files.js";
 import { collect, examples, parseFlag, parseJobs } from "./flags.js";
-import { defineWorkloadFlags, helpOf, loadWorkload, type MachineFlags, setupFor } from "./machine-flags.js";
+import {
+  defineWorkloadFlags,
+  helpOf,
+  loadWorkload,
+  type MachineFlags,
+  setupFor,
+  warnOfIdleSettings,
+} from "./machine-flags.js";
 import { mapInParallel } from "./parallel.js";
 import { formatCsv, formatTable } from "./tables.js";
-import { print, STDOUT, styleFor, write } from "./terminal.js";
+import { print, STDOUT, styleFor, warn, write } from "./terminal.js";
 
 type Combination = Partial<Record<SettingKey, string | number>>;
 
@@ -76,19 +83,23 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
   for (const [key, values] of lists)
     combinations = combinations.flatMap((others) => values.map((value) => ({ ...others, [key]: value })));
   // Any mistake is reported before the first run.
-  for (const combination of combinations) await setupFor(workload, combination);
+  const setups = [];
+  for (const combination of combinations) setups.push(await setupFor(workload, combination));
+  warnOfIdleSettings(flags, setups);
 
   let input: Uint8Array | undefined;
   const readInput = (): Uint8Array => {
     input ??= onFile("read", "stdin", () => readFileSync(0));
     return input;
   };
-  const results = await mapInParallel(
+  const outcomes = await mapInParallel(
     combinations,
     (settings) => runQuietly(workload, settings, readInput),
     () => ({ kind: "compare", workload, input: input ?? new Uint8Array(0) }),
     parseJobs(flags.jobs),
   );
+  const results = outcomes.map(({ statistics }) => statistics);
+  for (const warning of new Set(outcomes.flatMap(({ warnings }) => warnings))) warn(warning);
 
   if (flags.json) {
     print(

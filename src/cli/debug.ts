@@ -22,6 +22,7 @@ import {
   loadWorkload,
   type MachineFlags,
   setupFor,
+  warnOfIdleSettings,
 } from "./machine-flags.js";
 import { Screen } from "./screen.js";
 import { STDOUT } from "./terminal.js";
@@ -54,6 +55,7 @@ export function define(command: Command): void {
 
 async function debug(words: string[], flags: MachineFlags & { input?: string }): Promise<void> {
   const system = new System(await setupFor(loadWorkload(words, flags), flags));
+  warnOfIdleSettings(flags, [system.setup]);
   const context = new Context(new Debugger(system), new Screen(STDOUT), new Interrupt());
   const { terminal } = system;
   terminal.onOutput = (bytes) => context.printed.push({ bytes, cycle: system.machine.horizon });

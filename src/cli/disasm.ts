@@ -3,15 +3,16 @@ import { listingOf } from "../explain/listing.js";
 import { OutputFile } from "./files.js";
 import { examples } from "./flags.js";
 import { findProgram } from "./machine-flags.js";
+import { defineLinkFlag } from "./program-file.js";
 
 export function define(command: Command): void {
-  command
+  defineLinkFlag(command)
     .description("Lists a program's instructions, with their addresses and encodings.")
     .argument("<file>", "an ELF, a .s file or a shipped program's name")
     .addHelpText("after", examples("disasm hello.elf"))
-    .action((path: string) => {
+    .action((path: string, { link }: { link?: string[] }) => {
       const output = new OutputFile("-");
-      for (const { text } of listingOf(findProgram(path))) output.write(`${text}\n`);
+      for (const { text } of listingOf(findProgram(path, link))) output.write(`${text}\n`);
       output.finish();
     });
 }

@@ -5,7 +5,7 @@ import { grouped } from "../base/numbers.js";
 import {
   accessTimeWithTlb, effectiveAccessTime, FORMULAS, type Formula, highestFaultRate, parseRate, parseSlowdown, parseTime,
 } from "../traces/access-time.js";
-import { examples, integerFlag, parseFlag } from "./flags.js";
+import { examples, integerFlag, optionalFlag, parseFlag, warnOfIdleFlags } from "./flags.js";
 import { print, STDOUT, styleFor } from "./terminal.js";
 
 export interface CostFlags {
@@ -60,14 +60,15 @@ function tidy(value: number, digits = 12): number {
   return Number(value.toPrecision(digits));
 }
 
-function eat(flags: EatFlags): void {
-  const optional = (flag: string, text: string | undefined, parse: (text: string) => number) =>
-    text === undefined ? undefined : parseFlag(flag, text, parse);
-  const faultRate = optional("--fault-rate", flags.faultRate, parseRate);
-  const slowdown = optional("--slowdown", flags.slowdown, parseSlowdown);
-  const hitRate = optional("--hit-rate", flags.hitRate, parseRate);
+function eat(flags: EatFlags, command: Command): void {
+  const faultRate = optionalFlag("--fault-rate", flags.faultRate, parseRate);
+  const slowdown = optionalFlag("--slowdown", flags.slowdown, parseSlowdown);
+  const hitRate = optionalFlag("--hit-rate", flags.hitRate, parseRate);
   if ((faultRate ?? slowdown ?? hitRate) === undefined)
     throw new InputError("say what to work out: give --fault-rate, --slowdown or --hit-rate");
+  const needsTlb = hitRate === undefined && "without --hit-rate";
+  const needsFaults = (faultRate ?? slowdown) === undefined && "without --fault-rate or --slowdown";
+  warnOfIdleFlags(command, { lookup: needsTlb, levels: needsTlb, fault: needsFaults });
   const { memory, fault } = costsFrom(flags);
   const [lookup, levels] = [
     parseFlag("--lookup", flags.lookup, parseTime),

@@ -24,9 +24,17 @@ const CAUSES: Readonly<Record<string, string>> = {
   EPERM: "permission denied",
   EROFS: "the file system is read-only",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file is too large",
+  EIO: "the device has failed",
+  EBADF: "it is not open for that",
   ENAMETOOLONG: "the name is too long",
   ELOOP: "its links go round in a circle",
 };
+
+export function causeOf(code: string): string {
+  return CAUSES[code] ?? code;
+}
 
 /** Runs `action`, and turns a refusal by the host into "cannot read x: permission denied". */
 export function onFile<T>(verb: string, path: string, action: () => T): T {
@@ -35,7 +43,7 @@ export function onFile<T>(verb: string, path: string, action: () => T): T {
   } catch (error) {
     const code = errorCode(error);
     if (code === undefined) throw error;
-    throw new InputError(`cannot ${verb} ${printable(path)}: ${CAUSES[code] ?? code}`);
+    throw new InputError(`cannot ${verb} ${printable(path)}: ${causeOf(code)}`);
   }
 }
 
@@ -96,7 +104,10 @@ export class OutputFile {
   private readonly draft: { path: string; target: string } | undefined;
   private pending = "";
 
-  constructor(private readonly path: string) {
+  constructor(
+    private readonly path: string,
+    isExecutable = false,
+  ) {
     const existing = statOf(path);
     const standard =
       path === "-" ? STDOUT : [STDOUT, STDERR].find((each) => isSame(existing, fstatSync(each)));
@@ -107,7 +118,8 @@ export class OutputFile {
     const target = existing ? realpathSync(path) : path;
     const draftName = `.${basename(target).slice(0, 40)}.${process.pid}-${unfinished.size}.part`;
     const draft = { path: join(dirname(target), draftName), target };
-    this.descriptor = onFile("write", path, () => openSync(draft.path, "wx", existing?.mode));
+    const mode = isExecutable ? 0o777 : existing?.mode;
+    this.descriptor = onFile("write", path, () => openSync(draft.path, "wx", mode));
     this.draft = draft;
     unfinished.add(draft.path);
   }
@@ -145,8 +157,8 @@ export function checkWritable(path: string): void {
   if (!statOf(path)?.isFIFO()) new OutputFile(path).discard();
 }
 
-export function saveFile(path: string, data: string | Uint8Array): void {
-  const file = new OutputFile(path);
+export function saveFile(path: string, data: string | Uint8Array, { isExecutable = false } = {}): void {
+  const file = new OutputFile(path, isExecutable);
   file.write(data);
   file.finish();
 }

@@ -6,6 +6,7 @@ import { InputError } from "../base/input-error.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import { DEMOS } from "../system/demos.js";
+import { idleSettings } from "../system/idle-settings.js";
 import { type LoadedProgram, loadProgram, shippedProgram } from "../system/program.js";
 import {
   flagOf,
@@ -19,10 +20,12 @@ import type { Setup } from "../system/system.js";
 import { readWhole } from "./files.js";
 import { collect, integerFlag } from "./flags.js";
 import { isPolicyFile, loadPolicy } from "./policy-flag.js";
-import { readProgramFile } from "./program-file.js";
+import { defineLinkFlag, readLinkedFiles, readProgramFile } from "./program-file.js";
+import { warn } from "./terminal.js";
 
 export interface MachineFlags extends SettingValues {
   readonly file?: readonly string[];
+  readonly link?: readonly string[];
   readonly maxInstructions?: string;
 }
 
@@ -40,7 +43,7 @@ export function helpOf({ help, choices, usual, placeholder }: Setting): string {
 }
 
 export function defineWorkloadFlags(command: Command): Command {
-  return command
+  return defineLinkFlag(command)
     .usage("[options] <program...> [-- args]")
     .argument("<program...>", "a .s file, an ELF or a shipped program's name; several run side by side")
     .option("--file <HOST[:NAME]>", "copy a host file into the machine; may be repeated", collect)
@@ -70,7 +73,7 @@ export function loadWorkload(words: readonly string[], flags: MachineFlags): Wor
   const inputs: string[] = [];
   const loaded = new Map<string, LoadedProgram>();
   const programs = paths.map((path, index) => {
-    const program = loaded.get(path) ?? findProgram(path, inputs, index > 0);
+    const program = loaded.get(path) ?? findProgram(path, flags.link, inputs, index > 0);
     loaded.set(path, program);
     return { program, args };
   });
@@ -97,9 +100,17 @@ function guestArgumentCount(): number {
   return separator < 0 ? 0 : process.argv.length - separator - 1;
 }
 
-export function findProgram(path: string, inputs: string[] = [], mayBeArgument = false): LoadedProgram {
+export function findProgram(
+  path: string,
+  links: readonly string[] = [],
+  inputs: string[] = [],
+  mayBeArgument = false,
+): LoadedProgram {
   const isFile = existsSync(path) && !statSync(path).isDirectory();
-  const shipped = isFile ? undefined : shippedProgram(path);
+  const linked = readLinkedFiles(path, links, inputs);
+  const demo = isFile ? undefined : DEMOS.get(path);
+  if (demo && linked.length > 0) return loadProgram(`${path}.s`, demo.source, { name: path, linked });
+  const shipped = demo && shippedProgram(path);
   if (shipped) return shipped;
   if (!existsSync(path) && !/[/\\]/.test(path)) {
     const stem = path.replace(/\.s$/, "");
@@ -109,8 +120,8 @@ export function findProgram(path: string, inputs: string[] = [], mayBeArgument =
       : "; `pagewalk programs` lists the shipped ones";
     throw new InputError(`there is no such file or shipped program as ${quote(path)}${hint || advice}`);
   }
-  const { bytes, include } = readProgramFile(path, inputs);
-  return loadProgram(path, bytes, include);
+  const { content, include } = readProgramFile(path, inputs);
+  return loadProgram(path, content, { include, linked });
 }
 
 /** A colon may also be part of the host's path, as after a drive letter. */
@@ -131,4 +142,23 @@ export async function setupFor(workload: Workload, flags: SettingValues): Promis
   const settings = resolveSettings(workload.programs[0]?.program.settings ?? {}, { ...given, policy });
   const { programs, files, lastInstruction } = workload;
   return { programs, files, lastInstruction, settings };
+}
+
+/** Warns of each setting that was given, and has no effect in any of these runs. */
+export function warnOfIdleSettings(flags: SettingValues, setups: readonly Setup[]): void {
+  for (const warning of idleSettings(
+    flags,
+    setups.map(({ settings }) => settings),
+  ))
+    warn(warning);
+  const [first, ...others] = new Set(setups[0]?.programs.map(({ program }) => program));
+  for (const { name, settings } of others) {
+    const lost = SETTING_KEYS.filter(
+      (key) => settings[key] && flags[key] === undefined && settings[key] !== first?.settings[key],
+    );
+    if (lost.length > 0)
+      warn(
+        `${lost.map(flagOf).join(" and ")} in the header of ${name} has no effect: only the first program's header counts`,
+      );
+  }
 }

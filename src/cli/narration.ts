@@ -3,14 +3,13 @@ import { activityInWords } from "../explain/activity-words.js";
 import { Narrator } from "../explain/narrator.js";
 import type { Recorder } from "../explain/recorder.js";
 import { StoryFilter } from "../explain/watch.js";
-import type { EventType, MachineEvent } from "../kernel/events.js";
+import type { MachineEvent } from "../kernel/events.js";
 import type { System } from "../system/system.js";
 import type { Screen } from "./screen.js";
 import type { WatchFlag } from "./watch-flag.js";
 
-/** Deaths and warnings are told even after the rest has fallen silent, up to this many. */
+/** Deaths and warnings are told even while the rest is silent, up to this many of each. */
 const MAX_ALARMS = 20;
-const ALARMS: readonly EventType[] = ["signal", "warning"];
 
 /** Tells a run as it happens. */
 export class Narration implements Recorder {
@@ -19,15 +18,23 @@ export class Narration implements Recorder {
   private detachers: (() => void)[] = [];
   /** When every cycle is told, the kernel's events wait here for their cycle to come. */
   private readonly early: MachineEvent[] = [];
-  private alarms = 0;
+  private readonly alarms = { signal: 0, warning: 0 };
   private hasSkipped = false;
 
   constructor(
     private readonly system: System,
     private readonly screen: Screen,
     private readonly watch: WatchFlag,
+    isQuiet: boolean,
   ) {
     this.filter = new StoryFilter(watch);
+    const hearAlarm = (event: MachineEvent): void => {
+      const isWanted = !isQuiet || event.type === "warning" || event.pid === 1;
+      if (this.detachers.length > 0 || !isWanted || this.isOneAlarmTooMany(event)) return;
+      this.narrator.reset();
+      this.tell(event);
+    };
+    system.kernel.log.subscribe(hearAlarm, ["signal", "warning"]);
   }
 
   start(): void {
@@ -45,10 +52,18 @@ export class Narration implements Recorder {
   }
 
   private hear(event: MachineEvent): void {
-    if (ALARMS.includes(event.type) && ++this.alarms > MAX_ALARMS && this.watch.budget < Infinity) return;
+    if (this.isOneAlarmTooMany(event)) return;
     if (!this.filter.passes(event)) this.skip(event);
     else if (this.watch.cycles) this.early.push(event);
     else this.tell(event);
+  }
+
+  private isOneAlarmTooMany({ type, pid }: MachineEvent): boolean {
+    if ((type !== "signal" && type !== "warning") || (type === "signal" && pid === 1)) return false;
+    if (this.watch.budget === Infinity || ++this.alarms[type] <= MAX_ALARMS) return false;
+    if (this.alarms[type] === MAX_ALARMS + 1)
+      this.screen.say(this.screen.style.dim(`… later ${type}s are left out; --watch faults tells them all`));
+    return true;
   }
 
   private skip({ type }: MachineEvent): void {
@@ -61,8 +76,6 @@ export class Narration implements Recorder {
     if (this.watch.cycles || this.watch.walks || this.watch.kernel) return;
     // Unheard events are never built, so the rest of the run goes at full speed.
     this.stop();
-    this.narrator.reset();
-    this.detachers.push(this.system.kernel.log.subscribe((event) => this.hear(event), ALARMS));
   }
 
   private tell(event: MachineEvent): void {

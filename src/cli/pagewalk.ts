@@ -3,7 +3,8 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../base/input-error.js";
 import { COMMANDS } from "./commands.js";
-import { ClosedPipe, printError, STDERR, STDOUT, write } from "./terminal.js";
+import { causeOf } from "./files.js";
+import { ClosedPipe, errorCode, printError, STDERR, STDOUT, write } from "./terminal.js";
 
 const BAD_INPUT = 2;
 const KILLED_BY_SIGPIPE = 141;
@@ -27,9 +28,20 @@ async function main(words: readonly string[]): Promise<void> {
 function exitStatusFor(error: unknown): number {
   if (error instanceof ClosedPipe) return KILLED_BY_SIGPIPE;
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
-  if (!(error instanceof InputError)) throw error;
-  printError(error.diagnostics.length > 0 ? error.message : `error: ${error.message}`);
+  if (error instanceof InputError)
+    complain(error.diagnostics.length > 0 ? error.message : `error: ${error.message}`);
+  else if (error instanceof Error && "syscall" in error && error.syscall === "write")
+    complain(`error: cannot write the output: ${causeOf(errorCode(error) ?? "")}`);
+  else throw error;
   return BAD_INPUT;
+}
+
+function complain(message: string): void {
+  try {
+    printError(message);
+  } catch {
+    // stderr itself cannot be written, so only the exit status is left to tell.
+  }
 }
 
 main(process.argv.slice(2)).catch((error: unknown) => process.exit(exitStatusFor(error)));

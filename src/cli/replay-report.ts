@@ -1,17 +1,18 @@
 import { InputError } from "../base/input-error.js";
 import { counted, grouped, percent } from "../base/numbers.js";
 import { printable } from "../base/text.js";
-import { columnInWords, drawGrid, whatWasRead } from "../explain/replay-words.js";
+import { columnInWords, drawGrid } from "../explain/replay-words.js";
 import type { Style } from "../explain/style.js";
 import type { PolicyChoice } from "../replacement/policy.js";
 import { type AccessCosts, effectiveAccessTime } from "../traces/access-time.js";
 import { buildGrid, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../traces/grid.js";
-import type { TraceReader } from "../traces/reader.js";
+import { doubtsAbout, howItWasRead, whatWasRead } from "../traces/reading/description.js";
+import type { TraceReader } from "../traces/reading/reader.js";
 import type { ReplayOptions, ReplayResult } from "../traces/replayer.js";
 import { anomaliesIn } from "../traces/sweep.js";
 import type { WorkingSet } from "../traces/working-set.js";
 import { formatCsv, formatTable } from "./tables.js";
-import { print, printError, STDOUT, styleFor, write } from "./terminal.js";
+import { print, printError, STDOUT, styleFor, warn, write } from "./terminal.js";
 
 export interface ReportFlags {
   readonly grid?: boolean;
@@ -35,9 +36,12 @@ const SMALL = { references: 100, frames: 16, results: 4 } as const;
 function rowsOf({ reader, results, costs }: Replayed) {
   const anomalies = anomaliesIn(results);
   return results.map((result) => {
-    const faultRate = result.faults / reader.references;
+    const faultRate = result.faults / reader.references.count;
     const effectiveNs = effectiveAccessTime("additive", costs, faultRate);
-    const [compulsory, capacity] = [reader.pages.count, result.faults - reader.pages.count];
+    const [compulsory, capacity] = [
+      reader.references.pages.count,
+      result.faults - reader.references.pages.count,
+    ];
     return {
       ...result,
       compulsory,
@@ -53,8 +57,9 @@ function rowsOf({ reader, results, costs }: Replayed) {
 export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {
   const { reader, workingSet, costs } = replayed;
   const rows = rowsOf(replayed);
+  tellHowItWasRead(reader, !flags.json && !flags.csv);
   if (flags.json) {
-    const { references, writes, format, pages } = reader;
+    const [{ count: references, writes, pages }, format] = [reader.references, reader.layout?.format];
     const overTime = workingSet && {
       window: workingSet.window,
       mean: workingSet.mean,
@@ -72,7 +77,6 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
     return;
   }
   if (flags.csv) {
-    printError(whatWasRead(reader));
     write(STDOUT, formatCsv(rows));
     return;
   }
@@ -94,7 +98,7 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
       row.policy,
       row.frames,
       row.faults,
-      percent(row.faults, reader.references),
+      percent(row.faults, reader.references.count),
       row.compulsory,
       row.capacity,
       row.writeBacks,
@@ -114,6 +118,15 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
   print([...sections, ...(await charts(replayed, style))].join("\n\n"));
 }
 
+function tellHowItWasRead(reader: TraceReader, isText: boolean): void {
+  const { name, isTyped } = reader.options;
+  const [format = "", ...details] = howItWasRead(reader);
+  // The grid already shows what became of a typed list of pages.
+  const isPlain = isText && isTyped && details.length === 1 && reader.references.firstAddress === undefined;
+  if (!isPlain) printError([`${printable(name)}: ${format}`, ...details].join("\n  "));
+  for (const doubt of doubtsAbout(reader)) warn(doubt);
+}
+
 function grids(
   { reader, results, choices, options }: Replayed,
   { grid, explain }: ReportFlags,
@@ -121,9 +134,9 @@ function grids(
 ): string[] {
   const frames = results.reduce((most, result) => Math.max(most, result.frames), 0);
   const isSmall =
-    reader.references <= SMALL.references && frames <= SMALL.frames && results.length <= SMALL.results;
+    reader.references.count <= SMALL.references && frames <= SMALL.frames && results.length <= SMALL.results;
   if (!isSmall && !grid && !explain) return [];
-  if (reader.references > MAX_GRID_REFERENCES || frames > MAX_GRID_FRAMES) {
+  if (reader.references.count > MAX_GRID_REFERENCES || frames > MAX_GRID_FRAMES) {
     throw new InputError(
       `a grid can show at most ${grouped(MAX_GRID_REFERENCES)} references and ${MAX_GRID_FRAMES} frames`,
     );
@@ -131,7 +144,13 @@ function grids(
   return results.flatMap((result) => {
     const choice = choices.find(({ name }) => name === result.policy);
     if (!choice) return [];
-    const columns = buildGrid(reader.opening, (id) => reader.nameOf(id), choice, result.frames, options);
+    const columns = buildGrid(
+      reader.references.opening,
+      (id) => reader.nameOf(id),
+      choice,
+      result.frames,
+      options,
+    );
     const title = style.bold(
       `${printable(result.policy)}, ${counted(result.frames, "frame")}: ${counted(result.faults, "fault")}`,
     );

@@ -1,20 +1,28 @@
 import { isatty } from "node:tty";
 import { type Command, Option } from "commander";
 import { InputError } from "../base/input-error.js";
-import { grouped } from "../base/numbers.js";
+import { grouped, parseBase } from "../base/numbers.js";
 import { parseNumberList } from "../base/ranges.js";
-import { quote, utf8 } from "../base/text.js";
+import { utf8 } from "../base/text.js";
 import { POLICY_NAMES, splitPolicyList } from "../replacement/policies.js";
-import { FORMATS, type Format } from "../traces/formats.js";
 import { MAX_GRID_REFERENCES } from "../traces/grid.js";
-import { TraceReader } from "../traces/reader.js";
+import { FORMATS, type Format, parseColumns, parsePageSize } from "../traces/reading/choices.js";
+import { TraceReader } from "../traces/reading/reader.js";
 import { DEFAULT_TICK, type ReplayResult } from "../traces/replayer.js";
 import { MAX_REPLAY_FRAMES, Sweep } from "../traces/sweep.js";
 import { MAX_WINDOW, WorkingSet } from "../traces/working-set.js";
 import { type CostFlags, costsFrom, defineCostFlags } from "./eat.js";
 import { checkWritable, refuseToOverwrite, saveFile } from "./files.js";
-import { collect, examples, integerFlag, parseFlag, parseJobs } from "./flags.js";
-import { loadPolicy } from "./policy-flag.js";
+import {
+  collect,
+  examples,
+  integerFlag,
+  optionalFlag,
+  parseFlag,
+  parseJobs,
+  warnOfIdleFlags,
+} from "./flags.js";
+import { isPolicyFile, loadPolicy } from "./policy-flag.js";
 import { replayRunner } from "./replay-job.js";
 import { type ReportFlags, report } from "./replay-report.js";
 import { streamTrace } from "./trace-input.js";
@@ -24,6 +32,8 @@ interface ReplayFlags extends CostFlags, ReportFlags {
   readonly policy?: string[];
   readonly frames?: string[];
   readonly format?: Format;
+  readonly columns?: string;
+  readonly base?: string;
   readonly pageSize?: string;
   readonly tick: string;
   readonly seed: string;
@@ -44,7 +54,9 @@ export function define(command: Command): void {
     )
     .option("--frames <LIST>", "such as 3,4 or 1-64 or 4-1024:x2 (default: 3)", collect)
     .addOption(new Option("--format <NAME>", "overrule the format that is detected").choices(FORMATS))
-    .option("--page-size <BYTES>", "for traces of addresses, such as 256 or 16K (default: 4096)")
+    .option("--columns <LIST>", "what each column is: page, address, access, pid, or - to skip it")
+    .option("--base <N>", "of numbers with no 0x or 0b: 2, 10 or 16")
+    .option("--page-size <BYTES>", "the numbers are addresses, in pages of 100, 256, 16K... (default: 4096)")
     .option("--tick <N>", "references between ticks, for nru, aging and lfu:decay=1", String(DEFAULT_TICK))
     .option("--seed <N>", "for random and nru", "1")
     .option("--working-set <K>", "chart the working set W(t, K)")
@@ -59,20 +71,15 @@ export function define(command: Command): void {
       examples(
         'replay --refs "1,2,3,4,1,2,5,1,2,3,4,5" --policy fifo --frames 3,4',
         "replay trace.txt --policy fifo,lru,opt --frames 4-64 --svg curves.svg",
+        'replay --refs "0150 0420 0199 0610" --page-size 100',
+        "replay pairs.txt --columns pid,page",
       ),
     )
     .action(replay);
   defineCostFlags(command);
 }
 
-function parsePageSize(text: string): number {
-  const [, digits, unit = ""] = /^(\d+|0x[\da-f]+)\s*([kmg]?)(?:i?b)?$/.exec(text.trim().toLowerCase()) ?? [];
-  const bytes = Number(digits) * 1024 ** ["", "k", "m", "g"].indexOf(unit);
-  if (bytes >= 1 && bytes <= 2 ** 40 && Number.isInteger(bytes)) return bytes;
-  throw new InputError(`--page-size must be a number of bytes, such as 4096 or 4K, not ${quote(text)}`);
-}
-
-async function replay(file: string | undefined, flags: ReplayFlags): Promise<void> {
+async function replay(file: string | undefined, flags: ReplayFlags, command: Command): Promise<void> {
   const { refs, svg } = flags;
   if (file !== undefined && refs !== undefined) throw new InputError("give a file or --refs, not both");
   if (file === undefined && refs === undefined && isatty(0))
@@ -101,25 +108,41 @@ async function replay(file: string | undefined, flags: ReplayFlags): Promise<voi
   }
 
   const sweep = new Sweep(choices, frameCounts, options);
+  const isForMachines = (flags.json && "with --json") || (flags.csv && "with --csv") || false;
+  const anyPolicy = (pattern: RegExp): boolean =>
+    policies.some((name) => isPolicyFile(name) || pattern.test(name));
+  warnOfIdleFlags(command, {
+    grid: isForMachines,
+    explain: isForMachines,
+    workingSet: flags.csv === true && "with --csv",
+    tick: !anyPolicy(/nru|aging|decay/i) && "on these policies: only nru, aging and lfu:decay=1 use ticks",
+    seed: !anyPolicy(/nru|random/i) && "on these policies: only random and nru choose by chance",
+    jobs:
+      threads !== 1 &&
+      sweep.deferred.length < 2 &&
+      "on a replay this small, which is done as the trace is read",
+  });
   const name = refs !== undefined ? "--refs" : file === undefined || file === "-" ? "stdin" : file;
-  const pageSize = flags.pageSize === undefined ? undefined : parsePageSize(flags.pageSize);
-  const reader = new TraceReader(
-    { name, format: flags.format, pageSize, isTyped: refs !== undefined },
-    (references) => {
-      sweep.play(references);
-      workingSet?.play(references);
-    },
-  );
+  const reading = {
+    format: flags.format,
+    columns: optionalFlag("--columns", flags.columns, parseColumns),
+    base: optionalFlag("--base", flags.base, parseBase),
+    pageSize: optionalFlag("--page-size", flags.pageSize, parsePageSize),
+  };
+  const reader = new TraceReader({ name, ...reading, isTyped: refs !== undefined }, (references) => {
+    sweep.play(references);
+    workingSet?.play(references);
+  });
   if (refs === undefined) await streamTrace(file ?? "-", (chunk) => reader.push(chunk));
   else reader.push(utf8(refs));
   reader.end();
 
-  const results = sweep.results(await runDeferred(sweep, reader.pages.count, threads));
+  const results = sweep.results(await runDeferred(sweep, reader.references.pages.count, threads));
   if (svg !== undefined) {
     const { chartAsSvg, faultCurves } = await import("../explain/charts.js");
     saveFile(
       svg,
-      chartAsSvg(faultCurves(results), `Page faults in ${grouped(reader.references)} references`),
+      chartAsSvg(faultCurves(results), `Page faults in ${grouped(reader.references.count)} references`),
     );
   }
   await report({ reader, results, choices, options, costs, workingSet }, flags);

@@ -6,7 +6,7 @@ import { formatSummary } from "../explain/summary.js";
 import { changedFiles } from "../system/guest-files.js";
 import { statisticsOf } from "../system/statistics.js";
 import { System } from "../system/system.js";
-import { collect, examples } from "./flags.js";
+import { collect, examples, warnOfIdleFlags } from "./flags.js";
 import { INTERRUPTED, Interrupt } from "./interrupt.js";
 import {
   defineSettingFlags,
@@ -14,6 +14,7 @@ import {
   loadWorkload,
   type MachineFlags,
   setupFor,
+  warnOfIdleSettings,
 } from "./machine-flags.js";
 import { Narration } from "./narration.js";
 import { prepareFolder, saveGuestFiles } from "./out-dir.js";
@@ -37,7 +38,7 @@ export function define(command: Command): void {
       "Runs a program and narrates its page faults. The program has stdin and stdout; narration goes to stderr.",
     )
     .option("--out-dir <DIR>", "save the files that the run created or changed")
-    .option("-q, --quiet", "no narration and no summary")
+    .option("-q, --quiet", "no narration and no summary; only warnings, and a line if the program is killed")
     .option(
       "--watch <LIST>",
       "narrate: faults (all of them), walks, kernel, cycles or none; only: pid=N, address=A[-B]",
@@ -61,19 +62,26 @@ export function define(command: Command): void {
   defineSettingFlags(command);
 }
 
-async function run(words: string[], flags: RunFlags): Promise<void> {
+async function run(words: string[], flags: RunFlags, command: Command): Promise<void> {
   const workload = loadWorkload(words, flags);
   const system = new System(await setupFor(workload, flags));
   const watch = parseWatch(flags.watch, workload.programs[0]?.program);
   const window = parseWindow(flags.window);
   const outputs = new RunOutputs(system, flags, window.last, workload.inputs);
   if (flags.outDir !== undefined) prepareFolder(flags.outDir);
+  warnOfIdleSettings(flags, [system.setup]);
+  warnOfIdleFlags(command, {
+    watch: flags.quiet === true && "with --quiet",
+    window:
+      flags.quiet === true &&
+      outputs.recorders.length === 0 &&
+      "with --quiet, unless there is a --vcd or a --perfetto",
+  });
 
   const screen = new Screen(STDERR);
   system.terminal.onOutput = (bytes, stream) => screen.guest(bytes, stream);
-  const recorders = flags.quiet
-    ? outputs.recorders
-    : [...outputs.recorders, new Narration(system, screen, watch)];
+  const narration = new Narration(system, screen, watch, flags.quiet === true);
+  const recorders = flags.quiet ? outputs.recorders : [...outputs.recorders, narration];
   const ended = await new Driver(system, screen).runRecording(recorders, window);
 
   const statistics = statisticsOf(system);

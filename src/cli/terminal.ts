@@ -45,3 +45,7 @@ export function print(text: string): void {
 export function printError(text: string): void {
   write(STDERR, `${text}\n`);
 }
+
+export function warn(text: string): void {
+  printError(`${styleFor(STDERR).yellow("warning:")} ${text}`);
+}

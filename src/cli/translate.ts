@@ -1,18 +1,20 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../base/input-error.js";
-import { byteSize, grouped } from "../base/numbers.js";
+import { type Base, byteSize, grouped, namesItsBase, parseBase, parseInBase } from "../base/numbers.js";
 import { decodeText } from "../base/text.js";
 import { binary, drawFields } from "../explain/bit-fields.js";
 import { parseUnambiguous } from "../explain/entry-input.js";
 import { Geometry } from "../system/geometry.js";
+import { type PaperTable, parseTable } from "../system/paper-table.js";
 import { readWhole } from "./files.js";
-import { examples, integerFlag, parseFlag } from "./flags.js";
-import { print, STDOUT, styleFor } from "./terminal.js";
+import { examples, integerFlag, optionalFlag, parseFlag, warnOfIdleFlags } from "./flags.js";
+import { print, printError, STDOUT, styleFor } from "./terminal.js";
 
 interface TranslateFlags {
   readonly fields: string;
   readonly table?: string;
+  readonly base?: string;
   readonly entryBytes: string;
   readonly json?: boolean;
 }
@@ -32,6 +34,7 @@ export function define(command: Command): void {
       "--table <ENTRIES>",
       "PAGE:FRAME,... or a file of them; a page may be given by its indexes, as 1.3",
     )
+    .option("--base <N>", "of numbers with no 0x or 0b: 2, 10 or 16")
     .option("--entry-bytes <N>", "the size of one entry", "4")
     .option("--json", "print the answer as JSON")
     .addHelpText(
@@ -45,8 +48,16 @@ export function define(command: Command): void {
     .action((words: string[], flags: TranslateFlags) => {
       const geometry = parseFlag("--fields", flags.fields, Geometry.parse);
       const entryBytes = integerFlag("--entry-bytes", flags.entryBytes, 1, 1024);
-      const table = flags.table === undefined ? undefined : readTable(flags.table, geometry);
-      const address = words.length > 0 ? parseAddress(words.join(" "), geometry) : undefined;
+      const base = optionalFlag("--base", flags.base, parseBase);
+      const given = flags.table === undefined ? undefined : readTable(flags.table, geometry, base);
+      const table = given?.frames;
+      const address = words.length > 0 ? parseAddress(words.join(" "), geometry, base) : undefined;
+      for (const remark of given?.remarks ?? []) printError(`--table: ${remark}`);
+      warnOfIdleFlags(command, {
+        table: address === undefined && "without an address to translate",
+        base:
+          !given?.hasBareNumbers && namesItsBase(words[0] ?? "0x0") && "where every number names its base",
+      });
       if (flags.json) print(asJson(geometry, entryBytes, address, table));
       else
         print(
@@ -58,18 +69,18 @@ export function define(command: Command): void {
     });
 }
 
-function readTable(given: string, geometry: Geometry): Table {
+function readTable(given: string, geometry: Geometry, base: Base | undefined): PaperTable {
   const isFile = existsSync(given) || !/[:=>→\s,]/.test(given);
   const text = isFile ? decodeText(readWhole(given, MAX_TABLE_BYTES)).text : given;
-  return parseFlag("--table", text, (entries) => geometry.parseTable(entries));
+  return parseFlag("--table", text, (entries) => parseTable(entries, geometry, base));
 }
 
-function parseAddress(text: string, { addressBits }: Geometry): bigint {
+function parseAddress(text: string, { addressBits }: Geometry, base: Base | undefined): bigint {
   const digits = text.replace(/[\s_]/g, "");
   // As many noughts and ones as the geometry has bits are what a textbook would write.
-  const address = parseUnambiguous(
-    /^[01]+$/.test(digits) && digits.length === addressBits ? `0b${digits}` : text,
-  );
+  const isBinary = /^[01]+$/.test(digits) && digits.length === addressBits;
+  const inBase = base && !isBinary && !/^0b[01]+$/i.test(digits) ? parseInBase(digits, base) : undefined;
+  const address = BigInt(inBase ?? parseUnambiguous(isBinary ? `0b${digits}` : text));
   if (address >> BigInt(addressBits))
     throw new InputError(
       `the address has ${address.toString(2).length} bits, but --fields gives only ${addressBits}`,

@@ -5,6 +5,7 @@ import { quote } from "../base/text.js";
 import { pageRange, type Watch } from "../explain/watch.js";
 import type { LoadedProgram } from "../system/program.js";
 import { integerFlag } from "./flags.js";
+import { warn } from "./terminal.js";
 
 const STORIES_BY_DEFAULT = 40;
 const TOPICS = ["none", "faults", "walks", "kernel", "cycles"];
@@ -34,6 +35,7 @@ export function parseWatch(
       );
     }
   }
+  if (topics.has("none") && topics.has("faults")) warn("--watch faults has no effect beside --watch none");
   const budget = topics.has("none") ? 0 : texts ? Infinity : STORIES_BY_DEFAULT;
   return {
     budget,

@@ -55,3 +55,31 @@ export function parseEntryFlags(text: string): number {
     );
   }, 0);
 }
+
+/** Where kernels print a page fault's error code, and in which base. */
+const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
+  [/\b(?:segfault at|ip) .*?\berror (?:0x)?([\da-f]+)\b/is, 16], // Linux: segfault at 0 ip … error 14 in …
+  [/\berror_code\(0x([\da-f]+)\)/i, 16], // Linux: #PF: error_code(0x0002)
+  [/\bOops: ([\da-f]{4})\b/i, 16],
+  [/\btrap 14 err (\d+)\b/, 10], // xv6
+  [/\bv=0e e=([\da-f]{4})\b/i, 16], // qemu -d int
+];
+
+/** An error code, alone or in a line of a kernel's log. `remark` is about its base. */
+export function parseErrorCode(text: string): { code: number; remark?: string; inHex?: number } {
+  for (const [pattern, base] of LOG_LINES) {
+    const digits = pattern.exec(text)?.[1];
+    if (digits === undefined) continue;
+    const code = Number.parseInt(digits, base);
+    return base === 16 && code > 9
+      ? { code, remark: `The log gives the code in hex: 0x${digits} is ${code}.` }
+      : { code };
+  }
+  if (/[g-w]{2}/i.test(text)) {
+    throw new InputError(
+      `${quote(text)} is neither a number nor a page fault's line from a kernel's log, such as "segfault at 0 ip … error 14 in …"`,
+    );
+  }
+  const code = parseEntry(text);
+  return /^\d\d$/.test(text.trim()) ? { code, inHex: Number.parseInt(text, 16) } : { code };
+}

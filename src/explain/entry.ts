@@ -55,10 +55,10 @@ const FAULT_KEY = 1 << 5;
 /** In an entry for a 4 MiB page, which the MMU refuses to use if this is set. */
 const LARGE_PAGE_RESERVED = 1 << 21;
 
-/** 7 → "user write to a present, read-only page". */
-export function errorCodeInWords(code: number): string {
+/** 7 → "user write to a present, read-only page". Without an execute bit, a fetch has the code of a read. */
+export function errorCodeInWords(code: number, isFetch = (code & FAULT_FETCH) !== 0): string {
   const mode = code & FAULT_USER ? "user" : "supervisor";
-  const access = code & FAULT_WRITE ? "write to" : code & FAULT_FETCH ? "fetch from" : "read of";
+  const access = code & FAULT_WRITE ? "write to" : isFetch ? "instruction fetch from" : "read of";
   return `${mode} ${access} ${faultingPage(code)}`;
 }
 

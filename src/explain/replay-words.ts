@@ -1,8 +1,5 @@
-import { byteSize, counted } from "../base/numbers.js";
-import { printable, quote } from "../base/text.js";
-import { FORMAT_NAMES } from "../traces/formats.js";
+import { printable } from "../base/text.js";
 import type { GridColumn } from "../traces/grid.js";
-import type { TraceReader } from "../traces/reader.js";
 import type { Style } from "./style.js";
 
 /**
@@ -55,17 +52,4 @@ export function columnInWords({ page, write, fault, frame, victim }: GridColumn)
   if (!victim) return `${reference}: a fault, into free frame ${frame}`;
   const why = victim.reason && ` (${victim.reason})`;
   return `${reference}: a fault, which evicts ${printable(victim.page)} from frame ${frame}${why}${victim.dirty ? " and writes it back" : ""}`;
-}
-
-export function whatWasRead({
-  references,
-  writes,
-  pages,
-  format = "pages",
-  pageSize,
-  heading,
-}: TraceReader): string {
-  const size = format === "pages" || format === "characters" ? "" : `, in pages of ${byteSize(pageSize)}`;
-  const amount = `${counted(references, "reference")}${writes > 0 ? ` (${counted(writes, "write")})` : ""} to ${counted(pages.count, "page")}`;
-  return `${amount}; read as ${FORMAT_NAMES[format]}${size}${heading ? `, under the heading ${quote(heading)}` : ""}`;
 }

@@ -203,8 +203,8 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
 }
 
 /** The error code does not say which bit refused a write, but the entry does. */
-function faultInWords({ errorCode, walk, tlbEntry }: MachineEvent<"fault">): string {
+function faultInWords({ errorCode, access, walk, tlbEntry }: MachineEvent<"fault">): string {
   const entry = walk.at(-1)?.value ?? tlbEntry ?? 0;
-  const words = errorCodeInWords(errorCode);
+  const words = errorCodeInWords(errorCode, access === "fetch");
   return entry & USER ? words : words.replace("read-only", "supervisor-only");
 }

@@ -51,6 +51,7 @@ export class Machine {
   /** Like IA32's trap flag, but free: asks for a `retired` trap when the next instruction has. */
   trapAfterRetiring: number | undefined;
 
+  traps = 0;
   activity: Activity;
   /** Cycles of `activity` still to come. */
   remaining = 0;
@@ -123,7 +124,7 @@ export class Machine {
       } else if (cpu.stage !== "between") {
         const step = cpu.step();
         if (step) this.begin(step, undefined);
-      } else if (probes.effort >= probes.effortLimit) {
+      } else if (probes.effort >= probes.effortLimit && !cpu.exception) {
         return "breath";
       } else if (!this.takeTrap()) {
         if (this.next === "halt") this.idle();
@@ -166,6 +167,7 @@ export class Machine {
     else if (trap.cause !== "retired" && trap.cause !== "continue") this.charge(this.activities.trap);
     this.probes.effort += EFFORT_PER_TRAP;
     this.kernel?.enter(trap);
+    if (++this.traps === this.probes.trapLimit) this.probes.stopRequested = true;
     return true;
   }
 

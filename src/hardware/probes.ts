@@ -7,6 +7,8 @@ export class Probes extends Unsaved {
   everyStep = false;
   /** Keeps only these virtual pages off it. */
   watchedPages: ReadonlySet<number> = new Set();
+  /** And these frames, through whichever page they are reached. */
+  watchedFrames: ReadonlySet<number> = new Set();
   /** An activity begins. */
   onActivity: ((activity: Activity) => void) | undefined;
   /** A translation has ended, in a physical address or a trap. The MMU's registers describe it. */
@@ -15,6 +17,8 @@ export class Probes extends Unsaved {
   breaksHere: (() => boolean) | undefined;
   /** Ends `run` before the next activity. */
   stopRequested = false;
+  /** Ends it once the machine has taken this many traps. */
+  trapLimit = Infinity;
   /** A rough measure of the host's work so far, in steps. At the limit, `run` returns for a breath. */
   effort = 0;
   effortLimit = Infinity;

@@ -42,6 +42,8 @@ export class Kernel {
   readonly tlb = new TlbControl(this);
   readonly prepager = new Prepager(this);
   readonly loadControl = new LoadControl(this);
+  /** The unknown system calls that have been warned of. */
+  readonly missingCalls = new Set<number>();
   readonly log: EventLog;
   readonly console: Console;
   readonly files: FileStore;

@@ -73,3 +73,9 @@ export function locate({ machine, scheduler }: Kernel, process: Process): CodeLo
   const isFetched = onCpu && !process.restarting && cpu.fetchedFrom === pc;
   return { pc, ...process.space.program.locate(pc, isFetched ? cpu.word : undefined) };
 }
+
+export function warn(kernel: Kernel, process: Process, message: string): void {
+  kernel.log.note("warning", process.pid, () => ({
+    message: `${locate(kernel, process).place}: ${message}`,
+  }));
+}

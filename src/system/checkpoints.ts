@@ -8,8 +8,6 @@ export interface Checkpoint {
   readonly cycle: number;
   readonly instructions: number;
   readonly faults: number;
-  /** The start of the run, or the state just after an edit. Replay cannot get here, so it is never dropped. */
-  readonly isOrigin: boolean;
   readonly snapshot: Snapshot;
   /** Pages that it does not share with the checkpoint before, and the most that those could be. */
   ownPages: number;
@@ -37,10 +35,8 @@ export class Checkpoints {
     );
   }
 
-  take(isOrigin: boolean): Checkpoint {
+  take(): Checkpoint {
     const { machine, kernel, cycle } = this.system;
-    // An edit makes the old future false.
-    if (isOrigin) this.all = this.all.filter((checkpoint) => checkpoint.cycle < cycle);
     const existing = this.all.find((checkpoint) => checkpoint.cycle === cycle);
     if (existing) return existing;
 
@@ -53,7 +49,6 @@ export class Checkpoints {
       cycle,
       instructions: machine.cpu.retired,
       faults,
-      isOrigin,
       snapshot,
       ownPages,
       allPages,
@@ -61,6 +56,11 @@ export class Checkpoints {
     this.all.splice(this.all.findLastIndex((each) => each.cycle < cycle) + 1, 0, checkpoint);
     while ((this.all.length > MAX_CHECKPOINTS || this.bytes > MAX_BYTES) && this.dropOne(checkpoint));
     return checkpoint;
+  }
+
+  /** The first is always kept: every other moment can be reached from it. */
+  forgetFrom(cycle: number): void {
+    this.all = this.all.filter((checkpoint, index) => index === 0 || checkpoint.cycle < cycle);
   }
 
   restore(checkpoint: Checkpoint): void {
@@ -80,7 +80,7 @@ export class Checkpoints {
   /** Drops the one that leaves the smallest gap for its distance from the present. */
   private dropOne(present: Checkpoint): boolean {
     const gaps = this.all.map((checkpoint, index) => {
-      if (checkpoint.isOrigin || checkpoint === present) return Infinity;
+      if (index === 0 || checkpoint === present) return Infinity;
       const gap = (this.all[index + 1] ?? checkpoint).cycle - (this.all[index - 1]?.cycle ?? 0);
       return gap / Math.abs(checkpoint.cycle - present.cycle);
     });

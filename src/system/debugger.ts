@@ -1,5 +1,6 @@
 import { OFFSET_MASK, pageOf } from "../base/page.js";
 import type { MachineEvent } from "../kernel/events.js";
+import { findPage } from "../kernel/memory/page-in.js";
 import { History } from "./history.js";
 import { Inspector, peekPage } from "./inspect.js";
 import { Journal } from "./journal.js";
@@ -142,6 +143,13 @@ export class Debugger {
     return page && new DataView(page.buffer, page.byteOffset).getUint32(address & OFFSET_MASK & ~3, true);
   }
 
+  private frameOf({ kind, address, pid }: Watchpoint): number | undefined {
+    const { kernel } = this.system;
+    const space = kernel.processes.get(pid)?.space;
+    const region = kind === "word" ? space?.regions.at(pageOf(address)) : undefined;
+    return space && region && findPage(kernel, space, region, pageOf(address)).frame?.number;
+  }
+
   private attachPoints(stopFor: (halt: Halt) => void): () => void {
     if (this.points.size === 0) return () => {};
     const { instruments, kernel, machine } = this.system;
@@ -149,7 +157,10 @@ export class Debugger {
     const watched = points.flatMap(([id, point]) =>
       point.kind === "break" ? [] : { id, point, before: this.valueOf(point) },
     );
+    // The word may be stored to through any mapping of its frame, and may move to another frame.
+    const frames = (): number[] => watched.flatMap(({ point }) => this.frameOf(point) ?? []);
     const compare = (): void => {
+      if (frames().some((frame) => !machine.probes.watchedFrames.has(frame))) instruments.reconnect();
       for (const watch of watched) {
         const { id, point, before } = watch;
         const after = this.valueOf(point);
@@ -173,7 +184,7 @@ export class Debugger {
     // An entry changes only in a walk or in the kernel, and neither is ever on the fast path.
     const pages = points.flatMap(([, { kind, address }]) => (kind === "entry" ? [] : pageOf(address)));
     const detachers = [
-      instruments.attach({ pages, onActivity: compare, breaksHere }),
+      instruments.attach({ pages, frames, onActivity: compare, breaksHere }),
       kernel.log.subscribe(compare, ["map"]),
     ];
     return () => {

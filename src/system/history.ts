@@ -10,6 +10,14 @@ const EFFORT_BETWEEN_CHECKPOINTS = 50_000;
 /** Saving this many bytes of state costs about one step of effort. A large machine is saved less often. */
 const BYTES_PER_EFFORT = 20;
 
+/** A change made by hand, and its moment. Traps and instructions can take no time, so they are counted too. */
+interface Edit {
+  readonly cycle: number;
+  readonly traps: number;
+  readonly instruction: number;
+  readonly change: () => void;
+}
+
 /**
  * Rewind. A run is a pure function of its setup and input, so any earlier moment is reached by
  * restoring a checkpoint and running forward from it, with the listeners deaf.
@@ -19,12 +27,15 @@ export class History {
   /** The furthest cycle that the run has reached. */
   frontier = 0;
   private nextCheckpointAt = 0;
+  private readonly edits: Edit[] = [];
+  /** How many of them lie behind the present. It is saved with the machine. */
+  private readonly past = { edits: 0 };
 
   constructor(
     private readonly system: System,
     private readonly journal?: Journal,
   ) {
-    this.checkpoints = new Checkpoints(system, journal ? [journal] : []);
+    this.checkpoints = new Checkpoints(system, journal ? [this.past, journal] : [this.past]);
     if (journal) system.kernel.log.subscribe(journal.hear);
   }
 
@@ -37,8 +48,8 @@ export class History {
     const { system, checkpoints } = this;
     const { probes } = system.machine;
     if (system.isRehearsing) return system.runBriefly(limits);
-    if (checkpoints.all.length === 0) this.noteCheckpoint(checkpoints.take(true));
-    const edit = checkpoints.all.find(({ isOrigin, cycle }) => isOrigin && cycle > system.cycle);
+    if (checkpoints.all.length === 0) this.noteCheckpoint(checkpoints.take());
+    const edit = this.edits[this.past.edits];
     const cycle = Math.min(limits.cycle ?? Infinity, edit?.cycle ?? Infinity);
     const outcome = system.runBriefly(
       { ...limits, cycle },
@@ -46,18 +57,15 @@ export class History {
     );
     this.frontier = Math.max(this.frontier, system.cycle);
     if (edit?.cycle === system.cycle) {
-      this.restore(edit);
+      this.repeat(edit);
       return outcome === "requested" ? outcome : "breath";
     }
-    if (probes.effort >= this.nextCheckpointAt) this.noteCheckpoint(checkpoints.take(false));
+    if (probes.effort >= this.nextCheckpointAt) this.noteCheckpoint(checkpoints.take());
     return outcome;
   }
 
   goToCycle(cycle: number): void {
-    this.rewindTo(
-      (each) => each.cycle < cycle || (each.isOrigin && each.cycle === cycle),
-      this.system.cycle < cycle,
-    );
+    this.rewindTo((each) => each.cycle < cycle, this.system.cycle < cycle);
     this.replay({ cycle });
   }
 
@@ -88,7 +96,32 @@ export class History {
     change();
     system.terminal.printed = system.kernel.console.written;
     this.frontier = system.cycle;
-    if (!system.isRehearsing) this.noteCheckpoint(this.checkpoints.take(true));
+    this.checkpoints.forgetFrom(system.cycle);
+    this.edits.length = this.past.edits++;
+    this.edits.push({
+      cycle: system.cycle,
+      traps: this.traps,
+      instruction: system.machine.cpu.retired,
+      change,
+    });
+  }
+
+  /** Less those that found no input yet, which a replay does not take. */
+  private get traps(): number {
+    return this.system.machine.traps - this.system.kernel.console.starvations;
+  }
+
+  /** The edit's cycle has come. This takes the steps that preceded it in that cycle, and makes it again. */
+  private repeat({ cycle, traps, instruction, change }: Edit): void {
+    const { machine } = this.system;
+    if (this.traps < traps) {
+      machine.probes.trapLimit = machine.traps + traps - this.traps;
+      this.system.run({ cycle: cycle + 1 });
+      machine.probes.trapLimit = Infinity;
+    }
+    if (machine.cpu.retired < instruction) this.system.run({ cycle: cycle + 1, instruction });
+    change();
+    this.past.edits++;
   }
 
   private rewindTo(isEarlyEnough: (checkpoint: Checkpoint) => boolean, presentIsEarlyEnough: boolean): void {

@@ -7,6 +7,8 @@ export interface Instrument {
   readonly everyStep?: boolean;
   /** Or else, the virtual pages whose every access it has to see. */
   readonly pages?: Iterable<number>;
+  /** And the frames. If they change, call `reconnect`. */
+  frames?(): Iterable<number>;
   onActivity?(activity: Activity): void;
   onTranslation?(): void;
   breaksHere?(): boolean;
@@ -31,6 +33,10 @@ export class Instruments extends Unsaved {
     return () => this.connect(this.attached.filter((each) => each !== instrument));
   }
 
+  reconnect(): void {
+    this.connect(this.attached);
+  }
+
   detaching<T>(action: () => T): T {
     const { attached } = this;
     this.connect([]);
@@ -47,6 +53,7 @@ export class Instruments extends Unsaved {
     this.attached = attached;
     probes.everyStep = all.some(({ everyStep }) => everyStep);
     probes.watchedPages = new Set(all.flatMap(({ pages = [] }) => [...pages]));
+    probes.watchedFrames = new Set(all.flatMap(({ frames }) => [...(frames?.() ?? [])]));
     probes.onActivity = together(all.flatMap(({ onActivity }) => onActivity ?? []));
     probes.onTranslation = together(all.flatMap(({ onTranslation }) => onTranslation ?? []));
     const breaks = all.flatMap(({ breaksHere }) => breaksHere ?? []);

@@ -1,4 +1,4 @@
-import { assembleSource } from "../assembler/assemble.js";
+import { assembleSources, type Source } from "../assembler/assemble.js";
 import type { IncludeReader } from "../assembler/expander.js";
 import type { SourceLine } from "../assembler/statement.js";
 import { InputError, withPlace } from "../base/input-error.js";
@@ -95,23 +95,39 @@ function statementOf(text: string): string {
   );
 }
 
+interface LoadOptions {
+  /** What the process is called. */
+  readonly name?: string;
+  readonly include?: IncludeReader | undefined;
+  /** The program's other source files. */
+  readonly linked?: readonly Source[];
+}
+
 /** Takes an ELF or assembly source, whichever it is. */
 export function loadProgram(
   path: string,
   content: string | Uint8Array,
-  include?: IncludeReader,
-  name = baseName(path),
+  { name = baseName(path), include, linked = [] }: LoadOptions = {},
 ): LoadedProgram {
   if (typeof content !== "string") {
+    if (isElf(content) && linked.length > 0)
+      throw new InputError(`${printable(path)} is an ELF, which is linked already; --link adds to source`);
     if (isElf(content)) return withPlace(path, () => new LoadedProgram(name, content));
     if (detectEncoding(content) === "utf-8" && content.subarray(0, 512).includes(0)) {
       throw new InputError(`${printable(path)} is neither assembly source nor an ELF executable`);
     }
   }
-  const { elf, lines } = assembleSource(content, path, include);
-  const text = typeof content === "string" ? content : decodeText(content).text;
-  const settings = readHeader(text, path);
-  return withPlace(path, () => new LoadedProgram(name, elf, lines, settings, { file: path, text }));
+  const sources = [{ name: path, content, include }, ...linked];
+  const { elf, lines } = assembleSources(sources);
+  const textOf = (source: string | Uint8Array): string =>
+    typeof source === "string" ? source : decodeText(source).text;
+  // Where headers disagree, the earlier file wins.
+  const headers = sources.map((source) => readHeader(textOf(source.content), source.name));
+  const settings = Object.assign({}, ...headers.reverse());
+  return withPlace(
+    path,
+    () => new LoadedProgram(name, elf, lines, settings, { file: path, text: textOf(content) }),
+  );
 }
 
 const shipped = new Map<string, LoadedProgram>();
@@ -120,7 +136,7 @@ const shipped = new Map<string, LoadedProgram>();
 export function shippedProgram(name: string): LoadedProgram | undefined {
   const source = DEMOS.get(name)?.source;
   if (source !== undefined && !shipped.has(name))
-    shipped.set(name, loadProgram(`${name}.s`, source, undefined, name));
+    shipped.set(name, loadProgram(`${name}.s`, source, { name }));
   return shipped.get(name);
 }
 
@@ -128,5 +144,5 @@ export function shippedProgram(name: string): LoadedProgram | undefined {
 export function programFromFile(name: string, bytes: Uint8Array): LoadedProgram {
   if (!isElf(bytes) && !/\.(s|asm)$/i.test(name))
     throw new InputError(`${printable(name)} is not an ELF file`);
-  return loadProgram(name, bytes, undefined, name);
+  return loadProgram(name, bytes, { name });
 }

@@ -52,6 +52,19 @@ describe("what people write", () => {
     );
   });
 
+  // The words are GNU as's, for the same lines with -march=rv32im, or for `lw t1, 8(sp)` and its like.
+  test.each([
+    ["li t0, 0xfffffffffffffff9", 0xff900293],
+    ["addi t0, t0, 0xfffffffffffff800", 0x80028293],
+    ["li t0, 0xffffffff80000000", 0x800002b7],
+    ["addi t0, t0, ((0xfffffffffffff800) | (-(((0xfffffffffffff800) >> 11) & 1) << 11))", 0x80028293],
+    ["nop\n.word 0xffffffffffff8000", 0x00000013, 0xffff8000],
+    ["lw t1 8 sp", 0x00812303],
+    ["lb t1, -8, sp", 0xff810303],
+    ["sw t1 8 sp", 0x00612423],
+    ["sw t1 LATER sp\n.equ LATER, -4", 0xfe612e23],
+  ])("%j", (source, ...words) => expect(firstWords(source, words.length)).toEqual(words));
+
   test("an include", () =>
     expect(s0('.include "k.inc"\n li s0, K', { includes: { "k.inc": ".equ K, 6" } })).toBe(6));
 
@@ -96,6 +109,8 @@ describe("mistakes", () => {
 
   test.each([
     ["andi s0, s0, 0xf80", /-2,?048.*2,?047/],
+    ["sw t1 5000 sp", /-2,?048.*2,?047/],
+    ["li t0, 0xffffffff7fffffff", /32-bit value/],
     ["lui s0, 0x100000", /0xfffff|1,?048,?575/],
   ])("%s names the range", (source, range) => expect(mistakesIn(source).message).toMatch(range));
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createSystem, definePolicy } from "../../src/index.js";
 import { Debugger } from "../../src/system/debugger.js";
-import { evictPage, setEntryBit } from "../../src/system/experiments.js";
+import { evictPage, flushTlb, setEntryBit } from "../../src/system/experiments.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { boot, linuxProgram, toy } from "../support/machine.js";
@@ -42,7 +42,7 @@ test("forward N and back K equals forward N - K, in all state and counters", () 
         for (const length of lengths) {
           furthest += length * scale;
           reach(debug, { [unit]: furthest });
-          debug.history.checkpoints.take(false);
+          debug.history.checkpoints.take();
         }
         const [atFurthest, printed] = [stateOf(rewound.system), rewound.output()];
         const earlier = Math.floor(
@@ -96,7 +96,7 @@ test("history stays bounded, and near the present it stays dense", () => {
   const { checkpoints } = debug.history;
   for (let instruction = 100; instruction <= 30_000; instruction += 100) {
     reach(debug, { instruction });
-    checkpoints.take(false);
+    checkpoints.take();
   }
   expect(checkpoints.all.length).toBeLessThanOrEqual(64);
   expect(checkpoints.all.slice(-3).map(({ instructions }) => instructions)).toEqual([29_800, 29_900, 30_000]);
@@ -127,6 +127,73 @@ test("an edit is undone by going back past it, and happens again on the way forw
   debug.history.edit(() => evictPage(system, 1, 0x10010000));
   reach(debug, {});
   expect([statisticsOf(system).faults.swapIn, output()]).toEqual([0, "10"]);
+});
+
+test("any number of edits, made wherever the run stops, are repeated exactly and keep no checkpoints", () => {
+  const goals = fc.array(
+    fc.tuple(fc.constantFrom("cycle", "instruction", "fault"), fc.integer({ min: 1, max: 60 })),
+    {
+      minLength: 70,
+      maxLength: 90,
+    },
+  );
+  const timings = fc.constantFrom("ssd", "execute=0", "trap=0,switch=0,zero=0");
+  fc.assert(
+    fc.property(fc.constantFrom("swap", "thrash", "mmap"), timings, goals, (program, timing, moves) => {
+      const { system } = boot(program, { timing });
+      const debug = new Debugger(system);
+      for (const [unit, amount] of moves) {
+        const [cycle, instruction] = [system.cycle + 997 * amount, system.machine.cpu.retired + amount];
+        if (
+          reach(debug, { cycle: { cycle }, instruction: { instruction }, fault: { fault: true } }[unit])
+            .reason === "finished"
+        )
+          break;
+        const [mapping] =
+          debug.inspect.frames().find(({ reading, page }) => !reading && page.mappings[0])?.page.mappings ??
+          [];
+        debug.history.edit(() =>
+          mapping && amount % 2
+            ? setEntryBit(system, mapping.pid, mapping.address, 0x20, false)
+            : flushTlb(system),
+        );
+      }
+      const end = stateOf(system);
+      expect(debug.history.checkpoints.all.length).toBeLessThanOrEqual(64);
+      debug.goToCycle(0);
+      debug.goToCycle(end.cpu.cycle);
+      if (system.cycle < end.cpu.cycle || end.statistics.exitStatus !== null) reach(debug, {});
+      expect(stateOf(system)).toEqual(end);
+    }),
+    seeded(12),
+  );
+});
+
+test("an edit that is made while the program waits for input is repeated before the input is read", () => {
+  const { system } = boot(toy("sw sp, -4(sp)\n syscall 5\n lw t0, -4(sp)"), {}, { input: null });
+  const debug = new Debugger(system);
+  for (const _ of [1, 2]) expect(reach(debug, {}).reason).toBe("input");
+  debug.history.edit(() => evictPage(system, 1, 0x00400000));
+  system.terminal.type(Buffer.from("1\n"));
+  reach(debug, {});
+  const end = stateOf(system);
+  debug.goToCycle(0);
+  reach(debug, {});
+  expect([stateOf(system), end.statistics.evictions]).toEqual([end, 1]);
+});
+
+test("a watchpoint sees each store through another mapping of its frame", () => {
+  const { system } = boot(
+    toy(`open "f", O_RDWR | O_CREAT\n mv s0, a0\n li a1, PAGE\n li a2, 0\n syscall SYS_ftruncate64
+      map_file s0, PAGE\n map_file s0, PAGE\n mv s1, a0\n sw zero, 8(s1)\n li t0, 7
+      nop\n sw t0, 0(s1)\n sw zero, 0(s1)\n nop\n nop`),
+  );
+  const debug = new Debugger(system);
+  debug.add({ kind: "word", address: 0x40000000, pid: 1 });
+  expect([reach(debug, {}), reach(debug, {})]).toMatchObject([
+    { before: 0, after: 7 },
+    { before: 7, after: 0 },
+  ]);
 });
 
 test("input is replayed, and a user's policy is rewound with the rest", () => {

@@ -1,17 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { replay } from "../../src/index.js";
-import { TraceReader } from "../../src/traces/reader.js";
 import { WorkingSet } from "../../src/traces/working-set.js";
-
-/** The references as text, read a few bytes at a time. */
-function read(content, options = {}, chunkSize = 7) {
-  const references = [];
-  const reader = new TraceReader({ name: "t", ...options }, (batch) => references.push(...batch));
-  const bytes = Buffer.from(content);
-  for (let at = 0; at < bytes.length; at += chunkSize) reader.push(bytes.subarray(at, at + chunkSize));
-  reader.end();
-  return `${reader.format}: ${references.map((reference) => reader.nameOf(reference >> 1) + (reference & 1 ? "w" : "")).join(" ")}`;
-}
+import { read } from "../support/traces.js";
 
 describe("reference strings", () => {
   test.each([

@@ -202,6 +202,19 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     await text(".lesson").toBe("");
   });
 
+  test("the lab asks what a trace's columns are, and its fields answer", async () => {
+    const { page, text, click } = await open();
+    await click("Replacement lab");
+    await page.getByLabel("Reference string").fill("1 20480\n2 20480\n1 20500");
+    await text(".lab .problem").toContain("Columns pid,page");
+    await page.getByLabel("Columns").fill("pid,address");
+    await text(".lab .problem").toContain("Base 10");
+    await page.getByLabel("Base").selectOption("10");
+    await page.getByLabel("Page size").fill("100");
+    await text(".lab h2").toContain("3 references to 3 pages");
+    await text(".lab .more").toContain("reads address 20480, in page 204");
+  });
+
   test.each(["light", "dark"])(
     "the lab and the inspector work, and axe finds nothing serious in %s",
     async (colorScheme) => {

@@ -159,7 +159,8 @@ export class Cpu implements Core {
 
   private leaveShortcut(): void {
     const { virtual, physical, slot, tlb } = this.mmu;
-    if (slot === MISS || this.probes.watchedPages.has(pageOf(virtual))) return;
+    const { watchedPages, watchedFrames } = this.probes;
+    if (slot === MISS || watchedPages.has(pageOf(virtual)) || watchedFrames.has(pageOf(physical))) return;
     // A store into code has to drop what was decoded, which only the slow way does.
     const mayStore = this.kind === "store" && !this.ram.decoded.has(pageOf(physical));
     if (mayStore) this.ram.noteStore(physical, 0);

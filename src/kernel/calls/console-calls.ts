@@ -3,6 +3,7 @@ import { hex } from "../../base/numbers.js";
 import { quote, utf8 } from "../../base/text.js";
 import type { OutputStream } from "../files/console.js";
 import { SWITCH_AWAY } from "../scheduler.js";
+import { warn } from "../translation.js";
 import type { CallContext, Handler } from "./context.js";
 import { lock } from "./locks.js";
 import { copyIn, copyInStringPiece, copyOut, inSteps, restOfPage } from "./user-memory.js";
@@ -85,8 +86,6 @@ export const readInt: Handler = (context) => {
   const value = /^[-+]?\d+$/.test(text) ? Number(text) : Number.NaN;
   if (value >= -(2 ** 31) && value < 2 ** 31) return value;
   const problem = line.length === 0 ? "the input has ended" : `${quote(text)} is not a 32-bit whole number`;
-  context.kernel.log.note("warning", context.process.pid, () => ({
-    message: `read_int returns 0, as ${problem}`,
-  }));
+  warn(context.kernel, context.process, `read_int returns 0, as ${problem}`);
   return 0;
 };

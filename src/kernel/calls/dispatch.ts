@@ -1,7 +1,10 @@
+import { hex } from "../../base/numbers.js";
 import { Register } from "../../isa/registers.js";
 import { CallFailure, ERRNO, fail } from "../abi.js";
 import type { Kernel } from "../kernel.js";
 import { Call, type Process } from "../process.js";
+import { warn } from "../translation.js";
+import { usualName } from "./call-names.js";
 import * as console from "./console-calls.js";
 import type { Handler } from "./context.js";
 import * as file from "./file-calls.js";
@@ -50,7 +53,23 @@ export function beginCall(kernel: Kernel, process: Process): void {
   const a = (index: number): number => (kernel.machine.cpu.registers[Register.a0 + index] ?? 0) >>> 0;
   kernel.counters.systemCalls++;
   process.call = new Call(a(7), [a(0), a(1), a(2), a(3), a(4), a(5)]);
+  if (!CALLS.has(a(7))) warnOfMissingCall(kernel, process, a(7));
   continueCall(kernel, process, process.call);
+}
+
+const LAST_RARS_CALL = 36;
+const MAX_MISSING_CALLS = 100;
+
+function warnOfMissingCall(kernel: Kernel, process: Process, number: number): void {
+  const { missingCalls } = kernel;
+  if (missingCalls.has(number) || missingCalls.size === MAX_MISSING_CALLS) return;
+  missingCalls.add(number);
+  const name = usualName(number);
+  warn(
+    kernel,
+    process,
+    `there is no system call ${number}${name && ` (${name})`} here, so it returns ENOSYS`,
+  );
 }
 
 export function continueCall(kernel: Kernel, process: Process, call: Call): void {
@@ -71,6 +90,14 @@ export function finishCall(
   const error = outcome instanceof CallFailure && !isPartial ? outcome.error : null;
   const result = error ? -ERRNO[error] : outcome instanceof CallFailure ? call.done : outcome;
   const registers = process === kernel.scheduler.current ? kernel.machine.cpu.registers : process.registers;
+  // RARS's calls cannot fail there, so programs do not look at their result.
+  if (error && error !== "ENOSYS" && call.number <= LAST_RARS_CALL) {
+    const cause =
+      error === "EFAULT"
+        ? `the text at ${hex(call.args[0])} is not all in memory that it may use`
+        : "there is no room";
+    warn(kernel, process, `${CALLS.get(call.number)?.[0]} fails with ${error}: ${cause}`);
+  }
   if (result !== undefined) registers[Register.a0] = result;
 
   unlock(kernel, process);

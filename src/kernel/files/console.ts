@@ -27,7 +27,7 @@ export class Terminal extends Unsaved {
   }
 }
 
-const NEWLINE = 10;
+const [NEWLINE, RETURN] = [10, 13];
 
 /** The machine's end of the terminal. */
 export class Console implements Lockable {
@@ -36,19 +36,34 @@ export class Console implements Lockable {
   written = 0;
   /** The machine stands still, taking no simulated time, until there is more input. */
   starved = false;
+  /** How often that has happened. It depends on when the input was typed, unlike all else in the run. */
+  starvations = 0;
 
   constructor(readonly terminal: Terminal) {}
 
   /** Up to `limit` bytes, or undefined if what is typed next could change the answer. */
   take(limit: number, oneLine: boolean): Uint8Array | undefined {
     const { input, inputEnded, interactive } = this.terminal;
-    let bytes = input.subarray(this.consumed, this.consumed + limit);
+    const start = this.consumed + (oneLine && limit > 0 ? this.leftoverLineEnding() : 0);
+    let bytes = input.subarray(start, start + limit);
     const newline = oneLine || interactive ? bytes.indexOf(NEWLINE) : -1;
     if (newline >= 0) bytes = bytes.subarray(0, newline + 1);
     this.starved = newline < 0 && bytes.length < limit && !inputEnded;
-    if (this.starved) return undefined;
-    this.consumed += bytes.length;
+    if (this.starved) {
+      this.starvations++;
+      return undefined;
+    }
+    this.consumed = start + bytes.length;
     return bytes.slice();
+  }
+
+  /** The length of the line ending that comes next, if an earlier read stopped just in front of it. */
+  private leftoverLineEnding(): number {
+    const { input } = this.terminal;
+    if (this.consumed === 0 || input[this.consumed - 1] === NEWLINE) return 0;
+    const returns = input[this.consumed] === RETURN ? 1 : 0;
+    const next = input[this.consumed + returns];
+    return next === NEWLINE ? returns + 1 : next === undefined ? returns : 0;
   }
 
   /** What is printed again after a rewind is not passed on again. */

@@ -21,21 +21,23 @@ function publish(program: LoadedProgram): Program {
   return published;
 }
 
-/** Throws an `InputError` whose `diagnostics` list every mistake. `includes` are the files that `.include` can reach. */
+type Files = Readonly<Record<string, string | Uint8Array>>;
+
+/**
+ * Throws an `InputError` whose `diagnostics` list every mistake. `includes` are the files that
+ * `.include` can reach, and `link` the program's other source files.
+ */
 export function assemble(
   source: string | Uint8Array,
-  {
-    name = "program.s",
-    includes = {},
-  }: { name?: string; includes?: Readonly<Record<string, string | Uint8Array>> } = {},
+  { name = "program.s", includes = {}, link = {} }: { name?: string; includes?: Files; link?: Files } = {},
 ): Program {
   const files = new Map(Object.entries(includes));
-  return publish(
-    loadProgram(name, source, (path) => {
-      const found = files.get(path);
-      return found === undefined ? undefined : { name: path, source: found };
-    }),
-  );
+  const include = (path: string) => {
+    const found = files.get(path);
+    return found === undefined ? undefined : { name: path, source: found };
+  };
+  const linked = Object.entries(link).map(([name, content]) => ({ name, content, include }));
+  return publish(loadProgram(name, source, { include, linked }));
 }
 
 export function loadElf(bytes: Uint8Array, { name = "program" }: { name?: string } = {}): Program {

@@ -1,9 +1,11 @@
+import { parseBase } from "../../base/numbers.js";
 import { utf8 } from "../../base/text.js";
-import { FORMATS, type Format } from "../../traces/formats.js";
-import { TraceReader } from "../../traces/reader.js";
+import { type Column, FORMATS, type Format, parseColumns } from "../../traces/reading/choices.js";
+import { doubtsAbout, howItWasRead } from "../../traces/reading/description.js";
+import { TraceReader } from "../../traces/reading/reader.js";
 import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
 import { MAX_REPLAY_FRAMES, Sweep } from "../../traces/sweep.js";
-import { named, oneOf, wholeNumber } from "../setting-values.js";
+import { named, oneOf, type Parser, wholeNumber } from "../setting-values.js";
 import { parseSetting } from "../settings.js";
 import type { CustomPolicy } from "./policy.js";
 
@@ -13,6 +15,9 @@ export interface ReplayReport {
   readonly pages: number;
   /** By policy and then by frames, as they were given. */
   readonly results: readonly ReplayResult[];
+  /** How the references were understood, in words, and what may be wrong with that. */
+  readonly reading: readonly string[];
+  readonly warnings: readonly string[];
 }
 
 type References = string | Uint8Array | readonly (number | string)[];
@@ -25,42 +30,49 @@ export function replay(
     readonly frames: OneOrMore<number>;
     readonly policy?: OneOrMore<string | CustomPolicy>;
     readonly format?: Format;
+    /** What each column is, as a list or as "pid,page". */
+    readonly columns?: string | readonly Column[];
+    /** Of numbers with no 0x or 0b. */
+    readonly base?: 2 | 10 | 16;
+    /** To give one is to say that the numbers are addresses. */
     readonly pageSize?: number;
     readonly tick?: number;
     readonly seed?: number;
   },
 ): ReplayReport {
-  const { frames, policy = "clock", pageSize = 4096, tick = DEFAULT_TICK, seed = 1 } = options;
+  const { frames, policy = "clock", pageSize, tick = DEFAULT_TICK, seed = 1 } = options;
   const isList = typeof references !== "string" && !(references instanceof Uint8Array);
   const sweep = new Sweep(
     [policy].flat().map((each) => parseSetting("policy", each)),
     [frames].flat().map(named("frames", wholeNumber(1, MAX_REPLAY_FRAMES))),
     { tick: named("tick", wholeNumber(1, 1e15))(tick), seed: parseSetting("seed", seed) },
   );
-  const format = options.format
-    ? named("format", oneOf(FORMATS))(options.format)
-    : isList
-      ? "pages"
-      : undefined;
-  const settings = {
-    name: "references",
+  const optional = <T>(name: "format" | "columns" | "base" | "pageSize", parse: Parser<T>): T | undefined =>
+    options[name] === undefined ? undefined : named(name, parse)(options[name]);
+  const columns = optional("columns", (value) => parseColumns(String(value)));
+  const areNumbers = isList && references.every((each) => typeof each === "number");
+  const format =
+    optional("format", oneOf(FORMATS)) ?? (isList && !pageSize && !columns ? "pages" : undefined);
+  const choices = {
     format,
-    pageSize: named("pageSize", wholeNumber(1, 2 ** 40))(pageSize),
+    columns,
+    base:
+      optional("base", (value) => parseBase(String(value))) ??
+      (areNumbers && format === "addresses" ? 10 : undefined),
+    pageSize: optional("pageSize", wholeNumber(1, 2 ** 40)),
     isTyped: typeof references === "string",
   };
-  const reader = new TraceReader(settings, (batch) => sweep.play(batch));
-  reader.push(bytesOf(references));
-  reader.end();
-  return {
-    references: reader.references,
-    pages: reader.pages.count,
-    results: sweep.finish(reader.pages.count),
-  };
-}
-
-function bytesOf(references: References): Uint8Array {
-  if (references instanceof Uint8Array) return references;
+  const reader = new TraceReader({ name: "references", ...choices }, (batch) => sweep.play(batch));
   // All on one line, a list's first page cannot be taken for a heading.
-  const separator = references.length > 1000 ? "\n" : " ";
-  return utf8(typeof references === "string" ? references : references.join(separator));
+  const text = isList ? references.join(references.length > 1000 || columns ? "\n" : " ") : references;
+  reader.push(typeof text === "string" ? utf8(text) : text);
+  reader.end();
+  const { count, pages } = reader.references;
+  return {
+    references: count,
+    pages: pages.count,
+    results: sweep.finish(pages.count),
+    reading: howItWasRead(reader),
+    warnings: doubtsAbout(reader),
+  };
 }

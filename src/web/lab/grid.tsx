@@ -8,7 +8,7 @@ const COLUMNS_SHOWN = 60;
 
 /** The textbook's grid: frames down, time across. */
 export function Grid({
-  findings: { grid, chosen, description },
+  findings: { grid, chosen, description, details },
   isWorking,
 }: {
   findings: Findings;
@@ -19,6 +19,7 @@ export function Grid({
       <h2>
         {chosen.policy}, {counted(chosen.frames, "frame")} <span>{isWorking ? "working…" : description}</span>
       </h2>
+      <p class="more">{details.join("; ")}</p>
       {grid ? (
         <Stepper key={description} grid={grid} />
       ) : (

@@ -1,16 +1,23 @@
 import { InputError, withName } from "../../base/input-error.js";
+import { parseBase } from "../../base/numbers.js";
 import { parseNumberList } from "../../base/ranges.js";
-import { whatWasRead } from "../../explain/replay-words.js";
 import { parsePolicy, splitPolicyList } from "../../replacement/policies.js";
-import type { Format } from "../../traces/formats.js";
 import { buildGrid, type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
-import { TraceReader } from "../../traces/reader.js";
+import { type Format, parseColumns, parsePageSize } from "../../traces/reading/choices.js";
+import { doubtsAbout, howItWasRead, whatWasRead } from "../../traces/reading/description.js";
+import { TraceReader } from "../../traces/reading/reader.js";
 import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
 import { MAX_REPLAY_FRAMES, Sweep } from "../../traces/sweep.js";
 
 export interface Question {
   readonly trace: string | File;
-  readonly format: Format | undefined;
+  /** As typed into the form. What is empty is left to be detected. */
+  readonly reading: {
+    readonly format: Format | "";
+    readonly columns: string;
+    readonly base: string;
+    readonly pageSize: string;
+  };
   readonly policies: string;
   readonly frames: string;
   /** The case to draw the grid of. If it is not among the results, the nearest is. */
@@ -19,6 +26,8 @@ export interface Question {
 
 export interface Findings {
   readonly description: string;
+  readonly details: readonly string[];
+  readonly warnings: readonly string[];
   readonly results: readonly ReplayResult[];
   readonly chosen: Question["chosen"];
   readonly grid: readonly GridColumn[] | null;
@@ -37,7 +46,7 @@ async function bytesOf(trace: string | File): Promise<ReadableStream<Uint8Array>
     : blob.stream();
 }
 
-async function answer({ trace, format, policies, frames, chosen }: Question): Promise<Findings> {
+async function answer({ trace, reading, policies, frames, chosen }: Question): Promise<Findings> {
   const choices = splitPolicyList(policies).map(parsePolicy);
   const sizes = withName("Frames", () => parseNumberList(frames, 1, MAX_REPLAY_FRAMES)).sort((a, b) => a - b);
   if (sizes.length > MAX_SIZES)
@@ -45,8 +54,16 @@ async function answer({ trace, format, policies, frames, chosen }: Question): Pr
   const options = { tick: DEFAULT_TICK, seed: 1 };
   const sweep = new Sweep(choices, sizes, options);
   const isTyped = typeof trace === "string";
+  const field = <T>(label: string, text: string, parse: (text: string) => T): T | undefined =>
+    text.trim() === "" ? undefined : withName(label, () => parse(text));
+  const given = {
+    format: reading.format || undefined,
+    columns: field("Columns", reading.columns, parseColumns),
+    base: field("Base", reading.base, parseBase),
+    pageSize: field("Page size", reading.pageSize, parsePageSize),
+  };
   const reader = new TraceReader(
-    { name: isTyped ? "The reference string" : trace.name, format, isTyped },
+    { name: isTyped ? "The reference string" : trace.name, ...given, isTyped },
     (references) => {
       sweep.play(references);
     },
@@ -57,12 +74,16 @@ async function answer({ trace, format, policies, frames, chosen }: Question): Pr
 
   const choice = choices.find(({ name }) => name === chosen.policy) ?? choices[0] ?? parsePolicy("fifo");
   const size = sizes.find((each) => each >= chosen.frames) ?? sizes.at(-1) ?? 1;
-  const fits = reader.references <= MAX_GRID_REFERENCES && size <= MAX_GRID_FRAMES;
+  const fits = reader.references.count <= MAX_GRID_REFERENCES && size <= MAX_GRID_FRAMES;
   return {
     description: whatWasRead(reader),
-    results: sweep.finish(reader.pages.count),
+    details: howItWasRead(reader).slice(1),
+    warnings: doubtsAbout(reader),
+    results: sweep.finish(reader.references.pages.count),
     chosen: { policy: choice.name, frames: size },
-    grid: fits ? buildGrid(reader.opening, (id) => reader.nameOf(id), choice, size, options) : null,
+    grid: fits
+      ? buildGrid(reader.references.opening, (id) => reader.nameOf(id), choice, size, options)
+      : null,
   };
 }
 

@@ -1,10 +1,10 @@
 import { useEffect, useState } from "preact/hooks";
 import { POLICIES } from "../../replacement/policies.js";
-import { FORMAT_NAMES, FORMATS } from "../../traces/formats.js";
 import { FilePicker } from "../file-picker.js";
 import { Comparison } from "./comparison.js";
 import { Grid } from "./grid.js";
 import type { Answer, Question } from "./lab-worker.js";
+import { DETECT_ALL, inFormsWords, ReadingFields } from "./reading-fields.js";
 
 const MS_AFTER_TYPING = 200;
 
@@ -16,7 +16,7 @@ interface Props {
 
 export function Lab({ isShown, file, onFile }: Props) {
   const [text, setText] = useState("1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5");
-  const [format, setFormat] = useState<Question["format"]>();
+  const [reading, setReading] = useState(DETECT_ALL);
   const [policies, setPolicies] = useState(["fifo", "lru", "opt", "clock"]);
   const [frames, setFrames] = useState("1-6");
   const [chosen, setChosen] = useState({ policy: "fifo", frames: 3 });
@@ -31,14 +31,14 @@ export function Lab({ isShown, file, onFile }: Props) {
       setAnswer(data);
       setWorking(false);
     };
-    const question: Question = { trace: file ?? text, format, policies: policies.join(","), frames, chosen };
+    const question: Question = { trace: file ?? text, reading, policies: policies.join(","), frames, chosen };
     const timer = setTimeout(() => worker.postMessage(question), MS_AFTER_TYPING);
     setWorking(true);
     return () => {
       clearTimeout(timer);
       worker.terminate();
     };
-  }, [isShown, file, text, format, policies, frames, chosen]);
+  }, [isShown, file, text, reading, policies, frames, chosen]);
 
   const toggle = (name: string): void =>
     setPolicies(policies.includes(name) ? policies.filter((each) => each !== name) : [...policies, name]);
@@ -62,19 +62,7 @@ export function Lab({ isShown, file, onFile }: Props) {
           <FilePicker label="Open a trace…" onFiles={([first]) => onFile(first)} />
           <span class="more">or drop one here</span>
         </p>
-        <label>
-          Format
-          <select
-            onChange={({ currentTarget }) => setFormat(FORMATS.find((each) => each === currentTarget.value))}
-          >
-            <option value="">detect it</option>
-            {FORMATS.map((each) => (
-              <option key={each} value={each}>
-                {FORMAT_NAMES[each]}
-              </option>
-            ))}
-          </select>
-        </label>
+        <ReadingFields reading={reading} onChange={setReading} />
         <label>
           Frames (3,4 or 1-16 or 4-256:x2)
           <input value={frames} onInput={({ currentTarget }) => setFrames(currentTarget.value)} />
@@ -91,11 +79,16 @@ export function Lab({ isShown, file, onFile }: Props) {
       <div class="column" aria-busy={isWorking}>
         {answer && "mistake" in answer && (
           <p class="card problem" role="alert">
-            {answer.mistake.replace(/give --format.*/, "choose its format")}
+            {inFormsWords(answer.mistake)}
           </p>
         )}
         {answer && "results" in answer && (
           <>
+            {answer.warnings.map((warning) => (
+              <p key={warning} class="card problem" role="status">
+                {inFormsWords(warning)}
+              </p>
+            ))}
             <Grid findings={answer} isWorking={isWorking && file !== undefined} />
             <Comparison findings={answer} onChoose={setChosen} />
           </>

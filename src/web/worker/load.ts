@@ -21,12 +21,10 @@ export function load(
   try {
     const include = (name: string) => (files.has(name) ? { name, source: files.get(name) ?? "" } : undefined);
     const path = DEMOS.has(work.name) ? `${work.name}.s` : work.name;
-    program = loadProgram(
-      path,
-      work.elf === undefined ? work.source : fromBase64(work.elf),
+    program = loadProgram(path, work.elf === undefined ? work.source : fromBase64(work.elf), {
       include,
-      work.name,
-    );
+      name: work.name,
+    });
     const args = work.args.split(/\s+/).filter(Boolean);
     const system = new System({
       programs: [{ program, args }],

@@ -1,12 +1,24 @@
-import { InputError } from "../base/input-error.js";
-import { byteSize } from "../base/numbers.js";
-import { detectEncoding, utf8 } from "../base/text.js";
+import { InputError } from "../../base/input-error.js";
+import { byteSize } from "../../base/numbers.js";
+import { detectEncoding, utf8 } from "../../base/text.js";
 
 /** A reference string is all on one line, so a line may be long. */
 export const MAX_LINE_BYTES = 32 * 2 ** 20;
 
 const [LF, CR] = [10, 13];
 const SNIFFED_BYTES = 512;
+
+/** What a file that is not text starts with, in hex, and what to do about it. */
+const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
+  [/^fd377a585a00/, "it is compressed with xz; unpack it, or pipe it in with xz -dc"],
+  [/^28b52ffd/, "it is compressed with zstd; unpack it, or pipe it in with zstd -dc"],
+  [/^425a683.314159/, "it is compressed with bzip2; unpack it, or pipe it in with bzip2 -dc"],
+  [/^1f8b/, "it is compressed with gzip; unpack it first"],
+  [
+    /^(504b0304|d0cf11e0|377abcaf)/,
+    "it is not text, but a spreadsheet or an archive; save it as CSV, or unpack it",
+  ],
+];
 
 /** Cuts a stream of bytes, in any of the usual encodings, into blocks of whole lines in UTF-8. */
 export class LineBlocks {
@@ -35,6 +47,9 @@ export class LineBlocks {
 
   private chooseEncoding(): void {
     const start = this.takePending();
+    const magic = Array.from(start.subarray(0, 8), (byte) => byte.toString(16).padStart(2, "0")).join("");
+    const [, problem] = NOT_TEXT.find(([pattern]) => pattern.test(magic)) ?? [];
+    if (problem) throw new InputError(problem);
     const encoding = detectEncoding(start);
     this.decoder = encoding === "utf-8" ? "none" : new TextDecoder(encoding);
     this.push(start[0] === 0xef && start[1] === 0xbb && start[2] === 0xbf ? start.subarray(3) : start);

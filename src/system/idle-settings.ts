@@ -1,0 +1,42 @@
+/** Settings that were given, and that cannot act on this machine. The front ends warn of them. */
+import {
+  flagOf,
+  SETTING_KEYS,
+  SETTINGS,
+  type SettingKey,
+  type Settings,
+  type SettingValues,
+} from "./settings.js";
+
+type Reasons = Partial<Record<SettingKey, string | false>>;
+
+function reasonsFor(
+  { table, tlb, asid, allocation, replacement, loadControl, policy }: Settings,
+  timing: string,
+): Reasons {
+  const noTlb = tlb.ways === 0 && "with --tlb off";
+  const tracks = /^(lru|mru|lfu|mfu)\b|\.[cm]?js$/.test(policy.name);
+  return {
+    anchors: table !== "inverted" && "without --table inverted",
+    asid: noTlb,
+    asidTags: !asid && "without --asid",
+    tlbPolicy: noTlb || (tlb.ways === 1 && "on a TLB with one way"),
+    classifyMisses: noTlb,
+    minFrames: allocation === "none" && replacement !== "local" && "without an --allocation",
+    workingSet: !loadControl && "without --load-control",
+    timing:
+      (/track=(?!0\b)/i.test(timing) && !tracks && `on track under --policy ${policy.name}`) ||
+      (/tlb=(?!0\b)/i.test(timing) && noTlb && `on tlb ${noTlb}`),
+  };
+}
+
+/** A warning for each that acts on none of these machines. */
+export function idleSettings(given: SettingValues, machines: readonly Settings[]): string[] {
+  const reasons = machines.map((settings) => reasonsFor(settings, String(given.timing)));
+  return SETTING_KEYS.flatMap((key) => {
+    const isGiven = Boolean(given[key]) && String(given[key]) !== SETTINGS[key].usual;
+    return isGiven && reasons.every((each) => each[key])
+      ? `${flagOf(key)} has no effect ${reasons[0]?.[key]}`
+      : [];
+  });
+}

@@ -1,0 +1,84 @@
+/** Says how a trace was read, so that a wrong reading is seen before its counts are believed. */
+import { BASE_NAMES, byteSize, counted, grouped } from "../../base/numbers.js";
+import { printable, quote } from "../../base/text.js";
+import { isWrite, pageIdOf } from "../pages.js";
+import { FORMAT_NAMES } from "./choices.js";
+import type { Layout } from "./layout.js";
+import type { TraceReader } from "./reader.js";
+
+/** "8 references (1 write) to 6 pages; read as page numbers or names" */
+export function whatWasRead(reader: TraceReader): string {
+  const { count, writes, pages } = reader.references;
+  const amount = `${counted(count, "reference")}${writes > 0 ? ` (${counted(writes, "write")})` : ""}`;
+  return `${amount} to ${counted(pages.count, "page")}; read as ${formatInWords(reader)}`;
+}
+
+/** The format, the columns, what was passed over and the first reference, a line each. */
+export function howItWasRead(reader: TraceReader): string[] {
+  const { layout, first, references } = reader;
+  if (!layout || !first) return [];
+  const { titles, base } = layout;
+  const [reference = 0] = references.opening;
+  const [, pid, page] = /^(?:(.*):)?(.*)$/.exec(reader.nameOf(pageIdOf(reference))) ?? [];
+  const address = references.firstAddress;
+  const at =
+    address === undefined ? "" : `address ${base === 16 ? `0x${address.toString(16)}` : address}, in `;
+  const more = titles.length > 2 ? [`${counted(titles.length - 2, "more line")}`] : [];
+  return [
+    `read as ${formatInWords(reader)}`,
+    ...columnsInWords(layout),
+    ...(titles.length > 0
+      ? [`passed over ${[...titles.slice(0, 2).map(quote), ...more].join(" and ")}`]
+      : []),
+    `first reference: line ${grouped(first.number)}, ${quote(first.text)}, ${isWrite(reference) ? "writes" : "reads"} ${at}page ${printable(`${page}${pid ? ` of pid ${pid}` : ""}`)}`,
+  ];
+}
+
+/** What may well be wrong with the reading, each with the flag that would change it. */
+export function doubtsAbout({ layout, references, options, linesAfterEnd }: TraceReader): string[] {
+  if (!layout) return [];
+  const { pages, count, firstAddress, pageSize, hasHexLetters } = references;
+  const areAddresses = firstAddress !== undefined;
+  const isUnsaid = !options.format && !options.columns && !layout.heading && layout.titles.length === 0;
+  const areSeldomRepeated =
+    count >= 50 && pages.count > 0.9 * count && pages.keys.some((key) => Number(key) > 4 * count);
+  const doubts = [
+    !hasHexLetters && layout.note,
+    areAddresses &&
+      count > 1 &&
+      pages.count === 1 &&
+      `every address is in one page of ${sizeInWords(pageSize)}; give a smaller --page-size, or --format pages if they are pages`,
+    !areAddresses &&
+      isUnsaid &&
+      !options.pageSize &&
+      areSeldomRepeated &&
+      "hardly any number is used twice; if they are addresses, give a --page-size",
+    !areAddresses &&
+      options.pageSize !== undefined &&
+      "--page-size has no effect, since these are pages; if they are addresses, give --format addresses",
+    layout.isBaseUnused && "--base has no effect, since no number is written without its base",
+    linesAfterEnd > 0 &&
+      `${counted(linesAfterEnd, "line")} after #eof ${linesAfterEnd === 1 ? "was" : "were"} left out`,
+  ];
+  return doubts.filter((doubt) => typeof doubt === "string");
+}
+
+function sizeInWords(bytes: number): string {
+  return Number.isInteger(Math.log2(bytes)) ? byteSize(bytes) : counted(bytes, "byte");
+}
+
+function formatInWords({ layout, references }: TraceReader): string {
+  const { format = "pages", base = 10 } = layout ?? {};
+  if (format === "characters" || (format === "pages" && base === 10)) return FORMAT_NAMES[format];
+  if (format === "pages") return `${BASE_NAMES[base]} page numbers`;
+  const name = format === "addresses" ? `${BASE_NAMES[base]} ${FORMAT_NAMES[format]}` : FORMAT_NAMES[format];
+  return `${name}, in pages of ${sizeInWords(references.pageSize)}`;
+}
+
+function columnsInWords({ columns, heading, width }: Layout): string[] {
+  const words = (columns ?? []).slice(0, width).map((column, index) => {
+    const name = heading?.names[index];
+    return `${name ? quote(name) : `column ${index + 1}`} is ${column === "-" ? "skipped" : `the ${column}`}`;
+  });
+  return words.length > 1 ? [words.join(", ")] : [];
+}

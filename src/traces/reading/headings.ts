@@ -1,0 +1,76 @@
+/** The heading that names a trace's columns. */
+import { cellsOf, separatorOf, wordsOfHeading } from "../../base/columns.js";
+import { isAccessWord, mostly, unquoted } from "./cells.js";
+
+/** A "reference" is a page or an address. An "other" is known to be of no use. */
+export type Role = "page" | "address" | "reference" | "access" | "pid" | "other";
+
+/** The first that matches. A name is matched as its words, in lower case. */
+const ROLES: readonly (readonly [Role, RegExp])[] = [
+  [
+    "other",
+    /\b(frames?|phys\w*|p[fp]n|paddr|offset|size|faults?|hits?|victim|evicted|count|total|number of)\b/,
+  ],
+  ["access", /\b(dirty|modif\w+|written|writes?|stores?)\b/],
+  ["other", /\b(time\w*|ticks?|cycles?|step|seq|pc|ip|eip|rip|replacement)\b/],
+  ["page", /page|\b(vpn|lpn|pg)/],
+  ["address", /add?r|\bva\b/],
+  ["pid", /\b(pid|process|processid|proc|asid|task)\b/],
+  ["access", /^(\w+ )?(access|op|operation|opcode|action|type|mode|kind)$|^r ?w\b/],
+  ["reference", /^ref/],
+  ["other", /^(|n|no|t|id|index|row|line|value|data|notes?|comments?|bytes|len|length|thread|tid|cpu|core)$/],
+];
+
+export function roleOf(name: string): Role | undefined {
+  const words = wordsOfHeading(name).join(" ");
+  return ROLES.find(([, pattern]) => pattern.test(words))?.[0];
+}
+
+export function namesReferences(name: string): boolean {
+  const role = roleOf(name);
+  return role === "page" || role === "address" || role === "reference";
+}
+
+export interface Heading {
+  readonly text: string;
+  readonly names: readonly string[];
+  /** Of the rows under it. */
+  readonly separator: string;
+}
+
+/** "Page number" and "Virtual address" are one name each, even where a space also parts the columns. */
+const NAME = /(?:(?:virtual|logical|memory|is) )?\S+(?: (?:number|num|no\.?|id|bit|type|#|\(\w+\))(?!\S))*/gi;
+
+/** The line as a heading of several columns, if its names fit the rows under it. It may be a comment. */
+export function headingOver(rows: readonly string[], line: string): Heading | undefined {
+  const separator = separatorOf(rows[0] ?? "");
+  const table = rows.map((row) => cellsOf(row, separator));
+  // A heading may also start with a column that is called "#".
+  const written = line.replace(/^(#+(?![,;\t|])|\/\/)\s*/, "");
+  const ownSeparator = separatorOf(written);
+  const keepsEmptyCells = separator === ownSeparator && separator !== " ";
+
+  const fits = (names: readonly string[]): boolean => {
+    const firstValue = table[0]?.[names.findIndex(namesReferences)];
+    const isValue = firstValue && (/\d/.test(firstValue) || !namesReferences(firstValue));
+    const hasWidth = (cells: readonly string[]): boolean =>
+      keepsEmptyCells ? cells.findLastIndex(Boolean) < names.length : cells.length === names.length;
+    const areNames = names.findLastIndex(Boolean) > 0 && !names.some((name) => /^(\d+$|0x)/i.test(name));
+    return Boolean(isValue) && areNames && mostly(table, hasWidth);
+  };
+  // A title or a comment can have as many words as a row has cells, so most of those must be known names.
+  const areKnown = (names: readonly string[]): boolean => {
+    const holdsAccesses = (column: number): boolean =>
+      mostly(table, (cells) => isAccessWord(cells[column] ?? ""));
+    const unknown = names.filter((name, column) => !roleOf(name) && !holdsAccesses(column));
+    return 2 * unknown.length < names.length && names.filter(namesReferences).length === 1;
+  };
+
+  const delimited = ownSeparator === " " ? written.split(/\s{2,}/) : cellsOf(written, ownSeparator);
+  const spaced = [cellsOf(written, " "), unquoted(written).replace(/\s/g, " ").match(NAME) ?? []];
+  const names =
+    written === line && fits(delimited)
+      ? delimited
+      : [delimited, ...(ownSeparator === " " ? spaced : [])].find((each) => fits(each) && areKnown(each));
+  return names && { text: line, names, separator };
+}

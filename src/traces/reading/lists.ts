@@ -1,0 +1,96 @@
+/** A trace that is a list of references, however it is broken into lines. */
+import { GROUPED_NUMBER, joinDigitGroups, plainNumber } from "../../base/columns.js";
+import { InputError } from "../../base/input-error.js";
+import { quote } from "../../base/text.js";
+import {
+  isAccessWord,
+  isWord,
+  itemsOf,
+  labelOf,
+  looksNumeric,
+  looseCellsOf,
+  mostly,
+  unquoted,
+} from "./cells.js";
+import { type Choices, isReference } from "./choices.js";
+import type { Table } from "./columns.js";
+import { namesReferences, roleOf } from "./headings.js";
+import type { Opening } from "./opening.js";
+import type { Shape } from "./shape.js";
+import { meaningOf } from "./values.js";
+
+/** Its brackets span lines, or it has a label such as "Pages:", or it marks a write as in "1 2w 3". */
+export function isPlainlyAList(rows: readonly string[], table: Table): boolean {
+  const { label, rest } = labelOf(unquoted(rows[0] ?? ""));
+  const values = itemsOf(rest);
+  const spansLines =
+    rows.some((row) => /^[[{][^\]}]*$/.test(row)) ||
+    (rows.length > 1 &&
+      rows.every((row, index) => /\d,$/.test(row) === index < rows.length - 1) &&
+      table.flat().every(looksNumeric));
+  const isLabelled =
+    label !== "" &&
+    table.length === rows.length &&
+    !values.some(isWord) &&
+    !(values.some(isAccessWord) && values.some(looksNumeric)) &&
+    (namesReferences(label) || values.length > 2 || rows.length === 1);
+  const marksWrites = rows.some((row) => /\d:?[rw]\b.*\d|\d\W+\d+:?[rw]\b/i.test(row));
+  return spansLines || isLabelled || marksWrites;
+}
+
+export function listShape(rows: readonly string[], { titles }: Opening, choices: Choices): Shape {
+  const isColumn = isGroupedColumn(rows, choices);
+  const items = (line: string): string[] => {
+    const { label, rest } = labelOf(unquoted(joinDigitGroups(line, choices.format === "pages")));
+    if (label && ["other", "access", "pid"].includes(roleOf(label) ?? ""))
+      throw new InputError(`a line labelled ${quote(label)} holds no references; put # in front of it`);
+    const value = isColumn ? rest.trim().replace(/[,;]+$/, "") : undefined;
+    return value && GROUPED_NUMBER.test(value) ? [plainNumber(value)] : itemsOf(rest).map(plainNumber);
+  };
+  const table = rows.map(items);
+  if (!choices.format && !choices.columns) refuseLeadingCounts(rows, table);
+  const values = table.flat().map((item) => item.replace(/(?<=\w)[:/]?[rw]$/i, ""));
+  const heading = labelOf(unquoted(rows[0] ?? "")).label || titles.at(-1);
+  const role = heading === undefined ? undefined : roleOf(heading);
+  const named =
+    choices.columns?.find(isReference) ?? (role === "page" || role === "address" ? role : undefined);
+  const arrangement = mostly(table, ({ length }) => length === 1) ? "column" : "list";
+  const { kind, ...verdict } = meaningOf(values, heading, named, arrangement, choices);
+  return { format: kind === "page" ? "pages" : "addresses", split: (line) => [items(line)], ...verdict };
+}
+
+/** One number to a line, some of them with thousands separators, as a spreadsheet shows them. */
+export function isGroupedColumn(rows: readonly string[], { format }: Choices): boolean {
+  const values = rows.map((row) =>
+    unquoted(joinDigitGroups(row, true))
+      .trim()
+      .replace(/[,;]+$/, ""),
+  );
+  const grouped = values.filter((value) => GROUPED_NUMBER.test(value));
+  if (
+    rows.length < 2 ||
+    values.some((value) => !GROUPED_NUMBER.test(value) && looseCellsOf(value).length > 1)
+  )
+    return false;
+  if (grouped.length === 0 || (grouped.length < rows.length && grouped.every((value) => value.includes(","))))
+    return true;
+  if (format === "pages") return false;
+  throw new InputError(
+    `lines such as ${quote(grouped[0] ?? "")} could be one page or several; drop the thousands separators, or give --format pages for several, or --columns if they are columns`,
+  );
+}
+
+/** Some courses put the number of frames, or of references, in front of the references. */
+function refuseLeadingCounts(rows: readonly string[], table: Table): void {
+  const widths = table.map(({ length }) => length);
+  const [first = 0] = widths;
+  const body = widths.findIndex((width) => width !== first);
+  const isShortAboveLong = first <= 2 && body > 0 && body <= 3 && (widths[body] ?? 0) >= 5;
+  const isLongAboveColumn =
+    first <= 4 && body === 1 && widths.length > 5 && widths.slice(1).every((width) => width === 1);
+  if ((isShortAboveLong || isLongAboveColumn) && !labelOf(unquoted(rows[0] ?? "")).label) {
+    throw new InputError(
+      `the first line, ${quote(rows[0] ?? "")}, is unlike the rest, and may be a count of frames or of references; put # in front of it, or give --format pages if it is part of the trace`,
+    );
+  }
+}

@@ -1,0 +1,190 @@
+import { endsInsideQuotes, isFiller, withoutComment } from "../../base/columns.js";
+import { InputError } from "../../base/input-error.js";
+import { decodeText, printable } from "../../base/text.js";
+import type { ReferenceSink } from "../pages.js";
+import type { Choices } from "./choices.js";
+import { PIN_LINE } from "./columns.js";
+import { type Layout, layoutOf } from "./layout.js";
+import { LineBlocks } from "./lines.js";
+import type { Line } from "./opening.js";
+import { readLine } from "./records.js";
+import { NotAboutALine, References } from "./references.js";
+
+export interface ReaderOptions extends Choices {
+  /** What messages call the input. */
+  readonly name: string;
+}
+
+const [LF, CR, ZERO] = [10, 13, 48];
+
+/** The layout is decided from this many lines, or from this many characters if the lines are long. */
+const SAMPLE = { lines: 1000, characters: 100_000, line: 4000 } as const;
+const MAX_LINES_IN_A_CELL = 100;
+
+/** Reads a trace of any size a chunk at a time, and passes its references on. */
+export class TraceReader {
+  readonly references: References;
+  /** Known once the first lines have been seen. */
+  layout: Layout | undefined;
+  /** The line that held the first reference. */
+  first: { readonly number: number; readonly text: string } | undefined;
+  /** How many lines came after Pin's "#eof". */
+  linesAfterEnd = 0;
+  private readonly blocks = new LineBlocks((block) => this.readBlock(block));
+  private readonly sample: (Line & { number: number })[] = [];
+  private sampledCharacters = 0;
+  /** The line that a complaint is about, or 0 if it is about the whole trace. */
+  private lineNumber = 0;
+  private linesRead = 0;
+  /** The lines so far of a row that has a line break inside a quoted cell. */
+  private unfinished: string[] = [];
+  private hasEnded = false;
+
+  constructor(
+    readonly options: ReaderOptions,
+    sink: ReferenceSink,
+  ) {
+    this.references = new References(options.pageSize, sink);
+  }
+
+  push(chunk: Uint8Array): void {
+    this.placing(() => this.blocks.push(chunk));
+  }
+
+  end(): void {
+    this.placing(() => {
+      this.blocks.end();
+      if (!this.layout) this.decideLayout();
+      if (this.unfinished.length > 0) throw new InputError("a quoted cell is never closed");
+      this.references.flush();
+      this.lineNumber = 0;
+      if (this.references.count > 0 && this.layout?.question && !this.references.hasHexLetters)
+        throw new InputError(this.layout.question);
+    });
+    if (this.references.count === 0)
+      throw new InputError(`${printable(this.options.name)} holds no references`);
+  }
+
+  /** As people write it: "7", "A", "0x41f", or "2:0x41f" for pid 2's page. */
+  nameOf(id: number): string {
+    const key = this.references.pages.keys[id] ?? "";
+    const isInHex = this.layout?.base === 16;
+    return String(key).replace(/(?<=^|:)\d+$/, (page) => (isInHex ? `0x${BigInt(page).toString(16)}` : page));
+  }
+
+  private placing(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      if (error instanceof NotAboutALine) throw error.error;
+      if (!(error instanceof InputError)) throw error;
+      const { name, isTyped } = this.options;
+      const place = this.lineNumber > (isTyped ? 1 : 0) ? `, line ${this.lineNumber}` : "";
+      throw new InputError(`${printable(name)}${place}: ${error.message}`);
+    }
+  }
+
+  private readBlock(block: Uint8Array): void {
+    for (let start = 0; start < block.length; ) {
+      if (this.takesBareNumbers) start = this.readBareNumbers(block, start);
+      if (start === block.length) break;
+      let end = start;
+      while (block[end] !== LF && block[end] !== CR) end++;
+      this.lineNumber = ++this.linesRead;
+      this.take(textOf(block, start, end));
+      start = block[end] === CR && block[end + 1] === LF ? end + 2 : end + 1;
+    }
+    this.lineNumber = this.linesRead + 1;
+  }
+
+  private get takesBareNumbers(): boolean {
+    const { layout } = this;
+    return (
+      layout?.format === "pages" &&
+      layout.base === 10 &&
+      (layout.columns?.length ?? 1) === 1 &&
+      this.references.areNumbered
+    );
+  }
+
+  /** The commonest long trace has one number on each line. This reads as many such lines as there are. */
+  private readBareNumbers(block: Uint8Array, from: number): number {
+    const { references } = this;
+    let [start, at, lines] = [from, from, 0];
+    while (at < block.length) {
+      let page = 0;
+      let byte = block[at++] as number;
+      for (; byte >= ZERO && byte <= ZERO + 9 && at - start < 10; byte = block[at++] as number)
+        page = page * 10 + byte - ZERO;
+      if (at - start === 1 || (byte !== LF && byte !== CR)) break;
+      if (byte === CR && block[at] === LF) at++;
+      references.add(references.pages.idOfNumber(page), false);
+      start = at;
+      lines++;
+    }
+    this.linesRead += lines;
+    return start;
+  }
+
+  private take(written: string): void {
+    // A tab is kept, since it may follow an empty cell.
+    let raw = written.replace(/^[^\S\t]+/, "").trimEnd();
+    if (this.unfinished.length > 0 || endsInsideQuotes(raw)) {
+      raw = [...this.unfinished, raw].join(" ");
+      this.unfinished = endsInsideQuotes(raw) ? [...this.unfinished, written] : [];
+      if (this.unfinished.length > MAX_LINES_IN_A_CELL) {
+        this.lineNumber -= MAX_LINES_IN_A_CELL;
+        throw new InputError("a quoted cell is never closed");
+      }
+      if (this.unfinished.length > 0) return;
+    }
+    if (isFiller(raw)) return;
+    const uncommented = withoutComment(raw);
+    const line = { raw, text: isFiller(uncommented) ? "" : uncommented, number: this.lineNumber };
+    if (this.layout) {
+      this.read(line, this.layout);
+      return;
+    }
+    if (line.text !== "" || this.sample.length < SAMPLE.lines / 2) this.sample.push(line);
+    this.sampledCharacters += line.text.length;
+    if (this.sample.length === SAMPLE.lines || this.sampledCharacters > SAMPLE.characters)
+      this.decideLayout();
+  }
+
+  private decideLayout(): void {
+    const lines = this.sample.splice(0);
+    this.lineNumber = 0;
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: this is the test for them
+    if (lines.some(({ raw }) => /[\x00-\x08]/.test(raw)))
+      throw new InputError("it is not text; save a spreadsheet as CSV, and unpack any archive but gzip");
+    const start = (text: string): string =>
+      text.length <= SAMPLE.line ? text : text.slice(0, SAMPLE.line).replace(/(?<=.)[\s,;]+\w{0,100}$/, "");
+    this.layout = layoutOf(
+      lines.map(({ raw, text }) => ({ raw: start(raw), text: start(text) })),
+      this.options,
+    );
+    this.references.allowsBothKinds = this.layout.format === "characters";
+    for (const line of lines.slice(this.layout.length)) this.read(line, this.layout);
+  }
+
+  private read({ raw, text, number }: Line & { number: number }, layout: Layout): void {
+    this.lineNumber = number;
+    if (raw === "#eof" && PIN_LINE.test(this.first?.text ?? "")) this.hasEnded = true;
+    // Files that were joined end to end repeat their heading.
+    if (text === "" || raw === (layout.heading?.text ?? layout.titles.at(-1))) return;
+    if (this.hasEnded) this.linesAfterEnd++;
+    else readLine(text, layout, this.references);
+    if (!this.first && !this.references.isEmpty) this.first = { number, text };
+  }
+}
+
+/** Short lines of ASCII are by far the commonest, and a TextDecoder is slow to start. */
+function textOf(block: Uint8Array, start: number, end: number): string {
+  let text = "";
+  for (let at = start; at < end; at++) {
+    const byte = block[at] as number;
+    if (byte > 127 || end - start > 100) return decodeText(block.subarray(start, end)).text;
+    text += String.fromCharCode(byte);
+  }
+  return text;
+}

@@ -1,0 +1,100 @@
+import { InputError } from "../../base/input-error.js";
+import { PAGE_SIZE } from "../../base/page.js";
+import { quote } from "../../base/text.js";
+import { MAX_GRID_REFERENCES } from "../grid.js";
+import { Pages, type ReferenceSink } from "../pages.js";
+import { FIRST_PID, type RecordSink } from "./records.js";
+
+const BATCH = 8192;
+
+/** Carries a complaint of the sink's past the code that adds the line's number. */
+export class NotAboutALine {
+  constructor(readonly error: InputError) {}
+}
+
+/** Cuts addresses into pages, numbers the pages, and passes the references on in batches. */
+export class References implements RecordSink {
+  readonly pages = new Pages();
+  /** The first references, as many as a grid can show. */
+  readonly opening: number[] = [];
+  count = 0;
+  writes = 0;
+  /** The first address, if the trace has addresses. */
+  firstAddress: number | bigint | undefined;
+  /** Whether any address has shown that it is in hex. */
+  hasHexLetters = false;
+  /** Otherwise a name among numbers, or a number among names, is taken for a mistake. */
+  allowsBothKinds = false;
+  private firstKind: string | undefined;
+  private readonly batch = new Int32Array(BATCH);
+  private batched = 0;
+
+  constructor(
+    readonly pageSize = PAGE_SIZE,
+    private readonly sink: ReferenceSink,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.count + this.batched === 0;
+  }
+
+  get areNumbered(): boolean {
+    return this.firstKind === "number";
+  }
+
+  page(page: number | string, write: boolean, pid: string): void {
+    this.firstKind ??= typeof page;
+    if (typeof page !== this.firstKind && !this.allowsBothKinds) {
+      const text = String(page);
+      const isHex = /^[\da-f]+$/i.test(text);
+      const hint = /^[rw]$/i.test(text)
+        ? "; a write is written as 3w, with no space"
+        : isHex
+          ? "; if they are hex, give --base 16"
+          : "";
+      throw new InputError(
+        `${quote(text)} does not fit among pages that are ${this.areNumbered ? "numbers" : "names"}${hint}`,
+      );
+    }
+    this.addPage(page, write, pid);
+  }
+
+  bytes(address: number | bigint, size: number, write: boolean, pid: string, written: string): void {
+    const { pageSize } = this;
+    this.firstAddress ??= address;
+    this.hasHexLetters ||= /[a-fx]/i.test(written);
+    const extra = Math.max(size, 1) - 1;
+    if (typeof address === "number" && address < 2 ** 52) {
+      const last = Math.floor((address + extra) / pageSize);
+      for (let page = Math.floor(address / pageSize); page <= last; page++) this.addPage(page, write, pid);
+      return;
+    }
+    const last = (BigInt(address) + BigInt(extra)) / BigInt(pageSize);
+    for (let page = BigInt(address) / BigInt(pageSize); page <= last; page++)
+      this.addPage(page <= Number.MAX_SAFE_INTEGER ? Number(page) : String(page), write, pid);
+  }
+
+  add(id: number, write: boolean): void {
+    if (this.batched === BATCH) this.flush();
+    this.batch[this.batched++] = write ? 2 * id + 1 : 2 * id;
+    if (write) this.writes++;
+  }
+
+  flush(): void {
+    const count = this.batched;
+    this.batched = 0;
+    this.count += count;
+    this.opening.push(...this.batch.subarray(0, Math.min(count, MAX_GRID_REFERENCES - this.opening.length)));
+    try {
+      this.sink(this.batch.subarray(0, count));
+    } catch (error) {
+      throw error instanceof InputError ? new NotAboutALine(error) : error;
+    }
+  }
+
+  private addPage(page: number | string, write: boolean, pid: string): void {
+    const { pages } = this;
+    if (pid !== FIRST_PID) this.add(pages.idOf(`${pid}:${page}`), write);
+    else this.add(typeof page === "number" ? pages.idOfNumber(page) : pages.idOf(page), write);
+  }
+}
