@@ -4,8 +4,8 @@ import { defineConfig } from "vite";
 // Node takes longer to find and open a module than to read it, so a command loads as few as it can.
 const GROUPS = [
   { name: "base", test: /src[\\/](base|replacement)[\\/]/ },
-  { name: "terminal", test: /commander|src[\\/]cli[\\/](terminal|files|flags|policy-flag)\.ts/ },
-  { name: "machine", test: /src[\\/]cli[\\/](screen|machine-flags|out-dir|interrupt)\.ts/ },
+  { name: "terminal", test: /commander|src[\\/]cli[\\/].*[\\/](terminal|files|flags|policy-flag)\.ts/ },
+  { name: "machine", test: /src[\\/]cli[\\/].*[\\/](screen|machine-flags|out-dir|interrupt)\.ts/ },
 ];
 
 // The libraries that every run needs are bundled for the same reason. That makes them dev dependencies.

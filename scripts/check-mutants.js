@@ -10,11 +10,11 @@ const MUTANTS = [
   ["memory/mappings.ts", "tlb.invalidate(space, page)", 1],
   ["memory/mappings.ts", "tlb.invalidate(space, page)", 2],
   ["memory/mappings.ts", "tlb.invalidate(space, page)", 3],
-  ["memory/copy-on-write.ts", "machine.ram.write(copy.number, machine.ram.frame(original.number))", 1],
+  ["memory/copy-on-write.ts", "machine.ram.write(copy.number, machine.ram.frame(frame.number))", 1],
   ["memory/page-in.ts", "machine.ram.zero(frame.number)", 1],
-  ["memory/tlb-control.ts", "this.kernel.machine.mmu.tlb.flush(tag)", 1],
-  ["fork.ts", "map(kernel, parent, page, frame, region)", 1],
-  ["fork.ts", "swap.addUser(slotOf(entry))", 1],
+  ["tables/tlb-control.ts", "this.mmu.tlb.flush(tag)", 1],
+  ["memory/ranges.ts", "mappings.map(parent, page, frame, region)", 1],
+  ["memory/ranges.ts", "swap.addUser(slotOf(entry))", 1],
 ];
 
 const root = fileURLToPath(new URL("..", import.meta.url));

@@ -1,13 +1,13 @@
+import type { Directive, FileState } from "./directive.js";
 import type { Expression } from "./expression.js";
 import { Mistake, type Place } from "./statement.js";
 import type { Tokens } from "./tokens.js";
-import type { Directive, Translator } from "./translator.js";
 
 const MAX_SIZE = 2 ** 32 - 1;
 
 /** Adds `count` copies of a value of `size` bytes. */
 function addValue(
-  { layout }: Translator,
+  { layout }: FileState,
   place: Place,
   size: number,
   count: Expression | undefined,
@@ -41,22 +41,16 @@ function integerWriter(value: Expression, size: number): (bytes: Uint8Array) => 
 function values(
   size: number,
   aligned: boolean,
-  read: (translator: Translator, tokens: Tokens, spaced: boolean) => (bytes: Uint8Array) => void,
+  read: (state: FileState, tokens: Tokens, spaced: boolean) => (bytes: Uint8Array) => void,
 ): Directive {
-  return (translator, tokens, place) => {
-    const { alignsValues, layout } = translator;
+  return (state, tokens, place) => {
+    const { alignsValues, layout } = state;
     if (aligned && alignsValues && !layout.section.packed) layout.alignValue(place, size);
     const spaced = !tokens.has(",");
     tokens.list(() => {
       const first = tokens.peek();
-      const write = read(translator, tokens, spaced);
-      addValue(
-        translator,
-        first,
-        size,
-        tokens.accept(":") ? translator.expressions.parse(tokens) : undefined,
-        write,
-      );
+      const write = read(state, tokens, spaced);
+      addValue(state, first, size, tokens.accept(":") ? state.expressions.parse(tokens) : undefined, write);
     });
   };
 }
@@ -88,23 +82,22 @@ function strings(terminator: 0 | 1): Directive {
     });
 }
 
-const space: Directive = (translator, tokens, place) => {
-  const count = translator.expressions.parse(tokens);
-  if (tokens.accept(","))
-    addValue(translator, place, 1, count, integerWriter(translator.expressions.parse(tokens), 1));
-  else translator.layout.add({ place, size: 0, sizeAt: () => count.within(0, MAX_SIZE, "a size") });
+const space: Directive = (state, tokens, place) => {
+  const count = state.expressions.parse(tokens);
+  if (tokens.accept(",")) addValue(state, place, 1, count, integerWriter(state.expressions.parse(tokens), 1));
+  else state.layout.add({ place, size: 0, sizeAt: () => count.within(0, MAX_SIZE, "a size") });
 };
 
-const fill: Directive = (translator, tokens, place) => {
+const fill: Directive = (state, tokens, place) => {
   const next = (): Expression | undefined =>
-    tokens.accept(",") ? translator.expressions.parse(tokens) : undefined;
-  const count = translator.expressions.parse(tokens);
+    tokens.accept(",") ? state.expressions.parse(tokens) : undefined;
+  const count = state.expressions.parse(tokens);
   const size = next()?.within(1, 8, "the size of a value") ?? 1;
   const value = next();
-  addValue(translator, place, size, count, value ? integerWriter(value, size) : () => {});
+  addValue(state, place, size, count, value ? integerWriter(value, size) : () => {});
 };
 
-const unsupported: Directive = (_translator, _tokens, place) => {
+const unsupported: Directive = (_state, _tokens, place) => {
   throw new Mistake(place, "a source can include only text; give data to the run with --file");
 };
 

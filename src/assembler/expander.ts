@@ -7,7 +7,7 @@ import { SHIPPED_INCLUDES } from "./includes.generated.js";
 import { LIMITS } from "./limits.js";
 import { defineMacro, expandMacro, type Macro, splitAt, splitAtSpaces, substitute } from "./macro.js";
 import type { Mistakes } from "./mistakes.js";
-import { Mistake, type Place, type Statement, splitStatements } from "./statement.js";
+import { type Head, Mistake, type Statement, splitStatements } from "./statement.js";
 import { NAME_PATTERN, Tokens } from "./tokens.js";
 import type { Translator } from "./translator.js";
 
@@ -16,14 +16,6 @@ export type IncludeReader = (
   path: string,
   from: string,
 ) => { name: string; source: string | Uint8Array } | undefined;
-
-/** A statement's first word after its labels, in lower case. */
-export interface Head extends Place {
-  readonly text: string;
-  /** Where the operands start. */
-  readonly rest: number;
-  readonly labels: readonly { readonly name: string; readonly at: number }[];
-}
 
 interface Block {
   /** The statement that opens each part, such as `.if` or `.else`, and what follows it. */

@@ -1,9 +1,9 @@
 /** The directives that say where things go. */
 import { hex } from "../base/numbers.js";
+import type { Directive, FileState } from "./directive.js";
 import { type Area, DATA_START, type Section, TEXT_START } from "./layout.js";
 import { Mistake, type Place } from "./statement.js";
 import type { Tokens } from "./tokens.js";
-import type { Directive, Translator } from "./translator.js";
 
 const MAX_ALIGNMENT_BITS = 22;
 
@@ -18,13 +18,13 @@ function areaOf(name: string, flags: string | undefined, zeros: boolean): Area |
   return flags === undefined || flags.includes("w") ? ".data" : ".rodata";
 }
 
-function switchTo(translator: Translator, section: () => Section): void {
-  const previous = translator.layout.section;
-  translator.layout.enter(section());
-  translator.previousSection = previous;
+function switchTo(state: FileState, section: () => Section): void {
+  const previous = state.layout.section;
+  state.layout.enter(section());
+  state.previousSection = previous;
 }
 
-const section: Directive = (translator, tokens, place) => {
+const section: Directive = (state, tokens, place) => {
   let name = "";
   while (!tokens.atEnd && !tokens.accept(",")) name += tokens.take().text.replaceAll('"', "");
   if (name === "") throw tokens.unexpected("a section's name");
@@ -33,23 +33,23 @@ const section: Directive = (translator, tokens, place) => {
   const rest = tokens.takeRest();
   const flags = rest.find(({ kind }) => kind === "string")?.text;
   const zeros = rest.some(({ text }) => text === "nobits");
-  switchTo(translator, () => translator.layout.open(translator.file, name, areaOf(name, flags, zeros)));
+  switchTo(state, () => state.layout.open(state.file, name, areaOf(name, flags, zeros)));
 };
 
 /** RARS lets an address follow, as in `.data 0x10020000`. GNU's subsection numbers are small. */
 function standard(area: Area): Directive {
-  return (translator, tokens, place) => {
-    const number = tokens.atEnd ? 0 : translator.expressions.parse(tokens).word() >>> 0;
+  return (state, tokens, place) => {
+    const number = tokens.atEnd ? 0 : state.expressions.parse(tokens).word() >>> 0;
     const isAddress = number > 8192;
-    switchTo(translator, () =>
-      translator.layout.open(translator.file, number === 0 || isAddress ? area : `${area} ${number}`, area),
+    switchTo(state, () =>
+      state.layout.open(state.file, number === 0 || isAddress ? area : `${area} ${number}`, area),
     );
-    translator.layout.section.packed = false;
-    if (isAddress) advanceTo(translator, place, () => number);
+    state.layout.section.packed = false;
+    if (isAddress) advanceTo(state, place, () => number);
   };
 }
 
-function advanceTo({ layout }: Translator, place: Place, target: () => number): void {
+function advanceTo({ layout }: FileState, place: Place, target: () => number): void {
   const sizeAt = (address: number): number => {
     if (target() >= address) return target() - address;
     const starts = `text starts at ${hex(TEXT_START)} and data at ${hex(DATA_START)}`;
@@ -59,16 +59,16 @@ function advanceTo({ layout }: Translator, place: Place, target: () => number): 
 }
 
 /** A small number is an offset into the section, as in GNU as. */
-const origin: Directive = (translator, tokens, place) => {
-  const target = translator.expressions.parse(tokens);
-  const [first = translator.layout.add({ place, size: 0 })] = translator.layout.section.items;
-  advanceTo(translator, place, () => {
+const origin: Directive = (state, tokens, place) => {
+  const target = state.expressions.parse(tokens);
+  const [first = state.layout.add({ place, size: 0 })] = state.layout.section.items;
+  advanceTo(state, place, () => {
     const value = target.word() >>> 0;
     return value < TEXT_START ? (first.address ?? 0) + value : value;
   });
 };
 
-function byteAlignment({ expressions }: Translator, tokens: Tokens): number {
+function byteAlignment({ expressions }: FileState, tokens: Tokens): number {
   const expression = expressions.parse(tokens);
   const bytes = expression.within(0, 2 ** MAX_ALIGNMENT_BITS, "an alignment") || 1;
   if (bytes & (bytes - 1))
@@ -77,35 +77,33 @@ function byteAlignment({ expressions }: Translator, tokens: Tokens): number {
 }
 
 function align(unit: "bytes" | "bits"): Directive {
-  return (translator, tokens, place) => {
+  return (state, tokens, place) => {
     const read = (most: number, what: string): number =>
-      translator.expressions.parse(tokens).within(0, most, what);
+      state.expressions.parse(tokens).within(0, most, what);
     const optional = (most: number, what: string): number | undefined =>
       tokens.accept(",") && tokens.peek().text !== "," ? read(most, what) : undefined;
     const bytes =
-      unit === "bytes"
-        ? byteAlignment(translator, tokens)
-        : 2 ** read(MAX_ALIGNMENT_BITS, "the power of two");
-    translator.layout.align(place, bytes, optional(255, "a fill byte"), optional(2 ** 31, "a size"));
+      unit === "bytes" ? byteAlignment(state, tokens) : 2 ** read(MAX_ALIGNMENT_BITS, "the power of two");
+    state.layout.align(place, bytes, optional(255, "a fill byte"), optional(2 ** 31, "a size"));
   };
 }
 
 /** Files that each have a `.comm` of one name share the largest. An `.lcomm` is the file's own. */
 const common =
   (isShared: boolean): Directive =>
-  (translator, tokens, place) => {
-    const { layout, expressions } = translator;
+  (state, tokens, place) => {
+    const { layout, expressions } = state;
     const name = tokens.name();
     tokens.accept(",");
     const size = expressions.parse(tokens).within(0, 2 ** 32 - 1, "a size");
-    const alignment = tokens.accept(",") ? byteAlignment(translator, tokens) : 8;
+    const alignment = tokens.accept(",") ? byteAlignment(state, tokens) : 8;
     const current = layout.section;
-    layout.open(translator.file, ".bss common", ".bss");
+    layout.open(state.file, ".bss common", ".bss");
     layout.align(place, alignment);
     const label = layout.add({ place, size });
     layout.enter(current);
-    translator.symbols.defineLabel(name.text, name, label);
-    if (isShared) translator.symbols.declareCommon(name.text, size);
+    state.symbols.defineLabel(name.text, name, label);
+    if (isShared) state.symbols.declareCommon(name.text, size);
   };
 
 export const SECTION_DIRECTIVES: Readonly<Record<string, Directive>> = {
@@ -114,21 +112,21 @@ export const SECTION_DIRECTIVES: Readonly<Record<string, Directive>> = {
   ".data": standard(".data"),
   ".bss": standard(".bss"),
   ".section": section,
-  ".pushsection": (translator, tokens, place) => {
-    translator.sectionStack.push(translator.layout.section);
-    section(translator, tokens, place);
+  ".pushsection": (state, tokens, place) => {
+    state.sectionStack.push(state.layout.section);
+    section(state, tokens, place);
   },
-  ".popsection": (translator, _tokens, place) => {
-    const pushed = translator.sectionStack.pop();
+  ".popsection": (state, _tokens, place) => {
+    const pushed = state.sectionStack.pop();
     if (!pushed) throw new Mistake(place, "this .popsection has no .pushsection");
-    switchTo(translator, () => pushed);
+    switchTo(state, () => pushed);
   },
-  ".previous": (translator) => switchTo(translator, () => translator.previousSection),
+  ".previous": (state) => switchTo(state, () => state.previousSection),
   ".org": origin,
-  ".align": (translator, tokens, place) => {
+  ".align": (state, tokens, place) => {
     // In RARS this turns off the alignment of values, until the next .data.
-    if (tokens.peek().text === "0") translator.layout.section.packed = true;
-    align("bits")(translator, tokens, place);
+    if (tokens.peek().text === "0") state.layout.section.packed = true;
+    align("bits")(state, tokens, place);
   },
   ".p2align": align("bits"),
   ".balign": align("bytes"),

@@ -34,6 +34,14 @@ export interface Place {
   readonly at: number;
 }
 
+/** A statement's first word after its labels, in lower case. */
+export interface Head extends Place {
+  readonly text: string;
+  /** Where the operands start. */
+  readonly rest: number;
+  readonly labels: readonly { readonly name: string; readonly at: number }[];
+}
+
 /** Ends the statement. The rest of the source is still checked, unless it is `fatal`. */
 export class Mistake {
   constructor(

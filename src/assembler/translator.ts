@@ -2,17 +2,15 @@
 import { panic } from "../base/panic.js";
 import { registerNumber } from "../isa/registers.js";
 import { DATA_DIRECTIVES } from "./data-directives.js";
-import type { Head } from "./expander.js";
+import type { Directive, FileState } from "./directive.js";
 import { type Expression, ExpressionParser } from "./expression.js";
 import { addInstruction } from "./instruction.js";
 import type { Layout, Section } from "./layout.js";
 import { MNEMONICS } from "./mnemonics.js";
 import { SECTION_DIRECTIVES } from "./section-directives.js";
-import { Mistake, type Place } from "./statement.js";
+import { type Head, Mistake, type Place } from "./statement.js";
 import { type Scope, Symbols } from "./symbols.js";
 import { type Token, Tokens } from "./tokens.js";
-
-export type Directive = (translator: Translator, tokens: Tokens, place: Place) => void;
 
 /** These speak to a debugger or a dynamic linker. */
 const IGNORED =
@@ -49,7 +47,7 @@ const DIRECTIVES = new Map<string, Directive>([
 ]);
 
 /** There is one for each source file. They share the layout. */
-export class Translator {
+export class Translator implements FileState {
   readonly symbols = new Symbols();
   readonly expressions = new ExpressionParser(this.symbols, () =>
     this.layout.add({ place: this.place ?? panic("no statement is being read"), size: 0 }),

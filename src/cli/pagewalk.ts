@@ -2,9 +2,9 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../base/input-error.js";
-import { COMMANDS } from "./commands.js";
-import { causeOf } from "./files.js";
-import { ClosedPipe, errorCode, printError, STDERR, STDOUT, write } from "./terminal.js";
+import { COMMANDS } from "./commands/commands.js";
+import { causeOf } from "./host/files.js";
+import { ClosedPipe, errorCode, printError, STDERR, STDOUT, write } from "./host/terminal.js";
 
 const BAD_INPUT = 2;
 const KILLED_BY_SIGPIPE = 141;

@@ -1,20 +1,19 @@
 /** A worker thread of `compare` or `replay`. */
 import { parentPort, workerData } from "node:worker_threads";
 import { InputError } from "../base/input-error.js";
-import { type CompareBrief, compareRunner } from "./compare-job.js";
-import { type ReplayBrief, replayRunner } from "./replay-job.js";
+import { type CompareBrief, compareRunner } from "./commands/compare/compare-job.js";
+import { type ReplayBrief, replayRunner } from "./commands/replay/replay-job.js";
+import type { WorkerReply } from "./host/parallel.js";
 
-export type WorkerBrief = CompareBrief | ReplayBrief;
-export type WorkerReply = { readonly result: unknown } | { readonly mistake: string };
-
-const brief: WorkerBrief = workerData;
+const brief: CompareBrief | ReplayBrief = workerData;
 const runJob = brief.kind === "compare" ? compareRunner(brief) : replayRunner(brief);
 
 parentPort?.on("message", async (job: unknown) => {
+  const reply = (message: WorkerReply): void => parentPort?.postMessage(message);
   try {
-    parentPort?.postMessage({ result: await runJob(job as never) });
+    reply({ result: await runJob(job as never) });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    parentPort?.postMessage({ mistake: error.message });
+    reply({ mistake: error.message });
   }
 });

@@ -5,11 +5,11 @@ import type { System } from "../system/system.js";
 import { entryInWords, readInWords, readName } from "./walk-words.js";
 
 /** What the machine is spending its present cycle on. */
-export function activityInWords({ machine, kernel }: System): string {
+export function activityInWords({ machine, settings }: System): string {
   const { activity, signals, mmu, cpu, inKernel } = machine;
   const { virtual, physical, entry, entryAddress, hit } = signals;
   const read = inKernel ? undefined : mmu.walk?.reads.at(-1);
-  const name = read ? readName(read, kernel.options.table === "flat") : "the entry";
+  const name = read ? readName(read, settings.table === "flat") : "the entry";
   const reads = `reads ${name} at ${hex(entryAddress)}`;
   const verb = inKernel ? "the kernel's access to" : cpu.kind === "store" ? "store to" : `${cpu.kind} from`;
   return match(activity.name)

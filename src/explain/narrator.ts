@@ -1,6 +1,6 @@
 /** Strings events together into stories: a heading that says when and who, and then a step on each line. */
 import { grouped } from "../base/numbers.js";
-import type { EventType, MachineEvent } from "../kernel/events.js";
+import type { EventType, MachineEvent } from "../kernel/records/events.js";
 import { accessInWords, type Sentence, sentencesOf } from "./sentences.js";
 import type { Style } from "./style.js";
 

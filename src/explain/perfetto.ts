@@ -1,7 +1,7 @@
 /** A timeline in the Trace Event format, which Perfetto and Chrome's tracing page read. */
 import { hex } from "../base/numbers.js";
 import { BUCKET_OF } from "../hardware/timing.js";
-import type { MachineEvent } from "../kernel/events.js";
+import type { MachineEvent } from "../kernel/records/events.js";
 import type { System } from "../system/system.js";
 import type { Recorder, Write } from "./recorder.js";
 import { FAULT_KIND_NAMES } from "./sentences.js";
@@ -48,7 +48,7 @@ export class PerfettoRecorder implements Recorder {
     onActivity();
     this.detachers.push(
       instruments.attach({ onActivity }),
-      kernel.log.subscribe((event) => this.hear(event)),
+      kernel.log.listeners.subscribe((event) => this.hear(event)),
     );
   }
 
@@ -101,7 +101,7 @@ export class PerfettoRecorder implements Recorder {
   }
 
   private count(cycle: number): void {
-    const { free } = this.system.kernel.frames;
+    const { free } = this.system.kernel.memory.frames;
     if (free !== this.free && cycle <= this.last)
       this.emit({ ph: "C", name: "free frames", ts: cycle / 1000, ...KERNEL, args: { free } });
     this.free = free;

@@ -4,8 +4,13 @@ import { counted, grouped, hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { printable, quote } from "../base/text.js";
 import { USER } from "../hardware/mmu/entry.js";
-import type { FaultKind } from "../kernel/counters.js";
-import type { MachineEvent, PageIdentity, SleepReason, TranslationDetails } from "../kernel/events.js";
+import type { FaultKind } from "../kernel/records/counters.js";
+import type {
+  MachineEvent,
+  PageIdentity,
+  SleepReason,
+  TranslationDetails,
+} from "../kernel/records/events.js";
 import { errorCodeInWords } from "./entry.js";
 import { entryInWords, marksInWords, walkInWords } from "./walk-words.js";
 

@@ -1,7 +1,7 @@
 import { byteSize, counted, grouped, percent } from "../base/numbers.js";
 import { printable } from "../base/text.js";
 import { BUCKETS } from "../hardware/timing.js";
-import { FAULT_KINDS } from "../kernel/counters.js";
+import { FAULT_KINDS } from "../kernel/records/counters.js";
 import type { Settings } from "../system/settings.js";
 import type { Statistics } from "../system/statistics.js";
 import { FAULT_KIND_NAMES, type Sentence } from "./sentences.js";

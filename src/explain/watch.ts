@@ -1,6 +1,6 @@
 /** Which events are worth telling. */
 import { PAGE_SIZE } from "../base/page.js";
-import type { MachineEvent } from "../kernel/events.js";
+import type { MachineEvent } from "../kernel/records/events.js";
 
 export interface Watch {
   /** How many stories to tell before falling silent. */

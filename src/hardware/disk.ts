@@ -3,7 +3,7 @@ import { panic } from "../base/panic.js";
 import type { Clock } from "./clock.js";
 import type { Ram } from "./ram.js";
 
-/** A page's worth of bytes that never changes, so that snapshots can share it. */
+/** One page of bytes that never changes, so that snapshots can share it. */
 type Block = Readonly<{ bytes: Uint8Array }>;
 
 export interface DiskRequest {
@@ -61,7 +61,7 @@ export class Disk {
     return this.submit(true, block, frame, at);
   }
 
-  /** The clock calls this when the request at the head of the queue has had its time. */
+  /** The clock calls this when the request at the head of the queue is over. */
   complete(): DiskRequest {
     const request = this.queue.shift() ?? panic("the disk interrupted with nothing to do");
     if (!request.write && request.frame !== null) this.ram.write(request.frame, this.contents(request.block));
@@ -75,7 +75,7 @@ export class Disk {
     return this.blocks.get(block)?.bytes ?? ZEROS;
   }
 
-  /** Puts bytes on the disk in no time, as when it is prepared before the machine starts. */
+  /** Puts bytes on the disk at no cost, as when it is prepared before the machine starts. */
   store(block: number, source: Uint8Array): void {
     const bytes = new Uint8Array(PAGE_SIZE);
     bytes.set(source);

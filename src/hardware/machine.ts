@@ -24,13 +24,13 @@ export type Signals = Readonly<
   Pick<Mmu, "virtual" | "physical" | "access" | "hit" | "entry" | "entryAddress" | "cr2" | "cr3">
 >;
 
-/** Why `run` returned. */
-export type Stop = "finished" | "limit" | "requested" | "breath";
+/** Why `run` returned. After a "pause" it is simply called again: the host gets a turn in between. */
+export type Stop = "finished" | "limit" | "requested" | "pause";
 
 /**
  * The CPU, MMU, RAM, disk and timer on one clock. It does one activity at a time: the activity
- * takes effect in its first cycle, and the machine then waits out the rest. The kernel's work takes
- * effect when it is entered, and what it `charge`s is waited out before anything else happens.
+ * takes effect in its first cycle, and nothing happens in the rest. The kernel's work takes effect
+ * when the kernel is entered, and the cycles that it `charge`s pass before anything else happens.
  */
 export class Machine {
   readonly clock = new Clock();
@@ -44,20 +44,22 @@ export class Machine {
 
   // What the kernel controls.
   kernel: { enter(trap: Trap): void } | undefined;
-  /** What follows the kernel: user code, more of the kernel, a wait for an interrupt, or nothing ever. */
+  /** What follows the kernel: user code, the kernel again, a wait for an interrupt, or the end of the run. */
   next: "user" | "kernel" | "halt" | "off" = "halt";
-  /** The timer cannot interrupt until more instructions than this have retired. */
-  timerHeldAt = 0;
+  /** A count of retired instructions. The timer cannot interrupt until it is passed. */
+  noTimerUntilAfter = 0;
   /** Like IA32's trap flag, but free: asks for a `retired` trap when the next instruction has. */
   trapAfterRetiring: number | undefined;
 
+  /** How many traps and interrupts there have been. */
   traps = 0;
   activity: Activity;
   /** Cycles of `activity` still to come. */
   remaining = 0;
   private kernelSignals: Signals | undefined;
+  /** What the kernel has charged, and the clock has not spent yet. */
   private readonly backlog: { activity: Activity; signals: Signals }[] = [];
-  private backlogPlayed = 0;
+  private backlogStarted = 0;
   private backlogCycles = 0;
 
   constructor(options: MachineOptions, tlb: Tlb) {
@@ -70,13 +72,13 @@ export class Machine {
     this.timer = new Timer(this.clock, options.quantum);
   }
 
-  /** The cycle at which all that has been charged so far will have been paid. */
-  get horizon(): number {
+  /** The cycle at which all that has been charged so far will be over. */
+  get chargedUntil(): number {
     return this.clock.now + this.remaining + this.backlogCycles;
   }
 
   get finished(): boolean {
-    return this.next === "off" && this.horizon === this.clock.now;
+    return this.next === "off" && this.chargedUntil === this.clock.now;
   }
 
   get inKernel(): boolean {
@@ -87,7 +89,7 @@ export class Machine {
     return this.kernelSignals ?? this.mmu;
   }
 
-  /** Makes every access dearer, for a policy that has to hear of each one. */
+  /** Adds to the cost of every access, for a policy that has to be told of each one. */
   chargeForTracking(cycles: number): void {
     this.activities.access = activity("access", this.activities.access.cycles + cycles);
   }
@@ -120,16 +122,16 @@ export class Machine {
       } else if (clock.now >= untilCycle) {
         return "limit";
       } else if (this.backlogCycles > 0) {
-        this.playBacklog();
+        this.beginBacklogItem();
       } else if (cpu.stage !== "between") {
         const step = cpu.step();
         if (step) this.begin(step, undefined);
       } else if (probes.effort >= probes.effortLimit && !cpu.exception) {
-        return "breath";
+        return "pause";
       } else if (!this.takeTrap()) {
         if (this.next === "halt") this.idle();
         else if (cpu.retired >= untilRetired) return "limit";
-        else if (this.sprint(untilCycle, untilRetired)) continue;
+        else if (this.runFastPath(untilCycle, untilRetired)) continue;
         else if (probes.breaksHere?.()) break;
         else cpu.beginInstruction();
       }
@@ -147,10 +149,11 @@ export class Machine {
     this.probes.onActivity?.(activity);
   }
 
-  private playBacklog(): void {
-    const { activity, signals } = this.backlog[this.backlogPlayed++] ?? panic("cycles are owed for nothing");
+  private beginBacklogItem(): void {
+    const { activity, signals } =
+      this.backlog[this.backlogStarted++] ?? panic("the backlog has cycles but no activity");
     this.backlogCycles -= activity.cycles;
-    if (this.backlogCycles === 0) this.backlog.length = this.backlogPlayed = 0;
+    if (this.backlogCycles === 0) this.backlog.length = this.backlogStarted = 0;
     this.begin(activity, signals);
   }
 
@@ -185,27 +188,27 @@ export class Machine {
       timer.pending = true;
     }
     if (this.next === "kernel") return { cause: "continue" };
-    if (!timer.pending || this.next !== "user" || cpu.retired <= this.timerHeldAt) return undefined;
+    if (!timer.pending || this.next !== "user" || cpu.retired <= this.noTimerUntilAfter) return undefined;
     timer.acknowledge();
     return { cause: "timer" };
   }
 
-  /** Runs, the fast way, instructions that are sure to meet neither an interrupt nor a limit. */
-  private sprint(untilCycle: number, untilRetired: number): boolean {
+  /** Runs instructions on the fast path, in batches that end before the next interrupt and before any limit. */
+  private runFastPath(untilCycle: number, untilRetired: number): boolean {
     const { clock, cpu } = this;
     if (this.probes.everyStep || this.timer.pending || this.trapAfterRetiring !== undefined) return false;
     const { lookup, access, execute } = this.activities;
-    const dearest = execute.cycles + 2 * (lookup.cycles + access.cycles);
+    const mostCycles = execute.cycles + 2 * (lookup.cycles + access.cycles);
     for (let ran = false; ; ran = true) {
-      // The last instruction before either is always stepped, so that it leaves the MMU's registers set.
+      // The last instruction before an interrupt or a limit is stepped, so that the MMU's registers show it.
       const budget = Math.min(
-        Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / dearest),
+        Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / mostCycles),
         untilRetired - cpu.retired - 1,
-        cpu.counter ? LONGEST_SPRINT >> 4 : LONGEST_SPRINT,
+        cpu.counter ? MAX_BATCH >> 4 : MAX_BATCH,
       );
       if (budget <= 0 || this.probes.effort >= this.probes.effortLimit) return ran;
       const before = cpu.accesses;
-      const count = cpu.sprint(budget | 0);
+      const count = cpu.runFastPath(budget | 0);
       this.probes.effort += 1 + (cpu.counter ? count : count >> 3);
       clock.spend(execute, count * execute.cycles);
       clock.spend(lookup, (cpu.accesses - before) * lookup.cycles);
@@ -215,5 +218,5 @@ export class Machine {
   }
 }
 
-const LONGEST_SPRINT = 2 ** 18;
+const MAX_BATCH = 2 ** 18;
 const EFFORT_PER_TRAP = 100;

@@ -1,7 +1,7 @@
 import { Unsaved } from "../base/snapshot.js";
 import type { Activity } from "./timing.js";
 
-/** Where instruments attach. None of them can change what the machine does, or what it costs. */
+/** Where the debugger and the recorders attach. None of them can change what the machine does, or what it costs. */
 export class Probes extends Unsaved {
   /** Keeps every instruction off the fast path, so that the probes below see all of them. */
   everyStep = false;
@@ -19,7 +19,7 @@ export class Probes extends Unsaved {
   stopRequested = false;
   /** Ends it once the machine has taken this many traps. */
   trapLimit = Infinity;
-  /** A rough measure of the host's work so far, in steps. At the limit, `run` returns for a breath. */
+  /** A rough measure of the host's work so far, in steps. At the limit, `run` returns "pause". */
   effort = 0;
   effortLimit = Infinity;
 }

@@ -11,12 +11,12 @@ type Contents = ReadonlyMap<number, Uint8Array>;
  *  |  user frames  |  pool: the kernel's page, directories, tables ...
  */
 export class Ram {
-  /** The user frames, and then `latch`. */
+  /** The user frames, and then `straddleBuffer`. */
   readonly bytes: Uint8Array;
   readonly view: DataView;
   /** Where the two halves of an access that straddles pages are put together. */
-  readonly latch: number;
-  /** The CPU's decoded instructions, by frame. They are here so that no write can miss them. */
+  readonly straddleBuffer: number;
+  /** The CPU's decoded instructions, by frame. They are here so that every write can drop them. */
   readonly decoded = new Map<number, DecodedFrame>();
   /** How many frames `save` has copied, ever. */
   framesSaved = 0;
@@ -26,19 +26,19 @@ export class Ram {
   private lastSaved: Contents = new Map();
 
   constructor(readonly userFrames: number) {
-    this.latch = userFrames * PAGE_SIZE;
-    this.bytes = new Uint8Array(this.latch + 4);
+    this.straddleBuffer = userFrames * PAGE_SIZE;
+    this.bytes = new Uint8Array(this.straddleBuffer + 4);
     this.view = new DataView(this.bytes.buffer);
   }
 
   /** `physical` is a multiple of 4. */
   readWord(physical: number): number {
-    if (physical < this.latch) return this.view.getUint32(physical, true);
+    if (physical < this.straddleBuffer) return this.view.getUint32(physical, true);
     return (this.pool[pageOf(physical) - this.userFrames]?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
   }
 
   writeWord(physical: number, value: number): void {
-    if (physical < this.latch) {
+    if (physical < this.straddleBuffer) {
       this.noteStore(physical, 4);
       this.view.setInt32(physical, value, true);
     } else {
@@ -47,7 +47,7 @@ export class Ram {
     }
   }
 
-  /** A window on the frame, for reading. */
+  /** The frame's own bytes, not a copy. For reading only. */
   frame(frame: number): Uint8Array {
     if (frame < this.userFrames) return this.bytes.subarray(frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
     const words = this.pool[frame - this.userFrames];

@@ -66,8 +66,3 @@ export function decode(word: number): Decoded | undefined {
   decoded.imm = (decoded.imm << (31 - sign)) >> (31 - sign);
   return decoded;
 }
-
-/** Whether the word starts with a 16-bit instruction of the C extension. Sixteen zeros are never one. */
-export function looksCompressed(word: number): boolean {
-  return (word & 3) !== 3 && (word & 0xffff) !== 0;
-}

@@ -41,10 +41,11 @@ export class Checkpoints {
     if (existing) return existing;
 
     const snapshot = new Snapshot([machine, kernel, ...this.alsoSaved]);
-    const allPages = kernel.frames.all.length + machine.disk.blocksInUse + kernel.tables.bytes / PAGE_SIZE;
+    const allPages =
+      kernel.memory.frames.all.length + machine.disk.blocksInUse + kernel.memory.tables.bytes / PAGE_SIZE;
     const ownPages = this.all.length === 0 ? 0 : Math.min(allPages, this.copiedSoFar() - this.pagesCopied);
     this.pagesCopied = this.copiedSoFar();
-    const faults = withTotal(kernel.counters.faults).total;
+    const faults = withTotal(kernel.log.counters.faults).total;
     const checkpoint = {
       cycle,
       instructions: machine.cpu.retired,

@@ -1,6 +1,5 @@
 import { OFFSET_MASK, pageOf } from "../base/page.js";
-import type { MachineEvent } from "../kernel/events.js";
-import { findPage } from "../kernel/memory/page-in.js";
+import type { MachineEvent } from "../kernel/records/events.js";
 import { History } from "./history.js";
 import { Inspector, peekPage } from "./inspect.js";
 import { Journal } from "./journal.js";
@@ -73,7 +72,7 @@ export class Debugger {
       const onFault = (fault: MachineEvent): void => {
         if (fault.type === "fault" && system.cycle !== this.faultCycle) stopFor({ reason: "fault", fault });
       };
-      detachers.push(kernel.log.subscribe(onFault, ["fault"]));
+      detachers.push(kernel.log.listeners.subscribe(onFault, ["fault"]));
     }
     const instruction = Math.min(goal.instruction ?? Infinity, system.setup.lastInstruction ?? Infinity);
     const outcome = history.runBriefly({ ...goal, instruction });
@@ -81,7 +80,7 @@ export class Debugger {
 
     if (halt) return this.settle(halt);
     if (outcome === "limit" && system.cycle !== goal.cycle) this.boundaryCycle = system.cycle;
-    if (outcome === "breath" || outcome === "requested") return undefined;
+    if (outcome === "pause" || outcome === "requested") return undefined;
     return { reason: outcome === "limit" ? "arrived" : outcome };
   }
 
@@ -131,23 +130,22 @@ export class Debugger {
   private presentVisit(): string {
     const { kernel } = this.system;
     const process = kernel.scheduler.current;
-    return process ? `${process.pid} ${kernel.instructionsOf(process)}` : "";
+    return process ? `${process.pid} ${kernel.scheduler.instructionsOf(process)}` : "";
   }
 
   private valueOf({ kind, address, pid }: Watchpoint): number | undefined {
-    const { kernel } = this.system;
-    const process = kernel.processes.get(pid);
-    if (!process || process.state === "exited") return undefined;
+    const space = this.system.kernel.memory.spaces.get(pid);
+    if (!space) return undefined;
     if (kind === "entry") return this.inspect.entry(address, pid);
-    const page = peekPage(this.system, process.space, pageOf(address));
+    const page = peekPage(this.system, space, pageOf(address));
     return page && new DataView(page.buffer, page.byteOffset).getUint32(address & OFFSET_MASK & ~3, true);
   }
 
   private frameOf({ kind, address, pid }: Watchpoint): number | undefined {
-    const { kernel } = this.system;
-    const space = kernel.processes.get(pid)?.space;
+    const { spaces, pageIn } = this.system.kernel.memory;
+    const space = spaces.get(pid);
     const region = kind === "word" ? space?.regions.at(pageOf(address)) : undefined;
-    return space && region && findPage(kernel, space, region, pageOf(address)).frame?.number;
+    return space && region && pageIn.locate(space, region, pageOf(address)).frame?.number;
   }
 
   private attachPoints(stopFor: (halt: Halt) => void): () => void {
@@ -170,7 +168,7 @@ export class Debugger {
       }
     };
     const breaksHere = (): boolean => {
-      const program = kernel.scheduler.current?.space.program.name;
+      const program = kernel.scheduler.current?.program.name;
       const [id] =
         points.find(
           ([, point]) =>
@@ -185,7 +183,7 @@ export class Debugger {
     const pages = points.flatMap(([, { kind, address }]) => (kind === "entry" ? [] : pageOf(address)));
     const detachers = [
       instruments.attach({ pages, frames, onActivity: compare, breaksHere }),
-      kernel.log.subscribe(compare, ["map"]),
+      kernel.log.listeners.subscribe(compare, ["map"]),
     ];
     return () => {
       for (const detach of detachers) detach();

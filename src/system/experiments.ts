@@ -3,17 +3,16 @@ import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { ACCESSED, DIRTY, frameOf, PRESENT, USER, WRITABLE } from "../hardware/mmu/entry.js";
-import { USER_END } from "../kernel/abi.js";
 import type { AddressSpace } from "../kernel/memory/address-space.js";
-import { evict } from "../kernel/memory/page-out.js";
-import { findProcess } from "./inspect.js";
+import { USER_END } from "../kernel/records/abi.js";
+import { findSpace } from "./inspect.js";
 import type { System } from "./system.js";
 
 export const EDITABLE_BITS = { W: WRITABLE, U: USER, A: ACCESSED, D: DIRTY } as const;
 
 function presentEntry({ kernel }: System, space: AddressSpace, address: number): number {
   if (address >= USER_END) throw new InputError(`${hex(address)} is the kernel's, and cannot be changed`);
-  const entry = kernel.tables.read(space, pageOf(address));
+  const entry = kernel.memory.tables.read(space, pageOf(address));
   if (entry & PRESENT) return entry;
   throw new InputError(`the page at ${hex(address)} is not present in pid ${space.pid}`);
 }
@@ -26,13 +25,13 @@ export function setEntryBit(
   bit: number,
   on: boolean,
 ): void {
-  const { space } = findProcess(system, pid);
+  const space = findSpace(system, pid);
   const entry = presentEntry(system, space, address);
-  system.kernel.tables.rewrite(space, pageOf(address), on ? entry | bit : entry & ~bit);
+  system.kernel.memory.tables.rewrite(space, pageOf(address), on ? entry | bit : entry & ~bit);
 }
 
 export function invalidatePage(system: System, pid: number | undefined, address: number): void {
-  system.kernel.tlb.invalidate(findProcess(system, pid).space, pageOf(address));
+  system.kernel.memory.tlb.invalidate(findSpace(system, pid), pageOf(address));
 }
 
 export function flushTlb({ machine }: System): void {
@@ -41,14 +40,14 @@ export function flushTlb({ machine }: System): void {
 
 export function evictPage(system: System, pid: number | undefined, address: number): void {
   const { kernel, machine } = system;
-  const frame = kernel.frames.at(frameOf(presentEntry(system, findProcess(system, pid).space, address)));
-  if (!kernel.replacement.isEvictable(frame)) {
+  const frame = kernel.memory.frames.at(frameOf(presentEntry(system, findSpace(system, pid), address)));
+  if (!kernel.memory.replacement.isEvictable(frame)) {
     throw new InputError(
       `frame ${frame.number} cannot be evicted now: it is locked or in use by a fault, or swap is full`,
     );
   }
   // An instruction that is under way may already hold the frame's address. It has changed nothing yet.
   machine.cpu.stage = "between";
-  evict(kernel, frame, "debugger", "by hand");
-  kernel.frames.putFree(frame);
+  kernel.memory.pageOut.evict(frame, "debugger", "by hand");
+  kernel.memory.frames.putFree(frame);
 }

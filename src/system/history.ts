@@ -1,4 +1,4 @@
-import type { MachineEvent } from "../kernel/events.js";
+import type { MachineEvent } from "../kernel/records/events.js";
 import { type Checkpoint, Checkpoints } from "./checkpoints.js";
 import type { Journal } from "./journal.js";
 import { withTotal } from "./statistics.js";
@@ -20,7 +20,7 @@ interface Edit {
 
 /**
  * Rewind. A run is a pure function of its setup and input, so any earlier moment is reached by
- * restoring a checkpoint and running forward from it, with the listeners deaf.
+ * restoring a checkpoint and running forward from it, without calling the listeners.
  */
 export class History {
   readonly checkpoints: Checkpoints;
@@ -36,11 +36,11 @@ export class History {
     private readonly journal?: Journal,
   ) {
     this.checkpoints = new Checkpoints(system, journal ? [this.past, journal] : [this.past]);
-    if (journal) system.kernel.log.subscribe(journal.hear);
+    if (journal) system.kernel.log.listeners.subscribe(journal.hear);
   }
 
   get faults(): number {
-    return withTotal(this.system.kernel.counters.faults).total;
+    return withTotal(this.system.kernel.log.counters.faults).total;
   }
 
   /** `System.runBriefly`, remembering the way. An edit that lies ahead happens again when its cycle comes. */
@@ -58,7 +58,7 @@ export class History {
     this.frontier = Math.max(this.frontier, system.cycle);
     if (edit?.cycle === system.cycle) {
       this.repeat(edit);
-      return outcome === "requested" ? outcome : "breath";
+      return outcome === "requested" ? outcome : "pause";
     }
     if (probes.effort >= this.nextCheckpointAt) this.noteCheckpoint(checkpoints.take());
     return outcome;
@@ -92,7 +92,7 @@ export class History {
   /** Changes the machine by hand. What came after this moment is forgotten. */
   edit(change: () => void): void {
     const { system } = this;
-    while (this.checkpoints.all.length === 0 && this.runBriefly({ cycle: 0 }) === "breath");
+    while (this.checkpoints.all.length === 0 && this.runBriefly({ cycle: 0 }) === "pause");
     change();
     system.terminal.printed = system.kernel.console.written;
     this.frontier = system.cycle;
@@ -108,7 +108,7 @@ export class History {
 
   /** Less those that found no input yet, which a replay does not take. */
   private get traps(): number {
-    return this.system.machine.traps - this.system.kernel.console.starvations;
+    return this.system.machine.traps - this.system.kernel.console.inputWaits;
   }
 
   /** The edit's cycle has come. This takes the steps that preceded it in that cycle, and makes it again. */
@@ -146,9 +146,9 @@ export class History {
       journal?.hear(event);
       listener?.(event);
     };
-    this.system.kernel.log.diverting((journal ?? listener) && hear, () =>
+    this.system.kernel.log.listeners.diverting((journal ?? listener) && hear, () =>
       this.system.instruments.detaching(() => {
-        while (this.runBriefly(limits) === "breath");
+        while (this.runBriefly(limits) === "pause");
       }),
     );
   }

@@ -6,13 +6,10 @@ import { ENTRY_BYTES, FAULT_USER, FAULT_WRITE, slotOf } from "../hardware/mmu/en
 import { ENTRIES_PER_TABLE, type TableRead } from "../hardware/mmu/table-formats.js";
 import { MISS, type TlbEntry } from "../hardware/mmu/tlb.js";
 import type { ActivityName } from "../hardware/timing.js";
-import { USER_END_PAGE } from "../kernel/abi.js";
-import type { PageIdentity, SleepReason } from "../kernel/events.js";
 import type { AddressSpace } from "../kernel/memory/address-space.js";
-import { isAccessed, isDirty } from "../kernel/memory/mappings.js";
-import { findPage } from "../kernel/memory/page-in.js";
-import { slotHolding } from "../kernel/memory/page-out.js";
-import type { Process, ProcessState } from "../kernel/process.js";
+import type { Process, ProcessState } from "../kernel/process/process.js";
+import { USER_END_PAGE } from "../kernel/records/abi.js";
+import type { PageIdentity, SleepReason } from "../kernel/records/events.js";
 import type { System } from "./system.js";
 
 export interface CpuView {
@@ -95,7 +92,7 @@ export class Inspector {
   cpu(): CpuView {
     const { clock, cpu, mmu, activity, remaining, inKernel } = this.system.machine;
     const mode = inKernel || activity.name === "idle" ? "kernel" : "user";
-    const [cycle, instructions, { pid }] = [clock.now, cpu.retired, this.system.kernel];
+    const [cycle, instructions, { pid }] = [clock.now, cpu.retired, this.system.kernel.scheduler];
     return {
       cycle,
       instructions,
@@ -109,10 +106,10 @@ export class Inspector {
   }
 
   processes(): ProcessView[] {
-    const { kernel, machine } = this.system;
+    const { kernel } = this.system;
     return kernel.processes.all().map((process) => {
-      const { pid, parent, record, state, sleepReason, frames } = process;
-      const { pc, registers } = process === kernel.scheduler.current ? machine.cpu : process;
+      const { pid, parent, record, state, sleepReason } = process;
+      const { pc, registers } = kernel.scheduler.contextOf(process);
       return {
         pid,
         parent: parent?.pid ?? null,
@@ -121,13 +118,13 @@ export class Inspector {
         waitingFor: state === "sleeping" ? sleepReason : null,
         pc,
         registers: Array.from(registers.subarray(0, 32), (value) => value >>> 0),
-        frames: frames.size,
+        frames: kernel.memory.frames.ownedBy(process).size,
       };
     });
   }
 
   regions(pid?: number): RegionView[] {
-    return findProcess(this.system, pid).space.regions.all.map(
+    return findSpace(this.system, pid).regions.all.map(
       ({ first, end, name, readable, writable, shared, source }) => {
         const file = source?.kind === "file" ? source.name : null;
         return { start: first * PAGE_SIZE, end: end * PAGE_SIZE, name, readable, writable, shared, file };
@@ -137,16 +134,17 @@ export class Inspector {
 
   /** The pages whose entries are not zero. */
   pages(pid?: number): PageView[] {
-    const { space } = findProcess(this.system, pid);
-    return space
-      .pagesIn(0, USER_END_PAGE)
-      .map((page) => ({ address: page * PAGE_SIZE, entry: this.system.kernel.tables.read(space, page) }));
+    const space = findSpace(this.system, pid);
+    return space.pagesIn(0, USER_END_PAGE).map((page) => ({
+      address: page * PAGE_SIZE,
+      entry: this.system.kernel.memory.tables.read(space, page),
+    }));
   }
 
   /** The entry as it is in the tables, which the TLB may not agree with. */
   entry(address: number, pid?: number): number {
-    const { space } = findProcess(this.system, pid);
-    if (pageOf(address) < USER_END_PAGE) return this.system.kernel.tables.read(space, pageOf(address));
+    const space = findSpace(this.system, pid);
+    if (pageOf(address) < USER_END_PAGE) return this.system.kernel.memory.tables.read(space, pageOf(address));
     const last = this.walk(address, pid).reads.at(-1);
     return last?.governs ? last.value : 0;
   }
@@ -154,13 +152,13 @@ export class Inspector {
   /** What a user access would meet. */
   walk(address: number, pid?: number, write = false): WalkView {
     const { kernel, machine } = this.system;
-    const { space } = findProcess(this.system, pid);
+    const space = findSpace(this.system, pid);
     const { reads, errorCode, entry } = machine.mmu.look(
-      kernel.tables.root(space),
+      kernel.memory.tables.root(space),
       address,
       FAULT_USER | (write ? FAULT_WRITE : 0),
     );
-    const tag = kernel.tlb.tagOf(space);
+    const tag = kernel.memory.tlb.tagOf(space);
     const slot = tag === undefined ? MISS : machine.mmu.tlb.find(tag, pageOf(address));
     const physical = errorCode === null ? ((entry & ~OFFSET_MASK) | (address & OFFSET_MASK)) >>> 0 : null;
     return { tlbEntry: slot === MISS ? null : machine.mmu.tlb.entryAt(slot), reads, physical, errorCode };
@@ -178,23 +176,23 @@ export class Inspector {
   /** Those in use, among frames `first` to `end - 1`. */
   frames(first = 0, end = Infinity): FrameView[] {
     const { kernel, machine } = this.system;
-    const { policy } = kernel.replacement;
-    const inUse = kernel.frames.all.slice(first, end).filter((frame) => frame.inUse);
+    const { policy } = kernel.memory.replacement;
+    const inUse = kernel.memory.frames.all.slice(first, end).filter((frame) => frame.inUse);
     return inUse.map((frame) => ({
       frame: frame.number,
       page: frame.identity(),
-      accessed: isAccessed(kernel, frame),
-      dirty: isDirty(kernel, frame),
-      slot: slotHolding(frame),
+      accessed: kernel.memory.mappings.isAccessed(frame),
+      dirty: kernel.memory.mappings.isDirty(frame),
+      slot: frame.slotOnDisk,
       reading: !machine.disk.isDone(frame.readRequest),
-      locked: frame.mappings.some((mapping) => kernel.pins.keeps(mapping)),
+      locked: frame.mappings.some((mapping) => kernel.memory.pins.mustStay(mapping)),
       policyState: policy.describe?.(frame.number) ?? "",
       underHand: policy.hand === frame.number,
     }));
   }
 
   swap(): SlotView[] {
-    const { swap, processes, tables, frames } = this.system.kernel;
+    const { swap, spaces, tables, frames } = this.system.kernel.memory;
     const slots = new Map<
       number,
       { slot: number; pages: SlotView["pages"][number][]; frame: number | null }
@@ -202,8 +200,8 @@ export class Inspector {
     for (const slot of [...swap.users.keys()].sort((a, b) => a - b))
       slots.set(slot, { slot, pages: [], frame: null });
     for (const frame of frames.all)
-      Object.assign(slots.get(slotHolding(frame) ?? 0) ?? {}, { frame: frame.number });
-    for (const { pid, space } of processes.living()) {
+      Object.assign(slots.get(frame.slotOnDisk ?? 0) ?? {}, { frame: frame.number });
+    for (const [pid, space] of spaces) {
       for (const page of space.pages)
         slots.get(slotOf(tables.read(space, page)))?.pages.push({ pid, address: page * PAGE_SIZE });
       for (const { source, sourceOffset, first, end } of space.regions.all) {
@@ -218,7 +216,7 @@ export class Inspector {
 
   /** What the process would read there, wherever the pages are now. */
   read(address: number, length: number, pid?: number): Uint8Array {
-    const { space } = findProcess(this.system, pid);
+    const space = findSpace(this.system, pid);
     const bytes = new Uint8Array(length);
     for (let done = 0; done < length; ) {
       const page = peekPage(this.system, space, Math.floor((address + done) / PAGE_SIZE));
@@ -251,6 +249,10 @@ export function findProcess({ kernel }: System, pid?: number): Process {
   );
 }
 
+export function findSpace(system: System, pid?: number): AddressSpace {
+  return system.kernel.memory.spaces.of(findProcess(system, pid));
+}
+
 export function peekPage(
   { kernel, machine }: System,
   space: AddressSpace,
@@ -258,7 +260,7 @@ export function peekPage(
 ): Uint8Array | undefined {
   const region = space.regions.at(page);
   if (!region) return undefined;
-  const { frame, block } = findPage(kernel, space, region, page);
+  const { frame, block } = kernel.memory.pageIn.locate(space, region, page);
   if (frame && machine.disk.isDone(frame.readRequest)) return machine.ram.frame(frame.number);
   const bytes = machine.disk.contents(block).slice();
   if (!block && !region.source) bytes.set(space.argumentsOn(page) ?? []);
@@ -268,7 +270,7 @@ export function peekPage(
 /** The directory's entries that are not zero. Other kinds of table have no directory. */
 export function directoryOf(system: System, pid?: number): { index: number; entry: number }[] {
   if (system.settings.table !== "two-level") return [];
-  const root = system.kernel.tables.root(findProcess(system, pid).space);
+  const root = system.kernel.memory.tables.root(findSpace(system, pid));
   const entryAt = (index: number): number => system.machine.ram.readWord(root + index * ENTRY_BYTES);
   return Array.from({ length: ENTRIES_PER_TABLE }, (_, index) => ({ index, entry: entryAt(index) })).filter(
     ({ entry }) => entry !== 0,

@@ -1,4 +1,4 @@
-import type { MachineEvent } from "../kernel/events.js";
+import type { MachineEvent } from "../kernel/records/events.js";
 
 const KEPT = 20_000;
 

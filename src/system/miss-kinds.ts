@@ -45,7 +45,7 @@ export class MissKinds implements TlbObserver {
   }
 
   private keyOf(page: number): number {
-    return this.kernel.pid * 2 ** 20 + page;
+    return this.kernel.scheduler.pid * 2 ** 20 + page;
   }
 
   private use(key: number): void {

@@ -3,12 +3,13 @@ import type { IncludeReader } from "../assembler/expander.js";
 import type { SourceLine } from "../assembler/statement.js";
 import { InputError, withPlace } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
+import { PAGE_SIZE, pageOf, pagesFor } from "../base/page.js";
 import { decodeText, detectEncoding, printable } from "../base/text.js";
-import { type ElfSymbol, isElf } from "../elf/executable.js";
+import { type ElfSymbol, type Executable, isElf } from "../elf/executable.js";
 import { readElf } from "../elf/read.js";
 import { disassemble } from "../isa/disassemble.js";
-import { checkLoadable } from "../kernel/loader.js";
-import type { CodeLocation, Program } from "../kernel/options.js";
+import { STACK_LIMIT_PAGE } from "../kernel/records/abi.js";
+import type { CodeLocation, Program } from "../kernel/records/options.js";
 import { DEMOS } from "./demos.js";
 import { readHeader } from "./header.js";
 import type { SettingKey } from "./settings.js";
@@ -145,4 +146,23 @@ export function programFromFile(name: string, bytes: Uint8Array): LoadedProgram 
   if (!isElf(bytes) && !/\.(s|asm)$/i.test(name))
     throw new InputError(`${printable(name)} is not an ELF file`);
   return loadProgram(name, bytes, { name });
+}
+
+/** Segments may overlap in the file, so a small file could otherwise ask for gigabytes of partial pages. */
+const MAX_LOADED_BYTES = 256 * 2 ** 20;
+
+function checkLoadable({ segments }: Executable): void {
+  for (const { address, memorySize } of segments) {
+    const segment = `the segment at ${hex(address)}`;
+    if (pageOf(address) === 0)
+      throw new InputError(`${segment} is in page 0, which is never mapped; link it higher`);
+    if (pagesFor(address + memorySize) > STACK_LIMIT_PAGE) {
+      throw new InputError(
+        `${segment} ends above ${hex(STACK_LIMIT_PAGE * PAGE_SIZE)}, where the stack and the kernel are; link it lower`,
+      );
+    }
+  }
+  if (segments.reduce((bytes, { fileSize }) => bytes + fileSize, 0) > MAX_LOADED_BYTES) {
+    throw new InputError("its segments hold more than the limit of 256 MiB");
+  }
 }

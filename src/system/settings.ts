@@ -6,7 +6,7 @@ import { MAX_FRAMES } from "../hardware/mmu/shortcuts.js";
 import { TABLE_KINDS } from "../hardware/mmu/table-formats.js";
 import { TLB_POLICIES } from "../hardware/mmu/tlb.js";
 import { PAGES_PER_INSTRUCTION } from "../kernel/memory/pins.js";
-import { ALLOCATIONS } from "../kernel/options.js";
+import { ALLOCATIONS } from "../kernel/records/options.js";
 import { POLICY_NAMES, parsePolicy } from "../replacement/policies.js";
 import type { PolicyChoice } from "../replacement/policy.js";
 import * as values from "./setting-values.js";

@@ -1,7 +1,7 @@
 import { ENTRY_BYTES } from "../hardware/mmu/entry.js";
 import { BUCKETS, type Bucket } from "../hardware/timing.js";
-import type { Signal } from "../kernel/abi.js";
-import type { FaultKind } from "../kernel/counters.js";
+import type { Signal } from "../kernel/records/abi.js";
+import type { FaultKind } from "../kernel/records/counters.js";
 import { InvertedTables } from "../kernel/tables/inverted.js";
 import type { System } from "./system.js";
 
@@ -80,7 +80,8 @@ export function withTotal(faults: Readonly<Record<FaultKind, number>>): FaultCou
 
 export function statisticsOf({ machine, kernel, missKinds }: System): Statistics {
   const { clock, cpu, mmu, disk } = machine;
-  const { counters, processes, tables, swap, frames } = kernel;
+  const [{ counters }, { processes }] = [kernel.log, kernel];
+  const { tables, swap, frames } = kernel.memory;
   const { hits, misses, flushes } = mmu.tlb;
   const { refaults, evictions, writeBacks, pageCopies, systemCalls, contextSwitches, outOfMemoryKills } =
     counters;
@@ -132,7 +133,7 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
     processes: processes.records.map((record) => {
       const { pid, parent, program, exitStatus, signal } = record;
       const process = processes.get(pid);
-      const instructions = process ? kernel.instructionsOf(process) : record.instructions;
+      const instructions = process ? kernel.scheduler.instructionsOf(process) : record.instructions;
       return { pid, parent, program, exitStatus, signal, instructions, faults: withTotal(record.faults) };
     }),
   };

@@ -6,14 +6,13 @@ import { quote, utf8 } from "../base/text.js";
 import { Machine, type Stop } from "../hardware/machine.js";
 import { FLAT, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
 import { Tlb } from "../hardware/mmu/tlb.js";
-import { CallFailure } from "../kernel/abi.js";
-import { MAX_ARGUMENT_BYTES, spawn } from "../kernel/exec.js";
-import { Terminal } from "../kernel/files/console.js";
-import { normalName } from "../kernel/files/store.js";
+import { Console, Terminal } from "../hardware/terminal.js";
 import { Kernel } from "../kernel/kernel.js";
-import type { KernelOptions } from "../kernel/options.js";
+import { MAX_ARGUMENT_BYTES } from "../kernel/lifecycle/exec.js";
+import { normalName } from "../kernel/memory/file-store.js";
+import { CallFailure } from "../kernel/records/abi.js";
+import type { KernelOptions } from "../kernel/records/options.js";
 import { invertedFormat } from "../kernel/tables/inverted.js";
-import { noteWalk } from "../kernel/translation.js";
 import { parsePolicy } from "../replacement/policies.js";
 import { Future } from "./future.js";
 import { Instruments } from "./instruments.js";
@@ -41,7 +40,7 @@ export interface Limits {
 export type Outcome = Stop | "input";
 
 /** About a fiftieth of a second of the host's time. */
-export const EFFORT_PER_BREATH = 400_000;
+export const EFFORT_BETWEEN_PAUSES = 400_000;
 
 const MAX_REHEARSAL = 10_000_000;
 
@@ -63,9 +62,13 @@ export class System {
     const { settings } = setup;
     this.settings = settings;
     this.machine = buildMachine(settings);
-    this.kernel = new Kernel(this.machine, kernelOptions(settings, this.future), terminal);
+    this.kernel = new Kernel(
+      this.machine,
+      kernelOptions(settings, this.future),
+      new Console(terminal, this.machine.probes),
+    );
     const { kernel, machine } = this;
-    if (kernel.replacement.policy.used && !settings.policy.needsFuture)
+    if (kernel.memory.replacement.policy.used && !settings.policy.needsFuture)
       machine.chargeForTracking(settings.timing.track);
     if (settings.classifyMisses)
       this.missKinds = new MissKinds(kernel, settings.tlb.sets * settings.tlb.ways);
@@ -73,7 +76,8 @@ export class System {
     this.instruments = new Instruments(machine, {
       everyStep: settings.classifyMisses,
       onTranslation() {
-        if (machine.mmu.walk && kernel.scheduler.current) noteWalk(kernel, kernel.scheduler.current);
+        if (machine.mmu.walk && kernel.scheduler.current)
+          kernel.translations.logWalk(kernel.scheduler.current);
       },
     });
     for (const [name, bytes] of setup.files ?? []) this.addFile(name, bytes);
@@ -85,29 +89,32 @@ export class System {
     return this.machine.clock.now;
   }
 
-  /** Like `run`, but it also returns now and then with "breath", so that the host can attend to other things. */
-  runBriefly({ cycle = Infinity, instruction = Infinity }: Limits = {}, effort = EFFORT_PER_BREATH): Outcome {
+  /** Like `run`, but it also returns now and then with "pause", so that the host can attend to other things. */
+  runBriefly(
+    { cycle = Infinity, instruction = Infinity }: Limits = {},
+    effort = EFFORT_BETWEEN_PAUSES,
+  ): Outcome {
     const { probes } = this.machine;
     if (this.rehearsal) return this.rehearse(this.rehearsal);
     probes.effortLimit = probes.effort + effort;
-    this.kernel.console.starved = false;
+    this.kernel.console.needsInput = false;
     const stop = this.machine.run(cycle, instruction);
-    return this.kernel.console.starved ? "input" : stop;
+    return this.kernel.console.needsInput ? "input" : stop;
   }
 
-  run(limits: Limits = {}): Exclude<Outcome, "breath"> {
+  run(limits: Limits = {}): Exclude<Outcome, "pause"> {
     for (;;) {
       const outcome = this.runBriefly(limits);
-      if (outcome !== "breath") return outcome;
+      if (outcome !== "pause") return outcome;
     }
   }
 
-  tick(): Exclude<Outcome, "breath"> {
+  tick(): Exclude<Outcome, "pause"> {
     return this.run({ cycle: this.cycle + 1 });
   }
 
   private addFile(path: string, bytes: Uint8Array): void {
-    const { files } = this.kernel;
+    const { files } = this.kernel.memory;
     const name = normalName(path);
     if (files.byName.has(name)) throw new InputError(`two files are both named ${quote(name)}`);
     try {
@@ -139,7 +146,7 @@ export class System {
           `the program's arguments are larger than the limit of ${byteSize(MAX_ARGUMENT_BYTES)}`,
         );
       }
-      spawn(kernel, { program, file: kernel.files.fileOf(program), argv, environment: [] });
+      kernel.spawn({ program, file: kernel.memory.files.fileOf(program), argv, environment: [] });
     }
     kernel.leave();
   }
@@ -153,7 +160,7 @@ export class System {
       everyStep: true,
       onTranslation: () => this.future.record(pageOf(mmu.virtual), cpu.retired),
     });
-    rehearsal.kernel.log.subscribe(() => {
+    rehearsal.kernel.log.listeners.subscribe(() => {
       throw new InputError("the opt policy can follow only one process, and this program forks");
     }, ["fork"]);
     return rehearsal;
@@ -164,14 +171,14 @@ export class System {
     Object.assign(rehearsal.terminal, { input, inputEnded, interactive });
     const last = this.setup.lastInstruction ?? Infinity;
     const outcome = rehearsal.runBriefly({ instruction: Math.min(last, MAX_REHEARSAL) });
-    if (outcome === "input" || outcome === "breath") return outcome;
+    if (outcome === "input" || outcome === "pause") return outcome;
     if (outcome === "limit" && last > MAX_REHEARSAL) {
       throw new InputError(
         `the opt policy can look at most ${grouped(MAX_REHEARSAL)} instructions ahead, and this program runs for longer; give --max-instructions`,
       );
     }
     this.rehearsal = undefined;
-    return "breath";
+    return "pause";
   }
 
   /** A snapshot taken before this would take the rehearsal with it. */

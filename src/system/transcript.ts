@@ -1,4 +1,4 @@
-import type { OutputStream } from "../kernel/files/console.js";
+import type { OutputStream } from "../hardware/terminal.js";
 import type { System } from "./system.js";
 
 /** Keeps what the programs print. After a rewind it shows only what had been printed by then. */

@@ -1,17 +1,10 @@
 /** What the page and the machine's worker say to each other. */
 import type { Diagnostic } from "../base/input-error.js";
 import type { Link } from "./link.js";
+import type { Direction, Place, Unit } from "./moves.js";
 import type { Work } from "./work.js";
 import type { Detail, Subject } from "./worker/detail.js";
 import type { View } from "./worker/view.js";
-
-export type Direction = 1 | -1;
-
-/** A step is one activity, however many cycles it lasts. */
-export type Unit = "cycle" | "step" | "instruction" | "fault";
-
-/** A moment, given so that it can be reached from either side. `steps` are taken from there. */
-export type Place = ({ cycle: number } | { instruction: number } | { fault: number }) & { steps?: number };
 
 export const SPEEDS = ["slowest", "slow", "steady", "brisk", "quick", "fast", "full speed"] as const;
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { COMMANDS } from "../../src/cli/commands.js";
+import { COMMANDS } from "../../src/cli/commands/commands.js";
 import textbook from "../conformance/textbook.json";
 import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
 

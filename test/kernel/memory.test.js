@@ -100,7 +100,7 @@ test("a straddling copy-on-write store finishes with three frames unlocked, by t
   puppets.store(1, base + PAGE - 2, 0x11223344);
   puppets.call(1, SYS.clone, 17);
   const copies = [];
-  puppets.system.kernel.log.subscribe((event) => copies.push(event), ["copy"]);
+  puppets.system.kernel.log.listeners.subscribe((event) => copies.push(event), ["copy"]);
   puppets.store(2, base + PAGE - 2, -1);
   expect([1, 2].map((pid) => puppets.load(pid, base + PAGE - 2))).toEqual([0x11223344, -1]);
   expect(copies.some(({ from, to }) => from === to)).toBe(true);
@@ -196,7 +196,7 @@ describe("page tables", () => {
       { level: "pde", value: expect.toSatisfy((pde) => pde > 0 && pde % 2 === 0) },
     ]);
     const faults = [];
-    puppets.system.kernel.log.subscribe(
+    puppets.system.kernel.log.listeners.subscribe(
       ({ kind, address }) => address === base && faults.push(kind),
       ["fault"],
     );

@@ -4,14 +4,14 @@ const [P, W, U, D] = [1, 2, 4, 0x40];
 const key = (space, page) => `${space.pid}:${page}`;
 
 /** Works out from the entries alone what the kernel's other books should say, and compares. */
-export function checkInvariants({ kernel, machine }) {
-  const { tables, frames, swap, processes } = kernel;
+export function checkInvariants({ kernel, machine, settings }) {
+  const { tables, frames, swap, spaces } = kernel.memory;
   const mappers = new Map();
   const slotUsers = new Map();
   const useSlot = (slot) => slotUsers.set(slot, (slotUsers.get(slot) ?? 0) + 1);
   const sharedMemories = new Set();
 
-  for (const { space } of processes.living()) {
+  for (const space of spaces.values()) {
     for (const page of space.pages) {
       const entry = tables.read(space, page);
       const region = space.regions.at(page);
@@ -30,17 +30,17 @@ export function checkInvariants({ kernel, machine }) {
         );
       // Only an inverted table may keep a present entry from the MMU.
       const seen = machine.mmu.look(tables.root(space), page * 4096, 0).reads.at(-1);
-      if (seen.governs || kernel.options.table !== "inverted") assert.equal(seen.value, entry);
+      if (seen.governs || settings.table !== "inverted") assert.equal(seen.value, entry);
     }
     for (const { source } of space.regions.all) if (source?.kind === "shared") sharedMemories.add(source);
-    for (let index = 0; kernel.options.tableFrames < Infinity && index < 768; index++) {
+    for (let index = 0; settings.tableFrames < Infinity && index < 768; index++) {
       const pde = machine.ram.readWord(tables.root(space) + 4 * index);
       if (pde && !(pde & P)) useSlot(pde >>> 1);
     }
   }
   for (const { blocks } of sharedMemories) for (const slot of blocks.values()) useSlot(slot);
 
-  let taken = processes.living().filter(({ spare }) => spare).length;
+  let taken = frames.promised.size;
   for (const frame of frames.all) {
     const listed = frame.mappings.map(({ space, page }) => key(space, page));
     assert.deepEqual(
@@ -48,14 +48,14 @@ export function checkInvariants({ kernel, machine }) {
       (mappers.get(frame) ?? []).sort(),
       `the reverse map of frame ${frame.number}`,
     );
-    assert.equal(frame.holds, processes.living().filter(({ held }) => held === frame).length);
+    assert.equal(frame.holds, [...frames.held.values()].filter((held) => held === frame).length);
     if (!frame.inUse) continue;
     taken++;
     assert.ok(
       frame.source || frame.holds > 0 || listed.length > 0 || slotUsers.has(frame.slot),
       `frame ${frame.number} is reachable`,
     );
-    if (frame.source) assert.equal(frame.source.frames.get(frame.index), frame);
+    if (frame.source) assert.equal(frame.source.frames.get(frame.index), frame.number);
     if (frame.slot) assert.equal(swap.frames.get(frame.slot), frame);
     if (frame.slot && !slotUsers.has(frame.slot)) slotUsers.set(frame.slot, 0);
   }
@@ -68,9 +68,11 @@ function checkTlb(kernel, { mmu }) {
   for (let slot = 0; slot < mmu.tlb.shape.sets * mmu.tlb.shape.ways; slot++) {
     const cached = mmu.tlb.describe(slot);
     if (!cached) continue;
-    const owner = kernel.processes.living().find(({ space }) => kernel.tlb.tagOf(space) === cached.asid);
+    const owner = [...kernel.memory.spaces.values()].find(
+      (space) => kernel.memory.tlb.tagOf(space) === cached.asid,
+    );
     assert.ok(owner, "a TLB entry belongs to a living process");
-    const entry = kernel.tables.read(owner.space, cached.page);
+    const entry = kernel.memory.tables.read(owner, cached.page);
     assert.equal(cached.entry >>> 12, entry >>> 12, "the TLB's frame");
     assert.equal(cached.entry & (P | W | U | 0x20), entry & (P | W | U | 0x20), "the TLB's P, W, U and A");
     assert.ok(!(cached.entry & D) || entry & D, "the TLB's D");

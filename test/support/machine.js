@@ -44,9 +44,9 @@ export function boot(program, settings = {}, { args = [], files = {}, input = ""
 export function run(program, settings, { listen = false, ...options } = {}) {
   const { system, output } = boot(program, settings, options);
   const events = [];
-  if (listen) system.kernel.log.subscribe((event) => events.push(event));
-  for (let breaths = 0; system.runBriefly() !== "finished"; breaths++) {
-    if (breaths > 3000) throw new Error(`the program does not finish with ${JSON.stringify(settings)}`);
+  if (listen) system.kernel.log.listeners.subscribe((event) => events.push(event));
+  for (let pauses = 0; system.runBriefly() !== "finished"; pauses++) {
+    if (pauses > 3000) throw new Error(`the program does not finish with ${JSON.stringify(settings)}`);
   }
   const ofType = (type) => events.filter((event) => event.type === type);
   return { system, output: output(), stats: statisticsOf(system), events, ofType };

@@ -69,7 +69,7 @@ test("a watched and inspected run has the statistics of an unwatched one", () =>
     fc.property(fc.constantFrom(...PROGRAMS), machines, (program, settings) => {
       const [watched, plain] = [0, 1].map(() => boot(program, settings).system);
       const debug = new Debugger(watched);
-      watched.kernel.log.subscribe(() => {}, ["walk"]);
+      watched.kernel.log.listeners.subscribe(() => {}, ["walk"]);
       debug.add({ kind: "word", address: 0x10010000, pid: 1 });
       debug.add({ kind: "entry", address: 0x00400000, pid: 1 });
       for (

@@ -1,22 +1,20 @@
 /**
- * Turns a hot stretch of one frame's code into a JavaScript function, which does exactly what
+ * Turns code that runs often, within one frame, into a JavaScript function, which does exactly what
  * `interpret` would, several times faster. It is an optimisation, and nothing that a guest can see.
  * Only numbers from decoded instructions go into the function's text.
  */
 import { PAGE_SIZE } from "../../base/page.js";
 import { Unsaved } from "../../base/snapshot.js";
 import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
-import { type DecodedFrame, type Instruction, WORDS_PER_PAGE } from "./decoded.js";
+import {
+  type Compiled,
+  type DecodedFrame,
+  type Entrance,
+  type Instruction,
+  WORDS_PER_PAGE,
+} from "./decoded.js";
 import type { Core } from "./interpreter.js";
 import { CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "./semantics.js";
-
-/** `base` is the virtual address of the page. Returns how many instructions it ran, which may be none. */
-type Compiled = (block: number, base: number, budget: number, time: number) => number;
-
-export interface Entrance {
-  readonly run: Compiled;
-  readonly block: number;
-}
 
 /** Compiling costs about as much as interpreting this many arrivals. */
 const HOT = 1000;
@@ -27,7 +25,7 @@ const MAX_INSTRUCTIONS = 160;
 const MAX_FUNCTIONS = 512;
 
 export class Compiler extends Unsaved {
-  /** By text, so that code which is evicted and read back finds its function already warm. */
+  /** By text, so that code which is evicted and read back finds its function already optimised. */
   private readonly functions = new Map<string, Compiled>();
 
   constructor(private readonly core: Core) {
@@ -38,9 +36,9 @@ export class Compiler extends Unsaved {
   entranceAt(code: DecodedFrame, index: number): Entrance | undefined {
     const known = code.entrances?.[index];
     if (known || !this.core.jumped) return known;
-    code.heat ??= new Uint16Array(WORDS_PER_PAGE);
-    code.heat[index] = (code.heat[index] ?? 0) + 1;
-    if (code.heat[index] !== HOT) return undefined;
+    code.arrivals ??= new Uint16Array(WORDS_PER_PAGE);
+    code.arrivals[index] = (code.arrivals[index] ?? 0) + 1;
+    if (code.arrivals[index] !== HOT) return undefined;
 
     const blocks = findBlocks(code, index);
     const run = this.functionFor(new Writer(code, blocks).text());
@@ -76,7 +74,7 @@ interface Block {
 
 const JUMPS = ["branch", "jump", "indirect"];
 
-/** The busy code that can be reached from `entry` without leaving the page, in order of address. */
+/** The often-run code that can be reached from `entry` without leaving the page, in order of address. */
 function findBlocks(code: DecodedFrame, entry: number): Block[] {
   const reached = new Set<number>();
   // A Set visits what is added while it is being walked.
@@ -92,7 +90,7 @@ function findBlocks(code: DecodedFrame, entry: number): Block[] {
       reached.add(index);
       if (format === "branch") starts.add(index + 1);
       const target = format === "branch" || format === "jump" ? index + imm / 4 : -1;
-      if ((code.heat?.[target] ?? 0) >= WARM || reached.has(target)) starts.add(target);
+      if ((code.arrivals?.[target] ?? 0) >= WARM || reached.has(target)) starts.add(target);
       if (JUMPS.includes(format)) break;
     }
   }

@@ -11,19 +11,19 @@ import { Compiler } from "./compiler.js";
 import { DecodedFrame, DISCARD } from "./decoded.js";
 import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
 
-/** Why an instruction hands over to the kernel. Only a system call has retired by then. */
+/** Why an instruction traps to the kernel. Only a system call has retired by then. */
 export type Exception = "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned";
 
 export type AccessKind = "fetch" | "load" | "store";
 
-/** Told of each access, for a replacement policy that keeps exact books. */
+/** Told of each access, for a replacement policy that needs more than the A bit. */
 export interface AccessCounter {
   noteAccess(frame: number): void;
 }
 
 const MAX_DECODED_FRAMES = 2048;
 
-/** One page's share of an access. */
+/** The part of an access that lies in one page. */
 interface Part {
   virtual: number;
   physical: number;
@@ -48,7 +48,7 @@ export class Cpu implements Core {
   exception: Exception | undefined;
   counter: AccessCounter | undefined;
 
-  // The instruction in hand.
+  // The present instruction.
   stage: "between" | "translate" | "access" | "execute" = "between";
   kind: AccessKind = "fetch";
   word = 0;
@@ -78,14 +78,14 @@ export class Cpu implements Core {
     else this.beginAccess("fetch", this.pc, 4);
   }
 
-  /** Takes the next step of the instruction in hand, and says what it was if it takes time. */
+  /** Takes the next step of the present instruction. Returns the step's activity, if it takes time. */
   step(): Activity | undefined {
     if (this.stage === "translate") return this.mmu.busy ? this.mmu.step() : this.finishTranslation();
     return this.stage === "access" ? this.access() : this.execute();
   }
 
-  /** The fast way to run instructions whose every access is a plain TLB hit. The caller pays for them. */
-  sprint(budget: number): number {
+  /** The fast path, for instructions whose every access is a plain TLB hit. The caller charges their cycles. */
+  runFastPath(budget: number): number {
     const { counter, ram, tlb } = this;
     let ran = 0;
     let frame = -1;
@@ -97,12 +97,12 @@ export class Cpu implements Core {
         frame = shortcut >>> FRAME_SHIFT;
         code = ram.decoded.get(frame);
       }
-      // A counter has to hear of the accesses in their order, so it is told after each instruction.
+      // A counter needs the accesses in their order, so it is told after each instruction.
       const count = !code
         ? 0
         : counter
           ? interpret(this, code, 1, UNTRANSLATED)
-          : this.runFast(code, budget - ran);
+          : this.runInFrame(code, budget - ran);
       if (count === 0) break;
       const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
       tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
@@ -118,7 +118,7 @@ export class Cpu implements Core {
   }
 
   /** Compiled code runs whole blocks only. The interpreter does whatever is left. */
-  private runFast(code: DecodedFrame, budget: number): number {
+  private runInFrame(code: DecodedFrame, budget: number): number {
     const entrance = this.compiler.entranceAt(code, (this.pc & OFFSET_MASK) >> 2);
     const count = entrance?.run(entrance.block, this.pc & ~OFFSET_MASK, budget, this.tlb.time);
     return count || interpret(this, code, budget, UNTRANSLATED);
@@ -148,7 +148,7 @@ export class Cpu implements Core {
     this.parts[this.part].physical = mmu.physical;
     this.counter?.noteAccess(pageOf(mmu.physical));
     if (this.parts[1].size === 0) {
-      this.leaveShortcut();
+      this.addShortcut();
     } else if (this.part === 0) {
       this.translate(1);
       return;
@@ -157,11 +157,11 @@ export class Cpu implements Core {
     this.stage = "access";
   }
 
-  private leaveShortcut(): void {
+  private addShortcut(): void {
     const { virtual, physical, slot, tlb } = this.mmu;
     const { watchedPages, watchedFrames } = this.probes;
     if (slot === MISS || watchedPages.has(pageOf(virtual)) || watchedFrames.has(pageOf(physical))) return;
-    // A store into code has to drop what was decoded, which only the slow way does.
+    // A store into code has to drop the decoded instructions, which only the slow path does.
     const mayStore = this.kind === "store" && !this.ram.decoded.has(pageOf(physical));
     if (mayStore) this.ram.noteStore(physical, 0);
     tlb.shortcuts.add(pageOf(virtual), slot, pageOf(physical), mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD);
@@ -209,27 +209,31 @@ export class Cpu implements Core {
     if (decoded.size === MAX_DECODED_FRAMES) decoded.clear();
     code = new DecodedFrame(this.memory, this.codeFrame);
     decoded.set(this.codeFrame, code);
-    // One of them may allow stores into this frame.
+    // A shortcut may allow stores into this frame, and those would not drop the decoded instructions.
     this.tlb.shortcuts.forgetAll();
     return code;
   }
 
   private commit(code: DecodedFrame): void {
-    const { bytes, latch } = this.ram;
+    const { bytes, straddleBuffer } = this.ram;
     const first = this.parts[0];
     const second = this.parts[1];
     const straddles = second.size > 0;
     if (straddles) {
-      bytes.copyWithin(latch, first.physical, first.physical + first.size);
-      bytes.copyWithin(latch + first.size, second.physical, second.physical + second.size);
+      bytes.copyWithin(straddleBuffer, first.physical, first.physical + first.size);
+      bytes.copyWithin(straddleBuffer + first.size, second.physical, second.physical + second.size);
     }
-    interpret(this, code, 1, straddles ? latch : first.physical);
+    interpret(this, code, 1, straddles ? straddleBuffer : first.physical);
     if (this.kind !== "store") return;
     this.ram.noteStore(first.physical, first.size);
     if (straddles) {
       this.ram.noteStore(second.physical, second.size);
-      bytes.copyWithin(first.physical, latch, latch + first.size);
-      bytes.copyWithin(second.physical, latch + first.size, latch + first.size + second.size);
+      bytes.copyWithin(first.physical, straddleBuffer, straddleBuffer + first.size);
+      bytes.copyWithin(
+        second.physical,
+        straddleBuffer + first.size,
+        straddleBuffer + first.size + second.size,
+      );
     }
   }
 

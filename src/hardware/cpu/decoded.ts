@@ -1,7 +1,6 @@
 import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import { decode } from "../../isa/encoding.js";
 import { accessSize, type Format, Op } from "../../isa/instructions.js";
-import type { Entrance } from "./compiler.js";
 
 export interface Instruction {
   readonly op: Op;
@@ -13,6 +12,15 @@ export interface Instruction {
   readonly imm: number;
   /** How many bytes it loads or stores. */
   readonly size: number;
+}
+
+/** `base` is the virtual address of the page. Returns how many instructions it ran, which may be none. */
+export type Compiled = (block: number, base: number, budget: number, time: number) => number;
+
+/** A place where compiled code can be entered. */
+export interface Entrance {
+  readonly run: Compiled;
+  readonly block: number;
 }
 
 export const DISCARD = 32;
@@ -57,7 +65,7 @@ function decodeWord(word: number): Instruction {
 export class DecodedFrame {
   private readonly instructions = new Array<Instruction | undefined>(WORDS_PER_PAGE);
   /** How often a jump has arrived at each word, and the compiled code that starts there. */
-  heat: Uint16Array | undefined;
+  arrivals: Uint16Array | undefined;
   entrances: (Entrance | undefined)[] | undefined;
 
   constructor(
@@ -78,11 +86,11 @@ export class DecodedFrame {
     return this.instructions[index] !== undefined;
   }
 
-  /** Those bytes have been written. Data that merely shares the frame costs the code nothing. */
+  /** Those bytes have been written. Only the instructions among them are dropped. */
   dropBytes(physical: number, size: number): void {
     const offset = physical & OFFSET_MASK;
     for (let index = offset >> 2; index < (offset + size + 3) >> 2; index++) {
-      if (this.instructions[index]) this.instructions[index] = this.heat = this.entrances = undefined;
+      if (this.instructions[index]) this.instructions[index] = this.arrivals = this.entrances = undefined;
     }
   }
 }

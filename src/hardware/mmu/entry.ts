@@ -53,7 +53,7 @@ export function slotOf(entry: number): number {
 
 /**
  * IA32's protection rule. `rights` holds the W and U bits of every level, ANDed together. `access` is
- * FAULT_WRITE and FAULT_USER as they apply. CR0.WP makes read-only pages bind the supervisor too.
+ * FAULT_WRITE and FAULT_USER as they apply. With CR0.WP, the supervisor too cannot write a read-only page.
  */
 export function permits(rights: number, access: number, writeProtect: boolean): boolean {
   const user = (access & FAULT_USER) !== 0;

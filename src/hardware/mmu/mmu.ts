@@ -36,7 +36,7 @@ export class Mmu {
   walks = 0;
   tableReads = 0;
 
-  // The translation in hand.
+  // The present translation.
   phase: Phase = "translated";
   virtual = 0;
   /** FAULT_WRITE and FAULT_USER, as they apply. */
@@ -112,7 +112,7 @@ export class Mmu {
 
     if (this.hit && !permits(this.entry, this.access, this.writeProtect))
       this.fault(this.access | FAULT_PRESENT);
-    else if (this.hit && (this.entry & DIRTY || !(this.access & FAULT_WRITE))) this.arrive(this.entry);
+    else if (this.hit && (this.entry & DIRTY || !(this.access & FAULT_WRITE))) this.succeed(this.entry);
     else if (this.options.softwareWalker) this.phase = "missed";
     else this.beginWalk();
     return this.activities.lookup;
@@ -140,11 +140,11 @@ export class Mmu {
 
   private fill(walk: Walk): Activity {
     if (this.tlb.shape.ways > 0) this.slot = this.tlb.fill(this.asid, walk.page, walk.entry);
-    this.arrive(walk.entry);
+    this.succeed(walk.entry);
     return this.activities.fill;
   }
 
-  private arrive(entry: number): void {
+  private succeed(entry: number): void {
     this.physical = ((entry & ~OFFSET_MASK) | (this.virtual & OFFSET_MASK)) >>> 0;
     this.phase = "translated";
   }

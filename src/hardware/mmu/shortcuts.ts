@@ -41,7 +41,7 @@ export class Shortcuts {
     for (let slot = 0; slot < this.pageBySlot.length; slot++) this.forget(slot);
   }
 
-  /** RAM has to hear of the first store to each frame after a snapshot, so none may bypass it. */
+  /** RAM must be told of the first store to each frame after a snapshot, and a shortcut would not tell it. */
   save(): void {
     this.forgetAll();
   }

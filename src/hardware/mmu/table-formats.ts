@@ -10,7 +10,7 @@ export interface WordMemory {
   writeWord(physical: number, value: number): void;
 }
 
-/** One trip to memory. */
+/** One read of a table. */
 export interface TableRead {
   readonly level: "pde" | "pte" | "anchor" | "chain";
   /** Which entry of its table it is. */
@@ -18,7 +18,7 @@ export interface TableRead {
   /** The physical address of `value`. */
   readonly address: number;
   readonly value: number;
-  /** Whether `value` is an entry that governs the page, and not just a signpost on the way. */
+  /** Whether `value` is an entry whose bits apply to the page. An anchor or another page's entry is not. */
   readonly governs: boolean;
   /** Whose page a chain entry describes. */
   readonly space?: number;

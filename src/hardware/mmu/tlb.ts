@@ -17,7 +17,7 @@ export interface TlbEntry {
   readonly entry: number;
 }
 
-/** Told what becomes of each slot, in order to say why a lookup missed. */
+/** Told what happens to each slot, in order to say why a lookup missed. */
 export interface TlbObserver {
   lookedUp(page: number, hit: boolean): void;
   filled(slot: number, page: number): void;
@@ -91,7 +91,7 @@ export class Tlb {
     return tag === EMPTY ? null : { asid: tag >> 20, page: tag & PAGE_MASK, entry: this.entryAt(slot) };
   }
 
-  /** An entry that is already there, as after a walk to set D, keeps its slot and its place in line. */
+  /** An entry that is already there, as after a walk to set D, keeps its slot and its age. */
   fill(asid: number, page: number, entry: number): number {
     let slot = this.find(asid, page);
     this.time++;

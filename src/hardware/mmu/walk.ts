@@ -8,9 +8,9 @@ export interface TableWrite {
 }
 
 /**
- * One trip through the tables, a word at a time. The hardware walker, the kernel's refill and the
- * debugger all use it. It first reads, then judges, and only then writes, so a walk that faults
- * changes nothing, and one that stops before `write` is just a look.
+ * One walk of the tables, a word at a time. The hardware walker, the kernel's refill and the
+ * debugger all use it. It first reads, then checks the rights, and only then writes, so a walk that faults
+ * changes nothing, and so does one that stops before `write`.
  */
 export class Walk {
   readonly reads: TableRead[] = [];
@@ -40,7 +40,7 @@ export class Walk {
     const read = this.format.read(memory, this.root, this.page, this.last);
     this.reads.push(read);
     this.last = read;
-    if (this.format.endsAt(memory, read)) this.judge(read);
+    if (this.format.endsAt(memory, read)) this.checkRights(read);
     return read;
   }
 
@@ -56,7 +56,7 @@ export class Walk {
     return address;
   }
 
-  private judge(last: TableRead): void {
+  private checkRights(last: TableRead): void {
     this.reading = false;
     if (!last.governs || !(last.value & PRESENT)) {
       this.errorCode = this.access;

@@ -1,11 +1,12 @@
 import { hex } from "../../base/numbers.js";
 import { pageOf } from "../../base/page.js";
 import { quote } from "../../base/text.js";
-import { type Signal, STACK_LIMIT_PAGE, USER_END_PAGE } from "../abi.js";
+import { type Signal, STACK_LIMIT_PAGE, USER_END_PAGE } from "../records/abi.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Region } from "./regions.js";
 
-export class Violation {
+/** Thrown at an access that no region allows. `kernel.ts` turns it into a signal, or into EFAULT. */
+export class BadAccess {
   constructor(
     readonly signal: Signal,
     readonly reason: string,
@@ -15,32 +16,47 @@ export class Violation {
 /** How far under the stack's limit an access is still blamed on the stack. */
 const STACK_GUARD_PAGES = 256;
 
-/** The region that allows the access, or why none does. Under the stack, it is the stack as it would grow. */
-export function checkAccess(space: AddressSpace, address: number, write: boolean): Region | Violation {
-  const page = pageOf(address);
-  const region = space.regions.at(page) ?? grownStack(space, page);
-  const forbid = (why: string): Violation => new Violation("SIGSEGV", `${hex(address)} ${why}`);
-  if (!region) return forbid(whyUnmapped(space, page));
-  if (!region.readable) return forbid("is in a region that is mapped with PROT_NONE");
-  if (write && !region.writable) {
-    return forbid(
-      region.name === "text" ? "is in the program's text, which is read-only" : "is in a read-only region",
-    );
-  }
-  const { source } = region;
-  if (source?.kind === "file" && page + region.sourceOffset >= source.pages) {
-    return new Violation(
-      "SIGBUS",
-      `${hex(address)} is mapped, but lies past the end of ${quote(source.name)}`,
-    );
-  }
-  return region;
-}
-
-function grownStack({ regions }: AddressSpace, page: number): Region | undefined {
-  if (page < STACK_LIMIT_PAGE) return undefined;
+/** The region that has the page. Just under the stack, that is the stack as it would be after growing. */
+export function findRegion({ regions }: AddressSpace, page: number): Region | undefined {
+  const region = regions.at(page);
+  if (region || page < STACK_LIMIT_PAGE) return region;
   const above = regions.within(page, USER_END_PAGE)[0];
   return above?.name === "stack" ? { ...above, first: page } : undefined;
+}
+
+export function checkAccess(
+  space: AddressSpace,
+  region: Region | undefined,
+  address: number,
+  write: boolean,
+): asserts region {
+  const problem = problemWith(space, region, address, write);
+  if (problem) throw problem;
+}
+
+/** The region, if it allows the access. */
+export function regionAllowing(space: AddressSpace, address: number, write: boolean): Region | undefined {
+  const region = findRegion(space, pageOf(address));
+  return problemWith(space, region, address, write) ? undefined : region;
+}
+
+function problemWith(
+  space: AddressSpace,
+  region: Region | undefined,
+  address: number,
+  write: boolean,
+): BadAccess | undefined {
+  const page = pageOf(address);
+  const forbid = (why: string): BadAccess => new BadAccess("SIGSEGV", `${hex(address)} ${why}`);
+  if (!region) return forbid(whyUnmapped(space, page));
+  if (!region.readable) return forbid("is in a region that is mapped with PROT_NONE");
+  if (write && !region.writable)
+    return forbid(
+      `is in ${region.name === "text" ? "the program's text, which is read-only" : "a read-only region"}`,
+    );
+  const { source } = region;
+  if (source?.kind !== "file" || page + region.sourceOffset < source.pages) return undefined;
+  return new BadAccess("SIGBUS", `${hex(address)} is mapped, but lies past the end of ${quote(source.name)}`);
 }
 
 function whyUnmapped(space: AddressSpace, page: number): string {

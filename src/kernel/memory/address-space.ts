@@ -1,34 +1,41 @@
+import { Intervals, keysBetween } from "../../base/intervals.js";
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
-import type { File } from "../files/file.js";
-import type { Program } from "../options.js";
-import { Regions } from "./regions.js";
-
-/** What the top of the stack holds before the program has touched it. It is frozen. */
-export interface InitialStack {
-  readonly pointer: number;
-  /** From the start of the page that `pointer` is in. */
-  readonly bytes: Uint8Array;
-}
+import { panic } from "../../base/panic.js";
+import type { InitialStack } from "../../elf/initial-stack.js";
+import type { Process } from "../process/process.js";
+import type { PagedSpace } from "../tables/page-tables.js";
+import type { File } from "./page-source.js";
+import type { Region } from "./regions.js";
 
 /** One process's view of memory. Its entries are in simulated RAM: see `PageTables`. */
-export class AddressSpace {
-  regions = new Regions();
-  /** The pages whose entries are not zero: an index, so that nobody has to scan a million of them. */
+export class AddressSpace implements PagedSpace {
+  readonly regions = new Intervals<Region>();
   readonly pages = new Set<number>();
   /** The pages under `mlock`. */
   readonly locked = new Set<number>();
-  /** When each page was last seen in use, in the process's instructions. Only load control keeps it. */
-  readonly lastUse = new Map<number, number>();
   heapStart = 0;
   /** The end of the heap. */
   break = 0;
 
   constructor(
-    readonly pid: number,
-    readonly program: Program,
+    readonly process: Process,
     readonly programFile: File,
     readonly initialStack: InitialStack,
   ) {}
+
+  get pid(): number {
+    return this.process.pid;
+  }
+
+  /** No entry is made, and no frame is taken, until a page is touched. */
+  addRegion(region: Region): void {
+    this.regions.put(region);
+    region.source?.mappedBy.add(this.pid);
+  }
+
+  unlock(first: number, end: number): void {
+    for (const page of this.locked) if (page >= first && page < end) this.locked.delete(page);
+  }
 
   /** What the page starts with, if it is one of those that hold argv. */
   argumentsOn(page: number): Uint8Array | undefined {
@@ -39,11 +46,13 @@ export class AddressSpace {
 
   /** A copy, in order, so the entries may be changed while it is walked. */
   pagesIn(first: number, end: number): number[] {
-    if (end - first < this.pages.size) {
-      return Array.from({ length: end - first }, (_, index) => first + index).filter((page) =>
-        this.pages.has(page),
-      );
-    }
-    return [...this.pages].filter((page) => page >= first && page < end).sort((a, b) => a - b);
+    return keysBetween(this.pages, first, end);
+  }
+}
+
+/** The address space of each living process, by pid. */
+export class AddressSpaces extends Map<number, AddressSpace> {
+  of({ pid }: { readonly pid: number }): AddressSpace {
+    return this.get(pid) ?? panic(`pid ${pid} has no address space`);
   }
 }

@@ -1,106 +1,108 @@
 import { counted } from "../../base/numbers.js";
-import { kill } from "../exit.js";
-import type { Kernel } from "../kernel.js";
-import { takeWithinShare } from "../pressure/shares.js";
-import type { Process } from "../process.js";
-import { SWITCH_AWAY } from "../scheduler.js";
+import type { Process } from "../process/process.js";
+import type { Scheduler } from "../process/scheduler.js";
 import type { Frame } from "./frame.js";
-import { reclaimSlots } from "./page-out.js";
+import type { FrameTable } from "./frame-table.js";
+import type { Hooks } from "./hooks.js";
+import type { PageOut } from "./page-out.js";
+import type { Pins } from "./pins.js";
+import type { Replacement } from "./replacement.js";
+import type { Swap } from "./swap.js";
 
-/** Hands out frames: a free one, or else a victim's, or else after a wait, or else over a dead body. */
+/** Thrown when waiting cannot help. `kernel.ts` kills the largest process, and the others try again. */
+export class OutOfMemory {
+  constructor(readonly cause: string) {}
+}
+
+/** Hands out frames: a free one, or else a victim's. If every page is busy, the process sleeps. */
 export class Allocator {
-  /** The process with pins that is waiting for a frame. Nobody else is served before it. */
+  /** The holder of the pins, while it waits for a frame. Nobody else is served before it. */
   private urgent: Process | undefined;
-  /** Waiters are woken one at a time. This one has not had its turn yet. */
+  /** Waiting processes are woken one at a time. This one has been woken, and has not run yet. */
   private woken: Process | undefined;
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly frames: FrameTable,
+    private readonly swap: Swap,
+    private readonly pageOut: PageOut,
+    private readonly replacement: Replacement,
+    private readonly pins: Pins,
+    private readonly hooks: Hooks,
+  ) {}
 
-  /** The frame's last page may still be on its way to the disk. */
-  obtain(process: Process): Frame {
-    const frame =
-      process.spare ?? (this.mayTake(process) ? this.take(process) : undefined) ?? this.wait(process);
-    this.kernel.frames.setSpare(process, undefined);
+  get hasWaiters(): boolean {
+    return this.scheduler.firstSleeper(this) !== undefined;
+  }
+
+  /** A frame for the disk to fill. Its last page may still be in the disk's queue, which keeps its order. */
+  frameForDisk(process: Process): Frame {
+    const frame = this.frames.promised.get(process) ?? this.take(process) ?? this.sleepForFrame(process);
+    this.frames.promised.delete(process);
     if (this.urgent === process) this.urgent = undefined;
     return frame;
   }
 
-  /** A frame that the CPU may write at once. */
-  obtainIdle(process: Process): Frame {
-    const { machine, frames, scheduler } = this.kernel;
-    const frame = this.obtain(process);
-    if (machine.disk.isDone(frame.lastRequest)) return frame;
-    frames.setSpare(process, frame);
-    return scheduler.sleep(process, frame.lastRequest, "write");
+  /** A frame for the CPU to fill at once, so its last page must have reached the disk. */
+  frameForCpu(process: Process): Frame {
+    const frame = this.frameForDisk(process);
+    // If the process has to sleep, it finds the frame here when it tries again.
+    this.frames.promised.set(process, frame);
+    this.scheduler.awaitDisk(process, frame.lastRequest, "write");
+    this.frames.promised.delete(process);
+    return frame;
   }
 
-  canObtain(process: Process): boolean {
-    const { frames, replacement } = this.kernel;
-    if (process.spare) return true;
-    if (!this.mayTake(process)) return false;
-    if (frames.free > 0) return true;
-    reclaimSlots(this.kernel);
-    return replacement.hasVictim();
+  hasFrameFor(process: Process): boolean {
+    if (this.frames.promised.has(process)) return true;
+    if (!this.isTurnOf(process)) return false;
+    if (this.frames.free > 0) return true;
+    this.pageOut.reclaimSlots();
+    return this.replacement.hasVictim();
   }
 
   /** Called on each way out of the kernel, since almost anything can make a frame available. */
   wakeWaiter(): void {
-    const { scheduler, pins } = this.kernel;
-    const first = scheduler.firstSleeper(this);
+    const first = this.scheduler.firstSleeper(this);
     if (!first) return;
-    const { pinner } = pins;
-    const next = pinner?.state === "sleeping" && pinner.sleepReason === "frame" ? pinner : first;
-    if (next !== pinner && this.woken?.state === "ready") return;
-    if (!this.canObtain(next) && this.isWorthWaiting(next)) return;
+    const { holder } = this.pins;
+    const next = holder?.state === "sleeping" && holder.sleepReason === "frame" ? holder : first;
+    if (next !== holder && this.woken?.state === "ready") return;
+    if (!this.hasFrameFor(next) && this.isWorthWaiting(next)) return;
     this.woken = next;
-    scheduler.wake(next);
+    this.scheduler.wake(next);
   }
 
-  private mayTake(process: Process): boolean {
-    if (this.urgent !== this.kernel.pins.pinner) this.urgent = undefined;
+  private isTurnOf(process: Process): boolean {
+    if (this.urgent !== this.pins.holder) this.urgent = undefined;
     return !this.urgent || this.urgent === process;
   }
 
   private take(process: Process): Frame | undefined {
-    const { frames, replacement, options } = this.kernel;
-    if (frames.free === 0) reclaimSlots(this.kernel);
-    if (options.allocation !== "none") return takeWithinShare(this.kernel, process);
-    return frames.takeFree() ?? replacement.evictOne("fault");
+    if (!this.isTurnOf(process)) return undefined;
+    if (this.frames.free === 0) this.pageOut.reclaimSlots();
+    if (this.hooks.chooseFrame) return this.hooks.chooseFrame(process);
+    return this.frames.takeFree() ?? this.replacement.evictOne("fault");
   }
 
-  private wait(process: Process): never {
-    const { pins, frames, scheduler, swap } = this.kernel;
+  private sleepForFrame(process: Process): never {
+    const { pins, frames, swap } = this;
     if (!this.isWorthWaiting(process)) {
-      const swapState =
+      const why =
         swap.capacity === 0 ? "there is no swap" : `all ${counted(swap.capacity, "swap slot")} are full`;
-      this.outOfMemory(`no page of the ${frames.count} in memory can be evicted, since ${swapState}`);
+      throw new OutOfMemory(`no page of the ${frames.count} in memory can be evicted, since ${why}`);
     }
-    pins.noteSetback(process);
-    // Whoever waits holds nothing, so there is no deadlock. Only one process has pins, and it may.
-    if (process === pins.pinner) this.urgent = process;
-    else frames.letGo(process);
-    return scheduler.sleep(process, this, "frame");
+    pins.countFaultWithoutProgress(process, []);
+    // Only the holder of the pins keeps frames while it waits, so no two processes wait for each other.
+    if (process === pins.holder) this.urgent = process;
+    else frames.release(process);
+    return this.scheduler.sleep(process, this, "frame");
   }
 
-  /** Whether someone else is tying up frames that they will let go of. */
+  /** Whether frames are busy with something that will end by itself. */
   private isWorthWaiting(process: Process): boolean {
-    const { frames, pins, prepager } = this.kernel;
-    const othersHold = frames.holders.size > Number(frames.holders.has(process));
-    return othersHold || (pins.pinner ?? process) !== process || prepager.busy;
-  }
-
-  /** Kills the largest process. If that was another, the running one tries again. */
-  outOfMemory(cause: string): never {
-    const { processes, counters } = this.kernel;
-    const victim = processes.living().reduce((a, b) => (b.space.pages.size > a.space.pages.size ? b : a));
-    counters.outOfMemoryKills++;
-    const size = counted(victim.space.pages.size, "page");
-    kill(
-      this.kernel,
-      victim,
-      "SIGKILL",
-      `out of memory: ${cause}. This is the largest process, with ${size}`,
-    );
-    throw SWITCH_AWAY;
+    const { held, promised } = this.frames;
+    const othersHold = [held, promised].some((claims) => claims.size > Number(claims.has(process)));
+    return othersHold || (this.pins.holder ?? process) !== process || this.hooks.isReadingAhead?.() === true;
   }
 }

@@ -1,35 +1,74 @@
-import type { Kernel } from "../kernel.js";
-import type { Process } from "../process.js";
-import type { Frame } from "./frame.js";
-import { canBeSaved, evict } from "./page-out.js";
+import type { Machine } from "../../hardware/machine.js";
+import type { EventLog } from "../records/events.js";
+import type { Allocator } from "./allocator.js";
+import type { Frame, Mapping } from "./frame.js";
+import type { FrameTable } from "./frame-table.js";
+import type { PageOut } from "./page-out.js";
+import type { Pins } from "./pins.js";
 
-/** Gives the process a frame of its own with the same bytes as `original`, which it holds. May sleep. */
-export function copyPage(kernel: Kernel, process: Process, page: number, original: Frame): Frame {
-  const { machine, frames, allocator, counters, log } = kernel;
-  const takesOver = !allocator.canObtain(process) && canTakeOver(kernel, process, page, original);
-  const copy = takesOver ? original : allocator.obtainIdle(process);
-  log.note("copy", process.pid, () => {
-    const { mappings, file } = original.identity();
-    const sharedWith = [...new Set(mappings.map(({ pid }) => pid))].filter((pid) => pid !== process.pid);
-    return { from: original.number, to: copy.number, sharedWith, file };
-  });
-  if (takesOver) {
-    // The bytes are already where they are wanted. It is the others who will have to read them back.
-    evict(kernel, original, "copy", "no other frame can be had");
-    process.awaitedRequest = Math.max(process.awaitedRequest, original.lastRequest);
-  } else {
-    machine.ram.write(copy.number, machine.ram.frame(original.number));
+/**
+ * After a fork, or in a private mapping of a file, several users share one frame, and `Mappings.map`
+ * gives each entry W = 0. The first store therefore faults, and the fault handler comes here.
+ */
+export class CopyOnWrite {
+  constructor(
+    private readonly machine: Machine,
+    private readonly frames: FrameTable,
+    private readonly allocator: Allocator,
+    private readonly pageOut: PageOut,
+    private readonly pins: Pins,
+    private readonly log: EventLog,
+  ) {}
+
+  /** A frame that has the same bytes, and that only the writer uses. May sleep. */
+  makePrivate(writer: Mapping, frame: Frame, wasReadOnly: boolean): Frame {
+    const { machine } = this;
+    const { process } = writer.space;
+
+    // The other users have made their own copies, or have gone, so the writer keeps the frame.
+    if (!this.frames.isShared(frame)) {
+      if (wasReadOnly) this.log.note("reuse", process.pid, () => ({ frame: frame.number }));
+      return frame;
+    }
+    if (!this.allocator.hasFrameFor(process) && this.canTakeOver(writer, frame))
+      return this.takeOver(writer, frame);
+
+    const copy = this.allocator.frameForCpu(process);
+    this.logCopy(writer, frame, copy);
+    machine.ram.write(copy.number, machine.ram.frame(frame.number));
     machine.charge(machine.activities.copy);
-    counters.pageCopies++;
+    this.log.counters.pageCopies++;
+    return this.giveTo(writer, copy);
   }
-  frames.occupy(copy, process);
-  // It is on no disk, so even if the store never comes it may not be dropped.
-  copy.dirty = true;
-  frames.hold(process, copy);
-  return copy;
-}
 
-function canTakeOver(kernel: Kernel, process: Process, page: number, frame: Frame): boolean {
-  const others = frame.mappings.filter((mapping) => mapping.space !== process.space || mapping.page !== page);
-  return frame.holds === 1 && !others.some((other) => kernel.pins.keeps(other)) && canBeSaved(kernel, frame);
+  /** With no frame to copy into, the page is evicted for its other users. Its bytes stay, for the writer. */
+  private takeOver(writer: Mapping, frame: Frame): Frame {
+    const { process } = writer.space;
+    this.logCopy(writer, frame, frame);
+    this.pageOut.evict(frame, "copy", "no other frame can be had");
+    process.awaitedRequest = Math.max(process.awaitedRequest, frame.lastRequest);
+    return this.giveTo(writer, frame);
+  }
+
+  private canTakeOver(writer: Mapping, frame: Frame): boolean {
+    const others = frame.mappings.filter(({ space, page }) => space !== writer.space || page !== writer.page);
+    const isPinned = others.some((other) => this.pins.mustStay(other));
+    return frame.holds === 1 && !isPinned && this.pageOut.canBeSaved(frame);
+  }
+
+  private giveTo({ space }: Mapping, copy: Frame): Frame {
+    this.frames.occupy(copy, space.process);
+    // No disk has this page, so it must be written out if it is evicted, even before the store.
+    copy.dirty = true;
+    this.frames.hold(space.process, copy);
+    return copy;
+  }
+
+  private logCopy({ space }: Mapping, from: Frame, to: Frame): void {
+    this.log.note("copy", space.pid, () => {
+      const { mappings, file } = from.identity();
+      const sharedWith = [...new Set(mappings.map(({ pid }) => pid))].filter((pid) => pid !== space.pid);
+      return { from: from.number, to: to.number, sharedWith, file };
+    });
+  }
 }

@@ -1,22 +1,32 @@
 import { Heap } from "../../base/heap.js";
 import { panic } from "../../base/panic.js";
-import type { Kernel } from "../kernel.js";
-import type { Process } from "../process.js";
+import type { Disk } from "../../hardware/disk.js";
+import type { Policy } from "../../replacement/policy.js";
+import type { Process } from "../process/process.js";
 import { Frame } from "./frame.js";
+import type { Hooks } from "./hooks.js";
+import type { Swap } from "./swap.js";
 
 /** Every frame, which of them are free, and who has a claim on the others. */
 export class FrameTable {
   /** It grows as frames are first used. */
   readonly all: Frame[] = [];
-  /** The processes that hold a page or a spare frame. Each will let go when it next runs. */
-  readonly holders = new Set<Process>();
+  /** Told when a frame gains or loses its page. */
+  policy: Pick<Policy, "loaded" | "freed"> = {};
+  /** The page that each process is waiting for, or about to copy. It cannot be evicted meanwhile. */
+  readonly held = new Map<Process, Frame>();
+  /** The frame that each process has been given, and can use once its last page has reached the disk. */
+  readonly promised = new Map<Process, Frame>();
+  private readonly owned = new Map<Process, Set<Frame>>();
   /** Lowest number first, but those that are still being written come last. */
   private readonly freed: Heap;
   private loads = 0;
 
   constructor(
-    private readonly kernel: Kernel,
     readonly count: number,
+    private readonly disk: Disk,
+    private readonly swap: Swap,
+    private readonly hooks: Hooks,
   ) {
     this.freed = new Heap(count);
   }
@@ -31,8 +41,7 @@ export class FrameTable {
 
   takeFree(): Frame | undefined {
     const number = this.freed.least();
-    const { disk } = this.kernel.machine;
-    const isIdle = number !== undefined && disk.isDone(this.at(number).lastRequest);
+    const isIdle = number !== undefined && this.disk.isDone(this.at(number).lastRequest);
     if (!isIdle && this.all.length < this.count)
       return this.at(this.all.push(new Frame(this.all.length)) - 1);
     if (number === undefined) return undefined;
@@ -41,33 +50,30 @@ export class FrameTable {
   }
 
   putFree(frame: Frame): void {
-    const busyUntil = this.kernel.machine.disk.isDone(frame.lastRequest) ? 0 : frame.lastRequest;
-    this.freed.set(frame.number, busyUntil, frame.number);
+    this.freed.set(frame.number, this.disk.isDone(frame.lastRequest) ? 0 : frame.lastRequest, frame.number);
   }
 
-  /** The frame has been given a page. The caller says which. */
+  /** Marks the frame as holding a page. The caller says which page. */
   occupy(frame: Frame, owner: Process): void {
-    frame.inUse = true;
-    frame.accessed = true;
+    frame.inUse = frame.accessed = true;
     frame.loadOrder = ++this.loads;
     this.setOwner(frame, owner);
-    this.kernel.replacement.policy.loaded?.(frame.number);
+    this.policy.loaded?.(frame.number);
   }
 
-  /** The frame forgets its page, which nothing maps. The caller reuses it or puts it on the free list. */
+  /** Empties a frame that nothing maps. The caller reuses it, or puts it on the free list. */
   vacate(frame: Frame): void {
-    const { swap, counters, replacement } = this.kernel;
-    replacement.policy.freed?.(frame.number);
+    this.policy.freed?.(frame.number);
+    this.hooks.frameEmptied?.(frame);
     frame.source?.frames.delete(frame.index);
-    swap.uncache(frame);
-    if (frame.prefetched) counters.prepage.wasted++;
+    this.swap.uncache(frame);
     this.setOwner(frame, undefined);
     frame.source = undefined;
-    frame.inUse = frame.accessed = frame.dirty = frame.prefetched = false;
+    frame.inUse = frame.accessed = frame.dirty = false;
     frame.readRequest = 0;
   }
 
-  /** A private page dies with the last entry that leads to it. Any other stays in the page cache. */
+  /** A private page is freed with the last entry that leads to it. Any other stays in the page cache. */
   freeIfUnused(frame: Frame): void {
     if (!frame.inUse || frame.source || frame.holds > 0 || this.usersOf(frame) > 0) return;
     this.vacate(frame);
@@ -76,39 +82,45 @@ export class FrameTable {
 
   /** How many entries lead to the page, whether by its frame or by its slot. */
   usersOf(frame: Frame): number {
-    return frame.mappings.length + this.kernel.swap.usersOf(frame.slot);
+    return frame.mappings.length + this.swap.usersOf(frame.slot);
+  }
+
+  /** Whether a store to the frame would be seen by a file, or through another entry. */
+  isShared(frame: Frame): boolean {
+    return frame.source !== undefined || this.usersOf(frame) > 1;
+  }
+
+  ownedBy(process: Process): ReadonlySet<Frame> {
+    return this.owned.get(process) ?? new Set();
   }
 
   setOwner(frame: Frame, owner: Process | undefined): void {
-    frame.owner?.frames.delete(frame);
+    if (frame.owner) this.owned.get(frame.owner)?.delete(frame);
     frame.owner = owner;
-    owner?.frames.add(frame);
+    if (owner) this.owned.set(owner, (this.owned.get(owner) ?? new Set()).add(frame));
+  }
+
+  /** The process has exited. Its pages that are still in the cache now belong to nobody. */
+  disown(process: Process): void {
+    for (const frame of this.ownedBy(process)) frame.owner = undefined;
+    this.owned.delete(process);
   }
 
   /** Keeps the page from eviction, in place of any that the process held before. */
   hold(process: Process, frame: Frame | undefined): void {
-    const before = process.held;
-    process.held = frame;
+    const before = this.held.get(process);
+    if (frame) this.held.set(process, frame);
+    else this.held.delete(process);
     if (frame) frame.holds++;
-    this.noteClaims(process);
     if (!before) return;
     before.holds--;
     this.freeIfUnused(before);
   }
 
-  setSpare(process: Process, frame: Frame | undefined): void {
-    process.spare = frame;
-    this.noteClaims(process);
-  }
-
-  letGo(process: Process): void {
-    if (process.spare) this.putFree(process.spare);
-    process.spare = undefined;
+  /** Ends the process's hold, and frees any frame that it was promised. */
+  release(process: Process): void {
+    const promised = this.promised.get(process);
+    if (promised && this.promised.delete(process)) this.putFree(promised);
     this.hold(process, undefined);
-  }
-
-  private noteClaims(process: Process): void {
-    if (process.held || process.spare) this.holders.add(process);
-    else this.holders.delete(process);
   }
 }

@@ -1,85 +1,98 @@
-/** Finding the page that belongs at an address: in memory, on the disk, or not yet anywhere. */
+import type { Machine } from "../../hardware/machine.js";
 import { frameOf, PRESENT, slotOf } from "../../hardware/mmu/entry.js";
-import type { File } from "../files/file.js";
-import type { Kernel } from "../kernel.js";
-import type { Process } from "../process.js";
+import type { Process } from "../process/process.js";
+import type { Scheduler } from "../process/scheduler.js";
+import type { EventLog } from "../records/events.js";
+import type { PageTables } from "../tables/page-tables.js";
 import type { AddressSpace } from "./address-space.js";
-import type { Frame, SharedMemory } from "./frame.js";
+import type { Allocator } from "./allocator.js";
+import type { Frame, Mapping } from "./frame.js";
+import type { FrameTable } from "./frame-table.js";
+import type { Hooks } from "./hooks.js";
+import type { PageSource } from "./page-source.js";
 import type { Region } from "./regions.js";
-import { slotAt } from "./swap.js";
+import { type Swap, slotAt } from "./swap.js";
 
-/** Where a page is to be had. */
-export interface Whereabouts {
-  /** The frame that holds it, or that it is being read into. */
+export interface PageLocation {
+  /** The frame that holds the page, or that it is being read into. */
   readonly frame: Frame | undefined;
   /** Its block on the disk, or 0 if it is all zeros. */
   readonly block: number;
-  readonly source: File | SharedMemory | undefined;
+  readonly source: PageSource | undefined;
   readonly index: number;
 }
 
-/** The entry speaks first: a private copy hides the page of the file that it was made from. */
-export function findPage(kernel: Kernel, space: AddressSpace, region: Region, page: number): Whereabouts {
-  const entry = kernel.tables.read(space, page);
-  if (entry === 0 && region.source) return findInSource(region.source, page + region.sourceOffset);
-  const frame = entry & PRESENT ? kernel.frames.at(frameOf(entry)) : kernel.swap.frames.get(slotOf(entry));
-  return { frame, block: slotOf(entry), source: undefined, index: 0 };
-}
+/** Finds where a page is, and brings it into memory. */
+export class PageIn {
+  constructor(
+    private readonly machine: Machine,
+    private readonly scheduler: Scheduler,
+    private readonly tables: PageTables,
+    private readonly frames: FrameTable,
+    private readonly swap: Swap,
+    private readonly allocator: Allocator,
+    private readonly log: EventLog,
+    private readonly hooks: Hooks,
+  ) {}
 
-export function findInSource(source: File | SharedMemory, index: number): Whereabouts {
-  return { frame: source.frames.get(index), block: source.blocks.get(index) ?? 0, source, index };
-}
+  /** The entry is asked first, since a private copy hides the page of the file that it was made from. */
+  locate(space: AddressSpace, region: Region, page: number): PageLocation {
+    const entry = this.tables.read(space, page);
+    if (entry === 0 && region.source) return this.locateIn(region.source, page + region.sourceOffset);
+    const frame = entry & PRESENT ? this.frames.at(frameOf(entry)) : this.swap.frames.get(slotOf(entry));
+    return { frame, block: slotOf(entry), source: undefined, index: 0 };
+  }
 
-/** Gets a frame and starts to fill it. May sleep for the frame, but does not wait for the read. */
-export function loadPage(kernel: Kernel, process: Process, where: Whereabouts, page?: number): Frame {
-  const { frames, allocator, machine, log } = kernel;
-  frames.hold(process, undefined);
-  // The disk keeps order, so a read may queue behind the write of the frame's last page.
-  if (where.block) return startRead(kernel, process, where, allocator.obtain(process), false);
+  locateIn(source: PageSource, index: number): PageLocation {
+    const frame = this.frames.all[source.frames.get(index) ?? -1];
+    return { frame, block: source.blocks.get(index) ?? 0, source, index };
+  }
 
-  const frame = allocator.obtainIdle(process);
-  settle(kernel, process, where, frame);
-  machine.ram.zero(frame.number);
-  const argv = page === undefined ? undefined : process.space.argumentsOn(page);
-  if (argv) machine.ram.write(frame.number, argv);
-  log.note("zero", process.pid, () => ({ frame: frame.number, withArguments: argv !== undefined }));
-  machine.charge(machine.activities.zero);
-  return frame;
-}
+  /** May evict a page, and may sleep. */
+  getFrame(process: Process, { block }: PageLocation): Frame {
+    this.frames.hold(process, undefined);
+    return block ? this.allocator.frameForDisk(process) : this.allocator.frameForCpu(process);
+  }
 
-export function startRead(
-  kernel: Kernel,
-  process: Process,
-  where: Whereabouts,
-  frame: Frame,
-  ahead: boolean,
-): Frame {
-  const { disk, horizon } = kernel.machine;
-  settle(kernel, process, where, frame);
-  frame.readRequest = frame.lastRequest = disk.read(where.block, frame.number, horizon).id;
-  kernel.log.note("read", process.pid, () => {
-    const { file, index } = frame.identity();
-    return {
-      frame: frame.number,
-      slot: slotAt(where.block),
-      file,
-      index,
-      ahead,
-    };
-  });
-  return frame;
-}
+  /** Zeroes the frame, or starts to read the page into it. `faulted` is the entry that wants the page. */
+  fill(process: Process, frame: Frame, location: PageLocation, faulted?: Mapping): void {
+    const { machine } = this;
+    if (location.block) {
+      this.startRead(process, frame, location, false);
+      this.frames.hold(process, frame);
+      if (faulted) this.hooks.readStarted?.(faulted);
+      return;
+    }
+    this.enterInCache(process, frame, location);
+    machine.ram.zero(frame.number);
+    const argv = faulted?.space.argumentsOn(faulted.page);
+    if (argv) machine.ram.write(frame.number, argv);
+    this.log.note("zero", process.pid, () => ({ frame: frame.number, withArguments: argv !== undefined }));
+    machine.charge(machine.activities.zero);
+  }
 
-/** Enters the frame in the page cache or swap cache, where anyone else who wants the page will find it. */
-export function settle(
-  kernel: Kernel,
-  process: Process,
-  { source, index, block }: Whereabouts,
-  frame: Frame,
-): void {
-  frame.source = source;
-  frame.index = index;
-  if (source) source.frames.set(index, frame);
-  else if (block) kernel.swap.cache(block, frame);
-  kernel.frames.occupy(frame, process);
+  /** Sleeps if the disk is still filling the frame. The process holds the frame from now on. */
+  waitUntilFilled(process: Process, frame: Frame): void {
+    this.frames.hold(process, frame);
+    this.scheduler.awaitDisk(process, frame.readRequest, "read");
+  }
+
+  startRead(process: Process, frame: Frame, location: PageLocation, ahead: boolean): void {
+    const { disk, chargedUntil } = this.machine;
+    this.enterInCache(process, frame, location);
+    frame.readRequest = frame.lastRequest = disk.read(location.block, frame.number, chargedUntil).id;
+    this.log.note("read", process.pid, () => {
+      const { file, index } = frame.identity();
+      return { frame: frame.number, slot: slotAt(location.block), file, index, ahead };
+    });
+  }
+
+  /** Enters the frame in the page cache or the swap cache, where anyone else who wants the page will find it. */
+  enterInCache(process: Process, frame: Frame, { source, index, block }: PageLocation): void {
+    frame.source = source;
+    frame.index = index;
+    if (source) source.frames.set(index, frame.number);
+    else if (block) this.swap.cache(block, frame);
+    this.frames.occupy(frame, process);
+  }
 }

@@ -1,74 +1,95 @@
-/** Pages on their way to the disk. */
-import type { EvictionCause } from "../events.js";
-import { zeroTail } from "../files/page-cache.js";
-import type { Kernel } from "../kernel.js";
+import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
+import type { Machine } from "../../hardware/machine.js";
+import type { Scheduler } from "../process/scheduler.js";
+import type { EventLog, EvictionCause } from "../records/events.js";
+import type { FileStore } from "./file-store.js";
 import type { Frame } from "./frame.js";
-import { clearDirty, detach, isDirty } from "./mappings.js";
+import type { FrameTable } from "./frame-table.js";
+import type { Mappings } from "./mappings.js";
+import type { File } from "./page-source.js";
+import type { Swap } from "./swap.js";
 
-/** Takes the page out of the frame. If it was dirty, the frame is busy until its `lastRequest` is done. */
-export function evict(kernel: Kernel, frame: Frame, cause: EvictionCause, reason: string): void {
-  const dirty = isDirty(kernel, frame);
-  if (dirty) save(kernel, frame);
-  kernel.counters.evictions++;
-  if (dirty) kernel.counters.writeBacks++;
-  kernel.log.note("evict", kernel.pid, () => {
-    return { frame: frame.number, page: frame.identity(), cause, reason, dirty, slot: slotHolding(frame) };
-  });
-  // The hold keeps the frame off the free list as its last entry goes.
-  frame.holds++;
-  for (const mapping of frame.mappings.toReversed()) detach(kernel, mapping, frame);
-  frame.holds--;
-  if (frame.source?.kind === "file") frame.source.evicted.add(frame.index);
-  kernel.frames.vacate(frame);
-}
+/** Writes pages to the disk, and takes them out of their frames. */
+export class PageOut {
+  constructor(
+    private readonly machine: Machine,
+    private readonly scheduler: Scheduler,
+    private readonly frames: FrameTable,
+    private readonly mappings: Mappings,
+    private readonly swap: Swap,
+    private readonly files: FileStore,
+    private readonly log: EventLog,
+  ) {}
 
-/** Writes the page if it is dirty, and keeps it. */
-export function clean(kernel: Kernel, frame: Frame): void {
-  if (!isDirty(kernel, frame)) return;
-  save(kernel, frame);
-  kernel.log.note("clean", kernel.pid, () => ({
-    frame: frame.number,
-    page: frame.identity(),
-    slot: slotHolding(frame),
-  }));
-}
-
-function save(kernel: Kernel, frame: Frame): void {
-  const { disk, horizon } = kernel.machine;
-  clearDirty(kernel, frame);
-  if (frame.source?.kind === "file") {
-    frame.source.changed = true;
-    if (frame.index === frame.source.pages - 1) zeroTail(kernel, frame.source);
+  /** Takes the page out of the frame. If it was dirty, the frame is busy until its `lastRequest` is done. */
+  evict(frame: Frame, cause: EvictionCause, reason: string): void {
+    const dirty = this.mappings.isDirty(frame);
+    if (dirty) this.write(frame);
+    this.log.counters.evictions++;
+    if (dirty) this.log.counters.writeBacks++;
+    this.log.note("evict", this.scheduler.pid, () => {
+      return { frame: frame.number, page: frame.identity(), cause, reason, dirty, slot: frame.slotOnDisk };
+    });
+    // Without this hold, removing the last entry would put the frame on the free list.
+    frame.holds++;
+    for (const mapping of frame.mappings.toReversed()) this.mappings.detach(mapping, frame);
+    frame.holds--;
+    if (frame.source?.kind === "file") frame.source.evicted.add(frame.index);
+    this.frames.vacate(frame);
   }
-  frame.lastRequest = disk.write(blockFor(kernel, frame), frame.number, horizon).id;
-}
 
-function blockFor({ swap, files }: Kernel, frame: Frame): number {
-  const { source, index } = frame;
-  if (!source) return swap.slotFor(frame);
-  const block = source.blocks.get(index) ?? (source.kind === "file" ? files.newBlock() : swap.allocate());
-  source.blocks.set(index, block);
-  return block;
-}
+  /** Writes the page if it is dirty, and keeps it. */
+  clean(frame: Frame): void {
+    if (!this.mappings.isDirty(frame)) return;
+    this.write(frame);
+    const details = () => ({ frame: frame.number, page: frame.identity(), slot: frame.slotOnDisk });
+    this.log.note("clean", this.scheduler.pid, details);
+  }
 
-export function slotHolding({ source, index, slot }: Frame): number | null {
-  return (source?.kind === "shared" ? source.blocks.get(index) : slot) || null;
-}
+  /** False if the page needs a slot and there is none. */
+  canBeSaved(frame: Frame): boolean {
+    if (!this.swap.full || frame.source?.kind === "file") return true;
+    return frame.slotOnDisk !== null || !this.mappings.isDirty(frame);
+  }
 
-/** False if the page needs a slot and there is none. */
-export function canBeSaved(kernel: Kernel, frame: Frame): boolean {
-  if (!kernel.swap.full || frame.source?.kind === "file") return true;
-  return slotHolding(frame) !== null || !isDirty(kernel, frame);
-}
+  /** When swap is full, pages that are in memory give up the copies that they have there. */
+  reclaimSlots(): void {
+    const { swap } = this;
+    if (!swap.full || swap.users.size === 0) return;
+    for (const frame of this.frames.all) {
+      const slot = frame.slotOnDisk;
+      if (slot === null || swap.usersOf(frame.slot) > 0 || !this.machine.disk.isDone(frame.readRequest))
+        continue;
+      frame.dirty = true;
+      if (frame.source?.blocks.delete(frame.index)) swap.dropUser(slot);
+      else swap.uncache(frame);
+    }
+  }
 
-/** When swap is full, pages that are in memory give up the copies that they have there. */
-export function reclaimSlots({ swap, frames, machine }: Kernel): void {
-  if (!swap.full || swap.users.size === 0) return;
-  for (const frame of frames.all) {
-    const slot = slotHolding(frame);
-    if (slot === null || swap.usersOf(frame.slot) > 0 || !machine.disk.isDone(frame.readRequest)) continue;
-    frame.dirty = true;
-    if (frame.source?.blocks.delete(frame.index)) swap.dropUser(slot);
-    else swap.uncache(frame);
+  /** Zeroes the file's last page from the end of the file on, in memory and on the disk. */
+  zeroTail({ size, pages, frames, blocks }: File): void {
+    const { ram, disk } = this.machine;
+    const [used, frame, block] = [size & OFFSET_MASK, frames.get(pages - 1), blocks.get(pages - 1)];
+    if (used > 0 && frame !== undefined) ram.write(frame, new Uint8Array(PAGE_SIZE - used), used);
+    if (used > 0 && block) disk.store(block, disk.contents(block).subarray(0, used));
+  }
+
+  private write(frame: Frame): void {
+    const { disk, chargedUntil } = this.machine;
+    this.mappings.clearDirty(frame);
+    if (frame.source?.kind === "file") {
+      frame.source.changed = true;
+      if (frame.index === frame.source.pages - 1) this.zeroTail(frame.source);
+    }
+    frame.lastRequest = disk.write(this.blockFor(frame), frame.number, chargedUntil).id;
+  }
+
+  private blockFor(frame: Frame): number {
+    const { source, index } = frame;
+    if (!source) return this.swap.slotFor(frame);
+    const block =
+      source.blocks.get(index) ?? (source.kind === "file" ? this.files.newBlock() : this.swap.allocate());
+    source.blocks.set(index, block);
+    return block;
   }
 }

@@ -1,6 +1,6 @@
 import { PAGE_SIZE } from "../../base/page.js";
-import type { Kernel } from "../kernel.js";
-import type { Process } from "../process.js";
+import type { Process } from "../process/process.js";
+import type { EventLog } from "../records/events.js";
 import type { Mapping } from "./frame.js";
 
 /** An instruction can need its own page and the two that its access straddles. */
@@ -8,51 +8,48 @@ export const PAGES_PER_INSTRUCTION = 3;
 
 /**
  * Why every program finishes. With few frames, bringing in one of an instruction's pages can evict
- * another, for ever. So an instruction that has been held up more often than it has pages gets them
- * pinned until it retires. One process has pins at a time, or two could each wait for the other's frames.
+ * another, for ever. So an instruction that has faulted more often than it has pages gets them pinned
+ * until it retires. One process has pins at a time, or two could each wait for the other's frames.
  */
 export class Pins {
-  /** The first of them has the pins. */
-  private readonly starving = new Set<Process>();
-  /** Spared while the kernel evicts pages that it does not strictly need to. */
-  private shielded: Process | undefined;
+  /** For each process whose present instruction has faulted: how often, and the pages that it needs. */
+  private readonly stalls = new Map<Process, { faults: number; readonly pages: Set<number> }>();
+  /** The processes that have faulted too often. The first of them has the pins. */
+  private readonly queue = new Set<Process>();
 
   constructor(
-    private readonly kernel: Kernel,
-    /** How many setbacks go unaided. More pinning than this would bend the textbook's fault counts. */
-    private readonly patience: number,
+    private readonly log: EventLog,
+    /** Pinning sooner than this would change the textbook's fault counts. */
+    private readonly faultsBeforePinning: number,
   ) {}
 
-  get pinner(): Process | undefined {
-    return this.starving.size === 0 ? undefined : this.starving.values().next().value;
+  get holder(): Process | undefined {
+    return this.queue.size === 0 ? undefined : this.queue.values().next().value;
   }
 
-  noteSetback(process: Process): void {
-    if (++process.setbacks <= this.patience || this.starving.has(process)) return;
-    this.starving.add(process);
-    if (this.patience === 0 || process.needs.size === 0) return;
-    this.kernel.log.note("pin", process.pid, () => ({
-      addresses: [...process.needs].map((page) => page * PAGE_SIZE),
-    }));
+  /** Being refused a frame counts as a fault too. */
+  countFaultWithoutProgress(process: Process, neededPages: readonly number[]): void {
+    const stall = this.stalls.get(process) ?? { faults: 0, pages: new Set() };
+    this.stalls.set(process, stall);
+    for (const page of neededPages) stall.pages.add(page);
+    if (++stall.faults <= this.faultsBeforePinning || this.queue.has(process)) return;
+    this.queue.add(process);
+    if (this.faultsBeforePinning === 0 || stall.pages.size === 0) return;
+    const addresses = [...stall.pages].map((page) => page * PAGE_SIZE);
+    this.log.note("pin", process.pid, () => ({ addresses }));
   }
 
   noteProgress(process: Process): void {
-    if (process.setbacks === 0) return;
-    process.setbacks = 0;
-    process.needs.clear();
-    this.starving.delete(process);
+    if (this.stalls.delete(process)) this.queue.delete(process);
   }
 
-  /** Whether this entry has to stay present, being pinned or under `mlock`. */
-  keeps({ space, page }: Mapping): boolean {
-    const { pinner, shielded } = this;
-    if (pinner?.space === space && pinner.needs.has(page)) return true;
-    return space.locked.has(page) || (shielded?.space === space && shielded.needs.has(page));
+  pagesNeededBy(process: Process): ReadonlySet<number> {
+    return this.stalls.get(process)?.pages ?? new Set();
   }
 
-  shielding(process: Process | undefined, action: () => void): void {
-    this.shielded = process;
-    action();
-    this.shielded = undefined;
+  /** Whether the entry has to stay present, being pinned or under `mlock`. */
+  mustStay({ space, page }: Mapping): boolean {
+    const isPinned = space.process === this.holder && this.pagesNeededBy(space.process).has(page);
+    return isPinned || space.locked.has(page);
   }
 }

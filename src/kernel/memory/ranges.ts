@@ -1,49 +1,83 @@
-/** Adding, removing and protecting whole ranges of an address space. */
-import { frameOf, PRESENT } from "../../hardware/mmu/entry.js";
-import { USER_END_PAGE } from "../abi.js";
-import { discardPages, writeBackRange } from "../files/page-cache.js";
-import type { Kernel } from "../kernel.js";
+import { COPY_ON_WRITE, DIRTY, frameOf, PRESENT, slotOf } from "../../hardware/mmu/entry.js";
+import { USER_END_PAGE } from "../records/abi.js";
+import type { PageTables } from "../tables/page-tables.js";
+import type { TlbControl } from "../tables/tlb-control.js";
 import type { AddressSpace } from "./address-space.js";
-import { map, unmap } from "./mappings.js";
+import type { FrameTable } from "./frame-table.js";
+import type { Hooks } from "./hooks.js";
+import type { Mappings } from "./mappings.js";
+import type { PageCache } from "./page-cache.js";
 import type { Region } from "./regions.js";
+import type { Swap } from "./swap.js";
 
-/** Only a promise: no entry is made and no frame is taken until a page is touched. */
-export function addRegion(space: AddressSpace, region: Region): void {
-  space.regions.put(region);
-  region.source?.spaces.add(space);
-}
+/** Unmaps, protects and shares whole ranges of an address space. */
+export class Ranges {
+  constructor(
+    private readonly tables: PageTables,
+    private readonly tlb: TlbControl,
+    private readonly frames: FrameTable,
+    private readonly swap: Swap,
+    private readonly mappings: Mappings,
+    private readonly cache: PageCache,
+    private readonly hooks: Hooks,
+  ) {}
 
-export function unmapRange(kernel: Kernel, space: AddressSpace, first: number, end: number): void {
-  const parts = space.regions.within(first, end);
-  unlockRange(space, first, end);
-  for (const page of space.pagesIn(first, end)) {
-    unmap(kernel, space, page);
-    space.lastUse.delete(page);
+  unmap(space: AddressSpace, first: number, end: number): void {
+    const parts = space.regions.within(first, end);
+    space.unlock(first, end);
+    for (const page of space.pagesIn(first, end)) {
+      this.mappings.unmap(space, page);
+      this.hooks.pageUnmapped?.({ space, page });
+    }
+    space.regions.remove(first, end);
+    for (const part of parts) this.cache.writeBack(part);
+    for (const source of new Set(parts.map((part) => part.source))) {
+      if (!source || space.regions.all.some((region) => region.source === source)) continue;
+      source.mappedBy.delete(space.pid);
+      if (source.kind === "shared" && source.mappedBy.size === 0) this.cache.discardPages(source, 0);
+    }
   }
-  space.regions.remove(first, end);
-  for (const part of parts) writeBackRange(kernel, part);
-  for (const source of new Set(parts.map((part) => part.source))) {
-    if (!source || space.regions.all.some((region) => region.source === source)) continue;
-    source.spaces.delete(space);
-    if (source.kind === "shared" && source.spaces.size === 0) discardPages(kernel, source, 0);
+
+  /** `part` is a piece of a region, with its new rights. */
+  protect(space: AddressSpace, part: Region): void {
+    space.regions.put(part);
+    for (const page of space.pagesIn(part.first, part.end)) {
+      const entry = this.tables.read(space, page);
+      if (entry & PRESENT) this.mappings.map(space, page, this.frames.at(frameOf(entry)), part);
+    }
   }
-}
 
-export function unlockRange({ locked }: AddressSpace, first: number, end: number): void {
-  for (const page of locked) if (page >= first && page < end) locked.delete(page);
-}
-
-/** `part` is a piece of a region, with its new rights. */
-export function protectRange(kernel: Kernel, space: AddressSpace, part: Region): void {
-  space.regions.put(part);
-  for (const page of space.pagesIn(part.first, part.end)) {
-    const entry = kernel.tables.read(space, page);
-    if (entry & PRESENT) map(kernel, space, page, kernel.frames.at(frameOf(entry)), part);
+  /** For `fork`: copies the regions and the entries, and no page. Returns how many are now copy-on-write. */
+  shareAll(parent: AddressSpace, child: AddressSpace): number {
+    for (const region of parent.regions.all) child.addRegion(region);
+    return parent.pagesIn(0, USER_END_PAGE).filter((page) => this.sharePage(parent, child, page)).length;
   }
-}
 
-export function destroySpace(kernel: Kernel, space: AddressSpace): void {
-  unmapRange(kernel, space, 0, USER_END_PAGE);
-  kernel.tlb.forget(space);
-  kernel.tables.destroy(space);
+  destroy(space: AddressSpace): void {
+    this.unmap(space, 0, USER_END_PAGE);
+    this.tlb.forget(space);
+    this.tables.destroy(space);
+  }
+
+  /** Says whether the page is now resident and copy-on-write. */
+  private sharePage(parent: AddressSpace, child: AddressSpace, page: number): boolean {
+    const { tables, mappings } = this;
+    const region = parent.regions.at(page);
+    // Making room for an earlier page's table may have emptied this entry.
+    if (!region || !parent.pages.has(page)) return false;
+    tables.reserve(parent, page);
+    tables.reserve(child, page);
+    const entry = tables.read(parent, page);
+    if (!(entry & PRESENT)) {
+      this.swap.addUser(slotOf(entry));
+      tables.write(child, page, entry);
+      return false;
+    }
+    const frame = this.frames.at(frameOf(entry));
+    if (!(mappings.map(child, page, frame, region) & COPY_ON_WRITE)) return false;
+    // The frame now has two users, so mapping it again takes W away from the parent too.
+    mappings.moveBitsToFrame(frame, { space: parent, page }, DIRTY);
+    if (!(entry & COPY_ON_WRITE)) mappings.map(parent, page, frame, region);
+    return true;
+  }
 }

@@ -1,38 +1,51 @@
 import { Random } from "../../base/random.js";
 import type { AccessCounter } from "../../hardware/cpu/cpu.js";
+import type { Machine } from "../../hardware/machine.js";
 import type { Frames, Policy } from "../../replacement/policy.js";
-import type { EvictionCause } from "../events.js";
-import type { Kernel } from "../kernel.js";
+import type { Process } from "../process/process.js";
+import type { EvictionCause } from "../records/events.js";
+import type { KernelOptions } from "../records/options.js";
 import type { Frame } from "./frame.js";
-import { clearAccessed, isAccessed, isDirty } from "./mappings.js";
-import { canBeSaved, clean, evict } from "./page-out.js";
+import type { FrameTable } from "./frame-table.js";
+import type { Mappings } from "./mappings.js";
+import type { PageOut } from "./page-out.js";
+import type { Pins } from "./pins.js";
 
-/** Which frames a choice is made among. */
-export type Reach = (frame: Frame) => boolean;
+/** Says which frames a victim may be chosen from. */
+export type FrameFilter = (frame: Frame) => boolean;
 
-const EVERYWHERE: Reach = () => true;
+const ANY_FRAME: FrameFilter = () => true;
 
 /** Shows the replacement policy the real frames, and the real A and D bits behind them. */
 export class Replacement implements Frames, AccessCounter {
   readonly count: number;
   readonly policy: Policy;
   private readonly chance: Random;
-  private reach = EVERYWHERE;
+  private filter = ANY_FRAME;
   /** Where the last search for an evictable frame ended, which is a good place to begin the next. */
   private lastEvictable = 0;
+  /** The frames that each process's present instruction has faulted in, if the policy wants to know. */
+  readonly justLoaded = new Map<Process, Frame[]>();
 
-  constructor(private readonly kernel: Kernel) {
-    const { frames, seed, policy } = kernel.options;
-    this.count = frames;
-    this.chance = new Random(seed);
-    this.policy = policy.create(this);
+  constructor(
+    private readonly options: Pick<KernelOptions, "policy" | "seed" | "nextUse">,
+    private readonly machine: Machine,
+    private readonly frames: FrameTable,
+    private readonly mappings: Mappings,
+    private readonly pageOut: PageOut,
+    private readonly pins: Pins,
+  ) {
+    this.count = frames.count;
+    this.chance = new Random(options.seed);
+    this.policy = frames.policy = options.policy.create(this);
+    if (this.policy.used) machine.cpu.counter = this;
   }
 
-  hasVictim(reach = EVERYWHERE): boolean {
-    const { all } = this.kernel.frames;
+  hasVictim(filter = ANY_FRAME): boolean {
+    const { all } = this.frames;
     for (let step = 0; step < all.length; step++) {
       const frame = all[(this.lastEvictable + step) % all.length];
-      if (!frame || !reach(frame) || !this.isEvictable(frame)) continue;
+      if (!frame || !filter(frame) || !this.isEvictable(frame)) continue;
       this.lastEvictable = frame.number;
       return true;
     }
@@ -40,47 +53,62 @@ export class Replacement implements Frames, AccessCounter {
   }
 
   /** Evicts the policy's choice and returns its frame, if there is anything to choose from. */
-  evictOne(cause: EvictionCause, reach = EVERYWHERE): Frame | undefined {
-    if (!this.hasVictim(reach)) return undefined;
-    this.reach = reach;
-    const frame = this.kernel.frames.at(this.policy.victim());
-    this.reach = EVERYWHERE;
-    evict(this.kernel, frame, cause, this.policy.reason?.() ?? "");
+  evictOne(cause: EvictionCause, filter = ANY_FRAME): Frame | undefined {
+    if (!this.hasVictim(filter)) return undefined;
+    this.filter = filter;
+    const frame = this.frames.at(this.policy.victim());
+    this.filter = ANY_FRAME;
+    this.pageOut.evict(frame, cause, this.policy.reason?.() ?? "");
     return frame;
   }
 
   isEvictable(frame: Frame): boolean {
-    const { machine, pins } = this.kernel;
-    if (!frame.inUse || frame.holds > 0 || !machine.disk.isDone(frame.readRequest)) return false;
-    return !frame.mappings.some((mapping) => pins.keeps(mapping)) && canBeSaved(this.kernel, frame);
+    if (!frame.inUse || frame.holds > 0 || !this.machine.disk.isDone(frame.readRequest)) return false;
+    return !frame.mappings.some((mapping) => this.pins.mustStay(mapping)) && this.pageOut.canBeSaved(frame);
   }
 
   noteAccess(frame: number): void {
     this.policy.used?.(frame);
   }
 
+  noteLoaded(process: Process, frame: Frame): void {
+    if (this.policy.restarted) this.justLoaded.set(process, [...(this.justLoaded.get(process) ?? []), frame]);
+  }
+
+  /** If the policy wants to know when the restarted instruction is over, asks the machine for a trap then. */
+  noteRestart(process: Process): void {
+    if (this.justLoaded.has(process)) this.machine.trapAfterRetiring = this.machine.cpu.retired;
+  }
+
+  noteRetired(process: Process): void {
+    for (const frame of this.justLoaded.get(process) ?? []) this.policy.restarted?.(frame.number);
+    this.justLoaded.delete(process);
+  }
+
+  // The rest is the policy's view, which `replacement/policy.ts` describes.
+
   canEvict(number: number): boolean {
     const frame = this.occupied(number);
-    return frame !== undefined && this.reach(frame) && this.isEvictable(frame);
+    return frame !== undefined && this.filter(frame) && this.isEvictable(frame);
   }
 
   accessed(number: number): boolean {
     const frame = this.occupied(number);
-    return frame !== undefined && isAccessed(this.kernel, frame);
+    return frame !== undefined && this.mappings.isAccessed(frame);
   }
 
   clearAccessed(number: number): void {
     const frame = this.occupied(number);
-    if (frame) clearAccessed(this.kernel, frame);
+    if (frame) this.mappings.clearAccessed(frame);
   }
 
   dirty(number: number): boolean {
     const frame = this.occupied(number);
-    return frame !== undefined && isDirty(this.kernel, frame);
+    return frame !== undefined && this.mappings.isDirty(frame);
   }
 
   startWriteBack(number: number): void {
-    clean(this.kernel, this.kernel.frames.at(number));
+    this.pageOut.clean(this.frames.at(number));
   }
 
   loadOrder(number: number): number {
@@ -89,16 +117,12 @@ export class Replacement implements Frames, AccessCounter {
 
   /** A cached page whose owner has gone ages with the whole machine. */
   virtualTime(number: number): number {
-    return this.occupied(number)?.owner?.record.instructions ?? this.kernel.machine.cpu.retired;
+    return this.occupied(number)?.owner?.record.instructions ?? this.machine.cpu.retired;
   }
 
   nextUse(number: number): number {
-    const { options, machine } = this.kernel;
-    let next = Infinity;
-    for (const { page } of this.occupied(number)?.mappings ?? []) {
-      next = Math.min(next, options.nextUse(page, machine.cpu.retired));
-    }
-    return next;
+    const pages = this.occupied(number)?.mappings.map(({ page }) => page) ?? [];
+    return Math.min(...pages.map((page) => this.options.nextUse(page, this.machine.cpu.retired)));
   }
 
   random(limit: number): number {
@@ -106,7 +130,7 @@ export class Replacement implements Frames, AccessCounter {
   }
 
   private occupied(number: number): Frame | undefined {
-    const frame = this.kernel.frames.all[number];
+    const frame = this.frames.all[number];
     return frame?.inUse ? frame : undefined;
   }
 }

@@ -27,8 +27,8 @@ export class Swap {
     return this.users.size >= this.capacity;
   }
 
-  /** Paging out a table cannot be refused, so it may overdraw. The next fault has to settle that. */
-  get overdrawn(): boolean {
+  /** Paging out a table cannot be refused, so it may take a slot too many. The next fault checks this. */
+  get overfull(): boolean {
     return this.users.size > this.capacity;
   }
 

@@ -1,9 +1,9 @@
 import { ACCESSED, frameOf, PRESENT } from "../../hardware/mmu/entry.js";
-import type { Kernel } from "../kernel.js";
 import type { AddressSpace } from "../memory/address-space.js";
-import { collect } from "../memory/mappings.js";
-import { evict } from "../memory/page-out.js";
-import type { Process } from "../process.js";
+import type { MemoryParts } from "../memory/memory.js";
+import type { Process } from "../process/process.js";
+import type { Scheduler } from "../process/scheduler.js";
+import type { EventLog } from "../records/events.js";
 
 /** After this many timer ticks a suspended process is let in even if it does not fit, so that none starves. */
 const TICKS_PER_TURN = 100;
@@ -14,115 +14,116 @@ export class LoadControl {
   private readonly suspended = new Map<Process, number>();
   /** When each process was last let in. The one that has been in longest is the first to be suspended. */
   private readonly admitted = new Map<Process, number>();
-  /** To be suspended as soon as it has no business in the kernel. */
-  private marked: Process | undefined;
+  /** To be suspended as soon as the kernel has no work for it. */
+  private chosen: Process | undefined;
+  /** When each page was last seen in use, in its process's instructions. */
+  private readonly lastUse = new Map<AddressSpace, Map<number, number>>();
   private ticks = 0;
   private lastTurn = 0;
 
-  constructor(private readonly kernel: Kernel) {}
-
-  noteUse(space: AddressSpace, page: number): void {
-    const { options, processes } = this.kernel;
-    if (options.loadControl) space.lastUse.set(page, processes.get(space.pid)?.record.instructions ?? 0);
+  constructor(
+    private readonly memory: MemoryParts<
+      "hooks" | "spaces" | "tables" | "frames" | "mappings" | "pageOut" | "replacement" | "pins"
+    >,
+    private readonly window: number,
+    private readonly scheduler: Scheduler,
+    private readonly log: EventLog,
+  ) {
+    const { hooks } = memory;
+    hooks.pageUsed = ({ space, page }) => this.usesOf(space).set(page, space.process.record.instructions);
+    hooks.pageUnmapped = ({ space, page }) => this.usesOf(space).delete(page);
+    hooks.timerTicked = (running) => this.tick(running);
+    hooks.suspendInstead = (process) => process === this.chosen && this.suspend(process);
+    // With no process left to run, there would be no tick to let the next one in.
+    hooks.nothingRunning = () => {
+      const next = this.longestSuspended();
+      if (next && this.active().length === 0) this.resume(next);
+    };
   }
 
-  /** The pages used within the window of the process's own time, whether or not they are resident now. */
-  workingSet({ space, record }: Process): number {
-    const since = record.instructions - this.kernel.options.workingSetWindow;
-    return [...space.lastUse.values()].filter((time) => time >= since).length;
-  }
-
-  tick(running: Process): void {
-    const { options, frames } = this.kernel;
-    if (!options.loadControl) return;
+  private tick(running: Process): void {
     this.ticks++;
-    this.sample(running);
-    const active = this.active().sort((a, b) => this.admission(a) - this.admission(b) || b.pid - a.pid);
-    const demand = this.demand();
-    const [next] = this.waiting();
-    if (this.marked && !active.includes(this.marked)) this.marked = undefined;
-    if (this.marked) return;
+    this.sample(this.memory.spaces.of(running));
+    const admission = (process: Process): number => this.admitted.get(process) ?? 0;
+    const active = this.active().sort((a, b) => admission(a) - admission(b) || b.pid - a.pid);
+    const [demand, next] = [this.demand(), this.longestSuspended()];
+    if (this.chosen && active.includes(this.chosen)) return;
 
-    const fits = next !== undefined && demand + (this.suspended.get(next) ?? 0) <= frames.count;
-    if (demand > frames.count && active.length > 1) this.marked = active[0];
-    else if (next && (fits || this.ticks - this.lastTurn >= TICKS_PER_TURN)) this.resume(next);
+    const fits = next !== undefined && demand + (this.suspended.get(next) ?? 0) <= this.memory.frames.count;
+    this.chosen = demand > this.memory.frames.count && active.length > 1 ? active[0] : undefined;
+    if (!this.chosen && next && (fits || this.ticks - this.lastTurn >= TICKS_PER_TURN)) this.resume(next);
   }
 
-  /** Swaps the process out, if it has been chosen. It is about to go back to user mode. */
-  suspendIfMarked(process: Process): boolean {
-    if (process !== this.marked) return false;
-    const { scheduler, frames, replacement, pins, counters, log } = this.kernel;
+  /** Moves each A bit to its frame, where the policy still sees it. That calls `pageUsed`. */
+  private sample(space: AddressSpace): void {
+    const { tables, frames, mappings } = this.memory;
+    for (const page of space.pages) {
+      const entry = tables.read(space, page);
+      if (entry & PRESENT) mappings.moveBitsToFrame(frames.at(frameOf(entry)), { space, page }, ACCESSED);
+    }
+  }
+
+  private usesOf(space: AddressSpace): Map<number, number> {
+    const uses = this.lastUse.get(space) ?? new Map<number, number>();
+    this.lastUse.set(space, uses);
+    return uses;
+  }
+
+  /** How many pages it has used in its last `window` instructions, whether or not they are resident now. */
+  private workingSet(process: Process): number {
+    const uses = this.usesOf(this.memory.spaces.of(process));
+    for (const [page, time] of uses) if (time < process.record.instructions - this.window) uses.delete(page);
+    return uses.size;
+  }
+
+  /** Swaps the process out. */
+  private suspend(process: Process): true {
     const [workingSet, demand] = [this.workingSet(process), this.demand()];
-    this.marked = undefined;
+    const { frames, pins, replacement, pageOut } = this.memory;
+    this.chosen = undefined;
     if (this.suspended.size === 0) this.lastTurn = this.ticks;
-    counters.loadControl.suspensions++;
-    log.note("suspend", process.pid, () => ({ workingSet, demand, frames: frames.count }));
+    this.log.counters.loadControl.suspensions++;
+    this.log.note("suspend", process.pid, () => ({ workingSet, demand, frames: this.memory.frames.count }));
     pins.noteProgress(process);
-    for (const frame of [...process.frames]) {
-      if (frame.mappings.some(({ space }) => space !== process.space) || !replacement.isEvictable(frame))
+    for (const frame of [...frames.ownedBy(process)]) {
+      if (frame.mappings.some(({ space }) => space.process !== process) || !replacement.isEvictable(frame))
         continue;
-      evict(this.kernel, frame, "load-control", "its process is suspended");
+      pageOut.evict(frame, "load-control", "its process is suspended");
       frames.putFree(frame);
     }
-    scheduler.remove(process);
+    this.scheduler.remove(process);
     process.state = "suspended";
     this.suspended.set(process, workingSet);
     return true;
   }
 
-  /** With nobody left to use the memory, there will be no tick to let the next process in. */
-  preventStall(): void {
-    if (this.suspended.size === 0 || this.kernel.scheduler.current) return;
-    const [next] = this.waiting();
-    if (next && this.active().length === 0) this.resume(next);
-  }
-
   private resume(process: Process): void {
-    const { scheduler, frames, counters, log } = this.kernel;
     const [workingSet, demand] = [this.suspended.get(process) ?? 0, this.demand()];
     this.suspended.delete(process);
     this.admitted.set(process, this.ticks);
     this.lastTurn = this.ticks;
-    counters.loadControl.resumptions++;
-    log.note("resume", process.pid, () => ({ workingSet, demand, frames: frames.count }));
-    scheduler.makeReady(process);
+    this.log.counters.loadControl.resumptions++;
+    this.log.note("resume", process.pid, () => ({ workingSet, demand, frames: this.memory.frames.count }));
+    this.scheduler.makeReady(process);
   }
 
-  private admission(process: Process): number {
-    return this.admitted.get(process) ?? 0;
-  }
-
-  /** The suspended processes, less any that have been killed meanwhile. */
-  private waiting(): Process[] {
-    for (const list of [this.suspended, this.admitted]) {
+  /** It first forgets the processes and the address spaces that have gone. */
+  private longestSuspended(): Process | undefined {
+    const { suspended, admitted, lastUse, memory } = this;
+    for (const list of [suspended, admitted])
       for (const process of list.keys()) if (process.state === "exited") list.delete(process);
-    }
-    return [...this.suspended.keys()];
+    for (const space of lastUse.keys()) if (memory.spaces.get(space.pid) !== space) lastUse.delete(space);
+    return suspended.keys().next().value;
   }
 
   /** A parent that is only waiting for its child needs no memory. */
   private active(): Process[] {
-    return this.kernel.processes
-      .living()
-      .filter(
-        ({ state, sleepReason }) =>
-          state !== "suspended" && (state !== "sleeping" || sleepReason !== "child"),
-      );
+    const needsMemory = ({ state, sleepReason }: Process): boolean =>
+      state !== "suspended" && (state !== "sleeping" || sleepReason !== "child");
+    return Array.from(this.memory.spaces.values(), ({ process }) => process).filter(needsMemory);
   }
 
   private demand(): number {
     return this.active().reduce((pages, process) => pages + this.workingSet(process), 0);
-  }
-
-  /** Gathers the A bits into their frames, where the replacement policy still sees them. */
-  private sample({ space, record }: Process): void {
-    const { tables, frames, options } = this.kernel;
-    for (const page of space.pages) {
-      const entry = tables.read(space, page);
-      if (entry & PRESENT) collect(this.kernel, frames.at(frameOf(entry)), { space, page }, ACCESSED);
-    }
-    for (const [page, time] of space.lastUse) {
-      if (time < record.instructions - options.workingSetWindow) space.lastUse.delete(page);
-    }
   }
 }

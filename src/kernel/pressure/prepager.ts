@@ -1,72 +1,63 @@
 import { PRESENT } from "../../hardware/mmu/entry.js";
-import type { Kernel } from "../kernel.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import type { Frame } from "../memory/frame.js";
-import { map } from "../memory/mappings.js";
-import { findPage, startRead } from "../memory/page-in.js";
-import type { Region } from "../memory/regions.js";
-import type { Process } from "../process.js";
-import { isAtShare } from "./shares.js";
+import type { Frame, Mapping } from "../memory/frame.js";
+import type { MemoryParts } from "../memory/memory.js";
+import type { EventLog } from "../records/events.js";
+import { notNeededBy } from "./daemon.js";
+import type { Shares } from "./shares.js";
+
+type Parts = MemoryParts<"frames" | "pins" | "tables" | "mappings" | "allocator" | "pageIn" | "hooks">;
 
 /** Pre-paging: a fault that reads the disk also reads the pages after it, while the process runs on. */
 export class Prepager {
   /** By disk request. */
-  private readonly inFlight = new Map<number, { process: Process; space: AddressSpace; page: number }>();
+  private readonly inFlight = new Map<number, Mapping>();
+  /** The frames that were read ahead, and have not been seen in use. */
+  private readonly unused = new Set<Frame>();
 
-  constructor(private readonly kernel: Kernel) {}
-
-  get busy(): boolean {
-    return this.inFlight.size > 0;
+  constructor(
+    private readonly memory: Parts,
+    private readonly pages: number,
+    private readonly shares: Shares,
+    private readonly log: EventLog,
+  ) {
+    memory.hooks.readStarted = (faulted) => this.readAhead(faulted);
+    memory.hooks.diskFinished = (request) => this.mapArrival(request);
+    memory.hooks.isReadingAhead = () => this.inFlight.size > 0;
+    memory.hooks.frameUsed = (frame) => this.unused.delete(frame) && log.counters.prepage.used++;
+    memory.hooks.frameEmptied = (frame) => this.unused.delete(frame) && log.counters.prepage.wasted++;
   }
 
-  readAhead(process: Process, region: Region, faulted: number): void {
-    const { kernel } = this;
-    const { options, frames, pins, scheduler, allocator, tables, counters } = kernel;
+  private readAhead({ space, page: faulted }: Mapping): void {
+    const { frames, pins, tables, allocator, pageIn } = this.memory;
+    const [{ process }, region] = [space, space.regions.at(faulted)];
     // A guess must not take frames from those who are sure to need them.
-    if (options.prepage === 0 || (pins.pinner ?? process) !== process || scheduler.firstSleeper(allocator))
-      return;
-    const { space } = process;
-    const end = Math.min(region.end, faulted + 1 + options.prepage);
-    pins.shielding(process, () => {
-      for (let page = faulted + 1; page < end && this.inFlight.size < frames.count >> 1; page++) {
-        const where = findPage(kernel, space, region, page);
-        if (where.frame || !where.block || tables.isPagedOut(space, page)) continue;
-        const frame = this.frameFor(process);
-        if (!frame) return;
-        startRead(kernel, process, where, frame, true);
-        frame.prefetched = true;
-        counters.prepage.pages++;
-        this.inFlight.set(frame.readRequest, { process, space, page });
-      }
-    });
+    if (!region || (pins.holder ?? process) !== process || allocator.hasWaiters) return;
+    const end = Math.min(region.end, faulted + 1 + this.pages);
+    for (let page = faulted + 1; page < end && this.inFlight.size < frames.count >> 1; page++) {
+      const location = pageIn.locate(space, region, page);
+      if (location.frame || !location.block || tables.isPagedOut(space, page)) continue;
+      const frame = this.shares.frameForPrepaging(process, notNeededBy(process, pins));
+      if (!frame) return;
+      pageIn.startRead(process, frame, location, true);
+      this.unused.add(frame);
+      this.log.counters.prepage.pages++;
+      this.inFlight.set(frame.readRequest, { space, page });
+    }
   }
 
-  /** Maps the page, with A = 0, so that using it costs no fault and still shows. */
-  arrived(request: number): void {
-    const { kernel } = this;
+  /** Maps the page with A = 0, so that using it costs no fault and can still be seen. */
+  private mapArrival(request: number): void {
     const wanted = this.inFlight.get(request);
     if (!wanted) return;
     this.inFlight.delete(request);
-    const { process, space, page } = wanted;
+    const [{ space, page }, { frames, tables, mappings, pageIn }] = [wanted, this.memory];
     const region = space.regions.at(page);
-    if (!region || kernel.tables.isPagedOut(space, page) || kernel.tables.read(space, page) & PRESENT) return;
-    const { frame } = findPage(kernel, space, region, page);
-    // If the process has caught up and is waiting for this very page, its own fault will map it.
-    if (frame?.readRequest !== request || process.held === frame) return;
+    if (!region || tables.isPagedOut(space, page) || tables.read(space, page) & PRESENT) return;
+    const { frame } = pageIn.locate(space, region, page);
+    // If the process is already waiting for this very page, its own fault will map it.
+    if (frame?.readRequest !== request || frames.held.get(space.process) === frame) return;
     frame.holds++;
-    map(kernel, space, page, frame, region);
+    mappings.map(space, page, frame, region);
     frame.holds--;
-  }
-
-  noteUse(frame: Frame): void {
-    if (frame.prefetched) this.kernel.counters.prepage.used++;
-    frame.prefetched = false;
-  }
-
-  private frameFor(process: Process): Frame | undefined {
-    const { frames, replacement } = this.kernel;
-    if (isAtShare(this.kernel, process))
-      return replacement.evictOne("prepage", ({ owner }) => owner === process);
-    return frames.takeFree() ?? replacement.evictOne("prepage");
   }
 }

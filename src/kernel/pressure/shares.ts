@@ -1,8 +1,11 @@
-/** Frame allocation: how many frames each process should have, and so whose page a fault evicts. */
 import { match } from "ts-pattern";
-import type { Kernel } from "../kernel.js";
+import type { AddressSpace } from "../memory/address-space.js";
 import type { Frame } from "../memory/frame.js";
-import type { Process } from "../process.js";
+import type { MemoryParts } from "../memory/memory.js";
+import type { FrameFilter } from "../memory/replacement.js";
+import type { Process } from "../process/process.js";
+import type { EventLog } from "../records/events.js";
+import type { KernelOptions } from "../records/options.js";
 
 /** Splits `frames` by weight, rounding down. Whoever would get less than `minimum` gets that instead. */
 export function divideFrames(frames: number, weights: readonly number[], minimum: number): number[] {
@@ -17,47 +20,59 @@ export function divideFrames(frames: number, weights: readonly number[], minimum
   );
 }
 
-/** A suspended process has no share. */
-export function sharesOf({ processes, options, frames }: Kernel): Map<Process, number> {
-  const claimants = processes.living().filter(({ state }) => state !== "suspended");
-  const weightOf = ({ space, nice }: Process): number =>
-    match(options.allocation)
-      .with("none", "equal", () => 1)
-      .with("proportional", () => space.regions.all.reduce((pages, { first, end }) => pages + end - first, 0))
-      .with("priority", () => 20 - nice)
-      .exhaustive();
-  const shares = divideFrames(frames.count, claimants.map(weightOf), options.minFrames);
-  return new Map(claimants.map((process, index) => [process, shares[index] ?? 0]));
-}
+/** Frame allocation: how many frames each process should have, and so whose page a fault evicts. */
+export class Shares {
+  constructor(
+    private readonly memory: MemoryParts<"spaces" | "frames" | "replacement" | "hooks">,
+    private readonly options: Pick<KernelOptions, "allocation" | "localReplacement" | "minFrames">,
+    private readonly log: EventLog,
+  ) {
+    if (options.allocation !== "none") memory.hooks.chooseFrame = (process) => this.frameForFault(process);
+  }
 
-/** Whether local replacement keeps the process from growing. */
-export function isAtShare(kernel: Kernel, process: Process): boolean {
-  return kernel.options.localReplacement && process.frames.size >= (sharesOf(kernel).get(process) ?? 0);
-}
+  frameForPrepaging(process: Process, filter: FrameFilter): Frame | undefined {
+    const { frames, replacement } = this.memory;
+    if (this.options.localReplacement && frames.ownedBy(process).size >= (this.shares().get(process) ?? 0))
+      return replacement.evictOne("prepage", (frame) => frame.owner === process && filter(frame));
+    return frames.takeFree() ?? replacement.evictOne("prepage", filter);
+  }
 
-/**
- * Under local replacement, a process that has its share replaces its own pages, even while frames
- * are free. Otherwise it takes a free frame, or one from whoever has more than their share.
- */
-export function takeWithinShare(kernel: Kernel, process: Process): Frame | undefined {
-  const { frames, replacement, options, counters, log } = kernel;
-  if (!options.localReplacement && frames.free > 0) return frames.takeFree();
-  const shares = sharesOf(kernel);
-  const [owned, share] = [process.frames.size, shares.get(process) ?? 0];
-  const evictAmong = (reach: (owner: Process | undefined) => boolean): Frame | undefined => {
-    const frame = replacement.evictOne("fault", ({ owner }) => reach(owner));
-    if (!frame) return undefined;
-    const from = process.frames.size < owned ? "own" : "others";
-    counters.allocation[from === "own" ? "ownVictims" : "othersVictims"]++;
-    log.note("allocation", process.pid, () => ({ owned, share, from }));
-    return frame;
-  };
-  const staysLocal = options.localReplacement && owned >= share;
-  return (
-    (staysLocal ? evictAmong((owner) => owner === process) : undefined) ??
-    frames.takeFree() ??
-    evictAmong((owner) => !owner || owner.frames.size > (shares.get(owner) ?? 0)) ??
-    evictAmong((owner) => owner === process || !owner || owner.frames.size > options.minFrames) ??
-    evictAmong(() => true)
-  );
+  /**
+   * Under local replacement, a process that has its share replaces its own pages, even while frames
+   * are free. Otherwise it takes a free frame, or one from whoever has more than their share.
+   */
+  private frameForFault(process: Process): Frame | undefined {
+    const [{ frames }, { options }] = [this.memory, this];
+    if (!options.localReplacement && frames.free > 0) return frames.takeFree();
+    const [shares, countOf] = [this.shares(), (owner: Process): number => frames.ownedBy(owner).size];
+    const [owned, share] = [countOf(process), shares.get(process) ?? 0];
+    const evictFrom = (accepts: (owner: Process | undefined) => boolean): Frame | undefined => {
+      const frame = this.memory.replacement.evictOne("fault", ({ owner }) => accepts(owner));
+      if (!frame) return undefined;
+      const from = countOf(process) < owned ? "own" : "others";
+      this.log.counters.allocation[from === "own" ? "ownVictims" : "othersVictims"]++;
+      this.log.note("allocation", process.pid, () => ({ owned, share, from }));
+      return frame;
+    };
+    return (
+      (options.localReplacement && owned >= share ? evictFrom((owner) => owner === process) : undefined) ??
+      frames.takeFree() ??
+      evictFrom((owner) => !owner || countOf(owner) > (shares.get(owner) ?? 0)) ??
+      evictFrom((owner) => owner === process || !owner || countOf(owner) > options.minFrames) ??
+      evictFrom(() => true)
+    );
+  }
+
+  /** A suspended process has no share. */
+  private shares(): Map<Process, number> {
+    const spaces = [...this.memory.spaces.values()].filter(({ process }) => process.state !== "suspended");
+    const weightOf = ({ regions, process }: AddressSpace): number =>
+      match(this.options.allocation)
+        .with("none", "equal", () => 1)
+        .with("proportional", () => regions.all.reduce((pages, { first, end }) => pages + end - first, 0))
+        .with("priority", () => 20 - process.nice)
+        .exhaustive();
+    const shares = divideFrames(this.memory.frames.count, spaces.map(weightOf), this.options.minFrames);
+    return new Map(spaces.map(({ process }, index) => [process, shares[index] ?? 0]));
+  }
 }

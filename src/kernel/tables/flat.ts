@@ -2,38 +2,37 @@ import { hex } from "../../base/numbers.js";
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { ENTRY_BYTES } from "../../hardware/mmu/entry.js";
 import { KERNEL_FIRST_PAGE } from "../../hardware/mmu/table-formats.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import { PageTables, tablesOf } from "./page-tables.js";
+import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
 
 const TABLE_FRAMES = (2 ** 20 * ENTRY_BYTES) / PAGE_SIZE;
 
 /** An entry for every page there could be: one read for a walk, and 4 MiB for each process. */
 export class FlatTables extends PageTables {
-  private readonly roots = new Map<AddressSpace, number>();
+  private readonly roots = new Map<PagedSpace, number>();
 
-  create(space: AddressSpace): void {
+  create(space: PagedSpace): void {
     this.roots.set(space, this.takeFrames(TABLE_FRAMES) * PAGE_SIZE);
     this.store(space, KERNEL_FIRST_PAGE, this.kernelEntry);
   }
 
-  destroy(space: AddressSpace): void {
+  destroy(space: PagedSpace): void {
     this.returnFrames(pageOf(this.root(space)), TABLE_FRAMES);
     this.roots.delete(space);
   }
 
-  root(space: AddressSpace): number {
+  root(space: PagedSpace): number {
     return tablesOf(this.roots, space);
   }
 
-  read(space: AddressSpace, page: number): number {
+  read(space: PagedSpace, page: number): number {
     return this.ram.readWord(this.root(space) + page * ENTRY_BYTES);
   }
 
-  entryName(_space: AddressSpace, page: number): string {
+  entryName(_space: PagedSpace, page: number): string {
     return `PTE[${hex(page, 5)}]`;
   }
 
-  protected store(space: AddressSpace, page: number, entry: number): void {
+  protected store(space: PagedSpace, page: number, entry: number): void {
     this.ram.writeWord(this.root(space) + page * ENTRY_BYTES, entry);
   }
 }

@@ -1,17 +1,18 @@
 import { PAGE_SIZE } from "../../base/page.js";
 import { ENTRY_BYTES, frameOf, PRESENT } from "../../hardware/mmu/entry.js";
 import { Chain, InvertedFormat, KERNEL_FIRST_PAGE, tagOf } from "../../hardware/mmu/table-formats.js";
-import type { Kernel } from "../kernel.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import type { Mapping } from "../memory/frame.js";
-import { PageTables, tablesOf } from "./page-tables.js";
+import type { Ram } from "../../hardware/ram.js";
+import type { EventLog } from "../records/events.js";
+import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
+
+type Mapping = { readonly space: PagedSpace; readonly page: number };
 
 interface SpaceRecord {
   readonly id: number;
   /** What the MMU never sees: swap slots, and present entries that have lost their alias. */
   readonly hidden: Map<number, number>;
   /** The number of each page's entry in the table. */
-  readonly entered: Map<number, number>;
+  readonly entryNumbers: Map<number, number>;
 }
 
 export function invertedFormat(frames: number, anchors: number): InvertedFormat {
@@ -31,50 +32,56 @@ export class InvertedTables extends PageTables {
   readonly aliasCount: number;
   aliasesDropped = 0;
   longestChain = 0;
-  private readonly records = new Map<AddressSpace, SpaceRecord>();
+  private readonly records = new Map<PagedSpace, SpaceRecord>();
   private readonly freedIds: number[] = [];
   /** By entry number, oldest first. */
   private readonly aliases = new Map<number, Mapping>();
   private readonly freedAliases: number[] = [];
 
-  constructor(kernel: Kernel) {
-    super(kernel);
-    const { frames, anchors } = kernel.options;
+  constructor(
+    ram: Ram,
+    anchors: number,
+    private readonly log: EventLog,
+    /** Takes a dropped alias out of the TLB. */
+    private readonly invalidate: (space: PagedSpace, page: number) => void,
+  ) {
+    super(ram);
+    const frames = ram.userFrames;
     this.format = invertedFormat(frames, anchors);
     this.aliasCount = Math.max(8, frames >> 1);
-    this.account(anchors * ENTRY_BYTES + (frames + 1 + this.aliasCount) * Chain.bytes);
+    this.countBytes(anchors * ENTRY_BYTES + (frames + 1 + this.aliasCount) * Chain.bytes);
     this.link(frames, tagOf(0, KERNEL_FIRST_PAGE), this.kernelEntry);
   }
 
-  create(space: AddressSpace): void {
+  create(space: PagedSpace): void {
     const id = this.freedIds.pop() ?? this.records.size + 1;
-    this.records.set(space, { id, hidden: new Map(), entered: new Map() });
+    this.records.set(space, { id, hidden: new Map(), entryNumbers: new Map() });
   }
 
-  destroy(space: AddressSpace): void {
+  destroy(space: PagedSpace): void {
     this.freedIds.push(this.root(space));
     this.records.delete(space);
   }
 
-  root(space: AddressSpace): number {
+  root(space: PagedSpace): number {
     return tablesOf(this.records, space).id;
   }
 
-  read(space: AddressSpace, page: number): number {
-    const { entered, hidden } = tablesOf(this.records, space);
-    const number = entered.get(page);
+  read(space: PagedSpace, page: number): number {
+    const { entryNumbers, hidden } = tablesOf(this.records, space);
+    const number = entryNumbers.get(page);
     return number === undefined
       ? (hidden.get(page) ?? 0)
       : this.ram.readWord(this.addressOf(number) + Chain.pte);
   }
 
-  entryName(space: AddressSpace, page: number): string {
-    const number = tablesOf(this.records, space).entered.get(page);
+  entryName(space: PagedSpace, page: number): string {
+    const number = tablesOf(this.records, space).entryNumbers.get(page);
     if (number === undefined) return "the kernel's map";
     return `${this.aliases.has(number) ? "alias entry" : "entry"}[${number}]`;
   }
 
-  override rewrite(space: AddressSpace, page: number, entry: number): void {
+  override rewrite(space: PagedSpace, page: number, entry: number): void {
     const { hidden } = tablesOf(this.records, space);
     if (hidden.has(page)) hidden.set(page, entry >>> 0);
     else super.rewrite(space, page, entry);
@@ -93,19 +100,19 @@ export class InvertedTables extends PageTables {
     return this.format.entries + number * Chain.bytes;
   }
 
-  protected store(space: AddressSpace, page: number, entry: number, old: number): void {
-    const { id, entered, hidden } = tablesOf(this.records, space);
-    const number = entered.get(page);
+  protected store(space: PagedSpace, page: number, entry: number, old: number): void {
+    const { id, entryNumbers, hidden } = tablesOf(this.records, space);
+    const number = entryNumbers.get(page);
     if (number !== undefined && entry & PRESENT && frameOf(entry) === frameOf(old)) {
       this.ram.writeWord(this.addressOf(number) + Chain.pte, entry);
       return;
     }
-    this.withdraw({ space, page });
+    this.unlink({ space, page });
     hidden.delete(page);
     if (entry & PRESENT) {
       const isTaken = this.ram.readWord(this.addressOf(frameOf(entry)) + Chain.pte) !== 0;
       const chosen = isTaken ? this.takeAlias({ space, page }) : frameOf(entry);
-      entered.set(page, chosen);
+      entryNumbers.set(page, chosen);
       this.link(chosen, tagOf(id, page), entry);
     } else if (entry !== 0) {
       hidden.set(page, entry);
@@ -122,14 +129,11 @@ export class InvertedTables extends PageTables {
 
   private dropAlias({ space, page }: Mapping): void {
     const entry = this.read(space, page);
-    this.withdraw({ space, page });
+    this.unlink({ space, page });
     tablesOf(this.records, space).hidden.set(page, entry);
-    this.kernel.tlb.invalidate(space, page);
+    this.invalidate(space, page);
     this.aliasesDropped++;
-    this.kernel.log.note("drop-alias", space.pid, () => ({
-      address: page * PAGE_SIZE,
-      frame: frameOf(entry),
-    }));
+    this.log.note("drop-alias", space.pid, () => ({ address: page * PAGE_SIZE, frame: frameOf(entry) }));
   }
 
   /** A new entry goes at the head of its chain. */
@@ -144,12 +148,12 @@ export class InvertedTables extends PageTables {
   }
 
   /** Takes the page's entry off its chain, if it has one. */
-  private withdraw({ space, page }: Mapping): void {
+  private unlink({ space, page }: Mapping): void {
     const { ram } = this;
-    const { id, entered } = tablesOf(this.records, space);
-    const number = entered.get(page);
+    const { id, entryNumbers } = tablesOf(this.records, space);
+    const number = entryNumbers.get(page);
     if (number === undefined) return;
-    entered.delete(page);
+    entryNumbers.delete(page);
     if (this.aliases.delete(number)) this.freedAliases.push(number);
     const entry = this.addressOf(number);
     let link = this.format.anchorOf(tagOf(id, page));

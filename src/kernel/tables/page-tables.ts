@@ -2,9 +2,13 @@ import { PAGE_SIZE } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
 import { makeEntry, PRESENT, WRITABLE } from "../../hardware/mmu/entry.js";
 import type { Ram } from "../../hardware/ram.js";
-import type { Kernel } from "../kernel.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import type { Fault, Process } from "../process.js";
+
+/** All that the tables know of an address space. */
+export interface PagedSpace {
+  readonly pid: number;
+  /** The pages whose entries are not zero: an index, so that nobody has to scan a million entries. */
+  readonly pages: Set<number>;
+}
 
 /** In all address spaces together. It keeps a fork bomb with a large heap from exhausting the host. */
 const MAX_ENTRIES = 2 ** 20;
@@ -14,32 +18,30 @@ export abstract class PageTables {
   /** The size of what the MMU can walk. */
   bytes = 0;
   peakBytes = 0;
-  protected readonly ram: Ram;
   /** The kernel's own page is the first frame of the pool. It is present, but has U = 0. */
   protected readonly kernelEntry: number;
   private entries = 0;
   private nextFrame: number;
   private readonly freedRuns: number[] = [];
 
-  constructor(protected readonly kernel: Kernel) {
-    this.ram = kernel.machine.ram;
-    this.kernelEntry = makeEntry(this.ram.userFrames, PRESENT | WRITABLE);
-    this.nextFrame = this.ram.userFrames + 1;
+  constructor(protected readonly ram: Ram) {
+    this.kernelEntry = makeEntry(ram.userFrames, PRESENT | WRITABLE);
+    this.nextFrame = ram.userFrames + 1;
   }
 
-  abstract create(space: AddressSpace): void;
+  abstract create(space: PagedSpace): void;
   /** All its entries are zero by now. */
-  abstract destroy(space: AddressSpace): void;
+  abstract destroy(space: PagedSpace): void;
   /** What CR3 holds while the space runs. */
-  abstract root(space: AddressSpace): number;
+  abstract root(space: PagedSpace): number;
   /** The page's entry, or 0 if it has none. */
-  abstract read(space: AddressSpace, page: number): number;
+  abstract read(space: PagedSpace, page: number): number;
   /** Where the entry is, as narration calls it: "PTE[17]". */
-  abstract entryName(space: AddressSpace, page: number): string;
-  protected abstract store(space: AddressSpace, page: number, entry: number, old: number): void;
+  abstract entryName(space: PagedSpace, page: number): string;
+  protected abstract store(space: PagedSpace, page: number, entry: number, old: number): void;
 
-  /** Comes after `reserve`, unless the entry is present. */
-  write(space: AddressSpace, page: number, entry: number): void {
+  /** Call `reserve` first, unless the entry is present now. */
+  write(space: PagedSpace, page: number, entry: number): void {
     const old = this.read(space, page);
     this.entries += Number(entry !== 0) - Number(old !== 0);
     if (entry === 0) space.pages.delete(page);
@@ -48,7 +50,7 @@ export abstract class PageTables {
   }
 
   /** Changes only the flags of a present entry, and leaves it where it is. */
-  rewrite(space: AddressSpace, page: number, entry: number): void {
+  rewrite(space: PagedSpace, page: number, entry: number): void {
     this.write(space, page, entry);
   }
 
@@ -56,43 +58,35 @@ export abstract class PageTables {
     return this.entries + entries <= MAX_ENTRIES;
   }
 
-  // Only two-level tables come and go, so these mean nothing to the others.
+  // Only two-level tables are made on demand or paged out, so the other kinds do nothing here.
 
   /** Makes sure that the page's table exists and is in memory. That may evict another table. */
-  reserve(_space: AddressSpace, _page: number): void {}
+  reserve(_space: PagedSpace, _page: number): void {}
 
-  isPagedOut(_space: AddressSpace, _page: number): boolean {
+  isPagedOut(_space: PagedSpace, _page: number): boolean {
     return false;
-  }
-
-  /** Sleeps until the page's table is back. */
-  pageIn(_process: Process, _page: number, _fault: Fault): void {}
-
-  /** Whether locking these pages too would leave enough tables that can be evicted. */
-  canLock(_space: AddressSpace, _first: number, _end: number): boolean {
-    return true;
   }
 
   /** Zeroed frames in a row, from the pool. Each kind of table always asks for the same number. */
   protected takeFrames(count: number): number {
-    this.account(count * PAGE_SIZE);
+    this.countBytes(count * PAGE_SIZE);
     const first = this.freedRuns.pop() ?? this.nextFrame;
     this.nextFrame = Math.max(this.nextFrame, first + count);
     return first;
   }
 
   protected returnFrames(first: number, count: number): void {
-    this.account(-count * PAGE_SIZE);
+    this.countBytes(-count * PAGE_SIZE);
     for (let frame = first; frame < first + count; frame++) this.ram.zero(frame);
     this.freedRuns.push(first);
   }
 
-  protected account(bytes: number): void {
+  protected countBytes(bytes: number): void {
     this.bytes += bytes;
     this.peakBytes = Math.max(this.peakBytes, this.bytes);
   }
 }
 
-export function tablesOf<T>(spaces: ReadonlyMap<AddressSpace, T>, space: AddressSpace): T {
+export function tablesOf<T>(spaces: ReadonlyMap<PagedSpace, T>, space: PagedSpace): T {
   return spaces.get(space) ?? panic(`pid ${space.pid} has no page tables`);
 }

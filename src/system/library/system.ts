@@ -1,7 +1,7 @@
 import { InputError } from "../../base/input-error.js";
 import { utf8 } from "../../base/text.js";
 import type { Timing } from "../../hardware/timing.js";
-import type { EventType, MachineEvent } from "../../kernel/events.js";
+import type { EventType, MachineEvent } from "../../kernel/records/events.js";
 import { changedFiles } from "../guest-files.js";
 import { History } from "../history.js";
 import { Inspector } from "../inspect.js";
@@ -143,7 +143,7 @@ export function createSystem({
     return moving(() => {
       for (;;) {
         const outcome = history.runBriefly(limits);
-        if (outcome !== "breath") return outcome === "requested" ? "stopped" : outcome;
+        if (outcome !== "pause") return outcome === "requested" ? "stopped" : outcome;
       }
     });
   };
@@ -175,7 +175,10 @@ export function createSystem({
         else history.goToFault(named("fault", wholeNumber(1, history.faults))(to.fault));
       }),
     on: (type: EventType | "*", listener: (event: never) => void) =>
-      kernel.log.subscribe(listener as (event: MachineEvent) => void, type === "*" ? undefined : [type]),
+      kernel.log.listeners.subscribe(
+        listener as (event: MachineEvent) => void,
+        type === "*" ? undefined : [type],
+      ),
     sendInput(data) {
       if (terminal.inputEnded) throw new InputError("the input has ended");
       terminal.type(asBytes(data));

@@ -18,7 +18,7 @@ const ROLES: readonly (readonly [Role, RegExp])[] = [
   ["pid", /\b(pid|process|processid|proc|asid|task)\b/],
   ["access", /^(\w+ )?(access|op|operation|opcode|action|type|mode|kind)$|^r ?w\b/],
   ["reference", /^ref/],
-  ["other", /^(|n|no|t|id|index|row|line|value|data|notes?|comments?|bytes|len|length|thread|tid|cpu|core)$/],
+  ["other", /^(|n|no|t|id|index|line|value|data|notes?|comments?|bytes|len|length|thread|tid|cpu|core)$/],
 ];
 
 export function roleOf(name: string): Role | undefined {

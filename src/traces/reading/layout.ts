@@ -202,8 +202,7 @@ function tableShape(
   const values = cellsIn(table, key);
   const hasAccesses = meanings.includes("access");
   const named = meanings[key] === "address" || meanings[key] === "page" ? meanings[key] : undefined;
-  const isCalledReference = opening.heading !== undefined && !named && !choices.pageSize;
-  const arrangement = hasAccesses && !isCalledReference ? "with accesses" : "column";
+  const arrangement = hasAccesses ? "with accesses" : "column";
   const { kind, ...verdict } = meaningOf(values, opening.heading?.names[key], named, arrangement, choices);
   const columns = meanings.map((meaning) =>
     meaning === "reference" || isReference(meaning) ? kind : meaning,

@@ -1,6 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
-import { type Direction, SPEEDS, type Unit } from "../protocol.js";
+import type { Direction, Unit } from "../moves.js";
+import { SPEEDS } from "../protocol.js";
 import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
 

@@ -1,5 +1,5 @@
 /** Guided tours. A step only says where to take the real machine, and what to notice there. */
-import type { Place } from "../protocol.js";
+import type { Place } from "../moves.js";
 import type { Work } from "../work.js";
 
 export const PANELS = ["Memory", "TLB", "Registers", "Charts", "Files", "Settings"] as const;

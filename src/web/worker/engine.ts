@@ -1,8 +1,8 @@
-import type { MachineEvent } from "../../kernel/events.js";
+import type { MachineEvent } from "../../kernel/records/events.js";
 import { Debugger, type Goal, type Halt } from "../../system/debugger.js";
 import type { System } from "../../system/system.js";
 import { Transcript } from "../../system/transcript.js";
-import type { Direction, Place, Unit } from "../protocol.js";
+import type { Direction, Place, Unit } from "../moves.js";
 import { Sampler } from "./sampler.js";
 
 interface Session {

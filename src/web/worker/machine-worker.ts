@@ -1,7 +1,6 @@
 import { match } from "ts-pattern";
 import { InputError } from "../../base/input-error.js";
 import { utf8 } from "../../base/text.js";
-import { contentsOf } from "../../kernel/files/page-cache.js";
 import type { Reply, Request } from "../protocol.js";
 import { detailOf } from "./detail.js";
 import type { Engine } from "./engine.js";
@@ -83,9 +82,9 @@ function handle(request: Request): void {
       ({ subject }) => engine && reply({ type: "detail", detail: detailOf(engine.debug, subject) }),
     )
     .with({ type: "download" }, ({ name }) => {
-      const kernel = engine?.debug.system.kernel;
-      const file = kernel?.files.byName.get(name);
-      if (kernel && file) reply({ type: "download", name, bytes: contentsOf(kernel, file) });
+      const memory = engine?.debug.system.kernel.memory;
+      const file = memory?.files.byName.get(name);
+      if (memory && file) reply({ type: "download", name, bytes: memory.cache.contentsOf(file) });
     })
     .with({ type: "drawn" }, () => {
       views.isOnItsWay = false;

@@ -13,7 +13,7 @@ const ENTRIES_SEARCHED = 500;
 export type Memory = ReturnType<typeof memoryOf>;
 
 export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
-  const { tables, processes, swap, files, frames: frameTable, replacement } = system.kernel;
+  const { tables, swap, files, frames: frameTable, replacement } = system.kernel.memory;
   const inUse = new Map(
     inspect.frames(firstFrame, firstFrame + FRAMES_SHOWN).map((frame) => [frame.frame, frame]),
   );
@@ -26,9 +26,10 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
     };
   });
 
-  const living = processes.living();
+  const living = [...system.kernel.memory.spaces.values()];
   const slotUsers = new Map<number, number[]>();
-  const spaces = living.slice(0, PROCESSES_SHOWN).map(({ pid, space, record, state }) => {
+  const spaces = living.slice(0, PROCESSES_SHOWN).map((space) => {
+    const { pid, record, state } = space.process;
     const mapped = [...inUse.values()].flatMap(({ page }) =>
       page.mappings.filter((mapping) => mapping.pid === pid).map(({ address }) => pageOf(address)),
     );
@@ -73,7 +74,7 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
       return {
         name: file.name,
         pages: file.pages,
-        resident: file.frames.size + (file.image?.oddPages.frames.size ?? 0),
+        resident: file.frames.size + (file.image?.partialPages.frames.size ?? 0),
       };
     }),
   };

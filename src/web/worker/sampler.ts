@@ -27,10 +27,10 @@ export class Sampler {
     instruments.attach({
       onTranslation: () => {
         if (machine.cpu.retired >= this.lastStop)
-          this.lastUse.set(kernel.pid * 2 ** 20 + pageOf(machine.mmu.virtual), machine.cpu.retired);
+          this.lastUse.set(kernel.scheduler.pid * 2 ** 20 + pageOf(machine.mmu.virtual), machine.cpu.retired);
       },
     });
-    kernel.log.subscribe(({ cycle }) => this.mark(cycle), ["fault"]);
+    kernel.log.listeners.subscribe(({ cycle }) => this.mark(cycle), ["fault"]);
   }
 
   /** The instruction at which it next has to `observe`: where a window of the working set opens, or closes. */
@@ -52,7 +52,7 @@ export class Sampler {
     this.samples.push({
       cycle,
       instructions,
-      faults: withTotal(kernel.counters.faults).total,
+      faults: withTotal(kernel.log.counters.faults).total,
       workingSet: this.lastUse.size,
     });
     if (this.samples.length < MAX_SAMPLES) return;

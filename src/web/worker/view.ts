@@ -24,7 +24,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const processes = inspect.processes();
   // While everyone sleeps, the process to look at is the one whose tables are loaded.
   const focus = processes.find(
-    ({ pid, state }) => state !== "exited" && pid === (kernel.pid || kernel.tlb.loaded?.pid),
+    ({ pid, state }) => state !== "exited" && pid === (kernel.scheduler.pid || kernel.memory.tlb.loaded?.pid),
   );
   const inCall =
     kernel.processes.get(focus?.pid ?? 0)?.call !== undefined ||
@@ -57,7 +57,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
         .slice(0, TLB_ENTRIES_SHOWN / waysShown)
         .map((ways) => ways.slice(0, waysShown)),
     },
-    files: [...kernel.files.byName.values()]
+    files: [...kernel.memory.files.byName.values()]
       .slice(0, 100)
       .map((file) => ({ name: file.name, size: file.size, changed: isChanged(kernel, file) })),
     output: transcript.text().slice(-OUTPUT_SHOWN),

@@ -1,0 +1,19 @@
+import type { ExpressionParser } from "./expression.js";
+import type { Layout, Section } from "./layout.js";
+import type { Place } from "./statement.js";
+import type { Symbols } from "./symbols.js";
+import type { Token, Tokens } from "./tokens.js";
+
+/** What a directive may see and change of the source file that is being assembled. */
+export interface FileState {
+  readonly file: number;
+  readonly symbols: Symbols;
+  readonly layout: Layout;
+  readonly expressions: ExpressionParser;
+  readonly alignsValues: boolean;
+  previousSection: Section;
+  readonly sectionStack: Section[];
+  assign(name: Token, tokens: Tokens): void;
+}
+
+export type Directive = (state: FileState, tokens: Tokens, place: Place) => void;

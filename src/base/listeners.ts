@@ -1,0 +1,46 @@
+import { Unsaved } from "./snapshot.js";
+
+interface Subscription<Event extends { type: string }> {
+  readonly listener: (event: Event) => void;
+  readonly types: ReadonlySet<string> | undefined;
+}
+
+/** Listeners belong to the host and not to the run, so a rewind leaves them as they are. */
+export class Listeners<Event extends { type: string }> extends Unsaved {
+  private subscriptions: readonly Subscription<Event>[] = [];
+  private diverted: readonly Subscription<Event>[] | undefined;
+
+  constructor(private readonly onRequestOnly: Event["type"]) {
+    super();
+  }
+
+  /** With no `types`, all but `onRequestOnly`. Returns the way to stop. */
+  subscribe(listener: (event: Event) => void, types?: readonly Event["type"][]): () => void {
+    const subscription = { listener, types: types && new Set(types) };
+    this.subscriptions = [...this.subscriptions, subscription];
+    return () => {
+      this.subscriptions = this.subscriptions.filter((each) => each !== subscription);
+    };
+  }
+
+  /** Runs `action` without calling the subscribers. `listener`, if there is one, is called instead. */
+  diverting<T>(listener: ((event: Event) => void) | undefined, action: () => T): T {
+    const before = this.diverted;
+    this.diverted = listener ? [{ listener, types: undefined }] : [];
+    try {
+      return action();
+    } finally {
+      this.diverted = before;
+    }
+  }
+
+  /** `build` is called only if someone listens. */
+  emit(type: Event["type"], build: () => Event): void {
+    let event: Event | undefined;
+    for (const { listener, types } of this.diverted ?? this.subscriptions) {
+      if (types ? !types.has(type) : type === this.onRequestOnly) continue;
+      event ??= build();
+      listener(event);
+    }
+  }
+}

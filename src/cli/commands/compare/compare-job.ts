@@ -1,0 +1,58 @@
+import { sentencesOf } from "../../../explain/sentences.js";
+import { LoadedProgram } from "../../../system/program.js";
+import type { SettingValues } from "../../../system/settings.js";
+import { type Statistics, statisticsOf } from "../../../system/statistics.js";
+import { System } from "../../../system/system.js";
+import { setupFor, type Workload } from "../../machine/machine-flags.js";
+
+/** What is sent to a thread. On the way, a program loses its methods and keeps its fields. */
+export interface CompareBrief {
+  readonly kind: "compare";
+  readonly workload: Workload;
+  readonly input: Uint8Array;
+}
+
+interface Outcome {
+  readonly statistics: Statistics;
+  readonly warnings: readonly string[];
+}
+
+const MAX_WARNINGS = 20;
+
+export function compareRunner({
+  workload,
+  input,
+}: CompareBrief): (settings: SettingValues) => Promise<Outcome> {
+  const rebuilt = new Map(
+    workload.programs.map(({ program }) => [
+      program,
+      new LoadedProgram(program.name, program.elf, program.lines, program.settings),
+    ]),
+  );
+  const programs = workload.programs.map(({ program, args }) => ({
+    program: rebuilt.get(program) ?? program,
+    args,
+  }));
+  return (settings) => runQuietly({ ...workload, programs }, settings, () => input);
+}
+
+/** `readInput` gives the whole of stdin. It is called only if the program asks for some. */
+export async function runQuietly(
+  workload: Workload,
+  settings: SettingValues,
+  readInput: () => Uint8Array,
+): Promise<Outcome> {
+  const system = new System(await setupFor(workload, settings));
+  const warnings = new Set<string>();
+  system.kernel.log.listeners.subscribe(
+    (event) => {
+      for (const { text } of warnings.size < MAX_WARNINGS ? sentencesOf(event) : []) warnings.add(text);
+    },
+    ["warning"],
+  );
+  while (system.run({ instruction: workload.lastInstruction }) === "input") {
+    system.terminal.type(readInput());
+    system.terminal.inputEnded = true;
+  }
+  return { statistics: statisticsOf(system), warnings: [...warnings] };
+}

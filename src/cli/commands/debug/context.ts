@@ -1,0 +1,118 @@
+import { InputError } from "../../../base/input-error.js";
+import { parseInteger } from "../../../base/numbers.js";
+import { didYouMean } from "../../../base/suggest.js";
+import { quote } from "../../../base/text.js";
+import type { Style } from "../../../explain/style.js";
+import { registerNumber } from "../../../isa/registers.js";
+import type { Debugger } from "../../../system/debugger.js";
+import { findProcess, type ProcessView } from "../../../system/inspect.js";
+import { LoadedProgram } from "../../../system/program.js";
+import type { Interrupt } from "../../host/interrupt.js";
+import type { Screen } from "../../host/screen.js";
+import { type Cell, formatTable } from "../../host/tables.js";
+
+export interface DebugCommand {
+  /** The first is its name, and the rest are short for it. */
+  readonly names: readonly [string, ...string[]];
+  readonly operands: string;
+  readonly help: string;
+  /** Whether Enter does it again. */
+  readonly repeats?: boolean;
+  run(context: Context, ...words: string[]): void | Promise<void>;
+}
+
+/** What the commands of one debugging run share. */
+export class Context {
+  /** The process that `pid` has chosen to look at. */
+  chosenPid: number | undefined;
+  /** How many of the journal's events have been narrated. */
+  told = 0;
+  /** The cycle of a fault that was told ahead of its trap. */
+  announcedFault: number | undefined;
+
+  /** The program's output, until the narration has caught up with it. */
+  readonly printed: { bytes: Uint8Array; cycle: number }[] = [];
+
+  constructor(
+    readonly debug: Debugger,
+    readonly screen: Screen,
+    readonly interrupt: Interrupt,
+  ) {}
+
+  get style(): Style {
+    return this.screen.style;
+  }
+
+  get pid(): number {
+    const { system } = this.debug;
+    const isAlive = system.kernel.processes.living().some(({ pid }) => pid === this.chosenPid);
+    return findProcess(system, isAlive ? this.chosenPid : undefined).pid;
+  }
+
+  get process(): ProcessView {
+    const { pid } = this;
+    return this.debug.inspect.processes().find((process) => process.pid === pid) as ProcessView;
+  }
+
+  get program(): LoadedProgram {
+    const { system } = this.debug;
+    const program =
+      system.kernel.processes.alive > 0
+        ? findProcess(system, this.pid).program
+        : system.setup.programs[0]?.program;
+    if (program instanceof LoadedProgram) return program;
+    throw new InputError("there is no program");
+  }
+
+  showOutput(until = this.debug.system.cycle): void {
+    const later = this.printed.findIndex(({ cycle }) => cycle > until);
+    for (const { bytes } of this.printed.splice(0, later < 0 ? Infinity : later))
+      this.screen.guest(bytes, "stdout");
+  }
+
+  say(...lines: readonly string[]): void {
+    this.screen.say(lines.join("\n"));
+  }
+
+  sayTable(head: readonly string[], rows: readonly (readonly Cell[])[], ifEmpty: string): void {
+    this.say(rows.length > 0 ? formatTable(head, rows, this.style) : ifEmpty);
+  }
+
+  count(text: string | undefined, usual = 1): number {
+    const value = text === undefined ? usual : parseInteger(text);
+    if (value !== undefined && Number.isSafeInteger(value)) return value;
+    throw new InputError(`${quote(text ?? "")} is not a whole number`);
+  }
+
+  /** Numbers, labels and registers, added and subtracted: "0x10010000", "value+4", "$sp-16". */
+  address(text: string | undefined): number {
+    if (text === undefined)
+      throw new InputError(
+        "give an address: a number such as 0x10010000, a label, or a register such as $sp",
+      );
+    const terms = text.replace(/^[*&]/, "").split(/(?=[+-])/);
+    const address = terms.reduce(
+      (sum, term) => sum + (term.startsWith("-") ? -1 : 1) * this.valueOf(term.replace(/^[+-]/, "")),
+      0,
+    );
+    if (address < 0 || address >= 2 ** 32)
+      throw new InputError(`${quote(text)} is not an address from 0 to 0xffffffff`);
+    return address;
+  }
+
+  private valueOf(word: string): number {
+    const { symbols } = this.program.executable;
+    const name = word.replace(/^\$/, "");
+    const value = parseInteger(word) ?? symbols.find((symbol) => symbol.name === word)?.address;
+    if (value !== undefined) return value;
+    const register = name === "pc" ? this.process.pc : this.process.registers[registerNumber(name) ?? -1];
+    if (register !== undefined) return register;
+    const hint = /^[\da-f]+$/i.test(word)
+      ? `; did you mean 0x${word}?`
+      : didYouMean(
+          word,
+          symbols.map((symbol) => symbol.name),
+        );
+    throw new InputError(`${quote(word)} is not a number, a label or a register${hint}`);
+  }
+}

@@ -1,0 +1,156 @@
+/** The commands that show the CPU, memory and processes. None of them changes anything. */
+import { InputError } from "../../../base/input-error.js";
+import { byteSize, hex } from "../../../base/numbers.js";
+import { printable, splitLines } from "../../../base/text.js";
+import { formatSummary } from "../../../explain/summary.js";
+import { disassemble } from "../../../isa/disassemble.js";
+import { REGISTER_NAMES } from "../../../isa/registers.js";
+import { statisticsOf } from "../../../system/statistics.js";
+import type { Context, DebugCommand } from "./context.js";
+import { codeAddress } from "./points.js";
+
+const MAX_WORDS = 4096;
+const LINES_AROUND = 5;
+
+function showRegisters(context: Context): void {
+  const { pid, pc, registers } = context.process;
+  const { cr2, cr3 } = context.debug.inspect.cpu();
+  const cell = (name: string, value: number): string =>
+    `${context.style.dim(name.padStart(4))} ${hex(value)}`;
+  const cells = registers.map((value, index) => cell(REGISTER_NAMES[index] ?? "", value));
+  const rows = Array.from({ length: cells.length / 4 }, (_, row) =>
+    cells.slice(4 * row, 4 * row + 4).join("  "),
+  );
+  context.say(
+    [cell("pc", pc), cell("cr2", cr2), cell("cr3", cr3), `${context.style.dim(" pid")} ${pid}`].join("  "),
+    ...rows,
+  );
+}
+
+function list(context: Context, place: string | undefined): void {
+  const { program, process } = context;
+  const address = codeAddress(context, place);
+  const [centre, current] = [program.lines.get(address), program.lines.get(process.pc)];
+  const marked = (isCurrent: boolean, text: string): string =>
+    (isCurrent ? context.style.bold(`→ ${text}`) : `  ${text}`).trimEnd();
+  if (centre && centre.file === program.source?.file) {
+    const first = Math.max(1, centre.line - LINES_AROUND);
+    const lines = splitLines(program.source.text).slice(first - 1, centre.line + LINES_AROUND);
+    const isCurrent = (line: number): boolean => current?.file === centre.file && current.line === line;
+    context.say(
+      ...lines.map((text, index) =>
+        marked(
+          isCurrent(first + index),
+          `${String(first + index).padStart(4)}  ${printable(text.replaceAll("\t", "    "))}`,
+        ),
+      ),
+    );
+    return;
+  }
+  const regions = context.debug.inspect.regions(process.pid);
+  const around = Array.from(
+    { length: 2 * LINES_AROUND + 1 },
+    (_, index) => address - (address % 4) + 4 * (index - LINES_AROUND),
+  );
+  const lines = around
+    .filter((pc) => regions.some(({ start, end }) => start <= pc && pc < end))
+    .map((pc) => {
+      const word = new DataView(context.debug.inspect.read(pc, 4, process.pid).buffer).getUint32(0, true);
+      return marked(
+        pc === process.pc,
+        `${hex(pc)}  ${program.nameOf(pc).padEnd(18)}  ${disassemble(word, pc, (target) => program.nameOf(target))}`,
+      );
+    });
+  if (lines.length === 0) throw new InputError(`${hex(address)} is in no region of pid ${process.pid}`);
+  context.say(...lines);
+}
+
+/** `x/8 ADDRESS`, as in gdb, is the same as `x ADDRESS 8`. */
+function examine(context: Context, isPhysical: boolean, words: readonly string[]): void {
+  const format = words.find((word) => word.startsWith("/"));
+  const [place, amount = format?.replace(/\D/g, "") || undefined] = words.filter((word) => word !== format);
+  const [address, count] = [context.address(place), context.count(amount, 4)];
+  if (count < 1 || count > MAX_WORDS) throw new InputError(`the count must be from 1 to ${MAX_WORDS} words`);
+  const { inspect } = context.debug;
+  const bytes = isPhysical
+    ? inspect.readPhysical(address, 4 * count)
+    : inspect.read(address, 4 * count, context.pid);
+  const view = new DataView(bytes.buffer);
+  for (let offset = 0; offset < bytes.length; offset += 16) {
+    const row = bytes.subarray(offset, offset + 16);
+    const values = Array.from({ length: row.length / 4 }, (_, index) =>
+      hex(view.getUint32(offset + 4 * index, true)),
+    );
+    const text = Array.from(row, (byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : "·")).join(
+      "",
+    );
+    context.say(`${context.style.dim(`${hex(address + offset)}:`)} ${values.join(" ").padEnd(43)}  ${text}`);
+  }
+}
+
+function showProcesses(context: Context): void {
+  const rows = context.debug.inspect
+    .processes()
+    .map(({ pid, parent, program, state, waitingFor, pc, frames }) => {
+      return [pid, parent ?? "-", program, waitingFor ? `${state} (${waitingFor})` : state, hex(pc), frames];
+    });
+  context.sayTable(["pid", "parent", "program", "state", "pc", "frames"], rows, "every process has exited");
+}
+
+function showRegions(context: Context): void {
+  const rows = context.debug.inspect
+    .regions(context.pid)
+    .map(({ start, end, name, readable, writable, shared, file }) => {
+      return [
+        hex(start),
+        hex(end),
+        byteSize(end - start),
+        `${readable ? "r" : "-"}${writable ? "w" : "-"} ${shared ? "shared" : "private"}`,
+        name,
+        file ?? "",
+      ];
+    });
+  context.sayTable(["start", "end", "size", "rights", "region", "file"], rows, "nothing is mapped");
+}
+
+export const LOOKING: readonly DebugCommand[] = [
+  { names: ["regs", "r", "registers"], operands: "", help: "the registers", run: showRegisters },
+  {
+    names: ["list", "l"],
+    operands: "[LABEL|LINE|ADDRESS]",
+    help: "the code around the PC, or around that place",
+    run: list,
+  },
+  {
+    names: ["x"],
+    operands: "ADDRESS [N]",
+    help: "N words of virtual memory, even if they are in swap",
+    run: (context, ...words) => examine(context, false, words),
+  },
+  {
+    names: ["xp"],
+    operands: "ADDRESS [N]",
+    help: "N words of physical memory",
+    run: (context, ...words) => examine(context, true, words),
+  },
+  { names: ["maps"], operands: "", help: "the process's regions", run: showRegions },
+  { names: ["ps"], operands: "", help: "the processes", run: showProcesses },
+  {
+    names: ["pid"],
+    operands: "[N]",
+    help: "look at that process from now on; with no N, at whichever is running",
+    run(context, text) {
+      const pid = text === undefined ? undefined : context.count(text);
+      context.debug.inspect.regions(pid);
+      context.chosenPid = pid;
+      context.say(`looking at ${pid === undefined ? "whichever process is running" : `pid ${pid}`}`);
+    },
+  },
+  {
+    names: ["stats"],
+    operands: "",
+    help: "the summary so far",
+    run: ({ debug: { system }, screen }) =>
+      screen.say(formatSummary(statisticsOf(system), system.settings, screen.style)),
+  },
+];

@@ -1,0 +1,268 @@
+/** The commands that move through time. */
+import { match } from "ts-pattern";
+import { InputError } from "../../../base/input-error.js";
+import { counted, grouped, hex } from "../../../base/numbers.js";
+import { activityInWords } from "../../../explain/activity-words.js";
+import { Narrator } from "../../../explain/narrator.js";
+import { entryInWords } from "../../../explain/walk-words.js";
+import { StoryFilter, WATCH_FAULTS } from "../../../explain/watch.js";
+import type { MachineEvent } from "../../../kernel/records/events.js";
+import type { Goal, Halt } from "../../../system/debugger.js";
+import { statisticsOf } from "../../../system/statistics.js";
+import type { Context, DebugCommand } from "./context.js";
+
+const STORIES_PER_COMMAND = 20;
+const ACTIVITIES_PER_COMMAND = 40;
+
+/** Narrates the journal, as far as the present cycle. */
+class Teller {
+  private readonly narrator = new Narrator();
+  private readonly filter = new StoryFilter({ ...WATCH_FAULTS, budget: STORIES_PER_COMMAND });
+  private untoldFaults = 0;
+
+  /** A fault that the last command stopped in has its heading told already, and its ending still to tell. */
+  constructor(private readonly context: Context) {
+    const { journal } = context.debug;
+    const recent = journal.since(Math.max(0, context.told - 200)).slice(0, Math.min(200, context.told));
+    const ended = (fault: MachineEvent, from: number): boolean =>
+      recent
+        .slice(from)
+        .some(({ type, pid }) => pid === fault.pid && ["restart", "exit", "syscall"].includes(type));
+    for (const [index, event] of recent.entries()) {
+      if (event.type === "fault" && !ended(event, index) && this.filter.passes(event))
+        this.narrator.tell(event);
+    }
+  }
+
+  catchUp(): void {
+    const { debug, screen, told } = this.context;
+    const due = debug.journal.countAt(debug.system.cycle);
+    const events = debug.journal.since(told);
+    for (const event of events.slice(0, Math.max(0, events.length - (debug.journal.count - due)))) {
+      this.context.showOutput(event.cycle);
+      const isTold = event.type === "fault" && event.cycle === this.context.announcedFault;
+      if (!this.filter.passes(event)) this.untoldFaults += Number(event.type === "fault");
+      else for (const line of this.narrator.tell(event)) if (!isTold) screen.tell(line);
+    }
+    this.context.showOutput();
+    this.context.told = Math.max(told, due);
+  }
+
+  finish(): void {
+    this.catchUp();
+    this.context.screen.flush();
+    if (this.untoldFaults > 0)
+      this.context.say(this.context.style.dim(`… and at least ${counted(this.untoldFaults, "more fault")}`));
+  }
+}
+
+function sayActivity(context: Context): void {
+  const { system } = context.debug;
+  const { activity, remaining } = system.machine;
+  const progress =
+    activity.cycles > 1 ? ` ${grouped(activity.cycles - remaining)}/${grouped(activity.cycles)}` : "";
+  context.say(
+    `${context.style.dim(`cycle ${grouped(system.cycle)}`)}  ${context.style.cyan(activity.name + progress)}  ${activityInWords(system)}`,
+  );
+}
+
+export function sayWhere(context: Context): void {
+  const { system } = context.debug;
+  const { machine, kernel } = system;
+  const when = context.style.dim(`cycle ${grouped(system.cycle)}`);
+  const process = kernel.scheduler.current;
+  if (machine.finished) {
+    context.say(
+      `${when}  the run is over, with exit status ${statisticsOf(system).exitStatus}; back and goto still work`,
+    );
+  } else if (!process || machine.chargedUntil > system.cycle || machine.cpu.stage !== "between") {
+    sayActivity(context);
+  } else {
+    const { place, instruction } = process.program.locate(machine.cpu.pc);
+    context.say(
+      `${when}  pid ${process.pid}  next: ${context.style.bold(`${place}  ${instruction}`.trimEnd())}`,
+    );
+  }
+}
+
+function announce(context: Context, fault: MachineEvent<"fault">): void {
+  for (const line of new Narrator().tell(fault)) context.screen.tell(line);
+  context.announcedFault = fault.cycle;
+  context.screen.flush();
+}
+
+function sayHalt(context: Context, halt: Halt): void {
+  const { debug } = context;
+  match(halt)
+    .with({ reason: "fault" }, ({ fault }) => announce(context, fault))
+    .with({ reason: "input" }, () =>
+      context.say("the program is waiting for input: give it `input TEXT`, or `eof`"),
+    )
+    .with({ reason: "breakpoint" }, ({ id }) => context.say(`breakpoint ${id}`))
+    .with({ reason: "watchpoint" }, ({ id, before, after }) => {
+      const show =
+        debug.points.get(id)?.kind === "entry"
+          ? (entry: number) => entryInWords(entry)
+          : (word: number) => `${hex(word)}  ${word | 0}`;
+      context.say(`watchpoint ${id}`, `  was ${show(before)}`, `  now ${show(after)}`);
+    })
+    .with({ reason: "arrived" }, { reason: "finished" }, () => {})
+    .exhaustive();
+}
+
+async function pursue(context: Context, goal: Goal, teller: Teller): Promise<Halt | undefined> {
+  for (;;) {
+    const halt = context.debug.proceed(goal);
+    teller.catchUp();
+    if (halt) return halt;
+    context.screen.flush();
+    if (await context.interrupt.check()) return undefined;
+  }
+}
+
+async function go(context: Context, goal: Goal): Promise<void> {
+  const teller = new Teller(context);
+  context.debug.resume();
+  const halt = await pursue(context, goal, teller);
+  teller.finish();
+  if (halt) sayHalt(context, halt);
+  else context.say("interrupted");
+  if (halt?.reason !== "fault") sayWhere(context);
+}
+
+/** Shows each activity that it passes through, as it stands in its last cycle. */
+async function tick(context: Context, count: number): Promise<void> {
+  const { debug } = context;
+  const { system } = debug;
+  const last = system.cycle + count;
+  const teller = new Teller(context);
+  debug.resume();
+  for (let shown = 0; system.cycle < last && shown < ACTIVITIES_PER_COMMAND; shown++) {
+    let halt = await pursue(context, { cycle: system.cycle + 1 }, teller);
+    const { remaining } = system.machine;
+    // The teller hears nothing of these cycles yet, so that what follows the activity is told after it.
+    while (halt?.reason === "arrived" && system.cycle < last && system.machine.remaining > 0) {
+      halt = debug.proceed({ cycle: Math.min(last, system.cycle + remaining) }) ?? halt;
+    }
+    if (halt?.reason !== "arrived") {
+      teller.finish();
+      if (halt) sayHalt(context, halt);
+      sayWhere(context);
+      return;
+    }
+    sayActivity(context);
+  }
+  teller.finish();
+  if (system.cycle < last) await go(context, { cycle: last });
+}
+
+/** After a jump, what lies behind is not told again. */
+function land(context: Context, fault?: MachineEvent<"fault">): void {
+  context.told = context.debug.journal.countAt(context.debug.system.cycle);
+  context.announcedFault = undefined;
+  context.showOutput();
+  context.screen.flush();
+  if (fault) announce(context, fault);
+  else sayWhere(context);
+}
+
+function previousFault(context: Context): void {
+  const { debug } = context;
+  if (debug.history.faults === 0) throw new InputError("there is no earlier fault");
+  land(context, debug.goToFault(debug.history.faults));
+}
+
+async function goTo(context: Context, kind = "", text?: string): Promise<void> {
+  const { debug } = context;
+  const { system, history } = debug;
+  const unit = kind && ["cycle", "instruction", "fault"].find((name) => name.startsWith(kind));
+  if (!unit || text === undefined)
+    throw new InputError("say goto cycle N, goto instruction N or goto fault N");
+  const number = context.count(text);
+  if (unit === "fault" && number === 0) throw new InputError("faults count from 1");
+  const limits = unit === "cycle" ? { cycle: number } : unit === "instruction" ? { instruction: number } : {};
+  const isAhead = (): boolean =>
+    number >
+    (unit === "cycle" ? system.cycle : unit === "fault" ? history.faults : system.machine.cpu.retired);
+  // The way forward may be endless, so it is taken in stretches that Ctrl-C can stop.
+  while (isAhead() && history.runBriefly(limits) === "pause" && !(await context.interrupt.check()));
+  if (isAhead()) land(context);
+  else if (unit === "fault") land(context, debug.goToFault(number));
+  else {
+    if (unit === "cycle") debug.goToCycle(number);
+    else debug.goToInstruction(number);
+    land(context);
+  }
+}
+
+export const MOVING: readonly DebugCommand[] = [
+  {
+    names: ["tick", "t"],
+    operands: "[N]",
+    help: "run N cycles, showing what each is spent on",
+    repeats: true,
+    run: (context, count) => tick(context, context.count(count)),
+  },
+  {
+    names: ["step", "s", "si", "stepi", "n", "next"],
+    operands: "[N]",
+    help: "run N instructions",
+    repeats: true,
+    run: (context, count) =>
+      go(
+        context,
+        count === "fault"
+          ? { fault: true }
+          : { instruction: context.debug.system.machine.cpu.retired + context.count(count) },
+      ),
+  },
+  {
+    names: ["continue", "c", "run"],
+    operands: "",
+    help: "run to a breakpoint, a watchpoint or the end",
+    repeats: true,
+    run: (context) => go(context, {}),
+  },
+  {
+    names: ["fault", "f", "nf", "next-fault"],
+    operands: "",
+    help: "run to the next page fault, and stop before the kernel mends it",
+    repeats: true,
+    run: (context) => go(context, { fault: true }),
+  },
+  {
+    names: ["back", "rs", "reverse-step"],
+    operands: "[N]",
+    help: "go back N instructions",
+    repeats: true,
+    run(context, count) {
+      if (count === "fault") return previousFault(context);
+      context.debug.stepBack(context.count(count));
+      return land(context);
+    },
+  },
+  {
+    names: ["untick", "ut"],
+    operands: "[N]",
+    help: "go back N cycles",
+    repeats: true,
+    run(context, count) {
+      context.debug.goToCycle(context.debug.system.cycle - context.count(count));
+      land(context);
+    },
+  },
+  {
+    names: ["previous-fault", "pf", "prev", "previous", "prev-fault"],
+    operands: "",
+    help: "go back to the last page fault",
+    repeats: true,
+    run: previousFault,
+  },
+  {
+    names: ["goto"],
+    operands: "cycle|instruction|fault N",
+    help: "go to that moment, earlier or later",
+    run: goTo,
+  },
+  { names: ["where"], operands: "", help: "say where the machine stands", run: sayWhere },
+];

@@ -1,0 +1,79 @@
+/** Breakpoints and watchpoints. */
+import { InputError } from "../../../base/input-error.js";
+import { hex } from "../../../base/numbers.js";
+import { pageOf } from "../../../base/page.js";
+import type { Breakpoint, Watchpoint } from "../../../system/debugger.js";
+import type { Context, DebugCommand } from "./context.js";
+
+/** A line, as "31" or "cow.s:31", or else an address. */
+export function codeAddress(context: Context, text: string | undefined): number {
+  if (text === undefined) return context.process.pc;
+  const [, file, line] = /^(?:(.+):)?(\d{1,6})$/.exec(text) ?? [];
+  if (line === undefined) return context.address(text);
+  const address = context.program.addressOfLine(Number(line), file);
+  if (address !== undefined) return address;
+  if (context.program.lines.size === 0)
+    throw new InputError("an ELF has no source lines; give a label or an address such as 0x00400000");
+  throw new InputError(`there is no instruction at or after line ${line}${file ? ` of ${file}` : ""}`);
+}
+
+function inWords(context: Context, point: Breakpoint | Watchpoint): string {
+  if (point.kind === "break")
+    return `breakpoint at ${context.program.locate(point.address).place}, ${hex(point.address)}`;
+  const what =
+    point.kind === "word"
+      ? `the word at ${hex(point.address - (point.address % 4))}`
+      : `the entry of page ${hex(pageOf(point.address), 5)}`;
+  return `watchpoint on ${what} in pid ${point.pid}`;
+}
+
+function add(context: Context, point: Breakpoint | Watchpoint): void {
+  context.say(`${context.debug.add(point)}: ${inWords(context, point)}`);
+}
+
+export const POINTS: readonly DebugCommand[] = [
+  {
+    names: ["break", "b"],
+    operands: "[LABEL|LINE|ADDRESS]",
+    help: "stop before that instruction",
+    run(context, place) {
+      const address = codeAddress(context, place);
+      if (address % 4 !== 0)
+        throw new InputError(`no instruction starts at ${hex(address)}, which is not a multiple of 4`);
+      add(context, { kind: "break", address, program: context.program.name });
+    },
+  },
+  {
+    names: ["watch"],
+    operands: "[pte] ADDRESS",
+    help: "stop when that word, or its page's entry, changes",
+    run(context, first, second) {
+      const isEntry = first === "pte";
+      add(context, {
+        kind: isEntry ? "entry" : "word",
+        address: context.address(isEntry ? second : first),
+        pid: context.pid,
+      });
+    },
+  },
+  {
+    names: ["delete", "d"],
+    operands: "[N]",
+    help: "remove that breakpoint or watchpoint, or all of them",
+    run(context, id) {
+      const { points } = context.debug;
+      if (id === undefined) points.clear();
+      else if (!points.delete(context.count(id)))
+        throw new InputError(`there is no number ${id}; \`points\` lists them`);
+    },
+  },
+  {
+    names: ["points", "breakpoints"],
+    operands: "",
+    help: "list the breakpoints and watchpoints",
+    run(context) {
+      const lines = [...context.debug.points].map(([id, point]) => `${id}: ${inWords(context, point)}`);
+      context.say(lines.join("\n") || "there are no breakpoints or watchpoints");
+    },
+  },
+];

@@ -1,0 +1,54 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { InputError } from "../../base/input-error.js";
+import { didYouMean } from "../../base/suggest.js";
+import { printable, quote } from "../../base/text.js";
+import { DEMOS, type Demo } from "../../system/demos.js";
+import { examples } from "../flags/flags.js";
+import { onFile, saveFile } from "../host/files.js";
+import { prepareFolder } from "../host/out-dir.js";
+import { print, STDOUT, styleFor, write } from "../host/terminal.js";
+
+export function define(command: Command): void {
+  command
+    .description("Lists the shipped programs, prints their source, or copies them out to be edited.")
+    .argument("[name...]", "the programs to print or copy")
+    .option("--copy <DIR>", "copy them, or all of them, into a folder")
+    .addHelpText("after", examples("programs", "programs cow", "programs --copy demos"))
+    .action((names: string[], { copy }: { copy?: string }) => {
+      const demos = names.map(findDemo);
+      if (copy !== undefined) copyOut(demos.length > 0 ? demos : [...DEMOS.values()], copy);
+      else if (demos.length > 0) write(STDOUT, demos.map(({ source }) => source).join("\n"));
+      else list();
+    });
+}
+
+function findDemo(name: string): Demo {
+  const demo = DEMOS.get(name.replace(/\.s$/, ""));
+  if (demo) return demo;
+  throw new InputError(`there is no shipped program ${quote(name)}${didYouMean(name, DEMOS.keys())}`);
+}
+
+function list(): void {
+  const width = Math.max(...[...DEMOS.keys()].map(({ length }) => length));
+  const { bold } = styleFor(STDOUT);
+  for (const { name, summary } of DEMOS.values()) print(`${bold(name.padEnd(width))}  ${summary}`);
+}
+
+/** A copy that the user has edited is never replaced. */
+function copyOut(demos: readonly Demo[], folder: string): void {
+  prepareFolder(folder);
+  const edited: string[] = [];
+  for (const { name, source } of demos) {
+    const path = join(folder, `${name}.s`);
+    if (existsSync(path) && onFile("read", path, () => readFileSync(path, "utf8")) !== source) {
+      edited.push(printable(path));
+    } else {
+      saveFile(path, source);
+      print(printable(path));
+    }
+  }
+  if (edited.length > 0)
+    throw new InputError(`refusing to overwrite what differs from the shipped program: ${edited.join(", ")}`);
+}

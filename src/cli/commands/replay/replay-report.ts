@@ -1,0 +1,184 @@
+import { InputError } from "../../../base/input-error.js";
+import { counted, grouped, percent } from "../../../base/numbers.js";
+import { printable } from "../../../base/text.js";
+import { columnInWords, drawGrid } from "../../../explain/replay-words.js";
+import type { Style } from "../../../explain/style.js";
+import type { PolicyChoice } from "../../../replacement/policy.js";
+import { type AccessCosts, effectiveAccessTime } from "../../../traces/access-time.js";
+import { buildGrid, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../../traces/grid.js";
+import { doubtsAbout, howItWasRead, whatWasRead } from "../../../traces/reading/description.js";
+import type { TraceReader } from "../../../traces/reading/reader.js";
+import type { ReplayOptions, ReplayResult } from "../../../traces/replayer.js";
+import { anomaliesIn } from "../../../traces/sweep.js";
+import type { WorkingSet } from "../../../traces/working-set.js";
+import { formatCsv, formatTable } from "../../host/tables.js";
+import { print, printError, STDOUT, styleFor, warn, write } from "../../host/terminal.js";
+
+export interface ReportFlags {
+  readonly grid?: boolean;
+  readonly explain?: boolean;
+  readonly json?: boolean;
+  readonly csv?: boolean;
+}
+
+interface Replayed {
+  readonly reader: TraceReader;
+  readonly results: readonly ReplayResult[];
+  readonly choices: readonly PolicyChoice[];
+  readonly options: ReplayOptions;
+  readonly costs: AccessCosts;
+  readonly workingSet: WorkingSet | undefined;
+}
+
+/** A grid is drawn unasked when it is this small. */
+const SMALL = { references: 100, frames: 16, results: 4 } as const;
+
+function rowsOf({ reader, results, costs }: Replayed) {
+  const anomalies = anomaliesIn(results);
+  return results.map((result) => {
+    const faultRate = result.faults / reader.references.count;
+    const effectiveNs = effectiveAccessTime("additive", costs, faultRate);
+    const [compulsory, capacity] = [
+      reader.references.pages.count,
+      result.faults - reader.references.pages.count,
+    ];
+    return {
+      ...result,
+      compulsory,
+      capacity,
+      faultRate,
+      effectiveNs,
+      slowdown: effectiveNs / costs.memory,
+      anomaly: anomalies.has(result),
+    };
+  });
+}
+
+export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {
+  const { reader, workingSet, costs } = replayed;
+  const rows = rowsOf(replayed);
+  tellHowItWasRead(reader, !flags.json && !flags.csv);
+  if (flags.json) {
+    const [{ count: references, writes, pages }, format] = [reader.references, reader.layout?.format];
+    const overTime = workingSet && {
+      window: workingSet.window,
+      mean: workingSet.mean,
+      peak: workingSet.peak,
+      step: workingSet.step,
+      sizes: workingSet.sizes,
+    };
+    print(
+      JSON.stringify(
+        { version: 1, format, references, writes, pages: pages.count, results: rows, workingSet: overTime },
+        null,
+        2,
+      ),
+    );
+    return;
+  }
+  if (flags.csv) {
+    write(STDOUT, formatCsv(rows));
+    return;
+  }
+  const style = styleFor(STDOUT);
+  const head = [
+    "policy",
+    "frames",
+    "faults",
+    "rate",
+    "compulsory",
+    "capacity",
+    "write-backs",
+    "access time",
+    "slowdown",
+    "",
+  ];
+  const table = rows.map((row) => [
+    ...[
+      row.policy,
+      row.frames,
+      row.faults,
+      percent(row.faults, reader.references.count),
+      row.compulsory,
+      row.capacity,
+      row.writeBacks,
+    ],
+    ...[
+      `${grouped(Math.round(row.effectiveNs))} ns`,
+      `${grouped(Number(row.slowdown.toFixed(1)))}×`,
+      row.anomaly ? "Bélády's anomaly" : "",
+    ],
+  ]);
+  const formula = style.dim(`access time = ${grouped(costs.memory)} ns + rate × ${grouped(costs.fault)} ns`);
+  const sections = [
+    whatWasRead(reader),
+    ...grids(replayed, flags, style),
+    `${formatTable(head, table, style)}\n${formula}`,
+  ];
+  print([...sections, ...(await charts(replayed, style))].join("\n\n"));
+}
+
+function tellHowItWasRead(reader: TraceReader, isText: boolean): void {
+  const { name, isTyped } = reader.options;
+  const [format = "", ...details] = howItWasRead(reader);
+  // The grid already shows what became of a typed list of pages.
+  const isPlain = isText && isTyped && details.length === 1 && reader.references.firstAddress === undefined;
+  if (!isPlain) printError([`${printable(name)}: ${format}`, ...details].join("\n  "));
+  for (const doubt of doubtsAbout(reader)) warn(doubt);
+}
+
+function grids(
+  { reader, results, choices, options }: Replayed,
+  { grid, explain }: ReportFlags,
+  style: Style,
+): string[] {
+  const frames = results.reduce((most, result) => Math.max(most, result.frames), 0);
+  const isSmall =
+    reader.references.count <= SMALL.references && frames <= SMALL.frames && results.length <= SMALL.results;
+  if (!isSmall && !grid && !explain) return [];
+  if (reader.references.count > MAX_GRID_REFERENCES || frames > MAX_GRID_FRAMES) {
+    throw new InputError(
+      `a grid can show at most ${grouped(MAX_GRID_REFERENCES)} references and ${MAX_GRID_FRAMES} frames`,
+    );
+  }
+  return results.flatMap((result) => {
+    const choice = choices.find(({ name }) => name === result.policy);
+    if (!choice) return [];
+    const columns = buildGrid(
+      reader.references.opening,
+      (id) => reader.nameOf(id),
+      choice,
+      result.frames,
+      options,
+    );
+    const title = style.bold(
+      `${printable(result.policy)}, ${counted(result.frames, "frame")}: ${counted(result.faults, "fault")}`,
+    );
+    const key = result.writeBacks > 0 ? [style.dim("* dirty, so written back")] : [];
+    const reasons = explain
+      ? columns.flatMap((column, index) =>
+          column.victim ? `${String(index + 1).padStart(4)}. ${columnInWords(column)}` : [],
+        )
+      : [];
+    return [
+      title,
+      ...drawGrid(columns, Number(process.stdout.columns) || 100, style),
+      ...key,
+      ...reasons,
+    ].join("\n");
+  });
+}
+
+async function charts({ results, choices, workingSet }: Replayed, style: Style): Promise<string[]> {
+  const hasCurves = results.length >= 3 * choices.length;
+  if (!hasCurves && !workingSet) return [];
+  const { drawChart, faultCurves } = await import("../../../explain/charts.js");
+  const drawn = hasCurves ? [drawChart(faultCurves(results), style)] : [];
+  if (workingSet) {
+    const { window, mean, peak, step, sizes } = workingSet;
+    const points = sizes.map((y, index) => ({ x: (index + 1) * step, y }));
+    const name = `W(t, ${grouped(window)}): ${mean.toFixed(1)} pages on average, ${grouped(peak)} at most`;
+    drawn.push(drawChart({ xLabel: "t", yLabel: "pages", series: [{ name, points }] }, style));
+  }
+  return drawn.map((lines) => lines.join("\n"));
+}

@@ -1,0 +1,93 @@
+import { grouped } from "../../../base/numbers.js";
+import { activityInWords } from "../../../explain/activity-words.js";
+import { Narrator } from "../../../explain/narrator.js";
+import type { Recorder } from "../../../explain/recorder.js";
+import { StoryFilter } from "../../../explain/watch.js";
+import type { MachineEvent } from "../../../kernel/records/events.js";
+import type { System } from "../../../system/system.js";
+import type { Screen } from "../../host/screen.js";
+import type { WatchFlag } from "./watch-flag.js";
+
+/** Deaths and warnings are told even while the rest is silent, up to this many of each. */
+const MAX_ALARMS = 20;
+
+/** Tells a run as it happens. */
+export class Narration implements Recorder {
+  private readonly narrator = new Narrator();
+  private readonly filter: StoryFilter;
+  private detachers: (() => void)[] = [];
+  /** When every cycle is told, the kernel's events wait here for their cycle to come. */
+  private readonly early: MachineEvent[] = [];
+  private readonly alarms = { signal: 0, warning: 0 };
+  private hasSkipped = false;
+
+  constructor(
+    private readonly system: System,
+    private readonly screen: Screen,
+    private readonly watch: WatchFlag,
+    isQuiet: boolean,
+  ) {
+    this.filter = new StoryFilter(watch);
+    const hearAlarm = (event: MachineEvent): void => {
+      const isWanted = !isQuiet || event.type === "warning" || event.pid === 1;
+      if (this.detachers.length > 0 || !isWanted || this.isOneAlarmTooMany(event)) return;
+      this.narrator.reset();
+      this.tell(event);
+    };
+    system.kernel.log.listeners.subscribe(hearAlarm, ["signal", "warning"]);
+  }
+
+  start(): void {
+    const { kernel, instruments } = this.system;
+    const hear = (event: MachineEvent): void => this.hear(event);
+    this.detachers.push(kernel.log.listeners.subscribe(hear));
+    if (this.watch.walks) this.detachers.push(kernel.log.listeners.subscribe(hear, ["walk"]));
+    if (this.watch.cycles)
+      this.detachers.push(instruments.attach({ everyStep: true, onActivity: () => this.tellActivity() }));
+  }
+
+  stop(): void {
+    for (const detach of this.detachers.splice(0)) detach();
+    for (const event of this.early.splice(0)) this.tell(event);
+  }
+
+  private hear(event: MachineEvent): void {
+    if (this.isOneAlarmTooMany(event)) return;
+    if (!this.filter.passes(event)) this.skip(event);
+    else if (this.watch.cycles) this.early.push(event);
+    else this.tell(event);
+  }
+
+  private isOneAlarmTooMany({ type, pid }: MachineEvent): boolean {
+    if ((type !== "signal" && type !== "warning") || (type === "signal" && pid === 1)) return false;
+    if (this.watch.budget === Infinity || ++this.alarms[type] <= MAX_ALARMS) return false;
+    if (this.alarms[type] === MAX_ALARMS + 1)
+      this.screen.say(this.screen.style.dim(`… later ${type}s are left out; --watch faults tells them all`));
+    return true;
+  }
+
+  private skip({ type }: MachineEvent): void {
+    if (type !== "fault" || this.hasSkipped || !this.filter.exhausted) return;
+    this.hasSkipped = true;
+    if (this.watch.budget > 0)
+      this.screen.say(
+        this.screen.style.dim("… later faults are only counted; --watch faults tells them all"),
+      );
+    if (this.watch.cycles || this.watch.walks || this.watch.kernel) return;
+    // Unheard events are never built, so the rest of the run goes at full speed.
+    this.stop();
+  }
+
+  private tell(event: MachineEvent): void {
+    for (const line of this.narrator.tell(event)) this.screen.tell(line);
+  }
+
+  private tellActivity(): void {
+    const { cycle, machine, kernel } = this.system;
+    while (this.early[0] && this.early[0].cycle <= cycle) this.tell(this.early.shift() as MachineEvent);
+    if (!this.filter.concerns(kernel.scheduler.pid, machine.signals.virtual)) return;
+    const { name, cycles } = machine.activity;
+    const when = `${grouped(cycle).padStart(11)} +${grouped(cycles).padEnd(6)}`;
+    this.screen.say(`${this.screen.style.dim(when)} ${name.padEnd(11)} ${activityInWords(this.system)}`);
+  }
+}

@@ -1,0 +1,152 @@
+import { isatty } from "node:tty";
+import type { Command } from "commander";
+import { counted } from "../../../base/numbers.js";
+import type { Recorder } from "../../../explain/recorder.js";
+import { formatSummary } from "../../../explain/summary.js";
+import { changedFiles } from "../../../system/guest-files.js";
+import { statisticsOf } from "../../../system/statistics.js";
+import { System } from "../../../system/system.js";
+import { collect, examples, warnOfIdleFlags } from "../../flags/flags.js";
+import { INTERRUPTED, Interrupt } from "../../host/interrupt.js";
+import { prepareFolder, saveGuestFiles } from "../../host/out-dir.js";
+import { Screen } from "../../host/screen.js";
+import { STDERR } from "../../host/terminal.js";
+import {
+  defineSettingFlags,
+  defineWorkloadFlags,
+  loadWorkload,
+  type MachineFlags,
+  setupFor,
+  warnOfIdleSettings,
+} from "../../machine/machine-flags.js";
+import { Narration } from "./narration.js";
+import { type OutputFlags, RunOutputs } from "./run-outputs.js";
+import { parseWatch, parseWindow } from "./watch-flag.js";
+
+interface RunFlags extends MachineFlags, OutputFlags {
+  readonly quiet?: boolean;
+  readonly watch?: string[];
+  readonly window?: string;
+  readonly outDir?: string;
+}
+
+const LIMIT_REACHED = 124;
+
+export function define(command: Command): void {
+  defineWorkloadFlags(command)
+    .description(
+      "Runs a program and narrates its page faults. The program has stdin and stdout; narration goes to stderr.",
+    )
+    .option("--out-dir <DIR>", "save the files that the run created or changed")
+    .option("-q, --quiet", "no narration and no summary; only warnings, and a line if the program is killed")
+    .option(
+      "--watch <LIST>",
+      "narrate: faults (all of them), walks, kernel, cycles or none; only: pid=N, address=A[-B]",
+      collect,
+    )
+    .option("--window <FROM-TO>", "the cycles that narration, --vcd and --perfetto cover")
+    .option("--stats <FILE>", "write the statistics as JSON")
+    .option("--events <FILE>", "write every event as JSON Lines")
+    .option("--trace-out <FILE>", "write every reference, for `replay`")
+    .option("--vcd <FILE>", "write the MMU's signals as a waveform")
+    .option("--perfetto <FILE>", "write a timeline of the processes, kernel and disk")
+    .addHelpText(
+      "after",
+      examples(
+        "run cow",
+        "run swap --policy lru --watch faults",
+        "run mine.s --frames 8 --stats stats.json -- one two",
+      ),
+    )
+    .action(run);
+  defineSettingFlags(command);
+}
+
+async function run(words: string[], flags: RunFlags, command: Command): Promise<void> {
+  const workload = loadWorkload(words, flags);
+  const system = new System(await setupFor(workload, flags));
+  const watch = parseWatch(flags.watch, workload.programs[0]?.program);
+  const window = parseWindow(flags.window);
+  const outputs = new RunOutputs(system, flags, window.last, workload.inputs);
+  if (flags.outDir !== undefined) prepareFolder(flags.outDir);
+  warnOfIdleSettings(flags, [system.setup]);
+  warnOfIdleFlags(command, {
+    watch: flags.quiet === true && "with --quiet",
+    window:
+      flags.quiet === true &&
+      outputs.recorders.length === 0 &&
+      "with --quiet, unless there is a --vcd or a --perfetto",
+  });
+
+  const screen = new Screen(STDERR);
+  system.terminal.onOutput = (bytes, stream) => screen.guest(bytes, stream);
+  const narration = new Narration(system, screen, watch, flags.quiet === true);
+  const recorders = flags.quiet ? outputs.recorders : [...outputs.recorders, narration];
+  const ended = await new Driver(system, screen).runRecording(recorders, window);
+
+  const statistics = statisticsOf(system);
+  const exitStatus =
+    ended === "finished" ? (statistics.exitStatus ?? 0) : ended === "limit" ? LIMIT_REACHED : INTERRUPTED;
+  screen.flush();
+  if (!flags.quiet) {
+    if (ended === "limit")
+      screen.say(`stopped by --max-instructions after ${counted(statistics.instructions, "instruction")}`);
+    if (ended === "interrupted")
+      screen.say(
+        `\ninterrupted${flags.outDir === undefined ? "" : "; the program's files are unfinished, and are not saved"}`,
+      );
+    screen.say(`\n${formatSummary(statistics, system.settings, screen.style)}`);
+  }
+  outputs.finish({ ...statistics, exitStatus, ended });
+  if (flags.outDir !== undefined && ended !== "interrupted")
+    saveGuestFiles(flags.outDir, changedFiles(system), workload.inputs);
+  process.exit(exitStatus);
+}
+
+type Ending = "finished" | "limit" | "interrupted";
+
+/** Keeps the machine going, feeds it stdin when it asks, and watches for Ctrl-C. */
+class Driver {
+  private readonly interrupt = new Interrupt();
+  private stdin: AsyncIterator<Uint8Array> | undefined;
+
+  constructor(
+    private readonly system: System,
+    private readonly screen: Screen,
+  ) {
+    system.terminal.interactive = isatty(0);
+  }
+
+  async runRecording(
+    recorders: readonly Recorder[],
+    window: { first: number; last: number },
+  ): Promise<Ending> {
+    let ending = window.first > 0 ? await this.runTo(window.first) : undefined;
+    for (const recorder of recorders) recorder.start();
+    ending ??= await this.runTo(window.last);
+    for (const recorder of recorders) recorder.stop();
+    return ending ?? (await this.runTo(Infinity)) ?? "finished";
+  }
+
+  /** Gives undefined if it gets to that cycle. */
+  private async runTo(cycle: number): Promise<Ending | undefined> {
+    const { system } = this;
+    for (;;) {
+      const outcome = system.runBriefly({ cycle, instruction: system.setup.lastInstruction ?? Infinity });
+      if (outcome === "finished") return outcome;
+      if (outcome === "limit") return system.cycle >= cycle ? undefined : outcome;
+      this.screen.flush();
+      if (outcome === "input") await this.readInput();
+      if (await this.interrupt.check()) return "interrupted";
+    }
+  }
+
+  private async readInput(): Promise<void> {
+    const { terminal } = this.system;
+    this.stdin ??= process.stdin[Symbol.asyncIterator]();
+    const chunk = await this.interrupt.race(this.stdin.next());
+    if (chunk?.done) terminal.inputEnded = true;
+    else if (chunk) terminal.type(chunk.value);
+    if (terminal.interactive) this.screen.noteNewline();
+  }
+}

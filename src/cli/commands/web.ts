@@ -1,0 +1,68 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { createServer, type Server } from "node:http";
+import { extname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Command } from "commander";
+import { InputError } from "../../base/input-error.js";
+import { examples, integerFlag } from "../flags/flags.js";
+import { onFile } from "../host/files.js";
+import { errorCode, print } from "../host/terminal.js";
+
+const HOST = "127.0.0.1";
+const USUAL_PORT = 8386;
+
+// This module is bundled into a chunk, one folder below the page's.
+const PAGE_FOLDER = fileURLToPath(new URL(/* @vite-ignore */ "../web", import.meta.url));
+
+const TYPES: Readonly<Record<string, string>> = {
+  ".html": "text/html",
+  ".js": "text/javascript",
+  ".css": "text/css",
+};
+
+export function define(command: Command): void {
+  command
+    .description(
+      `Serves the machine as a web page, on ${HOST} only. The page is static: any web server can host a copy of its folder.`,
+    )
+    .option("--port <N>", `0 is any free port (default: ${USUAL_PORT}, or any if that is taken)`)
+    .addHelpText("after", examples("web --port 8080"))
+    .action(({ port }: { port?: string }) =>
+      serve(port === undefined ? undefined : integerFlag("--port", port, 0, 65_535)),
+    );
+}
+
+async function serve(port: number | undefined): Promise<void> {
+  // Only these names are ever answered, so no request can reach another file.
+  const names = onFile("read", PAGE_FOLDER, () => readdirSync(PAGE_FOLDER));
+  const files = new Map(names.map((name) => [`/${name}`, readFileSync(join(PAGE_FOLDER, name))]));
+  const server = createServer((request, response) => {
+    const path = (request.url ?? "").replace(/\?.*/, "").replace(/^\/$/, "/index.html");
+    const body = files.get(path);
+    const type = (body && TYPES[extname(path)]) ?? "text/plain";
+    response.writeHead(body ? 200 : 404, {
+      "Content-Type": `${type}; charset=utf-8`,
+      "X-Content-Type-Options": "nosniff",
+      "Cache-Control": "no-cache",
+    });
+    response.end(body ?? "Not found\n");
+  });
+
+  let refusal = await listen(server, port ?? USUAL_PORT);
+  if (refusal && port === undefined) refusal = await listen(server, 0);
+  if (refusal)
+    throw new InputError(
+      `cannot serve on port ${port ?? 0}: ${refusal === "EADDRINUSE" ? "it is in use" : refusal}; try another --port`,
+    );
+  const address = server.address();
+  print(`pagewalk is at http://${HOST}:${typeof address === "object" ? address?.port : port}/`);
+  print(`Its files are in ${PAGE_FOLDER}. Press Ctrl-C to stop.`);
+}
+
+/** Gives the error's code if it cannot. */
+function listen(server: Server, port: number): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    server.once("error", (error) => resolve(errorCode(error) ?? error.message));
+    server.listen(port, HOST, () => resolve(undefined));
+  });
+}

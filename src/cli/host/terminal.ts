@@ -1,0 +1,51 @@
+import { writeSync } from "node:fs";
+import { isatty } from "node:tty";
+import picocolors from "picocolors";
+import type { Style } from "../../explain/style.js";
+
+export const STDOUT = 1;
+export const STDERR = 2;
+
+/** The reader has gone, as after `| head`. */
+export class ClosedPipe extends Error {}
+
+export function styleFor(descriptor: number): Style {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const wanted = FORCE_COLOR ? FORCE_COLOR !== "0" : isatty(descriptor) && TERM !== "dumb";
+  return picocolors.createColors(wanted && !NO_COLOR);
+}
+
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}
+
+/** Writes at once, so that stdout and stderr stay in order and a slow reader slows us down. */
+export function write(descriptor: number, data: string | Uint8Array): void {
+  const bytes = typeof data === "string" ? Buffer.from(data) : data;
+  // A Windows console shows UTF-8 properly only through Node's own streams, which are synchronous there.
+  if (process.platform === "win32" && isatty(descriptor)) {
+    (descriptor === STDOUT ? process.stdout : process.stderr).write(bytes);
+    return;
+  }
+  for (let done = 0; done < bytes.length; ) {
+    try {
+      done += writeSync(descriptor, bytes, done);
+    } catch (error) {
+      if (errorCode(error) === "EPIPE") throw new ClosedPipe();
+      if (errorCode(error) !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+export function print(text: string): void {
+  write(STDOUT, `${text}\n`);
+}
+
+export function printError(text: string): void {
+  write(STDERR, `${text}\n`);
+}
+
+export function warn(text: string): void {
+  printError(`${styleFor(STDERR).yellow("warning:")} ${text}`);
+}

@@ -1,0 +1,164 @@
+/** The flags that `run`, `debug` and `compare` share, and the setup that they describe. */
+import { existsSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { type Command, Option } from "commander";
+import { InputError } from "../../base/input-error.js";
+import { didYouMean } from "../../base/suggest.js";
+import { quote } from "../../base/text.js";
+import { DEMOS } from "../../system/demos.js";
+import { idleSettings } from "../../system/idle-settings.js";
+import { type LoadedProgram, loadProgram, shippedProgram } from "../../system/program.js";
+import {
+  flagOf,
+  resolveSettings,
+  SETTING_KEYS,
+  SETTINGS,
+  type Setting,
+  type SettingValues,
+} from "../../system/settings.js";
+import type { Setup } from "../../system/system.js";
+import { collect, integerFlag } from "../flags/flags.js";
+import { isPolicyFile, loadPolicy } from "../flags/policy-flag.js";
+import { readWhole } from "../host/files.js";
+import { warn } from "../host/terminal.js";
+import { defineLinkFlag, readLinkedFiles, readProgramFile } from "./program-file.js";
+
+export interface MachineFlags extends SettingValues {
+  readonly file?: readonly string[];
+  readonly link?: readonly string[];
+  readonly maxInstructions?: string;
+}
+
+/** What to run, before any setting is applied. */
+export interface Workload {
+  readonly programs: Setup["programs"];
+  readonly files: ReadonlyMap<string, Uint8Array>;
+  readonly lastInstruction: number;
+  /** Every host file that it was read from. None may be overwritten. */
+  readonly inputs: readonly string[];
+}
+
+export function helpOf({ help, choices, usual, placeholder }: Setting): string {
+  return `${help}${choices ? `: ${choices.join(", ")}` : ""}${placeholder ? ` (default: ${usual})` : ""}`;
+}
+
+export function defineWorkloadFlags(command: Command): Command {
+  return defineLinkFlag(command)
+    .usage("[options] <program...> [-- args]")
+    .argument("<program...>", "a .s file, an ELF or a shipped program's name; several run side by side")
+    .option("--file <HOST[:NAME]>", "copy a host file into the machine; may be repeated", collect)
+    .option("--max-instructions <N>", "stop after this many instructions");
+}
+
+export function defineSettingFlags(command: Command): void {
+  for (const key of SETTING_KEYS) {
+    const setting: Setting = SETTINGS[key];
+    const help = helpOf(setting) + (key === "policy" ? ", or your own ./file.mjs" : "");
+    const option = new Option(
+      `${flagOf(key)}${setting.placeholder ? ` <${setting.placeholder}>` : ""}`,
+      help,
+    );
+    if (key === "timing") option.argParser((text, earlier) => (earlier ? `${earlier},${text}` : text));
+    command.addOption(option.helpGroup(`${setting.group}:`));
+    // To overrule a program's header.
+    if (!setting.placeholder) command.addOption(new Option(flagOf(key).replace("--", "--no-")).hideHelp());
+  }
+}
+
+/** `words` are the operands: the programs, and then whatever came after `--`. */
+export function loadWorkload(words: readonly string[], flags: MachineFlags): Workload {
+  const paths = words.slice(0, words.length - guestArgumentCount());
+  if (paths.length === 0) throw new InputError("name a program before the --");
+  const args = words.slice(paths.length);
+  const inputs: string[] = [];
+  const loaded = new Map<string, LoadedProgram>();
+  const programs = paths.map((path, index) => {
+    const program = loaded.get(path) ?? findProgram(path, flags.link, inputs, index > 0);
+    loaded.set(path, program);
+    return { program, args };
+  });
+
+  const files = new Map<string, Uint8Array>();
+  for (const text of flags.file ?? []) {
+    const [host, name] = splitFileFlag(text);
+    if (files.has(name))
+      throw new InputError(`--file gives two files the name ${quote(name)}; rename one with HOST:NAME`);
+    files.set(name, readWhole(host, MAX_FILE_BYTES));
+    inputs.push(host);
+  }
+  const limit = flags.maxInstructions;
+  const lastInstruction =
+    limit === undefined ? Infinity : integerFlag("--max-instructions", limit, 0, Number.MAX_SAFE_INTEGER);
+  return { programs, files, lastInstruction, inputs };
+}
+
+const MAX_FILE_BYTES = 2 ** 30;
+
+/** Commander does not say which operands came after `--`. */
+function guestArgumentCount(): number {
+  const separator = process.argv.indexOf("--");
+  return separator < 0 ? 0 : process.argv.length - separator - 1;
+}
+
+export function findProgram(
+  path: string,
+  links: readonly string[] = [],
+  inputs: string[] = [],
+  mayBeArgument = false,
+): LoadedProgram {
+  const isFile = existsSync(path) && !statSync(path).isDirectory();
+  const linked = readLinkedFiles(path, links, inputs);
+  const demo = isFile ? undefined : DEMOS.get(path);
+  if (demo && linked.length > 0) return loadProgram(`${path}.s`, demo.source, { name: path, linked });
+  const shipped = demo && shippedProgram(path);
+  if (shipped) return shipped;
+  if (!existsSync(path) && !/[/\\]/.test(path)) {
+    const stem = path.replace(/\.s$/, "");
+    const hint = DEMOS.has(stem) ? `; did you mean '${stem}'?` : didYouMean(stem, DEMOS.keys());
+    const advice = mayBeArgument
+      ? "; a program's own arguments go after --"
+      : "; `pagewalk programs` lists the shipped ones";
+    throw new InputError(`there is no such file or shipped program as ${quote(path)}${hint || advice}`);
+  }
+  const { content, include } = readProgramFile(path, inputs);
+  return loadProgram(path, content, { include, linked });
+}
+
+/** A colon may also be part of the host's path, as after a drive letter. */
+function splitFileFlag(text: string): [host: string, name: string] {
+  const colon = text.lastIndexOf(":");
+  const isDrive = colon === 1 && process.platform === "win32";
+  if (colon < 1 || isDrive || existsSync(text)) return [text, basename(text)];
+  return [text.slice(0, colon), text.slice(colon + 1) || basename(text.slice(0, colon))];
+}
+
+/** The first program's header gives defaults, and flags win over it. */
+export async function setupFor(workload: Workload, flags: SettingValues): Promise<Setup> {
+  const given = Object.fromEntries(SETTING_KEYS.map((key) => [key, flags[key]]));
+  const policy =
+    typeof flags.policy === "string" && isPolicyFile(flags.policy)
+      ? await loadPolicy(flags.policy)
+      : flags.policy;
+  const settings = resolveSettings(workload.programs[0]?.program.settings ?? {}, { ...given, policy });
+  const { programs, files, lastInstruction } = workload;
+  return { programs, files, lastInstruction, settings };
+}
+
+/** Warns of each setting that was given, and has no effect in any of these runs. */
+export function warnOfIdleSettings(flags: SettingValues, setups: readonly Setup[]): void {
+  for (const warning of idleSettings(
+    flags,
+    setups.map(({ settings }) => settings),
+  ))
+    warn(warning);
+  const [first, ...others] = new Set(setups[0]?.programs.map(({ program }) => program));
+  for (const { name, settings } of others) {
+    const lost = SETTING_KEYS.filter(
+      (key) => settings[key] && flags[key] === undefined && settings[key] !== first?.settings[key],
+    );
+    if (lost.length > 0)
+      warn(
+        `${lost.map(flagOf).join(" and ")} in the header of ${name} has no effect: only the first program's header counts`,
+      );
+  }
+}

@@ -1,0 +1,53 @@
+import type { MemoryParts } from "../memory/memory.js";
+import type { Process } from "../process/process.js";
+import type { ProcessTable } from "../process/process-table.js";
+import type { Scheduler } from "../process/scheduler.js";
+import { SIGNALS, type Signal } from "../records/abi.js";
+import type { EventLog } from "../records/events.js";
+import type { PageFaults } from "../traps/page-faults.js";
+import type { Descriptors } from "./descriptors.js";
+
+export class Exit {
+  constructor(
+    private readonly memory: MemoryParts<"spaces" | "frames" | "pins" | "ranges" | "replacement" | "cache">,
+    private readonly processes: ProcessTable,
+    private readonly scheduler: Scheduler,
+    private readonly descriptors: Descriptors,
+    private readonly faults: PageFaults,
+    private readonly log: EventLog,
+  ) {}
+
+  kill(process: Process, signal: Signal, reason: string): void {
+    this.log.note("signal", process.pid, () => ({ signal, reason, ...this.scheduler.locate(process) }));
+    process.record.signal = signal;
+    this.withStatus(process, 128 + SIGNALS[signal]);
+  }
+
+  /** Gives back all that the process has. Only its status stays, until its parent waits for it. */
+  withStatus(process: Process, status: number): undefined {
+    const { scheduler, processes } = this;
+    const { spaces, frames, pins, ranges, replacement, cache } = this.memory;
+    frames.release(process);
+    pins.noteProgress(process);
+    scheduler.unlock(process);
+    ranges.destroy(spaces.of(process));
+    spaces.delete(process.pid);
+    frames.disown(process);
+    for (const kept of [replacement.justLoaded, this.faults.pending, this.descriptors]) kept.delete(process);
+    scheduler.remove(process);
+    process.call = undefined;
+    process.state = "exited";
+    process.record.exitStatus = status;
+    processes.alive--;
+    this.log.note("exit", process.pid, () => ({ status }));
+
+    for (const child of process.children) {
+      child.parent = undefined;
+      if (child.state === "exited") processes.reap(child);
+    }
+    process.children.clear();
+    if (process.parent) scheduler.wakeAll(process.parent.children);
+    else processes.reap(process);
+    if (processes.alive === 0) cache.flush();
+  }
+}

@@ -1,0 +1,44 @@
+/** Where a region's pages come from, when they are not simply zeros. */
+import { pagesFor } from "../../base/page.js";
+import type { Program } from "../records/options.js";
+
+/** Numbered pages that are found by number, and not through any one process's entries. */
+abstract class NumberedPages {
+  /** Its part of the page cache: the frame of each page that is in memory. */
+  readonly frames = new Map<number, number>();
+  /** Where each page is on the disk. A page with no block is all zeros. */
+  readonly blocks = new Map<number, number>();
+  /** The pids of the processes that map any of it. */
+  readonly mappedBy = new Set<number>();
+}
+
+/** MAP_SHARED | MAP_ANONYMOUS: like a file with no name, whose blocks are swap slots. */
+export class SharedMemory extends NumberedPages {
+  readonly kind = "shared";
+}
+
+export class File extends NumberedPages {
+  readonly kind = "file";
+  size = 0;
+  /** Whether the run has created or altered it. */
+  changed = false;
+  /** The pages that have been evicted at some time, so that a fault on one counts as a refault. */
+  readonly evicted = new Set<number>();
+  /**
+   * Present while the file is known to be a program. A page that cannot be mapped straight from the
+   * file, such as one that ends in zeros, is in `partialPages`, under its virtual page number.
+   */
+  image: { readonly program: Program; readonly partialPages: File } | undefined;
+  /** For `partialPages`: which page of the executable each one comes from. */
+  origins: ReadonlyMap<number, number> | undefined;
+
+  constructor(readonly name: string) {
+    super();
+  }
+
+  get pages(): number {
+    return pagesFor(this.size);
+  }
+}
+
+export type PageSource = File | SharedMemory;

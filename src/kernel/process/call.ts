@@ -1,0 +1,30 @@
+/**
+ * A system call in progress. The kernel has no stack for each process, so after each sleep the call
+ * runs again from the top, and this record is all that it remembers.
+ */
+export class Call {
+  /** How many bytes or pages it has dealt with. */
+  done = 0;
+  /** Whether `done` is its result, if it fails part of the way. */
+  countsBytes = false;
+  /** The results of `once` since `done` last changed, in order. */
+  readonly steps: unknown[] = [];
+  nextStep = 0;
+
+  constructor(
+    readonly number: number,
+    readonly args: readonly [number, number, number, number, number, number],
+  ) {}
+
+  /** Does `action` unless an earlier attempt did, and gives its result either way. Steps do not nest. */
+  once<T>(action: () => T): T {
+    if (this.nextStep === this.steps.length) this.steps.push(action());
+    return this.steps[this.nextStep++] as T;
+  }
+
+  /** Adds to `done`, and forgets all but the first `keep` steps. */
+  advance(amount: number, keep: number): void {
+    this.done += amount;
+    this.steps.length = this.nextStep = keep;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Program } from "../records/options.js";
+import { Process, type ProcessRecord } from "./process.js";
+
+/** A program that forks without end would otherwise fill the host's memory with records. */
+const MAX_RECORDS = 10_000;
+
+export class ProcessTable {
+  /** The first processes ever started, for the statistics. */
+  readonly records: ProcessRecord[] = [];
+  started = 0;
+  /** How many have not exited. */
+  alive = 0;
+  /** It includes those that have exited and not been waited for. */
+  private readonly byPid = new Map<number, Process>();
+
+  constructor(private readonly limit: number) {}
+
+  get isFull(): boolean {
+    return this.byPid.size >= this.limit;
+  }
+
+  get(pid: number): Process | undefined {
+    return this.byPid.get(pid);
+  }
+
+  all(): Process[] {
+    return [...this.byPid.values()];
+  }
+
+  living(): Process[] {
+    return this.all().filter(({ state }) => state !== "exited");
+  }
+
+  create(parent: Process | undefined, program: Program): Process {
+    const process = new Process(++this.started, parent, program);
+    this.alive++;
+    this.byPid.set(process.pid, process);
+    process.parent?.children.add(process);
+    if (this.records.length < MAX_RECORDS) this.records.push(process.record);
+    return process;
+  }
+
+  /** Forgets a process that has exited. */
+  reap(process: Process): void {
+    process.parent?.children.delete(process);
+    this.byPid.delete(process.pid);
+  }
+}

@@ -1,0 +1,49 @@
+import type { Signal } from "../records/abi.js";
+import { noFaults } from "../records/counters.js";
+import type { SleepReason } from "../records/events.js";
+import type { Program } from "../records/options.js";
+import type { Call } from "./call.js";
+
+export type ProcessState = "running" | "ready" | "sleeping" | "suspended" | "exited";
+
+/** What is kept of a process for the statistics, after the rest of it is gone. */
+export class ProcessRecord {
+  instructions = 0;
+  readonly faults = noFaults();
+  /** As a shell reports it: 128 + the signal's number if it was killed. */
+  exitStatus: number | null = null;
+  signal: Signal | null = null;
+
+  constructor(
+    readonly pid: number,
+    readonly parent: number | null,
+    public program: string,
+  ) {}
+}
+
+/** What the scheduler needs. A process's memory and descriptors are kept by the parts that manage those. */
+export class Process {
+  readonly record: ProcessRecord;
+  state: ProcessState = "ready";
+  sleepReason: SleepReason = "read";
+  readonly children = new Set<Process>();
+  nice = 0;
+
+  // Its registers, while it is off the CPU.
+  readonly registers = new Int32Array(32);
+  pc = 0;
+
+  call: Call | undefined;
+  /** Its fault has been handled, and the instruction has not run again yet. */
+  isRestarting = false;
+  /** A disk request that must complete before it goes back to user mode. */
+  awaitedRequest = 0;
+
+  constructor(
+    readonly pid: number,
+    public parent: Process | undefined,
+    public program: Program,
+  ) {
+    this.record = new ProcessRecord(pid, parent?.pid ?? null, program.name);
+  }
+}

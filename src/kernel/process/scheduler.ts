@@ -1,0 +1,164 @@
+import type { Machine } from "../../hardware/machine.js";
+import type { EventLog, SleepReason } from "../records/events.js";
+import type { CodeLocation } from "../records/options.js";
+import type { Process } from "./process.js";
+
+/**
+ * Thrown to give up the CPU. The kernel has no stack for each process, so `sleep` never returns.
+ * When the process next runs, its fault handler or system call starts again from the top.
+ */
+export const SWITCH_AWAY = Symbol("switch away");
+
+/** What a process sleeps on: a disk request's number, or any object. */
+type Channel = number | object;
+
+/** Round robin. */
+export class Scheduler {
+  current: Process | undefined;
+  readonly ready = new Set<Process>();
+  private readonly sleepers = new Map<Channel, Set<Process>>();
+  private readonly channels = new Map<Process, Channel>();
+  private readonly lockHolders = new Map<object, Process>();
+  private lastPid = 0;
+  /** The CPU's count of instructions when they were last added to a process's record. */
+  private credited = 0;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly log: EventLog,
+    /** Loads the process's page tables, and says whether that flushed the TLB. */
+    private readonly switchMemory: (process: Process) => boolean,
+  ) {}
+
+  /** The running process's, or 0. */
+  get pid(): number {
+    return this.current?.pid ?? 0;
+  }
+
+  /** Where its registers and PC are now. */
+  contextOf(process: Process): { readonly registers: Int32Array; pc: number } {
+    return process === this.current ? this.machine.cpu : process;
+  }
+
+  /** The instruction that the process is at. During a system call, that is the `ecall` before its PC. */
+  locate(process: Process): CodeLocation & { pc: number } {
+    const { cpu } = this.machine;
+    const pc = (this.contextOf(process).pc - (process.call ? 4 : 0)) >>> 0;
+    const isFetched = process === this.current && !process.isRestarting && cpu.fetchedFrom === pc;
+    return { pc, ...process.program.locate(pc, isFetched ? cpu.word : undefined) };
+  }
+
+  warn(process: Process, message: string): void {
+    this.log.note("warning", process.pid, () => ({ message: `${this.locate(process).place}: ${message}` }));
+  }
+
+  instructionsOf(process: Process): number {
+    const uncredited = process === this.current ? this.machine.cpu.retired - this.credited : 0;
+    return process.record.instructions + uncredited;
+  }
+
+  /** Brings the running process's count of instructions up to date, and says whether it has risen. */
+  creditInstructions(process: Process): boolean {
+    const retired = this.machine.cpu.retired - this.credited;
+    process.record.instructions += retired;
+    this.credited += retired;
+    return retired > 0;
+  }
+
+  makeReady(process: Process): void {
+    this.remove(process);
+    process.state = "ready";
+    this.ready.add(process);
+  }
+
+  sleep(process: Process, channel: Channel, reason: SleepReason): never {
+    this.putToSleep(process, channel, reason);
+    throw SWITCH_AWAY;
+  }
+
+  putToSleep(process: Process, channel: Channel, reason: SleepReason): void {
+    this.remove(process);
+    process.state = "sleeping";
+    process.sleepReason = reason;
+    this.channels.set(process, channel);
+    this.sleepers.set(channel, (this.sleepers.get(channel) ?? new Set()).add(process));
+    this.log.note("sleep", process.pid, () => ({ reason }));
+  }
+
+  awaitDisk(process: Process, request: number, reason: "read" | "write"): void {
+    if (!this.machine.disk.isDone(request)) this.sleep(process, request, reason);
+  }
+
+  wakeAll(channel: Channel): void {
+    for (const process of this.sleepers.get(channel) ?? []) this.wake(process);
+  }
+
+  wake(process: Process): void {
+    this.makeReady(process);
+    this.log.note("wake", process.pid, () => ({ reason: process.sleepReason }));
+  }
+
+  /** Held until the system call ends, however often it sleeps. A call takes only one, so none can deadlock. */
+  lock(process: Process, thing: object): void {
+    if ((this.lockHolders.get(thing) ?? process) !== process) this.sleep(process, thing, "lock");
+    this.lockHolders.set(thing, process);
+  }
+
+  unlock(process: Process): void {
+    for (const [thing, holder] of this.lockHolders)
+      if (holder === process && this.lockHolders.delete(thing)) this.wakeAll(thing);
+  }
+
+  firstSleeper(channel: Channel): Process | undefined {
+    return this.sleepers.get(channel)?.values().next().value;
+  }
+
+  /** Takes the process off the CPU, and out of every queue. */
+  remove(process: Process): void {
+    if (process === this.current) {
+      const { cpu } = this.machine;
+      process.registers.set(cpu.registers.subarray(0, 32));
+      process.pc = cpu.pc;
+      this.current = undefined;
+    }
+    this.ready.delete(process);
+    const channel = this.channels.get(process);
+    if (channel === undefined) return;
+    this.channels.delete(process);
+    const sleepers = this.sleepers.get(channel);
+    if (sleepers?.delete(process) && sleepers.size === 0) this.sleepers.delete(channel);
+  }
+
+  /** Puts the running process at the end of the ready queue, if another is waiting. */
+  rotate(): void {
+    if (!this.current || this.ready.size === 0) return;
+    this.log.note("schedule", this.current.pid, () => ({ running: false }));
+    this.makeReady(this.current);
+  }
+
+  /** Gives the CPU to the process that has waited longest. */
+  dispatch(): Process | undefined {
+    const process = this.ready.values().next().value;
+    if (!process) return undefined;
+    const { machine } = this;
+    this.ready.delete(process);
+    this.current = process;
+    process.state = "running";
+    machine.cpu.registers.set(process.registers);
+    machine.cpu.pc = process.pc;
+    machine.noTimerUntilAfter = machine.cpu.retired;
+    if (process.pid !== this.lastPid) this.switchTo(process);
+    this.log.note("schedule", process.pid, () => ({ running: true }));
+    return process;
+  }
+
+  private switchTo(process: Process): void {
+    const from = this.lastPid || null;
+    this.lastPid = process.pid;
+    const flushed = this.switchMemory(process);
+    this.log.note("switch", process.pid, () => ({ from, flushed }));
+    if (from === null) return;
+    this.log.counters.contextSwitches++;
+    this.machine.charge(this.machine.activities.switch);
+  }
+}

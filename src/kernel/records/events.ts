@@ -1,0 +1,106 @@
+import { Listeners } from "../../base/listeners.js";
+import type { AccessKind } from "../../hardware/cpu/cpu.js";
+import type { Machine } from "../../hardware/machine.js";
+import type { TableRead } from "../../hardware/mmu/table-formats.js";
+import type { ErrorName, Signal } from "./abi.js";
+import { Counters, type FaultKind } from "./counters.js";
+import type { CodeLocation } from "./options.js";
+
+/** Which page a frame holds. */
+export interface PageIdentity {
+  readonly kind: "private" | "shared" | "file";
+  readonly file: string | null;
+  /** The page's number within its file or shared memory. */
+  readonly index: number | null;
+  /** Every entry that points at the frame. */
+  readonly mappings: readonly { readonly pid: number; readonly address: number }[];
+}
+
+export interface TranslationDetails extends CodeLocation {
+  readonly pc: number;
+  readonly address: number;
+  readonly access: AccessKind;
+  /** "kernel" when a system call reads or writes its buffer. */
+  readonly mode: "user" | "kernel";
+  /** The entry that the TLB answered with, or null if it missed. */
+  readonly tlbEntry: number | null;
+  readonly walk: readonly TableRead[];
+}
+
+export type EvictionCause = "fault" | "daemon" | "prepage" | "load-control" | "copy" | "debugger";
+export type SleepReason = "read" | "write" | "frame" | "child" | "lock";
+
+/** What each type of event says, beside its cycle and pid. */
+export interface EventDetails {
+  fault: TranslationDetails & { kind: FaultKind; errorCode: number; region: string | null };
+  /** A walk that succeeded. `marked` holds the A and D bits that it set. */
+  walk: TranslationDetails & { physical: number; marked: number; software: boolean };
+  evict: {
+    frame: number;
+    page: PageIdentity;
+    cause: EvictionCause;
+    reason: string;
+    dirty: boolean;
+    slot: number | null;
+  };
+  /** A dirty page is written, and stays. */
+  clean: { frame: number; page: PageIdentity; slot: number | null };
+  zero: { frame: number; withArguments: boolean };
+  read: { frame: number; slot: number | null; file: string | null; index: number | null; ahead: boolean };
+  /** The page is in memory already, or is being read. */
+  found: { frame: number; page: PageIdentity; inFlight: boolean };
+  /** `from` equals `to` when the copy took over its source's frame. */
+  copy: { from: number; to: number; sharedWith: readonly number[]; file: string | null };
+  /** A write to a copy-on-write page that nobody else has any more. */
+  reuse: { frame: number };
+  map: { address: number; frame: number; entry: number; entryName: string; invalidated: boolean };
+  restart: CodeLocation & { pc: number; mode: "user" | "kernel" };
+  "grow-stack": { address: number; pages: number };
+  pin: { addresses: readonly number[] };
+  table: {
+    action: "create" | "free" | "page-out" | "page-in";
+    index: number;
+    frame: number;
+    slot: number | null;
+  };
+  "drop-alias": { address: number; frame: number };
+  sleep: { reason: SleepReason };
+  wake: { reason: SleepReason };
+  /** The process is given the CPU, or put at the end of the ready queue. */
+  schedule: { running: boolean };
+  switch: { from: number | null; flushed: boolean };
+  /** A request is complete. */
+  disk: { write: boolean; frame: number | null; slot: number | null; starts: number; ends: number };
+  syscall: { name: string; arguments: readonly number[]; result: number | null; error: ErrorName | null };
+  fork: { child: number; sharedPages: number; copyOnWrite: number };
+  exec: { program: string };
+  exit: { status: number };
+  signal: CodeLocation & { signal: Signal; reason: string };
+  warning: { message: string };
+  daemon: { free: number; low: number; high: number };
+  allocation: { owned: number; share: number; from: "own" | "others" };
+  suspend: { workingSet: number; demand: number; frames: number };
+  resume: { workingSet: number; demand: number; frames: number };
+}
+
+export type EventType = keyof EventDetails;
+
+/** `pid` is 0 when no process is concerned. */
+export type MachineEvent<Type extends EventType = EventType> = {
+  [Each in Type]: Readonly<{ cycle: number; pid: number; type: Each } & EventDetails[Each]>;
+}[Type];
+
+/** The two records of what the kernel has done: counters, and events for whoever listens. */
+export class EventLog {
+  readonly counters = new Counters();
+  /** There are millions of walks, so a listener has to ask for them. */
+  readonly listeners = new Listeners<MachineEvent>("walk");
+
+  constructor(private readonly machine: Machine) {}
+
+  /** `details` is called only if someone listens. `cyclesAgo` is for an event whose cost is charged already. */
+  note<Type extends EventType>(type: Type, pid: number, details: () => EventDetails[Type], cyclesAgo = 0) {
+    const cycle = this.machine.chargedUntil - cyclesAgo;
+    this.listeners.emit(type, () => ({ cycle, pid, type, ...details() }) as unknown as MachineEvent);
+  }
+}
