@@ -233,6 +233,24 @@ describe("one stream in random layouts", () => {
     return { references: stream.length, results: [counts] };
   }
 
+  test("is read the same far down, where lines are read from their bytes", () => {
+    const check = (stream, layout) => {
+      const long = Array(12).fill(stream).flat();
+      const { text, columns } = written(long, layout);
+      const choices = { policy: "fifo", frames: 4, columns, base: layout.notation === "decimal" ? 10 : 16 };
+      expect(replay(Buffer.from(text), choices)).toMatchObject(countsOf(long, layout));
+    };
+    fc.assert(fc.property(streams, layouts, check), seeded(60));
+  });
+
+  test.each([
+    ["I  00401ffe,4\n M 1ffefff010,8\n", "0x401 0x402 0x1ffefffw"],
+    ["0 1a2b\n1 2a2b\n0 3a2b\n", "0x1 0x2w 0x3"],
+    ["0x4004f0: W 0x7ffd5a10\n", "0x7ffd5w"],
+  ])("%j is read the same far down", (text, pages) =>
+    expect(read(text.repeat(1500), {}, 4096).split(": ")[1]).toBe(Array(1500).fill(pages).join(" ")),
+  );
+
   test("gives the right counts or a question, and the flags always settle it", () => {
     let understood = 0;
     const check = (stream, layout) => {

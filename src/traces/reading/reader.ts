@@ -7,6 +7,7 @@ import { PIN_LINE } from "./columns.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { LineBlocks } from "./lines.js";
 import type { Line } from "./opening.js";
+import { PlainLines } from "./plain-lines.js";
 import { readLine } from "./records.js";
 import { NotAboutALine, References } from "./references.js";
 
@@ -15,7 +16,7 @@ export interface ReaderOptions extends Choices {
   readonly name: string;
 }
 
-const [LF, CR, ZERO] = [10, 13, 48];
+const [LF, CR] = [10, 13];
 
 /** The layout is decided from this many lines, or from this many characters if the lines are long. */
 const SAMPLE = { lines: 1000, characters: 100_000, line: 4000 } as const;
@@ -38,6 +39,7 @@ export class TraceReader {
   private linesRead = 0;
   /** The lines so far of a row that has a line break inside a quoted cell. */
   private unfinished: string[] = [];
+  private plainLines: PlainLines | undefined;
   private hasEnded = false;
 
   constructor(
@@ -86,7 +88,10 @@ export class TraceReader {
 
   private readBlock(block: Uint8Array): void {
     for (let start = 0; start < block.length; ) {
-      if (this.takesBareNumbers) start = this.readBareNumbers(block, start);
+      if (this.plainLines && this.unfinished.length === 0 && !this.hasEnded) {
+        start = this.plainLines.read(block, start);
+        this.linesRead += this.plainLines.lines;
+      }
       if (start === block.length) break;
       let end = start;
       while (block[end] !== LF && block[end] !== CR) end++;
@@ -95,35 +100,6 @@ export class TraceReader {
       start = block[end] === CR && block[end + 1] === LF ? end + 2 : end + 1;
     }
     this.lineNumber = this.linesRead + 1;
-  }
-
-  private get takesBareNumbers(): boolean {
-    const { layout } = this;
-    return (
-      layout?.format === "pages" &&
-      layout.base === 10 &&
-      (layout.columns?.length ?? 1) === 1 &&
-      this.references.areNumbered
-    );
-  }
-
-  /** The commonest long trace has one number on each line. This reads as many such lines as there are. */
-  private readBareNumbers(block: Uint8Array, from: number): number {
-    const { references } = this;
-    let [start, at, lines] = [from, from, 0];
-    while (at < block.length) {
-      let page = 0;
-      let byte = block[at++] as number;
-      for (; byte >= ZERO && byte <= ZERO + 9 && at - start < 10; byte = block[at++] as number)
-        page = page * 10 + byte - ZERO;
-      if (at - start === 1 || (byte !== LF && byte !== CR)) break;
-      if (byte === CR && block[at] === LF) at++;
-      references.add(references.pages.idOfNumber(page), false);
-      start = at;
-      lines++;
-    }
-    this.linesRead += lines;
-    return start;
   }
 
   private take(written: string): void {
@@ -174,7 +150,9 @@ export class TraceReader {
     if (text === "" || raw === (layout.heading?.text ?? layout.titles.at(-1))) return;
     if (this.hasEnded) this.linesAfterEnd++;
     else readLine(text, layout, this.references);
-    if (!this.first && !this.references.isEmpty) this.first = { number, text };
+    if (this.first || this.references.isEmpty) return;
+    this.first = { number, text };
+    this.plainLines = PlainLines.for(layout, this.references);
   }
 }
 

@@ -60,18 +60,22 @@ export class References implements RecordSink {
   }
 
   bytes(address: number | bigint, size: number, write: boolean, pid: string, written: string): void {
-    const { pageSize } = this;
     this.firstAddress ??= address;
     this.hasHexLetters ||= /[a-fx]/i.test(written);
-    const extra = Math.max(size, 1) - 1;
     if (typeof address === "number" && address < 2 ** 52) {
-      const last = Math.floor((address + extra) / pageSize);
-      for (let page = Math.floor(address / pageSize); page <= last; page++) this.addPage(page, write, pid);
+      this.touch(address, size, write, pid);
       return;
     }
+    const [{ pageSize }, extra] = [this, Math.max(size, 1) - 1];
     const last = (BigInt(address) + BigInt(extra)) / BigInt(pageSize);
     for (let page = BigInt(address) / BigInt(pageSize); page <= last; page++)
       this.addPage(page <= Number.MAX_SAFE_INTEGER ? Number(page) : String(page), write, pid);
+  }
+
+  /** Each page that the bytes lie in. */
+  touch(address: number, size: number, write: boolean, pid: string): void {
+    const last = Math.floor((address + Math.max(size, 1) - 1) / this.pageSize);
+    for (let page = Math.floor(address / this.pageSize); page <= last; page++) this.addPage(page, write, pid);
   }
 
   add(id: number, write: boolean): void {

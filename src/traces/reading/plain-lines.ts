@@ -1,0 +1,132 @@
+/**
+ * The fast way through a long trace. It reads plain lines straight from their bytes, and stops in front
+ * of any other line, such as one with a quote, a comment or a mistake. `records.ts` reads that one.
+ */
+import { isWriteCell } from "./cells.js";
+import { isReference } from "./choices.js";
+import type { Layout } from "./layout.js";
+import { FIRST_PID } from "./records.js";
+import type { References } from "./references.js";
+
+const [LF, CR, SPACE, ZERO] = [10, 13, 32, 48];
+const [REFERENCE, ACCESS, PID, SIZE, SKIPPED] = [0, 1, 2, 3, 4];
+const NOT_A_DIGIT = 99;
+
+const byByte = (value: (character: string) => number): Uint8Array =>
+  Uint8Array.from({ length: 256 }, (_, byte) => value(String.fromCharCode(byte)));
+const DIGITS = byByte((each) => (/[\da-f]/i.test(each) ? Number.parseInt(each, 16) : NOT_A_DIGIT));
+const IS_WORD = byByte((each) => Number(/[\w.+-]/.test(each)));
+
+/** More hex or decimal digits than this may not fit in a double. */
+const MAX_DIGITS = 13;
+
+export class PlainLines {
+  /** How many lines the last `read` took. */
+  lines = 0;
+  private readonly kinds: Uint8Array;
+  private readonly isSeparator: Uint8Array;
+  /** By an access word's bytes: whether it is a write. */
+  private readonly accessWords = new Map<number, boolean | undefined>();
+
+  /** Undefined if the layout has no plain lines. */
+  static for(layout: Layout, references: References): PlainLines | undefined {
+    const { format, base, columns = [] } = layout;
+    const areNumbers = format !== "characters" && (format !== "pages" || references.areNumbered);
+    return areNumbers && base !== 2 && columns.filter(isReference).length < 2
+      ? new PlainLines(layout, references)
+      : undefined;
+  }
+
+  private constructor(
+    private readonly layout: Layout,
+    private readonly references: References,
+  ) {
+    const { format, columns, heading } = layout;
+    const kinds = columns?.map((name) =>
+      isReference(name) ? REFERENCE : { access: ACCESS, pid: PID, "-": SKIPPED }[name],
+    );
+    const others =
+      format === "lackey"
+        ? [ACCESS, REFERENCE, SIZE]
+        : format === "dinero"
+          ? [ACCESS, REFERENCE]
+          : [REFERENCE];
+    this.kinds = Uint8Array.from(kinds ?? others);
+    const separators = format === "dinero" ? " \t" : columns && heading ? heading.separator : " \t,;:";
+    this.isSeparator = byByte((each) => Number(separators.includes(each)));
+  }
+
+  /** Returns where it stopped, which is the start of a line. */
+  read(block: Uint8Array, from: number): number {
+    const { kinds, isSeparator, references } = this;
+    const { base, format } = this.layout;
+    const [last, isPages] = [kinds.length - 1, format === "pages"];
+    // A row may end early, but not before its reference, nor before a lackey record's size.
+    const needed = Math.max(kinds.indexOf(REFERENCE), kinds.indexOf(SIZE));
+    let [start, lines, highestDigit] = [from, 0, 0];
+
+    plain: while (start < block.length) {
+      let at = start;
+      let column = 0;
+      let value = 0;
+      let size = 1;
+      let pid = 1;
+      let write = false;
+      let byte = block[at] as number;
+      for (; ; column++) {
+        while (byte === SPACE) byte = block[++at] as number;
+        const kind = kinds[column];
+        let first = at;
+        let number = 0;
+        if (kind === ACCESS || kind === SKIPPED) {
+          for (; IS_WORD[byte]; byte = block[++at] as number) number = number * 128 + byte;
+          if (at === first) break plain;
+          if (kind === ACCESS) {
+            const meaning = at - first > 7 ? undefined : this.meaningOf(number, block, first, at);
+            if (meaning === undefined) break plain;
+            write = meaning;
+          }
+        } else {
+          let radix: number = kind === REFERENCE ? base : 10;
+          if (byte === ZERO && block[at + 1] === 0x78 && kind === REFERENCE && format !== "lackey") {
+            radix = highestDigit = 16;
+            first = at += 2;
+            byte = block[at] as number;
+          }
+          for (let digit = DIGITS[byte] as number; digit < radix; digit = DIGITS[byte] as number) {
+            number = number * radix + digit;
+            if (digit > highestDigit) highestDigit = digit;
+            byte = block[++at] as number;
+          }
+          if (at === first || at - first > MAX_DIGITS) break plain;
+          if (kind === REFERENCE) value = number;
+          else if (kind === PID) pid = number;
+          else if (at - first > 6) break plain;
+          else size = number;
+        }
+        if (byte === LF || byte === CR) break;
+        if (column === last || !isSeparator[byte]) break plain;
+        byte = block[++at] as number;
+      }
+      if (column < needed) break;
+      if (isPages && pid === 1) references.add(references.pages.idOfNumber(value), write);
+      else if (isPages) references.page(value, write, String(pid));
+      else references.touch(value, size, write, pid === 1 ? FIRST_PID : String(pid));
+      start = byte === CR && block[at + 1] === LF ? at + 2 : at + 1;
+      lines++;
+    }
+    this.lines = lines;
+    references.hasHexLetters ||= highestDigit > 9;
+    return start;
+  }
+
+  private meaningOf(key: number, block: Uint8Array, first: number, end: number): boolean | undefined {
+    const known = this.accessWords.get(key);
+    if (known !== undefined) return known;
+    const [word, { format }] = [String.fromCharCode(...block.subarray(first, end)), this.layout];
+    const isAllowed =
+      format === "lackey" ? /^[ILSM]$/.test(word) : format !== "dinero" || /^[012]$/.test(word);
+    if (isAllowed) this.accessWords.set(key, isWriteCell(word));
+    return this.accessWords.get(key);
+  }
+}
