@@ -46,7 +46,7 @@ export default defineConfig(({ mode }) => ({
   ssr: { noExternal: mode === "test" ? [] : BUNDLED },
   build: mode === "library" ? LIBRARY : COMMANDS,
   test: {
-    include: ["test/**/*.test.js"],
+    include: [mode === "c" ? "test/c/*.zig-test.js" : "test/**/*.test.js"],
     testTimeout: 120_000,
     maxWorkers: "100%",
     server: { deps: { external: [/[\\/]dist[\\/]/] } },

@@ -18,7 +18,7 @@ const gnu = (tool, ...args) =>
 
 function withGnu(source) {
   writeFileSync(join(folder, "a.s"), source);
-  gnu("as", "-march=rv32im_zifencei", "-mabi=ilp32", "-mno-relax", "a.s", "-o", "a.o");
+  gnu("as", "-march=rv32ima_zicsr_zifencei", "-mabi=ilp32", "-mno-relax", "a.s", "-o", "a.o");
   gnu("ld", "-melf32lriscv", "--no-relax", `-Ttext=${TEXT.toString(16)}`, "a.o", "-o", "a.elf");
   gnu("objcopy", "-O", "binary", "-j", ".text", "a.elf", "a.bin");
   return readFileSync(join(folder, "a.bin"));

@@ -27,7 +27,7 @@ const inOrder = (names) =>
 
 const LAYERS = {
   "": SOURCE,
-  "kernel/": inOrder("records process tables memory fault.ts traps lifecycle calls pressure kernel.ts"),
+  "kernel/": inOrder("records process tables memory fault.ts traps files lifecycle calls pressure kernel.ts"),
   "cli/": inOrder("host flags machine commands worker.ts pagewalk.ts"),
 };
 

@@ -15,4 +15,6 @@ function embed(folder, ending, name, target) {
 }
 
 embed("programs", ".s", "DEMO_SOURCES", "src/system/demos.generated.ts");
+embed("programs", ".c", "C_DEMO_SOURCES", "src/cli/machine/c-demos.generated.ts");
+embed("programs/include", ".c", "C_SUPPORT", "src/cli/machine/c-support.generated.ts");
 embed("programs/include", ".inc", "SHIPPED_INCLUDES", "src/assembler/includes.generated.ts");

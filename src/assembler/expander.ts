@@ -205,8 +205,10 @@ export class Expander {
     const home = [...SHIPPED_INCLUDES].find(([, text]) => text.split(/\.macro\s+(\w+)/).includes(head.text));
     let hint = home ? `; it is a macro that needs .include "${home[0]}"` : didYouMean(head.text, names);
     if (head.statement.start) hint = "; a semicolon starts a new statement, and # a comment";
-    else if (/^(c\.|csr|amo|lr\.|sc\.|f\w+\.[sdwx]|f[ls][wd]$|[ls]d$|(add|sub|mul)i?w$)/.test(head.text)) {
-      hint = "; the instruction set is RV32IM (-march=rv32im)";
+    else if (
+      /^(c\.|csr|(amo\w+|lr|sc)\.d|f\w+\.[sdwx]|f[ls][wd]$|[ls]d$|(add|sub|mul)i?w$)/.test(head.text)
+    ) {
+      hint = "; the instruction set is RV32IMA (-march=rv32ima)";
     }
     return new Mistake(head, `unknown instruction ${written}${hint}`);
   }

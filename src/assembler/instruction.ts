@@ -2,11 +2,17 @@ import { didYouMean } from "../base/suggest.js";
 import { REGISTER_NAMES, registerNumber } from "../isa/registers.js";
 import { Expression, type ExpressionParser } from "./expression.js";
 import type { Item, Layout } from "./layout.js";
-import type { Form } from "./mnemonics.js";
+import { COUNTERS, type Form } from "./mnemonics.js";
 import { Mistake, type Place } from "./statement.js";
 import type { Tokens } from "./tokens.js";
 
-const OPERAND_NAMES: Record<string, string> = { r: "REGISTER", e: "VALUE", m: "OFFSET(REGISTER)", f: "SET" };
+const OPERAND_NAMES: Record<string, string> = {
+  r: "REGISTER",
+  e: "VALUE",
+  m: "OFFSET(REGISTER)",
+  f: "SET",
+  c: "COUNTER",
+};
 
 interface Parsed {
   readonly form: Form;
@@ -74,6 +80,7 @@ function parseOperands(form: Form, tokens: Tokens, expressions: ExpressionParser
     if (index > 0) tokens.accept(",");
     if (letter === "r") registers.push(tokens.register());
     else if (letter === "f") registers.push(fenceSet(tokens));
+    else if (letter === "c") registers.push(counter(tokens));
     else if (letter === "e") value = expressions.parse(tokens);
     else {
       const hasNoOffset = tokens.peek().text === "(" && registerNumber(tokens.peek(1).text) !== undefined;
@@ -88,6 +95,11 @@ function parseOperands(form: Form, tokens: Tokens, expressions: ExpressionParser
 }
 
 const zero = (): bigint => 0n;
+
+function counter(tokens: Tokens): number {
+  if (!COUNTERS.includes(tokens.peek().text)) throw tokens.unexpected(`one of ${COUNTERS.join(", ")}`);
+  return COUNTERS.indexOf(tokens.take().text);
+}
 
 function fenceSet(tokens: Tokens): number {
   if (!/^(?=.)i?o?r?w?$/i.test(tokens.peek().text)) throw tokens.unexpected("some of the letters iorw");

@@ -2,7 +2,7 @@
 import { hex } from "../base/numbers.js";
 import { panic } from "../base/panic.js";
 import { encode, type Operands } from "../isa/encoding.js";
-import { type Format, INSTRUCTIONS, INSTRUCTIONS_BY_NAME } from "../isa/instructions.js";
+import { type Format, INSTRUCTIONS, INSTRUCTIONS_BY_NAME, ORDERINGS } from "../isa/instructions.js";
 import { Register } from "../isa/registers.js";
 import { type Expression, split } from "./expression.js";
 import { Mistake } from "./statement.js";
@@ -25,6 +25,10 @@ export interface Form {
   /** "varies" for one word or two, by the value. */
   readonly words: 1 | 2 | "varies";
 }
+
+export const COUNTERS = INSTRUCTIONS.filter(({ format }) => format === "counter").map(({ name }) =>
+  name.slice(2),
+);
 
 const { zero, ra, t1 } = Register;
 const forms = new Map<string, Form[]>();
@@ -120,12 +124,24 @@ const FORMS_OF_FORMAT: Record<Format, (name: string) => void> = {
     }
     jumpToRegister(name, ra);
   },
+  reserve: (name) => atomic(name, "rm", ({ a, b }) => ({ rd: a, rs1: b })),
+  atomic: (name) => atomic(name, "rrm", ({ a, b, c }) => ({ rd: a, rs2: b, rs1: c })),
+  counter: (name) => single(name, "r", name, ({ a }) => ({ rd: a })),
   fence: (name) => single(name, "", name, () => ({ imm: name === "fence" ? 0xff : 0 })),
   system: (name) => single(name, "", name, () => ({})),
 };
 
 function immediate(name: string, real: string): void {
   single(name, "rre", real, (w) => ({ rd: w.a, rs1: w.b, imm: twelveBits(w) }));
+}
+
+function atomic(name: string, pattern: string, registers: (w: Written) => Partial<Operands>): void {
+  for (const [imm, suffix] of ORDERINGS.entries()) {
+    single(name + suffix, pattern, name, (w) => {
+      w.value.within(0, 0, "an atomic instruction's offset");
+      return { ...registers(w), imm };
+    });
+  }
 }
 
 function shift(name: string, real: string): void {
@@ -209,6 +225,8 @@ farJump("jump", "er", ({ a }) => [zero, a]);
 // The operands of `fence rw, w` are read as two sets of four bits, and passed as if they were registers.
 single("fence", "ff", "fence", ({ a, b }) => ({ imm: (a << 4) | b }));
 single("fence.tso", "", "fence", () => ({ imm: 0x833 }));
+// `csrr t0, cycle` is another spelling of `rdcycle t0`. The counter's place in COUNTERS is passed as a register.
+form("csrr", "rc", ({ a, b }) => [word(`rd${COUNTERS[b]}`, { rd: a })]);
 single("scall", "", "ecall", () => ({}));
 single("sbreak", "", "ebreak", () => ({}));
 // What compilers emit for "cannot happen": a write to a read-only control register, which always traps.

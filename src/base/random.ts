@@ -13,4 +13,8 @@ export class Random {
     bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
     return Math.floor((((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32) * limit);
   }
+
+  bytes(length: number): Uint8Array {
+    return Uint8Array.from({ length }, () => this.below(256));
+  }
 }

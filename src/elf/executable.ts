@@ -21,6 +21,12 @@ export interface Executable {
   readonly symbols: readonly ElfSymbol[];
   /** The parts of the file that hold instructions. */
   readonly code: readonly Pick<Segment, "address" | "fileOffset" | "fileSize">[];
+  /** Where the program headers are in memory, or 0. A C library finds its thread-local data through them. */
+  readonly headers: { readonly address: number; readonly count: number };
+  /** Whether it was linked against a C library, which expects all of Linux's start-up and calls. */
+  readonly usesLibrary: boolean;
+  /** The DWARF sections that line numbers come from, by name. */
+  readonly debugSections: ReadonlyMap<string, Uint8Array>;
 }
 
 export const MAX_ELF_BYTES = 256 * 2 ** 20;

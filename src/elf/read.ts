@@ -1,4 +1,3 @@
-import { Parser } from "binary-parser";
 import { InputError } from "../base/input-error.js";
 import { byteSize, grouped, hex } from "../base/numbers.js";
 import {
@@ -15,13 +14,15 @@ import {
   SegmentType,
   Size,
 } from "./executable.js";
+import { record } from "./record.js";
 
 const MAX_SEGMENTS = 256;
 const MAX_SYMBOLS = 200_000;
 const MAX_NAME_BYTES = 512;
+const DECODER = new TextDecoder();
 const FLAG_COMPRESSED = 1;
 const FLAGS_FLOAT_ABI = 6;
-const HOW_TO_BUILD = "build it with -march=rv32im -mabi=ilp32 -nostdlib -static";
+const HOW_TO_BUILD = "build it with -march=rv32ima -mabi=ilp32 -static, or give pagewalk the .c file";
 
 const MACHINE_NAMES = new Map([
   [3, "32-bit x86"],
@@ -31,22 +32,11 @@ const MACHINE_NAMES = new Map([
   [183, "AArch64"],
 ]);
 
-/** A reader of one little-endian record, whose fields are given with their sizes in bytes. */
-function record<Name extends string>(
-  fields: Record<Name, 1 | 2 | 4>,
-): (bytes: Uint8Array, offset: number) => Record<Name, number> {
-  const parser = new Parser().endianness("little");
-  for (const [name, size] of Object.entries<1 | 2 | 4>(fields)) {
-    parser[({ 1: "uint8", 2: "uint16", 4: "uint32" } as const)[size]](name);
-  }
-  return (bytes, offset) => parser.parse(bytes.subarray(offset));
-}
-
 const IDENTITY_BYTES = 16;
 // biome-ignore format: in the order of the specification
 const readHeader = record({
   type: 2, machine: 2, version: 4, entry: 4, segmentsAt: 4, sectionsAt: 4, flags: 4, headerSize: 2,
-  segmentSize: 2, segmentCount: 2, sectionSize: 2, sectionCount: 2,
+  segmentSize: 2, segmentCount: 2, sectionSize: 2, sectionCount: 2, namesSection: 2,
 });
 const readSegment = record({ type: 4, offset: 4, address: 4, physical: 4, fileSize: 4, size: 4, flags: 4 });
 const readSection = record({ name: 4, type: 4, flags: 4, address: 4, offset: 4, size: 4, link: 4 });
@@ -55,7 +45,7 @@ const readSymbol = record({ name: 4, value: 4, size: 4, info: 1, other: 1, secti
 type Header = ReturnType<typeof readHeader>;
 type Section = ReturnType<typeof readSection>;
 
-/** Reads a static RV32IM executable, or says plainly what else the file is. */
+/** Reads a static RV32IMA executable, or says plainly what else the file is. */
 export function readElf(bytes: Uint8Array): Executable {
   const header = checkedHeader(bytes);
   const segments = loadableSegments(bytes, header);
@@ -67,12 +57,52 @@ export function readElf(bytes: Uint8Array): Executable {
   const code = sections
     .filter(({ type, flags }) => type === SectionType.data && flags & SectionFlag.execute)
     .map(({ address, offset, size }) => ({ address, fileOffset: offset, fileSize: size }));
+  if (code.length === 0) code.push(...segments.filter((segment) => segment.executable));
+  const { segmentsAt, segmentCount } = header;
+  const home = segments.find(
+    ({ fileOffset, fileSize }) => fileOffset <= segmentsAt && segmentsAt < fileOffset + fileSize,
+  );
+  const symbols = symbolsOf(bytes, sections);
   return {
     entry,
     segments,
-    symbols: symbols(bytes, sections),
-    code: code.length > 0 ? code : segments.filter((segment) => segment.executable),
+    symbols,
+    code,
+    headers: { address: home ? home.address + segmentsAt - home.fileOffset : 0, count: segmentCount },
+    usesLibrary:
+      symbols.some(({ name }) => name === "__libc_start_main") ||
+      (symbols.length === 0 && hasLocks(bytes, code)),
+    debugSections: debugSections(bytes, sections, header),
   };
+}
+
+/** A stripped C library still shows by the `lr.w` in its locks. */
+function hasLocks(bytes: Uint8Array, code: Executable["code"]): boolean {
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  return code.some(({ fileOffset, fileSize }) => {
+    for (let at = fileOffset; at + 4 <= fileOffset + fileSize; at += 4)
+      if ((view.getUint32(at, true) & 0xf9f0707f) === 0x1000202f) return true;
+    return false;
+  });
+}
+
+function nameAt(bytes: Uint8Array, strings: Section, offset: number): string {
+  const end = strings.offset + Math.min(strings.size, offset + MAX_NAME_BYTES);
+  const text = bytes.subarray(strings.offset + offset, end);
+  return DECODER.decode(text.subarray(0, Math.max(0, text.indexOf(0))));
+}
+
+function debugSections(
+  bytes: Uint8Array,
+  sections: readonly Section[],
+  { namesSection }: Header,
+): Map<string, Uint8Array> {
+  const names = sections[namesSection];
+  const named = sections.map(
+    ({ name, offset, size }) =>
+      [names ? nameAt(bytes, names, name) : "", bytes.subarray(offset, offset + size)] as const,
+  );
+  return new Map(named.filter(([name]) => /^\.debug_(line|line_str|str)$/.test(name)));
 }
 
 function checkedHeader(bytes: Uint8Array): Header {
@@ -160,19 +190,19 @@ function intactSections(bytes: Uint8Array, { sectionsAt, sectionSize, sectionCou
   });
 }
 
-function symbols(bytes: Uint8Array, sections: readonly Section[]): ElfSymbol[] {
+function symbolsOf(bytes: Uint8Array, sections: readonly Section[]): ElfSymbol[] {
   const table = sections.find(({ type }) => type === SectionType.symbols);
   const strings = table && sections[table.link];
   if (!table || !strings) return [];
-  const names = bytes.subarray(strings.offset, strings.offset + strings.size);
-  const decoder = new TextDecoder();
   const found: ElfSymbol[] = [];
   for (let index = 1; index < Math.min(Math.floor(table.size / Size.symbol), MAX_SYMBOLS); index++) {
     const symbol = readSymbol(bytes, table.offset + index * Size.symbol);
-    const text = names.subarray(symbol.name, symbol.name + MAX_NAME_BYTES);
-    const name = decoder.decode(text.subarray(0, Math.max(0, text.indexOf(0))));
     const namesAnAddress = (symbol.info & 0xf) <= 2 && symbol.section > 0 && symbol.section < sections.length;
-    if (namesAnAddress && !/^($|\$|\.L)/.test(name)) found.push({ name, address: symbol.value });
+    // Nearly all of a C program's symbols are the compiler's own, which start with ".L".
+    const at = strings.offset + symbol.name;
+    if (!namesAnAddress || (bytes[at] === 0x2e && bytes[at + 1] === 0x4c)) continue;
+    const name = nameAt(bytes, strings, symbol.name);
+    if (!/^($|\$)/.test(name)) found.push({ name, address: symbol.value });
   }
   return found.sort((a, b) => a.address - b.address);
 }

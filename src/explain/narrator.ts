@@ -24,6 +24,7 @@ const OPENERS: ReadonlySet<EventType> = new Set([
   "switch",
   "disk",
   "wake",
+  "handler-return",
 ]);
 
 /** These are about someone else, but are done by whoever's story is being told. */
@@ -48,11 +49,12 @@ export class Narrator {
     if (steps.length === 0) return [];
     const fault = this.faults.get(pid);
     const continues = this.teller === pid || (this.teller !== undefined && ASIDES.has(type));
-    if (type === "restart" || type === "exit") this.faults.delete(pid);
+    if (type === "restart" || type === "exit" || type === "handler") this.faults.delete(pid);
     if (type === "fault") this.faults.set(pid, event);
     if (!continues || OPENERS.has(type)) this.teller = pid;
     if (
       type === "restart" ||
+      type === "handler" ||
       type === "walk" ||
       (OPENERS.has(type) && type !== "daemon" && type !== "suspend")
     )
@@ -72,7 +74,7 @@ const LABEL_WIDTH = 8;
 export function formatLine({ cycle, pid, heading, label, text }: StoryLine, style: Style): string {
   const paint = /^(fault|SIG|warning)/.test(label)
     ? style.red
-    : label === "restart"
+    : label === "restart" || label === "return"
       ? style.green
       : label === "evict"
         ? style.yellow

@@ -59,6 +59,11 @@ const WAITS_FOR: Readonly<Record<SleepReason, string>> = {
   frame: "a frame can be had",
   child: "a child exits",
   lock: "another process's call on the same file is over",
+  pipe: "the other end of the pipe is used or closed",
+  time: "the time that it asked for",
+  signal: "a signal comes",
+  futex: "another process wakes it through the futex",
+  stopped: "it gets SIGCONT",
 };
 
 function translationSentences({ tlbEntry, walk }: TranslationDetails): Sentence[] {
@@ -181,6 +186,12 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
     .with({ type: "exit" }, ({ status }) => say("exit", `status ${status}`))
     .with({ type: "signal" }, ({ signal, reason, pid, place }) =>
       say(signal, `kills pid ${pid} at ${place}: ${reason}`),
+    )
+    .with({ type: "handler" }, ({ signal, reason, handler }) =>
+      say(signal, `goes to the handler ${handler}: ${reason}`),
+    )
+    .with({ type: "handler-return" }, ({ place, instruction }) =>
+      say("return", `from the handler to ${[place, instruction].filter(Boolean).join("  ")}`),
     )
     .with({ type: "warning" }, ({ message }) => say("warning", printable(message.split("\n")[0] ?? "")))
     .with({ type: "daemon" }, ({ free, low, high }) =>

@@ -51,20 +51,21 @@ export class StoryFilter {
     );
   }
 
-  passes(event: MachineEvent): boolean {
+  /** A fault that `isFolded` is told in some other way, and so is all that follows from it. */
+  passes(event: MachineEvent, isFolded = false): boolean {
     if (event.type === "fault" || event.type === "schedule") this.running = event.pid;
     if (event.type === "schedule") return false;
-    this.lastPassed = this.decide(event);
-    if (["restart", "exit", "syscall"].includes(event.type)) this.open.delete(event.pid);
+    this.lastPassed = this.decide(event, isFolded);
+    if (["restart", "exit", "syscall", "handler"].includes(event.type)) this.open.delete(event.pid);
     return this.lastPassed;
   }
 
-  private decide(event: MachineEvent): boolean {
+  private decide(event: MachineEvent, isFolded: boolean): boolean {
     const { pid } = event;
     const inDetail = this.watch.kernel && this.concerns(pid);
     switch (event.type) {
       case "fault":
-        this.open.set(pid, this.begins(pid, event.address));
+        this.open.set(pid, !isFolded && this.begins(pid, event.address));
         return this.open.get(pid) === true;
       case "walk":
         return this.watch.walks && this.concerns(pid, event.address);
@@ -73,7 +74,10 @@ export class StoryFilter {
       case "daemon":
       case "suspend":
       case "resume":
+      case "handler-return":
         return this.begins(pid);
+      case "handler":
+        return this.open.get(pid) ?? this.begins(pid);
       case "exit":
         return !this.open.has(pid) && this.begins(pid);
       case "syscall":
@@ -88,6 +92,7 @@ export class StoryFilter {
       case "drop-alias":
         return inDetail || this.inToldFault;
       case "evict":
+        if (event.cause === "advice") return this.begins(pid);
         return event.cause === "daemon" || event.cause === "load-control"
           ? this.lastPassed
           : (this.open.get(pid) ?? inDetail);

@@ -1,6 +1,7 @@
 import { type Activity, BUCKETS } from "./timing.js";
 
-export type Device = "timer" | "disk";
+/** The timer is periodic. The kernel sets the alarm clock, for a process that has asked to be woken. */
+export type Device = "timer" | "disk" | "alarm-clock";
 
 /** The time, the ledger that accounts for it, and the devices' alarms. */
 export class Clock {
@@ -20,6 +21,12 @@ export class Clock {
     const later = this.alarms.findIndex((alarm) => alarm.at > at);
     this.alarms.splice(later < 0 ? this.alarms.length : later, 0, { at, device });
     this.nextAlarm = Math.min(this.nextAlarm, at);
+  }
+
+  cancel(device: Device): void {
+    const index = this.alarms.findIndex((alarm) => alarm.device === device);
+    if (index >= 0) this.alarms.splice(index, 1);
+    this.nextAlarm = this.alarms[0]?.at ?? Infinity;
   }
 
   takeDueAlarm(): Device | undefined {

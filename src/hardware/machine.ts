@@ -1,6 +1,7 @@
 import { panic } from "../base/panic.js";
 import { Clock } from "./clock.js";
 import { Cpu, type Exception } from "./cpu/cpu.js";
+import { NO_RESERVATION } from "./cpu/semantics.js";
 import { Disk, type DiskRequest } from "./disk.js";
 import { Mmu, type MmuOptions } from "./mmu/mmu.js";
 import type { Tlb } from "./mmu/tlb.js";
@@ -11,6 +12,7 @@ import { type Activities, type Activity, activitiesFor, activity, type Timing } 
 
 export type Trap =
   | { readonly cause: Exception | "timer" | "retired" | "continue" }
+  | { readonly cause: "alarm-clock" }
   | { readonly cause: "disk"; readonly request: DiskRequest };
 
 export interface MachineOptions extends MmuOptions {
@@ -53,9 +55,12 @@ export class Machine {
 
   /** How many traps and interrupts there have been. */
   traps = 0;
+  /** All that the kernel has ever charged. */
+  kernelCycles = 0;
   activity: Activity;
   /** Cycles of `activity` still to come. */
   remaining = 0;
+  private reservationDeadline: number | undefined;
   private kernelSignals: Signals | undefined;
   /** What the kernel has charged, and the clock has not spent yet. */
   private readonly backlog: { activity: Activity; signals: Signals }[] = [];
@@ -68,7 +73,7 @@ export class Machine {
     this.ram = new Ram(options.frames);
     this.disk = new Disk(this.clock, this.ram, options.timing.disk);
     this.mmu = new Mmu(this.ram, tlb, this.activities, options);
-    this.cpu = new Cpu(this.ram, this.mmu, this.activities, this.probes);
+    this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes);
     this.timer = new Timer(this.clock, options.quantum);
   }
 
@@ -102,6 +107,7 @@ export class Machine {
       signals: { virtual, physical, access, hit, entry, entryAddress, cr2, cr3 },
     });
     this.backlogCycles += activity.cycles;
+    this.kernelCycles += activity.cycles;
   }
 
   /** Runs to that cycle, or until it is about to fetch with that many instructions retired. */
@@ -169,6 +175,8 @@ export class Machine {
     if (trap.cause === "page-fault") this.charge(this.activities.fault);
     else if (trap.cause !== "retired" && trap.cause !== "continue") this.charge(this.activities.trap);
     this.probes.effort += EFFORT_PER_TRAP;
+    this.cpu.reservation = NO_RESERVATION;
+    this.reservationDeadline = undefined;
     this.kernel?.enter(trap);
     if (++this.traps === this.probes.trapLimit) this.probes.stopRequested = true;
     return true;
@@ -185,10 +193,16 @@ export class Machine {
     }
     for (let device = clock.takeDueAlarm(); device; device = clock.takeDueAlarm()) {
       if (device === "disk") return { cause: "disk", request: this.disk.complete() };
+      if (device === "alarm-clock") return { cause: device };
       timer.pending = true;
     }
     if (this.next === "kernel") return { cause: "continue" };
     if (!timer.pending || this.next !== "user" || cpu.retired <= this.noTimerUntilAfter) return undefined;
+    // RISC-V promises that a short loop from `lr.w` to `sc.w` succeeds in the end, so the timer waits for it.
+    if (cpu.reservation !== NO_RESERVATION) {
+      this.reservationDeadline ??= cpu.retired + LONGEST_RESERVATION;
+      if (cpu.retired < this.reservationDeadline) return undefined;
+    }
     timer.acknowledge();
     return { cause: "timer" };
   }
@@ -219,4 +233,5 @@ export class Machine {
 }
 
 const MAX_BATCH = 2 ** 18;
+const LONGEST_RESERVATION = 16;
 const EFFORT_PER_TRAP = 100;

@@ -10,6 +10,8 @@ export class Terminal extends Unsaved {
   inputEnded = false;
   /** At a keyboard, `read` returns a line at a time. From a pipe or a file it fills its buffer. */
   interactive = false;
+  /** Whether stdout is a screen. A C library then writes each line at once, and otherwise a buffer at a time. */
+  isScreen = false;
   /** How many bytes of output have ever been passed on. */
   printed = 0;
   onOutput: ((bytes: Uint8Array, stream: OutputStream) => void) | undefined;

@@ -1,7 +1,7 @@
 import { match } from "ts-pattern";
 import { hex } from "../base/numbers.js";
 import { type Decoded, decode } from "./encoding.js";
-import { Op } from "./instructions.js";
+import { Op, ORDERINGS } from "./instructions.js";
 import { REGISTER_NAMES } from "./registers.js";
 
 /** The word at `pc` as assembly, with no pseudo-instructions. `nameOf` may put a label on a target. */
@@ -19,10 +19,14 @@ export function disassemble(word: number, pc: number, nameOf: (address: number) 
     .with("branch", () => `${rs1}, ${rs2}, ${target()}`)
     .with("upper", () => `${rd}, ${hex(imm >>> 12, 1)}`)
     .with("jump", () => `${rd}, ${target()}`)
+    .with("reserve", () => `${rd}, (${rs1})`)
+    .with("atomic", () => `${rd}, ${rs2}, (${rs1})`)
+    .with("counter", () => `${rd}`)
     .with("fence", () => fenceSets(decoded))
     .with("system", () => "")
     .exhaustive();
-  return `${instruction.name} ${operands}`.trimEnd();
+  const isAtomic = instruction.format === "reserve" || instruction.format === "atomic";
+  return `${instruction.name}${isAtomic ? ORDERINGS[imm] : ""} ${operands}`.trimEnd();
 }
 
 function fenceSets({ instruction, imm }: Decoded): string {

@@ -4,7 +4,7 @@ export interface Operands {
   readonly rd: number;
   readonly rs1: number;
   readonly rs2: number;
-  /** Signed. For `lui` and `auipc` it is the whole value, with twelve low zeros. */
+  /** Signed. For `lui` and `auipc` it is the whole value, with twelve low zeros. For an atomic, aq and rl. */
   readonly imm: number;
 }
 
@@ -38,6 +38,9 @@ const LAYOUTS: Readonly<Record<Format, Layout>> = {
   branch: { mask: 0x707f, registers: ["rs1", "rs2"], slices: [[1, 8, 4], [5, 25, 6], [11, 7, 1], [12, 31, 1]], sign: 12 },
   upper: { mask: 0x7f, registers: ["rd"], slices: [[12, 12, 20]], sign: 31 },
   jump: { mask: 0x7f, registers: ["rd"], slices: [[1, 21, 10], [11, 20, 1], [12, 12, 8], [20, 31, 1]], sign: 20 },
+  reserve: { mask: 0xf9f0707f, registers: ["rd", "rs1"], slices: [[0, 25, 2]], sign: 31 },
+  atomic: { mask: 0xf800707f, registers: ["rd", "rs1", "rs2"], slices: [[0, 25, 2]], sign: 31 },
+  counter: { mask: 0xfffff07f, registers: ["rd"], slices: [], sign: 31 },
   system: { mask: 0xffffffff, registers: [], slices: [], sign: 31 },
 };
 

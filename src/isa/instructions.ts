@@ -1,4 +1,4 @@
-/** The instruction set: RV32IM and `fence.i`. The encoder, decoder and disassembler all read this table. */
+/** The instruction set: RV32IMA, `fence.i` and the counter reads. The encoder, decoder and disassembler read this table. */
 
 export enum Op {
   Illegal,
@@ -47,6 +47,23 @@ export enum Op {
   Divu,
   Rem,
   Remu,
+  Lr,
+  Sc,
+  Amoswap,
+  Amoadd,
+  Amoxor,
+  Amoand,
+  Amoor,
+  Amomin,
+  Amomax,
+  Amominu,
+  Amomaxu,
+  Rdcycle,
+  Rdcycleh,
+  Rdtime,
+  Rdtimeh,
+  Rdinstret,
+  Rdinstreth,
   Fence,
   FenceI,
   Ecall,
@@ -63,6 +80,9 @@ export type Format =
   | "upper" // lui  rd, imm
   | "jump" // jal  rd, target
   | "indirect" // jalr rd, imm(rs1)
+  | "reserve" // lr.w rd, (rs1)
+  | "atomic" // sc.w rd, rs2, (rs1)
+  | "counter" // rdcycle rd
   | "fence"
   | "system";
 
@@ -126,6 +146,25 @@ export const INSTRUCTIONS: readonly Instruction[] = [
   row(Op.Divu, "divu", "register", 0x33, 5, 0x01),
   row(Op.Rem, "rem", "register", 0x33, 6, 0x01),
   row(Op.Remu, "remu", "register", 0x33, 7, 0x01),
+  // The low two bits of an atomic instruction's funct7 are aq and rl, which order nothing on one CPU.
+  row(Op.Lr, "lr.w", "reserve", 0x2f, 2, 0x08),
+  row(Op.Sc, "sc.w", "atomic", 0x2f, 2, 0x0c),
+  row(Op.Amoswap, "amoswap.w", "atomic", 0x2f, 2, 0x04),
+  row(Op.Amoadd, "amoadd.w", "atomic", 0x2f, 2, 0x00),
+  row(Op.Amoxor, "amoxor.w", "atomic", 0x2f, 2, 0x10),
+  row(Op.Amoand, "amoand.w", "atomic", 0x2f, 2, 0x30),
+  row(Op.Amoor, "amoor.w", "atomic", 0x2f, 2, 0x20),
+  row(Op.Amomin, "amomin.w", "atomic", 0x2f, 2, 0x40),
+  row(Op.Amomax, "amomax.w", "atomic", 0x2f, 2, 0x50),
+  row(Op.Amominu, "amominu.w", "atomic", 0x2f, 2, 0x60),
+  row(Op.Amomaxu, "amomaxu.w", "atomic", 0x2f, 2, 0x70),
+  // Each of these is `csrrs rd, COUNTER, zero`.
+  row(Op.Rdcycle, "rdcycle", "counter", 0x73, 2, 0x60),
+  row(Op.Rdcycleh, "rdcycleh", "counter", 0x73, 2, 0x64),
+  row(Op.Rdtime, "rdtime", "counter", 0x100073, 2, 0x60),
+  row(Op.Rdtimeh, "rdtimeh", "counter", 0x100073, 2, 0x64),
+  row(Op.Rdinstret, "rdinstret", "counter", 0x200073, 2, 0x60),
+  row(Op.Rdinstreth, "rdinstreth", "counter", 0x200073, 2, 0x64),
   row(Op.Fence, "fence", "fence", 0x0f, 0),
   row(Op.FenceI, "fence.i", "fence", 0x0f, 1),
   row(Op.Ecall, "ecall", "system", 0x73),
@@ -136,12 +175,15 @@ export const INSTRUCTIONS_BY_NAME: ReadonlyMap<string, Instruction> = new Map(
   INSTRUCTIONS.map((instruction) => [instruction.name, instruction]),
 );
 
+/** The suffix for each value of an atomic instruction's aq and rl bits. */
+export const ORDERINGS = ["", ".rl", ".aq", ".aqrl"] as const;
+
 const ACCESS_SIZES = new Uint8Array(Op.Ebreak + 1);
 for (const { op, format, bits } of INSTRUCTIONS) {
-  if (format === "load" || format === "store") ACCESS_SIZES[op] = 1 << ((bits >> 12) & 3);
+  if (["load", "store", "reserve", "atomic"].includes(format)) ACCESS_SIZES[op] = 1 << ((bits >> 12) & 3);
 }
 
-/** How many bytes a load or store moves, and 0 for any other instruction. */
+/** How many bytes a load, store or atomic instruction moves, and 0 for any other instruction. */
 export function accessSize(op: Op): number {
   return ACCESS_SIZES[op] ?? 0;
 }

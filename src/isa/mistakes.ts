@@ -6,7 +6,7 @@ const NO_COMPRESSED = ". If it was built with compressed instructions, build it 
 export function whyIllegal(word: number): string {
   // A 16-bit instruction of the C extension does not end in two 1 bits. Sixteen zeros are never one.
   const looksCompressed = (word & 3) !== 3 && (word & 0xffff) !== 0;
-  return `${hex(word)} is not an RV32IM instruction${looksCompressed ? NO_COMPRESSED : ""}`;
+  return `${hex(word)} is not an RV32IMA instruction${looksCompressed ? NO_COMPRESSED : ""}`;
 }
 
 export function whyMisaligned(pc: number): string {

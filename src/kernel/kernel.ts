@@ -1,26 +1,21 @@
 import { match } from "ts-pattern";
 import { counted } from "../base/numbers.js";
 import { panic } from "../base/panic.js";
+import { Random } from "../base/random.js";
 import type { DiskRequest } from "../hardware/disk.js";
 import type { Machine, Trap } from "../hardware/machine.js";
 import type { Console } from "../hardware/terminal.js";
-import { whyIllegal, whyMisaligned } from "../isa/mistakes.js";
-import { ConsoleCalls } from "./calls/console-calls.js";
 import { SystemCalls } from "./calls/dispatch.js";
-import { execCall } from "./calls/exec-call.js";
-import { fileCalls } from "./calls/file-calls.js";
-import { FilePages } from "./calls/file-pages.js";
-import type { Handler, Handlers } from "./calls/handler.js";
-import { memoryCalls } from "./calls/memory-calls.js";
-import { openCalls } from "./calls/open-calls.js";
-import { processCalls } from "./calls/process-calls.js";
-import { residencyCalls } from "./calls/residency-calls.js";
 import { UserMemory } from "./calls/user-memory.js";
 import { FaultHandler } from "./fault.js";
-import { Descriptors } from "./lifecycle/descriptors.js";
+import { Descriptors } from "./files/descriptors.js";
+import { O, OpenFile } from "./files/open-file.js";
+import { Proc } from "./files/proc.js";
 import { Exec, type Launch } from "./lifecycle/exec.js";
 import { Exit } from "./lifecycle/exit.js";
 import { Fork } from "./lifecycle/fork.js";
+import { Signals } from "./lifecycle/signals.js";
+import { Timers } from "./lifecycle/timers.js";
 import { BadAccess } from "./memory/access-check.js";
 import { OutOfMemory } from "./memory/allocator.js";
 import { buildMemory, type Memory } from "./memory/memory.js";
@@ -29,15 +24,20 @@ import { startDaemon } from "./pressure/daemon.js";
 import { LoadControl } from "./pressure/load-control.js";
 import { Prepager } from "./pressure/prepager.js";
 import { Shares } from "./pressure/shares.js";
+import { Call } from "./process/call.js";
 import type { Process } from "./process/process.js";
 import { ProcessTable } from "./process/process-table.js";
 import { Scheduler, SWITCH_AWAY } from "./process/scheduler.js";
-import { CallFailure } from "./records/abi.js";
-import { EventLog } from "./records/events.js";
+import { CallFailure, SIGNALS, type SignalInfo } from "./records/abi.js";
+import { EventLog, type SleepReason } from "./records/events.js";
 import type { KernelOptions } from "./records/options.js";
+import { signalFor } from "./traps/exceptions.js";
 import { FaultRecords } from "./traps/fault-records.js";
 import { PageFaults } from "./traps/page-faults.js";
 import { Translations } from "./traps/translation.js";
+
+/** Any other sleep ends by itself, unless the kernel has a bug. */
+const ENDLESS_SLEEPS: readonly SleepReason[] = ["pipe", "signal", "futex", "stopped", "time"];
 
 /** Builds the parts and takes the traps. A part with state must be reachable from a field, for rewind. */
 export class Kernel {
@@ -46,7 +46,9 @@ export class Kernel {
   readonly scheduler: Scheduler;
   readonly memory: Memory;
   readonly translations: Translations;
-  private readonly descriptors = new Descriptors();
+  private readonly descriptors: Descriptors;
+  private readonly signals: Signals;
+  private readonly timers: Timers;
   private readonly faults: PageFaults;
   private readonly exec: Exec;
   private readonly exit: Exit;
@@ -67,28 +69,31 @@ export class Kernel {
     const handler = new FaultHandler(memory.pageIn, memory.copyOnWrite, memory.mappings);
     const records = new FaultRecords(memory, machine, this.translations, log);
     this.faults = new PageFaults(memory, handler, records, scheduler, log);
-    this.exec = new Exec(memory, scheduler, log);
-    this.exit = new Exit(memory, this.processes, scheduler, this.descriptors, this.faults, log);
-    this.calls = this.buildCalls(options);
+    const { processes, faults } = this;
+    const [descriptors, signals, chance] = [
+      new Descriptors(memory.cache, scheduler),
+      new Signals(scheduler),
+      new Random(options.seed),
+    ];
+    const timers = new Timers(machine, scheduler, signals);
+    const exec = new Exec(memory, scheduler, descriptors, signals, chance, log);
+    const exit = new Exit(memory, processes, scheduler, descriptors, faults, signals, timers, log);
+    const fork = new Fork(memory, processes, scheduler, descriptors, signals, log);
+    const [user, proc] = [new UserMemory(machine, this.translations, faults, memory.pins), new Proc(memory)];
+    [this.descriptors, this.signals, this.timers, this.exec, this.exit] = [
+      descriptors,
+      signals,
+      timers,
+      exec,
+      exit,
+    ];
+    // biome-ignore format: the parts
+    this.calls = new SystemCalls({
+      ...memory, machine, options, console, chance, log, processes, scheduler, descriptors, proc, signals, timers,
+      fork, exec, exit, user,
+    });
     this.addPressure(options);
     machine.kernel = this;
-  }
-
-  private buildCalls(options: KernelOptions): SystemCalls {
-    const { machine, log, processes, scheduler, memory, descriptors, exit } = this;
-    const fork = new Fork(memory, processes, scheduler, descriptors, log);
-    const user = new UserMemory(machine, this.translations, this.faults, memory.pins);
-    const console = new ConsoleCalls(this.console, scheduler, user);
-    const linux: Handlers = {
-      ...openCalls(memory, descriptors, scheduler, user),
-      ...fileCalls(descriptors, new FilePages(memory, machine), console, scheduler, user),
-      ...memoryCalls(memory, descriptors),
-      ...residencyCalls(memory, machine, user),
-      ...processCalls(processes, scheduler, fork, exit, user),
-      ...execCall(memory, options, this.exec, descriptors, user, log),
-    };
-    const exitWithZero: Handler = ({ process }) => exit.withStatus(process, 0);
-    return new SystemCalls(memory, { ...linux, ...console.rars, exit: exitWithZero }, linux, scheduler, log);
   }
 
   /** Each of these plugs itself into the hooks, if its setting is on. The kernel is complete without them. */
@@ -104,7 +109,12 @@ export class Kernel {
   spawn(launch: Launch): void {
     const process = this.processes.create(undefined, launch.program);
     this.exec.load(process, launch);
-    this.descriptors.set(process, [{ kind: "stdin" }, { kind: "stdout" }, { kind: "stderr" }]);
+    for (const [number, stream] of (["stdin", "stdout", "stderr"] as const).entries())
+      this.descriptors.set(
+        process,
+        number,
+        new OpenFile({ kind: "console", stream }, number === 0 ? O.RDONLY : O.WRONLY),
+      );
     this.scheduler.makeReady(process);
   }
 
@@ -116,6 +126,7 @@ export class Kernel {
     }
     try {
       if (trap.cause === "disk") this.diskInterrupt(trap.request);
+      else if (trap.cause === "alarm-clock") this.timers.interrupt();
       else this.handle(trap.cause, process ?? panic(`a ${trap.cause} trap with nothing running`));
     } catch (thrown) {
       if (thrown instanceof OutOfMemory) this.killLargest(thrown.cause);
@@ -132,17 +143,21 @@ export class Kernel {
     if (scheduler.current && !this.hasWorkFor(scheduler.current)) this.returnToUser(scheduler.current);
     memory.allocator.wakeWaiter();
     if (!scheduler.current) memory.hooks.nothingRunning?.();
+    if (!scheduler.current && scheduler.ready.size === 0) this.endDeadlock();
 
     const running = scheduler.current;
     const process = running ?? scheduler.dispatch();
     // A process that has just been given the CPU may still have to go through `returnToUser`.
-    const needsKernelEntry = !running && (process?.isRestarting || process?.awaitedRequest !== 0);
+    const needsKernelEntry =
+      !running &&
+      process &&
+      (process.isRestarting || process.awaitedRequest !== 0 || this.signals.hasDeliverable(process));
     if (process) machine.next = needsKernelEntry || this.hasWorkFor(process) ? "kernel" : "user";
     else machine.next = this.processes.alive > 0 || machine.disk.requests.length > 0 ? "halt" : "off";
   }
 
-  private handle(cause: Exclude<Trap["cause"], "disk">, process: Process): void {
-    const { machine, faults, calls, exit, memory } = this;
+  private handle(cause: Exclude<Trap["cause"], "disk" | "alarm-clock">, process: Process): void {
+    const { machine, faults, calls, memory } = this;
     match(cause)
       .with("page-fault", () => faults.begin(memory.spaces.of(process)))
       .with("tlb-miss", () => this.translations.refillTlb(process) || faults.begin(memory.spaces.of(process)))
@@ -157,10 +172,7 @@ export class Kernel {
       .with("timer", () => this.timerInterrupt(process))
       // The policy asked for this trap, and `enter` has already told it.
       .with("retired", () => undefined)
-      .with("illegal", () => exit.kill(process, "SIGILL", whyIllegal(machine.cpu.word)))
-      .with("breakpoint", () => exit.kill(process, "SIGTRAP", "it ran ebreak"))
-      .with("misaligned", () => exit.kill(process, "SIGBUS", whyMisaligned(machine.cpu.pc)))
-      .exhaustive();
+      .otherwise((exception) => this.raise(process, signalFor(exception, machine.cpu)));
   }
 
   private timerInterrupt(process: Process): void {
@@ -193,20 +205,39 @@ export class Kernel {
       this.memory.replacement.noteRestart(process);
     }
     this.memory.hooks.workFinished?.(process);
+    if (this.signals.hasDeliverable(process))
+      process.call = new Call("deliver signal", "kernel", [0, 0, 0, 0, 0, 0]);
   }
 
-  /** A program's own bad access kills it. A bad buffer only fails the system call. */
-  private refuseAccess(process: Process, { signal, reason }: BadAccess): void {
+  /** A program's own bad access is a signal. A bad buffer only fails the system call. */
+  private refuseAccess(process: Process, { info }: BadAccess): void {
     this.faults.pending.delete(process);
     if (process.call) this.calls.finish(process, new CallFailure("EFAULT"));
-    else this.exit.kill(process, signal, reason);
+    else this.raise(process, info);
+  }
+
+  /** The instruction cannot go on, so the signal goes to a handler at once, or else kills. */
+  private raise(process: Process, info: SignalInfo): void {
+    if (!this.signals.sendToHandler(process, info)) this.exit.kill(process, info);
+  }
+
+  /** On Linux these would wait for ever, until someone pressed Ctrl-C. */
+  private endDeadlock(): void {
+    if (this.machine.disk.requests.length > 0 || this.timers.earliest < Infinity) return;
+    const living = this.processes.living();
+    if (!living.some(({ sleepReason }) => ENDLESS_SLEEPS.includes(sleepReason))) return;
+    const reason = "every process is asleep, and nothing is left that could wake one";
+    for (const process of living.reverse()) this.exit.kill(process, { signal: SIGNALS.SIGKILL, reason });
   }
 
   private killLargest(cause: string): void {
-    const spaces = [...this.memory.spaces.values()];
+    const spaces = this.memory.spaces.all;
     const { process, pages } = spaces.reduce((a, b) => (b.pages.size > a.pages.size ? b : a));
     this.log.counters.outOfMemoryKills++;
     const size = counted(pages.size, "page");
-    this.exit.kill(process, "SIGKILL", `out of memory: ${cause}. This is the largest process, with ${size}`);
+    this.exit.kill(process, {
+      signal: SIGNALS.SIGKILL,
+      reason: `out of memory: ${cause}. This is the largest process, with ${size}`,
+    });
   }
 }

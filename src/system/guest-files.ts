@@ -11,6 +11,6 @@ export function isChanged(kernel: Kernel, file: File): boolean {
 
 /** The files that the run has created or changed, as they stand now. */
 export function changedFiles({ kernel }: System): Map<string, Uint8Array> {
-  const changed = [...kernel.memory.files.byName.values()].filter((file) => isChanged(kernel, file));
-  return new Map(changed.map((file) => [file.name, kernel.memory.cache.contentsOf(file)]));
+  const changed = [...kernel.memory.files.byName].filter(([, file]) => isChanged(kernel, file));
+  return new Map(changed.map(([name, file]) => [name, kernel.memory.cache.contentsOf(file)]));
 }

@@ -4,6 +4,7 @@ import { quote, splitLines } from "../base/text.js";
 import { flagOf, parseSetting, SETTING_KEYS, SETTINGS, type SettingKey } from "./settings.js";
 
 const HEADER = /^\s*(?:#+|\/\/)\s*pagewalk:\s*(?=[-–—])/i;
+const C_HEADER = /^\s*(?:\/\/+|\/?\*+)\s*pagewalk:\s*(?=[-–—])/i;
 
 /**
  * A program's own settings, from lines like `# pagewalk: --frames 4 --policy fifo`. Teachers run
@@ -13,9 +14,9 @@ export function readHeader(source: string, file: string): Partial<Record<Setting
   const settings: Partial<Record<SettingKey, string>> = {};
   const mistakes: Diagnostic[] = [];
   for (const [index, text] of splitLines(source).entries()) {
-    const start = HEADER.exec(text)?.[0].length;
+    const start = (/\.c$/i.test(file) ? C_HEADER : HEADER).exec(text)?.[0].length;
     if (start === undefined) continue;
-    const flags = text.slice(start).replace(/#.*/, "");
+    const flags = text.slice(start).replace(/(#|\*\/|\/\/).*/, "");
     for (const found of flags.matchAll(/([^\s=]+)(?:(?:=|\s+)(?![-–—]\D)(\S+))?/g)) {
       try {
         const [key, value] = readFlag(found[1] ?? "", found[2]);

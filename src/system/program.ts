@@ -8,8 +8,9 @@ import { decodeText, detectEncoding, printable } from "../base/text.js";
 import { type ElfSymbol, type Executable, isElf } from "../elf/executable.js";
 import { readElf } from "../elf/read.js";
 import { disassemble } from "../isa/disassemble.js";
-import { STACK_LIMIT_PAGE } from "../kernel/records/abi.js";
+import { SIGNAL_RETURN, STACK_LIMIT_PAGE } from "../kernel/records/abi.js";
 import type { CodeLocation, Program } from "../kernel/records/options.js";
+import { compiledLines } from "./compiled-lines.js";
 import { DEMOS } from "./demos.js";
 import { readHeader } from "./header.js";
 import type { SettingKey } from "./settings.js";
@@ -17,12 +18,14 @@ import type { SettingKey } from "./settings.js";
 /** A program, with what is known of where it came from. */
 export class LoadedProgram implements Program {
   readonly executable;
+  /** The source line of each instruction, by address. */
+  readonly lines: ReadonlyMap<number, SourceLine>;
 
   constructor(
     readonly name: string,
     readonly elf: Uint8Array,
-    /** The source line of each instruction, by address. */
-    readonly lines: ReadonlyMap<number, SourceLine> = new Map(),
+    linesOf: (executable: Executable) => ReadonlyMap<number, SourceLine> = (each) =>
+      compiledLines(each, new Map()),
     /** What its header asks for. */
     readonly settings: Readonly<Partial<Record<SettingKey, string>>> = {},
     /** The text of its main source file, and the name that `lines` knows it by. */
@@ -30,27 +33,36 @@ export class LoadedProgram implements Program {
   ) {
     this.executable = readElf(elf);
     checkLoadable(this.executable);
+    this.lines = linesOf(this.executable);
     Object.freeze(this);
   }
 
-  locate(pc: number, word = this.wordAt(pc)): CodeLocation {
+  locate(pc: number, word = this.wordAt(pc), ra = 0): CodeLocation {
     const line = this.lines.get(pc);
-    if (line) return { place: `${baseName(line.file)}:${line.line}`, instruction: statementOf(line.text) };
-    const instruction = word === undefined ? "" : disassemble(word, pc, (target) => this.nameOf(target));
-    return { place: this.nameOf(pc), instruction };
+    const instruction = line?.text
+      ? statementOf(line)
+      : word === undefined
+        ? ""
+        : disassemble(word, pc, (target) => this.nameOf(target));
+    if (line) return { place: placeOf(line), instruction };
+    // A library function that the program has called itself still has the return address in ra.
+    const caller = this.executable.usesLibrary ? this.lines.get(ra - 4) : undefined;
+    return { place: this.nameOf(pc) + (caller ? `, called from ${placeOf(caller)}` : ""), instruction };
   }
 
   /** "main+0x1c", or just the address when it is outside the program. */
   nameOf(address: number): string {
     const symbol = this.wordAt(address) === undefined ? undefined : this.symbolBefore(address);
-    if (!symbol) return hex(address);
+    if (!symbol) return address === SIGNAL_RETURN ? "signal return" : hex(address);
     return printable(symbol.name) + (address > symbol.address ? `+${hex(address - symbol.address, 1)}` : "");
   }
 
   /** The first instruction at or after that line, of the main file unless another is named. */
   addressOfLine(line: number, file?: string): number | undefined {
+    const main = this.executable.symbols.find(({ name }) => name === "main")?.address;
+    const mainFile = this.source?.file ?? this.lines.get(main ?? this.executable.entry)?.file;
     const isWanted = (each: SourceLine): boolean =>
-      file === undefined ? each.file === this.source?.file : baseName(each.file) === baseName(file);
+      file === undefined ? each.file === mainFile : baseName(each.file) === baseName(file);
     const later = [...this.lines].filter(([, each]) => isWanted(each) && each.line >= line);
     return later.sort(([a, first], [b, second]) => first.line - second.line || a - b)[0]?.[0];
   }
@@ -82,13 +94,15 @@ function baseName(path: string): string {
   return printable(path.replace(/^.*[/\\]/, ""));
 }
 
+const placeOf = ({ file, line }: SourceLine): string => `${baseName(file)}:${line}`;
+
 const LONGEST_STATEMENT = 60;
 
 /** A source line without its labels, its comment and its alignment. */
-function statementOf(text: string): string {
+function statementOf({ file, text }: SourceLine): string {
   const code = /^(?:"(?:\\.|[^"\\])*"|'\\?.'|[^#/]|\/(?![/*]))*/.exec(text.slice(0, 500))?.[0] ?? "";
   const statement = code
-    .replace(/^(\s*[\w.$]+:)*/, "")
+    .replace(/\.[ch]$/i.test(file) ? "" : /^(\s*[\w.$]+:)*/, "")
     .trim()
     .replace(/\s+/g, " ");
   return printable(
@@ -118,6 +132,10 @@ export function loadProgram(
       throw new InputError(`${printable(path)} is neither assembly source nor an ELF executable`);
     }
   }
+  if (isC(path))
+    throw new InputError(
+      `${printable(path)} is C, which only the command line can compile: \`pagewalk asm FILE.c -o FILE.elf\` makes an ELF to use here`,
+    );
   const sources = [{ name: path, content, include }, ...linked];
   const { elf, lines } = assembleSources(sources);
   const textOf = (source: string | Uint8Array): string =>
@@ -127,7 +145,25 @@ export function loadProgram(
   const settings = Object.assign({}, ...headers.reverse());
   return withPlace(
     path,
-    () => new LoadedProgram(name, elf, lines, settings, { file: path, text: textOf(content) }),
+    () => new LoadedProgram(name, elf, () => lines, settings, { file: path, text: textOf(content) }),
+  );
+}
+
+export function isC(path: string): boolean {
+  return /\.c$/i.test(path);
+}
+
+/** What a C compiler has made. `texts` has the sources by path, with the main one first, and then their headers. */
+export function loadCompiled(
+  elf: Uint8Array,
+  texts: ReadonlyMap<string, string>,
+  settings: LoadedProgram["settings"],
+): LoadedProgram {
+  const [[file, text] = ["", ""]] = texts;
+  return withPlace(
+    file,
+    () =>
+      new LoadedProgram(baseName(file), elf, (each) => compiledLines(each, texts), settings, { file, text }),
   );
 }
 

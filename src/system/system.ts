@@ -10,6 +10,7 @@ import { Console, Terminal } from "../hardware/terminal.js";
 import { Kernel } from "../kernel/kernel.js";
 import { MAX_ARGUMENT_BYTES } from "../kernel/lifecycle/exec.js";
 import { normalName } from "../kernel/memory/file-store.js";
+import { File } from "../kernel/memory/page-source.js";
 import { CallFailure } from "../kernel/records/abi.js";
 import type { KernelOptions } from "../kernel/records/options.js";
 import { invertedFormat } from "../kernel/tables/inverted.js";
@@ -118,7 +119,7 @@ export class System {
     const name = normalName(path);
     if (files.byName.has(name)) throw new InputError(`two files are both named ${quote(name)}`);
     try {
-      const file = files.create(name);
+      const file = files.link(name, new File(name));
       files.resize(file, bytes.length);
       files.preload(file, bytes);
     } catch (error) {
@@ -167,8 +168,8 @@ export class System {
   }
 
   private rehearse(rehearsal: System): Outcome {
-    const { input, inputEnded, interactive } = this.terminal;
-    Object.assign(rehearsal.terminal, { input, inputEnded, interactive });
+    const { input, inputEnded, interactive, isScreen } = this.terminal;
+    Object.assign(rehearsal.terminal, { input, inputEnded, interactive, isScreen });
     const last = this.setup.lastInstruction ?? Infinity;
     const outcome = rehearsal.runBriefly({ instruction: Math.min(last, MAX_REHEARSAL) });
     if (outcome === "input" || outcome === "pause") return outcome;

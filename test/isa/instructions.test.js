@@ -55,8 +55,9 @@ describe("encodings are GNU as's", () => {
 });
 
 test.each([
-  [".word 0", "SIGILL", "0x00000000 is not an RV32IM instruction"],
+  [".word 0", "SIGILL", "0x00000000 is not an RV32IMA instruction"],
   [".word 0x00010001", "SIGILL", "-march=rv32im"],
+  ["addi t0, sp, -6\n amoadd.w t1, t1, (t0)", "SIGBUS", "an atomic access"],
   ["ebreak", "SIGTRAP", "ebreak"],
   ["la t0, _start + 2\n jr t0", "SIGBUS", "0x00400002, which is not a multiple of 4"],
 ])("%j earns %s", (source, signal, reason) => {

@@ -8,6 +8,8 @@ const SHIFTS = "slli srli srai".split(" ");
 const BRANCHES = "beq bne blt bge bltu bgeu".split(" ");
 const [LOADS, STORES] = ["lb lh lw lbu lhu".split(" "), "sb sh sw".split(" ")];
 
+const ATOMICS = "swap add xor and or min max minu maxu".split(" ").map((name) => `amo${name}.w`);
+
 export const CORNERS = [0, 1, -1, 2, -7, 31, 32, 0x7fffffff, -0x80000000, 0xffff, 0x12345678, -0x6789abce];
 const SMALL_CORNERS = [0, 1, -1, 2047, -2048];
 
@@ -34,6 +36,23 @@ export function cornerPrograms() {
       op,
       program([0, 1, 2, 3], (b) => `sw t0, 0(s1)\n sw t0, 4(s1)\n ${op} t2, ${b}(s1)`),
     ]),
+    // The old value and the new are mixed, so that one word checks both.
+    ...ATOMICS.map((op) => [
+      op,
+      program(
+        CORNERS,
+        (b) =>
+          `sw t0, 0(s1)\n li t1, ${b}\n ${op} t2, t1, (s1)\n lw t1, 0(s1)\n slli t2, t2, 1\n add t2, t2, t1`,
+      ),
+    ]),
+    // It succeeds after lr.w of the same word, and fails with none, after another sc.w, or on another word.
+    [
+      "sc.w",
+      program(
+        ["lr.w t1, (s1)", "nop", "lr.w t1, (s1)\n sc.w t1, t1, (s1)", "addi t1, s1, 8\n lr.w t1, (t1)"],
+        (before) => `sw zero, 0(s1)\n ${before}\n sc.w t2, t0, (s1)\n lw t1, 0(s1)\n add t2, t2, t1`,
+      ),
+    ],
     ...STORES.map((op) => [
       op,
       program([0, 1, 2, 3], (b) => `sw zero, 0(s1)\n ${op} t0, ${b}(s1)\n lw t2, 0(s1)`),
@@ -72,6 +91,8 @@ export function randomProgram(seed) {
     () => `${pick(["lui", "auipc"])} ${x()}, ${below(2 ** 20)}`,
     () => `${pick(LOADS)} ${x()}, ${offset()}(x31)`,
     () => `${pick(STORES)} ${x()}, ${offset()}(x31)`,
+    () => `addi x29, x31, ${4 * below(8) - 16}\n ${pick(ATOMICS)} ${x()}, ${x()}, (x29)`,
+    () => `2: lr.w x28, (x31)\n add x28, x28, x30\n sc.w x29, x28, (x31)\n bnez x29, 2b`,
   ];
   const any = [
     ...simple,
@@ -128,6 +149,13 @@ export function assemblyLines(seed, count) {
     ...each("jr jalr", r),
     ...each("nop ret ecall ebreak fence fence.i", () => ""),
     () => "fence rw, w",
+    ...each(
+      [...ATOMICS, "sc.w", "sc.w.rl", "amoor.w.aq", "amoadd.w.aqrl"],
+      () => `${r()}, ${r()}, ${pick(["", "0"])}(${r()})`,
+    ),
+    ...each("lr.w lr.w.aq", () => `${r()}, (${r()})`),
+    ...each("rdcycle rdcycleh rdtime rdtimeh rdinstret rdinstreth", r),
+    () => `csrr ${r()}, ${pick(["cycle", "timeh", "instret"])}`,
   ];
   return Array.from({ length: count }, (_, index) => forms[index % forms.length]());
 }

@@ -9,6 +9,9 @@ import { examples } from "../flags/flags.js";
 import { onFile, saveFile } from "../host/files.js";
 import { prepareFolder } from "../host/out-dir.js";
 import { print, STDOUT, styleFor, write } from "../host/terminal.js";
+import { C_DEMOS } from "../machine/c-demos.js";
+
+const ALL = new Map([...DEMOS, ...C_DEMOS]);
 
 export function define(command: Command): void {
   command
@@ -18,22 +21,22 @@ export function define(command: Command): void {
     .addHelpText("after", examples("programs", "programs cow", "programs --copy demos"))
     .action((names: string[], { copy }: { copy?: string }) => {
       const demos = names.map(findDemo);
-      if (copy !== undefined) copyOut(demos.length > 0 ? demos : [...DEMOS.values()], copy);
+      if (copy !== undefined) copyOut(demos.length > 0 ? demos : [...ALL.values()], copy);
       else if (demos.length > 0) write(STDOUT, demos.map(({ source }) => source).join("\n"));
       else list();
     });
 }
 
 function findDemo(name: string): Demo {
-  const demo = DEMOS.get(name.replace(/\.s$/, ""));
+  const demo = ALL.get(name.replace(/\.s$/, ""));
   if (demo) return demo;
-  throw new InputError(`there is no shipped program ${quote(name)}${didYouMean(name, DEMOS.keys())}`);
+  throw new InputError(`there is no shipped program ${quote(name)}${didYouMean(name, ALL.keys())}`);
 }
 
 function list(): void {
-  const width = Math.max(...[...DEMOS.keys()].map(({ length }) => length));
+  const width = Math.max(...[...ALL.keys()].map(({ length }) => length));
   const { bold } = styleFor(STDOUT);
-  for (const { name, summary } of DEMOS.values()) print(`${bold(name.padEnd(width))}  ${summary}`);
+  for (const { name, summary } of ALL.values()) print(`${bold(name.padEnd(width))}  ${summary}`);
 }
 
 /** A copy that the user has edited is never replaced. */
@@ -41,7 +44,7 @@ function copyOut(demos: readonly Demo[], folder: string): void {
   prepareFolder(folder);
   const edited: string[] = [];
   for (const { name, source } of demos) {
-    const path = join(folder, `${name}.s`);
+    const path = join(folder, C_DEMOS.has(name) ? name : `${name}.s`);
     if (existsSync(path) && onFile("read", path, () => readFileSync(path, "utf8")) !== source) {
       edited.push(printable(path));
     } else {

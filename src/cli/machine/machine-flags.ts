@@ -7,7 +7,7 @@ import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
 import { DEMOS } from "../../system/demos.js";
 import { idleSettings } from "../../system/idle-settings.js";
-import { type LoadedProgram, loadProgram, shippedProgram } from "../../system/program.js";
+import { isC, type LoadedProgram, loadProgram, shippedProgram } from "../../system/program.js";
 import {
   flagOf,
   resolveSettings,
@@ -21,7 +21,9 @@ import { collect, integerFlag } from "../flags/flags.js";
 import { isPolicyFile, loadPolicy } from "../flags/policy-flag.js";
 import { readWhole } from "../host/files.js";
 import { warn } from "../host/terminal.js";
-import { defineLinkFlag, readLinkedFiles, readProgramFile } from "./program-file.js";
+import { buildC } from "./c-build.js";
+import { C_DEMOS } from "./c-demos.js";
+import { defineLinkFlag, needsCompiler, readLinkedFiles, readProgramFile } from "./program-file.js";
 
 export interface MachineFlags extends SettingValues {
   readonly file?: readonly string[];
@@ -45,7 +47,7 @@ export function helpOf({ help, choices, usual, placeholder }: Setting): string {
 export function defineWorkloadFlags(command: Command): Command {
   return defineLinkFlag(command)
     .usage("[options] <program...> [-- args]")
-    .argument("<program...>", "a .s file, an ELF or a shipped program's name; several run side by side")
+    .argument("<program...>", "a .s or .c file, an ELF or a shipped program's name; several run side by side")
     .option("--file <HOST[:NAME]>", "copy a host file into the machine; may be repeated", collect)
     .option("--max-instructions <N>", "stop after this many instructions");
 }
@@ -108,20 +110,24 @@ export function findProgram(
 ): LoadedProgram {
   const isFile = existsSync(path) && !statSync(path).isDirectory();
   const linked = readLinkedFiles(path, links, inputs);
-  const demo = isFile ? undefined : DEMOS.get(path);
+  const [demo, cDemo] = isFile ? [] : [DEMOS.get(path), C_DEMOS.get(path)];
+  if (cDemo) return buildC([{ name: path, content: cDemo.source }, ...linked], inputs);
   if (demo && linked.length > 0) return loadProgram(`${path}.s`, demo.source, { name: path, linked });
   const shipped = demo && shippedProgram(path);
   if (shipped) return shipped;
   if (!existsSync(path) && !/[/\\]/.test(path)) {
     const stem = path.replace(/\.s$/, "");
-    const hint = DEMOS.has(stem) ? `; did you mean '${stem}'?` : didYouMean(stem, DEMOS.keys());
+    const hint = DEMOS.has(stem)
+      ? `; did you mean '${stem}'?`
+      : didYouMean(stem, (isC(stem) ? C_DEMOS : DEMOS).keys());
     const advice = mayBeArgument
       ? "; a program's own arguments go after --"
       : "; `pagewalk programs` lists the shipped ones";
     throw new InputError(`there is no such file or shipped program as ${quote(path)}${hint || advice}`);
   }
-  const { content, include } = readProgramFile(path, inputs);
-  return loadProgram(path, content, { include, linked });
+  const source = readProgramFile(path, inputs);
+  if (needsCompiler(source, linked)) return buildC([source, ...linked], inputs);
+  return loadProgram(path, source.content, { include: source.include, linked });
 }
 
 /** A colon may also be part of the host's path, as after a drive letter. */

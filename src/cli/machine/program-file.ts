@@ -7,6 +7,7 @@ import { LIMITS } from "../../assembler/limits.js";
 import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import { isElf, MAX_ELF_BYTES } from "../../elf/executable.js";
+import { isC } from "../../system/program.js";
 import { collect } from "../flags/flags.js";
 import { isAmong, onFile, readWhole } from "../host/files.js";
 
@@ -21,6 +22,13 @@ export function readProgramFile(path: string, inputs: string[]): Source & { cont
     content,
     include: includesWithin(dirname(lstatSync(path).isFile() ? path : realpathSync(path)), inputs),
   };
+}
+
+/** If any part of a program is C, the C compiler builds all of it. */
+export function needsCompiler(main: Source & { content: Uint8Array }, linked: readonly Source[]): boolean {
+  if (/\.(cpp|cc|cxx)$/i.test(main.name))
+    throw new InputError(`${quote(main.name)} is C++, and pagewalk builds only C and assembly`);
+  return !isElf(main.content) && [main, ...linked].some(({ name }) => isC(name));
 }
 
 export function defineLinkFlag(command: Command): Command {

@@ -14,7 +14,7 @@ import {
   WORDS_PER_PAGE,
 } from "./decoded.js";
 import type { Core } from "./interpreter.js";
-import { CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "./semantics.js";
+import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "./semantics.js";
 
 /** Compiling costs about as much as interpreting this many arrivals. */
 const HOT = 1000;
@@ -56,7 +56,7 @@ export class Compiler extends Unsaved {
       shortcuts: core.tlb.shortcuts.byPage,
       lastUsed: core.tlb.lastUsed,
     };
-    const names = { ...scope, RESULTS, CONDITIONS, LOADS, STORES, indirectTarget };
+    const names = { ...scope, RESULTS, CONDITIONS, LOADS, STORES, ATOMICS, indirectTarget };
     const compiled: Compiled =
       functions.get(text) ??
       new Function("names", `const { ${Object.keys(names)} } = names;\n${text}`)(names);
@@ -86,7 +86,7 @@ function findBlocks(code: DecodedFrame, entry: number): Block[] {
       index++
     ) {
       const { format, imm } = code.at(index);
-      if (format === "system") break;
+      if (format === "system" || format === "counter") break;
       reached.add(index);
       if (format === "branch") starts.add(index + 1);
       const target = format === "branch" || format === "jump" ? index + imm / 4 : -1;
@@ -163,6 +163,8 @@ class Writer {
     switch (format) {
       case "load":
       case "store":
+      case "reserve":
+      case "atomic":
         return this.accessText(instruction, offset);
       case "branch":
         return `if (${this.meaning("CONDITIONS", op)}(${a}, ${b})) { ${this.goTo(offset + imm)} }`;
@@ -177,14 +179,16 @@ class Writer {
     }
   }
 
-  private accessText({ op, format, rd, rs1, rs2, imm, size }: Instruction, offset: number): string {
+  private accessText({ op, rd, rs1, rs2, imm, size, writes, isAtomic }: Instruction, offset: number): string {
+    const needsSlowPath = isAtomic ? "(virtual & 3) !== 0" : `(virtual & 0xfff) > ${PAGE_SIZE - size}`;
     const physical = `((shortcut >>> ${FRAME_SHIFT}) << 12) | (virtual & 0xfff)`;
     const text = `virtual = (x[${rs1}] + ${imm}) | 0;
       shortcut = shortcuts[virtual >>> 12];
-      if ((shortcut & ${format === "store" ? MAY_STORE : MAY_LOAD}) === 0 || (virtual & 0xfff) > ${PAGE_SIZE - size}) { ${this.leave(offset, false)} }
+      if ((shortcut & ${writes ? MAY_STORE : MAY_LOAD}) === 0 || ${needsSlowPath}) { ${this.leave(offset, false)} }
       lastUsed[(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}] = time + (((count << 1) + ${2 * this.ran + 2}) | 0);`;
     this.accesses++;
-    if (format === "store") return `${text} ${this.meaning("STORES", op)}(memory, ${physical}, x[${rs2}]);`;
+    if (isAtomic) return `${text} x[${rd}] = ${this.meaning("ATOMICS", op)}(core, ${physical}, x[${rs2}]);`;
+    if (writes) return `${text} ${this.meaning("STORES", op)}(memory, ${physical}, x[${rs2}]);`;
     return `${text} x[${rd}] = ${this.meaning("LOADS", op)}(memory, ${physical});`;
   }
 

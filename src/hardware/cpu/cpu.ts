@@ -1,5 +1,6 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
+import type { Clock } from "../clock.js";
 import { FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
 import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
@@ -10,9 +11,11 @@ import type { Activities, Activity } from "../timing.js";
 import { Compiler } from "./compiler.js";
 import { DecodedFrame, DISCARD } from "./decoded.js";
 import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
+import { COUNTERS, NO_RESERVATION } from "./semantics.js";
 
 /** Why an instruction traps to the kernel. Only a system call has retired by then. */
-export type Exception = "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned";
+export type Exception =
+  "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned" | "misaligned-atomic";
 
 export type AccessKind = "fetch" | "load" | "store";
 
@@ -45,6 +48,7 @@ export class Cpu implements Core {
   shortcutsTaken = 0;
   lastShortcut = 0;
   jumped = false;
+  reservation = NO_RESERVATION;
   exception: Exception | undefined;
   counter: AccessCounter | undefined;
 
@@ -63,6 +67,7 @@ export class Cpu implements Core {
   private readonly compiler = new Compiler(this);
 
   constructor(
+    private readonly clock: Clock,
     private readonly ram: Ram,
     private readonly mmu: Mmu,
     private readonly activities: Activities,
@@ -184,9 +189,11 @@ export class Cpu implements Core {
 
   private execute(): Activity | undefined {
     const code = this.fetchedCode();
-    const { op, format, rs1, imm, size } = code.at((this.pc & OFFSET_MASK) >> 2);
+    const { op, format, rd, rs1, imm, size, writes, isAtomic } = code.at((this.pc & OFFSET_MASK) >> 2);
     if (this.kind === "fetch" && size > 0) {
-      this.beginAccess(format === "store" ? "store" : "load", ((this.registers[rs1] ?? 0) + imm) >>> 0, size);
+      const virtual = ((this.registers[rs1] ?? 0) + imm) >>> 0;
+      if (isAtomic && virtual & 3) return this.raise("misaligned-atomic");
+      this.beginAccess(writes ? "store" : "load", virtual, size);
       return undefined;
     }
     if (op === Op.Illegal) return this.raise("illegal");
@@ -194,6 +201,9 @@ export class Cpu implements Core {
     if (op === Op.Ecall) {
       this.pc = (this.pc + 4) >>> 0;
       this.exception = "system-call";
+    } else if (format === "counter") {
+      this.registers[rd] = COUNTERS[op]?.(this.clock.now, this.retired) ?? 0;
+      this.pc = (this.pc + 4) >>> 0;
     } else {
       this.commit(code);
     }

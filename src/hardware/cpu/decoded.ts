@@ -12,6 +12,9 @@ export interface Instruction {
   readonly imm: number;
   /** How many bytes it loads or stores. */
   readonly size: number;
+  /** Whether that access needs the right to write, and whether it must be aligned. */
+  readonly writes: boolean;
+  readonly isAtomic: boolean;
 }
 
 /** `base` is the virtual address of the page. Returns how many instructions it ran, which may be none. */
@@ -34,6 +37,8 @@ const ILLEGAL: Instruction = {
   rs2: 0,
   imm: 0,
   size: 0,
+  writes: false,
+  isAtomic: false,
 };
 
 /** By word. Code that is evicted and read back again and again is decoded only once. */
@@ -52,7 +57,21 @@ function decodeWord(word: number): Instruction {
     rs2,
     imm,
   } = decoded;
-  result = { op, format, rd: rd || DISCARD, rs1, rs2, imm, size: accessSize(op) };
+  const [writes, isAtomic] = [
+    format === "store" || format === "atomic",
+    format === "reserve" || format === "atomic",
+  ];
+  result = {
+    op,
+    format,
+    rd: rd || DISCARD,
+    rs1,
+    rs2,
+    imm: isAtomic ? 0 : imm,
+    size: accessSize(op),
+    writes,
+    isAtomic,
+  };
   if (known.size === MAX_KNOWN) known.clear();
   known.set(word, result);
   return result;

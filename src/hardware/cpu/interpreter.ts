@@ -2,12 +2,11 @@ import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
 import type { Tlb } from "../mmu/tlb.js";
 import type { DecodedFrame } from "./decoded.js";
-import { CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "./semantics.js";
+import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, type Reserver, STORES } from "./semantics.js";
 
 /** What running instructions reads and writes. */
-export interface Core {
+export interface Core extends Reserver {
   readonly registers: Int32Array;
-  readonly memory: DataView;
   readonly tlb: Tlb;
   pc: number;
   /** How many loads and stores the last run made by shortcut. */
@@ -21,7 +20,7 @@ export const UNTRANSLATED = -1;
 
 /**
  * Runs at most `budget` instructions from one frame, as far as the first jump, and returns how many
- * it ran. It stops in front of any that needs the state machine or the kernel.
+ * it ran. It stops in front of any that needs the state machine, the clock or the kernel.
  *
  * A load or store goes to `translated`, if the MMU has already done its work. Otherwise it needs a
  * shortcut, and instruction n marks its TLB entry as used at `tlb.time + 2n + 2`, just after its fetch.
@@ -35,7 +34,7 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
   core.shortcutsTaken = 0;
 
   for (; count < most && !jumped; count++) {
-    const { op, format, rd, rs1, rs2, imm, size } = code.at((pc & OFFSET_MASK) >> 2);
+    const { op, format, rd, rs1, rs2, imm, size, writes, isAtomic } = code.at((pc & OFFSET_MASK) >> 2);
     const a = x[rs1] as number;
     const b = x[rs2] as number;
     let next = (pc + 4) | 0;
@@ -45,13 +44,15 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
       if (physical === UNTRANSLATED) {
         const offset = (a + imm) & OFFSET_MASK;
         const shortcut = tlb.shortcuts.byPage[(a + imm) >>> 12] as number;
-        if (offset + size > PAGE_SIZE || !(shortcut & (format === "store" ? MAY_STORE : MAY_LOAD))) break;
+        if (offset + size > PAGE_SIZE || !(shortcut & (writes ? MAY_STORE : MAY_LOAD))) break;
+        if (isAtomic && offset & 3) break;
         physical = ((shortcut >>> FRAME_SHIFT) << 12) | offset;
         tlb.lastUsed[(shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1)] = tlb.time + 2 * count + 2;
         core.shortcutsTaken++;
         core.lastShortcut = shortcut;
       }
-      if (format === "store") STORES[op]?.(memory, physical, b);
+      if (isAtomic) x[rd] = ATOMICS[op]?.(core, physical, b) ?? 0;
+      else if (writes) STORES[op]?.(memory, physical, b);
       else x[rd] = LOADS[op]?.(memory, physical) ?? 0;
     } else if (format === "branch") {
       jumped = CONDITIONS[op]?.(a, b) ?? false;
@@ -60,7 +61,7 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
       x[rd] = next;
       next = format === "jump" ? (pc + imm) | 0 : indirectTarget(a, imm);
       jumped = true;
-    } else if (format === "system") {
+    } else if (format === "system" || format === "counter") {
       break;
     } else if (format !== "fence") {
       // A fence does nothing: one CPU with no cache has nothing to wait for.

@@ -58,6 +58,61 @@ export const STORES = table<(memory: DataView, physical: number, value: number) 
   [[Op.Sw], (memory, physical, value) => memory.setInt32(physical, value, true)],
 ]);
 
+/** What an atomic instruction works on. `reservation` is the physical address of the last `lr.w`. */
+export interface Reserver {
+  readonly memory: DataView;
+  reservation: number;
+}
+
+export const NO_RESERVATION = -1;
+
+type Atomic = (core: Reserver, physical: number, b: number) => number;
+
+/** Stores a value made from the old one, and gives the old one. */
+function readModifyWrite(combine: (old: number, b: number) => number): Atomic {
+  return ({ memory }, physical, b) => {
+    const old = memory.getInt32(physical, true);
+    memory.setInt32(physical, combine(old, b), true);
+    return old;
+  };
+}
+
+const loadReserved: Atomic = (core, physical) => {
+  core.reservation = physical;
+  return core.memory.getInt32(physical, true);
+};
+
+/** Gives 0 if it stored, and 1 if the reservation was lost. */
+const storeConditional: Atomic = (core, physical, b) => {
+  const isReserved = core.reservation === physical;
+  core.reservation = NO_RESERVATION;
+  if (isReserved) core.memory.setInt32(physical, b, true);
+  return isReserved ? 0 : 1;
+};
+
+/** rd, from the word at rs1 and from rs2. */
+export const ATOMICS = table<Atomic>([
+  [[Op.Lr], loadReserved],
+  [[Op.Sc], storeConditional],
+  [[Op.Amoswap], readModifyWrite((_, b) => b)],
+  [[Op.Amoadd], readModifyWrite((old, b) => old + b)],
+  [[Op.Amoxor], readModifyWrite((old, b) => old ^ b)],
+  [[Op.Amoand], readModifyWrite((old, b) => old & b)],
+  [[Op.Amoor], readModifyWrite((old, b) => old | b)],
+  [[Op.Amomin], readModifyWrite(Math.min)],
+  [[Op.Amomax], readModifyWrite(Math.max)],
+  [[Op.Amominu], readModifyWrite((old, b) => Math.min(old >>> 0, b >>> 0))],
+  [[Op.Amomaxu], readModifyWrite((old, b) => Math.max(old >>> 0, b >>> 0))],
+]);
+
+/** rd. The clock is 1 GHz, so the time in nanoseconds is the count of cycles. */
+export const COUNTERS = table<(cycles: number, retired: number) => number>([
+  [[Op.Rdcycle, Op.Rdtime], (cycles) => cycles | 0],
+  [[Op.Rdcycleh, Op.Rdtimeh], (cycles) => (cycles / 2 ** 32) | 0],
+  [[Op.Rdinstret], (_, retired) => retired | 0],
+  [[Op.Rdinstreth], (_, retired) => (retired / 2 ** 32) | 0],
+]);
+
 /** Where `jalr` goes. */
 export function indirectTarget(base: number, offset: number): number {
   return (base + offset) & ~1;

@@ -1,15 +1,42 @@
-import type { AddressSpace } from "../memory/address-space.js";
+import type { Random } from "../../base/random.js";
+import type { Machine } from "../../hardware/machine.js";
+import type { Console } from "../../hardware/terminal.js";
+import type { Descriptors } from "../files/descriptors.js";
+import type { Proc } from "../files/proc.js";
+import type { Exec } from "../lifecycle/exec.js";
+import type { Exit } from "../lifecycle/exit.js";
+import type { Fork } from "../lifecycle/fork.js";
+import type { Signals } from "../lifecycle/signals.js";
+import type { Timers } from "../lifecycle/timers.js";
+import type { Memory } from "../memory/memory.js";
 import type { Call } from "../process/call.js";
-import type { Process } from "../process/process.js";
-
-export interface Caller {
-  readonly process: Process;
-  readonly space: AddressSpace;
-  readonly call: Call;
-}
+import type { ProcessTable } from "../process/process-table.js";
+import type { Scheduler } from "../process/scheduler.js";
+import type { EventLog } from "../records/events.js";
+import type { KernelOptions } from "../records/options.js";
+import type { Caller, UserMemory } from "./user-memory.js";
 
 /** Takes a0 to a5, unsigned. Its result goes to a0, and with none a0 is left alone. */
 export type Handler = (caller: Caller, ...args: Call["args"]) => number | undefined;
 
 /** By the names in `isa/call-names.ts`. */
 export type Handlers = Readonly<Record<string, Handler>>;
+
+/** All that lies under the system calls. Each group of calls takes out the parts that it uses. */
+export interface Parts extends Memory {
+  readonly machine: Machine;
+  readonly options: KernelOptions;
+  readonly console: Console;
+  readonly chance: Random;
+  readonly log: EventLog;
+  readonly processes: ProcessTable;
+  readonly scheduler: Scheduler;
+  readonly descriptors: Descriptors;
+  readonly proc: Proc;
+  readonly signals: Signals;
+  readonly timers: Timers;
+  readonly fork: Fork;
+  readonly exec: Exec;
+  readonly exit: Exit;
+  readonly user: UserMemory;
+}

@@ -2,12 +2,16 @@ import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { decodeText } from "../../base/text.js";
 import type { Machine } from "../../hardware/machine.js";
 import { regionAllowing } from "../memory/access-check.js";
+import type { AddressSpace } from "../memory/address-space.js";
 import type { Pins } from "../memory/pins.js";
+import type { Call } from "../process/call.js";
+import type { Process } from "../process/process.js";
 import { SWITCH_AWAY } from "../process/scheduler.js";
 import { type ErrorName, fail, USER_END } from "../records/abi.js";
 import type { PageFaults } from "../traps/page-faults.js";
 import type { Translations } from "../traps/translation.js";
-import type { Caller } from "./handler.js";
+
+export type Caller = Readonly<{ process: Process; space: AddressSpace; call: Call }>;
 
 const MAX_PATH_BYTES = 4096;
 
@@ -81,9 +85,9 @@ export class UserMemory {
     }
   }
 
-  copyInPath(caller: Caller, address: number): string {
+  copyInPath(caller: Caller, address: number, mayBeEmpty = false): string {
     const bytes = this.copyInString(caller, address, MAX_PATH_BYTES, "ENAMETOOLONG");
-    return bytes.length === 0 ? fail("ENOENT") : decodeText(bytes).text;
+    return bytes.length === 0 && !mayBeEmpty ? fail("ENOENT") : decodeText(bytes).text;
   }
 
   private restOfPageAt(caller: Caller, address: number): Uint8Array {
@@ -91,6 +95,10 @@ export class UserMemory {
     return this.machine.ram.bytes.subarray(physical, physical + restOfPage(address));
   }
 }
+
+/** A 64-bit number travels as two words, the low one first. */
+export const toWords = (number: number): number[] => [number % 2 ** 32, Math.floor(number / 2 ** 32)];
+export const fromWords = (low = 0, high = 0): number => (high | 0) * 2 ** 32 + low;
 
 /** How many bytes from the address lie on its page. */
 export function restOfPage(address: number): number {

@@ -1,11 +1,13 @@
+import type { Descriptors } from "../files/descriptors.js";
 import type { MemoryParts } from "../memory/memory.js";
 import type { Process } from "../process/process.js";
 import type { ProcessTable } from "../process/process-table.js";
 import type { Scheduler } from "../process/scheduler.js";
-import { SIGNALS, type Signal } from "../records/abi.js";
+import { type SignalInfo, signalName } from "../records/abi.js";
 import type { EventLog } from "../records/events.js";
 import type { PageFaults } from "../traps/page-faults.js";
-import type { Descriptors } from "./descriptors.js";
+import type { Signals } from "./signals.js";
+import type { Timers } from "./timers.js";
 
 export class Exit {
   constructor(
@@ -14,13 +16,16 @@ export class Exit {
     private readonly scheduler: Scheduler,
     private readonly descriptors: Descriptors,
     private readonly faults: PageFaults,
+    private readonly signals: Signals,
+    private readonly timers: Timers,
     private readonly log: EventLog,
   ) {}
 
-  kill(process: Process, signal: Signal, reason: string): void {
+  kill(process: Process, { signal: number, reason }: Pick<SignalInfo, "signal" | "reason">): void {
+    const signal = signalName(number);
     this.log.note("signal", process.pid, () => ({ signal, reason, ...this.scheduler.locate(process) }));
     process.record.signal = signal;
-    this.withStatus(process, 128 + SIGNALS[signal]);
+    this.withStatus(process, 128 + number);
   }
 
   /** Gives back all that the process has. Only its status stays, until its parent waits for it. */
@@ -30,10 +35,14 @@ export class Exit {
     frames.release(process);
     pins.noteProgress(process);
     scheduler.unlock(process);
-    ranges.destroy(spaces.of(process));
+    const space = spaces.leave(process);
+    if (space) ranges.destroy(space);
     spaces.delete(process.pid);
     frames.disown(process);
-    for (const kept of [replacement.justLoaded, this.faults.pending, this.descriptors]) kept.delete(process);
+    this.descriptors.closeAll(process);
+    this.timers.cancelWakeUp(process);
+    this.timers.setAlarm(process, 0, 0);
+    for (const kept of [replacement.justLoaded, this.faults.pending]) kept.delete(process);
     scheduler.remove(process);
     process.call = undefined;
     process.state = "exited";
@@ -46,8 +55,10 @@ export class Exit {
       if (child.state === "exited") processes.reap(child);
     }
     process.children.clear();
+    // A parent sleeps on its child after `vfork`, and on all its children in `waitid`.
+    scheduler.wakeAll(process);
     if (process.parent) scheduler.wakeAll(process.parent.children);
-    else processes.reap(process);
+    if (!this.signals.noteExit(process)) processes.reap(process);
     if (processes.alive === 0) cache.flush();
   }
 }

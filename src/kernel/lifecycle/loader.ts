@@ -2,8 +2,8 @@ import { PAGE_SIZE, pageOf, pagesFor } from "../../base/page.js";
 import type { Segment } from "../../elf/executable.js";
 import { partialPagesOf } from "../../elf/partial-pages.js";
 import type { AddressSpace } from "../memory/address-space.js";
-import type { FileStore } from "../memory/file-store.js";
-import { File } from "../memory/page-source.js";
+import { FileStore } from "../memory/file-store.js";
+import type { File } from "../memory/page-source.js";
 import { anonymousRegion, type Region } from "../memory/regions.js";
 import { STACK_LIMIT_PAGE } from "../records/abi.js";
 import type { Program } from "../records/options.js";
@@ -35,8 +35,9 @@ export function mapProgram(files: FileStore, space: AddressSpace): void {
 
 function regionFor(segments: readonly Segment[], first: number, end: number): Region {
   const writable = segments.some((segment) => segment.writable);
-  const name = segments.some((segment) => segment.executable) ? "text" : writable ? "data" : "rodata";
-  return { ...anonymousRegion(name, first, end), writable };
+  const executable = segments.some((segment) => segment.executable);
+  const name = executable ? "text" : writable ? "data" : "rodata";
+  return { ...anonymousRegion(name, first, end), writable, executable };
 }
 
 function segmentsOn(segments: readonly Segment[], page: number): Segment[] {
@@ -47,8 +48,7 @@ function segmentsOn(segments: readonly Segment[], page: number): Segment[] {
 
 function buildPartialPages(files: FileStore, program: Program): File {
   const { pages, origins } = partialPagesOf(program.elf, program.executable.segments);
-  const partialPages = new File(program.name);
-  partialPages.size = STACK_LIMIT_PAGE * PAGE_SIZE;
+  const partialPages = FileStore.permanent(program.name, STACK_LIMIT_PAGE * PAGE_SIZE);
   partialPages.origins = origins;
   for (const [page, bytes] of pages) files.preload(partialPages, bytes, page);
   return partialPages;

@@ -1,27 +1,34 @@
-import { hex } from "../../base/numbers.js";
-import { pageOf } from "../../base/page.js";
+import { byteSize, hex } from "../../base/numbers.js";
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { quote } from "../../base/text.js";
-import { type Signal, STACK_LIMIT_PAGE, USER_END_PAGE } from "../records/abi.js";
+import { faultSignal, type SignalInfo, USER_END_PAGE } from "../records/abi.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Region } from "./regions.js";
 
 /** Thrown at an access that no region allows. `kernel.ts` turns it into a signal, or into EFAULT. */
 export class BadAccess {
-  constructor(
-    readonly signal: Signal,
-    readonly reason: string,
-  ) {}
+  constructor(readonly info: SignalInfo) {}
 }
 
+const [SEGV_MAPERR, SEGV_ACCERR, BUS_ADRERR] = [1, 2, 2];
+
 /** How far under the stack's limit an access is still blamed on the stack. */
-const STACK_GUARD_PAGES = 256;
+export const STACK_GUARD_PAGES = 256;
 
 /** The region that has the page. Just under the stack, that is the stack as it would be after growing. */
-export function findRegion({ regions }: AddressSpace, page: number): Region | undefined {
-  const region = regions.at(page);
-  if (region || page < STACK_LIMIT_PAGE) return region;
-  const above = regions.within(page, USER_END_PAGE)[0];
-  return above?.name === "stack" ? { ...above, first: page } : undefined;
+export function findRegion(space: AddressSpace, page: number): Region | undefined {
+  const region = space.regions.at(page);
+  if (region) return region;
+  const isInStack = page >= lowestStackPage(space);
+  const above = space.regions.within(page, isInStack ? USER_END_PAGE : page + 2)[0];
+  return above?.name === (isInStack ? "stack" : GROWING_MAPPING) ? { ...above, first: page } : undefined;
+}
+
+/** The name of a MAP_GROWSDOWN region, which grows by a page at a time. */
+export const GROWING_MAPPING = "growing";
+
+function lowestStackPage({ process }: AddressSpace): number {
+  return USER_END_PAGE - Math.floor(process.limitOn("STACK") / PAGE_SIZE);
 }
 
 export function checkAccess(
@@ -47,7 +54,10 @@ function problemWith(
   write: boolean,
 ): BadAccess | undefined {
   const page = pageOf(address);
-  const forbid = (why: string): BadAccess => new BadAccess("SIGSEGV", `${hex(address)} ${why}`);
+  const forbid = (why: string): BadAccess =>
+    new BadAccess(
+      faultSignal("SIGSEGV", address, `${hex(address)} ${why}`, region ? SEGV_ACCERR : SEGV_MAPERR),
+    );
   if (!region) return forbid(whyUnmapped(space, page));
   if (!region.readable) return forbid("is in a region that is mapped with PROT_NONE");
   if (write && !region.writable)
@@ -55,16 +65,16 @@ function problemWith(
       `is in ${region.name === "text" ? "the program's text, which is read-only" : "a read-only region"}`,
     );
   const { source } = region;
-  if (source?.kind !== "file" || page + region.sourceOffset < source.pages) return undefined;
-  return new BadAccess("SIGBUS", `${hex(address)} is mapped, but lies past the end of ${quote(source.name)}`);
+  if (!source || page + region.sourceOffset < source.pages) return undefined;
+  const reason = `${hex(address)} is mapped, but lies past the end of ${quote(source.name)}`;
+  return new BadAccess(faultSignal("SIGBUS", address, reason, BUS_ADRERR));
 }
 
 function whyUnmapped(space: AddressSpace, page: number): string {
   if (page === 0) return "is in page 0, which is never mapped so that null pointers fault";
   if (page >= USER_END_PAGE) return "is a kernel address, which user code may not touch";
-  if (page < STACK_LIMIT_PAGE && page >= STACK_LIMIT_PAGE - STACK_GUARD_PAGES) {
-    return "is past the stack's limit of 8 MiB: the stack has overflowed";
-  }
+  if (page < lowestStackPage(space) && page >= lowestStackPage(space) - STACK_GUARD_PAGES)
+    return `is past the stack's limit of ${byteSize(space.process.limitOn("STACK"))}: the stack has overflowed`;
   const below = space.regions.at(page - 1);
   return below ? `is just past the end of the ${below.name} region` : "is in no region of the address space";
 }

@@ -9,28 +9,46 @@ import type { Region } from "./regions.js";
 
 /** One process's view of memory. Its entries are in simulated RAM: see `PageTables`. */
 export class AddressSpace implements PagedSpace {
+  /** Of the process that it was made for. */
+  readonly pid: number;
   readonly regions = new Intervals<Region>();
   readonly pages = new Set<number>();
   /** The pages under `mlock`. */
   readonly locked = new Set<number>();
+  /** After `mlockall(MCL_FUTURE)`: new mappings are locked too, either at once or as they fault. */
+  locksNewPages: false | "now" | "on fault" = false;
+  /** How many of its entries are present. */
+  residentPages = 0;
+  /** The processes that have lent it, with the latest last. */
+  readonly lenders: Process[] = [];
+  /** Whether the program has moved the break itself. See `brk`. */
+  ownsBreak = false;
   heapStart = 0;
   /** The end of the heap. */
   break = 0;
 
   constructor(
-    readonly process: Process,
+    /** Whose it is. A child of `vfork` borrows it until that child calls `exec` or exits. */
+    public process: Process,
     readonly programFile: File,
     readonly initialStack: InitialStack,
-  ) {}
+  ) {
+    this.pid = process.pid;
+  }
 
-  get pid(): number {
-    return this.process.pid;
+  /** How many pages its regions have, or those of them that pass the test. */
+  countPages(test: (region: Region) => boolean = () => true): number {
+    return this.regions.all.filter(test).reduce((pages, { first, end }) => pages + end - first, 0);
   }
 
   /** No entry is made, and no frame is taken, until a page is touched. */
   addRegion(region: Region): void {
     this.regions.put(region);
     region.source?.mappedBy.add(this.pid);
+  }
+
+  hasLocksIn(first: number, end: number): boolean {
+    return keysBetween(this.locked, first, end).length > 0;
   }
 
   unlock(first: number, end: number): void {
@@ -54,5 +72,18 @@ export class AddressSpace implements PagedSpace {
 export class AddressSpaces extends Map<number, AddressSpace> {
   of({ pid }: { readonly pid: number }): AddressSpace {
     return this.get(pid) ?? panic(`pid ${pid} has no address space`);
+  }
+
+  /** Each once, even if it is lent. */
+  get all(): AddressSpace[] {
+    return [...new Set(this.values())];
+  }
+
+  /** The process gives up its address space. Returns it, unless it has gone back to a lender. */
+  leave(process: Process): AddressSpace | undefined {
+    const space = this.of(process);
+    const lender = space.lenders.pop();
+    if (lender) space.process = lender;
+    return lender ? undefined : space;
   }
 }

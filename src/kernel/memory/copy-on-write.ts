@@ -65,7 +65,7 @@ export class CopyOnWrite {
   }
 
   private logCopy({ space }: Mapping, from: Frame, to: Frame): void {
-    this.log.note("copy", space.pid, () => {
+    this.log.note("copy", space.process.pid, () => {
       const { mappings, file } = from.identity();
       const sharedWith = [...new Set(mappings.map(({ pid }) => pid))].filter((pid) => pid !== space.pid);
       return { from: from.number, to: to.number, sharedWith, file };

@@ -3,7 +3,7 @@ import { utf8 } from "../../base/text.js";
 import type { Disk } from "../../hardware/disk.js";
 import { fail } from "../records/abi.js";
 import type { Program } from "../records/options.js";
-import { File } from "./page-source.js";
+import { File, type PageSource, SharedMemory } from "./page-source.js";
 import { FIRST_FILE_BLOCK } from "./swap.js";
 
 export const MAX_FILES = 4096;
@@ -19,13 +19,19 @@ export function normalName(path: string): string {
   return parts.join("/");
 }
 
-/** The files that guests can open. A folder is only the start of its files' names. */
+/** The names that guests can open. A folder is only the start of its files' names, and need not be made first. */
 export class FileStore {
   readonly byName = new Map<string, File>();
+  /** What `shm_open` has made, under `dev/shm/`, and what `shmget` has, under names that no path can spell. */
+  readonly sharedByName = new Map<string, SharedMemory>();
+  readonly folders = new Set(["", "tmp", "dev", "dev/shm", "proc"]);
   /** The executables that came from the host or are shipped. They can be run and read, but not changed. */
   readonly programs = new Map<Program, File>();
+  /** Files with no name that are never freed, since a process may be running their code. */
+  private readonly kept: File[] = [];
   private pagesUsed = 0;
   private nextBlock = FIRST_FILE_BLOCK;
+  private inodes = 1;
 
   constructor(
     private readonly disk: Disk,
@@ -33,36 +39,81 @@ export class FileStore {
   ) {}
 
   get all(): File[] {
-    const files = [...this.byName.values(), ...this.programs.values()];
+    const files = [...this.byName.values(), ...this.programs.values(), ...this.kept];
     return files.flatMap((file) => (file.image ? [file, file.image.partialPages] : [file]));
+  }
+
+  find(name: string): PageSource | undefined {
+    return this.byName.get(name) ?? this.sharedByName.get(name);
+  }
+
+  /** The files and folders directly in it. */
+  namesIn(folder: string): string[] {
+    const start = folder && `${folder}/`;
+    const inside = [...this.byName.keys(), ...this.sharedByName.keys(), ...this.folders].filter((name) =>
+      name.startsWith(start),
+    );
+    return [...new Set(inside.map((name) => name.slice(start.length).split("/")[0] ?? ""))].filter(Boolean);
+  }
+
+  isFolder(name: string): boolean {
+    return !this.find(name) && (this.folders.has(name) || this.namesIn(name).length > 0);
   }
 
   newBlock(): number {
     return this.nextBlock++;
   }
 
-  create(name: string): File {
+  static isInMemory(name: string): boolean {
+    return name.startsWith("dev/shm/");
+  }
+
+  create(name: string): PageSource {
+    return this.link(name, FileStore.isInMemory(name) ? new SharedMemory(name) : new File(name));
+  }
+
+  /** Gives the file a name, or one more. */
+  link<Source extends PageSource>(name: string, source: Source): Source {
     if (name.split("/").some((part) => utf8(part).length > MAX_NAME_BYTES)) fail("ENAMETOOLONG");
-    if (name === "") fail("EISDIR");
-    for (const other of this.byName.keys()) {
-      if (other.startsWith(`${name}/`)) fail("EISDIR");
-      if (name.startsWith(`${other}/`)) fail("ENOTDIR");
-    }
-    if (this.byName.size >= MAX_FILES) fail("ENOSPC");
-    const file = new File(name);
-    this.byName.set(name, file);
-    return file;
+    if (name === "" || [...this.byName.keys()].some((other) => other.startsWith(`${name}/`))) fail("EISDIR");
+    for (const other of this.byName.keys()) if (name.startsWith(`${other}/`)) fail("ENOTDIR");
+    if (this.byName.size + this.sharedByName.size >= MAX_FILES) fail("ENOSPC");
+    if (source.kind === "file") this.byName.set(name, source);
+    else this.sharedByName.set(name, source);
+    source.inode ||= ++this.inodes;
+    source.references++;
+    return source;
+  }
+
+  /** The caller then asks the page cache to free the file, if that was its last use. */
+  unlink(name: string, source: PageSource): void {
+    (source.kind === "file" ? this.byName : this.sharedByName).delete(name);
+    if (source.kind === "file" && source.image) this.kept.push(source);
+    else source.references--;
   }
 
   /** The largest size that the file can have. Holes count, so a store to a mapped page never lacks room. */
-  roomFor(file: File): number {
-    return (this.capacity - this.pagesUsed + file.pages) * PAGE_SIZE;
+  roomFor(source: PageSource): number {
+    return source.kind === "shared" ? 2 ** 40 : (this.capacity - this.pagesUsed + source.pages) * PAGE_SIZE;
   }
 
-  resize(file: File, size: number): void {
-    if (size > this.roomFor(file)) fail("ENOSPC");
-    this.pagesUsed += pagesFor(size) - file.pages;
-    file.size = size;
+  resize(source: PageSource, size: number): void {
+    if (size > this.roomFor(source)) fail("ENOSPC");
+    if (source.kind === "file") this.pagesUsed += pagesFor(size) - source.pages;
+    source.size = size;
+  }
+
+  /** A file of the kernel's own, with no name that a guest can open. It is never freed. */
+  static permanent(name: string, size: number): File {
+    return Object.assign(new File(name), { size, references: 1 });
+  }
+
+  /** The same file each time. */
+  builtIn(name: string, bytes: Uint8Array): File {
+    const known = this.kept.find((file) => file.name === name && !file.image);
+    const file = known ?? FileStore.permanent(name, PAGE_SIZE);
+    if (!known && this.kept.push(file)) this.preload(file, bytes);
+    return file;
   }
 
   /** Puts the bytes on the disk, as pages from `first` on. */
@@ -82,8 +133,7 @@ export class FileStore {
   fileOf(program: Program): File {
     let file = this.programs.get(program);
     if (!file) {
-      file = new File(program.name);
-      file.size = program.elf.length;
+      file = FileStore.permanent(program.name, program.elf.length);
       this.preload(file, program.elf);
       this.programs.set(program, file);
     }

@@ -44,6 +44,7 @@ export class Mappings {
       frame.mappings.push({ space, page });
       if (!frame.owner) frames.setOwner(frame, space.process);
       this.release({ space, page }, old);
+      space.process.usage.peakPages = Math.max(space.process.usage.peakPages, ++space.residentPages);
     }
     let flags = PRESENT | (sameFrame ? old & (ACCESSED | DIRTY) : 0);
     // IA32 has no bit that forbids reading, so PROT_NONE is a page that only the kernel may use.
@@ -59,7 +60,7 @@ export class Mappings {
   mapAndLog(space: AddressSpace, page: number, frame: Frame, region: Region): void {
     const invalidated = (this.tables.read(space, page) & PRESENT) !== 0;
     const entry = this.map(space, page, frame, region);
-    this.log.note("map", space.pid, () => {
+    this.log.note("map", space.process.pid, () => {
       const entryName = this.tables.entryName(space, page);
       return { address: page * PAGE_SIZE, frame: frame.number, entry, entryName, invalidated };
     });
@@ -126,6 +127,7 @@ export class Mappings {
     if (entry & PRESENT) {
       const frame = frames.at(frameOf(entry));
       this.saveBits(frame, mapping, entry);
+      mapping.space.residentPages--;
       const isThisOne = ({ space, page }: Mapping): boolean =>
         space === mapping.space && page === mapping.page;
       frame.mappings.splice(frame.mappings.findLastIndex(isThisOne), 1);

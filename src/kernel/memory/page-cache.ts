@@ -37,7 +37,7 @@ export class PageCache {
     return bytes.subarray(0, file.size);
   }
 
-  setSize(file: File, size: number): void {
+  setSize(file: PageSource, size: number): void {
     const before = file.size;
     // What was stored past the old end was never part of the file.
     if (size > before) this.pageOut.zeroTail(file);
@@ -54,6 +54,13 @@ export class PageCache {
     this.pageOut.zeroTail(file);
   }
 
+  /** Called when a name, an open file or a mapping of it has gone. */
+  freeIfUnused(source: PageSource): void {
+    if (source.references > 0 || source.mappedBy.size > 0) return;
+    this.discardPages(source, 0);
+    this.files.resize(source, 0);
+  }
+
   /** Throws away the pages from `first` on, which nothing maps any more. */
   discardPages(source: PageSource, first: number): void {
     for (const frame of this.framesOf(source)) if (frame.index >= first) this.remove(frame);
@@ -67,9 +74,13 @@ export class PageCache {
 
   /** Starts writing the dirty pages under a shared mapping of a file. Returns the last request to wait for. */
   writeBack({ source, shared, first, end, sourceOffset }: Region): number {
-    if (source?.kind !== "file" || !shared) return 0;
+    return source && shared ? this.writePages(source, first + sourceOffset, end + sourceOffset) : 0;
+  }
+
+  writePages(source: PageSource, first = 0, end = Infinity): number {
+    if (source.kind !== "file") return 0;
     let last = 0;
-    for (const index of keysBetween(source.frames, first + sourceOffset, end + sourceOffset)) {
+    for (const index of keysBetween(source.frames, first, end)) {
       const frame = this.frames.at(source.frames.get(index) ?? -1);
       this.pageOut.clean(frame);
       last = Math.max(last, frame.lastRequest);
@@ -83,6 +94,7 @@ export class PageCache {
       this.pageOut.clean(frame);
       this.remove(frame);
     }
+    for (const memory of this.files.sharedByName.values()) this.discardPages(memory, 0);
   }
 
   /** If a sleeping process holds the frame, the frame is freed when that process releases it. */

@@ -1,4 +1,4 @@
-import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
+import { PAGE_SIZE } from "../../base/page.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog, EvictionCause } from "../records/events.js";
@@ -6,7 +6,7 @@ import type { FileStore } from "./file-store.js";
 import type { Frame } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
-import type { File } from "./page-source.js";
+import type { PageSource } from "./page-source.js";
 import type { Swap } from "./swap.js";
 
 /** Writes pages to the disk, and takes them out of their frames. */
@@ -67,9 +67,9 @@ export class PageOut {
   }
 
   /** Zeroes the file's last page from the end of the file on, in memory and on the disk. */
-  zeroTail({ size, pages, frames, blocks }: File): void {
+  zeroTail({ size, pages, frames, blocks }: PageSource): void {
     const { ram, disk } = this.machine;
-    const [used, frame, block] = [size & OFFSET_MASK, frames.get(pages - 1), blocks.get(pages - 1)];
+    const [used, frame, block] = [size % PAGE_SIZE, frames.get(pages - 1), blocks.get(pages - 1)];
     if (used > 0 && frame !== undefined) ram.write(frame, new Uint8Array(PAGE_SIZE - used), used);
     if (used > 0 && block) disk.store(block, disk.contents(block).subarray(0, used));
   }

@@ -10,18 +10,36 @@ abstract class NumberedPages {
   readonly blocks = new Map<number, number>();
   /** The pids of the processes that map any of it. */
   readonly mappedBy = new Set<number>();
+  /** How many names and open files lead to it. With none of those and no mapping, it is freed. */
+  references = 0;
+  /** In bytes. A mapped page past the end gives SIGBUS. */
+  size = 0;
+  /** Whether the run has created or altered it. */
+  changed = false;
+  /** Only `statx` looks at these. Every process is root, so the mode forbids nothing. */
+  mode = 0o644;
+  inode = 0;
+
+  constructor(public name: string) {}
+
+  get pages(): number {
+    return pagesFor(this.size);
+  }
 }
 
-/** MAP_SHARED | MAP_ANONYMOUS: like a file with no name, whose blocks are swap slots. */
+/** From MAP_SHARED | MAP_ANONYMOUS, `shm_open` or `shmget`: like a file whose blocks are swap slots. */
 export class SharedMemory extends NumberedPages {
   readonly kind = "shared";
+  /** For `shmctl`: the pid that made it. */
+  creator = 0;
+
+  static ofSize(name: string, size: number): SharedMemory {
+    return Object.assign(new SharedMemory(name), { size });
+  }
 }
 
 export class File extends NumberedPages {
   readonly kind = "file";
-  size = 0;
-  /** Whether the run has created or altered it. */
-  changed = false;
   /** The pages that have been evicted at some time, so that a fault on one counts as a refault. */
   readonly evicted = new Set<number>();
   /**
@@ -31,14 +49,6 @@ export class File extends NumberedPages {
   image: { readonly program: Program; readonly partialPages: File } | undefined;
   /** For `partialPages`: which page of the executable each one comes from. */
   origins: ReadonlyMap<number, number> | undefined;
-
-  constructor(readonly name: string) {
-    super();
-  }
-
-  get pages(): number {
-    return pagesFor(this.size);
-  }
 }
 
 export type PageSource = File | SharedMemory;

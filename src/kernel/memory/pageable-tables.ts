@@ -74,7 +74,7 @@ export class PageableTables extends TwoLevelTables {
   canLock(space: AddressSpace, first: number, end: number): boolean {
     const tables = new Set<string>();
     for (let page = first; page < end; page++) tables.add(`${space.pid} ${page >> 10}`);
-    for (const { pid, locked } of this.spaces.values())
+    for (const { pid, locked } of this.spaces.all)
       for (const page of locked) tables.add(`${pid} ${page >> 10}`);
     return tables.size + PAGES_PER_INSTRUCTION <= this.capacity;
   }

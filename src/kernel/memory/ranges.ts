@@ -25,16 +25,40 @@ export class Ranges {
   unmap(space: AddressSpace, first: number, end: number): void {
     const parts = space.regions.within(first, end);
     space.unlock(first, end);
-    for (const page of space.pagesIn(first, end)) {
-      this.mappings.unmap(space, page);
-      this.hooks.pageUnmapped?.({ space, page });
-    }
+    this.dropPages(space, first, end);
     space.regions.remove(first, end);
     for (const part of parts) this.cache.writeBack(part);
     for (const source of new Set(parts.map((part) => part.source))) {
       if (!source || space.regions.all.some((region) => region.source === source)) continue;
       source.mappedBy.delete(space.pid);
-      if (source.kind === "shared" && source.mappedBy.size === 0) this.cache.discardPages(source, 0);
+      this.cache.freeIfUnused(source);
+    }
+  }
+
+  /** The regions stay, so the next touch finds zeros, or the page of a file or of shared memory. */
+  dropPages(space: AddressSpace, first: number, end: number): void {
+    for (const page of space.pagesIn(first, end)) {
+      this.mappings.unmap(space, page);
+      this.hooks.pageUnmapped?.({ space, page });
+    }
+  }
+
+  /** For `mremap`: the entries of `count` pages move to `target`, a new region. No page is copied. */
+  moveEntries(space: AddressSpace, first: number, count: number, target: Region): void {
+    const { tables, mappings } = this;
+    for (const page of space.pagesIn(first, first + count)) {
+      const to = target.first + page - first;
+      // Making room for an earlier page's table may have emptied this entry.
+      if (!space.pages.has(page)) continue;
+      tables.reserve(space, page);
+      tables.reserve(space, to);
+      const entry = tables.read(space, page);
+      const frame = entry & PRESENT ? this.frames.at(frameOf(entry)) : undefined;
+      if (frame) mappings.map(space, to, frame, target);
+      else this.shareSlot(space, to, entry);
+      mappings.unmap(space, page);
+      // While both entries led to the frame it looked shared, and so did not get W.
+      if (frame) mappings.map(space, to, frame, target);
     }
   }
 
@@ -49,7 +73,7 @@ export class Ranges {
 
   /** For `fork`: copies the regions and the entries, and no page. Returns how many are now copy-on-write. */
   shareAll(parent: AddressSpace, child: AddressSpace): number {
-    for (const region of parent.regions.all) child.addRegion(region);
+    for (const region of parent.regions.all) if (region.onFork !== "omit") child.addRegion(region);
     return parent.pagesIn(0, USER_END_PAGE).filter((page) => this.sharePage(parent, child, page)).length;
   }
 
@@ -59,18 +83,22 @@ export class Ranges {
     this.tables.destroy(space);
   }
 
+  private shareSlot(space: AddressSpace, page: number, entry: number): void {
+    this.swap.addUser(slotOf(entry));
+    this.tables.write(space, page, entry);
+  }
+
   /** Says whether the page is now resident and copy-on-write. */
   private sharePage(parent: AddressSpace, child: AddressSpace, page: number): boolean {
     const { tables, mappings } = this;
     const region = parent.regions.at(page);
     // Making room for an earlier page's table may have emptied this entry.
-    if (!region || !parent.pages.has(page)) return false;
+    if (region?.onFork !== "share" || !parent.pages.has(page)) return false;
     tables.reserve(parent, page);
     tables.reserve(child, page);
     const entry = tables.read(parent, page);
     if (!(entry & PRESENT)) {
-      this.swap.addUser(slotOf(entry));
-      tables.write(child, page, entry);
+      this.shareSlot(child, page, entry);
       return false;
     }
     const frame = this.frames.at(frameOf(entry));

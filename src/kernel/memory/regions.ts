@@ -9,10 +9,13 @@ export interface Region {
   readonly name: string;
   readonly readable: boolean;
   readonly writable: boolean;
+  readonly executable: boolean;
   /** Whether stores reach `source`. If not, the first store to a page copies it. */
   readonly shared: boolean;
   /** False for a shared mapping of a file that was not opened for writing. */
   readonly mayBecomeWritable: boolean;
+  /** What a child gets, as `madvise` sets it: the pages, a range of zeros, or nothing. */
+  readonly onFork: "share" | "wipe" | "omit";
   /** Where its pages come from. With none, they start as zeros. */
   readonly source: PageSource | undefined;
   /** Page p shows page `p + sourceOffset` of the source. */
@@ -20,6 +23,12 @@ export interface Region {
 }
 
 export function anonymousRegion(name: string, first: number, end: number): Region {
-  const rights = { readable: true, writable: true, shared: false, mayBecomeWritable: true };
-  return { first, end, name, ...rights, source: undefined, sourceOffset: 0 };
+  const rights = {
+    readable: true,
+    writable: true,
+    executable: false,
+    shared: false,
+    mayBecomeWritable: true,
+  };
+  return { first, end, name, ...rights, onFork: "share", source: undefined, sourceOffset: 0 };
 }

@@ -116,11 +116,12 @@ export class LoadControl {
     return suspended.keys().next().value;
   }
 
-  /** A parent that is only waiting for its child needs no memory. */
+  /** A process that waits for a child, a pipe or the time needs no memory meanwhile. */
   private active(): Process[] {
     const needsMemory = ({ state, sleepReason }: Process): boolean =>
-      state !== "suspended" && (state !== "sleeping" || sleepReason !== "child");
-    return Array.from(this.memory.spaces.values(), ({ process }) => process).filter(needsMemory);
+      state !== "suspended" &&
+      (state !== "sleeping" || ["read", "write", "frame", "lock"].includes(sleepReason));
+    return this.memory.spaces.all.map(({ process }) => process).filter(needsMemory);
   }
 
   private demand(): number {

@@ -65,12 +65,12 @@ export class Shares {
 
   /** A suspended process has no share. */
   private shares(): Map<Process, number> {
-    const spaces = [...this.memory.spaces.values()].filter(({ process }) => process.state !== "suspended");
-    const weightOf = ({ regions, process }: AddressSpace): number =>
+    const spaces = this.memory.spaces.all.filter(({ process }) => process.state !== "suspended");
+    const weightOf = (space: AddressSpace): number =>
       match(this.options.allocation)
         .with("none", "equal", () => 1)
-        .with("proportional", () => regions.all.reduce((pages, { first, end }) => pages + end - first, 0))
-        .with("priority", () => 20 - process.nice)
+        .with("proportional", () => space.countPages())
+        .with("priority", () => 20 - space.process.nice)
         .exhaustive();
     const shares = divideFrames(this.memory.frames.count, spaces.map(weightOf), this.options.minFrames);
     return new Map(spaces.map(({ process }, index) => [process, shares[index] ?? 0]));

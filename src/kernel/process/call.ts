@@ -12,7 +12,10 @@ export class Call {
   nextStep = 0;
 
   constructor(
-    readonly number: number,
+    /** As `isa/call-names.ts` has it, or else the number. */
+    readonly name: string,
+    /** The kernel also runs a call of its own, to put a signal's frame on the stack. No `ecall` asks for that. */
+    readonly origin: "linux" | "rars" | "kernel",
     readonly args: readonly [number, number, number, number, number, number],
   ) {}
 

@@ -1,3 +1,4 @@
+import { fail } from "../records/abi.js";
 import type { Program } from "../records/options.js";
 import { Process, type ProcessRecord } from "./process.js";
 
@@ -23,6 +24,11 @@ export class ProcessTable {
     return this.byPid.get(pid);
   }
 
+  /** In a system call, pid 0 means the caller. */
+  meantBy(caller: Process, pid: number): Process {
+    return pid === 0 ? caller : (this.get(pid) ?? fail("ESRCH"));
+  }
+
   all(): Process[] {
     return [...this.byPid.values()];
   }
@@ -42,6 +48,7 @@ export class ProcessTable {
 
   /** Forgets a process that has exited. */
   reap(process: Process): void {
+    for (const usage of [process.usage, process.childUsage]) process.parent?.childUsage.add(usage);
     process.parent?.children.delete(process);
     this.byPid.delete(process.pid);
   }

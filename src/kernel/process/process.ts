@@ -1,8 +1,9 @@
-import type { Signal } from "../records/abi.js";
+import { RLIMIT, SIGNALS, type Signal } from "../records/abi.js";
 import { noFaults } from "../records/counters.js";
 import type { SleepReason } from "../records/events.js";
 import type { Program } from "../records/options.js";
 import type { Call } from "./call.js";
+import { type Limit, USUAL_LIMITS, Usage } from "./resources.js";
 
 export type ProcessState = "running" | "ready" | "sleeping" | "suspended" | "exited";
 
@@ -27,7 +28,16 @@ export class Process {
   state: ProcessState = "ready";
   sleepReason: SleepReason = "read";
   readonly children = new Set<Process>();
-  nice = 0;
+  nice: number;
+  /** The pid of its process group's leader. */
+  group: number;
+  /** What its parent gets when it ends. */
+  exitSignal: number = SIGNALS.SIGCHLD;
+  umask: number;
+  limits: readonly Limit[];
+  readonly usage = new Usage();
+  /** Of the children that it has waited for. */
+  readonly childUsage = new Usage();
 
   // Its registers, while it is off the CPU.
   readonly registers = new Int32Array(32);
@@ -45,5 +55,13 @@ export class Process {
     public program: Program,
   ) {
     this.record = new ProcessRecord(pid, parent?.pid ?? null, program.name);
+    this.nice = parent?.nice ?? 0;
+    this.group = parent?.group ?? pid;
+    this.umask = parent?.umask ?? 0o022;
+    this.limits = parent?.limits ?? USUAL_LIMITS;
+  }
+
+  limitOn(resource: keyof typeof RLIMIT): number {
+    return this.limits[RLIMIT[resource]]?.[0] ?? Infinity;
   }
 }

@@ -1,4 +1,5 @@
 import type { Machine } from "../../hardware/machine.js";
+import { Register } from "../../isa/registers.js";
 import type { EventLog, SleepReason } from "../records/events.js";
 import type { CodeLocation } from "../records/options.js";
 import type { Process } from "./process.js";
@@ -22,6 +23,8 @@ export class Scheduler {
   private lastPid = 0;
   /** The CPU's count of instructions when they were last added to a process's record. */
   private credited = 0;
+  /** The machine's counts of cycles when they were last added to a process's usage. */
+  private readonly counted = { cycles: 0, kernelCycles: 0 };
 
   constructor(
     private readonly machine: Machine,
@@ -43,9 +46,17 @@ export class Scheduler {
   /** The instruction that the process is at. During a system call, that is the `ecall` before its PC. */
   locate(process: Process): CodeLocation & { pc: number } {
     const { cpu } = this.machine;
-    const pc = (this.contextOf(process).pc - (process.call ? 4 : 0)) >>> 0;
+    const context = this.contextOf(process);
+    const pc = (context.pc - (process.call && process.call.origin !== "kernel" ? 4 : 0)) >>> 0;
     const isFetched = process === this.current && !process.isRestarting && cpu.fetchedFrom === pc;
-    return { pc, ...process.program.locate(pc, isFetched ? cpu.word : undefined) };
+    return {
+      pc,
+      ...process.program.locate(
+        pc,
+        isFetched ? cpu.word : undefined,
+        (context.registers[Register.ra] ?? 0) >>> 0,
+      ),
+    };
   }
 
   warn(process: Process, message: string): void {
@@ -65,6 +76,17 @@ export class Scheduler {
     return retired > 0;
   }
 
+  /** Brings the running process's usage up to date. With none running, the cycles belong to nobody. */
+  creditCycles(): void {
+    const [{ chargedUntil, kernelCycles }, counted] = [this.machine, this.counted];
+    if (this.current) {
+      this.current.usage.cycles += chargedUntil - counted.cycles;
+      this.current.usage.kernelCycles += kernelCycles - counted.kernelCycles;
+    }
+    counted.cycles = chargedUntil;
+    counted.kernelCycles = kernelCycles;
+  }
+
   makeReady(process: Process): void {
     this.remove(process);
     process.state = "ready";
@@ -80,6 +102,7 @@ export class Scheduler {
     this.remove(process);
     process.state = "sleeping";
     process.sleepReason = reason;
+    process.usage.sleeps++;
     this.channels.set(process, channel);
     this.sleepers.set(channel, (this.sleepers.get(channel) ?? new Set()).add(process));
     this.log.note("sleep", process.pid, () => ({ reason }));
@@ -117,6 +140,7 @@ export class Scheduler {
   remove(process: Process): void {
     if (process === this.current) {
       const { cpu } = this.machine;
+      this.creditCycles();
       process.registers.set(cpu.registers.subarray(0, 32));
       process.pc = cpu.pc;
       this.current = undefined;
@@ -133,6 +157,7 @@ export class Scheduler {
   rotate(): void {
     if (!this.current || this.ready.size === 0) return;
     this.log.note("schedule", this.current.pid, () => ({ running: false }));
+    this.current.usage.preemptions++;
     this.makeReady(this.current);
   }
 
@@ -142,6 +167,7 @@ export class Scheduler {
     if (!process) return undefined;
     const { machine } = this;
     this.ready.delete(process);
+    this.creditCycles();
     this.current = process;
     process.state = "running";
     machine.cpu.registers.set(process.registers);

@@ -27,8 +27,9 @@ export interface TranslationDetails extends CodeLocation {
   readonly walk: readonly TableRead[];
 }
 
-export type EvictionCause = "fault" | "daemon" | "prepage" | "load-control" | "copy" | "debugger";
-export type SleepReason = "read" | "write" | "frame" | "child" | "lock";
+export type EvictionCause = "fault" | "daemon" | "prepage" | "load-control" | "copy" | "debugger" | "advice";
+export type SleepReason =
+  "read" | "write" | "frame" | "child" | "lock" | "pipe" | "time" | "signal" | "futex" | "stopped";
 
 /** What each type of event says, beside its cycle and pid. */
 export interface EventDetails {
@@ -75,7 +76,11 @@ export interface EventDetails {
   fork: { child: number; sharedPages: number; copyOnWrite: number };
   exec: { program: string };
   exit: { status: number };
+  /** A signal kills the process. */
   signal: CodeLocation & { signal: Signal; reason: string };
+  /** A signal goes to the program's handler, which later returns to `place`. */
+  handler: CodeLocation & { signal: Signal; reason: string; handler: string };
+  "handler-return": CodeLocation;
   warning: { message: string };
   daemon: { free: number; low: number; high: number };
   allocation: { owned: number; share: number; from: "own" | "others" };

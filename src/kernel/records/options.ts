@@ -14,8 +14,10 @@ export interface Program {
   readonly name: string;
   readonly elf: Uint8Array;
   readonly executable: Executable;
-  /** `word` is the instruction at `pc`, if the CPU has got as far as fetching it. */
-  locate(pc: number, word?: number): CodeLocation;
+  /** `word` is the instruction at `pc`, if the CPU has got as far as fetching it. `ra` may name its caller. */
+  locate(pc: number, word?: number, ra?: number): CodeLocation;
+  /** "main+0x1c" */
+  nameOf(address: number): string;
 }
 
 export const ALLOCATIONS = ["none", "equal", "proportional", "priority"] as const;

@@ -24,23 +24,25 @@ export class FaultRecords {
     const { machine, memory, log } = this;
     const [{ mmu, cpu, activities, disk }, { pins, hooks, pageIn }] = [machine, memory];
     const { cr2: address, errorCode } = mmu;
-    const [{ process, pid }, page, write] = [space, pageOf(address), (errorCode & FAULT_WRITE) !== 0];
+    const [{ process }, page, write] = [space, pageOf(address), (errorCode & FAULT_WRITE) !== 0];
     const region = regionAllowing(space, address, write);
     const location = region && pageIn.locate(space, region, page);
     const kind = location ? this.classify(space, page, write, location) : "fatal";
 
     log.counters.faults[kind]++;
     process.record.faults[kind]++;
+    if (kind === "file" || kind === "swapIn" || kind === "table") process.usage.majorFaults++;
+    else if (kind !== "fatal") process.usage.minorFaults++;
     const name = (region ?? space.regions.at(page))?.name ?? null;
     // The fault's trap has just been charged, unless the software walker found the fault.
     const cyclesAgo = mmu.walk && mmu.options.softwareWalker ? 0 : activities.fault.cycles;
     const details = () => ({ kind, errorCode, region: name, ...this.translations.describe(process) });
-    log.note("fault", pid, details, cyclesAgo);
+    log.note("fault", process.pid, details, cyclesAgo);
     if (!region || !location) return { space, address, write, kind };
 
     if (!space.regions.at(page)) {
       space.regions.put(region);
-      log.note("grow-stack", pid, () => ({
+      log.note("grow-stack", process.pid, () => ({
         address: page * PAGE_SIZE,
         pages: region.end - region.first,
       }));
@@ -55,7 +57,7 @@ export class FaultRecords {
     if (kind === "minor" && frame) {
       hooks.frameUsed?.(frame);
       const inFlight = !disk.isDone(frame.readRequest);
-      log.note("found", pid, () => ({ frame: frame.number, page: frame.identity(), inFlight }));
+      log.note("found", process.pid, () => ({ frame: frame.number, page: frame.identity(), inFlight }));
     }
     return { space, address, write, kind };
   }

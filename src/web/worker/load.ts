@@ -32,7 +32,11 @@ export function load(
       settings: resolveSettings(program.settings, work.settings),
     });
     system.terminal.type(utf8(position?.input ?? ""));
-    Object.assign(system.terminal, { interactive: true, inputEnded: position?.inputEnded ?? false });
+    Object.assign(system.terminal, {
+      interactive: true,
+      isScreen: true,
+      inputEnded: position?.inputEnded ?? false,
+    });
     const { lineAt, listing } = linesOf(program);
     return { problem: null, header: program.settings, listing, engine: new Engine({ system, lineAt }) };
   } catch (error) {

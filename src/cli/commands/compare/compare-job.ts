@@ -26,7 +26,7 @@ export function compareRunner({
   const rebuilt = new Map(
     workload.programs.map(({ program }) => [
       program,
-      new LoadedProgram(program.name, program.elf, program.lines, program.settings),
+      new LoadedProgram(program.name, program.elf, () => program.lines, program.settings),
     ]),
   );
   const programs = workload.programs.map(({ program, args }) => ({

@@ -59,7 +59,7 @@ async function debug(words: string[], flags: MachineFlags & { input?: string }):
   const context = new Context(new Debugger(system), new Screen(STDOUT), new Interrupt());
   const { terminal } = system;
   terminal.onOutput = (bytes) => context.printed.push({ bytes, cycle: system.machine.chargedUntil });
-  terminal.interactive = flags.input === undefined;
+  Object.assign(terminal, { interactive: flags.input === undefined, isScreen: true });
   if (flags.input !== undefined) {
     terminal.type(readWhole(flags.input, MAX_INPUT_BYTES));
     terminal.inputEnded = true;

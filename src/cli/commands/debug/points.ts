@@ -13,7 +13,9 @@ export function codeAddress(context: Context, text: string | undefined): number 
   const address = context.program.addressOfLine(Number(line), file);
   if (address !== undefined) return address;
   if (context.program.lines.size === 0)
-    throw new InputError("an ELF has no source lines; give a label or an address such as 0x00400000");
+    throw new InputError(
+      "this ELF has no line table (a compiler makes one with -g); give a label or an address such as 0x00400000",
+    );
   throw new InputError(`there is no instruction at or after line ${line}${file ? ` of ${file}` : ""}`);
 }
 

@@ -6,6 +6,7 @@ import { StoryFilter } from "../../../explain/watch.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
 import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
+import { StartUps } from "./start-up.js";
 import type { WatchFlag } from "./watch-flag.js";
 
 /** Deaths and warnings are told even while the rest is silent, up to this many of each. */
@@ -20,6 +21,7 @@ export class Narration implements Recorder {
   private readonly early: MachineEvent[] = [];
   private readonly alarms = { signal: 0, warning: 0 };
   private hasSkipped = false;
+  private startUps: StartUps | undefined;
 
   constructor(
     private readonly system: System,
@@ -41,19 +43,24 @@ export class Narration implements Recorder {
     const { kernel, instruments } = this.system;
     const hear = (event: MachineEvent): void => this.hear(event);
     this.detachers.push(kernel.log.listeners.subscribe(hear));
+    if (this.watch.foldsStartUp)
+      this.startUps = new StartUps(this.system, (line) => {
+        if (this.filter.concerns(line.pid) && !this.filter.exhausted) this.screen.tell(line);
+      });
     if (this.watch.walks) this.detachers.push(kernel.log.listeners.subscribe(hear, ["walk"]));
     if (this.watch.cycles)
       this.detachers.push(instruments.attach({ everyStep: true, onActivity: () => this.tellActivity() }));
   }
 
   stop(): void {
+    this.startUps?.stop();
     for (const detach of this.detachers.splice(0)) detach();
     for (const event of this.early.splice(0)) this.tell(event);
   }
 
   private hear(event: MachineEvent): void {
     if (this.isOneAlarmTooMany(event)) return;
-    if (!this.filter.passes(event)) this.skip(event);
+    if (!this.filter.passes(event, this.startUps?.folds(event))) this.skip(event);
     else if (this.watch.cycles) this.early.push(event);
     else this.tell(event);
   }

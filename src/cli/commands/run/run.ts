@@ -114,7 +114,7 @@ class Driver {
     private readonly system: System,
     private readonly screen: Screen,
   ) {
-    system.terminal.interactive = isatty(0);
+    Object.assign(system.terminal, { interactive: isatty(0), isScreen: isatty(1) });
   }
 
   async runRecording(

@@ -12,6 +12,7 @@ const TOPICS = ["none", "faults", "walks", "kernel", "cycles"];
 
 export interface WatchFlag extends Watch {
   readonly cycles: boolean;
+  readonly foldsStartUp: boolean;
 }
 
 /** "faults,pid=2,address=0x10010000-0x1001ffff" */
@@ -42,6 +43,7 @@ export function parseWatch(
     walks: topics.has("walks"),
     kernel: topics.has("kernel"),
     cycles: topics.has("cycles"),
+    foldsStartUp: !topics.has("faults") && !topics.has("cycles") && budget > 0 && ranges.length === 0,
     pids,
     ranges,
   };

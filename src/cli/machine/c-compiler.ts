@@ -1,0 +1,75 @@
+/** Finds a C compiler and runs it. No shell is involved, so a file's name is only ever a name. */
+import { spawnSync } from "node:child_process";
+import { statSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { InputError } from "../../base/input-error.js";
+import { printable, quote } from "../../base/text.js";
+import { causeOf } from "../host/files.js";
+import { errorCode, STDERR } from "../host/terminal.js";
+
+// At -O1 a loop that only touches pages is deleted. The warnings are errors in clang, and not in the gcc of most courses.
+const ZIG = `zig cc -target riscv32-linux-musl -mcpu=generic_rv32+m+a -g -O0 -fno-sanitize=undefined
+  -Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion
+  -Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch`;
+
+const HOW_TO_GET_ZIG = `Install zig (0.15.2 or later), which has the compiler and the C library in one, and put it on the PATH:
+  macOS     brew install zig
+  Windows   winget install zig.zig
+  conda     conda install -c conda-forge zig
+  any       unpack it from https://ziglang.org/download/
+Or set PAGEWALK_CC to a whole command that builds static RV32IMA programs against musl.`;
+
+const { PAGEWALK_CC, PATH = "" } = process.env;
+
+export interface Compiler {
+  readonly words: readonly string[];
+  readonly isZig: boolean;
+}
+
+/** $PAGEWALK_CC is split at spaces, except inside quotes. */
+export function chosenCompiler(): Compiler {
+  const command = PAGEWALK_CC?.trim() || ZIG;
+  const words = (command.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) =>
+    word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"),
+  );
+  return { words: stampOf(command) ? [command] : words, isZig: command === ZIG };
+}
+
+/** Changes when the compiler is upgraded, or when any other file in its command is changed. */
+export function compilerStamp({ words }: Compiler): string {
+  const onPath = PATH.split(delimiter).flatMap((folder) =>
+    ["", ".exe"].map((ending) => join(folder, `${words[0]}${ending}`)),
+  );
+  return [...words, ...words.map(stampOf), onPath.map(stampOf).find(Boolean)].join("\0");
+}
+
+function stampOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() ? `${stats.size} ${stats.mtimeMs}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Fails with advice if it cannot be started. */
+export function checkCompiler({ words: [program = ""], isZig }: Compiler, source: string): void {
+  if (isZig && spawnSync(program, ["version"], { stdio: "ignore" }).error)
+    throw new InputError(
+      `${printable(source)} needs a C compiler, and there is no zig on the PATH.\n${HOW_TO_GET_ZIG}`,
+    );
+}
+
+/** What the compiler prints goes to stderr as it is. */
+export function runCompiler(
+  { words: [program = "", ...flags] }: Compiler,
+  args: readonly string[],
+  source: string,
+): void {
+  const { error, status } = spawnSync(program, [...flags, ...args], { stdio: ["ignore", STDERR, STDERR] });
+  if (error)
+    throw new InputError(
+      `cannot run ${quote(program)}, the compiler that PAGEWALK_CC names: ${causeOf(errorCode(error) ?? error.message)}\n${HOW_TO_GET_ZIG}`,
+    );
+  if (status !== 0) throw new InputError(`${printable(source)} did not compile`);
+}

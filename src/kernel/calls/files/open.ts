@@ -1,0 +1,80 @@
+/** The calls that make an open file. */
+import { hasPages, O, OpenFile, type Target } from "../../files/open-file.js";
+import { Pipe } from "../../files/pipe.js";
+import { File, type PageSource, SharedMemory } from "../../memory/page-source.js";
+import type { Process } from "../../process/process.js";
+import { checkFlags, fail } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { paths } from "./paths.js";
+
+/** These matter only while a file is being opened, and are not kept with it. */
+const OPENING_FLAGS = O.CREAT | O.EXCL | O.NOCTTY | O.TRUNC | O.CLOEXEC;
+const MFD = { CLOEXEC: 1, ALLOW_SEALING: 2 };
+
+export function openCalls(parts: Parts): Handlers {
+  const [{ spaces, files, cache, descriptors, scheduler, user }, { nameAt, find }] = [parts, paths(parts)];
+
+  function findOrCreate(process: Process, name: string, flags: number, mode: number): Target {
+    const found = find(process, name);
+    const fresh = { changed: true, mode: mode & ~process.umask & 0o7777 };
+    if (flags & O.DIRECTORY && flags & O.CREAT) fail("EINVAL");
+    if (flags & O.DIRECTORY && found?.kind !== "folder") fail(found ? "ENOTDIR" : "ENOENT");
+    if (flags & O.TMPFILE)
+      return flags & O.ACCESS_MODE && flags & O.DIRECTORY
+        ? Object.assign(new File("(deleted)"), fresh)
+        : fail("EINVAL");
+    // A program from the host cannot be changed, but a new file can take its name.
+    const isProgram = files.programNamed(name) !== undefined && !files.find(name);
+    if (flags & O.CREAT && (!found || isProgram)) return Object.assign(files.create(name), fresh);
+    if (!found) fail("ENOENT");
+    if (flags & O.CREAT && flags & O.EXCL) fail("EEXIST");
+    if (found.kind === "folder" && flags & (O.ACCESS_MODE | O.CREAT | O.TRUNC)) fail("EISDIR");
+    return (isProgram || found.kind === "proc") && flags & (O.ACCESS_MODE | O.TRUNC) ? fail("EACCES") : found;
+  }
+
+  /** A running program's file cannot be changed. */
+  function prepareToChange(file: PageSource): void {
+    if (spaces.all.some(({ programFile }) => programFile === file)) fail("ETXTBSY");
+    if (file.kind !== "file" || !file.image) return;
+    cache.discardPages(file.image.partialPages, 0);
+    file.image = undefined;
+  }
+
+  function install(process: Process, target: Target, flags: number): number {
+    const open = new OpenFile(target, flags & ~OPENING_FLAGS);
+    return descriptors.set(process, descriptors.lowestFree(process), open, (flags & O.CLOEXEC) !== 0);
+  }
+
+  return {
+    openat(caller, folder, path, given) {
+      const [name, { process, call }] = [nameAt(caller, folder, path), caller];
+      const flags = given & O.PATH ? given & (O.PATH | O.CLOEXEC | O.DIRECTORY) : given;
+      if (flags & O.DIRECT)
+        fail("EINVAL", "O_DIRECT cannot be had, as every read and write uses the page cache");
+      descriptors.lowestFree(process);
+      const target = call.once(() => findOrCreate(process, name, flags, call.args[3]));
+      if (hasPages(target) && flags & (O.ACCESS_MODE | O.TRUNC)) prepareToChange(target);
+      if (hasPages(target) && flags & O.TRUNC) {
+        scheduler.lock(process, target);
+        cache.setSize(target, 0);
+      }
+      return install(process, target, flags);
+    },
+
+    pipe2(caller, address, flags) {
+      const { process } = caller;
+      checkFlags(flags, O.CLOEXEC | O.NONBLOCK);
+      const first = descriptors.lowestFree(process);
+      user.copyOutWords(caller, address, [first, descriptors.lowestFree(process, first + 1)]);
+      const pipe = new Pipe();
+      for (const mode of [O.RDONLY, O.WRONLY]) install(process, pipe, flags | mode);
+      return 0;
+    },
+
+    memfd_create(caller, name, flags) {
+      checkFlags(flags, MFD.CLOEXEC | MFD.ALLOW_SEALING);
+      const memory = new SharedMemory(`memfd:${user.copyInPath(caller, name, true)} (deleted)`);
+      return install(caller.process, memory, O.RDWR | (flags & MFD.CLOEXEC ? O.CLOEXEC : 0));
+    },
+  };
+}

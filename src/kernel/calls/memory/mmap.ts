@@ -1,0 +1,140 @@
+/** The calls that make, remove and protect an address space's regions. */
+import { PAGE_SIZE, pagesFor } from "../../../base/page.js";
+import { hasPages, type OpenFile } from "../../files/open-file.js";
+import { GROWING_MAPPING } from "../../memory/access-check.js";
+import { SharedMemory } from "../../memory/page-source.js";
+import { anonymousRegion, type Region } from "../../memory/regions.js";
+import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { locks } from "./locks.js";
+import {
+  alignedRange,
+  checkRegionCount,
+  mayGrow,
+  PROT,
+  placeAnywhere,
+  placeExactly,
+  rightsOf,
+} from "./placement.js";
+
+// biome-ignore format: the flags of `mmap2`
+const MAP = {
+  TYPE: 0xf, SHARED: 1, PRIVATE: 2, VALIDATE: 3, FIXED: 0x10, ANON: 0x20, GROWSDOWN: 0x100, LOCKED: 0x2000,
+  POPULATE: 0x8000, NONBLOCK: 0x10000, HUGETLB: 0x40000, NOREPLACE: 0x100000,
+  /** All that MAP_SHARED_VALIDATE lets through. Those with no name above change nothing on Linux either. */
+  KNOWN: 0xfc17f93f,
+};
+const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
+
+export function mmapCalls(parts: Parts): Handlers {
+  const [{ cache, ranges, descriptors }, { lock, populate }] = [parts, locks(parts)];
+
+  return {
+    mmap2(caller, address, length, protection, flags, number, pageOffset) {
+      const { process, space, call } = caller;
+      const region = call.once(() => {
+        const open = flags & MAP.ANON ? undefined : descriptors.lookUp(process, number);
+        const pages = pagesFor(length) || fail("EINVAL");
+        const wanted = describeMapping(open, pages, protection, flags);
+        checkRegionCount(space);
+        const first =
+          flags & (MAP.FIXED | MAP.NOREPLACE)
+            ? placeExactly(address, pages)
+            : placeAnywhere(space, pages, address);
+        const end = first + pages;
+        const replaced = space.regions
+          .within(first, end)
+          .reduce((sum, part) => sum + part.end - part.first, 0);
+        if (flags & MAP.NOREPLACE && replaced > 0) fail("EEXIST");
+        if (!mayGrow(space, pages - replaced, wanted)) fail("ENOMEM");
+
+        const sourceOffset = wanted.source ? (hasPages(open?.target) ? pageOffset : 0) - first : 0;
+        const placed = { ...wanted, first, end, sourceOffset };
+        ranges.unmap(space, first, end);
+        if ((flags & MAP.LOCKED || space.locksNewPages) && !lock(space, [placed])) fail("EAGAIN");
+        space.addRegion(placed);
+        return placed;
+      });
+      const isEager =
+        flags & MAP.LOCKED ||
+        (flags & MAP.POPULATE && !(flags & MAP.NONBLOCK)) ||
+        space.locksNewPages === "now";
+      if (isEager) populate(caller, region);
+      return region.first * PAGE_SIZE;
+    },
+
+    munmap({ space }, address, length) {
+      const [first, end] = alignedRange(address, length);
+      if (length === 0 || end > USER_END_PAGE) fail("EINVAL");
+      const around = space.regions.at(first);
+      if (around && around.first < first && around.end > end) checkRegionCount(space);
+      ranges.unmap(space, first, end);
+      return 0;
+    },
+
+    /** As on Linux, the pages before a hole or a refusal keep their new protection. */
+    mprotect({ space }, address, length, protection) {
+      const [[first, end], rights] = [alignedRange(address, length), rightsOf(protection)];
+      checkFlags(protection, PROT.ALL | PROT.SEM | PROT.GROWSDOWN);
+      let next = first;
+      if (protection & PROT.GROWSDOWN) {
+        const stack = space.regions.at(first) ?? fail("ENOMEM");
+        next = ["stack", GROWING_MAPPING].includes(stack.name) ? stack.first : fail("EINVAL");
+      }
+      for (const part of space.regions.within(next, end)) {
+        if (part.first !== next) break;
+        if (rights.writable && !part.mayBecomeWritable) fail("EACCES");
+        checkRegionCount(space);
+        ranges.protect(space, { ...part, ...rights });
+        next = part.end;
+      }
+      return next === end ? 0 : fail("ENOMEM");
+    },
+
+    /** Every mapping of a page shows the same frame, so MS_INVALIDATE finds nothing stale. */
+    msync({ process, space }, address, length, flags) {
+      const [first, end] = alignedRange(address, length);
+      checkFlags(flags, MS.ASYNC | MS.INVALIDATE | MS.SYNC);
+      if (flags & MS.ASYNC && flags & MS.SYNC) fail("EINVAL");
+      if (flags & MS.INVALIDATE && space.hasLocksIn(first, end)) fail("EBUSY");
+      const requests = space.regions.within(first, end).map((part) => cache.writeBack(part));
+      if (flags & MS.SYNC) process.awaitedRequest = Math.max(process.awaitedRequest, ...requests);
+      return space.regions.cover(first, end) ? 0 : fail("ENOMEM");
+    },
+
+    /** The CPU always fetches what was last stored. */
+    riscv_flush_icache: () => 0,
+  };
+}
+
+/** The region that `mmap` is asked for, as yet at no address. */
+function describeMapping(
+  open: OpenFile | undefined,
+  pages: number,
+  protection: number,
+  flags: number,
+): Region {
+  const [type, rights, target] = [flags & MAP.TYPE, rightsOf(protection), open?.target];
+  const shared = type !== MAP.PRIVATE;
+  if (type < MAP.SHARED || type > (open ? MAP.VALIDATE : MAP.PRIVATE)) fail("EINVAL");
+  if (flags & MAP.HUGETLB) fail(open ? "EINVAL" : "ENOMEM", "no pages are set aside for MAP_HUGETLB");
+  if (type === MAP.VALIDATE && flags & ~MAP.KNOWN) fail("EOPNOTSUPP");
+  if (flags & MAP.GROWSDOWN && (open || shared)) fail("EINVAL");
+  if (target && !hasPages(target) && !(target.kind === "device" && target.name === "zero")) fail("ENODEV");
+  const mayBecomeWritable = !open || !shared || open.writable;
+  if ((open && !open.readable) || (rights.writable && !mayBecomeWritable)) fail("EACCES");
+
+  const source = hasPages(target)
+    ? target
+    : shared
+      ? SharedMemory.ofSize("dev/zero (deleted)", pages * PAGE_SIZE)
+      : undefined;
+  const name = source
+    ? source.kind === "file"
+      ? "mapped file"
+      : "shared memory"
+    : flags & MAP.GROWSDOWN
+      ? GROWING_MAPPING
+      : "anonymous";
+  return { ...anonymousRegion(name, 0, pages), ...rights, shared, mayBecomeWritable, source };
+}

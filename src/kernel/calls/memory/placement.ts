@@ -1,0 +1,50 @@
+/** What the calls that make regions share: where a region may go, and whether there is room for it. */
+import { OFFSET_MASK, PAGE_SIZE, pageOf, pagesFor } from "../../../base/page.js";
+import type { AddressSpace } from "../../memory/address-space.js";
+import type { Region } from "../../memory/regions.js";
+import { fail, MAPPINGS_FIRST_PAGE, STACK_LIMIT_PAGE, USER_END_PAGE } from "../../records/abi.js";
+
+export const PROT = { READ: 1, WRITE: 2, EXEC: 4, ALL: 7, SEM: 8, GROWSDOWN: 0x1000000 };
+const MAX_REGIONS = 8192;
+
+/** IA32 has no way to allow writes or fetches without reads: any right at all includes reading. */
+export function rightsOf(protection: number): Pick<Region, "readable" | "writable" | "executable"> {
+  const [readable, writable, executable] = [PROT.ALL, PROT.WRITE, PROT.EXEC].map(
+    (bits) => (protection & bits) !== 0,
+  ) as [boolean, boolean, boolean];
+  return { readable, writable, executable };
+}
+
+export function alignedRange(address: number, length: number): [first: number, end: number] {
+  return address & OFFSET_MASK ? fail("EINVAL") : [pageOf(address), pagesFor(address + length)];
+}
+
+export function checkRegionCount(space: AddressSpace): void {
+  if (space.regions.all.length >= MAX_REGIONS) fail("ENOMEM");
+}
+
+/** Whether RLIMIT_AS and RLIMIT_DATA allow that many more pages of a region like this one. */
+export function mayGrow(space: AddressSpace, pages: number, region: Region): boolean {
+  const isData = ({ writable, shared, name }: Region): boolean => writable && !shared && name !== "stack";
+  const fits = (limit: number, test?: typeof isData): boolean =>
+    limit === Infinity || space.countPages(test) + pages <= limit / PAGE_SIZE;
+  return (
+    fits(space.process.limitOn("AS")) && (!isData(region) || fits(space.process.limitOn("DATA"), isData))
+  );
+}
+
+/** The first page for a region that must be at the address. */
+export function placeExactly(address: number, pages: number): number {
+  if (address & OFFSET_MASK) fail("EINVAL");
+  if (pageOf(address) + pages > USER_END_PAGE) fail("ENOMEM");
+  return pageOf(address) || fail("EPERM");
+}
+
+/** The first page for a region that may be anywhere. `hint` is followed if it is free. */
+export function placeAnywhere({ regions }: AddressSpace, pages: number, hint = 0): number {
+  const wanted = pageOf(hint);
+  if (wanted > 0 && wanted + pages <= STACK_LIMIT_PAGE && regions.isFree(wanted, wanted + pages))
+    return wanted;
+  const gapFrom = (page: number): number | undefined => regions.findGap(pages, page, STACK_LIMIT_PAGE);
+  return gapFrom(MAPPINGS_FIRST_PAGE) ?? gapFrom(1) ?? fail("ENOMEM");
+}

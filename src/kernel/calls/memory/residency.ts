@@ -1,0 +1,79 @@
+/** The calls that keep pages in memory, or ask which are. */
+import { pageOf, pagesFor } from "../../../base/page.js";
+import type { AddressSpace } from "../../memory/address-space.js";
+import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { type Caller, inSteps, restOfPage } from "../user-memory.js";
+import { locks } from "./locks.js";
+import { alignedRange } from "./placement.js";
+
+const MCL = { CURRENT: 1, FUTURE: 2, ONFAULT: 4 };
+const MLOCK_ONFAULT = 1;
+
+export function residencyCalls(parts: Parts): Handlers {
+  const [{ pageIn, machine, user }, { lock, touch, populate }] = [parts, locks(parts)];
+
+  function mlock(caller: Caller, address: number, length: number, flags: number): 0 {
+    checkFlags(flags, MLOCK_ONFAULT);
+    const [first, end] = mappedRange(caller.space, address, length);
+    caller.call.once(() => lock(caller.space, [{ first, end }]) || fail("ENOMEM"));
+    return flags & MLOCK_ONFAULT || populate(caller, { first, end }) ? 0 : fail("ENOMEM");
+  }
+
+  function isResident(space: AddressSpace, page: number): boolean {
+    const region = space.regions.at(page);
+    const frame = region && pageIn.locate(space, region, page).frame;
+    return frame !== undefined && machine.disk.isDone(frame.readRequest);
+  }
+
+  return {
+    mlock: (caller, address, length) => mlock(caller, address, length, 0),
+    mlock2: mlock,
+
+    munlock({ space }, address, length) {
+      space.unlock(...mappedRange(space, address, length));
+      return 0;
+    },
+
+    mlockall(caller, flags) {
+      const { space, call } = caller;
+      checkFlags(flags, MCL.CURRENT | MCL.FUTURE | MCL.ONFAULT);
+      if (!(flags & (MCL.CURRENT | MCL.FUTURE))) fail("EINVAL");
+      const regions = flags & MCL.CURRENT ? space.regions.all.filter(({ readable }) => readable) : [];
+      call.once(() => lock(space, regions) || fail("ENOMEM", "mlockall needs more frames than there are"));
+      space.locksNewPages = flags & MCL.FUTURE ? (flags & MCL.ONFAULT ? "on fault" : "now") : false;
+      const pages = flags & MCL.CURRENT && !(flags & MCL.ONFAULT) ? [...space.locked] : [];
+      inSteps(caller, pages.length, (done) => {
+        touch(caller, pages[done] ?? 0);
+        return 1;
+      });
+      return 0;
+    },
+
+    munlockall({ space }) {
+      space.unlock(0, USER_END_PAGE);
+      space.locksNewPages = false;
+      return 0;
+    },
+
+    mincore(caller, address, length, vector) {
+      const { space, call } = caller;
+      const [first, end] = alignedRange(address, length);
+      if (!space.regions.cover(first, end)) fail("ENOMEM");
+      inSteps(caller, end - first, (done) => {
+        const length = Math.min(end - first - done, restOfPage(vector + done));
+        const answers = call.once(() =>
+          Uint8Array.from({ length }, (_, step) => Number(isResident(space, first + done + step))),
+        );
+        user.copyOut(caller, vector + done, answers);
+        return length;
+      });
+      return 0;
+    },
+  };
+}
+
+function mappedRange(space: AddressSpace, address: number, length: number): [first: number, end: number] {
+  const [first, end] = [pageOf(address), length === 0 ? pageOf(address) : pagesFor(address + length)];
+  return space.regions.cover(first, end) ? [first, end] : fail("ENOMEM");
+}

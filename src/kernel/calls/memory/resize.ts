@@ -1,0 +1,100 @@
+/** The calls that make a region longer or shorter. */
+import { alignUp, PAGE_SIZE, pagesFor } from "../../../base/page.js";
+import type { AddressSpace } from "../../memory/address-space.js";
+import { anonymousRegion, type Region } from "../../memory/regions.js";
+import { checkFlags, fail, OWN_BREAK, STACK_LIMIT_PAGE } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { locks } from "./locks.js";
+import { alignedRange, checkRegionCount, mayGrow, placeAnywhere, placeExactly } from "./placement.js";
+
+const MREMAP = { MAYMOVE: 1, FIXED: 2, DONTUNMAP: 4 };
+
+export function resizeCalls(parts: Parts): Handlers {
+  const [{ ranges, tables }, { lock, populate }] = [parts, locks(parts)];
+
+  function moveBreak(space: AddressSpace, address: number): boolean {
+    const [oldEnd, newEnd] = [pagesFor(space.break), pagesFor(address)];
+    if (address < space.heapStart || newEnd > STACK_LIMIT_PAGE) return false;
+    if (
+      newEnd > oldEnd &&
+      !extend(space, anonymousRegion("heap", oldEnd, newEnd), space.locksNewPages !== false)
+    )
+      return false;
+    if (newEnd < oldEnd) ranges.unmap(space, newEnd, oldEnd);
+    space.break = address;
+    return true;
+  }
+
+  function extend(space: AddressSpace, more: Region, isLocked: boolean): boolean {
+    if (more.end > STACK_LIMIT_PAGE || !space.regions.isFree(more.first, more.end)) return false;
+    if (!mayGrow(space, more.end - more.first, more) || (isLocked && !lock(space, [more]))) return false;
+    space.addRegion(more);
+    return true;
+  }
+
+  /** `old` is the part of a region that moves. Its entries go with it, so no page is copied. */
+  function move(space: AddressSpace, old: Region, first: number, pages: number, keepsOld: boolean): void {
+    const [count, isLocked] = [old.end - old.first, space.hasLocksIn(old.first, old.end)];
+    const target = {
+      ...old,
+      first,
+      end: first + pages,
+      sourceOffset: old.source ? old.sourceOffset + old.first - first : 0,
+    };
+    checkRegionCount(space);
+    if (!mayGrow(space, keepsOld ? pages : pages - count, old) || !tables.hasRoomFor(1, 2 + (count >> 10)))
+      fail("ENOMEM");
+    ranges.unmap(space, target.first, target.end);
+    if (isLocked && !lock(space, [target])) fail("EAGAIN");
+    space.addRegion(target);
+    ranges.moveEntries(space, old.first, count, target);
+    if (!keepsOld) ranges.unmap(space, old.first, old.end);
+  }
+
+  return {
+    /**
+     * Returns the break, whether or not it has moved. musl's malloc keeps its own records above the
+     * break, and believes that nobody else moves it. So once a C program's own `brk` or `sbrk` has,
+     * which they show by OWN_BREAK in a1, the library's requests are refused, and it turns to `mmap`.
+     */
+    brk(caller, address) {
+      const { space, call } = caller;
+      const first = pagesFor(call.once(() => space.break));
+      call.once(() => {
+        space.ownsBreak ||= call.args[1] === OWN_BREAK;
+        if (call.args[1] === OWN_BREAK || !space.ownsBreak) moveBreak(space, address);
+      });
+      if (space.locksNewPages === "now") populate(caller, { first, end: pagesFor(space.break) });
+      return space.break;
+    },
+
+    /** RARS's: returns the start of that many new bytes, on a word boundary. */
+    sbrk({ space }, bytes) {
+      const start = alignUp(space.break, 4);
+      return moveBreak(space, start + alignUp(bytes | 0, 4)) ? start : fail("ENOMEM");
+    },
+
+    mremap({ space }, address, oldLength, newLength, flags, newAddress) {
+      const [[first, end], pages] = [alignedRange(address, oldLength), pagesFor(newLength)];
+      const [mustMove, keepsOld] = [(flags & ~MREMAP.MAYMOVE) !== 0, (flags & MREMAP.DONTUNMAP) !== 0];
+      checkFlags(flags, MREMAP.MAYMOVE | MREMAP.FIXED | MREMAP.DONTUNMAP);
+      if (pages === 0 || (mustMove && !(flags & MREMAP.MAYMOVE)) || (keepsOld && oldLength !== newLength))
+        fail("EINVAL");
+      const region = space.regions.at(first) ?? fail("EFAULT");
+      const kept = { ...region, first, end: Math.min(end, first + pages) };
+      if (first === end && !region.shared) fail("EINVAL");
+      if (kept.end > region.end && (mustMove || kept.end < first + pages)) fail("EFAULT");
+
+      let to = first;
+      const more = { ...region, first: end, end: first + pages };
+      if (mustMove || (more.end > end && !extend(space, more, space.hasLocksIn(first, end)))) {
+        if (!(flags & MREMAP.MAYMOVE)) fail("ENOMEM");
+        to = flags & MREMAP.FIXED ? placeExactly(newAddress, pages) : placeAnywhere(space, pages);
+        if (to < end && first < to + pages) fail("EINVAL");
+        move(space, kept, to, pages, keepsOld);
+      }
+      ranges.unmap(space, kept.end, end);
+      return to * PAGE_SIZE;
+    },
+  };
+}

@@ -1,0 +1,121 @@
+/** System V shared memory. A segment is the shared memory that `mmap` uses, with a key for its name. */
+import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../../base/page.js";
+import { SharedMemory } from "../../memory/page-source.js";
+import { anonymousRegion, type Region } from "../../memory/regions.js";
+import { fail } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { checkRegionCount, mayGrow, PROT, placeAnywhere, placeExactly, rightsOf } from "./placement.js";
+
+const IPC = { PRIVATE: 0, CREAT: 0o1000, EXCL: 0o2000, RMID: 0, SET: 1, STAT: 2, COMMAND: 0xff };
+const SHM = { HUGETLB: 0o4000, RDONLY: 0o10000, RND: 0o20000, REMAP: 0o40000, EXEC: 0o100000, DEST: 0o1000 };
+/** No path can spell this, since a file's name loses its leading slash. */
+const PREFIX = "/SYSV";
+
+/** Whether the region is where a segment was attached, and not some later part of it. */
+const isAttachment = ({ source, first, sourceOffset }: Region): boolean =>
+  source?.name.startsWith(PREFIX) === true && first + sourceOffset === 0;
+
+export function segmentCalls({ files, spaces, cache, ranges, user }: Parts): Handlers {
+  const attachments = (): Region[] => spaces.all.flatMap(({ regions }) => regions.all.filter(isAttachment));
+
+  /** One that has been removed lasts while it is attached. */
+  function segmentWith(id: number): SharedMemory {
+    const all = [...files.sharedByName.values(), ...attachments().map(({ source }) => source)];
+    const found = all.find((each) => each?.inode === id && each.name.startsWith(PREFIX));
+    return found?.kind === "shared" ? found : fail("EINVAL");
+  }
+
+  return {
+    shmget({ process }, key, size, flags) {
+      const name = PREFIX + key.toString(16).padStart(8, "0");
+      const existing = key === IPC.PRIVATE ? undefined : files.sharedByName.get(name);
+      if (existing && flags & IPC.CREAT && flags & IPC.EXCL) fail("EEXIST");
+      if (existing) return size > existing.size ? fail("EINVAL") : existing.inode;
+      if (key !== IPC.PRIVATE && !(flags & IPC.CREAT)) fail("ENOENT");
+      if (size === 0 || flags & SHM.HUGETLB) fail(size === 0 ? "EINVAL" : "ENOMEM");
+      const segment = Object.assign(SharedMemory.ofSize(name, size), {
+        mode: flags & 0o777,
+        creator: process.pid,
+      });
+      let unique = name;
+      for (let count = 1; files.sharedByName.has(unique); count++) unique = `${name} ${count}`;
+      return files.link(unique, segment).inode;
+    },
+
+    shmat({ space }, id, address, flags) {
+      const source = segmentWith(id);
+      const wanted = flags & SHM.RND ? address - (address & OFFSET_MASK) : address;
+      const first = wanted === 0 ? placeAnywhere(space, source.pages) : placeExactly(wanted, source.pages);
+      const end = first + source.pages;
+      if (flags & SHM.REMAP ? wanted === 0 : !space.regions.isFree(first, end)) fail("EINVAL");
+      const rights = rightsOf(
+        PROT.READ | (flags & SHM.RDONLY ? 0 : PROT.WRITE) | (flags & SHM.EXEC ? PROT.EXEC : 0),
+      );
+      const region = {
+        ...anonymousRegion("shared memory", first, end),
+        ...rights,
+        shared: true,
+        mayBecomeWritable: rights.writable,
+        source,
+        sourceOffset: -first,
+      };
+      checkRegionCount(space);
+      if (!mayGrow(space, source.pages, region)) fail("ENOMEM");
+      ranges.unmap(space, first, end);
+      space.addRegion(region);
+      return first * PAGE_SIZE;
+    },
+
+    shmdt({ space }, address) {
+      const start = space.regions.at(pageOf(address));
+      if (!start?.source || !isAttachment(start) || start.first * PAGE_SIZE !== address) fail("EINVAL");
+      for (const { first, end, source, sourceOffset } of space.regions.within(
+        start.first,
+        start.first + start.source.pages,
+      ))
+        if (source === start.source && sourceOffset === start.sourceOffset) ranges.unmap(space, first, end);
+      return 0;
+    },
+
+    shmctl(caller, id, command, address) {
+      const segment = segmentWith(id);
+      const [name] = [...files.sharedByName].find(([, each]) => each === segment) ?? [];
+      if ((command & IPC.COMMAND) === IPC.STAT) {
+        const [key, mode] = name
+          ? [Number.parseInt(name.slice(PREFIX.length), 16), segment.mode]
+          : [0, segment.mode | SHM.DEST];
+        const attached = attachments().filter(({ source }) => source === segment).length;
+        // A `struct shmid64_ds`: the owner and the mode, the size, three times, two pids and the attachments.
+        user.copyOutWords(caller, address, [
+          key,
+          0,
+          0,
+          0,
+          0,
+          mode,
+          0,
+          0,
+          0,
+          segment.size,
+          0,
+          0,
+          0,
+          0,
+          0,
+          0,
+          segment.creator,
+          0,
+          attached,
+          0,
+          0,
+        ]);
+      } else if ((command & IPC.COMMAND) === IPC.SET) {
+        segment.mode = (user.copyInWords(caller, address, 6)[5] ?? 0) & 0o777;
+      } else if ((command & IPC.COMMAND) === IPC.RMID) {
+        if (name) files.unlink(name, segment);
+        cache.freeIfUnused(segment);
+      } else fail("EINVAL", "shmctl has only IPC_STAT, IPC_SET and IPC_RMID here");
+      return 0;
+    },
+  };
+}

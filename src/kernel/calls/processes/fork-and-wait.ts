@@ -1,0 +1,103 @@
+/** The calls that start a process, end one, and wait for one. */
+import { Register } from "../../../isa/registers.js";
+import { CLD, endOf } from "../../lifecycle/signals.js";
+import { Call } from "../../process/call.js";
+import type { Process } from "../../process/process.js";
+import { checkFlags, fail, LAST_SIGNAL, SIGNALS, type SignalInfo } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { usageWords } from "./resources.js";
+
+// biome-ignore format: the flags of `clone`
+const CLONE = {
+  SIGNAL: 0xff, VM: 0x100, VFORK: 0x4000, SETTLS: 0x80000, PARENT_SETTID: 0x100000, CHILD_SETTID: 0x1000000,
+  /** These share or tell of things that are not here: a working folder, a tracer, semaphores, threads. */
+  WITHOUT_EFFECT: 0x200 | 0x2000 | 0x40000 | 0x200000 | 0x400000 | 0x800000 | 0x80000000,
+};
+const CLONE_FLAGS = Object.values(CLONE).reduce((all, flag) => all | flag);
+const P = { ALL: 0, PID: 1, PGID: 2 };
+const W = {
+  NOHANG: 1,
+  STOPPED: 2,
+  EXITED: 4,
+  CONTINUED: 8,
+  NOWAIT: 0x1000000,
+  NOTHREAD: 0x20000000,
+  ALL: 0x40000000,
+  CLONE: 1 << 31,
+};
+const WAIT_FLAGS = Object.values(W).reduce((all, flag) => all | flag);
+
+export function forkAndWaitCalls({
+  processes,
+  scheduler,
+  spaces,
+  signals,
+  fork,
+  exit,
+  user,
+}: Parts): Handlers {
+  /** What has happened to the child that the options ask about. */
+  function newsOf(child: Process, options: number): SignalInfo | undefined {
+    if (child.state === "exited") return options & W.EXITED ? endOf(child) : undefined;
+    const { change } = signals.of(child);
+    return change && options & (change.code === CLD.STOPPED ? W.STOPPED : W.CONTINUED) ? change : undefined;
+  }
+
+  return {
+    exit: ({ process }, status) => exit.withStatus(process, status & 0xff),
+    exit_group: ({ process }, status) => exit.withStatus(process, status & 0xff),
+
+    /** With CLONE_VFORK the parent sleeps until its child exits or calls `execve`. */
+    clone(caller, flags, stack) {
+      const { process, call } = caller;
+      const [, , parentTid, threadPointer, childTid] = call.args;
+      if (flags & ~CLONE_FLAGS || (flags & CLONE.VM && !(flags & CLONE.VFORK)))
+        fail("EINVAL", "clone was asked for a thread, and there are no threads here, only fork and vfork");
+      if ((flags & CLONE.SIGNAL) > LAST_SIGNAL) fail("EINVAL");
+      const { child, firstSpace } = call.once(() => {
+        const child = fork.makeChild(process, (flags & CLONE.VM) !== 0);
+        child.exitSignal = flags & CLONE.SIGNAL;
+        if (stack !== 0) child.registers[Register.sp] = stack;
+        if (flags & CLONE.SETTLS) child.registers[Register.tp] = threadPointer;
+        if (flags & CLONE.CHILD_SETTID)
+          child.call = new Call("store own pid", "kernel", [childTid, 0, 0, 0, 0, 0]);
+        return { child, firstSpace: flags & CLONE.VFORK ? spaces.of(child) : undefined };
+      });
+      if (firstSpace && spaces.get(child.pid) === firstSpace) scheduler.sleep(process, child, "child");
+      if (flags & CLONE.PARENT_SETTID) user.copyOutWords(caller, parentTid, [child.pid]);
+      return child.pid;
+    },
+
+    "store own pid": (caller, address) => void user.copyOutWords(caller, address, [caller.process.pid]),
+
+    waitid(caller, idType, id, report, options) {
+      const { process, call } = caller;
+      checkFlags(options, WAIT_FLAGS);
+      if (idType > P.PGID || !(options & (W.EXITED | W.STOPPED | W.CONTINUED))) fail("EINVAL");
+      if (idType !== P.ALL && (id | 0) < (idType === P.PID ? 1 : 0)) fail("EINVAL");
+      const isMeant = ({ pid, group, exitSignal }: Process): boolean =>
+        (idType === P.ALL || (idType === P.PID ? pid === id : group === (id || process.group))) &&
+        ((options & (W.CLONE | W.ALL)) !== W.CLONE || exitSignal !== SIGNALS.SIGCHLD);
+      const { child, news } = call.once(() => {
+        const children = [...process.children].filter(isMeant);
+        if (children.length === 0) fail("ECHILD");
+        const child = children.find((each) => newsOf(each, options));
+        if (!child && !(options & W.NOHANG)) signals.sleep(process, process.children, "child", true);
+        return { child, news: child && newsOf(child, options) };
+      });
+      // The start of a siginfo_t: the signal, an error, the code, the pid, the user and the status.
+      if (report !== 0)
+        user.copyOutWords(
+          caller,
+          report,
+          news ? [news.signal, 0, news.code, ...news.fields] : [0, 0, 0, 0, 0, 0],
+        );
+      if (child && call.args[4] !== 0)
+        user.copyOutWords(caller, call.args[4], usageWords(child.usage, child.childUsage));
+      if (!child || options & W.NOWAIT) return 0;
+      if (news?.code === CLD.EXITED || news?.code === CLD.KILLED) processes.reap(child);
+      else if (child.state !== "exited") signals.of(child).change = undefined;
+      return 0;
+    },
+  };
+}

@@ -1,0 +1,104 @@
+/** The calls that say who a process is, and what it is running on. Every process is root. */
+import { PAGE_SIZE } from "../../../base/page.js";
+import { utf8 } from "../../../base/text.js";
+import type { Process } from "../../process/process.js";
+import { checkFlags, fail } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { inSteps, restOfPage } from "../user-memory.js";
+
+/** The fields of a `struct utsname`, each of 65 bytes. */
+const SYSTEM = ["Linux", "pagewalk", "6.1.0", "pagewalk", "riscv32", "(none)"];
+const PRIO = { PROCESS: 0, GROUP: 1, USER: 2 };
+
+export function identityCalls({ processes, scheduler, frames, swap, timers, chance, user }: Parts): Handlers {
+  function chosen(process: Process, which: number, id: number): Process[] {
+    if (which > PRIO.USER) fail("EINVAL");
+    if (which === PRIO.PROCESS) return [processes.meantBy(process, id)];
+    const found = processes
+      .living()
+      .filter(({ group }) => (which === PRIO.GROUP ? group === (id || process.group) : id === 0));
+    return found.length > 0 ? found : fail("ESRCH");
+  }
+
+  return {
+    getpid: ({ process }) => process.pid,
+    gettid: ({ process }) => process.pid,
+    set_tid_address: ({ process }) => process.pid,
+    getppid: ({ process }) => process.parent?.pid ?? 0,
+    getpgid: ({ process }, pid) => processes.meantBy(process, pid).group,
+    getuid: () => 0,
+    geteuid: () => 0,
+    getgid: () => 0,
+    getegid: () => 0,
+
+    setpgid({ process }, pid, group) {
+      const target = processes.meantBy(process, pid);
+      if ((group | 0) < 0) fail("EINVAL");
+      if (target !== process && target.parent !== process) fail("ESRCH");
+      if (group !== 0 && group !== target.pid && !processes.all().some((each) => each.group === group))
+        fail("EPERM");
+      target.group = group || target.pid;
+      return 0;
+    },
+
+    sched_yield() {
+      scheduler.rotate();
+      return 0;
+    },
+
+    /** There is one CPU. */
+    sched_getaffinity(caller, pid, size, address) {
+      if (size === 0 || size % 4 !== 0) fail("EINVAL");
+      processes.meantBy(caller.process, pid);
+      user.copyOutWords(caller, address, [1]);
+      return 4;
+    },
+
+    /** Niceness matters only to `--allocation priority`. The CPU goes round robin regardless. */
+    setpriority({ process }, which, id, nice) {
+      for (const target of chosen(process, which, id)) target.nice = Math.max(-20, Math.min(19, nice | 0));
+      return 0;
+    },
+
+    getpriority: ({ process }, which, id) =>
+      20 - Math.min(...chosen(process, which, id).map(({ nice }) => nice)),
+
+    uname(caller, address) {
+      user.copyOut(caller, address, utf8(SYSTEM.map((field) => field.padEnd(65, "\0")).join("")));
+      return 0;
+    },
+
+    sysinfo(caller, address) {
+      const slots = Math.min(swap.capacity, 2 ** 32 - 1);
+      const memory = [frames.count, frames.free, 0, 0, slots, Math.max(0, slots - swap.users.size)];
+      user.copyOutWords(caller, address, [
+        timers.now / 1e9,
+        0,
+        0,
+        0,
+        ...memory,
+        processes.alive,
+        0,
+        0,
+        PAGE_SIZE,
+        0,
+        0,
+      ]);
+      return 0;
+    },
+
+    /** The bytes come from `--seed`, so a run can be repeated. */
+    getrandom(caller, address, length, flags) {
+      checkFlags(flags, 7);
+      return inSteps(caller, length, (done) => {
+        const size = Math.min(length - done, restOfPage(address + done));
+        user.copyOut(
+          caller,
+          address + done,
+          caller.call.once(() => chance.bytes(size)),
+        );
+        return size;
+      });
+    },
+  };
+}

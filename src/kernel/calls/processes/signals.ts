@@ -1,0 +1,133 @@
+/** The calls that send signals, block them, wait for them, and say what they do. */
+import { maskOf, SIG_IGN, UNBLOCKABLE } from "../../lifecycle/signals.js";
+import type { Process } from "../../process/process.js";
+import { fail, LAST_SIGNAL } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import type { Caller } from "../user-memory.js";
+import { infoWords, mapReturnPage, maskFromWords, maskWords } from "./signal-frame.js";
+import { deadlineAt } from "./time.js";
+
+const SI = { USER: 0, TKILL: -6 };
+const MASK_BYTES = 8;
+
+export function signalCalls(parts: Parts): Handlers {
+  const { processes, signals, timers, files, user } = parts;
+
+  function copyInMask(caller: Caller, address: number, size: number): bigint {
+    return size === MASK_BYTES ? maskFromWords(user.copyInWords(caller, address, 2)) : fail("EINVAL");
+  }
+
+  /** Signal 0 only asks whether there is such a process. */
+  function send(
+    { pid }: Process,
+    targets: (Process | undefined)[],
+    signal: number,
+    code: number,
+    value: number[] = [],
+  ): 0 {
+    if (signal > LAST_SIGNAL) fail("EINVAL");
+    if (!targets[0]) fail("ESRCH");
+    for (const target of targets) {
+      const reason = target?.pid === pid ? "it sent that to itself" : `pid ${pid} sent it`;
+      if (target && signal !== 0) signals.send(target, { signal, code, fields: [pid, 0, ...value], reason });
+    }
+    return 0;
+  }
+
+  /** Sleeps until a signal, with another mask until then. */
+  function suspend({ process }: Caller, mask: bigint | undefined, deadline: number): 0 {
+    const state = signals.of(process);
+    if (timers.now >= deadline) return 0;
+    if (mask !== undefined) [state.savedMask, state.blocked] = [state.savedMask ?? state.blocked, mask];
+    timers.wakeAt(process, deadline);
+    return signals.sleep(process, state, deadline === Infinity ? "signal" : "time", false);
+  }
+
+  return {
+    /** A pid of 0 or less means a process group, and -1 every other process. */
+    kill({ process }, given, signal) {
+      const pid = given | 0;
+      const isMeant = (each: Process): boolean =>
+        pid > 0 ? each.pid === pid : pid === -1 ? each !== process : each.group === (-pid || process.group);
+      return send(process, processes.all().filter(isMeant), signal, SI.USER);
+    },
+
+    tkill: ({ process }, pid, signal) =>
+      (pid | 0) > 0 ? send(process, [processes.get(pid)], signal, SI.TKILL) : fail("EINVAL"),
+
+    tgkill({ process }, group, pid, signal) {
+      if ((group | 0) <= 0 || (pid | 0) <= 0) fail("EINVAL");
+      return send(process, [group === pid ? processes.get(pid) : undefined], signal, SI.TKILL);
+    },
+
+    rt_sigqueueinfo(caller, pid, signal, address) {
+      const [, , code = 0, , , ...value] = user.copyInWords(caller, address, 6);
+      return send(caller.process, [processes.get(pid)], signal, code, value);
+    },
+
+    /** The structure is the handler, the flags, and a mask of two words. */
+    rt_sigaction(caller, signal, address, oldAddress, size) {
+      const state = signals.of(caller.process);
+      if (
+        size !== MASK_BYTES ||
+        signal < 1 ||
+        signal > LAST_SIGNAL ||
+        (address !== 0 && maskOf(signal) & UNBLOCKABLE)
+      )
+        fail("EINVAL");
+      const [old, [handler, flags = 0, ...mask]] = [
+        state.actionFor(signal),
+        address === 0 ? [] : user.copyInWords(caller, address, 4),
+      ];
+      if (oldAddress !== 0)
+        user.copyOutWords(caller, oldAddress, [old.handler, old.flags, ...maskWords(old.mask)]);
+      if (handler === undefined) return 0;
+      if (handler > SIG_IGN) mapReturnPage(files, caller.space);
+      state.actions.set(signal, { handler, flags, mask: maskFromWords(mask) });
+      if (state.ignores(signal)) state.pending = state.pending.filter((each) => each.signal !== signal);
+      return 0;
+    },
+
+    /** `how` is SIG_BLOCK, SIG_UNBLOCK or SIG_SETMASK. */
+    rt_sigprocmask(caller, how, address, oldAddress, size) {
+      const state = signals.of(caller.process);
+      if (size !== MASK_BYTES) fail("EINVAL");
+      const [old, mask] = [state.blocked, address === 0 ? undefined : copyInMask(caller, address, size)];
+      const blocked = mask === undefined ? old : ([old | mask, old & ~mask, mask][how] ?? fail("EINVAL"));
+      if (oldAddress !== 0) user.copyOutWords(caller, oldAddress, maskWords(old));
+      state.blocked = blocked;
+      return 0;
+    },
+
+    rt_sigpending(caller, address) {
+      const { pending, blocked } = signals.of(caller.process);
+      user.copyOutWords(caller, address, maskWords(maskOf(...pending.map(({ signal }) => signal)) & blocked));
+      return 0;
+    },
+
+    rt_sigsuspend: (caller, address, size) => suspend(caller, copyInMask(caller, address, size), Infinity),
+
+    /** With no descriptors to watch, this is how a C library writes `pause`. */
+    ppoll_time64(caller, _list, count, timeout, maskAddress) {
+      if (count > 0 || (timeout !== 0 && maskAddress !== 0))
+        fail("ENOSYS", "poll cannot watch descriptors here");
+      const mask = maskAddress === 0 ? undefined : copyInMask(caller, maskAddress, caller.call.args[4]);
+      return suspend(caller, mask, deadlineAt(parts, caller, timeout));
+    },
+
+    rt_sigtimedwait_time64(caller, address, infoAddress, timeout, size) {
+      const [{ process, call }, state] = [caller, signals.of(caller.process)];
+      const [mask, deadline] = [copyInMask(caller, address, size), deadlineAt(parts, caller, timeout)];
+      const info = call.once(() => {
+        if (!state.first(mask) && timers.now >= deadline) fail("EAGAIN");
+        timers.wakeAt(process, deadline);
+        const found = state.first(mask) ?? signals.sleep(process, state, "signal", false, mask);
+        timers.cancelWakeUp(process);
+        state.remove(found);
+        return found;
+      });
+      if (infoAddress !== 0) user.copyOutWords(caller, infoAddress, infoWords(info));
+      return info.signal;
+    },
+  };
+}

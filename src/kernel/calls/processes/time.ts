@@ -1,0 +1,102 @@
+/** Clocks, sleeps and alarms. Time is simulated: a cycle is a nanosecond, and every clock starts at 0. */
+import type { Process } from "../../process/process.js";
+import { fail } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+import { type Caller, fromWords, toWords, type UserMemory } from "../user-memory.js";
+
+const CPU_CLOCKS = [2, 3];
+const WALL_CLOCKS = [0, 1, 4, 5, 6, 7, 8, 9, 11];
+const TIMER_ABSTIME = 1;
+const ITIMER = { REAL: 0, LAST: 2 };
+
+/** A `struct timespec`, in nanoseconds. */
+export function copyInTime(user: UserMemory, caller: Caller, address: number): number {
+  const [low, high, nanoseconds = 0] = user.copyInWords(caller, address, 4);
+  return fromWords(low, high) < 0 || nanoseconds >= 1e9
+    ? fail("EINVAL")
+    : fromWords(low, high) * 1e9 + nanoseconds;
+}
+
+/** The cycle at which a wait that may last that long ends. With no address it lasts for ever. */
+export function deadlineAt(
+  { user, timers }: Parts,
+  caller: Caller,
+  address: number,
+  isAbsolute = false,
+): number {
+  const time = address === 0 ? Infinity : copyInTime(user, caller, address);
+  return caller.call.once(() => time + (isAbsolute ? 0 : timers.now));
+}
+
+export function timeCalls(parts: Parts): Handlers {
+  const { timers, signals, scheduler, user } = parts;
+
+  function copyOutTime(caller: Caller, address: number, nanoseconds: number): 0 {
+    user.copyOutWords(caller, address, [...toWords(Math.floor(nanoseconds / 1e9)), nanoseconds % 1e9, 0]);
+    return 0;
+  }
+
+  function timeOn(process: Process, clock: number): number {
+    scheduler.creditCycles();
+    return CPU_CLOCKS.includes(clock)
+      ? process.usage.cycles
+      : WALL_CLOCKS.includes(clock)
+        ? timers.now
+        : fail("EINVAL");
+  }
+
+  /** A `struct itimerval`: the interval and the time left, each in seconds and microseconds. */
+  function copyOutAlarm(caller: Caller, which: number, address: number): 0 {
+    if (which !== ITIMER.REAL)
+      fail("EINVAL", which > ITIMER.LAST ? undefined : "the only interval timer here is ITIMER_REAL");
+    const alarm = timers.alarms.get(caller.process);
+    const times = alarm ? [alarm.interval, Math.max(1000, alarm.at - timers.now)] : [0, 0];
+    if (address !== 0)
+      user.copyOutWords(
+        caller,
+        address,
+        times.flatMap((time) => [time / 1e9, (time % 1e9) / 1000]),
+      );
+    return 0;
+  }
+
+  return {
+    clock_gettime64: (caller, clock, address) =>
+      copyOutTime(
+        caller,
+        address,
+        caller.call.once(() => timeOn(caller.process, clock)),
+      ),
+
+    clock_getres_time64(caller, clock, address) {
+      timeOn(caller.process, clock);
+      return address === 0 ? 0 : copyOutTime(caller, address, 1);
+    },
+
+    clock_nanosleep_time64(caller, clock, flags, address, leftAddress) {
+      const { process } = caller;
+      if (!WALL_CLOCKS.includes(clock)) fail("EINVAL");
+      const deadline = deadlineAt(parts, caller, address || fail("EFAULT"), (flags & TIMER_ABSTIME) !== 0);
+      if (timers.now >= deadline) return 0;
+      if (signals.hasDeliverable(process) && leftAddress !== 0 && !(flags & TIMER_ABSTIME))
+        copyOutTime(caller, leftAddress, deadline - timers.now);
+      timers.wakeAt(process, deadline);
+      return signals.sleep(process, timers, "time", false);
+    },
+
+    getitimer: copyOutAlarm,
+
+    setitimer(caller, which, address, oldAddress) {
+      const words = address === 0 ? [] : user.copyInWords(caller, address, 4);
+      const [interval = 0, delay = 0] = [0, 2].map((at) => {
+        const [seconds = 0, microseconds = 0] = words.slice(at);
+        return (seconds | 0) < 0 || microseconds >= 1e6
+          ? fail("EINVAL")
+          : seconds * 1e9 + microseconds * 1000;
+      });
+      copyOutAlarm(caller, which, oldAddress);
+      timers.setAlarm(caller.process, delay, interval);
+      return 0;
+    },
+  };
+}

@@ -1,0 +1,85 @@
+import type { PageCache } from "../memory/page-cache.js";
+import type { Process } from "../process/process.js";
+import type { Scheduler } from "../process/scheduler.js";
+import { fail } from "../records/abi.js";
+import { hasPages, type OpenFile } from "./open-file.js";
+
+interface Descriptor {
+  readonly open: OpenFile;
+  closeOnExec: boolean;
+}
+
+/** The descriptors of each living process. */
+export class Descriptors {
+  private readonly tables = new Map<Process, (Descriptor | undefined)[]>();
+
+  constructor(
+    private readonly cache: PageCache,
+    private readonly scheduler: Scheduler,
+  ) {}
+
+  get allOpenFiles(): OpenFile[] {
+    return [...this.tables.values()].flat().flatMap((descriptor) => descriptor?.open ?? []);
+  }
+
+  entry(process: Process, number: number): Descriptor {
+    return this.tableOf(process)[number] ?? fail("EBADF");
+  }
+
+  lookUp(process: Process, number: number): OpenFile {
+    return this.entry(process, number).open;
+  }
+
+  lowestFree(process: Process, from = 0): number {
+    let number = from;
+    while (this.tableOf(process)[number]) number++;
+    return number < process.limitOn("NOFILE") ? number : fail("EMFILE");
+  }
+
+  /** Closes whatever had that number before. */
+  set(process: Process, number: number, open: OpenFile, closeOnExec = false): number {
+    if (open.descriptors++ === 0) this.countUse(open, 1);
+    this.close(process, number);
+    this.tableOf(process)[number] = { open, closeOnExec };
+    return number;
+  }
+
+  close(process: Process, number: number): void {
+    const table = this.tableOf(process);
+    const open = table[number]?.open;
+    table[number] = undefined;
+    if (open && --open.descriptors === 0) this.countUse(open, -1);
+  }
+
+  inherit(parent: Process, child: Process): void {
+    for (const [number, each] of this.tableOf(parent).entries())
+      if (each) this.set(child, number, each.open, each.closeOnExec);
+  }
+
+  closeForExec(process: Process): void {
+    for (const [number, each] of this.tableOf(process).entries())
+      if (each?.closeOnExec) this.close(process, number);
+  }
+
+  closeAll(process: Process): void {
+    for (const number of this.tableOf(process).keys()) this.close(process, number);
+    this.tables.delete(process);
+  }
+
+  private tableOf(process: Process): (Descriptor | undefined)[] {
+    const table = this.tables.get(process) ?? [];
+    this.tables.set(process, table);
+    return table;
+  }
+
+  private countUse({ target, writable }: OpenFile, change: 1 | -1): void {
+    if (hasPages(target)) {
+      target.references += change;
+      this.cache.freeIfUnused(target);
+    } else if (target.kind === "pipe") {
+      target[writable ? "writers" : "readers"] += change;
+      // The other end may be waiting for what now can never come.
+      this.scheduler.wakeAll(target);
+    }
+  }
+}

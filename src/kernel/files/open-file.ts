@@ -1,0 +1,44 @@
+import type { OutputStream } from "../../hardware/terminal.js";
+import type { PageSource } from "../memory/page-source.js";
+import type { Pipe } from "./pipe.js";
+import type { ProcFile } from "./proc.js";
+
+// biome-ignore format: the flags of `openat`
+export const O = {
+  ACCESS_MODE: 3, RDONLY: 0, WRONLY: 1, RDWR: 2, CREAT: 0x40, EXCL: 0x80, NOCTTY: 0x100, TRUNC: 0x200, APPEND: 0x400,
+  NONBLOCK: 0x800, DSYNC: 0x1000, DIRECT: 0x4000, DIRECTORY: 0x10000, NOATIME: 0x40000, CLOEXEC: 0x80000,
+  PATH: 0x200000, TMPFILE: 0x400000,
+};
+
+export const DEVICES = ["null", "zero", "random", "urandom"] as const;
+
+export type Target =
+  | PageSource
+  | Pipe
+  | ProcFile
+  | { readonly kind: "console"; readonly stream: "stdin" | OutputStream }
+  | { readonly kind: "device"; readonly name: (typeof DEVICES)[number] }
+  | { readonly kind: "folder"; readonly name: string };
+
+export function hasPages(target: Target | undefined): target is PageSource {
+  return target?.kind === "file" || target?.kind === "shared";
+}
+
+/** What one `openat` made. After `dup` or `fork` several descriptors share it, and so share its offset. */
+export class OpenFile {
+  offset = 0;
+  descriptors = 0;
+
+  constructor(
+    readonly target: Target,
+    public flags: number,
+  ) {}
+
+  get readable(): boolean {
+    return !(this.flags & O.PATH) && [O.RDONLY, O.RDWR].includes(this.flags & O.ACCESS_MODE);
+  }
+
+  get writable(): boolean {
+    return !(this.flags & O.PATH) && [O.WRONLY, O.RDWR].includes(this.flags & O.ACCESS_MODE);
+  }
+}

@@ -1,0 +1,180 @@
+import type { Process } from "../process/process.js";
+import type { Scheduler } from "../process/scheduler.js";
+import { CallFailure, RESTART, SIGNALS, type SignalInfo, signalName } from "../records/abi.js";
+import type { SleepReason } from "../records/events.js";
+
+export const [SIG_DFL, SIG_IGN] = [0, 1];
+// biome-ignore format: the flags of `rt_sigaction`
+export const SA = {
+  NOCLDSTOP: 1, NOCLDWAIT: 2, SIGINFO: 4, ONSTACK: 0x08000000, RESTART: 0x10000000, NODEFER: 0x40000000, RESETHAND: 1 << 31,
+};
+export const CLD = { EXITED: 1, KILLED: 2, STOPPED: 5, CONTINUED: 6 };
+
+/** `handler` is an address, SIG_DFL or SIG_IGN. A mask has bit n - 1 for signal n. */
+export type Action = Readonly<{ handler: number; flags: number; mask: bigint }>;
+
+const DEFAULT_ACTION: Action = Object.freeze({ handler: SIG_DFL, flags: 0, mask: 0n });
+
+export const maskOf = (...signals: number[]): bigint =>
+  signals.reduce((mask, signal) => mask | (1n << BigInt(signal - 1)), 0n);
+
+const { SIGKILL, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGCHLD, SIGCONT, SIGURG, SIGWINCH } = SIGNALS;
+export const UNBLOCKABLE = maskOf(SIGKILL, SIGSTOP);
+const STOPPING: readonly number[] = [SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU];
+const HARMLESS: readonly number[] = [SIGCHLD, SIGCONT, SIGURG, SIGWINCH];
+const FIRST_REAL_TIME = 32;
+const MAX_PENDING = 1024;
+
+export class SignalState {
+  actions = new Map<number, Action>();
+  blocked = 0n;
+  /** The mask to go back to, after `sigsuspend` has replaced it for one signal. */
+  savedMask: bigint | undefined;
+  pending: SignalInfo[] = [];
+  altStack: { readonly base: number; readonly size: number; readonly flags: number } | undefined;
+  /** A stop or a continue that its parent has not waited for yet. */
+  change: SignalInfo | undefined;
+  /** The signals that end its present sleep, if it is one that they can end. */
+  wakesFor = 0n;
+
+  actionFor(signal: number): Action {
+    return this.actions.get(signal) ?? DEFAULT_ACTION;
+  }
+
+  ignores(signal: number): boolean {
+    const { handler } = this.actionFor(signal);
+    return handler === SIG_IGN || (handler === SIG_DFL && HARMLESS.includes(signal));
+  }
+
+  /** The pending signal to act on first, among `mask`. */
+  first(mask = ~this.blocked): SignalInfo | undefined {
+    return this.pending.find(({ signal }) => maskOf(signal) & mask);
+  }
+
+  remove(info: SignalInfo): void {
+    this.pending = this.pending.filter((each) => each !== info);
+  }
+}
+
+/** A signal is first made pending. It acts when its process is next about to return to user mode. */
+export class Signals {
+  private readonly states = new Map<Process, SignalState>();
+
+  constructor(private readonly scheduler: Scheduler) {}
+
+  of(process: Process): SignalState {
+    const state = this.states.get(process) ?? new SignalState();
+    this.states.set(process, state);
+    return state;
+  }
+
+  hasDeliverable(process: Process): boolean {
+    return this.states.get(process)?.first() !== undefined;
+  }
+
+  send(process: Process, info: SignalInfo): void {
+    if (process.state === "exited") return;
+    const [state, { signal }] = [this.of(process), info];
+    const isStopped = process.state === "sleeping" && process.sleepReason === "stopped";
+    const cancelled = signal === SIGCONT ? STOPPING : STOPPING.includes(signal) ? [SIGCONT] : [];
+    state.pending = state.pending.filter((each) => !cancelled.includes(each.signal));
+    if (isStopped && signal === SIGCONT) this.reportChange(process, CLD.CONTINUED, signal);
+    if (isStopped && (signal === SIGCONT || signal === SIGKILL)) this.scheduler.wake(process);
+
+    const isDropped = state.ignores(signal) && !(state.blocked & maskOf(signal));
+    const isRepeat =
+      signal < FIRST_REAL_TIME ? state.first(maskOf(signal)) : state.pending.length >= MAX_PENDING;
+    if (isDropped || isRepeat) return;
+    state.pending = [...state.pending, info].sort((a, b) => a.signal - b.signal);
+    if (process.state === "sleeping" && state.wakesFor & maskOf(signal)) this.scheduler.wake(process);
+  }
+
+  /** For a fault, which cannot wait. Returns false if no handler can take it, and then the process must die. */
+  sendToHandler(process: Process, info: SignalInfo): boolean {
+    const state = this.of(process);
+    if (state.actionFor(info.signal).handler <= SIG_IGN || state.blocked & maskOf(info.signal)) return false;
+    state.pending = [info, ...state.pending];
+    return true;
+  }
+
+  /** Takes the next signal that calls a handler or kills. On the way it drops ignored ones, and may stop the process. */
+  next(process: Process): SignalInfo | undefined {
+    const state = this.states.get(process);
+    for (let info = state?.first(); state && info; info = state.first()) {
+      state.remove(info);
+      if (state.ignores(info.signal)) continue;
+      if (state.actionFor(info.signal).handler !== SIG_DFL || !STOPPING.includes(info.signal)) return info;
+      this.reportChange(process, CLD.STOPPED, info.signal);
+      this.scheduler.putToSleep(process, state, "stopped");
+      break;
+    }
+    if (state?.savedMask !== undefined) [state.blocked, state.savedMask] = [state.savedMask, undefined];
+    return undefined;
+  }
+
+  /** A sleep that a signal ends with EINTR. `alsoFor` are blocked signals that the call itself is waiting for. */
+  sleep(process: Process, channel: object, reason: SleepReason, mayRestart: boolean, alsoFor = 0n): never {
+    const state = this.of(process);
+    const signal = state.first()?.signal;
+    if (signal === undefined) {
+      state.wakesFor = ~state.blocked | alsoFor;
+      return this.scheduler.sleep(process, channel, reason);
+    }
+    const { handler, flags } = state.actionFor(signal);
+    throw handler <= SIG_IGN || (mayRestart && flags & SA.RESTART) ? RESTART : new CallFailure("EINTR");
+  }
+
+  /** Called when the process's call runs again, since its next sleep may be one that no signal ends. */
+  noteAwake(process: Process): void {
+    const state = this.states.get(process);
+    if (state) state.wakesFor = 0n;
+  }
+
+  inherit(parent: Process, child: Process): void {
+    if (!this.states.has(parent)) return;
+    const { actions, blocked, altStack } = this.of(parent);
+    Object.assign(this.of(child), { actions: new Map(actions), blocked, altStack });
+  }
+
+  /** The handlers were in the old program. What was ignored stays ignored. */
+  resetForExec(process: Process): void {
+    const state = this.of(process);
+    for (const [signal, { handler }] of state.actions) if (handler !== SIG_IGN) state.actions.delete(signal);
+    state.altStack = undefined;
+  }
+
+  /** Tells the parent, and forgets the process. Returns whether the parent wants to wait for it. */
+  noteExit(process: Process): boolean {
+    const { exitSignal } = process;
+    this.states.delete(process);
+    if (!process.parent) return false;
+    if (exitSignal !== 0) this.send(process.parent, { ...endOf(process), signal: exitSignal });
+    const { handler, flags } = this.of(process.parent).actionFor(SIGCHLD);
+    return handler !== SIG_IGN && !(flags & SA.NOCLDWAIT);
+  }
+
+  private reportChange(process: Process, code: number, signal: number): void {
+    const { pid, parent } = process;
+    const change = {
+      signal: SIGCHLD,
+      code,
+      fields: [pid, 0, signal],
+      reason: `its child, pid ${pid}, got ${signalName(signal)}`,
+    };
+    this.of(process).change = change;
+    if (!parent) return;
+    if (!(this.of(parent).actionFor(SIGCHLD).flags & SA.NOCLDSTOP)) this.send(parent, change);
+    this.scheduler.wakeAll(parent.children);
+  }
+}
+
+/** How a process ended, as SIGCHLD and `waitid` both say it: the fields are the pid, the user and the status. */
+export function endOf({ pid, record: { signal, exitStatus } }: Process): SignalInfo {
+  const status = (exitStatus ?? 0) - (signal ? 128 : 0);
+  return {
+    signal: SIGCHLD,
+    code: signal ? CLD.KILLED : CLD.EXITED,
+    fields: [pid, 0, status],
+    reason: `its child, pid ${pid}, has ended`,
+  };
+}

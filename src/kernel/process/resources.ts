@@ -1,0 +1,33 @@
+/** What a process has used, for `getrusage`, and what it may use, for `prlimit64`. */
+import { PAGE_SIZE } from "../../base/page.js";
+import { RLIMIT, STACK_LIMIT_PAGE, USER_END_PAGE } from "../records/abi.js";
+
+export class Usage {
+  /** On the CPU, and the part of those that the kernel spent for it. */
+  cycles = 0;
+  kernelCycles = 0;
+  /** A major fault is one that needs the disk. */
+  minorFaults = 0;
+  majorFaults = 0;
+  peakPages = 0;
+  sleeps = 0;
+  preemptions = 0;
+
+  add(other: Usage): void {
+    const peak = Math.max(this.peakPages, other.peakPages);
+    for (const key of Object.keys(other) as Exclude<keyof Usage, "add">[]) this[key] += other[key];
+    this.peakPages = peak;
+  }
+}
+
+export type Limit = readonly [soft: number, hard: number];
+
+/** By number. Each is a count or a number of bytes. */
+export const USUAL_LIMITS: readonly Limit[] = Object.freeze(
+  Array.from({ length: 16 }, (_, number): Limit => {
+    const most =
+      { [RLIMIT.STACK]: (USER_END_PAGE - STACK_LIMIT_PAGE) * PAGE_SIZE, [RLIMIT.NOFILE]: 1024 }[number] ??
+      Infinity;
+    return [number === RLIMIT.CORE ? 0 : most, most];
+  }),
+);

@@ -1,0 +1,42 @@
+import type { SourceLine } from "../assembler/statement.js";
+import { splitLines } from "../base/text.js";
+import type { Executable } from "../elf/executable.js";
+import { readLineTable } from "../elf/line-table.js";
+
+/** The C library's own lines would mean nothing to the program's author, so its code is known by function. */
+const LIBRARY_FILE =
+  /(^|[/\\])(libc[/\\]musl|musl[^/\\]*[/\\](src|crt|arch)|compiler[_-]rt|libgcc|pagewalk-libc)\b|\.zig$/;
+const MAX_INSTRUCTIONS = 2 ** 20;
+
+/** The source line of each instruction, from the ELF's line table. `texts` has whichever files are at hand, by path. */
+export function compiledLines(
+  { debugSections, code }: Executable,
+  texts: ReadonlyMap<string, string>,
+): Map<number, SourceLine> {
+  const sources = [...texts].map(([path, text]) => ({
+    path,
+    parts: path.split(/[/\\]/).reverse(),
+    lines: splitLines(text),
+  }));
+  const known = new Map<string, (typeof sources)[number] | undefined>();
+  /** The compiler may spell a path in its own way, so this is the file whose path ends most like it. */
+  const sourceOf = (file: string) => {
+    const parts = file.split(/[/\\]/).reverse();
+    const likeness = (source: { parts: string[] }): number =>
+      [...source.parts, null].findIndex((part, index) => part !== parts[index]);
+    if (!known.has(file))
+      known.set(file, sources.filter(likeness).sort((a, b) => likeness(b) - likeness(a))[0]);
+    return known.get(file);
+  };
+
+  const lines = new Map<number, SourceLine>();
+  let room = MAX_INSTRUCTIONS;
+  for (const { start, end, file, line } of readLineTable(debugSections, (unit) => !LIBRARY_FILE.test(unit))) {
+    // The linker leaves the rows of a function that it has dropped, at an address near 0.
+    if (!code.some(({ address, fileSize }) => address <= start && end <= address + fileSize)) continue;
+    const source = sourceOf(file);
+    const sourceLine = { file: source?.path ?? file, line, text: source?.lines[line - 1] ?? "" };
+    for (let address = start; address < end && room-- > 0; address += 4) lines.set(address, sourceLine);
+  }
+  return lines;
+}

@@ -1,0 +1,69 @@
+// A script stands in for the compiler here. `npm run test:c` uses the real one.
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
+
+function project(files) {
+  const cwd = scratchFolder();
+  const compiler = `import { appendFileSync, copyFileSync, readFileSync } from "node:fs";
+    const args = process.argv.slice(2);
+    appendFileSync("calls", JSON.stringify(args) + "\\n");
+    if (readFileSync(args[0], "utf8").includes("oops")) { console.error("x.c:1:1: error: oops"); process.exit(1); }
+    copyFileSync(${JSON.stringify(join(ROOT, "test/recorded/lines.5.elf"))}, args.at(-1));`;
+  mkdirSync(join(cwd, "lib"));
+  for (const [name, text] of Object.entries({ ...files, "my cc.mjs": compiler, calls: "" }))
+    writeFileSync(join(cwd, name), text);
+  const env = { PAGEWALK_CC: `"${process.execPath}" 'my cc.mjs'`, XDG_CACHE_HOME: join(cwd, "cache") };
+  return {
+    cwd,
+    run: (...args) => pagewalk(["run", ...args], { cwd, env }),
+    calls: () => readFileSync(join(cwd, "calls"), "utf8").split("\n").filter(Boolean).map(JSON.parse),
+  };
+}
+
+test("a build is used again until a source or a header changes", () => {
+  const { cwd, run, calls } = project({
+    "x.c": '#include "lib/a.h"',
+    "lib/a.h": '#include "b.h"',
+    "lib/b.h": "1",
+  });
+  const buildsAfterRun = () => run("-q", "x.c") && calls().length;
+  const counts = [buildsAfterRun(), buildsAfterRun()];
+  writeFileSync(join(cwd, "lib/b.h"), "2");
+  expect([...counts, buildsAfterRun(), buildsAfterRun()]).toEqual([1, 1, 2, 2]);
+});
+
+test("a header that a macro names is never trusted to be the same", () => {
+  const { run, calls } = project({ "x.c": "#include NAME" });
+  for (const _ of [1, 2]) run("-q", "x.c");
+  expect(calls().length).toBe(2);
+});
+
+test("a file's name reaches the compiler as a name, and its header sets the machine", () => {
+  const name = "a b;$(touch made).c";
+  const { run, calls } = project({ [name]: "/* pagewalk: --frames 5 */", "@more.c": "" });
+  expect(run(name, "--link", "@more.c").stderr).toContain("machine    5 frames");
+  expect(calls()[0].slice(0, 2)).toEqual([name, "./@more.c"]);
+});
+
+test("the narration quotes the line of C", () => {
+  const { run } = project({ "lines.c": readFileSync(join(ROOT, "test/recorded/lines.c")) });
+  expect(run("lines.c").stderr).toContain("lines.c:10  table[index] = square(index);  store to");
+});
+
+test("the compiler's errors pass through", () => {
+  expect(project({ "x.c": "oops" }).run("x.c")).toMatchObject({
+    status: 2,
+    stderr: "x.c:1:1: error: oops\nerror: x.c did not compile\n",
+  });
+});
+
+test("with no compiler, the message says how to get one", () => {
+  const env = { PATH: "", PAGEWALK_CC: "", XDG_CACHE_HOME: scratchFolder() };
+  const { status, stderr } = pagewalk(["run", "cow.c"], { env });
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringMatching(/no zig.*brew.*winget.*conda-forge.*ziglang\.org.*PAGEWALK_CC/s),
+  ]);
+});

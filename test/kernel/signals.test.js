@@ -1,0 +1,93 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Narrator } from "../../src/explain/narrator.js";
+import { Debugger } from "../../src/system/debugger.js";
+import { machines, seeded } from "../support/arbitraries.js";
+import { call, EVENTFUL, numbersFrom, show, withBuffer } from "../support/calls.js";
+import { checkNothingHeld } from "../support/invariants.js";
+import { boot, run } from "../support/machine.js";
+import { stateOf } from "../support/state.js";
+
+const [SIGUSR1, SIGSEGV, SA_ONSTACK] = [10, 11, 0x08000000];
+const action = (flags = 0) => `\n.data\naction: .word handler, ${flags}, 0, 0\n`;
+
+test("a handler gets the signal, si_code and si_addr, and the registers come back", () => {
+  const source = `${call("rt_sigaction", SIGSEGV, "action", 0, 8)}${call("mprotect", "buffer", 4096, 1)}
+    li s3, 33\n li t0, 44\n sw t0, buffer + 8, t1\n lw t2, buffer + 8\n${show("t2")}${show("s3")} exit
+    handler: lw s3, 8(a1)\n lw s4, 12(a1)\n${show()}${show("s3")}${show("s4")} li t0, 0\n${call("mprotect", "buffer", 4096, 3)} ret${action(4)}`;
+  // SEGV_ACCERR is 2. The action's 16 bytes are in .data, and `buffer` is on the next page.
+  expect(numbersFrom(source)).toEqual([SIGSEGV, 2, 0x10011008, 44, 33]);
+});
+
+test("the narration shows the handler and its return", () => {
+  const narrator = new Narrator();
+  const lines = run(EVENTFUL, {}, { listen: true }).events.flatMap((event) => narrator.tell(event));
+  const told = lines.map(({ label, text }) => `${label} ${text}`).join("\n");
+  expect(told).toMatch(
+    /SIGSEGV goes to the handler mend: 0x40000000 .*PROT_NONE.*return from the handler to toy.s:\d+ {2}sw t0, 0\(s0\)/s,
+  );
+});
+
+test("a blocked signal waits, and comes once", () => {
+  const raise = call("kill", 1, SIGUSR1);
+  const source = `${call("rt_sigaction", SIGUSR1, "action", 0, 8)}${call("rt_sigprocmask", 0, "mask", 0, 8)}${raise}${raise}${show()}
+    ${call("rt_sigprocmask", 1, "mask", 0, 8)}${show()} exit\nhandler: ${show()} ret${action()}mask: .word 1 << 9, 0`;
+  expect(numbersFrom(source)).toEqual([0, SIGUSR1, 0]);
+});
+
+test("a handler for a stack overflow runs only on an alternate stack", () => {
+  const source = (
+    flags,
+  ) => `${call("sigaltstack", "stack", 0)}${call("rt_sigaction", SIGSEGV, "action", 0, 8)}
+    li t0, 9 << 20\n sub sp, sp, t0\n sw zero, 0(sp)\nhandler: exit 7${action(flags)}stack: .word buffer, 0, 8192`;
+  expect([SA_ONSTACK, 0].map((flags) => run(withBuffer(source(flags))).stats.exitStatus)).toEqual([
+    7,
+    128 + SIGSEGV,
+  ]);
+});
+
+test("a fault inside its own handler kills", () => {
+  const source = `${call("rt_sigaction", SIGSEGV, "action", 0, 8)}handler: lw t0, 0(zero)${action()}`;
+  expect(run(withBuffer(source)).stats.exitStatus).toBe(128 + SIGSEGV);
+});
+
+test("a misaligned atomic gives SIGBUS", () => {
+  expect(run(withBuffer("la t0, buffer + 2\n amoadd.w t1, t1, (t0)")).stats.exitStatus).toBe(128 + 7);
+});
+
+test("handlers, sleeps and pipes work on every machine, and give everything back", () => {
+  fc.assert(
+    fc.property(machines, (settings) => {
+      const { output, stats, system } = run(EVENTFUL, settings);
+      expect(output).toBe("11 7 -4 8192 9 ");
+      checkNothingHeld(stats, system.settings);
+    }),
+    seeded(60),
+  );
+});
+
+test("rewind is exact across a handler, a sleep and a pipe", () => {
+  fc.assert(
+    fc.property(machines, fc.nat(1000), (settings, pick) => {
+      const { events, system: whole } = run(EVENTFUL, settings, { listen: true });
+      const marks = events.filter(({ type }) => /handler|sleep|syscall/.test(type)).map(({ cycle }) => cycle);
+      const [rewound, straight] = [0, 1].map(() => boot(EVENTFUL, settings));
+      const debug = new Debugger(rewound.system);
+      const reach = (goal) => {
+        while (!debug.proceed(goal));
+      };
+      for (const cycle of marks.filter((_, index) => index % 3 === pick % 3).slice(0, 40)) {
+        reach({ cycle });
+        debug.history.checkpoints.take();
+      }
+      reach({});
+      const cycle = marks[pick % marks.length];
+      debug.goToCycle(cycle);
+      straight.system.run({ cycle });
+      expect(stateOf(rewound.system)).toEqual(stateOf(straight.system));
+      reach({});
+      expect([stateOf(rewound.system), rewound.output()]).toEqual([stateOf(whole), "11 7 -4 8192 9 "]);
+    }),
+    seeded(30),
+  );
+});
