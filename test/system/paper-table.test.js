@@ -24,6 +24,16 @@ test.each([
   "VPN PPN Valid VPN PPN Valid\n0 5 1 2 12 1\n1 - 0 3 - 0",
   "page,frame (hex)\n0,05\n2,0c",
   "00 05 1\n02 0C 1\n01 2F 0",
+  "Page Frame Status\n0 5 valid\n1 7 invalid\n2 12 valid",
+  "Page,Frame,Location\n0,5,RAM\n1,7,disk\n2,12,RAM",
+  "Page,Frame,Not present\n0,5,0\n1,7,1\n2,12,0",
+  "Page Frame Valid-invalid bit\n0 5 v\n1 7 i\n2 12 v",
+  "Frame 5: page 0\nFrame 12: page 2",
+  "Rahmen;Seite\n5;0\n12;2",
+  "Frame\n5\nx\n12",
+  "Page Frame\n0 5\n1 on disk\n2 12",
+  "Page 0 1 2\nFrame 5 - 12",
+  "\\begin{tabular}{cc}\nPage & Frame \\\\ \\hline\n0 & 5 \\\\\n2 & 12 \\\\\n\\end{tabular}",
 ])("%j", (text) => expect(read(text).split(" ").sort()).toEqual(["0:5", "2:12"]));
 
 test("letters mean hex, in every column", () => {
@@ -53,3 +63,10 @@ test.each([
   ["page,frame\n", "no entries"],
   ["256:1", "only pages 0 to 255"],
 ])("%j gets a message", (text, message) => expect(() => read(text)).toThrow(message));
+
+test.each([
+  ["Page Frame Flag\n0 5 1\n1 7 0", "'Flag', which may say whether a page is present"],
+  ["VPN PTE\n0 0x8000000c", "not addresses or whole entries"],
+  ["Page,Frame base address\n0,0x7000", "not addresses or whole entries"],
+  ["[5, 6, 7]", "write them as PAGE:FRAME"],
+])("%j is asked about", (text, words) => expect(() => read(text)).toThrow(words));

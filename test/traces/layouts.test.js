@@ -29,6 +29,12 @@ describe("what has one reading", () => {
     ["Lab 3\nFrames: 3\nReference string: 7 0 1", "pages: 7 0 1"],
     ["Page,7,0,1", "pages: 7 0 1"],
     ["Page replacement trace\n0041f7a0 R\n0041e000 W", "addresses: 0x41f 0x41ew"],
+    ["page,dirty\n1,\n2,x\n1,", "pages: 1 2w 1"],
+    [",0\n0,7\n1,0\n2,7", "pages: 7 0 7"],
+    ['"","x"\n"1",7\n"2",0', "pages: 7 0"],
+    ["Reference string A B C A", "pages: A B C A"],
+    ["Page reference string 7 0 1", "pages: 7 0 1"],
+    ["Time 1 2 3\nPage 7 0 1", "pages: 7 0 1"],
     // Values.
     ["L 7ff0a4\nS 7fe0a4", "addresses: 0x7ff 0x7few"],
     ["s 0x1fffff50 1\nl 0x1fffff58 1\nl 0x30031f10 6", "addresses: 0x1ffffw 0x1ffff 0x30031"],
@@ -277,4 +283,23 @@ describe("one stream in random layouts", () => {
     fc.assert(fc.property(streams, layouts, check), seeded(400));
     expect(understood).toBeGreaterThan(150);
   });
+});
+
+test.each([
+  ["step,page\n1,7\n2,0\nFaults,2", "a line labelled 'Faults'"],
+  ["6 3 3 15\n123451234512345", "--format characters"],
+  ["LRU\n3\n70120304230321201701", "--format characters"],
+  ["4 3\n1\n2\n3\n1", "a count of frames"],
+  ["P1: 1 2 3 1 5\nP2: 1 2 4 1", "two processes"],
+  ["# 0 3019b6c8 2", "what follows a # is a comment"],
+  ["0 1 6f8bc0 19\n0 1 6f8bc8 b1\n0 0 6f8bc0 2c\n0 1 6f8bc8 ff", "--columns -,access,address,-"],
+  ["I:R:c84\nD:R:81c\nD:W:81c", "--columns -,access,address"],
+])("%j is not guessed at", (text, words) => expect(() => read(text)).toThrow(words));
+
+test("accesses in brackets", () => {
+  expect(read("1(R), 2(W), 1(R), 1(W)", { format: "pages" })).toBe("pages: 1 2w 1 1w");
+});
+
+test("a tick under 'dirty' is a write all through a long file", () => {
+  expect(read(`page,dirty\n${lines(3000, () => "2,x")}`)).toBe(`pages: ${Array(3000).fill("2w").join(" ")}`);
 });

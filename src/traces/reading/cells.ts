@@ -47,7 +47,8 @@ export function unquoted(line: string): string {
   return line.replace(/=?"([^"]*)"/g, (_, cell: string) => plainNumber(cell.trim())).replaceAll('"', "");
 }
 
-const LABEL = /^(\p{L}[\p{L}\p{N} _()#-]{0,60})[:=]|^((?:page|address|reference)e?s?)[\s,;]/iu;
+const LABEL =
+  /^(\p{L}[\p{L}\p{N} _()#-]{0,60})[:=]|^((?:page|address|reference)e?s?(?: (?:reference|string|sequence|stream|trace)s?)*|time(?=[\s,;]+\d))[\s,;]/iu;
 
 /** The "Pages" of "Pages: 7, 0, 1". The R of "R: 7" is no label. */
 export function labelOf(line: string): { label: string; rest: string } {
@@ -70,6 +71,7 @@ export function itemsOf(list: string): string[] {
 export function looseCellsOf(row: string): string[] {
   if (/^\w+( \w+)*$/.test(row) && !/^[rw]\d/i.test(row)) return row.split(" ");
   return row
+    .replace(/(?<=\p{L})(\[\w+\])+/gu, (indexes) => indexes.replace(/\W/g, ""))
     .replace(/[[\](){}'’“”]/g, " ")
     .replace(/^[\s,;|]+|[\s,;|]+$/g, "")
     .replace(/^([rw])(?=\d\w*$)/i, "$1 ")

@@ -151,18 +151,23 @@ export function columnsByValue(table: Table, isOwnTrace: boolean): Meaning[] | u
 export function likelyColumns(table: Table, { pageSize, format }: Choices): string[] {
   const columns = Array.from({ length: widthOf(table) }, (_, column) => cellsIn(table, column));
   const areHex = (cells: readonly string[]): boolean =>
-    cells.some((cell) => /^0x|^0\d{3}|^\d\w*[a-f]/i.test(cell));
+    cells.some((cell) => /^0x|^0\d{3}|^\d\w*[a-f]|^[a-f]+\d[\da-f]*$/i.test(cell));
   const weights = columns.map((cells) =>
-    !mostly(cells, looksNumeric)
+    !mostly(cells, (cell) => /^(0x)?[\da-f]+$/i.test(cell) && /\d/.test(cell)) && !mostly(cells, looksNumeric)
       ? 0
-      : (areRising(cells) && !areHex(cells) ? 1 : distinct(cells)) + 1e4 * Number(areHex(cells)),
+      : (areRising(cells) && !areHex(cells) ? 1 : distinct(cells)) +
+        (areHex(cells) ? 1e4 * Math.max(...cells.map(({ length }) => length)) : 0),
   );
   const key = weights.lastIndexOf(Math.max(...weights));
   const kind = pageSize || format === "addresses" || areHex(columns[key] ?? []) ? "address" : "page";
   const others = (test: (cells: readonly string[]) => boolean): number[] =>
     [...columns.keys()].filter((column) => column !== key && test(columns[column] ?? []));
-  const [access] = [...others((cells) => mostly(cells, isAccessWord)), ...others(areFlags).reverse()];
-  const pid = others((cells) => !areRising(cells)).find((column) => column !== access);
+  const [access] = [
+    ...others((cells) => cells.every((cell) => /^[rw]$/i.test(cell))),
+    ...others((cells) => mostly(cells, isAccessWord)),
+    ...others(areFlags).reverse(),
+  ];
+  const pid = others((cells) => !areRising(cells) && !areHex(cells)).find((column) => column !== access);
   const guess = columns.map((_, column) =>
     column === key ? kind : column === access ? "access" : column === pid ? "pid" : "-",
   );

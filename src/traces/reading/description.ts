@@ -41,7 +41,9 @@ export function doubtsAbout({ layout, references, options, linesAfterEnd }: Trac
   const areAddresses = firstAddress !== undefined;
   const isUnsaid = !options.format && !options.columns && !layout.heading && layout.titles.length === 0;
   const areSeldomRepeated =
-    count >= 50 && pages.count > 0.9 * count && pages.keys.some((key) => Number(key) > 4 * count);
+    pages.count >= 0.9 * count &&
+    pages.keys.some((key) => Number(key) > (count >= 50 ? 4 * count : 4096)) &&
+    count >= 8;
   const doubts = [
     !hasHexLetters && layout.note,
     areAddresses &&

@@ -26,6 +26,11 @@ export function roleOf(name: string): Role | undefined {
   return ROLES.find(([, pattern]) => pattern.test(words))?.[0];
 }
 
+/** As "dirty" does, and "read/write" does not. */
+export function marksWrites(name: string): boolean {
+  return /^(is )?(dirty|modif\w+|written|writes?|stores?)( bit| flag)?$/.test(wordsOfHeading(name).join(" "));
+}
+
 export function namesReferences(name: string): boolean {
   const role = roleOf(name);
   return role === "page" || role === "address" || role === "reference";
@@ -45,6 +50,9 @@ const NAME = /(?:(?:virtual|logical|memory|is) )?\S+(?: (?:number|num|no\.?|id|b
 export function headingOver(rows: readonly string[], line: string): Heading | undefined {
   const separator = separatorOf(rows[0] ?? "");
   const table = rows.map((row) => cellsOf(row, separator));
+  // pandas and R number the rows, and give a lone column a name that says nothing.
+  if (/^(,0|"","x")$/.test(line) && table.length > 1)
+    return { text: line, names: ["index", "reference"], separator };
   // A heading may also start with a column that is called "#".
   const written = line.replace(/^(#+(?![,;\t|])|\/\/)\s*/, "");
   const ownSeparator = separatorOf(written);

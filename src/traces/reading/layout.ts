@@ -13,6 +13,7 @@ import {
   cellsIn, columnsByHeading, columnsByValue, isTable, likelyColumns, type Meaning, PIN_LINE, type Table, widestOf, widthOf,
 } from "./columns.js";
 import { DINERO_LINE, dineroVerdict, isLackey } from "./formats.js";
+import { type Heading, marksWrites } from "./headings.js";
 import { isGroupedColumn, isPlainlyAList, listShape } from "./lists.js";
 import { isHeadingAlone, type Line, type Opening, openingOf } from "./opening.js";
 import type { Shape } from "./shape.js";
@@ -99,7 +100,7 @@ function isCharacters(
 
 function rowShape(rows: readonly string[], opening: Opening, isOwnTrace: boolean, choices: Choices): Shape {
   const { heading } = opening;
-  const split = heading ? (line: string) => [cellsOf(line, heading.separator)] : looseSplitter(rows, choices);
+  const split = heading ? splitterUnder(heading) : looseSplitter(rows, choices);
   const table = rows.flatMap(split);
   if (choices.columns && (choices.columns.length > 1 || rows.length > 1 || heading))
     return tableShape(split, table, givenColumns(choices.columns, table, rows), opening, choices);
@@ -127,12 +128,29 @@ function isUnderColumnNames(table: Table, { titles }: Opening): boolean {
   return separatorOf(title) !== " " && names.length > 1 && names.length === widthOf(table);
 }
 
+const FOOTER = /^(totals?|sum|average|mean|count|(page )?(faults?|hits?|miss(es)?)( (rate|ratio))?):?$/i;
+
+function splitterUnder({ names, separator }: Heading): Shape["split"] {
+  return (line) => {
+    const cells = cellsOf(line, separator);
+    if (FOOTER.test(cells[0] ?? "") && !/hit|fault|miss|result/i.test(names[0] ?? ""))
+      throw new InputError(
+        `a line labelled ${quote(cells[0] ?? "")} holds no reference; put # in front of it`,
+      );
+    // Elsewhere X means "execute". Under "dirty" it is a tick.
+    return [
+      cells.map((cell, column) => (/^[x✓✔]$/i.test(cell) && marksWrites(names[column] ?? "") ? "w" : cell)),
+    ];
+  };
+}
+
 /** Where one row ends and the next begins, when several share a line. */
 const ROWS_IN_A_LINE: readonly (readonly [line: RegExp, between: RegExp])[] = [
   [
     /^[[(]?([([]\w+(, *| +)['"]?\w+['"]?((, *| +)['"]?\w+['"]?)?[)\]][\s,;]*){2}/,
     /(?<=[)\]])[\s,;]*(?=[([])/,
   ],
+  [/^(\w+ ?\((r|w|read|write)\)[\s,;]*){2}/i, /(?<=\))[\s,;]*(?=\w)/],
   [/^((r|w|read|write)[ :]*\d\w*([\s,;]+|$)){2,}$/i, /[\s,;]+(?=[rw])/i],
   [/^(\d\w*[ ,](r|w|read|write)([\s,;]+|$)){2,}$/i, /(?<=[ ,](?:r|w|read|write))[\s,;]+/i],
 ];

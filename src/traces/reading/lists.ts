@@ -48,7 +48,10 @@ export function listShape(rows: readonly string[], { titles }: Opening, choices:
     return value && GROUPED_NUMBER.test(value) ? [plainNumber(value)] : itemsOf(rest).map(plainNumber);
   };
   const table = rows.map(items);
-  if (!choices.format && !choices.columns) refuseLeadingCounts(rows, table);
+  if (!choices.format && !choices.columns) {
+    refuseLeadingCounts(rows, table);
+    refuseSeveralStrings(rows);
+  }
   const values = table.flat().map((item) => item.replace(/(?<=\w)[:/]?[rw]$/i, ""));
   const heading = labelOf(unquoted(rows[0] ?? "")).label || titles.at(-1);
   const role = heading === undefined ? undefined : roleOf(heading);
@@ -87,10 +90,35 @@ function refuseLeadingCounts(rows: readonly string[], table: Table): void {
   const body = widths.findIndex((width) => width !== first);
   const isShortAboveLong = first <= 2 && body > 0 && body <= 3 && (widths[body] ?? 0) >= 5;
   const isLongAboveColumn =
-    first <= 4 && body === 1 && widths.length > 5 && widths.slice(1).every((width) => width === 1);
+    first <= 4 && body === 1 && widths.length > 4 && widths.slice(1).every((width) => width === 1);
+  const last = table.at(-1) ?? [];
+  if (
+    rows.length > 1 &&
+    rows.length <= 4 &&
+    last.length === 1 &&
+    /^\d{12,}$/.test(last[0] ?? "") &&
+    table
+      .slice(0, -1)
+      .flat()
+      .every(({ length }) => length < 4)
+  )
+    throw new InputError(
+      `${quote(last[0] ?? "")} may have a page for each digit, under counts of frames or of references; put # in front of those and give --format characters, or give --format pages`,
+    );
   if ((isShortAboveLong || isLongAboveColumn) && !labelOf(unquoted(rows[0] ?? "")).label) {
     throw new InputError(
       `the first line, ${quote(rows[0] ?? "")}, is unlike the rest, and may be a count of frames or of references; put # in front of it, or give --format pages if it is part of the trace`,
     );
   }
+}
+
+function refuseSeveralStrings(rows: readonly string[]): void {
+  const labels = rows
+    .map((row) => labelOf(unquoted(row)).label)
+    .filter((label) => /^(p|pid|proc\w*|task|job) ?\w$|^p\d+$/i.test(label));
+  const [first = "", second] = new Set(labels);
+  if (second !== undefined)
+    throw new InputError(
+      `the lines labelled ${quote(first)} and ${quote(second)} may be two processes; write a row of pid and page for each reference, or give --format pages to join them`,
+    );
 }

@@ -23,7 +23,7 @@ export function openingOf(lines: readonly Line[]): Opening {
   const texts = (from: number, to?: number): string[] =>
     lines.slice(from, to).flatMap(({ text }) => text || []);
   for (const [index, { raw, text }] of lines.slice(0, ROWS_TO_COMPARE).entries()) {
-    const hasWords = /\p{L}{2}/u.test(raw.replace(/0x\w+/gi, ""));
+    const hasWords = /\p{L}{2}/u.test(raw.replace(/0x\w+/gi, "")) || (index === 0 && /^("")?,/.test(raw));
     const heading = hasWords && headingOver(texts(index + 1, index + ROWS_TO_COMPARE), raw);
     if (heading) return { length: index + 1, titles: texts(0, index), heading };
     if (text !== "" && !hasWords && !DATE.test(text)) break;

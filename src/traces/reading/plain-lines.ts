@@ -18,6 +18,7 @@ const DIGITS = byByte((each) => (/[\da-f]/i.test(each) ? Number.parseInt(each, 1
 const IS_WORD = byByte((each) => Number(/[\w.+-]/.test(each)));
 
 /** More hex or decimal digits than this may not fit in a double. */
+const NINE = 0x39;
 const MAX_DIGITS = 13;
 
 export class PlainLines {
@@ -80,7 +81,12 @@ export class PlainLines {
         let number = 0;
         if (kind === ACCESS || kind === SKIPPED) {
           for (; IS_WORD[byte]; byte = block[++at] as number) number = number * 128 + byte;
-          if (at === first) break plain;
+          // A word in a first column that is skipped may be a footer's "Total".
+          if (
+            at === first ||
+            (kind === SKIPPED && column === 0 && this.layout.heading && (block[first] as number) > NINE)
+          )
+            break plain;
           if (kind === ACCESS) {
             const meaning = at - first > 7 ? undefined : this.meaningOf(number, block, first, at);
             if (meaning === undefined) break plain;
@@ -125,7 +131,11 @@ export class PlainLines {
     if (known !== undefined) return known;
     const [word, { format }] = [String.fromCharCode(...block.subarray(first, end)), this.layout];
     const isAllowed =
-      format === "lackey" ? /^[ILSM]$/.test(word) : format !== "dinero" || /^[012]$/.test(word);
+      format === "lackey"
+        ? /^[ILSM]$/.test(word)
+        : format === "dinero"
+          ? /^[012]$/.test(word)
+          : !/^x$/i.test(word);
     if (isAllowed) this.accessWords.set(key, isWriteCell(word));
     return this.accessWords.get(key);
   }

@@ -41,6 +41,7 @@ export class TraceReader {
   private unfinished: string[] = [];
   private plainLines: PlainLines | undefined;
   private hasEnded = false;
+  private hasComments = false;
 
   constructor(
     readonly options: ReaderOptions,
@@ -64,7 +65,9 @@ export class TraceReader {
         throw new InputError(this.layout.question);
     });
     if (this.references.count === 0)
-      throw new InputError(`${printable(this.options.name)} holds no references`);
+      throw new InputError(
+        `${printable(this.options.name)} holds no references${this.hasComments ? "; what follows a # is a comment" : ""}`,
+      );
   }
 
   /** As people write it: "7", "A", "0x41f", or "2:0x41f" for pid 2's page. */
@@ -116,6 +119,7 @@ export class TraceReader {
     }
     if (isFiller(raw)) return;
     const uncommented = withoutComment(raw);
+    this.hasComments ||= /^#.*\d/.test(raw);
     const line = { raw, text: isFiller(uncommented) ? "" : uncommented, number: this.lineNumber };
     if (this.layout) {
       this.read(line, this.layout);

@@ -46,7 +46,7 @@ export class References implements RecordSink {
     this.firstKind ??= typeof page;
     if (typeof page !== this.firstKind && !this.allowsBothKinds) {
       const text = String(page);
-      const isHex = /^[\da-f]+$/i.test(text);
+      const isHex = [text, ...this.pages.keys].every((key) => /^[\da-f]+$/i.test(String(key)));
       const hint = /^[rw]$/i.test(text)
         ? "; a write is written as 3w, with no space"
         : isHex

@@ -1,0 +1,250 @@
+/** The entries of a page table that is written in rows and columns. Its complaints go on from the name of the flag. */
+import { cellsOf, separatorOf, wordsOfHeading } from "../base/columns.js";
+import { InputError } from "../base/input-error.js";
+import { type Base, baseNamedIn } from "../base/numbers.js";
+import { quote } from "../base/text.js";
+
+/** One entry, as it was written. */
+interface Entry {
+  readonly place: string;
+  readonly page: string;
+  /** Undefined if the page is not present. */
+  readonly frame: string | undefined;
+}
+
+export interface Entries {
+  readonly entries: readonly Entry[];
+  readonly remarks: readonly string[];
+  /** What the headings of the two columns say. */
+  readonly bases?: readonly (Base | undefined)[];
+}
+
+export interface Line {
+  readonly raw: string;
+  readonly text: string;
+  readonly number: number;
+}
+
+export const NO_FRAME = /^([-–—]*|x+|i|\?|n\/?a|invalid|null|none|disk|on disk|not present)$/i;
+const STARTS_WITH_NUMBER = /^[\s|",;]*(\d[\w./]*|[\da-f]+)([\s|",;]|$)/i;
+const MOST_TITLES = 20;
+
+type Role = "page" | "frame" | "valid" | "invalid" | "other";
+
+const ROLES: readonly (readonly [Role, RegExp])[] = [
+  ["invalid", /^(is )?(invalid|not |non ?res|absent|missing|swapped|on disk)/],
+  ["valid", /valid|present|resident|^loaded$|in (main )?mem|in ram|^[vp]( i)?( bit)?$/],
+  ["frame", /frame|pfn|ppn|phys|rahmen|kachel|marco|cadre|quadro/],
+  ["page", /^(?!.*(size|table$))(.*page|vpn|virt|logical|.*seite|p[aá]gina)/],
+  [
+    "other",
+    /dirty|modif|ref|access|use|prot|perm|right|read|writ|exec|time|load|age|count|cach|global|kernel|super|lock|^(\w|\w \w|rw|nx|xd|us)( bit)?$/,
+  ],
+];
+
+function roleOf(name: string): Role | undefined {
+  const words = wordsOfHeading(name).join(" ");
+  return ROLES.find(([, pattern]) => pattern.test(words))?.[0];
+}
+
+/** "Page number" and "Physical page" are one name each, even where a space also parts the columns. */
+const NAME =
+  /(?:(?:virtual|logical|physical) (?=page|frame)|page (?=frame)|in (?=mem))?\S+(?: (?:number|no\.?|bit|#|\(\w+\))(?!\S))*/gi;
+
+/** The line's names, if it is a heading that fits the rows under it. */
+function namesIn({ raw }: Line, rows: readonly Line[]): string[] | undefined {
+  const row = rows[0]?.text ?? "";
+  const separator = separatorOf(row);
+  const spaced = [
+    raw.trim().split(/\s{2,}|\t/),
+    cellsOf(raw, " "),
+    raw.match(NAME) ?? [],
+    raw.match(/\S+(?: bit\b)?/gi) ?? [],
+  ];
+  // Between spaces, a row with no frame has a cell less.
+  const width = Math.max(...rows.map(({ text }) => cellsOf(text, separator).length));
+  const names = separator === " " ? spaced.find(({ length }) => length === width) : cellsOf(raw, separator);
+  const roles = new Set(names?.map(roleOf));
+  const isHeading =
+    (roles.size > 1 || (width === 1 && /^\W*(frame|pfn|ppn)s?( number)?\W*$/i.test(raw))) &&
+    (roles.has("frame") || roles.has("valid")) &&
+    !names?.some((name) => /^\d+$/.test(name));
+  return isHeading && (/\d/.test(row) || STARTS_WITH_NUMBER.test(row)) ? names : undefined;
+}
+
+/** A slide may lay the table on its side, with a row of pages above a row of frames. */
+export function upright(lines: readonly Line[]): readonly Line[] {
+  const rows = lines.map(({ text }) =>
+    cellsOf(text.replace(/^[\s|]+|[\s|]+$|(?<=\p{L}):/gu, ""), separatorOf(text)),
+  );
+  const [top = []] = rows;
+  const isSideways =
+    rows.length > 1 &&
+    top.length > 2 &&
+    rows.every(
+      (cells) =>
+        cells.length === top.length && roleOf(cells[0] ?? "") && /\d|^[vi]$/i.test(cells.slice(1).join("")),
+    );
+  if (!isSideways)
+    return lines.map((line) => ({
+      ...line,
+      text: line.text.replace(/(?<=\d +)(on disk|not present)/gi, "-"),
+    }));
+  return top.map((_, column) => {
+    const text = rows.map((cells) => cells[column]).join("\t");
+    return { raw: text, text, number: lines[0]?.number ?? 1 };
+  });
+}
+
+export function tabulated(lines: readonly Line[]): Entries {
+  const top = lines.slice(0, MOST_TITLES);
+  const headingAt = top.findLastIndex((line, index) => namesIn(line, lines.slice(index + 1, index + 100)));
+  const start = headingAt < 0 ? top.findIndex(({ text }) => STARTS_WITH_NUMBER.test(text)) : headingAt + 1;
+  if (start < 0) return { entries: [], remarks: [] };
+  const separator = separatorOf(lines[start]?.text ?? "");
+  const rows = lines.slice(start).map((line) => ({ line, cells: cellsOf(line.text, separator) }));
+  const above = lines[start - 1];
+  const [heading, names] = [above?.raw.trim() ?? "", above && namesIn(above, lines.slice(start, start + 99))];
+  // Reading by position would turn "frame page" round.
+  if (!names && /(frame|pfn|ppn|phys).*(page|vpn)|valid|present/i.test(heading))
+    throw new InputError(
+      `has the heading ${quote(heading)}, which does not fit the line under it; part the columns with commas or tabs`,
+    );
+  const notNumbers = (names ?? cellsOf(heading, separator)).find(
+    (name, column, all) =>
+      /addr|base|^pte$/i.test(name) &&
+      (names
+        ? ["page", "frame"].includes(roleOf(name) ?? "")
+        : all.length === rows[0]?.cells.length && column > 0),
+  );
+  if (notNumbers)
+    throw new InputError(
+      `has the column ${quote(notNumbers)}, but takes page and frame numbers, not addresses or whole entries; if it holds numbers, call it "page" or "frame"`,
+    );
+  const roles =
+    (names &&
+      rolesByName(
+        names,
+        rows.map(({ cells }) => cells),
+      )) ??
+    rolesByValue(
+      rows.map(({ cells }) => cells),
+      rows[0]?.line,
+    );
+
+  // A handout may print the table in two halves, side by side.
+  const [pages = [], frames = [], valids = []] = (["page", "frame", "valid"] as const).map((role) =>
+    [...roles.keys()].filter((column) => roles[column]?.replace(/^in/, "") === role),
+  );
+  // "Index" and "Entry" name the page only if nothing else does.
+  if (
+    pages.length === 0 &&
+    roles[0] === undefined &&
+    /^\W*(index|entry|$)/i.test(names?.[0] ?? "x") &&
+    rows[0]?.cells[0]
+  )
+    pages.push(0);
+  if (
+    frames.length === 0 ||
+    pages.length > frames.length ||
+    (frames.length > 1 && pages.length < frames.length) ||
+    valids.length > frames.length
+  )
+    throw new InputError(
+      `has the heading ${quote(heading)}, which does not name one column for the page and one for the frame`,
+    );
+  const entries = frames.flatMap((frameColumn, half) =>
+    rows.flatMap(({ line, cells }, index): Entry[] => {
+      const place = `${quote(line.text.trim())} on line ${line.number}`;
+      const page = pages.length > 0 ? (cells[pages[half] ?? 0] ?? "") : `0x${index.toString(16)}`;
+      if (line.raw.trim() === heading || (page === "" && half > 0)) return [];
+      if (!names && cells.findLastIndex(Boolean) >= roles.length)
+        throw new InputError(`has ${place}, which has more columns than the lines before it`);
+      const frame = cells[frameColumn] ?? "";
+      // Spaces do not show which cell is empty, so a short row must be plainly a page that is not present.
+      if (separator === " " && cells.length < roles.length) {
+        const isAbsent =
+          frames.length === 1 && pages[0] === 0 && cells.slice(1).every((cell) => INVALID.test(cell));
+        if (isAbsent) return [{ place, page, frame: undefined }];
+        throw new InputError(`has ${place}, which has too few columns; write - for no frame`);
+      }
+      const isValid =
+        valids[half] === undefined ||
+        validity(cells[valids[half]] ?? "", frame, place, roles[valids[half]] === "invalid");
+      return [{ place, page, frame: isValid && !NO_FRAME.test(frame) ? frame : undefined }];
+    }),
+  );
+  const remarks = [
+    ...(pages.length === 0 ? ["it has no column of pages, so its rows are pages 0, 1, 2 and so on"] : []),
+    ...(!names &&
+    (valids.length > 0 || (heading !== "" && cellsOf(heading, separator).length === roles.length))
+      ? [`its columns are read as ${roles.filter(Boolean).join(", ")}`]
+      : []),
+  ];
+  const bases = [pages[0], frames[0]].map((column) =>
+    baseNamedIn(wordsOfHeading(names?.[column ?? -1] ?? "")),
+  );
+  return { entries, remarks, bases };
+}
+
+const VALID = /^(1|v|valid|p|present|y|yes|t|true|in|ram|memory)$/i;
+const INVALID = /^(0|i|invalid|n|no|f|false|absent|not present|out|disk|swap|[-–—]*)$/i;
+
+const YES_OR_NO = /^([01]|y|yes|t|true|n|no|f|false)$/i;
+
+/** A column with an unknown name may still say which pages are present, and must not be passed over. */
+function rolesByName(names: readonly string[], rows: readonly (readonly string[])[]): (Role | undefined)[] {
+  const roles = names.map(roleOf);
+  if (roles.includes("valid") || roles.includes("invalid")) return roles;
+  return roles.map((role, column) => {
+    const cells = rows.flatMap((each) => each[column] || []);
+    if (
+      role ||
+      column === 0 ||
+      cells.length === 0 ||
+      !cells.every((cell) => VALID.test(cell) || INVALID.test(cell))
+    )
+      return role;
+    if (!cells.some((cell) => YES_OR_NO.test(cell))) return "valid";
+    throw new InputError(
+      `has the column ${quote(names[column] ?? "")}, which may say whether a page is present; call it "valid" if it does, and otherwise "dirty" or "referenced", or drop it`,
+    );
+  });
+}
+
+/** Under a heading such as "not present", a 1 means no. */
+function validity(written: string, frame: string, place: string, isNegated: boolean): boolean {
+  const cell =
+    isNegated && (written === "" || YES_OR_NO.test(written))
+      ? String(!VALID.test(written) && !NO_FRAME.test(frame))
+      : written;
+  if (cell === "" && !NO_FRAME.test(frame))
+    throw new InputError(`has ${place}, which has a frame but no valid bit`);
+  if (INVALID.test(cell)) return false;
+  if (!VALID.test(cell)) throw new InputError(`has ${place}, where ${quote(cell)} is not a valid bit`);
+  if (NO_FRAME.test(frame)) throw new InputError(`has ${place}, which is valid but has no frame`);
+  return true;
+}
+
+/** With no heading: a page and a frame, and perhaps a valid bit before or after the frame. */
+function rolesByValue(rows: readonly (readonly string[])[], first: Line | undefined): (Role | undefined)[] {
+  const width = rows.reduce((most, { length }) => Math.max(most, length), 0);
+  const used = Array.from({ length: width }, (_, column) => column).filter((column) =>
+    rows.some((cells) => cells[column]),
+  );
+  const isBit = (column = 0): boolean =>
+    rows.every(({ [column]: cell = "" }) => VALID.test(cell) || INVALID.test(cell));
+  const [second, third] = [isBit(used[1]), isBit(used[2])];
+  const roles: readonly Role[] | undefined =
+    used.length === 2
+      ? ["page", "frame"]
+      : used.length !== 3 || second === third
+        ? undefined
+        : third
+          ? ["page", "frame", "valid"]
+          : ["page", "valid", "frame"];
+  if (roles) return Array.from({ length: width }, (_, column) => roles[used.indexOf(column)]);
+  throw new InputError(
+    `has lines such as ${quote(first?.text.trim() ?? "")}, which are not PAGE:FRAME, and whose columns could be several things; put a heading above them, such as "page frame valid"`,
+  );
+}
