@@ -1,4 +1,4 @@
-// Takes one line at a time out of a copy of the kernel, and checks that the model test notices.
+// Takes one line at a time out of a copy of the source, and checks that a test notices.
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,15 +7,32 @@ import { fileURLToPath } from "node:url";
 
 /** The file, the text to take out, and which occurrence of it. */
 const MUTANTS = [
-  ["memory/mappings.ts", "tlb.invalidate(space, page)", 1],
-  ["memory/mappings.ts", "tlb.invalidate(space, page)", 2],
-  ["memory/mappings.ts", "tlb.invalidate(space, page)", 3],
-  ["memory/copy-on-write.ts", "machine.ram.write(copy.number, machine.ram.frame(frame.number))", 1],
-  ["memory/page-in.ts", "machine.ram.zero(frame.number)", 1],
-  ["tables/tlb-control.ts", "this.mmu.tlb.flush(tag)", 1],
-  ["memory/ranges.ts", "mappings.map(parent, page, frame, region)", 1],
-  ["memory/ranges.ts", "swap.addUser(slotOf(entry))", 1],
+  ["kernel/memory/mappings.ts", "tlb.invalidate(space, page)", 1],
+  ["kernel/memory/mappings.ts", "tlb.invalidate(space, page)", 2],
+  ["kernel/memory/mappings.ts", "tlb.invalidate(space, page)", 3],
+  [
+    "kernel/memory/copy-on-write.ts",
+    "machine.ram.overwrite(copy.number, machine.ram.frame(frame.number))",
+    1,
+  ],
+  ["kernel/memory/page-in.ts", "machine.ram.zero(frame.number)", 1],
+  ["kernel/tables/tlb-control.ts", "this.mmu.flush(tag)", 1],
+  ["kernel/memory/ranges.ts", "mappings.map(parent, page, frame, region)", 1],
+  ["kernel/memory/ranges.ts", "swap.addUser(slotOf(entry))", 1],
+  ["kernel/tables/two-level.ts", "this.invalidate(space, first)", 1],
+  ["kernel/memory/huge-pages.ts", "this.tlb.invalidate(space, start)", 1],
+  ["kernel/memory/huge-pages.ts", "this.tlb.invalidate(space, start)", 2],
+  ["hardware/mmu/mmu.ts", "this.walkCache?.entries.clear()", 1],
+  ["hardware/mmu/mmu.ts", "this.walkCache?.entries.clear()", 2],
+  ["hardware/mmu/mmu.ts", "this.walkCache?.entries.delete(page >> format.largeBits)", 1],
+  ["hardware/mmu/mmu.ts", "tlb.invalidate(asid, page)", 1],
+  ["hardware/mmu/mmu.ts", "tlb.invalidate(this.asid, page)", 1],
+  ["hardware/mmu/mmu.ts", "tlb.flush(asid)", 1],
+  ["hardware/mmu/mmu.ts", "this.itlb?.shortcuts.forgetAll()", 1],
+  ["hardware/ram.ts", "this.cache?.dropFrame(frame)", 1],
+  ["hardware/ram.ts", "this.cache?.dropFrame(frame)", 2],
 ];
+const TESTS = ["kernel/model", "kernel/huge-pages", "hardware/parts"].map((name) => `test/${name}.test.js`);
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
@@ -24,23 +41,21 @@ for (const name of ["src", "test", "package.json", "tsconfig.json", "vite.config
   cpSync(join(root, name), join(folder, name), { recursive: true });
 symlinkSync(join(root, "node_modules"), join(folder, "node_modules"), "junction");
 
-function modelTestPasses() {
+function testsPass() {
   const vitest = join(root, "node_modules", "vitest", "vitest.mjs");
-  return (
-    spawnSync(process.execPath, [vitest, "run", "test/kernel/model.test.js"], { cwd: folder }).status === 0
-  );
+  return spawnSync(process.execPath, [vitest, "run", "--bail=1", ...TESTS], { cwd: folder }).status === 0;
 }
 
-if (!modelTestPasses()) throw new Error("the model test fails with nothing taken out");
+if (!testsPass()) throw new Error("the tests fail with nothing taken out");
 for (const [file, text, occurrence] of MUTANTS) {
-  const path = join(folder, "src", "kernel", file);
+  const path = join(folder, "src", file);
   const original = readFileSync(path, "utf8");
   const pieces = original.split(text);
   if (pieces.length <= occurrence) throw new Error(`${file} no longer has ${text}`);
   // `valueOf()` does nothing, with or without an object in front of it.
   const nothing = /\.$/.test(pieces[occurrence - 1]) ? "valueOf()" : "void 0";
   writeFileSync(path, pieces.slice(0, occurrence).join(text) + nothing + pieces.slice(occurrence).join(text));
-  const survived = modelTestPasses();
+  const survived = testsPass();
   writeFileSync(path, original);
   console.log(`${survived ? "SURVIVED" : "caught  "} ${file}: ${text} (${occurrence})`);
   if (survived) process.exitCode = 1;

@@ -37,7 +37,9 @@ function record({ assemble, createSystem, loadElf }, { name, bytes }, settings, 
     const system = createSystem({ program: Array(copies).fill(program), settings, input: "" });
     system.on("*", (event) => event.type === "warning" || events.update(JSON.stringify(event)));
     system.run({ instructions: 150_000 });
-    return { ...system.statistics(), output: system.output, events: events.digest("hex") };
+    // A later build may have more parts, which are null when they are off.
+    const counts = Object.entries(system.statistics()).filter(([, value]) => value !== null);
+    return { ...Object.fromEntries(counts), output: system.output, events: events.digest("hex") };
   } catch (error) {
     if (error.name !== "InputError") throw error;
     return { refusal: error.message };

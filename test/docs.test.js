@@ -58,7 +58,9 @@ test("the example program runs under the example policy", () => {
 test("every setting is in the manual, and every link leads somewhere", () => {
   expect(SETTING_KEYS.map(flagOf).filter((flag) => !read("docs/commands.md").includes(flag))).toEqual([]);
   const links = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)/g)].map(([, target]) => join(ROOT, dirname(page), target)),
+    [...read(page).matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, target]) =>
+      join(ROOT, dirname(page), target),
+    ),
   );
   expect(links.filter((path) => !existsSync(path))).toEqual([]);
 });

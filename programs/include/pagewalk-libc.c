@@ -43,6 +43,10 @@ __attribute__((weak, naked)) int vfork(void) {
 // Only musl defines this. It sends the first line at once even to a pipe, and reads without showing a prompt.
 #ifdef __DEFINED_FILE
 extern int __flbf(FILE *), isatty(int);
+// A program that never calls free would get another malloc, which moves the break.
+extern void free(void *);
+__attribute__((used, retain)) static void (*const keep_free)(void *) = free;
+
 typedef size_t Reader(FILE *, unsigned char *, size_t);
 static Reader *read_stdin;
 

@@ -34,13 +34,13 @@ export class Intervals<Item extends Interval> {
     return (this.all[this.firstEndingAfter(first)]?.first ?? Infinity) >= end;
   }
 
-  /** The lowest free run of that length between `from` and `limit`. */
-  findGap(length: number, from: number, limit: number): number | undefined {
-    let first = from;
+  /** The lowest free run of that length between `from` and `limit` that starts at a multiple of `unit`. */
+  findGap(length: number, from: number, limit: number, unit = 1): number | undefined {
+    let first = Math.ceil(from / unit) * unit;
     for (let index = this.firstEndingAfter(from); first + length <= limit; index++) {
       const item = this.all[index];
       if (!item || item.first >= first + length) return first;
-      first = item.end;
+      first = Math.max(first, Math.ceil(item.end / unit) * unit);
     }
     return undefined;
   }

@@ -1,7 +1,8 @@
 import { InputError } from "./input-error.js";
 import { quote } from "./text.js";
 
-export function hex(value: number, digits = 8): string {
+export function hex(value: number | bigint, digits = typeof value === "bigint" ? 16 : 8): string {
+  if (typeof value === "bigint") return `0x${value.toString(16).padStart(digits, "0")}`;
   return `0x${(value >>> 0).toString(16).padStart(digits, "0")}`;
 }
 

@@ -94,11 +94,15 @@ function readUnit(
   const ranges: LineRange[] = [];
   let [row, last]: [Row, Row | undefined] = [{ address: 0, file: 1, line: 1 }, undefined];
   const addRow = (): void => {
+    // Line 0 is code that the compiler made up, to get ready for the line that follows.
+    if (last?.line === 0) {
+      last = { ...row, address: last.address };
+      return;
+    }
     const file = last && files[last.file];
-    // Line 0 is code that the compiler made up. It counts with the line before it.
     if (last && file && last.line > 0 && row.address > last.address)
       ranges.push({ start: last.address, end: row.address, file, line: last.line });
-    last = row.line === 0 && last ? { ...last, address: row.address } : { ...row };
+    last = { ...row };
   };
   for (unit.at = programAt; unit.at < unit.bytes.length && ranges.length < MAX_RANGES; ) {
     const op = unit.fixed(1);

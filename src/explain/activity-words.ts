@@ -1,42 +1,56 @@
 import { match } from "ts-pattern";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
+import { wholeEntry } from "../hardware/mmu/entry.js";
+import { TLB_NAMES, type TlbName } from "../system/inspect.js";
 import type { System } from "../system/system.js";
 import { entryInWords, readInWords, readName } from "./walk-words.js";
+
+const CACHE_OUTCOMES = {
+  hit: "the cache hits",
+  miss: "the cache misses",
+  uncached: "PCD keeps it out of the cache",
+};
 
 /** What the machine is spending its present cycle on. */
 export function activityInWords({ machine, settings }: System): string {
   const { activity, signals, mmu, cpu, inKernel } = machine;
-  const { virtual, physical, entry, entryAddress, hit } = signals;
+  const { virtual, physical, entryAddress, hit, secondHit } = signals;
+  const entry = wholeEntry(signals.entry, settings.table === "pae" ? signals.high : undefined);
+  const cached = signals.cache ? `; ${CACHE_OUTCOMES[signals.cache]}` : "";
+  const saved = mmu.walk?.cached && !inKernel ? "the walk cache has the PDE; " : "";
   const read = inKernel ? undefined : mmu.walk?.reads.at(-1);
   const name = read ? readName(read, settings.table === "flat") : "the entry";
   const reads = `reads ${name} at ${hex(entryAddress)}`;
   const verb = inKernel ? "the kernel's access to" : cpu.kind === "store" ? "store to" : `${cpu.kind} from`;
+  const lookUp = (name: TlbName, hits: boolean): string => {
+    const set = hits ? mmu[name]?.setFor(mmu.asid, pageOf(virtual)) : mmu[name]?.setOf(pageOf(virtual));
+    return `${verb} ${hex(virtual)}: ${TLB_NAMES[name]} set ${set} ${hits ? `hits, ${entryInWords(entry)}` : "misses"}`;
+  };
   return match(activity.name)
-    .with(
-      "lookup",
-      () =>
-        `${verb} ${hex(virtual)}: TLB set ${mmu.tlb.setOf(pageOf(virtual))} ${hit ? `hits, ${entryInWords(entry)}` : "misses"}`,
-    )
+    .with("lookup", () => lookUp(!inKernel && mmu.firstLevel === mmu.itlb ? "itlb" : "tlb", hit))
+    .with("lookup2", () => lookUp("tlb2", secondHit))
     .with(
       "read-pde",
       "read-pte",
       "read-anchor",
       "read-chain",
-      () => `${reads}: ${read ? readInWords(read) : hex(entry)}`,
+      () => `${saved}${reads}: ${read ? readInWords(read) : hex(entry)}${cached}`,
     )
-    .with("write-ad", () => `sets A or D at ${hex(entryAddress)}: ${entryInWords(entry)}`)
+    .with("write-ad", () => `sets A or D at ${hex(entryAddress)}: ${entryInWords(entry)}${cached}`)
     .with("fill", () => "fills the TLB")
-    .with("access", () => `${verb} ${hex(virtual)}, at physical ${hex(physical)}`)
+    .with("access", () => `${verb} ${hex(virtual)}, at physical ${hex(physical)}${cached}`)
     .with("execute", () => "the instruction retires")
     .with("fault", () => `page fault: traps to the kernel with CR2 = ${hex(signals.cr2)}`)
     .with("trap", () => "traps to the kernel")
-    .with("refill", () => `the kernel walks the table: ${hex(entry)} at ${hex(entryAddress)}`)
+    .with("refill", () => `the kernel walks the table: ${hex(entry)} at ${hex(entryAddress)}${cached}`)
     .with("switch", () => `switches process, with CR3 = ${hex(signals.cr3)}`)
     .with("zero", () => "the kernel fills a frame with zeros")
     .with("copy", () => "the kernel copies a page")
     .with("idle", () =>
-      machine.clock.now === 0 ? "nothing has run yet" : "nothing can run until the disk interrupts",
+      machine.clock.now === 0
+        ? "nothing has run yet"
+        : `nothing can run until ${machine.disk.requests.length > 0 ? "the disk interrupts" : "a sleep is over"}`,
     )
     .exhaustive();
 }

@@ -9,7 +9,7 @@ export interface BitField {
   readonly title: string;
   readonly high: number;
   readonly low: number;
-  readonly value: number;
+  readonly value: bigint;
   /** What this value of the field means. */
   readonly explanation: string;
 }
@@ -18,16 +18,33 @@ export interface FieldLayout extends Omit<BitField, "value" | "explanation"> {
   readonly explain: (value: number) => string;
 }
 
-/** A field of one bit, given by its mask, with what a 1 and a 0 mean. */
-export function flag(mask: number, name: string, title: string, set: string, clear: string): FieldLayout {
-  const bit = 31 - Math.clz32(mask);
+/** A field of one bit, with what a 1 and a 0 mean. */
+export function flag(bit: number, name: string, title: string, set: string, clear = set): FieldLayout {
   return { name, title, high: bit, low: bit, explain: (value) => (value ? set : clear) };
 }
 
-export function readFields(word: number, layouts: readonly FieldLayout[]): BitField[] {
+export function field(
+  high: number,
+  low: number,
+  name: string,
+  title: string,
+  explain: FieldLayout["explain"],
+): FieldLayout {
+  return { name, title, high, low, explain };
+}
+
+export function reserved(high: number, low: number): FieldLayout {
+  return field(high, low, "rsvd", "reserved", (bits) => (bits ? "must be 0, and is not" : "must be 0"));
+}
+
+export function bitsOf(word: bigint, high: number, low: number): bigint {
+  return BigInt.asUintN(high - low + 1, word >> BigInt(low));
+}
+
+export function readFields(word: bigint, layouts: readonly FieldLayout[]): BitField[] {
   return layouts.map(({ explain, ...layout }) => {
-    const value = (word >>> layout.low) % 2 ** (layout.high - layout.low + 1);
-    return { ...layout, value, explanation: explain(value) };
+    const value = bitsOf(word, layout.high, layout.low);
+    return { ...layout, value, explanation: explain(Number(value)) };
   });
 }
 
@@ -50,6 +67,10 @@ interface Box {
  *  └──────┴────────────┘
  */
 export function drawFields(fields: readonly Box[], style: Style): string[] {
+  // Sixty-four bits with names are too wide for a terminal, so the low flags get a row of their own.
+  const split = fields.findIndex(({ high }) => high < 12);
+  if (fields.length > 8 && (fields[0]?.high ?? 0) > 31 && split > 0)
+    return [...drawFields(fields.slice(0, split), style), ...drawFields(fields.slice(split), style)];
   const columns = fields.map(({ name, high, low, value }) => {
     const bits = binary(value, high - low + 1);
     const range = high === low ? String(low) : `${high} ${low}`;
@@ -73,12 +94,14 @@ export function drawFields(fields: readonly Box[], style: Style): string[] {
   ];
 }
 
+/** "frame = 3" */
+export function settingOf({ name, value }: BitField): string {
+  return `${name} = ${value > 0xfff ? hex(value, 1) : grouped(value)}`;
+}
+
 /** One line a field, lowest bit first, since P decides what the others mean. */
 export function listFields(fields: readonly BitField[], style: Style): string[] {
-  const shown = (value: number): string => (value > 0xfff ? hex(value, 1) : grouped(value));
-  const rows = fields
-    .toReversed()
-    .map((field) => ({ ...field, setting: `${field.name} = ${shown(field.value)}` }));
+  const rows = fields.toReversed().map((field) => ({ ...field, setting: settingOf(field) }));
   const settingWidth = Math.max(...rows.map(({ setting }) => setting.length));
   const titleWidth = Math.max(...rows.map(({ title }) => title.length));
   return rows.map(({ setting, title, explanation, value }) => {

@@ -3,7 +3,7 @@ import { match } from "ts-pattern";
 import { counted, grouped, hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { printable, quote } from "../base/text.js";
-import { USER } from "../hardware/mmu/entry.js";
+import { USER, wholeEntry } from "../hardware/mmu/entry.js";
 import type { FaultKind } from "../kernel/records/counters.js";
 import type {
   MachineEvent,
@@ -11,8 +11,8 @@ import type {
   SleepReason,
   TranslationDetails,
 } from "../kernel/records/events.js";
-import { errorCodeInWords } from "./entry.js";
-import { entryInWords, marksInWords, walkInWords } from "./walk-words.js";
+import { errorCodeInWords } from "./entries/error-codes.js";
+import { entryInWords, marksInWords, pdeName, walkInWords } from "./walk-words.js";
 
 export interface Sentence {
   /** Who is acting, or at which step: "walk", "fault", "kernel", "restart". */
@@ -63,12 +63,22 @@ const WAITS_FOR: Readonly<Record<SleepReason, string>> = {
   time: "the time that it asked for",
   signal: "a signal comes",
   futex: "another process wakes it through the futex",
+  semaphore: "another process changes the semaphore",
   stopped: "it gets SIGCONT",
 };
 
-function translationSentences({ tlbEntry, walk }: TranslationDetails): Sentence[] {
-  const hit = tlbEntry === null ? [] : [{ label: "tlb", text: `hit: ${entryInWords(tlbEntry)}` }];
-  return walk.length > 0 ? [...hit, { label: "walk", text: walkInWords(walk) }] : hit;
+function translationSentences({
+  tlbEntry,
+  tlbHigh,
+  tlbLevel,
+  walk,
+  cachedPde,
+}: TranslationDetails): Sentence[] {
+  const hit =
+    tlbEntry === null
+      ? []
+      : [{ label: `tlb${tlbLevel ?? ""}`, text: `hit: ${entryInWords(wholeEntry(tlbEntry, tlbHigh))}` }];
+  return walk.length > 0 ? [...hit, { label: "walk", text: walkInWords(walk, cachedPde) }] : hit;
 }
 
 function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict">): string {
@@ -78,24 +88,29 @@ function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict"
   return `frame ${frame}, ${pageInWords(page)}${reason && ` (${reason})`}: ${dirty ? `dirty, so written to ${home}` : unwritten}`;
 }
 
-function copyText({ from, to, sharedWith, file }: MachineEvent<"copy">): string {
+function copyText({ from, to, sharedWith, file, frames }: MachineEvent<"copy">): string {
   const others =
     sharedWith.length > 0 ? `is shared with ${pidsOf(sharedWith)}` : "is shared through its swap slot";
   const why = file === null ? others : `belongs to ${quote(file)}`;
-  return `frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
+  return `${frames ? "the huge page at " : ""}frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
 }
 
-function tableText({ action, index, frame, slot, pid }: MachineEvent<"table">): string {
+function tableText(event: MachineEvent<"table">): string {
+  const [{ action, frame, slot, pid }, pde] = [event, pdeName(event)];
   return match(action)
-    .with("create", () => `new table for PDE[${index}], in frame ${frame}`)
-    .with("free", () => `the table of PDE[${index}] is empty, so frame ${frame} is freed`)
+    .with("create", () => `new table for ${pde}, in frame ${frame}`)
+    .with("free", () => `the table of ${pde} is empty, so frame ${frame} is freed`)
     .with("page-out", () => {
       const fate = slot === null ? "which leaves nothing to save" : `and it goes to swap slot ${slot}`;
-      return `evicts pid ${pid}'s table of PDE[${index}]: its pages are unmapped, ${fate}`;
+      return `evicts pid ${pid}'s table of ${pde}: its pages are unmapped, ${fate}`;
     })
-    .with("page-in", () => `the table of PDE[${index}] is read from swap slot ${slot} into frame ${frame}`)
+    .with("page-in", () => `the table of ${pde} is read from swap slot ${slot} into frame ${frame}`)
     .exhaustive();
 }
+
+/** musl's allocator stops the program on purpose, with a store to address 0. */
+const MALLOC_GIVES_UP =
+  /^(__libc_(free|realloc|malloc\w*)|get_meta|get_nominal_size|nontrivial_free|alloc_slot|enframe)\+.* 0x00000000 /;
 
 function callText({ name, arguments: args, result, error }: MachineEvent<"syscall">): string {
   const shown = (value: number): string =>
@@ -124,8 +139,11 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
         `frame ${frame}, ${pageInWords(page)}: written to ${slot === null ? "its file" : `swap slot ${slot}`}, and kept`,
       ),
     )
-    .with({ type: "zero" }, ({ frame, withArguments }) =>
-      say("kernel", `first touch: frame ${frame} is filled with zeros${withArguments ? " and argv" : ""}`),
+    .with({ type: "zero" }, ({ frame, withArguments, frames }) =>
+      say(
+        "kernel",
+        `first touch: ${frames ? "the huge page at " : ""}frame ${frame} is filled with zeros${withArguments ? " and argv" : ""}`,
+      ),
     )
     .with({ type: "read" }, ({ frame, slot, file, index, ahead }) => {
       const source = slot === null ? `page ${index} of ${quote(file ?? "")}` : `swap slot ${slot}`;
@@ -139,8 +157,8 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
     .with({ type: "reuse" }, ({ frame }) =>
       say("kernel", `nobody else has frame ${frame} now: no copy is needed`),
     )
-    .with({ type: "map" }, ({ entryName, entry, invalidated }) =>
-      say("kernel", `${entryName} = ${hex(entry)}${invalidated ? ", invlpg" : ""}`),
+    .with({ type: "map" }, ({ entryName, entry, high, invalidated }) =>
+      say("kernel", `${entryName} = ${hex(wholeEntry(entry, high))}${invalidated ? ", invlpg" : ""}`),
     )
     .with({ type: "restart" }, ({ instruction, place, mode }) =>
       say("restart", mode === "kernel" ? "the system call's access" : instruction || place),
@@ -185,7 +203,10 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
     )
     .with({ type: "exit" }, ({ status }) => say("exit", `status ${status}`))
     .with({ type: "signal" }, ({ signal, reason, pid, place }) =>
-      say(signal, `kills pid ${pid} at ${place}: ${reason}`),
+      say(
+        signal,
+        `kills pid ${pid} at ${place}: ${MALLOC_GIVES_UP.test(`${place} ${reason}`) ? "malloc has found its own records damaged, as after writing past the end of a block or freeing one twice" : reason}`,
+      ),
     )
     .with({ type: "handler" }, ({ signal, reason, handler }) =>
       say(signal, `goes to the handler ${handler}: ${reason}`),
@@ -222,5 +243,10 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
 function faultInWords({ errorCode, access, walk, tlbEntry }: MachineEvent<"fault">): string {
   const entry = walk.at(-1)?.value ?? tlbEntry ?? 0;
   const words = errorCodeInWords(errorCode, access === "fetch");
-  return entry & USER ? words : words.replace("read-only", "supervisor-only");
+  return entry & USER
+    ? words
+    : words.replace(
+        /present, read-only page|present page that it may not execute/,
+        "present, supervisor-only page",
+      );
 }

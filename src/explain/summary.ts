@@ -3,16 +3,21 @@ import { printable } from "../base/text.js";
 import { BUCKETS } from "../hardware/timing.js";
 import { FAULT_KINDS } from "../kernel/records/counters.js";
 import type { Settings } from "../system/settings.js";
-import type { Statistics } from "../system/statistics.js";
+import type { LookupCounts, Statistics } from "../system/statistics.js";
 import { FAULT_KIND_NAMES, type Sentence } from "./sentences.js";
 import type { Style } from "./style.js";
 
-export function machineInWords({ frames, policy, table, tlb, walker, asid }: Settings): string {
+export function machineInWords(settings: Settings): string {
+  const { frames, hugePages, policy, table, tlb, itlb, tlb2, cache, walker, asid } = settings;
   const parts = [
     `${grouped(frames)} frames`,
+    hugePages > 0 && counted(hugePages, "huge page"),
     printable(policy.name),
     `${table} table`,
     tlb.ways ? `${tlb.sets}x${tlb.ways} TLB` : "no TLB",
+    itlb.ways > 0 && `${itlb.sets}x${itlb.ways} for fetches`,
+    tlb2.ways > 0 && `${tlb2.sets}x${tlb2.ways} second level`,
+    cache && `${byteSize(cache.sets * cache.ways * cache.line)} cache`,
   ];
   return [...parts, walker === "software" && "software walker", asid && "ASIDs"].filter(Boolean).join(", ");
 }
@@ -29,6 +34,10 @@ function nonZero(counts: readonly (readonly [string, number])[]): string {
     .filter(([, count]) => count > 0)
     .map(([name, count]) => `${grouped(count)} ${name}`)
     .join(", ");
+}
+
+export function hitsInWords({ lookups, hits, misses }: LookupCounts): string {
+  return `${percent(hits, lookups)} hits: ${counted(misses, "miss", "misses")} in ${counted(lookups, "lookup")}`;
 }
 
 const PROCESSES_SHOWN = 6;
@@ -56,11 +65,7 @@ export function summarySentences(statistics: Statistics, settings: Settings): Se
       `${counted(statistics.evictions, "eviction")}, ${counted(statistics.pageCopies, "page copy", "page copies")}, ` +
         `${counted(disk.reads, "disk read")}, ${counted(disk.writes, "disk write")}`,
     ],
-    [
-      "TLB",
-      settings.tlb.ways > 0 &&
-        `${percent(tlb.hits, tlb.lookups)} hits: ${counted(tlb.misses, "miss", "misses")} in ${counted(tlb.lookups, "lookup")}`,
-    ],
+    ["TLB", settings.tlb.ways > 0 && hitsInWords(tlb)],
     [
       "misses",
       tlb.missKinds &&
@@ -68,6 +73,10 @@ export function summarySentences(statistics: Statistics, settings: Settings): Se
           .map(([kind, count]) => `${grouped(count)} ${kind}`)
           .join(", "),
     ],
+    ["iTLB", statistics.itlb && hitsInWords(statistics.itlb)],
+    ["TLB 2", statistics.tlb2 && hitsInWords(statistics.tlb2)],
+    ["walk cache", statistics.walkCache && hitsInWords(statistics.walkCache)],
+    ["cache", statistics.cache && hitsInWords(statistics.cache)],
     [
       "tables",
       `${byteSize(statistics.tableBytes)} at most; ${counted(walks.total, "walk")} of ${readsPerWalk} reads on average` +

@@ -1,7 +1,7 @@
 /** The MMU's signals as a Value Change Dump (IEEE 1364), which waveform viewers read. */
 
 import type { Machine } from "../hardware/machine.js";
-import { FAULT_WRITE } from "../hardware/mmu/entry.js";
+import { FAULT_FETCH, FAULT_WRITE } from "../hardware/mmu/entry.js";
 import { type ActivityName, BUCKET_OF } from "../hardware/timing.js";
 import type { System } from "../system/system.js";
 import type { Recorder, Write } from "./recorder.js";
@@ -22,10 +22,11 @@ const isTableAccess = ({ activity }: Machine): boolean =>
   BUCKET_OF[activity.name] === "walk" || activity.name === "refill";
 const isOnBus = (machine: Machine): boolean => isTableAccess(machine) || machine.activity.name === "access";
 const isTranslating = (machine: Machine): boolean =>
-  isOnBus(machine) || ["lookup", "fault"].includes(machine.activity.name);
+  isOnBus(machine) || ["lookup", "lookup2", "fault"].includes(machine.activity.name);
 
-const SIGNALS: readonly (readonly [name: string, width: number, read: Reading])[] = [
-  ["state", 4, ({ activity }) => STATES.indexOf(activity.name)],
+type Signal = readonly [name: string, width: number, read: Reading];
+
+const SIGNALS: readonly Signal[] = [
   ["state_name", 8 * NAME_LETTERS, ({ activity }) => NAME_BITS.get(activity.name)],
   ["kernel_mode", 1, ({ inKernel, activity }) => inKernel || activity.name === "idle"],
   ["virtual_address", 32, (machine) => (isTranslating(machine) ? machine.signals.virtual : undefined)],
@@ -58,20 +59,63 @@ const SIGNALS: readonly (readonly [name: string, width: number, read: Reading])[
   ["cr3", 32, ({ signals }) => signals.cr3],
 ];
 
+/** A part that is off has no signal, and no state. */
+function signalsOf({ mmu, cache }: Machine, hasHugePages: boolean): Signal[] {
+  const optional: readonly (readonly [unknown, Signal])[] = [
+    [
+      mmu.options.format.isPae,
+      ["entry_high", 32, (machine) => (isTableAccess(machine) ? machine.signals.high : undefined)],
+    ],
+    [
+      hasHugePages,
+      [
+        "large_page",
+        1,
+        ({ activity, inKernel }) => activity.name === "access" && !inKernel && Boolean(mmu.leaf?.largeBits),
+      ],
+    ],
+    [
+      mmu.itlb,
+      ["itlb_used", 1, (machine) => isTranslating(machine) && (machine.signals.access & FAULT_FETCH) !== 0],
+    ],
+    [mmu.tlb2, ["tlb2_hit", 1, (machine) => isTranslating(machine) && machine.signals.secondHit]],
+    [
+      mmu.walkCache,
+      ["walk_cache_hit", 1, (machine) => isTableAccess(machine) && machine.signals.usedWalkCache],
+    ],
+    [
+      cache,
+      [
+        "cache_hit",
+        1,
+        (machine) =>
+          isOnBus(machine) && machine.signals.cache !== "uncached"
+            ? machine.signals.cache === "hit"
+            : undefined,
+      ],
+    ],
+  ];
+  const state: Signal = ["state", mmu.tlb2 ? 5 : 4, ({ activity }) => STATES.indexOf(activity.name)];
+  return [state, ...SIGNALS, ...optional.filter(([isOn]) => isOn).map(([, signal]) => signal)];
+}
+
 function codeOf(index: number): string {
   return String.fromCharCode("a".charCodeAt(0) + index);
 }
 
 export class VcdRecorder implements Recorder {
   private readonly last: string[] = [];
+  private readonly signals: readonly Signal[];
   private detach: (() => void) | undefined;
 
   constructor(
     private readonly system: System,
     private readonly write: Write,
   ) {
-    const legend = STATES.map((name, index) => `  state ${index} = ${name} (${BUCKET_OF[name]})\n`).join("");
-    const variables = SIGNALS.map(
+    this.signals = signalsOf(system.machine, system.settings.hugePages > 0);
+    const states = STATES.filter((name) => name !== "lookup2" || system.machine.mmu.tlb2);
+    const legend = states.map((name, index) => `  state ${index} = ${name} (${BUCKET_OF[name]})\n`).join("");
+    const variables = this.signals.map(
       ([name, width], index) =>
         `$var wire ${width} ${codeOf(index)} ${name}${width > 1 ? ` [${width - 1}:0]` : ""} $end\n`,
     );
@@ -91,7 +135,7 @@ export class VcdRecorder implements Recorder {
 
   private dump(): void {
     let changes = "";
-    for (const [index, [, width, read]] of SIGNALS.entries()) {
+    for (const [index, [, width, read]] of this.signals.entries()) {
       const value = read(this.system.machine);
       const bits = value === undefined ? "z" : typeof value === "string" ? value : Number(value).toString(2);
       if (bits !== this.last[index]) changes += `${width > 1 ? `b${bits} ` : bits}${codeOf(index)}\n`;

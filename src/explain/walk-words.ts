@@ -3,13 +3,19 @@ import { match } from "ts-pattern";
 import { grouped, hex } from "../base/numbers.js";
 import {
   ACCESSED,
+  CACHE_DISABLED,
   COPY_ON_WRITE,
   DIRTY,
   frameOf,
+  GLOBAL,
+  LARGE_PAGE,
   PRESENT,
   slotOf,
   USER,
+  type WholeEntry,
   WRITABLE,
+  WRITE_THROUGH,
+  wholeEntry,
 } from "../hardware/mmu/entry.js";
 import type { TableRead } from "../hardware/mmu/table-formats.js";
 
@@ -22,15 +28,34 @@ export function bitsInWords(entry: number): string {
     .join(" ");
 }
 
-/** "0x00003225  frame 3  P=1 W=0 U=1 A=1 D=0  copy-on-write" */
-export function entryInWords(entry: number, empty = "empty"): string {
-  if (!(entry & PRESENT)) return `${hex(entry)}  P=0  ${entry ? `in swap slot ${slotOf(entry)}` : empty}`;
-  return `${hex(entry)}  frame ${frameOf(entry)}  ${bitsInWords(entry)}${entry & COPY_ON_WRITE ? "  copy-on-write" : ""}`;
+const RARE_BITS = { PWT: WRITE_THROUGH, PCD: CACHE_DISABLED, PS: LARGE_PAGE, G: GLOBAL } as const;
+
+const lowOf = (whole: WholeEntry): number =>
+  typeof whole === "bigint" ? Number(BigInt.asUintN(32, whole)) : whole;
+
+/** Those that are named only when they are set. */
+function rareBitsIn(whole: WholeEntry): string[] {
+  const names = Object.entries(RARE_BITS).flatMap(([name, bit]) => (lowOf(whole) & bit ? name : []));
+  return whole >= 2n ** 63n ? [...names, "XD"] : names;
 }
 
-export function readName({ level, index }: TableRead, isFlat: boolean): string {
+/** "0x00003225  frame 3  P=1 W=0 U=1 A=1 D=0  copy-on-write" */
+export function entryInWords(whole: WholeEntry, empty = "empty"): string {
+  const entry = lowOf(whole);
+  if (!(entry & PRESENT)) return `${hex(whole)}  P=0  ${entry ? `in swap slot ${slotOf(entry)}` : empty}`;
+  const bits = [bitsInWords(entry), ...rareBitsIn(whole).map((name) => `${name}=1`)].join(" ");
+  return `${hex(whole)}  frame ${frameOf(entry)}  ${bits}${entry & COPY_ON_WRITE ? "  copy-on-write" : ""}`;
+}
+
+/** "PDE[64]", or under PAE "PDE[1][64]", with the directory first. */
+export function pdeName({ index, directory }: Pick<TableRead, "index" | "directory">): string {
+  return `PDE${directory === undefined ? "" : `[${directory}]`}[${index}]`;
+}
+
+export function readName(read: TableRead, isFlat: boolean): string {
+  const { level, index } = read;
   return match(level)
-    .with("pde", () => `PDE[${index}]`)
+    .with("pde", () => pdeName(read))
     .with("pte", () => `PTE[${isFlat ? hex(index, 5) : index}]`)
     .with("anchor", () => `anchor[${index}]`)
     .with("chain", () => `entry[${index}]`)
@@ -38,28 +63,28 @@ export function readName({ level, index }: TableRead, isFlat: boolean): string {
 }
 
 /** What one read of a walk found. */
-export function readInWords({ level, value, governs, space, page = 0 }: TableRead): string {
+export function readInWords({ level, value, high, governs, space, page = 0 }: TableRead): string {
   if (level === "anchor") return value ? `its chain starts at ${hex(value)}` : "its chain is empty";
   if (!governs) return `page ${hex(page, 5)} of space ${space}, which is not the one`;
-  return entryInWords(value, level === "pde" ? "no table yet" : "empty");
+  return entryInWords(wholeEntry(value, high), level === "pde" ? "no table yet" : "empty");
 }
 
 /** A longer chain is shortened in the middle. */
 const LONGEST_ROUTE = 6;
 
 /** "PDE[64] → PTE[17] = 0x00003225  frame 3  …" */
-export function walkInWords(reads: readonly TableRead[]): string {
+export function walkInWords(reads: readonly TableRead[], cached: TableRead | undefined): string {
   const last = reads.at(-1);
   if (!last) return "";
   const names = reads.map((read) => {
     const isOthers = read.level === "chain" && !read.governs;
     return (
-      readName(read, reads.length === 1) +
+      readName(read, reads.length === 1 && !cached) +
       (isOthers ? ` (space ${read.space}, page ${hex(read.page ?? 0, 5)})` : "")
     );
   });
   if (names.length > LONGEST_ROUTE) names.splice(2, names.length - 3, `${grouped(names.length - 3)} more`);
-  const route = names.join(" → ");
+  const route = [...(cached ? [`${pdeName(cached)} (in the walk cache)`] : []), ...names].join(" → ");
   if (!last.governs)
     return last.level === "anchor" ? `${route}: its chain is empty` : `${route} → end of chain: no match`;
   return `${route} = ${readInWords(last)}`;
@@ -79,7 +104,8 @@ export function flagsInBrief(entry: number): string {
 }
 
 /** "→ 3 -UA- cow", where there is little room. */
-export function entryInBrief(entry: number): string {
+export function entryInBrief(whole: WholeEntry): string {
+  const entry = lowOf(whole);
   if (!(entry & PRESENT)) return entry ? `P=0, slot ${slotOf(entry)}` : "P=0";
-  return `→ ${frameOf(entry)} ${flagsInBrief(entry)}${entry & COPY_ON_WRITE ? " cow" : ""}`;
+  return `→ ${frameOf(entry)} ${[flagsInBrief(entry), ...rareBitsIn(whole)].join(" ")}${entry & COPY_ON_WRITE ? " cow" : ""}`;
 }

@@ -64,7 +64,8 @@ export class Disk {
   /** The clock calls this when the request at the head of the queue is over. */
   complete(): DiskRequest {
     const request = this.queue.shift() ?? panic("the disk interrupted with nothing to do");
-    if (!request.write && request.frame !== null) this.ram.write(request.frame, this.contents(request.block));
+    if (!request.write && request.frame !== null)
+      this.ram.overwrite(request.frame, this.contents(request.block));
     this.completed = request.id;
     if (this.queue[0]) this.clock.schedule("disk", this.queue[0].ends);
     return request;

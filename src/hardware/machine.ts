@@ -1,10 +1,10 @@
 import { panic } from "../base/panic.js";
+import { Cache, type CacheOutcome, type CacheShape } from "./cache.js";
 import { Clock } from "./clock.js";
 import { Cpu, type Exception } from "./cpu/cpu.js";
 import { NO_RESERVATION } from "./cpu/semantics.js";
 import { Disk, type DiskRequest } from "./disk.js";
 import { Mmu, type MmuOptions } from "./mmu/mmu.js";
-import type { Tlb } from "./mmu/tlb.js";
 import { Probes } from "./probes.js";
 import { Ram } from "./ram.js";
 import { Timer } from "./timer.js";
@@ -16,14 +16,28 @@ export type Trap =
   | { readonly cause: "disk"; readonly request: DiskRequest };
 
 export interface MachineOptions extends MmuOptions {
+  /** Those of the huge pages too. */
   readonly frames: number;
+  readonly cache: CacheShape | null;
   readonly timing: Timing;
   readonly quantum: number;
 }
 
 /** The MMU's pins and registers during one activity. */
 export type Signals = Readonly<
-  Pick<Mmu, "virtual" | "physical" | "access" | "hit" | "entry" | "entryAddress" | "cr2" | "cr3">
+  Pick<
+    Mmu,
+    | "virtual"
+    | "physical"
+    | "access"
+    | "hit"
+    | "entry"
+    | "entryAddress"
+    | "cr2"
+    | "cr3"
+    | "secondHit"
+    | "high"
+  > & { usedWalkCache: boolean; cache: CacheOutcome | undefined }
 >;
 
 /** Why `run` returned. After a "pause" it is simply called again: the host gets a turn in between. */
@@ -38,6 +52,7 @@ export class Machine {
   readonly clock = new Clock();
   readonly probes = new Probes();
   readonly activities: Activities;
+  readonly cache: Cache | undefined;
   readonly ram: Ram;
   readonly disk: Disk;
   readonly mmu: Mmu;
@@ -67,12 +82,14 @@ export class Machine {
   private backlogStarted = 0;
   private backlogCycles = 0;
 
-  constructor(options: MachineOptions, tlb: Tlb) {
+  constructor(options: MachineOptions) {
     this.activities = activitiesFor(options.timing);
     this.activity = this.activities.idle;
-    this.ram = new Ram(options.frames);
+    this.cache = options.cache ? new Cache(options.cache, options.timing) : undefined;
+    this.ram = new Ram(options.frames, this.cache);
     this.disk = new Disk(this.clock, this.ram, options.timing.disk);
-    this.mmu = new Mmu(this.ram, tlb, this.activities, options);
+    this.mmu = new Mmu(this.ram, this.cache, this.activities, options);
+    this.mmu.pse = this.mmu.pge = this.mmu.nxe = true;
     this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes);
     this.timer = new Timer(this.clock, options.quantum);
   }
@@ -91,7 +108,7 @@ export class Machine {
   }
 
   get signals(): Signals {
-    return this.kernelSignals ?? this.mmu;
+    return this.kernelSignals ?? this.readSignals();
   }
 
   /** Adds to the cost of every access, for a policy that has to be told of each one. */
@@ -101,11 +118,7 @@ export class Machine {
 
   charge(activity: Activity): void {
     if (activity.cycles === 0) return;
-    const { virtual, physical, access, hit, entry, entryAddress, cr2, cr3 } = this.mmu;
-    this.backlog.push({
-      activity,
-      signals: { virtual, physical, access, hit, entry, entryAddress, cr2, cr3 },
-    });
+    this.backlog.push({ activity, signals: this.readSignals() });
     this.backlogCycles += activity.cycles;
     this.kernelCycles += activity.cycles;
   }
@@ -144,6 +157,24 @@ export class Machine {
     }
     probes.stopRequested = false;
     return "requested";
+  }
+
+  private readSignals(): Signals {
+    const { virtual, physical, access, hit, secondHit, entry, high, entryAddress, cr2, cr3 } = this.mmu;
+    return {
+      virtual,
+      physical,
+      access,
+      hit,
+      secondHit,
+      entry,
+      high,
+      entryAddress,
+      cr2,
+      cr3,
+      usedWalkCache: this.mmu.walk?.cached !== undefined,
+      cache: this.cache?.outcome,
+    };
   }
 
   private begin(activity: Activity, kernelSignals: Signals | undefined): void {
@@ -209,10 +240,12 @@ export class Machine {
 
   /** Runs instructions on the fast path, in batches that end before the next interrupt and before any limit. */
   private runFastPath(untilCycle: number, untilRetired: number): boolean {
-    const { clock, cpu } = this;
+    const { clock, cpu, cache } = this;
     if (this.probes.everyStep || this.timer.pending || this.trapAfterRetiring !== undefined) return false;
     const { lookup, access, execute } = this.activities;
-    const mostCycles = execute.cycles + 2 * (lookup.cycles + access.cycles);
+    // With a cache, an access costs a lookup there in place of memory, and a miss adds memory back.
+    const { cache: hitCycles = 0, memory: missCycles = 0 } = cache?.timing ?? {};
+    const mostCycles = execute.cycles + 2 * (lookup.cycles + access.cycles + hitCycles);
     for (let ran = false; ; ran = true) {
       // The last instruction before an interrupt or a limit is stepped, so that the MMU's registers show it.
       const budget = Math.min(
@@ -221,12 +254,17 @@ export class Machine {
         cpu.counter ? MAX_BATCH >> 4 : MAX_BATCH,
       );
       if (budget <= 0 || this.probes.effort >= this.probes.effortLimit) return ran;
-      const before = cpu.accesses;
+      const [before, missesBefore] = [cpu.accesses, cache?.misses ?? 0];
       const count = cpu.runFastPath(budget | 0);
       this.probes.effort += 1 + (cpu.counter ? count : count >> 3);
       clock.spend(execute, count * execute.cycles);
-      clock.spend(lookup, (cpu.accesses - before) * lookup.cycles);
-      clock.spend(access, (cpu.accesses - before) * access.cycles);
+      const accesses = cpu.accesses - before;
+      clock.spend(lookup, accesses * lookup.cycles);
+      clock.spend(access, accesses * (access.cycles - missCycles + hitCycles));
+      if (cache) {
+        cache.lookups += accesses;
+        clock.spend(access, (cache.misses - missesBefore) * missCycles);
+      }
       if (count < budget) return false;
     }
   }

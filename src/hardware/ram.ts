@@ -1,10 +1,11 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
+import type { Cache } from "./cache.js";
 import type { DecodedFrame } from "./cpu/decoded.js";
 
 type Contents = ReadonlyMap<number, Uint8Array>;
 
 /**
- * Physical memory. User pages and the page cache live in the low frames. Page tables live in the
+ * Physical memory. User pages, the page cache and any huge pages live in the low frames. Page tables live in the
  * pool above them, whose frames take room on the host only once they are written.
  *
  *   0                userFrames
@@ -25,7 +26,10 @@ export class Ram {
   private readonly changed = new Set<number>();
   private lastSaved: Contents = new Map();
 
-  constructor(readonly userFrames: number) {
+  constructor(
+    readonly userFrames: number,
+    private readonly cache?: Cache,
+  ) {
     this.straddleBuffer = userFrames * PAGE_SIZE;
     this.bytes = new Uint8Array(this.straddleBuffer + 4);
     this.view = new DataView(this.bytes.buffer);
@@ -61,7 +65,18 @@ export class Ram {
     this.frame(frame).set(bytes, offset);
   }
 
+  /** By DMA or by the kernel's copying, and not through the cache, which therefore loses the frame's lines. */
+  overwrite(frame: number, bytes: Uint8Array, offset = 0): void {
+    this.write(frame, bytes, offset);
+    this.cache?.dropFrame(frame);
+  }
+
   zero(frame: number): void {
+    this.clear(frame);
+    this.cache?.dropFrame(frame);
+  }
+
+  private clear(frame: number): void {
     if (frame < this.userFrames) {
       this.changed.add(frame);
       this.decoded.delete(frame);
@@ -97,7 +112,7 @@ export class Ram {
       const bytes = contents.get(frame);
       if (!this.changed.has(frame) && bytes === this.lastSaved.get(frame)) continue;
       if (bytes) this.write(frame, bytes);
-      else this.zero(frame);
+      else this.clear(frame);
     }
     this.changed.clear();
     this.lastSaved = contents;

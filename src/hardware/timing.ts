@@ -2,6 +2,8 @@
 export interface Timing {
   readonly execute: number;
   readonly tlb: number;
+  readonly tlb2: number;
+  readonly cache: number;
   readonly memory: number;
   readonly track: number;
   readonly trap: number;
@@ -32,6 +34,7 @@ export const BUCKET_OF = {
   zero: "kernel",
   copy: "kernel",
   idle: "idle",
+  lookup2: "tlb",
 } as const satisfies Record<string, Bucket>;
 
 export type ActivityName = keyof typeof BUCKET_OF;
@@ -47,6 +50,11 @@ export type Activities = Record<ActivityName, Activity>;
 
 export function activity(name: ActivityName, cycles: number): Activity {
   return Object.freeze({ name, bucket: BUCKETS.indexOf(BUCKET_OF[name]), cycles });
+}
+
+/** The same activity, at another cost. */
+export function lasting(usual: Activity, cycles: number): Activity {
+  return cycles === usual.cycles ? usual : { name: usual.name, bucket: usual.bucket, cycles };
 }
 
 export function activitiesFor(timing: Timing): Activities {
@@ -67,5 +75,6 @@ export function activitiesFor(timing: Timing): Activities {
     zero: activity("zero", timing.zero),
     copy: activity("copy", timing.copy),
     idle: activity("idle", 0),
+    lookup2: activity("lookup2", timing.tlb2),
   };
 }

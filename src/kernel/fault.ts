@@ -1,5 +1,5 @@
 import { pageOf } from "../base/page.js";
-import { checkAccess, findRegion } from "./memory/access-check.js";
+import { type Access, checkAccess, findRegion } from "./memory/access-check.js";
 import type { AddressSpace } from "./memory/address-space.js";
 import type { CopyOnWrite } from "./memory/copy-on-write.js";
 import type { Frame } from "./memory/frame.js";
@@ -7,8 +7,8 @@ import type { Mappings } from "./memory/mappings.js";
 import type { PageIn } from "./memory/page-in.js";
 import type { FaultKind } from "./records/counters.js";
 
-/** `address` is from CR2, and `write` from the error code. */
-export type Fault = Readonly<{ space: AddressSpace; address: number; write: boolean; kind: FaultKind }>;
+/** `address` is from CR2, and `access` from the error code. */
+export type Fault = Readonly<{ space: AddressSpace; address: number; access: Access; kind: FaultKind }>;
 
 export class FaultHandler {
   constructor(
@@ -18,12 +18,12 @@ export class FaultHandler {
   ) {}
 
   /** Steps 3 to 5 may sleep. The handler then starts again from step 1, and skips the work that is done. */
-  handle({ space, address, write, kind }: Fault): Frame {
+  handle({ space, address, access, kind }: Fault): Frame {
     const [{ process }, page] = [space, pageOf(address)];
 
     // 1. Find the region, and 2. check the access. A bad one ends here, in a signal.
     const region = findRegion(space, page);
-    checkAccess(space, region, address, write);
+    checkAccess(space, region, address, access);
 
     // 3. Get a frame, unless the page is in memory already.
     const location = this.pageIn.locate(space, region, page);
@@ -34,7 +34,8 @@ export class FaultHandler {
     this.pageIn.waitUntilFilled(process, frame);
 
     // 5. Before a store to a private page, copy the frame if anyone else uses it.
-    if (write && !region.shared) frame = this.copyOnWrite.makePrivate({ space, page }, frame, kind === "cow");
+    if (access === "write" && !region.shared)
+      frame = this.copyOnWrite.makePrivate({ space, page }, frame, kind === "cow");
 
     // 6. Map it: point the entry at the frame.
     this.mappings.mapAndLog(space, page, frame, region);

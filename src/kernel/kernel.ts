@@ -14,6 +14,7 @@ import { Proc } from "./files/proc.js";
 import { Exec, type Launch } from "./lifecycle/exec.js";
 import { Exit } from "./lifecycle/exit.js";
 import { Fork } from "./lifecycle/fork.js";
+import { Semaphores } from "./lifecycle/semaphores.js";
 import { Signals } from "./lifecycle/signals.js";
 import { Timers } from "./lifecycle/timers.js";
 import { BadAccess } from "./memory/access-check.js";
@@ -37,7 +38,7 @@ import { PageFaults } from "./traps/page-faults.js";
 import { Translations } from "./traps/translation.js";
 
 /** Any other sleep ends by itself, unless the kernel has a bug. */
-const ENDLESS_SLEEPS: readonly SleepReason[] = ["pipe", "signal", "futex", "stopped", "time"];
+const ENDLESS_SLEEPS: readonly SleepReason[] = ["pipe", "signal", "futex", "semaphore", "stopped", "time"];
 
 /** Builds the parts and takes the traps. A part with state must be reachable from a field, for rewind. */
 export class Kernel {
@@ -75,11 +76,24 @@ export class Kernel {
       new Signals(scheduler),
       new Random(options.seed),
     ];
-    const timers = new Timers(machine, scheduler, signals);
+    const [timers, semaphores] = [new Timers(machine, scheduler, signals), new Semaphores(scheduler)];
     const exec = new Exec(memory, scheduler, descriptors, signals, chance, log);
-    const exit = new Exit(memory, processes, scheduler, descriptors, faults, signals, timers, log);
+    const exit = new Exit(
+      memory,
+      processes,
+      scheduler,
+      descriptors,
+      faults,
+      signals,
+      timers,
+      semaphores,
+      log,
+    );
     const fork = new Fork(memory, processes, scheduler, descriptors, signals, log);
-    const [user, proc] = [new UserMemory(machine, this.translations, faults, memory.pins), new Proc(memory)];
+    const [user, proc] = [
+      new UserMemory(machine, this.translations, faults, memory.pins),
+      new Proc(memory, processes),
+    ];
     [this.descriptors, this.signals, this.timers, this.exec, this.exit] = [
       descriptors,
       signals,
@@ -90,7 +104,7 @@ export class Kernel {
     // biome-ignore format: the parts
     this.calls = new SystemCalls({
       ...memory, machine, options, console, chance, log, processes, scheduler, descriptors, proc, signals, timers,
-      fork, exec, exit, user,
+      semaphores, fork, exec, exit, user,
     });
     this.addPressure(options);
     machine.kernel = this;

@@ -2,18 +2,33 @@
 import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
-import { ACCESSED, DIRTY, frameOf, PRESENT, USER, WRITABLE } from "../hardware/mmu/entry.js";
+import {
+  ACCESSED,
+  CACHE_DISABLED,
+  DIRTY,
+  frameOf,
+  GLOBAL,
+  NO_EXECUTE,
+  PRESENT,
+  USER,
+  WRITABLE,
+  WRITE_THROUGH,
+} from "../hardware/mmu/entry.js";
 import type { AddressSpace } from "../kernel/memory/address-space.js";
 import { USER_END } from "../kernel/records/abi.js";
-import { findSpace } from "./inspect.js";
+import { findSpace, type PageView, pageView } from "./inspect.js";
 import type { System } from "./system.js";
 
-export const EDITABLE_BITS = { W: WRITABLE, U: USER, A: ACCESSED, D: DIRTY } as const;
+/** XD is in the high word. */
+// biome-ignore format: a table
+export const EDITABLE_BITS = {
+  W: WRITABLE, U: USER, A: ACCESSED, D: DIRTY, PWT: WRITE_THROUGH, PCD: CACHE_DISABLED, G: GLOBAL, XD: NO_EXECUTE,
+} as const;
 
-function presentEntry({ kernel }: System, space: AddressSpace, address: number): number {
+function presentEntry(system: System, space: AddressSpace, address: number): PageView {
   if (address >= USER_END) throw new InputError(`${hex(address)} is the kernel's, and cannot be changed`);
-  const entry = kernel.memory.tables.read(space, pageOf(address));
-  if (entry & PRESENT) return entry;
+  const view = pageView(system, space, pageOf(address));
+  if (view.entry & PRESENT) return view;
   throw new InputError(`the page at ${hex(address)} is not present in pid ${space.pid}`);
 }
 
@@ -26,8 +41,16 @@ export function setEntryBit(
   on: boolean,
 ): void {
   const space = findSpace(system, pid);
-  const entry = presentEntry(system, space, address);
-  system.kernel.memory.tables.rewrite(space, pageOf(address), on ? entry | bit : entry & ~bit);
+  const [{ entry, high, pages }, { tables, hugePages }] = [
+    presentEntry(system, space, address),
+    system.kernel.memory,
+  ];
+  const changed = (word = 0): number => (on ? word | bit : word & ~bit);
+  if (bit === NO_EXECUTE && high === undefined) throw new InputError("only --table pae has XD");
+  const [newLow, newHigh] = bit === NO_EXECUTE ? [entry, changed(high)] : [changed(entry), high];
+  if (pages) hugePages?.tables.writePde(space, pageOf(address), newLow, newHigh);
+  else if (bit === NO_EXECUTE) tables.write(space, pageOf(address), newLow, newHigh);
+  else tables.rewrite(space, pageOf(address), newLow);
 }
 
 export function invalidatePage(system: System, pid: number | undefined, address: number): void {
@@ -35,12 +58,14 @@ export function invalidatePage(system: System, pid: number | undefined, address:
 }
 
 export function flushTlb({ machine }: System): void {
-  machine.mmu.tlb.flush();
+  machine.mmu.flush();
 }
 
 export function evictPage(system: System, pid: number | undefined, address: number): void {
   const { kernel, machine } = system;
-  const frame = kernel.memory.frames.at(frameOf(presentEntry(system, findSpace(system, pid), address)));
+  const { entry, pages } = presentEntry(system, findSpace(system, pid), address);
+  if (pages) throw new InputError(`${hex(address)} is in a huge page, and those are never evicted`);
+  const frame = kernel.memory.frames.at(frameOf(entry));
   if (!kernel.memory.replacement.isEvictable(frame)) {
     throw new InputError(
       `frame ${frame.number} cannot be evicted now: it is locked or in use by a fault, or swap is full`,

@@ -11,21 +11,27 @@ import {
 type Reasons = Partial<Record<SettingKey, string | false>>;
 
 function reasonsFor(
-  { table, tlb, asid, allocation, replacement, loadControl, policy }: Settings,
+  { table, tlb, itlb, tlb2, cache, walker, asid, allocation, replacement, loadControl, policy }: Settings,
   timing: string,
 ): Reasons {
-  const noTlb = tlb.ways === 0 && "with --tlb off";
+  const noTlb = tlb.ways + itlb.ways + tlb2.ways === 0 && "with --tlb off";
   const tracks = /^(lru|mru|lfu|mfu)\b|\.[cm]?js$/.test(policy.name);
   return {
     anchors: table !== "inverted" && "without --table inverted",
     asid: noTlb,
     asidTags: !asid && "without --asid",
-    tlbPolicy: noTlb || (tlb.ways === 1 && "on a TLB with one way"),
-    classifyMisses: noTlb,
+    tlbPolicy: noTlb || (Math.max(tlb.ways, itlb.ways, tlb2.ways) === 1 && "on a TLB with one way"),
+    classifyMisses: tlb.ways === 0 && "with --tlb off",
+    walkCache:
+      table === "flat" || table === "inverted"
+        ? `with --table ${table}, which has no directory`
+        : walker === "software" && "with --walker software",
     minFrames: allocation === "none" && replacement !== "local" && "without an --allocation",
     workingSet: !loadControl && "without --load-control",
     timing:
       (/track=(?!0\b)/i.test(timing) && !tracks && `on track under --policy ${policy.name}`) ||
+      (/tlb2=/i.test(timing) && tlb2.ways === 0 && "on tlb2 without --tlb2") ||
+      (/cache=/i.test(timing) && !cache && "on cache without --cache") ||
       (/tlb=(?!0\b)/i.test(timing) && noTlb && `on tlb ${noTlb}`),
   };
 }

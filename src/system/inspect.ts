@@ -3,14 +3,19 @@ import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../base/page.js";
 import { ENTRY_BYTES, FAULT_USER, FAULT_WRITE, slotOf } from "../hardware/mmu/entry.js";
-import { ENTRIES_PER_TABLE, type TableRead } from "../hardware/mmu/table-formats.js";
-import { MISS, type TlbEntry } from "../hardware/mmu/tlb.js";
+import type { TableRead } from "../hardware/mmu/table-formats.js";
+import type { Tlb, TlbEntry } from "../hardware/mmu/tlb.js";
+import { physicalAddress } from "../hardware/mmu/walk.js";
 import type { ActivityName } from "../hardware/timing.js";
 import type { AddressSpace } from "../kernel/memory/address-space.js";
 import type { Process, ProcessState } from "../kernel/process/process.js";
 import { USER_END_PAGE } from "../kernel/records/abi.js";
 import type { PageIdentity, SleepReason } from "../kernel/records/events.js";
+import { TwoLevelTables } from "../kernel/tables/two-level.js";
 import type { System } from "./system.js";
+
+export const TLB_NAMES = { tlb: "TLB", itlb: "instruction TLB", tlb2: "second-level TLB" } as const;
+export type TlbName = keyof typeof TLB_NAMES;
 
 export interface CpuView {
   readonly cycle: number;
@@ -51,6 +56,10 @@ export interface RegionView {
 export interface PageView {
   readonly address: number;
   readonly entry: number;
+  /** Its high word, under PAE. */
+  readonly high?: number;
+  /** For a huge page, whose entry is in the directory: how many pages it covers. */
+  readonly pages?: number;
 }
 
 export interface FrameView {
@@ -77,7 +86,7 @@ export interface SlotView {
 }
 
 export interface WalkView {
-  /** What the TLB would answer. */
+  /** What a TLB has for the page: the one for data, or else any other. */
   readonly tlbEntry: number | null;
   readonly reads: readonly TableRead[];
   /** One of these two is null. */
@@ -135,16 +144,20 @@ export class Inspector {
   /** The pages whose entries are not zero. */
   pages(pid?: number): PageView[] {
     const space = findSpace(this.system, pid);
-    return space.pagesIn(0, USER_END_PAGE).map((page) => ({
-      address: page * PAGE_SIZE,
-      entry: this.system.kernel.memory.tables.read(space, page),
-    }));
+    const pages = [
+      ...space.pages,
+      ...(this.system.kernel.memory.hugePages?.startsIn(space, 0, USER_END_PAGE) ?? []),
+    ];
+    return pages
+      .sort((a, b) => a - b)
+      .map((page) => pageView(this.system, space, page))
+      .filter(({ entry }) => entry !== 0);
   }
 
-  /** The entry as it is in the tables, which the TLB may not agree with. */
+  /** The entry as it is in the tables, which the TLB may not agree with. Under PAE, its low word. */
   entry(address: number, pid?: number): number {
     const space = findSpace(this.system, pid);
-    if (pageOf(address) < USER_END_PAGE) return this.system.kernel.memory.tables.read(space, pageOf(address));
+    if (pageOf(address) < USER_END_PAGE) return pageView(this.system, space, pageOf(address)).entry;
     const last = this.walk(address, pid).reads.at(-1);
     return last?.governs ? last.value : 0;
   }
@@ -153,20 +166,28 @@ export class Inspector {
   walk(address: number, pid?: number, write = false): WalkView {
     const { kernel, machine } = this.system;
     const space = findSpace(this.system, pid);
-    const { reads, errorCode, entry } = machine.mmu.look(
+    const { reads, errorCode, leaf } = machine.mmu.look(
       kernel.memory.tables.root(space),
       address,
       FAULT_USER | (write ? FAULT_WRITE : 0),
     );
     const tag = kernel.memory.tlb.tagOf(space);
-    const slot = tag === undefined ? MISS : machine.mmu.tlb.find(tag, pageOf(address));
-    const physical = errorCode === null ? ((entry & ~OFFSET_MASK) | (address & OFFSET_MASK)) >>> 0 : null;
-    return { tlbEntry: slot === MISS ? null : machine.mmu.tlb.entryAt(slot), reads, physical, errorCode };
+    const answers =
+      tag === undefined
+        ? []
+        : machine.mmu.tlbs.flatMap((tlb) => tlb.describe(tlb.find(tag, pageOf(address))) ?? []);
+    return {
+      tlbEntry: answers[0]?.entry ?? null,
+      reads,
+      physical: leaf ? physicalAddress(leaf, address) : null,
+      errorCode,
+    };
   }
 
   /** Sets of ways. */
-  tlb(): (TlbEntry | null)[][] {
-    const { tlb } = this.system.machine.mmu;
+  tlb(which: TlbName = "tlb"): (TlbEntry | null)[][] {
+    const tlb = this.system.machine.mmu[which];
+    if (!tlb) return [];
     const { sets, ways } = tlb.shape;
     return Array.from({ length: ways && sets }, (_, set) =>
       Array.from({ length: ways }, (_, way) => tlb.describe(set * ways + way)),
@@ -260,6 +281,9 @@ export function peekPage(
 ): Uint8Array | undefined {
   const region = space.regions.at(page);
   if (!region) return undefined;
+  const { hugePages } = kernel.memory;
+  const huge = hugePages?.at(space, page);
+  if (hugePages && huge?.isFilled) return machine.ram.frame(huge.frame + (page % hugePages.size));
   const { frame, block } = kernel.memory.pageIn.locate(space, region, page);
   if (frame && machine.disk.isDone(frame.readRequest)) return machine.ram.frame(frame.number);
   const bytes = machine.disk.contents(block).slice();
@@ -267,12 +291,34 @@ export function peekPage(
   return bytes;
 }
 
-/** The directory's entries that are not zero. Other kinds of table have no directory. */
-export function directoryOf(system: System, pid?: number): { index: number; entry: number }[] {
-  if (system.settings.table !== "two-level") return [];
-  const root = system.kernel.memory.tables.root(findSpace(system, pid));
-  const entryAt = (index: number): number => system.machine.ram.readWord(root + index * ENTRY_BYTES);
-  return Array.from({ length: ENTRIES_PER_TABLE }, (_, index) => ({ index, entry: entryAt(index) })).filter(
-    ({ entry }) => entry !== 0,
+/** The entry that maps the page, at whichever level. */
+export function pageView({ kernel }: System, space: AddressSpace, page: number): PageView {
+  const { tables, hugePages } = kernel.memory;
+  const [huge, high] = [space.regions.at(page)?.isHuge ? hugePages : undefined, tables.readHigh(space, page)];
+  const entry = huge ? huge.tables.readPde(space, page) : tables.read(space, page);
+  return {
+    address: page * PAGE_SIZE,
+    entry,
+    ...(high !== undefined && { high }),
+    ...(huge && { pages: huge.size }),
+  };
+}
+
+/** The directory's entries that are not zero, as a walk would read them. Some kinds of table have no directory. */
+export function directoryOf(system: System, pid?: number): { page: number; read: TableRead }[] {
+  const [{ tables }, space] = [system.kernel.memory, findSpace(system, pid)];
+  if (!(tables instanceof TwoLevelTables)) return [];
+  return Array.from({ length: 2 ** 20 / tables.span }, (_, index) => index * tables.span).flatMap((page) => {
+    const [read] = tables.readPde(space, page)
+      ? system.machine.mmu.look(tables.root(space), page * PAGE_SIZE, 0).reads
+      : [];
+    return read ? { page, read } : [];
+  });
+}
+
+/** Those that the machine has. */
+export function tlbsOf({ machine: { mmu } }: System): [TlbName, Tlb][] {
+  return (Object.keys(TLB_NAMES) as TlbName[]).flatMap((name): [TlbName, Tlb][] =>
+    mmu[name]?.shape.ways ? [[name, mmu[name]]] : [],
   );
 }

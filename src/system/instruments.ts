@@ -58,7 +58,7 @@ export class Instruments extends Unsaved {
     probes.onTranslation = together(all.flatMap(({ onTranslation }) => onTranslation ?? []));
     const breaks = all.flatMap(({ breaksHere }) => breaksHere ?? []);
     probes.breaksHere = breaks.length > 0 ? () => breaks.some((test) => test()) : undefined;
-    mmu.tlb.shortcuts.forgetAll();
+    mmu.forgetShortcuts();
   }
 }
 

@@ -45,7 +45,9 @@ export class MissKinds implements TlbObserver {
   }
 
   private keyOf(page: number): number {
-    return this.kernel.scheduler.pid * 2 ** 20 + page;
+    const [{ pid }, { spaces, hugePages }] = [this.kernel.scheduler, this.kernel.memory];
+    const isHuge = hugePages && spaces.get(pid)?.regions.at(page)?.isHuge;
+    return pid * 2 ** 20 + (isHuge ? page & -hugePages.size : page);
   }
 
   private use(key: number): void {

@@ -4,6 +4,7 @@ import { InputError, withName } from "../base/input-error.js";
 import { grouped, parseInteger } from "../base/numbers.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
+import type { CacheShape } from "../hardware/cache.js";
 import { MAX_TLB_ENTRIES } from "../hardware/mmu/shortcuts.js";
 import type { TlbShape } from "../hardware/mmu/tlb.js";
 import type { Timing } from "../hardware/timing.js";
@@ -63,6 +64,23 @@ export const tlbShape: Parser<TlbShape> = orOff(
   { sets: 1, ways: 0 },
 );
 
+const MAX_CACHE = { lines: 2 ** 18, ways: 1024 };
+
+export const cacheShape: Parser<CacheShape | null> = orOff((value) => {
+  const [, sets = 0, ways = 0, line = 0] =
+    /^(\d+)\s*[x×]\s*(\d+)\s*[x×]\s*(\d+)$/i.exec(String(value).trim())?.map(Number) ?? [];
+  if (sets * ways * line === 0)
+    throw new InputError(`must be SETSxWAYSxLINE, such as 64x8x64, or off, not ${quote(String(value))}`);
+  if (sets * ways > MAX_CACHE.lines || ways > MAX_CACHE.ways)
+    throw new InputError(
+      `may have at most ${grouped(MAX_CACHE.lines)} lines and ${grouped(MAX_CACHE.ways)} ways, not ${quote(String(value))}`,
+    );
+  if (sets & (sets - 1)) throw new InputError(`must have a power of two for its sets, not ${sets}`);
+  if (line < 4 || line > 4096 || line & (line - 1))
+    throw new InputError(`must have a power of two from 4 to 4,096 for the bytes in a line, not ${line}`);
+  return { sets, ways, line };
+}, null);
+
 export const watermarks: Parser<{ low: number; high: number } | null> = orOff((value) => {
   const [, low = 0, high = 0] = /^(\d+)\s*[,:]\s*(\d+)$/.exec(String(value).trim())?.map(Number) ?? [];
   if (low >= 1 && high >= low) return { low, high };
@@ -71,7 +89,7 @@ export const watermarks: Parser<{ low: number; high: number } | null> = orOff((v
 
 // biome-ignore format: a table
 const SSD: Timing = {
-  execute: 1, tlb: 1, memory: 100, track: 0, trap: 1000, switch: 1000, zero: 1000, copy: 2000, disk: 40_000,
+  execute: 1, tlb: 1, tlb2: 9, cache: 4, memory: 100, track: 0, trap: 1000, switch: 1000, zero: 1000, copy: 2000, disk: 40_000,
 };
 
 const PRESETS: ReadonlyMap<string, Timing> = new Map([

@@ -1,14 +1,17 @@
 /** Every setting of the simulated machine. Flags, program headers, links and the web form all read this table. */
 import { InputError, withName } from "../base/input-error.js";
+import { grouped } from "../base/numbers.js";
+import { alignUp } from "../base/page.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import { MAX_FRAMES } from "../hardware/mmu/shortcuts.js";
-import { TABLE_KINDS } from "../hardware/mmu/table-formats.js";
+import { PAE, TABLE_KINDS, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
 import { TLB_POLICIES } from "../hardware/mmu/tlb.js";
 import { PAGES_PER_INSTRUCTION } from "../kernel/memory/pins.js";
 import { ALLOCATIONS } from "../kernel/records/options.js";
 import { POLICY_NAMES, parsePolicy } from "../replacement/policies.js";
 import type { PolicyChoice } from "../replacement/policy.js";
+import { PROCESSOR_NAMES, PROCESSORS } from "./processors.js";
 import * as values from "./setting-values.js";
 
 export interface Setting<T = unknown> {
@@ -62,16 +65,22 @@ export const SETTINGS = {
   swapPages: setting("Memory", "N", "65536", "slots in the swap area", wholeNumber(0, 2 ** 19)),
   storePages: setting("Memory", "N", "65536", "room for files, in pages", wholeNumber(0, 2 ** 18)),
   maxProcesses: setting("Memory", "N", "256", "fork fails beyond this many processes", wholeNumber(1, 512)),
+  hugePages: setting("Memory", "N", "0", "a pool of large pages beside the frames, for MAP_HUGETLB", orOff(wholeNumber(0, 512), 0)),
+  cpu: choice("MMU", PROCESSOR_NAMES, "none", "the TLBs and cache of a real processor; other flags win"),
   table: choice("MMU", TABLE_KINDS, "two-level", "the page tables"),
   walker: choice("MMU", ["hardware", "software"], "hardware", "who answers a TLB miss"),
   tlb: setting("MMU", "SETSxWAYS", "16x4", "the TLB's shape, or off", values.tlbShape),
+  itlb: setting("MMU", "SETSxWAYS", "off", "a TLB of their own for fetches", values.tlbShape),
+  tlb2: setting("MMU", "SETSxWAYS", "off", "a second-level TLB", values.tlbShape),
+  walkCache: setting("MMU", "N", "0", "the walker keeps this many directory entries", orOff(wholeNumber(0, 2048), 0)),
+  cache: setting("MMU", "SETSxWAYSxLINE", "off", "a cache for fetches, data and walks", values.cacheShape),
   tlbPolicy: choice("MMU", TLB_POLICIES, "lru", "which way of a set is replaced"),
   asid: toggle("MMU", "tag TLB entries by address space, so that a switch need not flush"),
   asidTags: setting("MMU", "N", "64", "how many tags there are", wholeNumber(1, 1024)),
   anchors: setting("MMU", "N", "auto", "hash anchors of the inverted table; auto is one for each frame", anchors),
   tableFrames: setting("MMU", "N", "off", "page out second-level tables beyond this many", orOff(wholeNumber(4, 2 ** 15), Infinity)),
   classifyMisses: toggle("MMU", "split TLB misses into compulsory, capacity, conflict and flush (slow)"),
-  timing: setting("Time", "COSTS", "ssd", "ssd, hdd, or key=cycles,... for execute, tlb, memory, track, trap, switch, zero, copy, disk", values.timing),
+  timing: setting("Time", "COSTS", "ssd", "ssd, hdd, or key=cycles,... for execute, tlb, tlb2, cache, memory, track, trap, switch, zero, copy, disk", values.timing),
   quantum: setting("Time", "CYCLES", "1000000", "the period of the timer", wholeNumber(1, 1e15)),
   seed: setting("Time", "N", "1", "for every random choice", wholeNumber(0, 2 ** 32 - 1)),
   daemon: setting("Pressure", "LOW:HIGH", "off", "when fewer than LOW frames are free, evict until HIGH are", values.watermarks),
@@ -101,16 +110,20 @@ export function parseSetting<Key extends SettingKey>(key: Key, value: unknown): 
 }
 
 /** Later layers win. Timings are laid over one another key by key. */
-export function resolveSettings(...layers: readonly SettingValues[]): Settings {
+export function resolveSettings(...given: readonly SettingValues[]): Settings {
+  const layers = withProcessor(given);
   for (const key of layers.flatMap((layer) => Object.keys(layer))) {
     if (!Object.hasOwn(SETTINGS, key))
       throw new InputError(`there is no setting ${quote(key)}${didYouMean(key, SETTING_KEYS)}`);
   }
   const entries = SETTING_KEYS.map((key) => {
-    const given = [SETTINGS[key].usual, ...layers.map((layer) => layer[key])].filter(
+    const choices = [SETTINGS[key].usual, ...layers.map((layer) => layer[key])].filter(
       (value) => value !== undefined,
     );
-    return [key, parseSetting(key, key === "timing" ? given.map(values.timingText).join(",") : given.at(-1))];
+    return [
+      key,
+      parseSetting(key, key === "timing" ? choices.map(values.timingText).join(",") : choices.at(-1)),
+    ];
   });
   const settings = Object.freeze(Object.fromEntries(entries)) as Settings;
   const conflict = conflictIn(settings);
@@ -118,11 +131,32 @@ export function resolveSettings(...layers: readonly SettingValues[]): Settings {
   return settings;
 }
 
-function conflictIn({ walker, tlb, table, tableFrames, daemon, frames }: Settings): string | undefined {
+/** `--cpu` stands for other settings. They come just under the layer that names it. */
+function withProcessor(layers: readonly SettingValues[]): readonly SettingValues[] {
+  const at = layers.findLastIndex(({ cpu }) => cpu !== undefined);
+  const name = parseSetting("cpu", layers[at]?.cpu ?? "none");
+  return name === "none" ? layers : layers.toSpliced(at, 0, PROCESSORS[name]);
+}
+
+/** The frames, and after them the huge pages, each on a boundary of its own size. */
+export function framesInRam({ frames, hugePages, table }: Settings): number {
+  const size = 1 << (table === "pae" ? PAE : TWO_LEVEL).largeBits;
+  return hugePages === 0 ? frames : alignUp(frames, size) + hugePages * size;
+}
+
+function conflictIn(settings: Settings): string | undefined {
+  const { walker, tlb, table, tableFrames, daemon, frames, hugePages, cache, timing } = settings;
+  const hasDirectory = table === "two-level" || table === "pae";
+  if (hugePages > 0 && !hasDirectory)
+    return `--huge-pages are mapped by entries of a directory, and --table ${table} has none`;
+  if (framesInRam(settings) > MAX_FRAMES)
+    return `--frames and --huge-pages come to ${grouped(framesInRam(settings))} frames, and the limit is ${grouped(MAX_FRAMES)}, which is 1 GiB`;
+  if (cache && timing.execute + timing.cache === 0)
+    return "with --cache, --timing needs execute or cache above 0, or time would stand still";
   if (walker === "software" && tlb.ways < PAGES_PER_INSTRUCTION) {
     return "--walker software needs a --tlb of at least 3 ways: an instruction restarts after each miss, and can need three entries in one set";
   }
-  if (tableFrames < Infinity && table !== "two-level") {
+  if (tableFrames < Infinity && !hasDirectory) {
     return `--table-frames pages out second-level tables, and --table ${table} has none`;
   }
   if (daemon && daemon.high + PAGES_PER_INSTRUCTION > frames) {

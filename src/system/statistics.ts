@@ -17,6 +17,8 @@ export interface ProcessStatistics {
   readonly faults: FaultCounts;
 }
 
+export type LookupCounts = Readonly<Record<"lookups" | "hits" | "misses", number>>;
+
 export interface InvertedStatistics {
   readonly anchors: number;
   readonly aliases: number;
@@ -44,6 +46,11 @@ export interface Statistics {
     readonly refills: number;
     readonly missKinds: Readonly<Record<"compulsory" | "capacity" | "conflict" | "flush", number>> | null;
   };
+  /** Each is null when it is off. */
+  readonly itlb: LookupCounts | null;
+  readonly tlb2: LookupCounts | null;
+  readonly walkCache: LookupCounts | null;
+  readonly cache: LookupCounts | null;
   readonly walks: { readonly total: number; readonly reads: number };
   readonly faults: FaultCounts;
   readonly refaults: number;
@@ -79,7 +86,7 @@ export function withTotal(faults: Readonly<Record<FaultKind, number>>): FaultCou
 }
 
 export function statisticsOf({ machine, kernel, missKinds }: System): Statistics {
-  const { clock, cpu, mmu, disk } = machine;
+  const { clock, cpu, mmu, cache, disk } = machine;
   const [{ counters }, { processes }] = [kernel.log, kernel];
   const { tables, swap, frames } = kernel.memory;
   const { hits, misses, flushes } = mmu.tlb;
@@ -106,6 +113,10 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
       refills: counters.tlbRefills,
       missKinds: missKinds ? { ...missKinds.counts } : null,
     },
+    itlb: countsOf(mmu.itlb),
+    tlb2: countsOf(mmu.tlb2),
+    walkCache: countsOf(mmu.walkCache),
+    cache: countsOf(cache && { hits: cache.lookups - cache.misses, misses: cache.misses }),
     walks: { total: mmu.walks, reads: mmu.tableReads },
     faults,
     refaults,
@@ -137,6 +148,10 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
       return { pid, parent, program, exitStatus, signal, instructions, faults: withTotal(record.faults) };
     }),
   };
+}
+
+function countsOf(part: Omit<LookupCounts, "lookups"> | undefined): LookupCounts | null {
+  return part ? { lookups: part.hits + part.misses, hits: part.hits, misses: part.misses } : null;
 }
 
 function invertedStatistics(tables: InvertedTables): InvertedStatistics {

@@ -4,8 +4,7 @@ import { byteSize, grouped } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { quote, utf8 } from "../base/text.js";
 import { Machine, type Stop } from "../hardware/machine.js";
-import { FLAT, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
-import { Tlb } from "../hardware/mmu/tlb.js";
+import { FLAT, PAE, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
 import { Console, Terminal } from "../hardware/terminal.js";
 import { Kernel } from "../kernel/kernel.js";
 import { MAX_ARGUMENT_BYTES } from "../kernel/lifecycle/exec.js";
@@ -19,7 +18,7 @@ import { Future } from "./future.js";
 import { Instruments } from "./instruments.js";
 import { MissKinds } from "./miss-kinds.js";
 import { type LoadedProgram, programFromFile, shippedProgram } from "./program.js";
-import type { Settings } from "./settings.js";
+import { framesInRam, type Settings } from "./settings.js";
 
 /** All that a run depends on, but its input. */
 export interface Setup {
@@ -188,25 +187,24 @@ export class System {
   }
 }
 
-function buildMachine({
-  table,
-  frames,
-  anchors,
-  walker,
-  asid,
-  timing,
-  quantum,
-  tlb,
-  tlbPolicy,
-  seed,
-}: Settings): Machine {
+function buildMachine(settings: Settings): Machine {
+  const { table, frames, anchors, walker, asid, walkCache } = settings;
   const format = match(table)
     .with("two-level", () => TWO_LEVEL)
+    .with("pae", () => PAE)
     .with("flat", () => FLAT)
     .with("inverted", () => invertedFormat(frames, anchors ?? frames))
     .exhaustive();
-  const options = { format, frames, quantum, softwareWalker: walker === "software", tagged: asid };
-  return new Machine({ ...options, timing }, new Tlb(tlb, tlbPolicy, seed));
+  const softwareWalker = walker === "software";
+  const usesWalkCache = format.largeBits > 0 && !softwareWalker;
+  return new Machine({
+    ...settings,
+    format,
+    frames: framesInRam(settings),
+    softwareWalker,
+    tagged: asid,
+    walkCache: usesWalkCache ? walkCache : 0,
+  });
 }
 
 function kernelOptions(settings: Settings, future: Future): KernelOptions {

@@ -1,26 +1,26 @@
-import { grouped, hex } from "../base/numbers.js";
-import type { ExplainedEntry } from "../explain/entry.js";
+import { settingOf } from "../explain/bit-fields.js";
+import type { ExplainedEntry } from "../explain/entries/layout.js";
 
-/** An entry's 32 bits, grouped by field. With `onFlip`, each is a button. */
+/** An entry's bits, grouped by field. With `onFlip`, each is a button. */
 export function EntryBits({
-  entry: { fields, value },
+  entry: { fields },
   onFlip,
 }: {
   entry: ExplainedEntry;
   onFlip?(bit: number): void;
 }) {
-  const bits = fields.flatMap(({ name, high, low }) =>
+  const bits = fields.flatMap(({ name, high, low, value }) =>
     Array.from({ length: high - low + 1 }, (_, index) => ({
       name,
       bit: high - index,
       startsField: index === 0,
+      isSet: ((value >> BigInt(high - index - low)) & 1n) === 1n,
     })),
   );
   // One flat list, so that a button keeps the focus when flipping it changes the fields.
   return (
     <div class="entry-bits">
-      {bits.map(({ name, bit, startsField }) => {
-        const isSet = ((value >>> bit) & 1) === 1;
+      {bits.map(({ name, bit, startsField, isSet }) => {
         return (
           <div key={bit} class={startsField ? "starts-field" : ""}>
             <b>{startsField ? name : ""}</b>
@@ -48,11 +48,11 @@ export function EntryFields({ entry }: { entry: ExplainedEntry }) {
   return (
     <table aria-label="What each field means">
       <tbody>
-        {entry.fields.toReversed().map(({ name, title, value, explanation }) => (
-          <tr key={name} class={value ? "" : "past"}>
-            <th scope="row">{`${name} = ${value > 0xfff ? hex(value, 1) : grouped(value)}`}</th>
-            <td class="nowrap">{title}</td>
-            <td>{explanation}</td>
+        {entry.fields.toReversed().map((field) => (
+          <tr key={field.low} class={field.value ? "" : "past"}>
+            <th scope="row">{settingOf(field)}</th>
+            <td class="nowrap">{field.title}</td>
+            <td>{field.explanation}</td>
           </tr>
         ))}
       </tbody>

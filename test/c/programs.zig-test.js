@@ -53,8 +53,9 @@ test("the README's C example is real", () => {
   const [, source, told] = /```c\n(.*?)```.*?```text\n(.*?)```/s.exec(
     readFileSync(join(ROOT, "README.md"), "utf8"),
   );
-  const withoutCycles = (text) => text.replace(/cycle [\d,]+/g, "");
-  expect(withoutCycles(runSource(source).stderr)).toContain(withoutCycles(told));
+  // Addresses, frames and cycles depend on the version of zig and its library.
+  const withoutNumbers = (text) => text.replace(/(cycle|frame) [\d,]+|0x\w+|\[\d+]/g, "");
+  expect(withoutNumbers(runSource(source).stderr)).toContain(withoutNumbers(told));
 });
 
 test("start-up is one line, unless every fault is asked for", () => {

@@ -16,8 +16,9 @@ test.each([4, 5])("every instruction of DWARF %i has the line that addr2line giv
     .trim()
     .split("\n")
     .map((row) => row.split(": "));
-  // Code that the compiler made up has no line, and pagewalk counts it with the line before.
-  for (const [index, row] of rows.entries()) if (row[1].endsWith("?")) row[1] = rows[index - 1][1];
+  // Code that the compiler made up has no line, and pagewalk counts it with the line after.
+  for (const [index, row] of [...rows.entries()].reverse())
+    if (row[1].endsWith("?")) row[1] = rows[index + 1][1];
   expect(rows.length).toBeGreaterThan(30);
   expect(rows.map(([address]) => program.locate(Number(address)).place)).toEqual(
     rows.map(([, place]) => place),

@@ -14,6 +14,34 @@ function demo(program, settings, ...args) {
 
 /** What each demo's opening comment promises. */
 const CLAIMS = {
+  "stack-code"() {
+    const [stopped, ran] = ["pae", "two-level"].map((table) => demo("stack-code", { table }));
+    expect([stopped.exitStatus, stopped.seen.at(-1).errorCode]).toEqual([139, 1 + 4 + 16]);
+    expect(ran.output).toContain("gave 42");
+  },
+  huge() {
+    expect(demo("huge", {}, "small").tlb.misses).toBeGreaterThanOrEqual(8 * 1024);
+    expect(demo("huge").tlb.misses).toBeLessThan(10);
+  },
+  stride() {
+    const costs = Object.fromEntries(
+      demo("stride")
+        .output.trim()
+        .split("\n")
+        .map((line) => line.match(/\d+/g).map(Number)),
+    );
+    // Nine instructions, each fetched from the cache, and one load. The steps come past 64, 512 and 1,536 pages.
+    const usual = 9 * (1 + 4 + 1) + (1 + 4);
+    expect([16, 32, 64, 128, 256, 1024].map((pages) => costs[pages] - usual)).toEqual([
+      0,
+      0,
+      0,
+      9,
+      9,
+      9 + 100,
+    ]);
+    expect(costs[2048]).toBeGreaterThanOrEqual(usual + 9 + 100 + 2 * 4);
+  },
   hello() {
     expect(demo("hello")).toMatchObject({
       output: "Hello, virtual memory!\n",

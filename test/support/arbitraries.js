@@ -18,7 +18,12 @@ export const machines = fc
       "clock:load=0",
       "wsclock:window=20",
     ),
-    table: fc.constantFrom("two-level", "two-level", "flat", "inverted"),
+    table: fc.constantFrom("two-level", "two-level", "flat", "inverted", "pae"),
+    hugePages: fc.constantFrom(0, 0, 2),
+    itlb: sometimes(fc.constantFrom("1x1", "2x2")),
+    tlb2: sometimes(fc.constantFrom("1x2", "8x4")),
+    walkCache: sometimes(fc.constantFrom(1, 8)),
+    cache: sometimes(fc.constantFrom("1x1x4", "4x2x16", "64x8x64", "2x3x4096")),
     anchors: fc.constantFrom(1, 3, "auto"),
     tableFrames: fc.constantFrom("off", 4, 6),
     walker: fc.constantFrom("hardware", "hardware", "software"),
@@ -44,6 +49,6 @@ export const machines = fc
     ...settings,
     // A suspended process waits a hundred ticks for its turn.
     quantum: settings.loadControl ? Math.min(settings.quantum, 3000) : settings.quantum,
-    tableFrames: settings.table === "two-level" ? settings.tableFrames : "off",
+    ...(!["two-level", "pae"].includes(settings.table) && { tableFrames: "off", hugePages: 0 }),
     walker: /x[34]/.test(settings.tlb) ? settings.walker : "hardware",
   }));

@@ -31,10 +31,11 @@ export function checkInvariants({ kernel, machine, settings }) {
       // Only an inverted table may keep a present entry from the MMU.
       const seen = machine.mmu.look(tables.root(space), page * 4096, 0).reads.at(-1);
       if (seen.governs || settings.table !== "inverted") assert.equal(seen.value, entry);
+      if (settings.table === "pae") assert.equal(seen.high, region.executable ? 0 : 2 ** 31, "XD");
     }
     for (const { source } of space.regions.all) if (source?.kind === "shared") sharedMemories.add(source);
-    for (let index = 0; settings.tableFrames < Infinity && index < 768; index++) {
-      const pde = machine.ram.readWord(tables.root(space) + 4 * index);
+    for (let page = 0; settings.tableFrames < Infinity && page < 0xc0000; page += tables.span) {
+      const pde = tables.readPde(space, page);
       if (pde && !(pde & P)) useSlot(pde >>> 1);
     }
   }
@@ -65,24 +66,28 @@ export function checkInvariants({ kernel, machine, settings }) {
 }
 
 function checkTlb(kernel, { mmu }) {
-  for (let slot = 0; slot < mmu.tlb.shape.sets * mmu.tlb.shape.ways; slot++) {
-    const cached = mmu.tlb.describe(slot);
-    if (!cached) continue;
-    const owner = [...kernel.memory.spaces.values()].find(
-      (space) => kernel.memory.tlb.tagOf(space) === cached.asid,
-    );
+  const { spaces, tables } = kernel.memory;
+  const all = mmu.tlbs.flatMap((tlb) =>
+    Array.from({ length: tlb.shape.sets * tlb.shape.ways }, (_, slot) => tlb.describe(slot) ?? []).flat(),
+  );
+  for (const cached of all) {
+    const owner = [...spaces.values()].find((space) => kernel.memory.tlb.tagOf(space) === cached.asid);
     assert.ok(owner, "a TLB entry belongs to a living process");
-    const entry = kernel.memory.tables.read(owner, cached.page);
+    const entry = cached.pages ? tables.readPde(owner, cached.page) : tables.read(owner, cached.page);
     assert.equal(cached.entry >>> 12, entry >>> 12, "the TLB's frame");
     assert.equal(cached.entry & (P | W | U | 0x20), entry & (P | W | U | 0x20), "the TLB's P, W, U and A");
+    assert.equal(cached.high, tables.readHigh(owner, cached.page), "the TLB's XD");
     assert.ok(!(cached.entry & D) || entry & D, "the TLB's D");
   }
+  for (const [key, { value }] of kernel.memory.tlb.loaded ? (mmu.walkCache?.entries ?? []) : [])
+    assert.equal(value, tables.readPde(kernel.memory.tlb.loaded, key * tables.span), "the walk cache's PDE");
 }
 
 /** Once every process has exited. What is left of the tables is the kernel's own. */
 export function checkNothingHeld({ held }, { table, frames, anchors = frames }) {
   const kernelsOwn = {
     "two-level": 4096,
+    pae: 2 * 4096,
     flat: 0,
     inverted: 4 * anchors + 16 * (frames + 1 + Math.max(8, frames >> 1)),
   };

@@ -1,15 +1,18 @@
 import type { Command } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
+import { quote } from "../../base/text.js";
 import { drawFields, listFields } from "../../explain/bit-fields.js";
-import { type ExplainedBits, explainEntry, explainErrorCode, MAX_ERROR_CODE } from "../../explain/entry.js";
-import { parseEntry, parseEntryFlags, parseErrorCode } from "../../explain/entry-input.js";
-import { decodePte } from "../../hardware/mmu/decode-pte.js";
-import { FAULT_PRESENT, FAULT_USER, FAULT_WRITE, makeEntry } from "../../hardware/mmu/entry.js";
-import { examples, integerFlag, warnOfIdleFlags } from "../flags/flags.js";
+import { explainErrorCode, mostErrorCode } from "../../explain/entries/error-codes.js";
+import { parseEntry, parseEntryFlags, parseErrorCode } from "../../explain/entries/input.js";
+import type { ExplainedBits } from "../../explain/entries/layout.js";
+import { ARCHES, type Arch, decodeIn, LAYOUTS, likelierThan } from "../../explain/entries/layouts.js";
+import { oneOf } from "../../system/setting-values.js";
+import { examples, integerFlag, parseFlag, warnOfIdleFlags } from "../flags/flags.js";
 import { print, printError, STDOUT, styleFor } from "../host/terminal.js";
 
 interface PteFlags {
+  readonly arch?: Arch;
   readonly pde?: boolean;
   readonly error?: boolean;
   readonly frame?: string;
@@ -18,37 +21,68 @@ interface PteFlags {
   readonly json?: boolean;
 }
 
+const parseArch = (text: string): Arch =>
+  parseFlag("--arch", text.replace(/^(x86_64|amd64|x64)$/i, "x86-64"), oneOf(ARCHES));
+
 export function define(command: Command): void {
   command
     .description("Draws a page-table entry and explains each bit, or builds an entry from a frame and flags.")
     .argument("[value...]", "in hex (0x…), binary (0b…) or decimal")
+    .option("--arch <NAME>", `whose entry it is: ${ARCHES.join(", ")} (default: ia32)`, parseArch)
     .option("--pde", "it is a page-directory entry")
     .option("--error", "it is a page fault's error code, or a line of a kernel's log that has one")
     .option("--frame <N>", "build an entry for this frame")
-    .option("--flags <LIST>", "with these bits: P, W, U, PWT, PCD, A, D, PS, G, COW (default: P)")
+    .option(
+      "--flags <LIST>",
+      "with these bits, such as P, W, U, PWT, PCD, A, D, PS, G, COW (default: only present)",
+    )
     .option("--no-wp", "judge the supervisor's writes with CR0.WP = 0")
     .option("--json", "print the fields as JSON")
-    .addHelpText("after", examples("pte 0x00003225", "pte --frame 5 --flags P,W,U", "pte --error 7"))
+    .addHelpText(
+      "after",
+      examples(
+        "pte 0x00003225",
+        "pte --frame 5 --flags P,W,U",
+        "pte --error 7",
+        "pte --arch sv39 0x21fd9cdf",
+      ),
+    )
     .action((words: string[], flags: PteFlags) => {
-      const text = words.join(" ");
+      const [text, { arch = "ia32" }] = [words.join(" "), flags];
       const isCode = flags.error === true && "with --error";
-      warnOfIdleFlags(command, { pde: isCode, wp: isCode || (flags.json === true && "with --json") });
+      warnOfIdleFlags(command, {
+        pde: isCode || (arch === "pagemap" && "with --arch pagemap"),
+        wp:
+          isCode ||
+          (flags.json === true && "with --json") ||
+          (!("pwt" in LAYOUTS[arch].flags) && `with --arch ${arch}`),
+      });
       const isGiven = text !== "" && flags.frame === undefined && flags.flags === undefined;
       if (flags.error)
-        showErrorCode(isGiven ? parseErrorCode(text) : { code: valueFrom(text, flags) }, flags);
+        showErrorCode(isGiven ? parseErrorCode(text) : { code: Number(valueFrom(text, flags)) }, flags);
       else showEntry(valueFrom(text, flags), flags);
     });
 }
 
-function valueFrom(text: string, { frame, flags }: PteFlags): number {
-  const builds = frame !== undefined || flags !== undefined;
+function valueFrom(text: string, { arch, frame, flags }: PteFlags): bigint {
+  const [layout, builds] = [LAYOUTS[arch ?? "ia32"], frame !== undefined || flags !== undefined];
   if (builds === (text !== ""))
     throw new InputError(
       `give ${builds ? "either " : ""}a value, such as 0x00003225, or --frame and --flags${builds ? ", not both" : ""}`,
     );
-  return builds
-    ? makeEntry(integerFlag("--frame", frame ?? "0", 0, 0xfffff), parseEntryFlags(flags ?? "P"))
-    : parseEntry(text);
+  if (builds) {
+    const { high, low } = layout.frame;
+    const number = integerFlag("--frame", frame ?? "0", 0, 2 ** Math.min(53, high - low + 1) - 1);
+    return (
+      (BigInt(number) << BigInt(low)) | parseEntryFlags(flags ?? Object.keys(layout.flags)[0] ?? "", layout)
+    );
+  }
+  const value = parseEntry(text, arch ? layout : { bits: 64 });
+  if (arch || value < 2n ** 32n) return value;
+  const likely = likelierThan("ia32", value).join(" or ");
+  throw new InputError(
+    `${quote(text)} does not fit in the 32 bits of an IA32 entry; give --arch pae, x86-64, sv39 or pagemap${likely && ` (it looks like ${likely})`}`,
+  );
 }
 
 function draw(title: string, { summary, fields }: ExplainedBits): void {
@@ -64,38 +98,63 @@ function draw(title: string, { summary, fields }: ExplainedBits): void {
   );
 }
 
-function showEntry(value: number, { pde, wp, json }: PteFlags): void {
-  const entry = explainEntry(value, pde ? "pde" : "pte", wp);
-  if (json) {
-    print(JSON.stringify({ version: 1, kind: entry.kind, ...decodePte(value) }, null, 2));
-    return;
-  }
-  draw(`${entry.kind.toUpperCase()} ${hex(value)}`, entry);
-  print("");
-  for (const { mode, access, explanation } of entry.accesses)
-    print(`${`${mode} ${access}`.padEnd(17)} ${explanation}`);
+function printAside(aside: string | undefined, { json }: PteFlags): void {
+  if (aside) (json ? printError : print)(json ? aside : `\n${aside}`);
 }
 
-function showErrorCode(
-  { code: value, remark, inHex }: ReturnType<typeof parseErrorCode>,
-  { json }: PteFlags,
-): void {
-  if (value > MAX_ERROR_CODE)
-    throw new InputError(`an error code is from 0 to ${MAX_ERROR_CODE}, not ${value}`);
-  const code = explainErrorCode(value);
-  const [present, write, user] = [FAULT_PRESENT, FAULT_WRITE, FAULT_USER].map((bit) => (value & bit) !== 0);
-  if (json)
+function showEntry(value: bigint, flags: PteFlags): void {
+  const { arch = "ia32", pde, wp, json } = flags;
+  const [layout, kind] = [LAYOUTS[arch], pde ? "pde" : "pte"] as const;
+  const entry = layout.explain(value, kind, wp);
+  if (json) {
     print(
       JSON.stringify(
-        { version: 1, kind: "error", value, present, write, user, meaning: code.summary },
+        {
+          version: 1,
+          kind,
+          value: value < 2n ** 32n ? Number(value) : hex(value),
+          ...decodeIn(layout, value),
+        },
         null,
         2,
       ),
     );
-  else draw(`error ${value}`, code);
-  const other = inHex === undefined || inHex > MAX_ERROR_CODE ? undefined : explainErrorCode(inHex).summary;
-  const aside = other
-    ? `${value} is read as decimal. Linux logs the code in hex, and 0x${value} would be: ${other}.`
-    : remark;
-  if (aside) (json ? printError : print)(json ? aside : `\n${aside}`);
+  } else {
+    draw(
+      `${arch === "ia32" ? "" : `${layout.title} `}${arch === "pagemap" ? "entry" : kind.toUpperCase()} ${hex(value, layout.bits / 4)}`,
+      entry,
+    );
+    if (entry.accesses.length > 0) print("");
+    for (const { mode, access, explanation } of entry.accesses)
+      print(`${`${mode} ${access}`.padEnd(17)} ${explanation}`);
+  }
+  const others = flags.arch || flags.flags !== undefined ? [] : likelierThan("ia32", value);
+  const [first] = others;
+  printAside(
+    first &&
+      `As IA32 this is an odd entry. With --arch ${others.join(" or ")} it is ${LAYOUTS[first].explain(value, "pte", wp).summary}.`,
+    flags,
+  );
+}
+
+function showErrorCode(
+  { code: value, remark, inHex, isRiscV }: ReturnType<typeof parseErrorCode>,
+  flags: PteFlags,
+): void {
+  const { arch = isRiscV ? "sv39" : "ia32", json } = flags;
+  if (isRiscV && !arch.startsWith("sv"))
+    throw new InputError(`that line has RISC-V's scause, which --arch ${arch} does not fit`);
+  const code = explainErrorCode(value, arch);
+  const { present, write, user, summary: meaning } = code;
+  if (json)
+    print(JSON.stringify({ version: 1, kind: "error", value, present, write, user, meaning }, null, 2));
+  else draw(`${arch.startsWith("sv") ? "scause" : "error"} ${value}`, code);
+  const other =
+    inHex === undefined || inHex > mostErrorCode(arch) ? undefined : explainErrorCode(inHex, arch).summary;
+  printAside(
+    other
+      ? `${value} is read as decimal. Linux logs the code in hex, and 0x${value} would be: ${other}.`
+      : remark,
+    flags,
+  );
 }

@@ -4,7 +4,7 @@ import { InputError } from "../../base/input-error.js";
 import { type Base, byteSize, grouped, namesItsBase, parseBase, parseInBase } from "../../base/numbers.js";
 import { decodeText } from "../../base/text.js";
 import { binary, drawFields } from "../../explain/bit-fields.js";
-import { parseUnambiguous } from "../../explain/entry-input.js";
+import { parseUnambiguous } from "../../explain/entries/input.js";
 import { Geometry } from "../../system/geometry.js";
 import { type PaperTable, parseTable } from "../../system/paper-table.js";
 import { examples, integerFlag, optionalFlag, parseFlag, warnOfIdleFlags } from "../flags/flags.js";

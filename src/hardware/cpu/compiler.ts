@@ -41,7 +41,7 @@ export class Compiler extends Unsaved {
     if (code.arrivals[index] !== HOT) return undefined;
 
     const blocks = findBlocks(code, index);
-    const run = this.functionFor(new Writer(code, blocks).text());
+    const run = this.functionFor(new Writer(code, blocks, this.core.cache?.shape.line).text());
     code.entrances ??= new Array(WORDS_PER_PAGE).fill(undefined);
     for (const [block, { first }] of blocks.entries()) code.entrances[first] ??= { run, block };
     return code.entrances[index];
@@ -55,6 +55,7 @@ export class Compiler extends Unsaved {
       memory: core.memory,
       shortcuts: core.tlb.shortcuts.byPage,
       lastUsed: core.tlb.lastUsed,
+      cache: core.cache,
     };
     const names = { ...scope, RESULTS, CONDITIONS, LOADS, STORES, ATOMICS, indirectTarget };
     const compiled: Compiled =
@@ -116,10 +117,14 @@ class Writer {
   private block = 0;
   private ran = 0;
   private accesses = 0;
+  /** The line of code that the cache saw last, if nothing else has come since. */
+  private lastLine: number | undefined;
 
   constructor(
     private readonly code: DecodedFrame,
     private readonly blocks: readonly Block[],
+    /** In bytes, if there is a cache. */
+    private readonly line: number | undefined,
   ) {}
 
   text(): string {
@@ -127,7 +132,7 @@ class Writer {
     const bodies = this.blocks.map((block, number) => `}\n${this.blockText(block, number)}`);
     return `${[...this.meanings].join("\n")}
       return function compiled(start, page, most, time) {
-        const base = page | 0, budget = most | 0;
+        const base = page | 0, budget = most | 0, codeBase = core.codeBase | 0;
         let block = start | 0, count = 0, taken = 0, virtual = 0, shortcut = 0;
         let ran = 0, accesses = 0, offset = 0, jumped = false;
         run: for (;;) {
@@ -146,15 +151,22 @@ class Writer {
   }
 
   private blockText({ first, end }: Block, number: number): string {
-    [this.block, this.ran, this.accesses] = [number, 0, 0];
+    [this.block, this.ran, this.accesses, this.lastLine] = [number, 0, 0, undefined];
     const lines = [`if (((count + ${end - first}) | 0) > budget) { ${this.leave(4 * first, false)} }`];
     for (let index = first; index < end; index++) {
       const instruction = this.code.at(index);
       if (JUMPS.includes(instruction.format)) this.ran++;
+      if (instruction.size === 0) lines.push(this.fetchText(4 * index));
       lines.push(this.instructionText(instruction, 4 * index));
       if (!JUMPS.includes(instruction.format)) this.ran++;
     }
     return [...lines, this.goTo(4 * end)].join("\n");
+  }
+
+  private fetchText(offset: number): string {
+    if (!this.line || this.lastLine === Math.floor(offset / this.line)) return "";
+    this.lastLine = Math.floor(offset / this.line);
+    return `cache.touch(codeBase | ${offset});`;
   }
 
   private instructionText(instruction: Instruction, offset: number): string {
@@ -180,12 +192,15 @@ class Writer {
   }
 
   private accessText({ op, rd, rs1, rs2, imm, size, writes, isAtomic }: Instruction, offset: number): string {
-    const needsSlowPath = isAtomic ? "(virtual & 3) !== 0" : `(virtual & 0xfff) > ${PAGE_SIZE - size}`;
+    const unit = this.line ?? PAGE_SIZE;
+    const needsSlowPath = isAtomic ? "(virtual & 3) !== 0" : `(virtual & ${unit - 1}) > ${unit - size}`;
     const physical = `((shortcut >>> ${FRAME_SHIFT}) << 12) | (virtual & 0xfff)`;
     const text = `virtual = (x[${rs1}] + ${imm}) | 0;
       shortcut = shortcuts[virtual >>> 12];
       if ((shortcut & ${writes ? MAY_STORE : MAY_LOAD}) === 0 || ${needsSlowPath}) { ${this.leave(offset, false)} }
-      lastUsed[(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}] = time + (((count << 1) + ${2 * this.ran + 2}) | 0);`;
+      lastUsed[(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}] = time + (((count << 1) + ${2 * this.ran + 2}) | 0);
+      ${this.line ? `${this.fetchText(offset)} cache.touch(${physical});` : ""}`;
+    this.lastLine = undefined;
     this.accesses++;
     if (isAtomic) return `${text} x[${rd}] = ${this.meaning("ATOMICS", op)}(core, ${physical}, x[${rs2}]);`;
     if (writes) return `${text} ${this.meaning("STORES", op)}(memory, ${physical}, x[${rs2}]);`;

@@ -1,7 +1,8 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
+import type { Cache } from "../cache.js";
 import type { Clock } from "../clock.js";
-import { FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
+import { CACHE_DISABLED, FAULT_FETCH, FAULT_USER, FAULT_WRITE, WRITE_THROUGH } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
 import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
 import { MISS, type Tlb } from "../mmu/tlb.js";
@@ -24,6 +25,12 @@ export interface AccessCounter {
   noteAccess(frame: number): void;
 }
 
+const ACCESS_BITS = {
+  fetch: FAULT_USER | FAULT_FETCH,
+  load: FAULT_USER,
+  store: FAULT_USER | FAULT_WRITE,
+} as const;
+
 const MAX_DECODED_FRAMES = 2048;
 
 /** The part of an access that lies in one page. */
@@ -31,6 +38,8 @@ interface Part {
   virtual: number;
   physical: number;
   size: number;
+  /** The entry that translated it. */
+  entry: number;
 }
 
 /**
@@ -41,6 +50,8 @@ export class Cpu implements Core {
   readonly registers = new Int32Array(DISCARD + 1);
   readonly memory: DataView;
   readonly tlb: Tlb;
+  readonly cache: Cache | undefined;
+  codeBase = 0;
   pc = 0;
   retired = 0;
   /** Fetches, loads and stores that reached memory, counted once for each page touched. */
@@ -59,8 +70,8 @@ export class Cpu implements Core {
   /** The address of `word`, or undefined until it has been fetched. */
   fetchedFrom: number | undefined;
   readonly parts: readonly [Part, Part] = [
-    { virtual: 0, physical: 0, size: 0 },
-    { virtual: 0, physical: 0, size: 0 },
+    { virtual: 0, physical: 0, size: 0, entry: 0 },
+    { virtual: 0, physical: 0, size: 0, entry: 0 },
   ];
   private part: 0 | 1 = 0;
   private codeFrame = 0;
@@ -75,6 +86,7 @@ export class Cpu implements Core {
   ) {
     this.memory = ram.view;
     this.tlb = mmu.tlb;
+    this.cache = mmu.cache;
   }
 
   beginInstruction(): void {
@@ -92,15 +104,18 @@ export class Cpu implements Core {
   /** The fast path, for instructions whose every access is a plain TLB hit. The caller charges their cycles. */
   runFastPath(budget: number): number {
     const { counter, ram, tlb } = this;
+    const fetchTlb = this.mmu.itlb ?? tlb;
+    const { byPage, mayFetch } = fetchTlb.shortcuts;
     let ran = 0;
     let frame = -1;
     let code: DecodedFrame | undefined;
     while (ran < budget) {
-      const shortcut = tlb.shortcuts.byPage[pageOf(this.pc)] ?? 0;
-      if (shortcut === 0 || this.pc & 3) break;
+      const shortcut = byPage[pageOf(this.pc)] ?? 0;
+      if (mayFetch[pageOf(this.pc)] === 0 || this.pc & 3) break;
       if (shortcut >>> FRAME_SHIFT !== frame) {
         frame = shortcut >>> FRAME_SHIFT;
         code = ram.decoded.get(frame);
+        this.codeBase = frame * PAGE_SIZE;
       }
       // A counter needs the accesses in their order, so it is told after each instruction.
       const count = !code
@@ -110,9 +125,11 @@ export class Cpu implements Core {
           : this.runInFrame(code, budget - ran);
       if (count === 0) break;
       const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
-      tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
+      if (fetchTlb === tlb) tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
+      else fetchTlb.lastUsed[slot] = ++fetchTlb.time;
       tlb.time += 2 * count;
-      tlb.hits += count + this.shortcutsTaken;
+      fetchTlb.hits += count;
+      tlb.hits += this.shortcutsTaken;
       this.accesses += count + this.shortcutsTaken;
       this.retired += count;
       ran += count;
@@ -143,7 +160,7 @@ export class Cpu implements Core {
   private translate(part: 0 | 1): void {
     this.part = part;
     this.stage = "translate";
-    this.mmu.begin(this.parts[part].virtual, this.kind === "store" ? FAULT_USER | FAULT_WRITE : FAULT_USER);
+    this.mmu.begin(this.parts[part].virtual, ACCESS_BITS[this.kind]);
   }
 
   private finishTranslation(): undefined {
@@ -151,6 +168,7 @@ export class Cpu implements Core {
     this.probes.onTranslation?.();
     if (mmu.phase !== "translated") return this.raise(mmu.phase === "faulted" ? "page-fault" : "tlb-miss");
     this.parts[this.part].physical = mmu.physical;
+    this.parts[this.part].entry = mmu.leaf?.entry ?? 0;
     this.counter?.noteAccess(pageOf(mmu.physical));
     if (this.parts[1].size === 0) {
       this.addShortcut();
@@ -163,17 +181,24 @@ export class Cpu implements Core {
   }
 
   private addShortcut(): void {
-    const { virtual, physical, slot, tlb } = this.mmu;
+    const { virtual, physical, slot, firstLevel } = this.mmu;
     const { watchedPages, watchedFrames } = this.probes;
     if (slot === MISS || watchedPages.has(pageOf(virtual)) || watchedFrames.has(pageOf(physical))) return;
+    if (this.cache && this.parts[0].entry & (CACHE_DISABLED | WRITE_THROUGH)) return;
     // A store into code has to drop the decoded instructions, which only the slow path does.
     const mayStore = this.kind === "store" && !this.ram.decoded.has(pageOf(physical));
     if (mayStore) this.ram.noteStore(physical, 0);
-    tlb.shortcuts.add(pageOf(virtual), slot, pageOf(physical), mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD);
+    firstLevel.shortcuts.add(
+      pageOf(virtual),
+      slot,
+      pageOf(physical),
+      mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD,
+    );
+    if (this.kind === "fetch") firstLevel.shortcuts.mayFetch[pageOf(virtual)] = 1;
   }
 
   private access(): Activity {
-    const { virtual, physical } = this.parts[this.part];
+    const { virtual, physical, size, entry } = this.parts[this.part];
     this.mmu.virtual = virtual;
     this.mmu.physical = physical;
     this.accesses++;
@@ -184,7 +209,8 @@ export class Cpu implements Core {
       this.word = this.ram.readWord(physical);
       this.fetchedFrom = virtual;
     }
-    return this.activities.access;
+    const { access } = this.activities;
+    return this.cache?.charge(access, physical, size, this.kind === "store", entry) ?? access;
   }
 
   private execute(): Activity | undefined {

@@ -1,4 +1,5 @@
 import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
+import type { Cache } from "../cache.js";
 import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
 import type { Tlb } from "../mmu/tlb.js";
 import type { DecodedFrame } from "./decoded.js";
@@ -8,6 +9,9 @@ import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, type Reserver, STO
 export interface Core extends Reserver {
   readonly registers: Int32Array;
   readonly tlb: Tlb;
+  readonly cache: Cache | undefined;
+  /** The physical address of the page that is running, for the cache. */
+  readonly codeBase: number;
   pc: number;
   /** How many loads and stores the last run made by shortcut. */
   shortcutsTaken: number;
@@ -24,10 +28,13 @@ export const UNTRANSLATED = -1;
  *
  * A load or store goes to `translated`, if the MMU has already done its work. Otherwise it needs a
  * shortcut, and instruction n marks its TLB entry as used at `tlb.time + 2n + 2`, just after its fetch.
+ * One that straddles two pages, or two lines of the cache, is left to the state machine.
  */
 export function interpret(core: Core, code: DecodedFrame, budget: number, translated: number): number {
   const { registers: x, memory, tlb } = core;
   const most = Math.min(budget, (PAGE_SIZE - (core.pc & OFFSET_MASK)) >> 2);
+  const cache = translated === UNTRANSLATED ? core.cache : undefined;
+  const unit = cache ? cache.shape.line : PAGE_SIZE;
   let pc = core.pc | 0;
   let count = 0;
   let jumped = false;
@@ -44,10 +51,12 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
       if (physical === UNTRANSLATED) {
         const offset = (a + imm) & OFFSET_MASK;
         const shortcut = tlb.shortcuts.byPage[(a + imm) >>> 12] as number;
-        if (offset + size > PAGE_SIZE || !(shortcut & (writes ? MAY_STORE : MAY_LOAD))) break;
+        if ((offset & (unit - 1)) + size > unit || !(shortcut & (writes ? MAY_STORE : MAY_LOAD))) break;
         if (isAtomic && offset & 3) break;
         physical = ((shortcut >>> FRAME_SHIFT) << 12) | offset;
         tlb.lastUsed[(shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1)] = tlb.time + 2 * count + 2;
+        cache?.touch(core.codeBase | (pc & OFFSET_MASK));
+        cache?.touch(physical);
         core.shortcutsTaken++;
         core.lastShortcut = shortcut;
       }
@@ -64,9 +73,10 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
     } else if (format === "system" || format === "counter") {
       break;
     } else if (format !== "fence") {
-      // A fence does nothing: one CPU with no cache has nothing to wait for.
+      // A fence does nothing: with one CPU there is nothing to wait for.
       x[rd] = RESULTS[op]?.(format === "upper" ? pc : a, format === "register" ? b : imm) ?? 0;
     }
+    if (size === 0) cache?.touch(core.codeBase | (pc & OFFSET_MASK));
     pc = next;
   }
   core.pc = pc >>> 0;

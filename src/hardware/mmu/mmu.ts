@@ -1,10 +1,19 @@
-import { OFFSET_MASK, pageOf } from "../../base/page.js";
+import { pageOf } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
+import type { Cache } from "../cache.js";
 import type { Activities, Activity } from "../timing.js";
-import { DIRTY, FAULT_PRESENT, FAULT_WRITE, permits } from "./entry.js";
-import type { TableFormat, WordMemory } from "./table-formats.js";
-import { MISS, type Tlb } from "./tlb.js";
-import { Walk } from "./walk.js";
+import { DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_WRITE, PRESENT, permits } from "./entry.js";
+import {
+  addressIn,
+  type Controls,
+  DIRECTORY_SPAN,
+  HIGH_ADDRESS,
+  type TableFormat,
+  type WordMemory,
+} from "./table-formats.js";
+import { MISS, type TLB_POLICIES, Tlb, type TlbShape } from "./tlb.js";
+import { type Leaf, physicalAddress, Walk } from "./walk.js";
+import { WalkCache } from "./walk-cache.js";
 
 export interface MmuOptions {
   readonly format: TableFormat;
@@ -12,6 +21,14 @@ export interface MmuOptions {
   readonly softwareWalker: boolean;
   /** Entries carry an address-space tag, so a CR3 load need not flush them. */
   readonly tagged: boolean;
+  readonly tlb: TlbShape;
+  readonly itlb: TlbShape;
+  readonly tlb2: TlbShape;
+  readonly tlbPolicy: (typeof TLB_POLICIES)[number];
+  readonly seed: number;
+  /** How many directory entries are kept. */
+  readonly walkCache: number;
+  readonly hasNoCpu?: boolean;
 }
 
 /**
@@ -23,137 +40,250 @@ export interface MmuOptions {
  *      │   │          ▼
  *      └───┼──────▶ faulted
  *          └──────▶ missed (software walker: the kernel takes the same steps)
+ *
+ * With a second-level TLB, a miss goes first to look-up-2, which has the same ways out.
  */
-export type Phase = "look-up" | "read" | "write" | "fill" | "translated" | "faulted" | "missed";
+export type Phase = "look-up" | "look-up-2" | "read" | "write" | "fill" | "translated" | "faulted" | "missed";
 
-export class Mmu {
+type Pdpte = Readonly<{ low: number; high: number }>;
+/** W, U and bits 8 to 5. */
+const RESERVED_IN_PDPTE = 0x1e6;
+
+export class Mmu implements Controls {
   /** The address that last faulted. */
   cr2 = 0;
   cr3 = 0;
-  /** CR0.WP */
+  /** Under PAE: the four entries that CR3 pointed at when it was loaded. */
+  pdptes: readonly Pdpte[] = [];
   writeProtect = true;
+  pse = false;
+  pge = false;
+  nxe = false;
   asid = 0;
   walks = 0;
   tableReads = 0;
 
+  readonly tlb: Tlb;
+  readonly itlb: Tlb | undefined;
+  readonly tlb2: Tlb | undefined;
+  /** All of those that there are. */
+  readonly tlbs: readonly Tlb[];
+  readonly walkCache: WalkCache | undefined;
+
   // The present translation.
   phase: Phase = "translated";
   virtual = 0;
-  /** FAULT_WRITE and FAULT_USER, as they apply. */
+  /** FAULT_WRITE, FAULT_USER and FAULT_FETCH, as they apply. */
   access = 0;
+  /** The first-level TLB that it uses, and whether that one or the second level had the page. */
+  firstLevel: Tlb;
   hit = false;
+  secondHit = false;
   slot = MISS;
-  /** What the TLB answered, on a hit. */
-  tlbEntry = 0;
+  /** What a TLB answered, on a hit. */
+  answer: Leaf | undefined;
   walk: Walk | undefined;
+  /** What the translation used in the end. */
+  leaf: Leaf | undefined;
   /** The entry that the last step read, wrote or found in the TLB, and its physical address if it has one. */
   entry = 0;
+  high = 0;
   entryAddress = 0;
   physical = 0;
   errorCode = 0;
 
   constructor(
     private readonly memory: WordMemory,
-    readonly tlb: Tlb,
+    readonly cache: Cache | undefined,
     private readonly activities: Activities,
     readonly options: MmuOptions,
-  ) {}
+  ) {
+    const { format, tlbPolicy, seed } = options;
+    const build = (shape: TlbShape, isFirstLevel: boolean): Tlb =>
+      new Tlb(shape, tlbPolicy, seed, format, isFirstLevel && !options.hasNoCpu);
+    this.tlb = this.firstLevel = build(options.tlb, true);
+    this.itlb = options.itlb.ways > 0 ? build(options.itlb, true) : undefined;
+    this.tlb2 = options.tlb2.ways > 0 ? build(options.tlb2, false) : undefined;
+    this.tlbs = [this.tlb, this.itlb, this.tlb2].flatMap((tlb) => tlb ?? []);
+    this.walkCache = options.walkCache > 0 ? new WalkCache(options.walkCache) : undefined;
+  }
 
   get busy(): boolean {
     const { phase } = this;
     return phase !== "translated" && phase !== "faulted" && phase !== "missed";
   }
 
-  loadCr3(root: number, asid = 0): void {
-    this.cr3 = root;
-    this.asid = asid;
-    if (this.options.tagged) this.tlb.shortcuts.forgetAll();
-    else this.tlb.flush();
+  /** False is a general-protection fault, for a reserved bit in a PDPTE. Then nothing has changed. */
+  loadCr3(root: number, asid = 0): boolean {
+    const pdptes = this.pdptesAt(root);
+    if (pdptes.some(({ low, high }) => low & PRESENT && (low & RESERVED_IN_PDPTE || high & ~HIGH_ADDRESS)))
+      return false;
+    [this.cr3, this.asid, this.pdptes] = [root, asid, pdptes];
+    this.walkCache?.entries.clear();
+    if (this.options.tagged) this.forgetShortcuts();
+    else this.flush(asid);
+    return true;
+  }
+
+  /** `invlpg`, which also empties the walk cache. The address space may be one that is not loaded. */
+  invalidate(asid: number, page: number): void {
+    for (const tlb of this.tlbs) tlb.invalidate(asid, page);
+    if (asid === this.asid) this.walkCache?.entries.clear();
+  }
+
+  /** Drops one address space's entries from every TLB, or with none named all that the MMU remembers. */
+  flush(asid?: number): void {
+    for (const tlb of this.tlbs) tlb.flush(asid);
+    if (asid === undefined) this.walkCache?.entries.clear();
+  }
+
+  forgetShortcuts(): void {
+    this.tlb.shortcuts.forgetAll();
+    this.itlb?.shortcuts.forgetAll();
   }
 
   begin(virtual: number, access: number): void {
     this.virtual = virtual;
     this.access = access;
-    this.hit = false;
+    this.firstLevel = (access & FAULT_FETCH && this.itlb) || this.tlb;
+    this.hit = this.secondHit = false;
     this.slot = MISS;
-    this.walk = undefined;
-    this.tlbEntry = this.entry = this.entryAddress = this.physical = this.errorCode = 0;
-    if (this.tlb.shape.ways > 0) this.phase = "look-up";
+    this.walk = this.answer = this.leaf = undefined;
+    this.entry = this.high = this.entryAddress = this.physical = this.errorCode = 0;
+    if (this.firstLevel.shape.ways > 0) this.phase = "look-up";
+    else if (this.tlb2) this.phase = "look-up-2";
     else this.beginWalk();
   }
 
   /** The hardware does this by itself. Under the software walker, the kernel does. */
   beginWalk(): void {
+    const [{ format }, page] = [this.options, pageOf(this.virtual)];
+    const root = this.firstTable(this.cr3, this.pdptes, page);
+    const cached = root === undefined ? undefined : this.walkCache?.lookUp(page >> format.largeBits);
     this.walks++;
-    this.walk = new Walk(this.options.format, this.cr3, pageOf(this.virtual), this.access, this.writeProtect);
-    this.phase = "read";
+    this.walk = new Walk(format, this, root, page, this.access, cached);
+    if (this.walk.errorCode === null) this.phase = "read";
+    else this.fault(this.walk.errorCode);
   }
 
   /** Takes one step of a translation that is `busy`, and says what that step was. */
   step(): Activity {
-    const { walk } = this;
-    if (!walk) return this.lookUp();
-    if (this.phase === "read") return this.read(walk);
-    if (this.phase === "write") return this.write(walk);
-    return this.phase === "fill" ? this.fill(walk) : panic(`the MMU was stepped when ${this.phase}`);
+    const { walk, phase } = this;
+    if (!walk) return phase === "look-up" ? this.lookUp() : this.lookUpSecond();
+    if (phase === "read") return this.read(walk);
+    if (phase === "write") return this.write(walk);
+    return phase === "fill" ? this.fill(walk) : panic(`the MMU was stepped when ${phase}`);
   }
 
   /** What a walk would find. It sets no bit, fills no entry and costs no cycle. */
-  look(root: number, virtual: number, access: number): Walk {
-    return new Walk(this.options.format, root, pageOf(virtual), access, this.writeProtect).readAll(
-      this.memory,
-    );
+  look(cr3: number, virtual: number, access: number): Walk {
+    const root = this.firstTable(cr3, this.pdptesAt(cr3), pageOf(virtual));
+    return new Walk(this.options.format, this, root, pageOf(virtual), access).readAll(this.memory);
+  }
+
+  private pdptesAt(cr3: number): Pdpte[] {
+    const offsets = this.options.format.isPae ? [0, 8, 16, 24] : [];
+    const read = (offset: number): number => this.memory.readWord(cr3 - (cr3 % 32) + offset);
+    return offsets.map((offset) => ({ low: read(offset), high: read(offset + 4) }));
+  }
+
+  private firstTable(cr3: number, pdptes: readonly Pdpte[], page: number): number | undefined {
+    if (!this.options.format.isPae) return cr3;
+    const pdpte = pdptes[page >> DIRECTORY_SPAN];
+    return pdpte && pdpte.low & PRESENT ? addressIn(pdpte.low, pdpte.high) : undefined;
   }
 
   private lookUp(): Activity {
-    this.slot = this.tlb.lookUp(this.asid, pageOf(this.virtual));
+    this.slot = this.firstLevel.lookUp(this.asid, pageOf(this.virtual));
     this.hit = this.slot !== MISS;
-    if (this.hit) this.entry = this.tlbEntry = this.tlb.entryAt(this.slot);
-
-    if (this.hit && !permits(this.entry, this.access, this.writeProtect))
-      this.fault(this.access | FAULT_PRESENT);
-    else if (this.hit && (this.entry & DIRTY || !(this.access & FAULT_WRITE))) this.succeed(this.entry);
-    else if (this.options.softwareWalker) this.phase = "missed";
-    else this.beginWalk();
+    if (!this.hit && this.tlb2) this.phase = "look-up-2";
+    else this.useAnswer(this.hit ? this.firstLevel.leafAt(this.slot) : undefined);
     return this.activities.lookup;
   }
 
+  private lookUpSecond(): Activity {
+    const tlb2 = this.tlb2 ?? panic(`the MMU was stepped when ${this.phase}`);
+    const slot = tlb2.lookUp(this.asid, pageOf(this.virtual));
+    this.secondHit = slot !== MISS;
+    this.useAnswer(this.secondHit ? tlb2.leafAt(slot) : undefined);
+    if (this.leaf) this.fillFirstLevel(this.leaf);
+    return this.activities.lookup2;
+  }
+
+  private useAnswer(leaf: Leaf | undefined): void {
+    this.answer = leaf;
+    this.entry = leaf?.entry ?? 0;
+    this.high = leaf?.high ?? 0;
+    if (leaf && !permits(leaf.entry, this.access, this.writeProtect, leaf.high))
+      this.fault(this.access | FAULT_PRESENT);
+    else if (leaf && (leaf.entry & DIRTY || !(this.access & FAULT_WRITE))) this.succeed(leaf);
+    else if (this.options.softwareWalker) this.phase = "missed";
+    else this.beginWalk();
+  }
+
   private read(walk: Walk): Activity {
-    const { level, address, value } = walk.read(this.memory);
+    const { level, address, value, high = 0 } = walk.read(this.memory);
     this.tableReads++;
     this.entry = value;
+    this.high = high;
     this.entryAddress = address;
     if (walk.errorCode !== null) this.fault(walk.errorCode);
     else if (!walk.reading) this.phase = walk.writing ? "write" : "fill";
-    const { activities } = this;
-    if (level === "pde") return activities["read-pde"];
-    if (level === "pte") return activities["read-pte"];
-    return level === "anchor" ? activities["read-anchor"] : activities["read-chain"];
+    return this.throughCache(this.activities[READS[level]], walk, false);
   }
 
   private write(walk: Walk): Activity {
     this.entryAddress = walk.write(this.memory);
     this.entry = this.memory.readWord(this.entryAddress);
+    this.high = walk.reads.find(({ address }) => address === this.entryAddress)?.high ?? 0;
     if (!walk.writing) this.phase = "fill";
-    return this.activities["write-ad"];
+    return this.throughCache(this.activities["write-ad"], walk, true);
   }
 
-  private fill(walk: Walk): Activity {
-    if (this.tlb.shape.ways > 0) this.slot = this.tlb.fill(this.asid, walk.page, walk.entry);
-    this.succeed(walk.entry);
+  /** Whether a table may be cached is said by the PCD and PWT of whatever points at it. */
+  private throughCache(activity: Activity, walk: Walk, isStore: boolean): Activity {
+    if (!this.cache) return activity;
+    const [{ format }, pde] = [this.options, walk.cached ?? walk.reads[0]];
+    const top = format.isPae
+      ? this.pdptes[walk.page >> DIRECTORY_SPAN]?.low
+      : format.largeBits > 0
+        ? this.cr3
+        : 0;
+    const pointer = pde?.level === "pde" && pde.address !== this.entryAddress ? pde.value : (top ?? 0);
+    return this.cache.charge(activity, this.entryAddress, format.isPae ? 8 : 4, isStore, pointer);
+  }
+
+  private fill({ leaf, page, reads: [first] }: Walk): Activity {
+    if (!leaf) panic("a walk that failed is filling the TLB");
+    this.tlb2?.fill(this.asid, page, leaf);
+    this.fillFirstLevel(leaf);
+    if (first?.level === "pde" && leaf.largeBits === 0)
+      this.walkCache?.fill(page >> this.options.format.largeBits, first);
+    this.succeed(leaf);
     return this.activities.fill;
   }
 
-  private succeed(entry: number): void {
-    this.physical = ((entry & ~OFFSET_MASK) | (this.virtual & OFFSET_MASK)) >>> 0;
+  private fillFirstLevel(leaf: Leaf): void {
+    if (this.firstLevel.shape.ways > 0)
+      this.slot = this.firstLevel.fill(this.asid, pageOf(this.virtual), leaf);
+  }
+
+  private succeed(leaf: Leaf): void {
+    this.leaf = leaf;
+    this.physical = physicalAddress(leaf, this.virtual);
     this.phase = "translated";
   }
 
   private fault(errorCode: number): void {
-    // Dropping the entry lets a handler grant a right and retry with no `invlpg`.
-    this.tlb.invalidate(this.asid, pageOf(this.virtual));
+    const [{ format }, page] = [this.options, pageOf(this.virtual)];
+    // Dropping what led here lets a handler grant a right and retry with no `invlpg`.
+    for (const tlb of this.tlbs) tlb.invalidate(this.asid, page);
+    this.walkCache?.entries.delete(page >> format.largeBits);
     this.cr2 = this.virtual;
-    this.errorCode = errorCode;
+    // Only where there is an execute bit does the code tell a fetch from a read.
+    this.errorCode = format.isPae && this.nxe ? errorCode : errorCode & ~FAULT_FETCH;
     this.phase = "faulted";
   }
 }
+
+const READS = { pde: "read-pde", pte: "read-pte", anchor: "read-anchor", chain: "read-chain" } as const;

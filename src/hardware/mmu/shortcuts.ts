@@ -18,22 +18,37 @@ const NO_PAGE = -1;
  * Forgetting one is always safe.
  */
 export class Shortcuts {
-  readonly byPage = new Int32Array(2 ** 20);
+  readonly byPage: Int32Array;
+  /** 1 if a fetch may use the page's shortcut too. */
+  readonly mayFetch: Uint8Array;
   private readonly pageBySlot: Int32Array;
+  /** A large page's slot may have several pages. Each leads to the one that came before it. */
+  private readonly earlierPage = new Map<number, number>();
 
-  constructor(slots: number) {
+  /** A TLB that no CPU looks into needs no room for pages. */
+  constructor(slots: number, isUsed: boolean) {
+    this.byPage = new Int32Array(isUsed ? 2 ** 20 : 0);
+    this.mayFetch = new Uint8Array(this.byPage.length);
     this.pageBySlot = new Int32Array(slots).fill(NO_PAGE);
   }
 
   add(page: number, slot: number, frame: number, rights: number): void {
-    this.pageBySlot[slot] = page;
+    const earlier = this.pageBySlot[slot] ?? NO_PAGE;
+    if (this.byPage[page] === 0) {
+      if (earlier !== NO_PAGE) this.earlierPage.set(page, earlier);
+      this.pageBySlot[slot] = page;
+    }
     this.byPage[page] = (this.byPage[page] ?? 0) | (frame << FRAME_SHIFT) | (slot << SLOT_SHIFT) | rights;
   }
 
   forget(slot: number): void {
-    const page = this.pageBySlot[slot] ?? NO_PAGE;
-    if (page === NO_PAGE) return;
-    this.byPage[page] = 0;
+    for (let page = this.pageBySlot[slot] ?? NO_PAGE; page !== NO_PAGE; ) {
+      this.byPage[page] = this.mayFetch[page] = 0;
+      if (this.earlierPage.size === 0) break;
+      const earlier = this.earlierPage.get(page);
+      this.earlierPage.delete(page);
+      page = earlier ?? NO_PAGE;
+    }
     this.pageBySlot[slot] = NO_PAGE;
   }
 

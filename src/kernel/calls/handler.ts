@@ -6,6 +6,7 @@ import type { Proc } from "../files/proc.js";
 import type { Exec } from "../lifecycle/exec.js";
 import type { Exit } from "../lifecycle/exit.js";
 import type { Fork } from "../lifecycle/fork.js";
+import type { Semaphores } from "../lifecycle/semaphores.js";
 import type { Signals } from "../lifecycle/signals.js";
 import type { Timers } from "../lifecycle/timers.js";
 import type { Memory } from "../memory/memory.js";
@@ -34,6 +35,7 @@ export interface Parts extends Memory {
   readonly descriptors: Descriptors;
   readonly proc: Proc;
   readonly signals: Signals;
+  readonly semaphores: Semaphores;
   readonly timers: Timers;
   readonly fork: Fork;
   readonly exec: Exec;

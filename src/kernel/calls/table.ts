@@ -15,16 +15,18 @@ import { forkAndWaitCalls } from "./processes/fork-and-wait.js";
 import { futexCall } from "./processes/futex.js";
 import { identityCalls } from "./processes/identity.js";
 import { resourceCalls } from "./processes/resources.js";
+import { semaphoreCalls } from "./processes/semaphores.js";
 import { signalFrameCalls } from "./processes/signal-frame.js";
 import { signalCalls } from "./processes/signals.js";
 import { timeCalls } from "./processes/time.js";
 import { rarsCalls } from "./rars-calls.js";
 
-// biome-ignore format: a row for each folder
+// biome-ignore format: by folder
 const GROUPS = [
   mmapCalls, resizeCalls, residencyCalls, adviceCalls, segmentCalls,
   openCalls, nameCalls, descriptorCalls, readWriteCalls, sizeCalls, statusCalls,
   forkAndWaitCalls, execCall, identityCalls, resourceCalls, signalCalls, signalFrameCalls, timeCalls, futexCall,
+  semaphoreCalls,
 ];
 
 export type CallTable = Readonly<Record<"linux" | "rars" | "kernel", Handlers>>;

@@ -27,24 +27,21 @@ export class UserMemory {
     private readonly pins: Pins,
   ) {}
 
-  /** Faults the page in if need be, and returns the physical address, which is good until the next sleep. */
-  touch({ process, space }: Caller, address: number, write: boolean): number {
-    const { machine } = this;
-    // The MMU would let the supervisor use pages that the caller may not.
-    if (address >= USER_END || !regionAllowing(space, address, write)) fail("EFAULT");
-    while (!this.translations.translate(process, address, write)) this.faults.begin(space);
-    this.pins.noteProgress(process);
-    machine.cpu.counter?.noteAccess(pageOf(machine.mmu.physical));
-    machine.cpu.accesses++;
-    machine.charge(machine.activities.access);
-    return machine.mmu.physical;
+  /** Accesses bytes of one page, after faulting it in if need be. Returns the physical address, which is good until the next sleep. */
+  touch(caller: Caller, address: number, write: boolean, size = 1): number {
+    const physical = this.translate(caller, address, write);
+    this.chargeAccess(size, write);
+    return physical;
   }
 
   copyIn(caller: Caller, address: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
     for (let done = 0; done < length; done += restOfPage(address + done)) {
       const size = Math.min(length - done, restOfPage(address + done));
-      const piece = caller.call.once(() => this.restOfPageAt(caller, address + done).slice(0, size));
+      const piece = caller.call.once(() => {
+        const physical = this.touch(caller, address + done, false, size);
+        return this.machine.ram.bytes.slice(physical, physical + size);
+      });
       bytes.set(piece, done);
     }
     return bytes;
@@ -54,7 +51,7 @@ export class UserMemory {
     for (let done = 0; done < bytes.length; done += restOfPage(address + done)) {
       const piece = bytes.subarray(done, done + restOfPage(address + done));
       caller.call.once(() => {
-        const physical = this.touch(caller, address + done, true);
+        const physical = this.touch(caller, address + done, true, piece.length);
         this.machine.ram.write(pageOf(physical), piece, physical & OFFSET_MASK);
       });
     }
@@ -71,8 +68,10 @@ export class UserMemory {
   /** As much of a string as lies on this page, and whether its final zero does. */
   copyInStringPiece(caller: Caller, address: number): { text: Uint8Array; ends: boolean } {
     return caller.call.once(() => {
-      const rest = this.restOfPageAt(caller, address);
+      const physical = this.translate(caller, address, false);
+      const rest = this.machine.ram.bytes.subarray(physical, physical + restOfPage(address));
       const length = rest.indexOf(0);
+      this.chargeAccess(length < 0 ? rest.length : length + 1, false);
       return Object.freeze({ text: rest.slice(0, length < 0 ? undefined : length), ends: length >= 0 });
     });
   }
@@ -90,9 +89,21 @@ export class UserMemory {
     return bytes.length === 0 && !mayBeEmpty ? fail("ENOENT") : decodeText(bytes).text;
   }
 
-  private restOfPageAt(caller: Caller, address: number): Uint8Array {
-    const physical = this.touch(caller, address, false);
-    return this.machine.ram.bytes.subarray(physical, physical + restOfPage(address));
+  private translate({ process, space }: Caller, address: number, write: boolean): number {
+    // The MMU would let the supervisor use pages that the caller may not.
+    if (address >= USER_END || !regionAllowing(space, address, write ? "write" : "read")) fail("EFAULT");
+    while (!this.translations.translate(process, address, write)) this.faults.begin(space);
+    this.pins.noteProgress(process);
+    return this.machine.mmu.physical;
+  }
+
+  private chargeAccess(size: number, write: boolean): void {
+    const { cpu, mmu, cache, activities } = this.machine;
+    cpu.counter?.noteAccess(pageOf(mmu.physical));
+    cpu.accesses++;
+    this.machine.charge(
+      cache?.charge(activities.access, mmu.physical, size, write, mmu.leaf?.entry ?? 0) ?? activities.access,
+    );
   }
 }
 

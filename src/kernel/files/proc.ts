@@ -6,7 +6,10 @@ import type { AddressSpace } from "../memory/address-space.js";
 import type { Frame } from "../memory/frame.js";
 import type { MemoryParts } from "../memory/memory.js";
 import type { Region } from "../memory/regions.js";
-import { fail, USER_END_PAGE } from "../records/abi.js";
+import type { Process } from "../process/process.js";
+import type { ProcessTable } from "../process/process-table.js";
+import { CYCLES_PER_TICK } from "../process/resources.js";
+import { USER_END_PAGE } from "../records/abi.js";
 
 export interface ProcFile {
   readonly kind: "proc";
@@ -19,48 +22,54 @@ export interface ProcFile {
 const KIB_PER_PAGE = PAGE_SIZE / 1024;
 const PAGEMAP_BYTES = 8;
 
+const PATH = /^proc\/(?:(self|\d+)\/(maps|smaps|stat|statm|status|pagemap)|(meminfo))$/;
+
 export class Proc {
-  constructor(private readonly memory: MemoryParts<"spaces" | "tables" | "frames" | "mappings" | "swap">) {}
+  constructor(
+    private readonly memory: MemoryParts<"spaces" | "tables" | "frames" | "mappings" | "swap" | "hugePages">,
+    private readonly processes: ProcessTable,
+  ) {}
 
   find(path: string, self: number): ProcFile | undefined {
-    const [, owner = "self", name] =
-      /^proc\/(?:(self|\d+)\/(?=maps|smaps|stat|pagemap)|(?=meminfo))(maps|smaps|statm|status|pagemap|meminfo)$/.exec(
-        path,
-      ) ?? [];
+    const [, owner = "self", own, name = own] = PATH.exec(path) ?? [];
     const pid = owner === "self" ? self : Number(owner);
-    return name && this.memory.spaces.has(pid)
+    return name && this.processes.get(pid)
       ? { kind: "proc", name, pid, text: { bytes: utf8("") } }
       : undefined;
   }
 
   read(file: ProcFile, offset: number, size: number): Uint8Array {
-    const space = this.memory.spaces.get(file.pid);
-    if (!space) return utf8("");
-    if (file.name === "pagemap") return this.pagemap(space, offset, size);
-    if (offset === 0 || file.text.bytes.length === 0)
-      file.text = Object.freeze({
-        bytes: utf8(
-          this.linesOf(file.name, space)
-            .map((line) => `${line}\n`)
-            .join(""),
-        ),
-      });
+    const [process, space] = [this.processes.get(file.pid), this.memory.spaces.get(file.pid)];
+    if (space && file.name === "pagemap") return this.pagemap(space, offset, size);
+    if (offset === 0 || file.text.bytes.length === 0) {
+      const lines = [
+        ...(process ? statusLines(file.name, process, space) : []),
+        ...(space ? this.memoryLines(file.name, space) : []),
+      ];
+      file.text = Object.freeze({ bytes: utf8(lines.map((line) => `${line}\n`).join("")) });
+    }
     return file.text.bytes.slice(offset, offset + size);
   }
 
-  private linesOf(name: string, space: AddressSpace): string[] {
-    const { frames, swap } = this.memory;
+  private memoryLines(name: string, space: AddressSpace): string[] {
+    const { frames, swap, hugePages } = this.memory;
+    if (name === "stat") return [];
     if (name === "maps") return mergedRegions(space).map(mapsLine);
     if (name === "smaps")
       return mergedRegions(space).flatMap((region) => [mapsLine(region), ...this.smapsOf(space, region)]);
     if (name === "meminfo")
-      return sizes({
-        MemTotal: frames.count,
-        MemFree: frames.free,
-        MemAvailable: frames.free,
-        SwapTotal: swap.capacity,
-        SwapFree: Math.max(0, swap.capacity - swap.users.size),
-      });
+      return [
+        ...sizes({
+          MemTotal: frames.count,
+          MemFree: frames.free,
+          MemAvailable: frames.free,
+          SwapTotal: swap.capacity,
+          SwapFree: Math.max(0, swap.capacity - swap.users.size),
+        }),
+        `HugePages_Total:${String(hugePages?.pool.length ?? 0).padStart(8)}`,
+        `HugePages_Free: ${String(hugePages?.free ?? 0).padStart(8)}`,
+        ...sizes({ Hugepagesize: hugePages?.size ?? 0 }),
+      ];
 
     const { resident, swapped } = this.pagesOf(space, 0, USER_END_PAGE);
     const [total, { process }] = [space.countPages(), space];
@@ -73,9 +82,6 @@ export class Proc {
     ) as [number, number];
     if (name === "statm") return [[total, resident.length, ofFiles + shared, text, 0, data, 0].join(" ")];
     return [
-      `Name:\t${process.program.name}`,
-      `Pid:\t${process.pid}`,
-      `PPid:\t${process.parent?.pid ?? 0}`,
       ...sizes(
         { VmSize: total, VmLck: space.locked.size, VmHWM: process.usage.peakPages, VmRSS: resident.length },
         "\t",
@@ -116,19 +122,64 @@ export class Proc {
   //    63       62          61               56       54                              0
   //  | present | swapped | file or shared | exclusive | frame, or the slot from bit 5 up |
   private pagemap(space: AddressSpace, offset: number, size: number): Uint8Array {
-    if (offset % PAGEMAP_BYTES !== 0) fail("EINVAL");
-    const first = offset / PAGEMAP_BYTES;
+    // Linux wants whole words, but musl's fread asks for one byte less.
+    const [first, skipped] = [Math.floor(offset / PAGEMAP_BYTES), offset % PAGEMAP_BYTES];
     const words = Array.from(
-      { length: Math.max(0, Math.min(Math.ceil(size / PAGEMAP_BYTES), USER_END_PAGE - first)) },
+      { length: Math.max(0, Math.min(Math.ceil((skipped + size) / PAGEMAP_BYTES), USER_END_PAGE - first)) },
       (_, index) => {
+        const huge = this.memory.hugePages?.at(space, first + index);
+        if (huge?.isFilled)
+          return [
+            huge.frame + ((first + index) % (this.memory.hugePages?.size ?? 1)),
+            (1 << 31) | (huge.users.size === 1 ? 1 << 24 : 0),
+          ];
         const entry = this.memory.tables.read(space, first + index);
         if (!(entry & PRESENT)) return entry === 0 ? [0, 0] : [slotOf(entry) << 5, 1 << 30];
         const { number, source, mappings } = this.memory.frames.at(frameOf(entry));
         return [number, (1 << 31) | (source ? 1 << 29 : 0) | (mappings.length === 1 ? 1 << 24 : 0)];
       },
     );
-    return new Uint8Array(Uint32Array.from(words.flat()).buffer).slice(0, size);
+    return new Uint8Array(Uint32Array.from(words.flat()).buffer).slice(skipped, skipped + size);
   }
+}
+
+/** What is known of a zombie too, which has no address space. */
+function statusLines(name: string, process: Process, space: AddressSpace | undefined): string[] {
+  const { pid, program, state, sleepReason, parentPid, group, nice, usage, childUsage } = process;
+  const waiting =
+    sleepReason === "stopped"
+      ? "T (stopped)"
+      : sleepReason === "read" || sleepReason === "write"
+        ? "D (disk sleep)"
+        : "S (sleeping)";
+  const shown = state === "exited" ? "Z (zombie)" : state === "sleeping" ? waiting : "R (running)";
+  if (name === "status")
+    return [`Name:\t${program.name}`, `State:\t${shown}`, `Pid:\t${pid}`, `PPid:\t${parentPid}`];
+  const faults = [usage.minorFaults, childUsage.minorFaults, usage.majorFaults, childUsage.majorFaults];
+  const ticks = [usage, childUsage]
+    .flatMap(({ cycles, kernelCycles }) => [cycles - kernelCycles, kernelCycles])
+    .map((cycles) => Math.floor(cycles / CYCLES_PER_TICK));
+  const memory = [(space?.countPages() ?? 0) * PAGE_SIZE, space?.residentPages ?? 0];
+  const fields = [
+    pid,
+    `(${program.name})`,
+    shown[0],
+    parentPid,
+    group,
+    0,
+    0,
+    -1,
+    0,
+    ...faults,
+    ...ticks,
+    20 + nice,
+    nice,
+    1,
+    0,
+    0,
+    ...memory,
+  ];
+  return name === "stat" ? [[...fields, ...new Array(52 - fields.length).fill(0)].join(" ")] : [];
 }
 
 /** "VmRSS:      1234 kB", from counts of pages. */

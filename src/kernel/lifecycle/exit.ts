@@ -6,6 +6,7 @@ import type { Scheduler } from "../process/scheduler.js";
 import { type SignalInfo, signalName } from "../records/abi.js";
 import type { EventLog } from "../records/events.js";
 import type { PageFaults } from "../traps/page-faults.js";
+import type { Semaphores } from "./semaphores.js";
 import type { Signals } from "./signals.js";
 import type { Timers } from "./timers.js";
 
@@ -18,6 +19,7 @@ export class Exit {
     private readonly faults: PageFaults,
     private readonly signals: Signals,
     private readonly timers: Timers,
+    private readonly semaphores: Semaphores,
     private readonly log: EventLog,
   ) {}
 
@@ -40,6 +42,7 @@ export class Exit {
     spaces.delete(process.pid);
     frames.disown(process);
     this.descriptors.closeAll(process);
+    this.semaphores.noteExit(process);
     this.timers.cancelWakeUp(process);
     this.timers.setAlarm(process, 0, 0);
     for (const kept of [replacement.justLoaded, this.faults.pending]) kept.delete(process);

@@ -11,7 +11,7 @@ import type { Signals } from "./signals.js";
 
 export class Fork {
   constructor(
-    private readonly memory: MemoryParts<"spaces" | "tables" | "ranges">,
+    private readonly memory: MemoryParts<"spaces" | "tables" | "ranges" | "hugePages">,
     private readonly processes: ProcessTable,
     private readonly scheduler: Scheduler,
     private readonly descriptors: Descriptors,
@@ -36,7 +36,8 @@ export class Fork {
 
     const copyOnWrite = borrowsMemory ? this.lend(from, child) : this.copyEntries(from, child);
     this.scheduler.makeReady(child);
-    const sharedPages = this.memory.spaces.of(child).pages.size;
+    const space = this.memory.spaces.of(child);
+    const sharedPages = space.pages.size + (this.memory.hugePages?.startsIn(space, 0, Infinity).length ?? 0);
     this.log.note("fork", parent.pid, () => ({ child: child.pid, sharedPages, copyOnWrite }));
     return child;
   }

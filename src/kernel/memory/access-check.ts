@@ -5,12 +5,15 @@ import { faultSignal, type SignalInfo, USER_END_PAGE } from "../records/abi.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Region } from "./regions.js";
 
+/** A fetch is "execute" only where entries have an execute bit. Elsewhere the MMU cannot tell it from a read. */
+export type Access = "read" | "write" | "execute";
+
 /** Thrown at an access that no region allows. `kernel.ts` turns it into a signal, or into EFAULT. */
 export class BadAccess {
   constructor(readonly info: SignalInfo) {}
 }
 
-const [SEGV_MAPERR, SEGV_ACCERR, BUS_ADRERR] = [1, 2, 2];
+export const [SEGV_MAPERR, SEGV_ACCERR, BUS_ADRERR] = [1, 2, 2];
 
 /** How far under the stack's limit an access is still blamed on the stack. */
 export const STACK_GUARD_PAGES = 256;
@@ -35,23 +38,23 @@ export function checkAccess(
   space: AddressSpace,
   region: Region | undefined,
   address: number,
-  write: boolean,
+  access: Access,
 ): asserts region {
-  const problem = problemWith(space, region, address, write);
+  const problem = problemWith(space, region, address, access);
   if (problem) throw problem;
 }
 
 /** The region, if it allows the access. */
-export function regionAllowing(space: AddressSpace, address: number, write: boolean): Region | undefined {
+export function regionAllowing(space: AddressSpace, address: number, access: Access): Region | undefined {
   const region = findRegion(space, pageOf(address));
-  return problemWith(space, region, address, write) ? undefined : region;
+  return problemWith(space, region, address, access) ? undefined : region;
 }
 
 function problemWith(
   space: AddressSpace,
   region: Region | undefined,
   address: number,
-  write: boolean,
+  access: Access,
 ): BadAccess | undefined {
   const page = pageOf(address);
   const forbid = (why: string): BadAccess =>
@@ -60,7 +63,9 @@ function problemWith(
     );
   if (!region) return forbid(whyUnmapped(space, page));
   if (!region.readable) return forbid("is in a region that is mapped with PROT_NONE");
-  if (write && !region.writable)
+  if (access === "execute" && !region.executable)
+    return forbid(`is in the ${region.name} region, which may not be executed`);
+  if (access === "write" && !region.writable)
     return forbid(
       `is in ${region.name === "text" ? "the program's text, which is read-only" : "a read-only region"}`,
     );

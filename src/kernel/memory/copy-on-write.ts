@@ -35,7 +35,7 @@ export class CopyOnWrite {
 
     const copy = this.allocator.frameForCpu(process);
     this.logCopy(writer, frame, copy);
-    machine.ram.write(copy.number, machine.ram.frame(frame.number));
+    machine.ram.overwrite(copy.number, machine.ram.frame(frame.number));
     machine.charge(machine.activities.copy);
     this.log.counters.pageCopies++;
     return this.giveTo(writer, copy);

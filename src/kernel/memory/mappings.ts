@@ -1,18 +1,5 @@
-// biome-ignore format: the bits of an entry
-
 import { PAGE_SIZE } from "../../base/page.js";
-import {
-  ACCESSED,
-  COPY_ON_WRITE,
-  DIRTY,
-  frameOf,
-  makeEntry,
-  PRESENT,
-  slotOf,
-  swapEntry,
-  USER,
-  WRITABLE,
-} from "../../hardware/mmu/entry.js";
+import { ACCESSED, DIRTY, frameOf, makeEntry, PRESENT, slotOf, swapEntry } from "../../hardware/mmu/entry.js";
 import type { EventLog } from "../records/events.js";
 import type { PageTables } from "../tables/page-tables.js";
 import type { TlbControl } from "../tables/tlb-control.js";
@@ -20,7 +7,7 @@ import type { AddressSpace } from "./address-space.js";
 import type { Frame, Mapping } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
-import type { Region } from "./regions.js";
+import { entryRights, type Region } from "./regions.js";
 import type { Swap } from "./swap.js";
 
 /** Every change to an entry is made here, so that the reverse map, the slots and the TLB always agree with it. */
@@ -46,12 +33,9 @@ export class Mappings {
       this.release({ space, page }, old);
       space.process.usage.peakPages = Math.max(space.process.usage.peakPages, ++space.residentPages);
     }
-    let flags = PRESENT | (sameFrame ? old & (ACCESSED | DIRTY) : 0);
-    // IA32 has no bit that forbids reading, so PROT_NONE is a page that only the kernel may use.
-    if (region.readable) flags |= USER;
-    if (region.writable) flags |= !region.shared && frames.isShared(frame) ? COPY_ON_WRITE : WRITABLE;
-    const entry = makeEntry(frame.number, flags);
-    tables.write(space, page, entry);
+    const [rights, high] = entryRights(region, frames.isShared(frame));
+    const entry = makeEntry(frame.number, PRESENT | rights | (sameFrame ? old & (ACCESSED | DIRTY) : 0));
+    tables.write(space, page, entry, high);
     if (old & PRESENT) this.tlb.invalidate(space, page);
     return entry;
   }
@@ -61,8 +45,15 @@ export class Mappings {
     const invalidated = (this.tables.read(space, page) & PRESENT) !== 0;
     const entry = this.map(space, page, frame, region);
     this.log.note("map", space.process.pid, () => {
-      const entryName = this.tables.entryName(space, page);
-      return { address: page * PAGE_SIZE, frame: frame.number, entry, entryName, invalidated };
+      const [entryName, high] = [this.tables.entryName(space, page), this.tables.readHigh(space, page)];
+      return {
+        address: page * PAGE_SIZE,
+        frame: frame.number,
+        entry,
+        ...(high !== undefined && { high }),
+        entryName,
+        invalidated,
+      };
     });
   }
 

@@ -1,5 +1,6 @@
 import { match } from "ts-pattern";
 import type { Machine } from "../../hardware/machine.js";
+import { PAE, TWO_LEVEL } from "../../hardware/mmu/table-formats.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
@@ -15,6 +16,7 @@ import { FileStore } from "./file-store.js";
 import type { Mapping } from "./frame.js";
 import { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
+import { HugePages } from "./huge-pages.js";
 import { Mappings } from "./mappings.js";
 import { PageCache } from "./page-cache.js";
 import { PageIn } from "./page-in.js";
@@ -43,11 +45,15 @@ export function buildMemory(machine: Machine, options: KernelOptions, scheduler:
   // These two are called later, when the parts below exist.
   const invalidate: TlbControl["invalidate"] = (space, page) => tlb.invalidate(space, page);
   const detach = (mapping: Mapping, frame: number): void => mappings.detach(mapping, frames.at(frame));
+  const format = options.table === "pae" ? PAE : TWO_LEVEL;
   const tables: PageTables = match(options)
     .with({ table: "flat" }, () => new FlatTables(ram))
     .with({ table: "inverted" }, () => new InvertedTables(ram, options.anchors, log, invalidate))
-    .with({ tableFrames: Infinity }, () => new TwoLevelTables(ram, log))
-    .otherwise(() => new PageableTables(limit, machine, scheduler, spaces, swap, pins, log, detach));
+    .with({ tableFrames: Infinity }, () => new TwoLevelTables(ram, format, log, invalidate))
+    .otherwise(
+      () =>
+        new PageableTables(limit, machine, scheduler, spaces, swap, pins, format, log, invalidate, detach),
+    );
   const tlb: TlbControl = new TlbControl(mmu, tables, options.asidTags);
   const mappings: Mappings = new Mappings(tables, tlb, frames, swap, log, hooks);
   const pageOut = new PageOut(machine, scheduler, frames, mappings, swap, files, log);
@@ -56,10 +62,14 @@ export function buildMemory(machine: Machine, options: KernelOptions, scheduler:
   const pageIn = new PageIn(machine, scheduler, tables, frames, swap, allocator, log, hooks);
   const copyOnWrite = new CopyOnWrite(machine, frames, allocator, pageOut, pins, log);
   const cache = new PageCache(machine, spaces, frames, swap, files, mappings, pageOut);
-  const ranges = new Ranges(tables, tlb, frames, swap, mappings, cache, hooks);
+  const hugePages =
+    options.hugePages > 0 && tables instanceof TwoLevelTables
+      ? new HugePages(options, machine, tables, tlb, log)
+      : undefined;
+  const ranges = new Ranges(tables, tlb, frames, swap, mappings, cache, hugePages, hooks);
   // biome-ignore format: the parts
   return {
     hooks, spaces, files, swap, frames, pins, tables, tlb, mappings, pageOut, replacement, allocator,
-    pageIn, copyOnWrite, cache, ranges,
+    pageIn, copyOnWrite, cache, hugePages, ranges,
   };
 }

@@ -1,7 +1,7 @@
 import { panic } from "../../base/panic.js";
 import type { Machine } from "../../hardware/machine.js";
-import { ENTRY_BYTES, frameOf, PRESENT, slotOf, swapEntry } from "../../hardware/mmu/entry.js";
-import { ENTRIES_PER_TABLE } from "../../hardware/mmu/table-formats.js";
+import { frameOf, PRESENT, slotOf, swapEntry } from "../../hardware/mmu/entry.js";
+import type { TreeFormat } from "../../hardware/mmu/table-formats.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
 import type { PagedSpace } from "../tables/page-tables.js";
@@ -26,11 +26,13 @@ export class PageableTables extends TwoLevelTables {
     private readonly spaces: AddressSpaces,
     private readonly swap: Swap,
     private readonly pins: Pins,
+    format: TreeFormat,
     log: EventLog,
+    invalidate: (space: PagedSpace, page: number) => void,
     /** Makes a present entry not present, since its table is about to leave. */
     private readonly detach: (mapping: Mapping, frame: number) => void,
   ) {
-    super(machine.ram, log);
+    super(machine.ram, format, log, invalidate);
   }
 
   override isPagedOut(space: PagedSpace, page: number): boolean {
@@ -41,7 +43,7 @@ export class PageableTables extends TwoLevelTables {
     const slot = this.slotOfTable(space, page);
     if (!slot) return super.read(space, page);
     const { buffer } = this.machine.disk.contents(slot);
-    return new DataView(buffer).getUint32((page % ENTRIES_PER_TABLE) * ENTRY_BYTES, true);
+    return new DataView(buffer).getUint32(this.offsetOf(page), true);
   }
 
   /** Asks the disk for the page's table, which is in swap. Returns the request. */
@@ -53,7 +55,7 @@ export class PageableTables extends TwoLevelTables {
     const table = this.tableOf(space, page) ?? panic("a directory names a table that does not exist");
     const slot = this.slotOfTable(space, page);
     const frame = this.giveFrame(table);
-    this.ram.write(frame, this.machine.disk.contents(slot));
+    this.ram.overwrite(frame, this.machine.disk.contents(slot));
     this.swap.dropUser(slot);
     this.note("page-in", table, frame, slot);
   }
@@ -73,9 +75,9 @@ export class PageableTables extends TwoLevelTables {
   /** Whether locking these pages too would leave enough tables that can be evicted. */
   canLock(space: AddressSpace, first: number, end: number): boolean {
     const tables = new Set<string>();
-    for (let page = first; page < end; page++) tables.add(`${space.pid} ${page >> 10}`);
+    for (let page = first; page < end; page++) tables.add(`${space.pid} ${page & -this.span}`);
     for (const { pid, locked } of this.spaces.all)
-      for (const page of locked) tables.add(`${pid} ${page >> 10}`);
+      for (const page of locked) tables.add(`${pid} ${page & -this.span}`);
     return tables.size + PAGES_PER_INSTRUCTION <= this.capacity;
   }
 
@@ -91,14 +93,14 @@ export class PageableTables extends TwoLevelTables {
   }
 
   private slotOfTable(space: PagedSpace, page: number): number {
-    return slotOf(this.readPde(space, page >> 10));
+    return slotOf(this.readPde(space, page));
   }
 
   /** Never the newest, since `fork` works on two at once. A pinned page's table goes only if no other can. */
   private victim(): Table {
     const { holder } = this.pins;
     const covers = (table: Table, pages: Iterable<number>): boolean =>
-      [...pages].some((page) => page >> 10 === table.index);
+      [...pages].some((page) => (page & -this.span) === table.first);
     let pinned: Table | undefined;
     let left = this.resident.size;
     for (const table of this.resident) {
@@ -111,9 +113,9 @@ export class PageableTables extends TwoLevelTables {
 
   private pageOut(table: Table): void {
     const { swap, machine } = this;
-    const [space, { index }] = [this.spaces.of(table.space), table];
-    const frame = frameOf(this.readPde(space, index));
-    for (const page of space.pagesIn(index * ENTRIES_PER_TABLE, (index + 1) * ENTRIES_PER_TABLE)) {
+    const [space, { first }] = [this.spaces.of(table.space), table];
+    const frame = frameOf(this.readPde(space, first));
+    for (const page of space.pagesIn(first, first + this.span)) {
       const entry = this.read(space, page);
       if (entry & PRESENT) this.detach({ space, page }, frameOf(entry));
     }

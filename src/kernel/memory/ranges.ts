@@ -5,6 +5,7 @@ import type { TlbControl } from "../tables/tlb-control.js";
 import type { AddressSpace } from "./address-space.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
+import type { HugePages } from "./huge-pages.js";
 import type { Mappings } from "./mappings.js";
 import type { PageCache } from "./page-cache.js";
 import type { Region } from "./regions.js";
@@ -19,11 +20,14 @@ export class Ranges {
     private readonly swap: Swap,
     private readonly mappings: Mappings,
     private readonly cache: PageCache,
+    private readonly hugePages: HugePages | undefined,
     private readonly hooks: Hooks,
   ) {}
 
   unmap(space: AddressSpace, first: number, end: number): void {
     const parts = space.regions.within(first, end);
+    this.hugePages?.checkEnds(space, first, end);
+    this.hugePages?.unmap(space, first, end);
     space.unlock(first, end);
     this.dropPages(space, first, end);
     space.regions.remove(first, end);
@@ -64,7 +68,9 @@ export class Ranges {
 
   /** `part` is a piece of a region, with its new rights. */
   protect(space: AddressSpace, part: Region): void {
+    this.hugePages?.checkEnds(space, part.first, part.end);
     space.regions.put(part);
+    this.hugePages?.protect(space, part);
     for (const page of space.pagesIn(part.first, part.end)) {
       const entry = this.tables.read(space, page);
       if (entry & PRESENT) this.mappings.map(space, page, this.frames.at(frameOf(entry)), part);
@@ -74,7 +80,13 @@ export class Ranges {
   /** For `fork`: copies the regions and the entries, and no page. Returns how many are now copy-on-write. */
   shareAll(parent: AddressSpace, child: AddressSpace): number {
     for (const region of parent.regions.all) if (region.onFork !== "omit") child.addRegion(region);
-    return parent.pagesIn(0, USER_END_PAGE).filter((page) => this.sharePage(parent, child, page)).length;
+    const huge = child.regions.all.reduce(
+      (pages, region) => pages + (this.hugePages?.share(parent, child, region) ?? 0),
+      0,
+    );
+    return (
+      huge + parent.pagesIn(0, USER_END_PAGE).filter((page) => this.sharePage(parent, child, page)).length
+    );
   }
 
   destroy(space: AddressSpace): void {

@@ -1,3 +1,4 @@
+import { COPY_ON_WRITE, NO_EXECUTE, USER, WRITABLE } from "../../hardware/mmu/entry.js";
 import type { PageSource } from "./page-source.js";
 
 /** A run of pages with one purpose and one protection. It says what may be there, not what is resident. */
@@ -16,6 +17,8 @@ export interface Region {
   readonly mayBecomeWritable: boolean;
   /** What a child gets, as `madvise` sets it: the pages, a range of zeros, or nothing. */
   readonly onFork: "share" | "wipe" | "omit";
+  /** Whether its pages come from the pool of huge pages. Then it has no source. */
+  readonly isHuge: boolean;
   /** Where its pages come from. With none, they start as zeros. */
   readonly source: PageSource | undefined;
   /** Page p shows page `p + sourceOffset` of the source. */
@@ -30,5 +33,15 @@ export function anonymousRegion(name: string, first: number, end: number): Regio
     shared: false,
     mayBecomeWritable: true,
   };
-  return { first, end, name, ...rights, onFork: "share", source: undefined, sourceOffset: 0 };
+  return { first, end, name, ...rights, onFork: "share", isHuge: false, source: undefined, sourceOffset: 0 };
+}
+
+/** The rights in the low and the high word of an entry for one of the region's pages, which others may be using too. */
+export function entryRights(
+  { readable, writable, executable, shared }: Region,
+  hasOtherUsers: boolean,
+): [low: number, high: number] {
+  const forWriting = !writable ? 0 : hasOtherUsers && !shared ? COPY_ON_WRITE : WRITABLE;
+  // IA32 has no bit that forbids reading, so PROT_NONE is a page that only the kernel may use.
+  return [(readable ? USER : 0) | forWriting, executable ? 0 : NO_EXECUTE];
 }

@@ -68,7 +68,8 @@ export class Replacement implements Frames, AccessCounter {
   }
 
   noteAccess(frame: number): void {
-    this.policy.used?.(frame);
+    // Huge pages lie above the frames, and are never evicted.
+    if (frame < this.count) this.policy.used?.(frame);
   }
 
   noteLoaded(process: Process, frame: Frame): void {

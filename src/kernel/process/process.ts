@@ -61,6 +61,11 @@ export class Process {
     this.limits = parent?.limits ?? USUAL_LIMITS;
   }
 
+  /** As on Linux, an orphan says 1. Here pid 1 is a program like any other, so its own orphans say 0. */
+  get parentPid(): number {
+    return this.parent?.pid ?? ((this.record.parent ?? 1) === 1 ? 0 : 1);
+  }
+
   limitOn(resource: keyof typeof RLIMIT): number {
     return this.limits[RLIMIT[resource]]?.[0] ?? Infinity;
   }

@@ -2,6 +2,9 @@
 import { PAGE_SIZE } from "../../base/page.js";
 import { RLIMIT, STACK_LIMIT_PAGE, USER_END_PAGE } from "../records/abi.js";
 
+/** `times` and /proc count in hundredths of a second. */
+export const CYCLES_PER_TICK = 1e7;
+
 export class Usage {
   /** On the CPU, and the part of those that the kernel spent for it. */
   cycles = 0;

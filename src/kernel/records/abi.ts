@@ -20,7 +20,7 @@ export const ERRNO = {
   EPERM: 1, ENOENT: 2, ESRCH: 3, EINTR: 4, ENXIO: 6, E2BIG: 7, ENOEXEC: 8, EBADF: 9, ECHILD: 10, EAGAIN: 11,
   ENOMEM: 12, EACCES: 13, EFAULT: 14, EBUSY: 16, EEXIST: 17, EXDEV: 18, ENODEV: 19, ENOTDIR: 20, EISDIR: 21,
   EINVAL: 22, EMFILE: 24, ENOTTY: 25, ETXTBSY: 26, EFBIG: 27, ENOSPC: 28, ESPIPE: 29, EPIPE: 32, ERANGE: 34,
-  ENAMETOOLONG: 36, ENOSYS: 38, ENOTEMPTY: 39, EOVERFLOW: 75, EOPNOTSUPP: 95, ETIMEDOUT: 110,
+  ENAMETOOLONG: 36, ENOSYS: 38, ENOTEMPTY: 39, EIDRM: 43, EOPNOTSUPP: 95, ETIMEDOUT: 110,
 } as const;
 
 export type ErrorName = keyof typeof ERRNO;
@@ -84,3 +84,6 @@ export const RLIMIT = { DATA: 2, STACK: 3, CORE: 4, NOFILE: 7, AS: 9 } as const;
 
 /** In a1 at `brk`, from the `brk` and `sbrk` that are linked into a C program. */
 export const OWN_BREAK = 0x6b726273;
+
+/** The keys, flags and commands that System V's shared memory and semaphores have in common. */
+export const IPC = { PRIVATE: 0, CREAT: 0o1000, EXCL: 0o2000, RMID: 0, SET: 1, STAT: 2, COMMAND: 0xff };

@@ -24,12 +24,26 @@ export interface TranslationDetails extends CodeLocation {
   readonly mode: "user" | "kernel";
   /** The entry that the TLB answered with, or null if it missed. */
   readonly tlbEntry: number | null;
+  /** Each of these is there only if it applies: that entry's high word, the second level, and the walk cache's answer. */
+  readonly tlbHigh?: number;
+  readonly tlbLevel?: 2;
+  readonly cachedPde?: TableRead;
   readonly walk: readonly TableRead[];
 }
 
 export type EvictionCause = "fault" | "daemon" | "prepage" | "load-control" | "copy" | "debugger" | "advice";
 export type SleepReason =
-  "read" | "write" | "frame" | "child" | "lock" | "pipe" | "time" | "signal" | "futex" | "stopped";
+  | "read"
+  | "write"
+  | "frame"
+  | "child"
+  | "lock"
+  | "pipe"
+  | "time"
+  | "signal"
+  | "futex"
+  | "semaphore"
+  | "stopped";
 
 /** What each type of event says, beside its cycle and pid. */
 export interface EventDetails {
@@ -46,21 +60,30 @@ export interface EventDetails {
   };
   /** A dirty page is written, and stays. */
   clean: { frame: number; page: PageIdentity; slot: number | null };
-  zero: { frame: number; withArguments: boolean };
+  /** `frames`, here and in `copy`, is for a huge page. */
+  zero: { frame: number; withArguments: boolean; frames?: number };
   read: { frame: number; slot: number | null; file: string | null; index: number | null; ahead: boolean };
   /** The page is in memory already, or is being read. */
   found: { frame: number; page: PageIdentity; inFlight: boolean };
   /** `from` equals `to` when the copy took over its source's frame. */
-  copy: { from: number; to: number; sharedWith: readonly number[]; file: string | null };
+  copy: { from: number; to: number; sharedWith: readonly number[]; file: string | null; frames?: number };
   /** A write to a copy-on-write page that nobody else has any more. */
   reuse: { frame: number };
-  map: { address: number; frame: number; entry: number; entryName: string; invalidated: boolean };
+  map: {
+    address: number;
+    frame: number;
+    entry: number;
+    high?: number;
+    entryName: string;
+    invalidated: boolean;
+  };
   restart: CodeLocation & { pc: number; mode: "user" | "kernel" };
   "grow-stack": { address: number; pages: number };
   pin: { addresses: readonly number[] };
   table: {
     action: "create" | "free" | "page-out" | "page-in";
     index: number;
+    directory?: number;
     frame: number;
     slot: number | null;
   };

@@ -24,6 +24,7 @@ export const ALLOCATIONS = ["none", "equal", "proportional", "priority"] as cons
 
 export interface KernelOptions {
   readonly frames: number;
+  readonly hugePages: number;
   readonly swapPages: number;
   readonly storePages: number;
   readonly processLimit: number;

@@ -38,27 +38,32 @@ export abstract class PageTables {
   abstract read(space: PagedSpace, page: number): number;
   /** Where the entry is, as narration calls it: "PTE[17]". */
   abstract entryName(space: PagedSpace, page: number): string;
-  protected abstract store(space: PagedSpace, page: number, entry: number, old: number): void;
+  protected abstract store(space: PagedSpace, page: number, entry: number, old: number, high: number): void;
 
-  /** Call `reserve` first, unless the entry is present now. */
-  write(space: PagedSpace, page: number, entry: number): void {
+  /** Call `reserve` first, unless the entry is present now. Only PAE has a high word, and the others drop it. */
+  write(space: PagedSpace, page: number, entry: number, high = 0): void {
     const old = this.read(space, page);
     this.entries += Number(entry !== 0) - Number(old !== 0);
     if (entry === 0) space.pages.delete(page);
     else space.pages.add(page);
-    this.store(space, page, entry >>> 0, old);
+    this.store(space, page, entry >>> 0, old, high);
   }
 
   /** Changes only the flags of a present entry, and leaves it where it is. */
   rewrite(space: PagedSpace, page: number, entry: number): void {
-    this.write(space, page, entry);
+    this.write(space, page, entry, this.readHigh(space, page));
+  }
+
+  /** The high word of the page's entry, if entries have one. */
+  readHigh(_space: PagedSpace, _page: number): number | undefined {
+    return undefined;
   }
 
   hasRoomFor(entries: number, _tables: number): boolean {
     return this.entries + entries <= MAX_ENTRIES;
   }
 
-  // Only two-level tables are made on demand or paged out, so the other kinds do nothing here.
+  // Only tables under a directory are made on demand or paged out, so the other kinds do nothing here.
 
   /** Makes sure that the page's table exists and is in memory. That may evict another table. */
   reserve(_space: PagedSpace, _page: number): void {}

@@ -1,6 +1,9 @@
 import type { Mmu } from "../../hardware/mmu/mmu.js";
 import type { PagedSpace, PageTables } from "./page-tables.js";
 
+/** No entry has this, so it matches only a global one. */
+const NO_TAG = 0x7fe;
+
 /** The kernel's side of the TLB: CR3, address-space tags and `invlpg`. */
 export class TlbControl {
   /** The address space that CR3 points at. Its process may be asleep. */
@@ -38,14 +41,13 @@ export class TlbControl {
 
   /** `invlpg` */
   invalidate(space: PagedSpace, page: number): void {
-    const tag = this.tagOf(space);
-    if (tag !== undefined) this.mmu.tlb.invalidate(tag, page);
+    this.mmu.invalidate(this.tagOf(space) ?? NO_TAG, page);
   }
 
   /** Frees the space's tag, leaving nothing in the TLB for the tag's next owner to find. */
   forget(space: PagedSpace): void {
     const tag = this.tags.get(space);
-    if (tag !== undefined) this.mmu.tlb.flush(tag);
+    if (tag !== undefined) this.mmu.flush(tag);
     this.tags.delete(space);
     if (space === this.loaded) this.loaded = undefined;
   }

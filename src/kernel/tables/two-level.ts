@@ -1,6 +1,11 @@
 import { PAGE_SIZE } from "../../base/page.js";
-import { ENTRY_BYTES, frameOf, makeEntry, PRESENT, USER, WRITABLE } from "../../hardware/mmu/entry.js";
-import { ENTRIES_PER_TABLE, KERNEL_FIRST_PAGE } from "../../hardware/mmu/table-formats.js";
+import { frameOf, LARGE_PAGE, makeEntry, PRESENT, USER, WRITABLE } from "../../hardware/mmu/entry.js";
+import {
+  addressIn,
+  DIRECTORY_SPAN,
+  KERNEL_FIRST_PAGE,
+  type TreeFormat,
+} from "../../hardware/mmu/table-formats.js";
 import type { Ram } from "../../hardware/ram.js";
 import type { EventDetails, EventLog } from "../records/events.js";
 import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
@@ -8,63 +13,111 @@ import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
 /** A second-level table. Only its directory entry says where it is. */
 export interface Table {
   readonly space: PagedSpace;
-  /** Its place in the directory. */
-  readonly index: number;
+  /** The first page that it maps. */
+  readonly first: number;
   /** How many of its entries are not zero. */
   used: number;
 }
 
-interface Directory {
+interface Root {
+  /** Of the directory, or under PAE of the four pointers to directories. */
   readonly address: number;
+  /** By first page. */
   readonly tables: Map<number, Table>;
 }
 
 type Action = EventDetails["table"]["action"];
 
 const MAX_TABLES = 2 ** 15;
+/** Under PAE the first three directories are the process's own, and the fourth is the kernel's. */
+const USER_DIRECTORIES = [0, 1, 2];
 
-/** IA32's own: a directory for each process, and a table for each 4 MiB in which it has a page. */
+/** IA32's own: a directory for each process, and a table for each 4 MiB in which it has a page. PAE halves that, and has four directories. */
 export class TwoLevelTables extends PageTables {
-  private readonly directories = new Map<PagedSpace, Directory>();
-  /** Every directory points at this one table for the kernel's addresses. */
-  private readonly kernelTable = this.takeFrames(1);
+  /** How many pages one entry of a directory spans. */
+  readonly span: number;
+  private readonly roots = new Map<PagedSpace, Root>();
+  /** Every process reaches this one table for the kernel's addresses. */
+  private readonly kernelPde = makeEntry(this.takeFrames(1), PRESENT | WRITABLE);
+  private readonly kernelDirectory: number;
   private tableCount = 0;
 
   constructor(
     ram: Ram,
+    readonly format: TreeFormat,
     protected readonly log: EventLog,
+    /** `invlpg`, which is what makes the MMU forget a directory's entry too. */
+    private readonly invalidate: (space: PagedSpace, page: number) => void,
   ) {
     super(ram);
-    ram.writeWord(this.kernelTable * PAGE_SIZE, this.kernelEntry);
+    this.span = 1 << format.tableBits;
+    ram.writeWord(addressIn(this.kernelPde), this.kernelEntry);
+    this.kernelDirectory = format.isPae ? this.takeFrames(1) : 0;
+    if (format.isPae) ram.writeWord(this.kernelDirectory * PAGE_SIZE, this.kernelPde);
   }
 
   create(space: PagedSpace): void {
-    this.directories.set(space, { address: this.takeFrames(1) * PAGE_SIZE, tables: new Map() });
-    this.writePde(space, KERNEL_FIRST_PAGE >> 10, makeEntry(this.kernelTable, PRESENT | WRITABLE));
+    const address = this.takeFrames(1) * PAGE_SIZE;
+    this.roots.set(space, { address, tables: new Map() });
+    const directories = this.format.isPae
+      ? [...USER_DIRECTORIES.map(() => this.takeFrames(1)), this.kernelDirectory]
+      : [];
+    for (const [index, frame] of directories.entries())
+      this.ram.writeWord(address + 8 * index, makeEntry(frame, PRESENT));
+    if (!this.format.isPae) this.writePde(space, KERNEL_FIRST_PAGE, this.kernelPde);
   }
 
   destroy(space: PagedSpace): void {
+    for (const index of this.format.isPae ? USER_DIRECTORIES : [])
+      this.returnFrames(frameOf(this.ram.readWord(this.root(space) + 8 * index)), 1);
     this.returnFrames(frameOf(this.root(space)), 1);
-    this.directories.delete(space);
+    this.roots.delete(space);
   }
 
   root(space: PagedSpace): number {
-    return tablesOf(this.directories, space).address;
+    return tablesOf(this.roots, space).address;
   }
 
+  /** A huge page has no entry at this level. */
   read(space: PagedSpace, page: number): number {
-    const pde = this.readPde(space, page >> 10);
-    return pde & PRESENT ? this.ram.readWord(entryAddress(pde, page)) : 0;
+    const pde = this.readPde(space, page);
+    return (pde & (PRESENT | LARGE_PAGE)) === PRESENT
+      ? this.ram.readWord(addressIn(pde) + this.offsetOf(page))
+      : 0;
+  }
+
+  /** For a huge page, that of the directory's entry. */
+  override readHigh(space: PagedSpace, page: number): number | undefined {
+    if (!this.format.isPae) return undefined;
+    const pde = this.readPde(space, page);
+    if (!(pde & PRESENT)) return 0;
+    return this.ram.readWord(
+      (pde & LARGE_PAGE ? this.pdeAddress(space, page) : addressIn(pde) + this.offsetOf(page)) + 4,
+    );
+  }
+
+  readPde(space: PagedSpace, page: number): number {
+    return this.ram.readWord(this.pdeAddress(space, page));
+  }
+
+  writePde(space: PagedSpace, page: number, pde: number, high = 0): void {
+    this.writeEntry(this.pdeAddress(space, page), pde, high);
   }
 
   entryName(_space: PagedSpace, page: number): string {
-    return `PTE[${page % ENTRIES_PER_TABLE}]`;
+    return `PTE[${page % this.span}]`;
+  }
+
+  /** Which entry of its directory maps the page, and under PAE which directory. */
+  placeOfPde(page: number): { index: number; directory?: number } {
+    const index = (page >> this.format.tableBits) % 2 ** this.format.directoryBits;
+    return this.format.isPae ? { index, directory: page >> DIRECTORY_SPAN } : { index };
   }
 
   override reserve(space: PagedSpace, page: number): void {
     if (this.tableOf(space, page)) return;
-    const table = { space, index: page >> 10, used: 0 };
-    tablesOf(this.directories, space).tables.set(table.index, table);
+    const table = { space, first: page - (page % this.span), used: 0 };
+    tablesOf(this.roots, space).tables.set(table.first, table);
     this.tableCount++;
     this.note("create", table, this.giveFrame(table), null);
   }
@@ -73,13 +126,13 @@ export class TwoLevelTables extends PageTables {
     return super.hasRoomFor(entries, tables) && this.tableCount + tables <= MAX_TABLES;
   }
 
-  protected store(space: PagedSpace, page: number, entry: number, old: number): void {
+  protected store(space: PagedSpace, page: number, entry: number, old: number, high: number): void {
     const table = this.tableOf(space, page);
     if (!table) return;
-    this.ram.writeWord(entryAddress(this.readPde(space, table.index), page), entry);
+    this.writeEntry(addressIn(this.readPde(space, page)) + this.offsetOf(page), entry, high);
     table.used += Number(entry !== 0) - Number(old !== 0);
     if (table.used > 0) return;
-    tablesOf(this.directories, space).tables.delete(table.index);
+    tablesOf(this.roots, space).tables.delete(table.first);
     this.tableCount--;
     this.note("free", table, this.removeFrame(table, 0), null);
   }
@@ -87,35 +140,40 @@ export class TwoLevelTables extends PageTables {
   /** Gives the table a frame. The PDE allows everything, and leaves the rights to each PTE. */
   protected giveFrame(table: Table): number {
     const frame = this.takeFrames(1);
-    this.writePde(table.space, table.index, makeEntry(frame, PRESENT | WRITABLE | USER));
+    this.writePde(table.space, table.first, makeEntry(frame, PRESENT | WRITABLE | USER));
     return frame;
   }
 
   /** Takes the table's frame away, and leaves `pde` in the directory. */
-  protected removeFrame(table: Table, pde: number): number {
-    const frame = frameOf(this.readPde(table.space, table.index));
+  protected removeFrame({ space, first }: Table, pde: number): number {
+    const frame = frameOf(this.readPde(space, first));
     this.returnFrames(frame, 1);
-    this.writePde(table.space, table.index, pde);
+    this.writePde(space, first, pde);
+    this.invalidate(space, first);
     return frame;
   }
 
   protected tableOf(space: PagedSpace, page: number): Table | undefined {
-    return tablesOf(this.directories, space).tables.get(page >> 10);
+    return tablesOf(this.roots, space).tables.get(page & -this.span);
   }
 
-  protected readPde(space: PagedSpace, index: number): number {
-    return this.ram.readWord(this.root(space) + index * ENTRY_BYTES);
+  /** Where the page's entry is in its table, in bytes. */
+  protected offsetOf(page: number): number {
+    return (page & (this.span - 1)) * this.format.entryBytes;
   }
 
-  protected note(action: Action, table: Table, frame: number, slot: number | null): void {
-    this.log.note("table", table.space.pid, () => ({ action, index: table.index, frame, slot }));
+  protected note(action: Action, { space, first }: Table, frame: number, slot: number | null): void {
+    this.log.note("table", space.pid, () => ({ action, ...this.placeOfPde(first), frame, slot }));
   }
 
-  private writePde(space: PagedSpace, index: number, pde: number): void {
-    this.ram.writeWord(this.root(space) + index * ENTRY_BYTES, pde);
+  private pdeAddress(space: PagedSpace, page: number): number {
+    const [{ isPae, tableBits, entryBytes }, root] = [this.format, this.root(space)];
+    const directory = isPae ? addressIn(this.ram.readWord(root + 8 * (page >> DIRECTORY_SPAN))) : root;
+    return directory + (((page >> tableBits) * entryBytes) & (PAGE_SIZE - 1));
   }
-}
 
-function entryAddress(pde: number, page: number): number {
-  return frameOf(pde) * PAGE_SIZE + (page % ENTRIES_PER_TABLE) * ENTRY_BYTES;
+  private writeEntry(address: number, low: number, high: number): void {
+    this.ram.writeWord(address, low);
+    if (this.format.isPae) this.ram.writeWord(address + 4, high);
+  }
 }

@@ -1,6 +1,6 @@
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import type { Machine } from "../../hardware/machine.js";
-import { COPY_ON_WRITE, FAULT_WRITE, PRESENT } from "../../hardware/mmu/entry.js";
+import { COPY_ON_WRITE, FAULT_FETCH, FAULT_WRITE, PRESENT } from "../../hardware/mmu/entry.js";
 import type { Fault } from "../fault.js";
 import { regionAllowing } from "../memory/access-check.js";
 import type { AddressSpace } from "../memory/address-space.js";
@@ -13,7 +13,7 @@ import type { Translations } from "./translation.js";
 /** What is done once for each fault, however often its handler has to start again. */
 export class FaultRecords {
   constructor(
-    private readonly memory: MemoryParts<"pins" | "tables" | "pageIn" | "hooks">,
+    private readonly memory: MemoryParts<"pins" | "tables" | "pageIn" | "hooks" | "hugePages">,
     private readonly machine: Machine,
     private readonly translations: Translations,
     private readonly log: EventLog,
@@ -25,9 +25,11 @@ export class FaultRecords {
     const [{ mmu, cpu, activities, disk }, { pins, hooks, pageIn }] = [machine, memory];
     const { cr2: address, errorCode } = mmu;
     const [{ process }, page, write] = [space, pageOf(address), (errorCode & FAULT_WRITE) !== 0];
-    const region = regionAllowing(space, address, write);
+    const access = write ? "write" : errorCode & FAULT_FETCH ? "execute" : "read";
+    const region = regionAllowing(space, address, access);
     const location = region && pageIn.locate(space, region, page);
-    const kind = location ? this.classify(space, page, write, location) : "fatal";
+    const hugeKind = region?.isHuge ? memory.hugePages?.kindOfFault(space, region, page, write) : undefined;
+    const kind = hugeKind ?? (location ? this.classify(space, page, write, location) : "fatal");
 
     log.counters.faults[kind]++;
     process.record.faults[kind]++;
@@ -38,7 +40,7 @@ export class FaultRecords {
     const cyclesAgo = mmu.walk && mmu.options.softwareWalker ? 0 : activities.fault.cycles;
     const details = () => ({ kind, errorCode, region: name, ...this.translations.describe(process) });
     log.note("fault", process.pid, details, cyclesAgo);
-    if (!region || !location) return { space, address, write, kind };
+    if (!region || !location) return { space, address, access, kind };
 
     if (!space.regions.at(page)) {
       space.regions.put(region);
@@ -59,7 +61,7 @@ export class FaultRecords {
       const inFlight = !disk.isDone(frame.readRequest);
       log.note("found", process.pid, () => ({ frame: frame.number, page: frame.identity(), inFlight }));
     }
-    return { space, address, write, kind };
+    return { space, address, access, kind };
   }
 
   private classify(space: AddressSpace, page: number, write: boolean, location: PageLocation): FaultKind {

@@ -18,7 +18,9 @@ export class PageFaults {
   readonly pending = new Map<Process, PendingFault>();
 
   constructor(
-    private readonly memory: MemoryParts<"swap" | "frames" | "tables" | "pageOut" | "replacement">,
+    private readonly memory: MemoryParts<
+      "swap" | "frames" | "tables" | "pageOut" | "replacement" | "hugePages"
+    >,
     private readonly handler: FaultHandler,
     private readonly records: FaultRecords,
     private readonly scheduler: Scheduler,
@@ -34,9 +36,11 @@ export class PageFaults {
   resume(process: Process): void {
     const pending = this.pending.get(process);
     if (!pending) return;
-    const { space, address, write } = pending.fault;
+    const { space, address, access } = pending.fault;
+    const region = regionAllowing(space, address, access);
+    if (region?.isHuge) this.memory.hugePages?.handleFault(space, region, address, access === "write");
     // The handler refuses a bad access whatever state the tables are in.
-    if (!regionAllowing(space, address, write) || this.prepareTable(pending))
+    else if (!region || this.prepareTable(pending))
       this.memory.replacement.noteLoaded(process, this.handler.handle(pending.fault));
 
     this.pending.delete(process);

@@ -1,5 +1,6 @@
 import type { Machine } from "../../hardware/machine.js";
 import { FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
+import { lasting } from "../../hardware/timing.js";
 import type { Process } from "../process/process.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog, TranslationDetails } from "../records/events.js";
@@ -17,7 +18,7 @@ export class Translations {
     const { mmu, activities } = this.machine;
     this.log.counters.tlbRefills++;
     mmu.beginWalk();
-    while (mmu.busy) if (mmu.step() !== activities.fill) this.machine.charge(activities.refill);
+    while (mmu.busy) this.machine.charge(lasting(activities.refill, mmu.step().cycles));
     this.logWalk(process);
     return mmu.phase !== "faulted";
   }
@@ -56,7 +57,10 @@ export class Translations {
       address: mmu.virtual,
       access: byUser ? cpu.kind : mmu.access & FAULT_WRITE ? "store" : "load",
       mode: byUser ? "user" : "kernel",
-      tlbEntry: mmu.hit ? mmu.tlbEntry : null,
+      tlbEntry: mmu.answer?.entry ?? null,
+      ...(mmu.answer && mmu.options.format.isPae && { tlbHigh: mmu.answer.high }),
+      ...(mmu.secondHit && { tlbLevel: 2 }),
+      ...(mmu.walk?.cached && { cachedPde: mmu.walk.cached }),
       walk: [...(mmu.walk?.reads ?? [])],
     };
   }

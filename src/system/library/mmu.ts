@@ -1,12 +1,12 @@
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
 import { pageOf } from "../../base/page.js";
-import { FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
+import { Cache } from "../../hardware/cache.js";
+import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
 import { Mmu } from "../../hardware/mmu/mmu.js";
-import { type TableRead, TWO_LEVEL } from "../../hardware/mmu/table-formats.js";
-import { Tlb } from "../../hardware/mmu/tlb.js";
+import { PAE, type TableRead, TWO_LEVEL } from "../../hardware/mmu/table-formats.js";
 import { activitiesFor } from "../../hardware/timing.js";
-import { named, wholeNumber } from "../setting-values.js";
+import { named, onOrOff, wholeNumber } from "../setting-values.js";
 import { resolveSettings } from "../settings.js";
 import type { Settings } from "./system.js";
 
@@ -14,6 +14,7 @@ export interface Translation {
   /** One of these two is null. */
   readonly physical: number | null;
   readonly errorCode: number | null;
+  /** In the first level. */
   readonly tlbHit: boolean;
   /** The entries that the walk read, if there was one. */
   readonly reads: readonly TableRead[];
@@ -25,38 +26,76 @@ export interface Translation {
 export interface StandaloneMmu {
   /** CR0.WP. It starts true. */
   writeProtect: boolean;
+  /** CR4.PGE. To change it is to flush every entry, global ones too, and to load the PDPTEs again. */
+  pge: boolean;
   readonly cr2: number;
   readWord(physical: number): number;
   writeWord(physical: number, value: number): void;
-  /** Takes the physical address of a page directory, and flushes the TLB. */
+  /**
+   * Takes the physical address of a page directory, or under PAE of the four PDPTEs, and flushes all but global
+   * entries. A PDPTE with a reserved bit is a general-protection fault: it throws, and nothing changes.
+   */
   loadCr3(directory: number): void;
   invlpg(virtual: number): void;
   /** Sets A and D and fills the TLB, as an access would. It is a user's read unless you say otherwise. */
-  translate(virtual: number, access?: { readonly write?: boolean; readonly user?: boolean }): Translation;
+  translate(
+    virtual: number,
+    access?: { readonly write?: boolean; readonly user?: boolean; readonly fetch?: boolean },
+  ): Translation;
 }
 
 const asAddress = named("an address", wholeNumber(-(2 ** 31), 2 ** 32 - 1));
 
-export function createMmu(
-  options: Pick<Settings, "tlb" | "tlbPolicy" | "timing" | "seed"> = {},
-): StandaloneMmu {
-  const { tlb, tlbPolicy, timing, seed } = resolveSettings(options);
+type MmuSettings = Pick<
+  Settings,
+  "cpu" | "tlb" | "itlb" | "tlb2" | "walkCache" | "cache" | "tlbPolicy" | "timing" | "seed"
+>;
+
+/** `pse`, `pge`, `pae` and `nxe` are the bits of CR4 and EFER, and start false. */
+export function createMmu({
+  pse,
+  pge,
+  pae,
+  nxe,
+  ...others
+}: MmuSettings & { readonly [Bit in "pse" | "pge" | "pae" | "nxe"]?: boolean } = {}): StandaloneMmu {
+  const settings = resolveSettings(others);
+  const isOn = (name: string, value: unknown): boolean => named(name, onOrOff)(value ?? false);
   const words = new Map<number, number>();
+  const memory = {
+    readWord: (physical: number): number => words.get(physical) ?? 0,
+    writeWord: (physical: number, value: number): void => void words.set(physical, value >>> 0),
+  };
   const wordAt = (physical: number): number => {
-    if (asAddress(physical) % 4 === 0) return physical >>> 2;
+    if (asAddress(physical) % 4 === 0) return physical >>> 0;
     throw new InputError(`a word's address is a multiple of 4, and ${hex(physical)} is not`);
   };
-  const memory = {
-    readWord: (physical: number): number => words.get(wordAt(physical)) ?? 0,
-    writeWord: (physical: number, value: number): void => void words.set(wordAt(physical), value >>> 0),
-  };
-  const mmu = new Mmu(memory, new Tlb(tlb, tlbPolicy, seed), activitiesFor(timing), {
-    format: TWO_LEVEL,
+  const format = isOn("pae", pae) || settings.table === "pae" ? PAE : TWO_LEVEL;
+  const cache = settings.cache ? new Cache(settings.cache, settings.timing) : undefined;
+  const mmu = new Mmu(memory, cache, activitiesFor(settings.timing), {
+    ...settings,
+    format,
     softwareWalker: false,
     tagged: false,
+    hasNoCpu: true,
   });
+  [mmu.pse, mmu.pge, mmu.nxe] = [isOn("pse", pse), isOn("pge", pge), isOn("nxe", nxe)];
+  const loadCr3 = (root: number): void => {
+    if (!mmu.loadCr3(root))
+      throw new InputError(`general-protection fault: a PDPTE at ${hex(root)} has a reserved bit set`);
+  };
   return {
-    ...memory,
+    readWord: (physical) => memory.readWord(wordAt(physical)),
+    writeWord: (physical, value) => memory.writeWord(wordAt(physical), value),
+    get pge() {
+      return mmu.pge;
+    },
+    set pge(on) {
+      if (on === mmu.pge) return;
+      loadCr3(mmu.cr3);
+      mmu.pge = on;
+      mmu.flush();
+    },
     get writeProtect() {
       return mmu.writeProtect;
     },
@@ -66,11 +105,15 @@ export function createMmu(
     get cr2() {
       return mmu.cr2;
     },
-    loadCr3: (directory) => mmu.loadCr3(asAddress(directory) >>> 0),
-    invlpg: (virtual) => void mmu.tlb.invalidate(0, pageOf(asAddress(virtual))),
-    translate(virtual, { write = false, user = true } = {}) {
+    loadCr3: (directory) => loadCr3(asAddress(directory) >>> 0),
+    invlpg: (virtual) => mmu.invalidate(0, pageOf(asAddress(virtual))),
+    translate(virtual, { write = false, user = true, fetch = false } = {}) {
+      if (write && fetch) throw new InputError("an access is a write or a fetch, not both");
       let cycles = 0;
-      mmu.begin(asAddress(virtual) >>> 0, (write ? FAULT_WRITE : 0) | (user ? FAULT_USER : 0));
+      mmu.begin(
+        asAddress(virtual) >>> 0,
+        (write ? FAULT_WRITE : 0) | (user ? FAULT_USER : 0) | (fetch ? FAULT_FETCH : 0),
+      );
       while (mmu.busy) cycles += mmu.step().cycles;
       const faulted = mmu.phase === "faulted";
       return {

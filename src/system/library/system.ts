@@ -20,9 +20,15 @@ export interface Settings {
   readonly swapPages?: number;
   readonly storePages?: number;
   readonly maxProcesses?: number;
-  readonly table?: "two-level" | "flat" | "inverted";
+  readonly table?: "two-level" | "flat" | "inverted" | "pae";
+  readonly hugePages?: number;
+  readonly cpu?: "none" | "i386" | "i486" | "pentium" | "skylake";
   readonly walker?: "hardware" | "software";
   readonly tlb?: `${number}x${number}` | "off";
+  readonly itlb?: `${number}x${number}` | "off";
+  readonly tlb2?: `${number}x${number}` | "off";
+  readonly walkCache?: number;
+  readonly cache?: `${number}x${number}x${number}` | "off";
   readonly tlbPolicy?: "lru" | "fifo" | "random";
   readonly asid?: boolean;
   readonly asidTags?: number;

@@ -1,6 +1,6 @@
 import { useEffect, useRef } from "preact/hooks";
 import { hex } from "../../base/numbers.js";
-import { explainEntry } from "../../explain/entry.js";
+import { layoutOf } from "../../explain/entries/layouts.js";
 import { EntryBits, EntryFields } from "../entry-bits.js";
 import type { Detail } from "../worker/detail.js";
 
@@ -15,7 +15,7 @@ export function DetailDialog({
 }) {
   const dialog = useRef<HTMLDialogElement>(null);
   useEffect(() => dialog.current?.showModal(), []);
-  const explained = entry && explainEntry(entry.value, entry.level);
+  const explained = entry && layoutOf(entry.value).explain(BigInt(entry.value), entry.level, true);
   return (
     <dialog ref={dialog} aria-labelledby="detail-title" onClose={onClose}>
       <form method="dialog" class="row">
@@ -27,7 +27,7 @@ export function DetailDialog({
       {explained && (
         <>
           <p>
-            <code>{hex(explained.value)}</code>: {explained.summary}
+            <code>{hex(entry.value)}</code>: {explained.summary}
           </p>
           <EntryBits entry={explained} />
           <EntryFields entry={explained} />

@@ -69,10 +69,10 @@ function Links({ memory: { spaces, frames, firstFrame } }: Pick<Props, "memory">
   let row = 0;
   const links = spaces.flatMap(({ pid, pages }) => {
     row++;
-    return pages.flatMap(({ address, entry }) => {
+    return pages.flatMap(({ address, entry, pages: hugeSize }) => {
       const [from, to] = [(row++ + 0.5) * ROW, (frameOf(entry) - firstFrame + 1.5) * ROW];
       const style = `${colourOf(pid)}${entry & WRITABLE ? "" : " read-only"}`;
-      return entry & PRESENT ? (
+      return entry & PRESENT && !hugeSize ? (
         <path
           key={`${pid} ${address}`}
           class={style}
@@ -151,20 +151,24 @@ function Frames({
   );
 }
 
-function Disk({ memory: { slots, hiddenSlots, files }, onInspect }: Omit<Props, "send">) {
+function Disk({ memory: { slots, hiddenSlots, files, hugePages }, onInspect }: Omit<Props, "send">) {
   return (
     <div class="disk">
+      {hugePages.length > 0 && <h2>Huge pages</h2>}
+      {hugePages.map(({ frame, pids, isFilled }) => (
+        <button type="button" class="cell" key={frame} onClick={() => onInspect({ kind: "frame", frame })}>
+          <code>{frame}</code>
+          <Owners pids={pids} />
+          <span class="grow">{pids.length === 0 ? "free" : isFilled ? "" : "reserved"}</span>
+        </button>
+      ))}
       <h2>
         Swap <span>{slots.length === 0 ? "empty" : counted(slots.length + hiddenSlots, "slot")}</span>
       </h2>
       {slots.map(({ slot, pids, frame }) => (
         <button type="button" class="cell" key={slot} onClick={() => onInspect({ kind: "slot", slot })}>
           <code>slot {slot}</code>
-          {pids.slice(0, 3).map((pid) => (
-            <b key={pid} class={`owner ${colourOf(pid)}`} title={`pid ${pid}`}>
-              {pid}
-            </b>
-          ))}
+          <Owners pids={pids} />
           <span class="grow">{frame === null ? "" : `= frame ${frame}`}</span>
         </button>
       ))}
@@ -179,4 +183,12 @@ function Disk({ memory: { slots, hiddenSlots, files }, onInspect }: Omit<Props, 
       ))}
     </div>
   );
+}
+
+function Owners({ pids }: { pids: readonly number[] }) {
+  return pids.slice(0, 3).map((pid) => (
+    <b key={pid} class={`owner ${colourOf(pid)}`} title={`pid ${pid}`}>
+      {pid}
+    </b>
+  ));
 }

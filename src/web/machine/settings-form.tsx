@@ -1,4 +1,5 @@
 import { POLICY_NAMES } from "../../replacement/policies.js";
+import { PROCESSORS } from "../../system/processors.js";
 import { flagOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings.js";
 import type { Work } from "../work.js";
 
@@ -10,8 +11,13 @@ interface Props {
 
 const GROUPS = [...new Set(SETTING_KEYS.map((key) => SETTINGS[key].group))];
 
-/** An empty field has the value that the program's header gives, or else the usual one. */
+/** An empty field has the value that the program's header or `cpu` gives, or else the usual one. */
 export function SettingsForm({ work, header, onChange }: Props) {
+  const { cpu } = { ...header, ...work.settings };
+  const preset = Object.entries(PROCESSORS).find(([name]) => name === cpu)?.[1];
+  const beneath: Record<string, string> =
+    "cpu" in work.settings ? { ...header, ...preset } : { ...preset, ...header };
+
   function set(key: string, value: string): void {
     const others = Object.entries(work.settings).filter(([each]) => each !== key);
     onChange({ settings: Object.fromEntries(value.trim() === "" ? others : [...others, [key, value]]) });
@@ -39,7 +45,7 @@ export function SettingsForm({ work, header, onChange }: Props) {
               placeholder,
               choices = placeholder ? undefined : ["off", "on"],
             }: Setting = SETTINGS[key];
-            const [given, otherwise] = [work.settings[key], header[key] ?? usual];
+            const [given, otherwise] = [work.settings[key], beneath[key] ?? usual];
             const shared = { id: `setting-${key}`, "aria-describedby": `help-${key}` };
             return (
               <div key={key}>

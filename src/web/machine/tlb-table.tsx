@@ -1,52 +1,118 @@
-import { counted, hex, percent } from "../../base/numbers.js";
+import type { ComponentChildren } from "preact";
+import { counted, hex } from "../../base/numbers.js";
 import { entryInBrief } from "../../explain/walk-words.js";
 import type { Subject } from "../worker/detail.js";
 import type { View } from "../worker/view.js";
 
+/** Each TLB, and the walk cache and the cache if the machine has them. */
 export function TlbTable({
-  view: { tlb, statistics, translation },
+  view: { caches, translation },
   onInspect,
 }: {
   view: View;
   onInspect(subject: Subject): void;
 }) {
-  if (tlb.ways === 0) return <p>This machine has no TLB, so every access walks the tables.</p>;
-  const { hits, misses, lookups } = statistics.tlb;
-  const shown = tlb.rows.flat().length;
+  const { tlbs, tagged, walkCache, cache } = caches;
+  const hasSeveral = tlbs.length + Number(Boolean(walkCache)) + Number(Boolean(cache)) > 1;
+  const button = (text: string, subject: Omit<Extract<Subject, { kind: "entry" }>, "kind">) => (
+    <button
+      type="button"
+      class="cell"
+      key={subject.title}
+      onClick={() => onInspect({ kind: "entry", ...subject })}
+    >
+      <code>{`${text} ${entryInBrief(subject.value)}`}</code>
+    </button>
+  );
   return (
     <>
+      {tlbs.length === 0 && <p>This machine has no TLB, so every access walks the tables.</p>}
+      {tlbs.map(({ title, rows, searched, ...shape }) => (
+        <Sets
+          key={title}
+          {...shape}
+          title={hasSeveral ? title : ""}
+          remark="The low bits of a page's number choose its set."
+          searched={translation.hasBegun ? searched : null}
+          rows={rows.map((ways, set) =>
+            ways.map(
+              (cached, way) =>
+                cached &&
+                button(`${tagged ? `${cached.asid}:` : ""}${hex(cached.page, 5)}`, {
+                  ...cached,
+                  title: `${title} set ${set}, way ${way}: page ${hex(cached.page, 5)}`,
+                }),
+            ),
+          )}
+        />
+      ))}
+      {walkCache && (
+        <Sets
+          title="walk cache"
+          sets={1}
+          ways={walkCache.capacity}
+          counts={walkCache.counts}
+          remark="The latest is first."
+          searched={null}
+          rows={[
+            walkCache.entries.map(({ name, value }) =>
+              button(name, { title: `${name}, in the walk cache`, value, level: "pde" }),
+            ),
+          ]}
+        />
+      )}
+      {cache && (
+        <Sets
+          {...cache}
+          title="cache"
+          remark={`Lines of ${cache.line} bytes, by physical address, the latest first.`}
+          searched={null}
+          rows={cache.rows.map((lines) =>
+            lines.map((line) =>
+              line === null ? null : (
+                <code class="cell" key={line}>
+                  {hex(line)}
+                </code>
+              ),
+            ),
+          )}
+        />
+      )}
+    </>
+  );
+}
+
+interface SetsProps {
+  readonly title: string;
+  readonly sets: number;
+  readonly ways: number;
+  readonly counts: string;
+  readonly remark: string;
+  readonly searched: number | null;
+  readonly rows: readonly (readonly ComponentChildren[])[];
+}
+
+function Sets({ title, sets, ways, counts, remark, searched, rows }: SetsProps) {
+  return (
+    <>
+      {title && <h2>The {title}</h2>}
       <p class="more">
-        {counted(tlb.sets, "set")} of {counted(tlb.ways, "way")}: {percent(hits, lookups)} hits,{" "}
-        {counted(misses, "miss", "misses")}. The low bits of a page's number choose its set.
-        {shown < tlb.sets * tlb.ways && ` The first ${shown} entries are shown.`}
+        {counted(sets, "set")} of {counted(ways, "way")}, {counts}. {remark}
+        {rows.length < sets &&
+          ` The first ${counted(rows.length, "set")} ${rows.length === 1 ? "is" : "are"} shown.`}
       </p>
       <ol class="tlb">
-        {tlb.rows.map((ways, set) => (
-          <li key={set} class={translation.hasBegun && set === translation.tlb?.set ? "searched" : ""}>
+        {rows.map((cells, set) => (
+          <li key={set} class={set === searched ? "searched" : ""}>
             <b>set {set}</b>
-            <div style={{ "--ways": Math.min(4, tlb.ways) }}>
-              {ways.map((cached, way) =>
-                cached ? (
-                  <button
-                    type="button"
-                    class="cell"
-                    key={way}
-                    onClick={() =>
-                      onInspect({
-                        kind: "entry",
-                        title: `TLB set ${set}, way ${way}: page ${hex(cached.page, 5)}`,
-                        value: cached.entry,
-                        level: "pte",
-                      })
-                    }
-                  >
-                    <code>{`${tlb.tagged ? `${cached.asid}:` : ""}${hex(cached.page, 5)} ${entryInBrief(cached.entry)}`}</code>
-                  </button>
-                ) : (
-                  <span class="cell free" key={way}>
-                    empty
-                  </span>
-                ),
+            <div style={{ "--ways": Math.min(4, ways) }}>
+              {cells.map(
+                (cell, way) =>
+                  cell ?? (
+                    <span class="cell free" key={way}>
+                      empty
+                    </span>
+                  ),
               )}
             </div>
           </li>

@@ -1,7 +1,8 @@
 /** A window on the frames, with the pages, slots and files around them. */
-import { PAGE_SIZE, pageOf } from "../../base/page.js";
+import { pageOf } from "../../base/page.js";
 import { PRESENT, slotOf } from "../../hardware/mmu/entry.js";
 import type { Debugger } from "../../system/debugger.js";
+import { pageView } from "../../system/inspect.js";
 
 const FRAMES_SHOWN = 32;
 const PROCESSES_SHOWN = 8;
@@ -13,7 +14,7 @@ const ENTRIES_SEARCHED = 500;
 export type Memory = ReturnType<typeof memoryOf>;
 
 export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
-  const { tables, swap, files, frames: frameTable, replacement } = system.kernel.memory;
+  const { tables, swap, files, frames: frameTable, replacement, hugePages } = system.kernel.memory;
   const inUse = new Map(
     inspect.frames(firstFrame, firstFrame + FRAMES_SHOWN).map((frame) => [frame.frame, frame]),
   );
@@ -42,13 +43,20 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
       swapped.push(page);
       slotUsers.set(slotOf(entry), [...(slotUsers.get(slotOf(entry)) ?? []), pid]);
     }
-    const shown = [...mapped, ...swapped].slice(0, PAGES_SHOWN).sort((a, b) => a - b);
+    const huge =
+      hugePages?.startsIn(space, 0, Infinity).filter((page) => hugePages.tables.readPde(space, page)) ?? [];
+    const shown = [...mapped, ...huge, ...swapped].slice(0, PAGES_SHOWN).sort((a, b) => a - b);
     const pages = shown.map((page) => ({
-      address: page * PAGE_SIZE,
-      entry: tables.read(space, page),
+      ...pageView(system, space, page),
       region: space.regions.at(page)?.name ?? "",
     }));
-    return { pid, program: record.program, state, pages, hidden: space.pages.size - pages.length };
+    return {
+      pid,
+      program: record.program,
+      state,
+      pages,
+      hidden: space.pages.size + huge.length - pages.length,
+    };
   });
 
   const slots: { slot: number; pids: number[]; frame: number | null }[] = [];
@@ -69,6 +77,9 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
     framesEverUsed: frameTable.all.length,
     freeFrames: frameTable.free,
     slots: slots.sort((a, b) => a.slot - b.slot),
+    hugePages: (hugePages?.pool ?? [])
+      .slice(0, SLOTS_SHOWN)
+      .map(({ frame, users, isFilled }) => ({ frame, isFilled, pids: Array.from(users, ({ pid }) => pid) })),
     hiddenSlots: swap.users.size - slots.length,
     files: [...files.programs.values(), ...files.byName.values()].slice(0, PROCESSES_SHOWN).map((file) => {
       return {

@@ -1,15 +1,21 @@
 /** The translation that the MMU has in hand, laid out for drawing. */
 import { hex } from "../../base/numbers.js";
-import { pageOf } from "../../base/page.js";
-import { ENTRY_BYTES, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
-import { ENTRIES_PER_TABLE, type TableRead } from "../../hardware/mmu/table-formats.js";
-import type { TlbEntry } from "../../hardware/mmu/tlb.js";
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
+import {
+  ENTRY_BYTES,
+  FAULT_USER,
+  FAULT_WRITE,
+  type WholeEntry,
+  wholeEntry,
+} from "../../hardware/mmu/entry.js";
+import { addressIn, type TableRead } from "../../hardware/mmu/table-formats.js";
 import type { System } from "../../system/system.js";
+import { type Cached, cachedOf } from "./caches.js";
 
 export interface Row {
   readonly level: TableRead["level"];
   readonly index: number;
-  readonly value: number;
+  readonly value: WholeEntry;
   /** Whether it is the one that the walk read, and not just its neighbour. */
   readonly isRead: boolean;
   /** For a chain entry: whose page it is. */
@@ -24,16 +30,21 @@ export type Translation = ReturnType<typeof translationOf>;
 export function translationOf({ machine, settings }: System) {
   const { mmu, cpu, clock } = machine;
   const { virtual, walk, phase, access } = mmu;
-  const set = mmu.tlb.setOf(pageOf(virtual));
-  const ways = Array.from({ length: settings.tlb.ways }, (_, way): [number, TlbEntry | null] => [
+  const entryBytes = settings.table === "pae" ? 8 : ENTRY_BYTES;
+  // The second level is drawn in place of the first while it is asked, and if it answers.
+  const tlb =
+    ((mmu.secondHit || machine.activity.name === "lookup2" || mmu.firstLevel.shape.ways === 0) && mmu.tlb2) ||
+    mmu.firstLevel;
+  const set = tlb.setFor(mmu.asid, pageOf(virtual));
+  const ways = Array.from({ length: tlb.shape.ways }, (_, way): [number, Cached | null] => [
     way,
-    mmu.tlb.describe(set * settings.tlb.ways + way),
+    cachedOf(tlb.describe(set * tlb.shape.ways + way)),
   ]);
-  const matching = ways.findIndex(([, entry]) => entry?.page === pageOf(virtual) && entry.asid === mmu.asid);
+  const matching = Math.max(-1, tlb.find(mmu.asid, pageOf(virtual)) - set * tlb.shape.ways);
   const firstWay = Math.max(0, matching + 1 - WAYS_DRAWN);
   // Before the run and after it, there is no translation in hand.
   const hasBegun = clock.now > 0 && !machine.finished;
-  const reads = (hasBegun && walk?.reads) || [];
+  const reads = hasBegun && walk ? [...(walk.cached ? [walk.cached] : []), ...walk.reads] : [];
   const rowsAt = (...levels: TableRead["level"][]): Row[] => {
     const found = reads.filter(({ level }) => levels.includes(level));
     return found[0]?.level === "chain"
@@ -42,9 +53,9 @@ export function translationOf({ machine, settings }: System) {
   };
 
   /** The entry is shown as it was read, with any bits that the walk has set since. */
-  function valueNow({ address, value }: TableRead): number {
+  function valueNow({ address, value, high }: TableRead): WholeEntry {
     const written = walk?.writes.slice(0, walk.written).find((write) => write.address === address);
-    return (value | (written?.bits ?? 0)) >>> 0;
+    return wholeEntry((value | (written?.bits ?? 0)) >>> 0, high);
   }
 
   function chainRow(read: TableRead): Row {
@@ -63,12 +74,14 @@ export function translationOf({ machine, settings }: System) {
         ? (settings.anchors ?? settings.frames)
         : settings.table === "flat"
           ? 2 ** 20
-          : ENTRIES_PER_TABLE;
+          : PAGE_SIZE / entryBytes;
     const first = Math.max(0, Math.min(read.index - 1, count - 3));
     return Array.from({ length: Math.min(3, count) }, (_, row) => {
       const distance = first + row - read.index;
-      const value =
-        distance === 0 ? valueNow(read) : machine.ram.readWord(read.address + distance * ENTRY_BYTES);
+      const [low = 0, high] = [0, 4]
+        .slice(0, entryBytes / 4)
+        .map((offset) => machine.ram.readWord(read.address + distance * entryBytes + offset));
+      const value = distance === 0 ? valueNow(read) : wholeEntry(low, high);
       return { level: read.level, index: first + row, value, isRead: distance === 0, owner: null };
     });
   }
@@ -82,13 +95,17 @@ export function translationOf({ machine, settings }: System) {
       : access & FAULT_USER
         ? `${cpu.kind} ${cpu.kind === "store" ? "to" : "from"}`
         : `kernel's ${access & FAULT_WRITE ? "store to" : "load from"}`,
-    cr3: walk?.root ?? mmu.cr3,
+    cr3: mmu.cr3,
+    /** Under PAE, the directory that a PDPTE points at. */
+    root: walk?.root ?? (entryBytes === 8 ? addressIn(mmu.pdptes[virtual >>> 30]?.low ?? 0) : mmu.cr3),
+    usedWalkCache: hasBegun && walk?.cached !== undefined,
     tlb:
-      settings.tlb.ways === 0
+      tlb.shape.ways === 0
         ? null
         : {
             set,
-            hit: mmu.hit,
+            name: tlb === mmu.tlb2 ? "TLB 2" : tlb === mmu.itlb ? "iTLB" : "TLB",
+            hit: mmu.answer !== undefined,
             matching,
             ways: ways.slice(firstWay, firstWay + WAYS_DRAWN),
           },

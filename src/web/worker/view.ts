@@ -5,6 +5,7 @@ import { summarySentences } from "../../explain/summary.js";
 import { StoryFilter, WATCH_FAULTS } from "../../explain/watch.js";
 import { isChanged } from "../../system/guest-files.js";
 import { statisticsOf } from "../../system/statistics.js";
+import { cachesOf } from "./caches.js";
 import type { Engine } from "./engine.js";
 import { memoryOf } from "./memory.js";
 import { translationOf } from "./translation.js";
@@ -12,7 +13,6 @@ import { translationOf } from "./translation.js";
 const EVENTS_RECALLED = 300;
 const LINES_SHOWN = 30;
 const OUTPUT_SHOWN = 20_000;
-const TLB_ENTRIES_SHOWN = 256;
 
 export type View = ReturnType<typeof viewOf>;
 
@@ -30,7 +30,6 @@ export function viewOf(engine: Engine, firstFrame: number) {
     kernel.processes.get(focus?.pid ?? 0)?.call !== undefined ||
     (machine.inKernel && machine.cpu.word === ECALL);
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
-  const waysShown = Math.min(settings.tlb.ways, TLB_ENTRIES_SHOWN);
   return {
     cycle,
     frontier: history.frontier,
@@ -49,14 +48,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     translation: translationOf(system),
     story: storyOf(engine),
     memory: memoryOf(debug, firstFrame),
-    tlb: {
-      ...settings.tlb,
-      tagged: settings.asid,
-      rows: inspect
-        .tlb()
-        .slice(0, TLB_ENTRIES_SHOWN / waysShown)
-        .map((ways) => ways.slice(0, waysShown)),
-    },
+    caches: cachesOf(debug, statistics),
     files: [...kernel.memory.files.byName.values()]
       .slice(0, 100)
       .map((file) => ({ name: file.name, size: file.size, changed: isChanged(kernel, file) })),

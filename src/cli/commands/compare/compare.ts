@@ -30,6 +30,12 @@ interface CompareFlags extends MachineFlags {
 }
 
 const MAX_RUNS = 10_000;
+const PARTS = [
+  ["itlb", "iTLB"],
+  ["tlb2", "TLB 2"],
+  ["walkCache", "walk cache"],
+  ["cache", "cache"],
+] as const;
 
 export function define(command: Command): void {
   defineWorkloadFlags(command)
@@ -99,6 +105,10 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
     parseJobs(flags.jobs),
   );
   const results = outcomes.map(({ statistics }) => statistics);
+  // A part has a column only if some run has the part.
+  const parts = PARTS.filter(([key]) => results.some((result) => result[key]));
+  const missesOf = (result: Statistics) =>
+    Object.fromEntries(parts.map(([key]) => [`${key}Misses`, result[key]?.misses ?? null]));
   for (const warning of new Set(outcomes.flatMap(({ warnings }) => warnings))) warn(warning);
 
   if (flags.json) {
@@ -115,7 +125,13 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
   } else if (flags.csv) {
     write(
       STDOUT,
-      formatCsv(results.map((result, index) => ({ ...combinations[index], ...figuresOf(result) }))),
+      formatCsv(
+        results.map((result, index) => ({
+          ...combinations[index],
+          ...figuresOf(result),
+          ...missesOf(result),
+        })),
+      ),
     );
   } else {
     const varied = lists.filter(([, values]) => values.length > 1).map(([key]) => key);
@@ -123,6 +139,7 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
       ...varied.map((key) => flagOf(key).slice(2)),
       "faults",
       "TLB misses",
+      ...parts.map(([, name]) => `${name} misses`),
       "walk cycles",
       "table bytes",
       "total cycles",
@@ -130,9 +147,12 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
       "exit",
     ];
     const rows = results.map((result, index) => {
-      const { utilisation, exitStatus, ...counts } = figuresOf(result);
+      const { faults, tlbMisses, utilisation, exitStatus, ...counts } = figuresOf(result);
       return [
         ...varied.map((key) => combinations[index]?.[key] ?? ""),
+        faults,
+        tlbMisses,
+        ...Object.values(missesOf(result)).map((misses) => misses ?? "-"),
         ...Object.values(counts),
         percent(utilisation, 1),
         exitStatus ?? "-",

@@ -5,6 +5,7 @@ import { pageOf } from "../../../base/page.js";
 import { utf8 } from "../../../base/text.js";
 import { sentencesOf } from "../../../explain/sentences.js";
 import { entryInWords } from "../../../explain/walk-words.js";
+import { NO_EXECUTE, wholeEntry } from "../../../hardware/mmu/entry.js";
 import {
   EDITABLE_BITS,
   evictPage,
@@ -12,29 +13,43 @@ import {
   invalidatePage,
   setEntryBit,
 } from "../../../system/experiments.js";
+import { findSpace, pageView } from "../../../system/inspect.js";
 import type { Context, DebugCommand } from "./context.js";
 
-const BIT = /^([wuad])(?:=([01]))?$/i;
+const BIT = /^([wuadg]|pwt|pcd|xd)(?:=([01]))?$/i;
 
 /** The bit and the address may come in either order. */
 function changeBit(context: Context, words: readonly string[], usual: boolean): void {
   const bitAt = words.findLastIndex((word) => BIT.test(word));
   const [, name, value] = BIT.exec(words[bitAt] ?? "") ?? [];
   if (name === undefined)
-    throw new InputError("name a bit, W, U, A or D, and an address, as in: clear W 0x10010000");
-  const { system, history, inspect } = context.debug;
+    throw new InputError(
+      "name a bit, W, U, A, D, G, PWT, PCD or XD, and an address, as in: clear W 0x10010000",
+    );
+  const { system, history } = context.debug;
   const [address, { pid }] = [
     context.address(words.find((word, index) => index !== bitAt && word !== "pte")),
     context,
   ];
   const bit = EDITABLE_BITS[name.toUpperCase() as keyof typeof EDITABLE_BITS];
   history.edit(() => setEntryBit(system, pid, address, bit, value === undefined ? usual : value === "1"));
-  context.say(`page ${hex(pageOf(address), 5)} of pid ${pid}: ${entryInWords(inspect.entry(address, pid))}`);
-  const { tlbEntry } = inspect.walk(address, pid);
-  if (tlbEntry !== null && (tlbEntry ^ inspect.entry(address, pid)) & bit) {
+  const space = findSpace(system, pid);
+  const [{ entry, high }, tag] = [
+    pageView(system, space, pageOf(address)),
+    system.kernel.memory.tlb.tagOf(space),
+  ];
+  context.say(`page ${hex(pageOf(address), 5)} of pid ${pid}: ${entryInWords(wholeEntry(entry, high))}`);
+  const isSetIn = (words: { entry: number; high?: number | undefined }): boolean =>
+    (((bit === NO_EXECUTE ? words.high : words.entry) ?? 0) & bit) !== 0;
+  const cached =
+    tag === undefined
+      ? []
+      : system.machine.mmu.tlbs.flatMap((tlb) => tlb.describe(tlb.find(tag, pageOf(address))) ?? []);
+  const stale = cached.find((each) => isSetIn(each) !== isSetIn({ entry, high }));
+  if (stale) {
     context.say(
       context.style.yellow(
-        `the TLB still has ${name.toUpperCase()}=${tlbEntry & bit ? 1 : 0}, and will until invlpg`,
+        `the TLB still has ${name.toUpperCase()}=${Number(isSetIn(stale))}, and will until invlpg`,
       ),
     );
   }
@@ -59,13 +74,13 @@ function evict(context: Context, place: string | undefined): void {
 export const CHANGING: readonly DebugCommand[] = [
   {
     names: ["set"],
-    operands: "W|U|A|D ADDRESS",
-    help: "set a bit in the page's entry, with no invlpg",
+    operands: "BIT ADDRESS",
+    help: "set W, U, A, D, G, PWT, PCD or XD in the page's entry, with no invlpg",
     run: (context, ...words) => changeBit(context, words, true),
   },
   {
     names: ["clear"],
-    operands: "W|U|A|D ADDRESS",
+    operands: "BIT ADDRESS",
     help: "clear one",
     run: (context, ...words) => changeBit(context, words, false),
   },

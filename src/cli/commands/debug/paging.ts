@@ -1,15 +1,16 @@
 /** The commands that show the MMU, its tables, the frames and swap. None of them changes anything. */
-import { counted, grouped, hex } from "../../../base/numbers.js";
+import { counted, hex } from "../../../base/numbers.js";
 import { OFFSET_MASK, pageOf } from "../../../base/page.js";
 import { drawFields, listFields } from "../../../explain/bit-fields.js";
-import { errorCodeInWords, explainEntry } from "../../../explain/entry.js";
+import { errorCodeInWords } from "../../../explain/entries/error-codes.js";
+import { layoutOf } from "../../../explain/entries/layouts.js";
 import { pageInWords } from "../../../explain/sentences.js";
-import { entryInWords, flagsInBrief, readInWords, readName } from "../../../explain/walk-words.js";
-import { frameOf } from "../../../hardware/mmu/entry.js";
-import { directoryOf, findSpace } from "../../../system/inspect.js";
+import { entryInWords, pdeName, readInWords, readName } from "../../../explain/walk-words.js";
+import { FAULT_FETCH, FAULT_USER, wholeEntry } from "../../../hardware/mmu/entry.js";
+import { directoryOf, findSpace, pageView } from "../../../system/inspect.js";
+import { CACHES, tlbAnswers } from "./caches.js";
 import type { Context, DebugCommand } from "./context.js";
-
-const ROWS_BY_DEFAULT = 64;
+import { limited } from "./long-lists.js";
 
 function showWalk(context: Context, place: string | undefined): void {
   const { inspect, system } = context.debug;
@@ -20,40 +21,32 @@ function showWalk(context: Context, place: string | undefined): void {
     physical === null
       ? `faults with error ${errorCode}: ${errorCodeInWords(errorCode ?? 0)}`
       : `reaches physical ${hex(physical)}`;
-  const tlb = load.tlbEntry === null ? "misses" : `hits, ${entryInWords(load.tlbEntry)}`;
+  const root = system.kernel.memory.tables.root(findSpace(system, pid));
+  const fetchError = system.machine.mmu.look(root, address, FAULT_USER | FAULT_FETCH).errorCode;
+  const fetch = { ...load, errorCode: fetchError, physical: fetchError === null ? load.physical : null };
   context.say(
     `${hex(address)} in pid ${pid}: page ${hex(pageOf(address), 5)}, offset ${hex(address & OFFSET_MASK, 3)}`,
-    ...(system.settings.tlb.ways > 0
-      ? [row(`TLB set ${system.machine.mmu.tlb.setOf(pageOf(address))}`, tlb)]
-      : []),
+    ...tlbAnswers(context, address).map(([label, text]) => row(label, text)),
     ...load.reads.map((read) =>
       row(readName(read, system.settings.table === "flat"), `at ${hex(read.address)}: ${readInWords(read)}`),
     ),
     row("a load", `by the tables, ${outcome(load)}`),
     row("a store", `by the tables, ${outcome(store)}`),
+    ...(system.settings.table === "pae" ? [row("a fetch", `by the tables, ${outcome(fetch)}`)] : []),
   );
 }
 
 function showEntry(context: Context, place: string | undefined): void {
   const address = context.address(place);
-  const { value, summary, fields } = explainEntry(context.debug.inspect.entry(address, context.pid));
-  const title = `page ${hex(pageOf(address), 5)} of pid ${context.pid}: PTE ${hex(value)}, ${summary}`;
+  const { system, inspect } = context.debug;
+  const { high, pages } = pageView(system, findSpace(system, context.pid), pageOf(address));
+  const [value, kind] = [
+    wholeEntry(inspect.entry(address, context.pid), high),
+    pages ? "pde" : "pte",
+  ] as const;
+  const { summary, fields } = layoutOf(value).explain(BigInt(value), kind, true);
+  const title = `page ${hex(pageOf(address), 5)} of pid ${context.pid}: ${kind.toUpperCase()} ${hex(value)}, ${summary}`;
   context.say(title, ...drawFields(fields, context.style), ...listFields(fields, context.style));
-}
-
-/** A long list is cut short, unless the command ends in `all`. */
-function limited<T>(
-  context: Context,
-  items: readonly T[],
-  scope: string | undefined,
-  show: (items: readonly T[]) => void,
-): void {
-  const shown = scope === "all" ? items : items.slice(0, ROWS_BY_DEFAULT);
-  show(shown);
-  if (shown.length < items.length)
-    context.say(
-      context.style.dim(`… and ${grouped(items.length - shown.length)} more; add \`all\` to see them`),
-    );
 }
 
 function showTables(context: Context, scope: string | undefined): void {
@@ -61,47 +54,22 @@ function showTables(context: Context, scope: string | undefined): void {
   const { tables } = system.kernel.memory;
   const { pid } = context;
   const space = findSpace(system, pid);
-  const directory = directoryOf(system, pid).map(({ index, entry }) => ({
-    page: index << 10,
-    line: `${`PDE[${index}]`.padEnd(10)} ${entryInWords(entry)}`,
+  const directory = directoryOf(system, pid).map(({ page, read }) => ({
+    page,
+    line: `${pdeName(read).padEnd(10)} ${readInWords(read)}`,
   }));
-  const entries = inspect.pages(pid).map(({ address, entry }) => {
-    return {
-      page: pageOf(address),
-      line: `  ${tables.entryName(space, pageOf(address)).padEnd(12)} ${hex(address)}  ${entryInWords(entry)}`,
-    };
-  });
+  const entries = inspect
+    .pages(pid)
+    .filter(({ pages }) => !pages)
+    .map(({ address, entry, high }) => {
+      return {
+        page: pageOf(address),
+        line: `  ${tables.entryName(space, pageOf(address)).padEnd(12)} ${hex(address)}  ${entryInWords(wholeEntry(entry, high))}`,
+      };
+    });
   context.say(`pid ${pid}: ${system.settings.table} table, CR3 = ${hex(tables.root(space))}`);
   const lines = [...directory, ...entries].sort((a, b) => a.page - b.page).map(({ line }) => line);
   if (lines.length > 0) limited(context, lines, scope, (shown) => context.say(...shown));
-}
-
-function showTlb(context: Context): void {
-  const { inspect, system } = context.debug;
-  const sets = inspect.tlb();
-  const rows = sets.flatMap((ways, set) => {
-    const cells = ways.map((way) =>
-      way
-        ? `${system.settings.asid ? `${way.asid}:` : ""}${hex(way.page, 5)}→${frameOf(way.entry)} ${flagsInBrief(way.entry)}`
-        : "·",
-    );
-    // A wide set goes on over several rows.
-    const starts = Array.from({ length: Math.ceil(ways.length / 4) }, (_, row) => 4 * row);
-    return starts
-      .filter((start) => ways.slice(start, start + 4).some(Boolean))
-      .map((start) => [set, ...[0, 1, 2, 3].slice(0, ways.length).map((way) => cells[start + way] ?? "")]);
-  });
-  const head = [
-    "set",
-    ...(sets[0] ?? []).slice(0, 4).map((_, way) => `way ${way}${(sets[0]?.length ?? 0) > 4 ? "…" : ""}`),
-  ];
-  context.sayTable(head, rows, sets.length === 0 ? "there is no TLB" : "the TLB is empty");
-  if (rows.length > 0)
-    context.say(
-      context.style.dim(
-        `page→frame; ${sets.flat().filter(Boolean).length} of ${sets.flat().length} entries are in use`,
-      ),
-    );
 }
 
 function showFrames(context: Context, scope: string | undefined): void {
@@ -153,7 +121,7 @@ export const PAGING: readonly DebugCommand[] = [
   { names: ["walk", "w"], operands: "ADDRESS", help: "translate it, step by step", run: showWalk },
   { names: ["pte"], operands: "ADDRESS", help: "its page's entry, bit by bit", run: showEntry },
   { names: ["tables"], operands: "[all]", help: "the process's page tables", run: showTables },
-  { names: ["tlb"], operands: "", help: "the TLB, as sets by ways", run: showTlb },
+  ...CACHES,
   {
     names: ["frames"],
     operands: "[all]",

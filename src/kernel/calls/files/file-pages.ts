@@ -26,7 +26,7 @@ export class FilePages {
     if (offset + bytes.length > files.roomFor(file)) fail("ENOSPC");
     const frame = this.frameOf(process, file, pageOf(offset), bytes.length === PAGE_SIZE);
     if (offset + bytes.length > file.size) cache.setSize(file, offset + bytes.length);
-    machine.ram.write(frame.number, bytes, offset & OFFSET_MASK);
+    machine.ram.overwrite(frame.number, bytes, offset & OFFSET_MASK);
     frame.dirty = file.changed = true;
   }
 

@@ -18,7 +18,7 @@ export function isUnlinkCall(space: AddressSpace, [folder, path, flags]: Call["a
   return (
     (folder | 0) === AT.FDCWD &&
     (flags & ~AT.REMOVEDIR) === 0 &&
-    regionAllowing(space, path, false) !== undefined
+    regionAllowing(space, path, "read") !== undefined
   );
 }
 

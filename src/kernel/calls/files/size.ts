@@ -4,20 +4,17 @@ import { hasPages, O, type OpenFile } from "../../files/open-file.js";
 import { fail } from "../../records/abi.js";
 import type { Handler, Handlers, Parts } from "../handler.js";
 import { fromWords, toWords } from "../user-memory.js";
+import { AT, paths } from "./paths.js";
 
 const SEEK = { SET: 0, CUR: 1, END: 2, DATA: 3, HOLE: 4 };
 const FALLOC_KEEP_SIZE = 1;
 const FADV = { DONTNEED: 4, LAST: 5 };
 
-export function sizeCalls({
-  descriptors,
-  scheduler,
-  cache,
-  replacement,
-  pageOut,
-  frames,
-  user,
-}: Parts): Handlers {
+export function sizeCalls(parts: Parts): Handlers {
+  const [{ descriptors, scheduler, cache, replacement, pageOut, frames, user, files }, { targetAt }] = [
+    parts,
+    paths(parts),
+  ];
   const fsync: Handler = ({ process }, number) => {
     const { target } = descriptors.lookUp(process, number);
     if (hasPages(target)) process.awaitedRequest = cache.writePages(target);
@@ -46,6 +43,20 @@ export function sizeCalls({
       if (!hasPages(target) || !writable || (high | 0) < 0) fail("EINVAL");
       scheduler.lock(process, target);
       cache.setSize(target, fromWords(low, high));
+      return 0;
+    },
+
+    truncate64(caller, path, low, high) {
+      const target = targetAt(caller, AT.FDCWD, path);
+      if (!hasPages(target) || (high | 0) < 0) fail(target.kind === "folder" ? "EISDIR" : "EINVAL");
+      if (target.kind === "file" && target.image) fail("ETXTBSY");
+      scheduler.lock(caller.process, target);
+      cache.setSize(target, fromWords(low, high));
+      return 0;
+    },
+
+    sync({ process }) {
+      process.awaitedRequest = Math.max(0, ...files.all.map((file) => cache.writePages(file)));
       return 0;
     },
 

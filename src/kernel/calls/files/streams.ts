@@ -26,7 +26,7 @@ export function takeInput(console: Console, { call }: Caller, limit: number, one
 
 /** What has been taken cannot be put back, so a bad buffer is refused first. */
 function checkBuffer({ space }: Caller, buffers: Buffers): void {
-  if (buffers.total > 0 && !regionAllowing(space, buffers.pieceAt(0).address, true)) fail("EFAULT");
+  if (buffers.total > 0 && !regionAllowing(space, buffers.pieceAt(0).address, "write")) fail("EFAULT");
 }
 
 export function streams({ console, scheduler, signals, user }: Parts) {

@@ -29,6 +29,8 @@ export function adviceCalls({ ranges, pageIn, pageOut, replacement, frames, pins
     if (["dontneed", "free", "remove", "cold", "pageout"].includes(advice) && space.hasLocksIn(first, end))
       fail("EINVAL");
     if ((advice === "free" || advice === "wipeonfork") && source) fail("EINVAL");
+    if (part.isHuge && (onFork || advice.startsWith("dontneed") || advice === "free"))
+      fail("EINVAL", "huge pages take no such advice here");
     if (advice === "remove") fail(shared ? "EOPNOTSUPP" : source ? "EACCES" : "EINVAL");
     if (onFork) space.regions.put({ ...part, onFork });
     if (advice.startsWith("dontneed") || advice === "free") ranges.dropPages(space, first, end);

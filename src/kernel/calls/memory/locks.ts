@@ -11,13 +11,18 @@ import { type Caller, inSteps } from "../user-memory.js";
 
 type Range = Pick<Region, "first" | "end">;
 
-export function locks({ spaces, tables, machine, user }: Parts) {
+export function locks({ spaces, tables, frames, user }: Parts) {
   /** Locks all the pages or none. Enough frames must stay unlocked for any instruction to run. */
-  function lock(space: AddressSpace, ranges: readonly Range[]): boolean {
+  function lock(space: AddressSpace, wanted: readonly Range[]): boolean {
+    // Huge pages stay in memory anyway.
+    const ranges = wanted.flatMap((range) => {
+      const parts = space.regions.within(range.first, range.end);
+      return parts.some(({ isHuge }) => isHuge) ? parts.filter(({ isHuge }) => !isHuge) : range;
+    });
     const lockedIn = ({ first, end }: Range): number => keysBetween(space.locked, first, end).length;
     const more = ranges.reduce((pages, range) => pages + range.end - range.first - lockedIn(range), 0);
     const locked = spaces.all.reduce((pages, { locked }) => pages + locked.size, 0);
-    if (machine.ram.userFrames - locked - more < PAGES_PER_INSTRUCTION) return false;
+    if (frames.count - locked - more < PAGES_PER_INSTRUCTION) return false;
     const before = new Set(space.locked);
     for (const { first, end } of ranges) {
       if (tables instanceof PageableTables && !tables.canLock(space, first, end)) {
@@ -31,7 +36,7 @@ export function locks({ spaces, tables, machine, user }: Parts) {
 
   /** Touching a private page for writing copies it now, so that no store to it will fault later. */
   function touch(caller: Caller, page: number): boolean {
-    const region = regionAllowing(caller.space, page * PAGE_SIZE, false);
+    const region = regionAllowing(caller.space, page * PAGE_SIZE, "read");
     if (region) user.touch(caller, page * PAGE_SIZE, region.writable && !region.shared);
     return region !== undefined;
   }

@@ -1,5 +1,5 @@
 /** The calls that make, remove and protect an address space's regions. */
-import { PAGE_SIZE, pagesFor } from "../../../base/page.js";
+import { alignUp, PAGE_SIZE, pagesFor } from "../../../base/page.js";
 import { hasPages, type OpenFile } from "../../files/open-file.js";
 import { GROWING_MAPPING } from "../../memory/access-check.js";
 import { SharedMemory } from "../../memory/page-source.js";
@@ -20,27 +20,37 @@ import {
 // biome-ignore format: the flags of `mmap2`
 const MAP = {
   TYPE: 0xf, SHARED: 1, PRIVATE: 2, VALIDATE: 3, FIXED: 0x10, ANON: 0x20, GROWSDOWN: 0x100, LOCKED: 0x2000,
-  POPULATE: 0x8000, NONBLOCK: 0x10000, HUGETLB: 0x40000, NOREPLACE: 0x100000,
+  NORESERVE: 0x4000, POPULATE: 0x8000, NONBLOCK: 0x10000, HUGETLB: 0x40000, NOREPLACE: 0x100000,
   /** All that MAP_SHARED_VALIDATE lets through. Those with no name above change nothing on Linux either. */
   KNOWN: 0xfc17f93f,
 };
 const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
 
 export function mmapCalls(parts: Parts): Handlers {
-  const [{ cache, ranges, descriptors }, { lock, populate }] = [parts, locks(parts)];
+  const [{ cache, ranges, hugePages, descriptors }, { lock, populate }] = [parts, locks(parts)];
+
+  /** In pages. The top six bits of the flags may name the size, as a power of two. */
+  function hugeSize(flags: number): number {
+    const { size } =
+      hugePages ?? fail("ENOMEM", "MAP_HUGETLB needs a pool of huge pages, which --huge-pages gives");
+    return flags >>> 26 === 0 || 2 ** (flags >>> 26) === size * PAGE_SIZE ? size : fail("EINVAL");
+  }
 
   return {
     mmap2(caller, address, length, protection, flags, number, pageOffset) {
       const { process, space, call } = caller;
       const region = call.once(() => {
         const open = flags & MAP.ANON ? undefined : descriptors.lookUp(process, number);
-        const pages = pagesFor(length) || fail("EINVAL");
+        const unit = flags & MAP.HUGETLB && !open ? hugeSize(flags) : 1;
+        const pages = alignUp(pagesFor(length), unit) || fail("EINVAL");
         const wanted = describeMapping(open, pages, protection, flags);
         checkRegionCount(space);
         const first =
           flags & (MAP.FIXED | MAP.NOREPLACE)
-            ? placeExactly(address, pages)
-            : placeAnywhere(space, pages, address);
+            ? placeExactly(address, pages, unit)
+            : placeAnywhere(space, pages, address, unit);
+        const reserves = wanted.isHuge && (wanted.shared || !(flags & MAP.NORESERVE));
+        if (reserves && (hugePages?.free ?? 0) < pages / unit) fail("ENOMEM");
         const end = first + pages;
         const replaced = space.regions
           .within(first, end)
@@ -51,7 +61,9 @@ export function mmapCalls(parts: Parts): Handlers {
         const sourceOffset = wanted.source ? (hasPages(open?.target) ? pageOffset : 0) - first : 0;
         const placed = { ...wanted, first, end, sourceOffset };
         ranges.unmap(space, first, end);
-        if ((flags & MAP.LOCKED || space.locksNewPages) && !lock(space, [placed])) fail("EAGAIN");
+        if (reserves) hugePages?.reserve(space, placed);
+        if ((flags & MAP.LOCKED || space.locksNewPages) && !wanted.isHuge && !lock(space, [placed]))
+          fail("EAGAIN");
         space.addRegion(placed);
         return placed;
       });
@@ -117,13 +129,15 @@ function describeMapping(
   const [type, rights, target] = [flags & MAP.TYPE, rightsOf(protection), open?.target];
   const shared = type !== MAP.PRIVATE;
   if (type < MAP.SHARED || type > (open ? MAP.VALIDATE : MAP.PRIVATE)) fail("EINVAL");
-  if (flags & MAP.HUGETLB) fail(open ? "EINVAL" : "ENOMEM", "no pages are set aside for MAP_HUGETLB");
+  if (flags & MAP.HUGETLB && (open || flags & MAP.GROWSDOWN)) fail("EINVAL");
   if (type === MAP.VALIDATE && flags & ~MAP.KNOWN) fail("EOPNOTSUPP");
   if (flags & MAP.GROWSDOWN && (open || shared)) fail("EINVAL");
   if (target && !hasPages(target) && !(target.kind === "device" && target.name === "zero")) fail("ENODEV");
   const mayBecomeWritable = !open || !shared || open.writable;
   if ((open && !open.readable) || (rights.writable && !mayBecomeWritable)) fail("EACCES");
 
+  if (flags & MAP.HUGETLB)
+    return { ...anonymousRegion("huge pages", 0, pages), ...rights, shared, isHuge: true };
   const source = hasPages(target)
     ? target
     : shared

@@ -1,5 +1,5 @@
 /** What the calls that make regions share: where a region may go, and whether there is room for it. */
-import { OFFSET_MASK, PAGE_SIZE, pageOf, pagesFor } from "../../../base/page.js";
+import { alignUp, OFFSET_MASK, PAGE_SIZE, pageOf, pagesFor } from "../../../base/page.js";
 import type { AddressSpace } from "../../memory/address-space.js";
 import type { Region } from "../../memory/regions.js";
 import { fail, MAPPINGS_FIRST_PAGE, STACK_LIMIT_PAGE, USER_END_PAGE } from "../../records/abi.js";
@@ -34,17 +34,17 @@ export function mayGrow(space: AddressSpace, pages: number, region: Region): boo
 }
 
 /** The first page for a region that must be at the address. */
-export function placeExactly(address: number, pages: number): number {
-  if (address & OFFSET_MASK) fail("EINVAL");
+export function placeExactly(address: number, pages: number, unit = 1): number {
+  if (address % (unit * PAGE_SIZE) !== 0) fail("EINVAL");
   if (pageOf(address) + pages > USER_END_PAGE) fail("ENOMEM");
   return pageOf(address) || fail("EPERM");
 }
 
-/** The first page for a region that may be anywhere. `hint` is followed if it is free. */
-export function placeAnywhere({ regions }: AddressSpace, pages: number, hint = 0): number {
-  const wanted = pageOf(hint);
+/** The first page for a region that may be anywhere. `hint` is followed if it is free. It starts at a multiple of `unit`. */
+export function placeAnywhere({ regions }: AddressSpace, pages: number, hint = 0, unit = 1): number {
+  const wanted = alignUp(pageOf(hint), unit);
   if (wanted > 0 && wanted + pages <= STACK_LIMIT_PAGE && regions.isFree(wanted, wanted + pages))
     return wanted;
-  const gapFrom = (page: number): number | undefined => regions.findGap(pages, page, STACK_LIMIT_PAGE);
+  const gapFrom = (page: number): number | undefined => regions.findGap(pages, page, STACK_LIMIT_PAGE, unit);
   return gapFrom(MAPPINGS_FIRST_PAGE) ?? gapFrom(1) ?? fail("ENOMEM");
 }

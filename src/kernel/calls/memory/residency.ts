@@ -11,7 +11,7 @@ const MCL = { CURRENT: 1, FUTURE: 2, ONFAULT: 4 };
 const MLOCK_ONFAULT = 1;
 
 export function residencyCalls(parts: Parts): Handlers {
-  const [{ pageIn, machine, user }, { lock, touch, populate }] = [parts, locks(parts)];
+  const [{ pageIn, hugePages, machine, user }, { lock, touch, populate }] = [parts, locks(parts)];
 
   function mlock(caller: Caller, address: number, length: number, flags: number): 0 {
     checkFlags(flags, MLOCK_ONFAULT);
@@ -22,6 +22,7 @@ export function residencyCalls(parts: Parts): Handlers {
 
   function isResident(space: AddressSpace, page: number): boolean {
     const region = space.regions.at(page);
+    if (region?.isHuge) return hugePages?.at(space, page)?.isFilled === true;
     const frame = region && pageIn.locate(space, region, page).frame;
     return frame !== undefined && machine.disk.isDone(frame.readRequest);
   }

@@ -81,6 +81,7 @@ export function resizeCalls(parts: Parts): Handlers {
       if (pages === 0 || (mustMove && !(flags & MREMAP.MAYMOVE)) || (keepsOld && oldLength !== newLength))
         fail("EINVAL");
       const region = space.regions.at(first) ?? fail("EFAULT");
+      if (region.isHuge) fail("EINVAL", "huge pages cannot be remapped here");
       const kept = { ...region, first, end: Math.min(end, first + pages) };
       if (first === end && !region.shared) fail("EINVAL");
       if (kept.end > region.end && (mustMove || kept.end < first + pages)) fail("EFAULT");

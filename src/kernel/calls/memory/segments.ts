@@ -2,11 +2,10 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../../base/page.js";
 import { SharedMemory } from "../../memory/page-source.js";
 import { anonymousRegion, type Region } from "../../memory/regions.js";
-import { fail } from "../../records/abi.js";
+import { fail, IPC } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { checkRegionCount, mayGrow, PROT, placeAnywhere, placeExactly, rightsOf } from "./placement.js";
 
-const IPC = { PRIVATE: 0, CREAT: 0o1000, EXCL: 0o2000, RMID: 0, SET: 1, STAT: 2, COMMAND: 0xff };
 const SHM = { HUGETLB: 0o4000, RDONLY: 0o10000, RND: 0o20000, REMAP: 0o40000, EXEC: 0o100000, DEST: 0o1000 };
 /** No path can spell this, since a file's name loses its leading slash. */
 const PREFIX = "/SYSV";

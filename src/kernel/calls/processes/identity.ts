@@ -24,7 +24,7 @@ export function identityCalls({ processes, scheduler, frames, swap, timers, chan
     getpid: ({ process }) => process.pid,
     gettid: ({ process }) => process.pid,
     set_tid_address: ({ process }) => process.pid,
-    getppid: ({ process }) => process.parent?.pid ?? 0,
+    getppid: ({ process }) => process.parentPid,
     getpgid: ({ process }, pid) => processes.meantBy(process, pid).group,
     getuid: () => 0,
     geteuid: () => 0,
@@ -52,6 +52,16 @@ export function identityCalls({ processes, scheduler, frames, swap, timers, chan
       processes.meantBy(caller.process, pid);
       user.copyOutWords(caller, address, [1]);
       return 4;
+    },
+
+    sched_setaffinity(caller, pid, _size, address) {
+      processes.meantBy(caller.process, pid);
+      return (user.copyInWords(caller, address, 1)[0] ?? 0) & 1 ? 0 : fail("EINVAL");
+    },
+
+    getcpu(caller, cpu, node) {
+      for (const address of [cpu, node]) if (address !== 0) user.copyOutWords(caller, address, [0]);
+      return 0;
     },
 
     /** Niceness matters only to `--allocation priority`. The CPU goes round robin regardless. */

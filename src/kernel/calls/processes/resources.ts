@@ -1,12 +1,11 @@
 /** The calls that report what a process has used, and limit what it may use. */
 import { PAGE_SIZE } from "../../../base/page.js";
-import { type Limit, USUAL_LIMITS, Usage } from "../../process/resources.js";
+import { CYCLES_PER_TICK, type Limit, USUAL_LIMITS, Usage } from "../../process/resources.js";
 import { fail, RLIMIT } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { toWords } from "../user-memory.js";
 
 const RUSAGE = { CHILDREN: -1, SELF: 0, THREAD: 1 };
-const CYCLES_PER_TICK = 1e7;
 const ALL_ONES = 2 ** 32 - 1;
 
 /** A `struct rusage` for the sum. */

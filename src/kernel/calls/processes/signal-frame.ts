@@ -58,7 +58,9 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
   function allowsFrame({ space }: Caller, frame: number, write: boolean): boolean {
     return (
       frame >= 0 &&
-      [frame, frame + 4 * FRAME.USED - 1].every((address) => regionAllowing(space, address, write))
+      [frame, frame + 4 * FRAME.USED - 1].every((address) =>
+        regionAllowing(space, address, write ? "write" : "read"),
+      )
     );
   }
 

@@ -115,6 +115,11 @@ export function signalCalls(parts: Parts): Handlers {
       return suspend(caller, mask, deadlineAt(parts, caller, timeout));
     },
 
+    pselect6_time64(caller, count, _read, _write, _except, timeout) {
+      if (count > 0) fail("ENOSYS", "select cannot watch descriptors here");
+      return suspend(caller, undefined, deadlineAt(parts, caller, timeout));
+    },
+
     rt_sigtimedwait_time64(caller, address, infoAddress, timeout, size) {
       const [{ process, call }, state] = [caller, signals.of(caller.process)];
       const [mask, deadline] = [copyInMask(caller, address, size), deadlineAt(parts, caller, timeout)];

@@ -1,9 +1,9 @@
 /** Entries as people type them. */
-import { InputError } from "../base/input-error.js";
-import { parseBigInt } from "../base/numbers.js";
-import { didYouMean } from "../base/suggest.js";
-import { quote } from "../base/text.js";
-import * as bit from "../hardware/mmu/entry.js";
+import { InputError } from "../../base/input-error.js";
+import { parseBigInt } from "../../base/numbers.js";
+import { didYouMean } from "../../base/suggest.js";
+import { quote } from "../../base/text.js";
+import type { Layout } from "./layout.js";
 
 /** Hex, binary or decimal. Digits with no prefix that could be more than one of those are refused. */
 export function parseUnambiguous(text: string): bigint {
@@ -21,40 +21,37 @@ export function parseUnambiguous(text: string): bigint {
   return value;
 }
 
-export function parseEntry(text: string): number {
+export function parseEntry(text: string, { bits }: Pick<Layout, "bits">): bigint {
   const value = parseUnambiguous(text);
-  if (value >= 2n ** 32n) throw new InputError(`${quote(text)} does not fit in the 32 bits of an entry`);
-  return Number(value);
+  if (value >> BigInt(bits) > 0)
+    throw new InputError(`${quote(text)} does not fit in the ${bits} bits of an entry`);
+  return value;
 }
 
-// biome-ignore format: each bit's names
-const FLAGS: ReadonlyMap<string, number> = new Map(Object.entries({
-  p: bit.PRESENT, present: bit.PRESENT,
-  w: bit.WRITABLE, rw: bit.WRITABLE, writable: bit.WRITABLE,
-  u: bit.USER, us: bit.USER, user: bit.USER,
-  pwt: bit.WRITE_THROUGH, pcd: bit.CACHE_DISABLED,
-  a: bit.ACCESSED, accessed: bit.ACCESSED,
-  d: bit.DIRTY, dirty: bit.DIRTY,
-  ps: bit.LARGE_PAGE, pat: bit.LARGE_PAGE,
-  g: bit.GLOBAL, global: bit.GLOBAL,
-  cow: bit.COPY_ON_WRITE,
-}));
-
 /** "P,W,U", "present|dirty" or "PWU". */
-export function parseEntryFlags(text: string): number {
+export function parseEntryFlags(text: string, layout: Layout): bigint {
+  const flags = new Map(Object.entries(layout.flags));
   const words = text
     .toLowerCase()
     .split(/[\s,|+]+/)
     .filter(Boolean);
-  const names = words.flatMap((word) => (!FLAGS.has(word) && /^[pwuadg]+$/.test(word) ? [...word] : word));
-  return names.reduce((flags, name) => {
-    const flag = FLAGS.get(name);
-    if (flag) return flags | flag;
+  const names = words.flatMap((word) =>
+    !flags.has(word) && [...word].every((letter) => flags.has(letter)) ? [...word] : word,
+  );
+  return names.reduce((entry, name) => {
+    const bit = flags.get(name);
+    if (bit !== undefined) return entry | (1n << BigInt(bit));
+    const known = [...flags]
+      .filter(([, each], index, all) => each !== all[index - 1]?.[1])
+      .map(([each]) => each.toUpperCase());
     throw new InputError(
-      `an entry has no flag ${quote(name)}${didYouMean(name, FLAGS.keys()) || "; it has P, W, U, PWT, PCD, A, D, PS, G and COW"}`,
+      `an entry has no flag ${quote(name)}${didYouMean(name, flags.keys()) || `; it has ${known.slice(0, -1).join(", ")} and ${known.at(-1)}`}`,
     );
-  }, 0);
+  }, 0n);
 }
+
+/** xv6's and Linux's. */
+const RISC_V_LOG_LINE = /\bs?cause[ :=]+(?:0x)?([\da-f]+)\b/i;
 
 /** Where kernels print a page fault's error code, and in which base. */
 const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
@@ -66,7 +63,14 @@ const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
 ];
 
 /** An error code, alone or in a line of a kernel's log. `remark` is about its base. */
-export function parseErrorCode(text: string): { code: number; remark?: string; inHex?: number } {
+export function parseErrorCode(text: string): {
+  code: number;
+  remark?: string;
+  inHex?: number;
+  isRiscV?: true;
+} {
+  const cause = RISC_V_LOG_LINE.exec(text)?.[1];
+  if (cause) return { code: Number.parseInt(cause, /^1\d$/.test(cause) ? 10 : 16), isRiscV: true };
   for (const [pattern, base] of LOG_LINES) {
     const digits = pattern.exec(text)?.[1];
     if (digits === undefined) continue;
@@ -80,6 +84,6 @@ export function parseErrorCode(text: string): { code: number; remark?: string; i
       `${quote(text)} is neither a number nor a page fault's line from a kernel's log, such as "segfault at 0 ip … error 14 in …"`,
     );
   }
-  const code = parseEntry(text);
+  const code = Number(parseEntry(text, { bits: 64 }));
   return /^\d\d$/.test(text.trim()) ? { code, inHex: Number.parseInt(text, 16) } : { code };
 }

@@ -1,0 +1,102 @@
+/** The commands that show what the MMU remembers: its TLBs, the walk cache and the cache. */
+import { counted, hex } from "../../../base/numbers.js";
+import { pageOf } from "../../../base/page.js";
+import { hitsInWords } from "../../../explain/summary.js";
+import { entryInBrief, entryInWords, pdeName, readInWords } from "../../../explain/walk-words.js";
+import { wholeEntry } from "../../../hardware/mmu/entry.js";
+import { MISS, type TlbEntry } from "../../../hardware/mmu/tlb.js";
+import { findSpace, TLB_NAMES, type TlbName, tlbsOf } from "../../../system/inspect.js";
+import { statisticsOf } from "../../../system/statistics.js";
+import type { Context, DebugCommand } from "./context.js";
+import { limited } from "./long-lists.js";
+
+const LABELS = { tlb: "TLB", itlb: "iTLB", tlb2: "TLB2" };
+
+/** What each TLB would say of the address. */
+export function tlbAnswers(
+  { debug: { system }, pid }: Context,
+  address: number,
+): [label: string, text: string][] {
+  const [page, tag] = [pageOf(address), system.kernel.memory.tlb.tagOf(findSpace(system, pid))];
+  return tlbsOf(system).map(([name, tlb]) => {
+    const cached = tlb.describe(tag === undefined ? MISS : tlb.find(tag, page));
+    const label = `${LABELS[name]} set ${cached ? tlb.setFor(tag ?? 0, page) : tlb.setOf(page)}`;
+    return [label, cached ? `hits, ${entryInWords(wholeEntry(cached.entry, cached.high))}` : "misses"];
+  });
+}
+
+function showTlb(context: Context, name: TlbName): void {
+  const { inspect, system } = context.debug;
+  const sets = inspect.tlb(name);
+  const cellOf = ({ asid, page, entry, high }: TlbEntry): string =>
+    `${system.settings.asid ? `${asid}:` : ""}${hex(page, 5)}${entryInBrief(wholeEntry(entry, high)).replace(" ", "").replace(" cow", "")}`;
+  const rows = sets.flatMap((ways, set) => {
+    const cells = ways.map((way) => (way ? cellOf(way) : "·"));
+    // A wide set goes on over several rows.
+    const starts = Array.from({ length: Math.ceil(ways.length / 4) }, (_, row) => 4 * row);
+    return starts
+      .filter((start) => ways.slice(start, start + 4).some(Boolean))
+      .map((start) => [set, ...[0, 1, 2, 3].slice(0, ways.length).map((way) => cells[start + way] ?? "")]);
+  });
+  const head = [
+    "set",
+    ...(sets[0] ?? []).slice(0, 4).map((_, way) => `way ${way}${(sets[0]?.length ?? 0) > 4 ? "…" : ""}`),
+  ];
+  context.sayTable(head, rows, `the ${TLB_NAMES[name]} is empty`);
+  if (rows.length > 0)
+    context.say(
+      context.style.dim(
+        `page→frame; ${sets.flat().filter(Boolean).length} of ${sets.flat().length} entries are in use`,
+      ),
+    );
+}
+
+function showTlbs(context: Context): void {
+  const [all, { walkCache }] = [tlbsOf(context.debug.system), context.debug.system.machine.mmu];
+  if (all.length === 0) context.say("there is no TLB");
+  for (const [name] of all) {
+    if (all.length > 1) context.say(context.style.bold(TLB_NAMES[name]));
+    showTlb(context, name);
+  }
+  if (!walkCache) return;
+  const entries = [...walkCache.entries.values()]
+    .reverse()
+    .map((pde) => `${pdeName(pde).padEnd(12)} ${readInWords(pde)}`);
+  context.say(
+    `${context.style.bold("walk cache")}: ${entries.length} of ${counted(walkCache.capacity, "entry", "entries")}, the latest first`,
+    ...entries,
+  );
+}
+
+function showCache(context: Context, scope: string | undefined): void {
+  const { system } = context.debug;
+  const [{ cache }, counts] = [system.machine, statisticsOf(system).cache];
+  if (!cache || !counts) {
+    context.say("there is no cache; --cache or --cpu gives one");
+    return;
+  }
+  const sets = Array.from({ length: cache.shape.sets }, (_, set) => [
+    set,
+    cache
+      .linesIn(set)
+      .map((line) => hex(line))
+      .join(" "),
+  ]);
+  limited(
+    context,
+    sets.filter(([, lines]) => lines),
+    scope,
+    (rows) =>
+      context.sayTable(
+        ["set", "lines, by physical address, the latest first"],
+        [...rows],
+        "the cache is empty",
+      ),
+  );
+  context.say(context.style.dim(hitsInWords(counts)));
+}
+
+export const CACHES: readonly DebugCommand[] = [
+  { names: ["tlb"], operands: "", help: "the TLBs, as sets by ways, and the walk cache", run: showTlbs },
+  { names: ["cache"], operands: "[all]", help: "the lines in the cache", run: showCache },
+];

@@ -1,0 +1,41 @@
+/** What every architecture's entries are explained in terms of. */
+import type { DecodedPte } from "../../hardware/mmu/decode-pte.js";
+import type { BitField } from "../bit-fields.js";
+
+/** An entry of the last level of tables, or of the level above. */
+export type EntryKind = "pte" | "pde";
+
+export interface AccessOutcome {
+  readonly mode: "user" | "supervisor";
+  readonly access: "read" | "write" | "fetch";
+  readonly isAllowed: boolean;
+  readonly explanation: string;
+}
+
+export interface ExplainedBits {
+  readonly summary: string;
+  /** From the highest bit down. */
+  readonly fields: readonly BitField[];
+}
+
+export interface ExplainedEntry extends ExplainedBits {
+  /** As far as this entry decides: the other levels of the walk must allow the access too. */
+  readonly accesses: readonly AccessOutcome[];
+}
+
+export type Trait = Exclude<keyof DecodedPte, "value" | "frame" | "swapSlot"> | "executable";
+
+export interface Layout {
+  readonly title: string;
+  readonly bits: 32 | 64;
+  readonly frame: { readonly high: number; readonly low: number };
+  /** The bit of each flag, by every name that people give it, in lower case. The first is the one that makes it present. */
+  readonly flags: Readonly<Record<string, number>>;
+  /** Which flag says each thing. XD says that a page is not executable. */
+  readonly traits: Readonly<Partial<Record<Trait, string>>>;
+  swapSlot(entry: bigint): number | null;
+  /** `writeProtect` is x86's CR0.WP. */
+  explain(entry: bigint, kind: EntryKind, writeProtect: boolean): ExplainedEntry;
+  /** Whether a running system would be likely to have this entry. */
+  isOrdinary(entry: bigint): boolean;
+}

@@ -1,0 +1,49 @@
+import { bitsOf } from "../bit-fields.js";
+import type { Layout, Trait } from "./layout.js";
+import { PAGEMAP } from "./pagemap.js";
+import { riscVLayout } from "./risc-v.js";
+import { x86Layout } from "./x86.js";
+
+export const LAYOUTS = {
+  ia32: x86Layout("ia32", "IA32"),
+  pae: x86Layout("pae", "PAE"),
+  "x86-64": x86Layout("x86-64", "x86-64"),
+  sv32: riscVLayout(32, "RISC-V Sv32"),
+  sv39: riscVLayout(64, "RISC-V Sv39"),
+  pagemap: PAGEMAP,
+} as const;
+
+export type Arch = keyof typeof LAYOUTS;
+export const ARCHES = Object.keys(LAYOUTS) as Arch[];
+
+/** For an entry of pagewalk's own machine, which is a bigint under PAE. */
+export function layoutOf(entry: number | bigint): Layout {
+  return typeof entry === "bigint" ? LAYOUTS.pae : LAYOUTS.ia32;
+}
+
+/** Those that would find the value ordinary, if it is present and `arch` does not. */
+export function likelierThan(arch: Arch, value: bigint): Arch[] {
+  const fits = (each: Arch): boolean =>
+    value >> BigInt(LAYOUTS[each].bits) === 0n && LAYOUTS[each].isOrdinary(value);
+  return fits(arch) ? [] : ARCHES.filter(fits);
+}
+
+// biome-ignore format: in the order of `decodePte`
+const TRAITS: readonly Trait[] = [
+  "present", "writable", "user", "writeThrough", "cacheDisabled", "accessed", "dirty", "largePage", "global", "copyOnWrite", "executable",
+];
+
+/** The keys of `decodePte`, and `executable`. One that the layout lacks is null. */
+export function decodeIn(layout: Layout, value: bigint): Record<string, number | boolean | null> {
+  const traitOf = (trait: Trait): boolean | null => {
+    const name = layout.traits[trait];
+    const bit = layout.flags[name ?? ""];
+    return bit === undefined ? null : bitsOf(value, bit, bit) === (name === "xd" ? 0n : 1n);
+  };
+  const frame = Number(bitsOf(value, layout.frame.high, layout.frame.low));
+  return {
+    frame,
+    ...Object.fromEntries(TRAITS.map((trait) => [trait, traitOf(trait)])),
+    swapSlot: layout.swapSlot(value),
+  };
+}

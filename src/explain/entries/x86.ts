@@ -1,0 +1,231 @@
+/** IA32's entries, and their two 64-bit descendants, from chapter 4 of the Intel SDM, volume 3A. */
+import { byteSize, counted, grouped, hex } from "../../base/numbers.js";
+// biome-ignore format: the bits of an entry
+import {
+  ACCESSED, CACHE_DISABLED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, FAULT_USER, FAULT_WRITE,
+  GLOBAL, LARGE_PAGE, PRESENT, permits, USER, WRITABLE, WRITE_THROUGH,
+} from "../../hardware/mmu/entry.js";
+import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
+import type { AccessOutcome, EntryKind, ExplainedEntry, Layout } from "./layout.js";
+
+type Mode = "ia32" | "pae" | "x86-64";
+
+/** An entry, with what follows from its mode and its level. */
+interface Entry {
+  readonly mode: Mode;
+  readonly value: bigint;
+  readonly low: number;
+  /** What it points at. */
+  readonly target: "page" | "table" | "4 MiB page" | "2 MiB page";
+  /** The highest and the lowest bit of that thing's address. */
+  readonly top: number;
+  readonly shift: number;
+  /** Whether pagewalk's kernel makes such entries, so that its uses of the spare bits apply. */
+  readonly isOurs: boolean;
+}
+
+// biome-ignore format: each bit's names
+const FLAGS = {
+  p: 0, present: 0, w: 1, rw: 1, writable: 1, u: 2, us: 2, user: 2, pwt: 3, pcd: 4, a: 5, accessed: 5, d: 6, dirty: 6,
+  ps: 7, pat: 7, g: 8, global: 8,
+};
+// biome-ignore format: a table
+const TRAITS = {
+  present: "p", writable: "w", user: "u", writeThrough: "pwt", cacheDisabled: "pcd", accessed: "a", dirty: "d", largePage: "ps", global: "g",
+};
+/** pagewalk's PAE has physical addresses of 40 bits. x86-64 allows up to 52. */
+const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
+
+export function x86Layout(mode: Mode, title: string): Layout {
+  const [isWide, isOurs, top] = [mode !== "ia32", mode !== "x86-64", TOP_OF_ADDRESS[mode]];
+  const entryOf = (value: bigint, kind: EntryKind): Entry => {
+    const low = Number(bitsOf(value, 31, 0));
+    const isLarge = kind === "pde" && low & PRESENT && low & LARGE_PAGE;
+    const target = isLarge ? (isWide ? "2 MiB page" : "4 MiB page") : kind === "pte" ? "page" : "table";
+    return { mode, value, low, target, top, shift: isLarge ? (isWide ? 21 : 22) : 12, isOurs };
+  };
+  return {
+    title,
+    bits: isWide ? 64 : 32,
+    frame: { high: top, low: 12 },
+    flags: { ...FLAGS, ...(isOurs && { cow: 9 }), ...(isWide && { xd: 63, nx: 63 }) },
+    traits: { ...TRAITS, ...(isOurs && { copyOnWrite: "cow" }), ...(isWide && { executable: "xd" }) },
+    swapSlot: (value) => (isOurs && !(value & 1n) && Number(bitsOf(value, 31, 1))) || null,
+    explain: (value, kind, writeProtect) => explain(entryOf(value, kind), writeProtect),
+    isOrdinary(value) {
+      const entry = entryOf(value, "pte");
+      const { low } = entry;
+      const isOdd =
+        low & (CACHE_DISABLED | WRITE_THROUGH) ||
+        (low & DIRTY && !(low & ACCESSED)) ||
+        (low & 0xfff) === 0x401;
+      return (low & PRESENT) !== 0 && !isOdd && !isMalformed(entry);
+    },
+  };
+}
+
+function explain(entry: Entry, writeProtect: boolean): ExplainedEntry {
+  const kinds = entry.mode === "ia32" ? [0, FAULT_WRITE] : [0, FAULT_WRITE, FAULT_FETCH];
+  return {
+    summary: summaryOf(entry),
+    fields: readFields(entry.value, entry.low & PRESENT ? presentFields(entry) : absentFields(entry)),
+    accesses: [FAULT_USER, 0].flatMap((mode) =>
+      kinds.map((kind) => outcomeOf(entry, mode | kind, writeProtect)),
+    ),
+  };
+}
+
+function isMalformed({ mode, value, shift }: Entry): boolean {
+  if (mode === "ia32") return shift > 12 && bitsOf(value, 21, 21) > 0;
+  return (shift > 12 && bitsOf(value, 20, 13) > 0) || (mode === "pae" && bitsOf(value, 62, 40) > 0);
+}
+
+const address = (number: number): string => hex(BigInt(number), 8);
+
+function summaryOf({ mode, value, low, target, top, shift, isOurs }: Entry): string {
+  if (value === 0n) return `not present, and empty: there is no ${target} here yet`;
+  if (!(low & PRESENT))
+    return isOurs
+      ? `not present: the ${target} is in swap slot ${grouped(low >>> 1)}`
+      : "not present: the other bits are the kernel's";
+  const frame = bitsOf(value, top, shift);
+  const traits = [
+    low & WRITABLE ? "writable" : "read-only",
+    mode !== "ia32" && (value >> 63n ? "not executable" : "executable"),
+    low & USER ? "user" : "supervisor-only",
+    low & ACCESSED && "accessed",
+    target !== "table" && low & DIRTY && "dirty",
+    target !== "table" && low & GLOBAL && "global",
+    target !== "table" && isOurs && low & COPY_ON_WRITE && "copy-on-write",
+  ];
+  return `a ${target} ${shift > 12 ? `at ${address(Number(frame) * 2 ** shift)}` : `in frame ${grouped(frame)}`}: ${traits.filter(Boolean).join(", ")}`;
+}
+
+function absentFields({ mode, target, isOurs }: Entry): FieldLayout[] {
+  const explainSlot = (slot: number): string =>
+    slot === 0
+      ? `none: the kernel makes the ${target} on first touch, if the address is valid`
+      : `where pagewalk's kernel saved the ${target}; others use these bits their own way`;
+  const ignored = (low: number): FieldLayout =>
+    field(63, low, "OS", "for the OS", () => "ignored by the MMU; a kernel may keep a place in swap here");
+  const rest = isOurs
+    ? [...(mode === "pae" ? [ignored(32)] : []), field(31, 1, "slot", "swap slot", explainSlot)]
+    : [ignored(1)];
+  return [...rest, presentFlag(target)];
+}
+
+function presentFlag(target: Entry["target"]): FieldLayout {
+  return flag(
+    0,
+    "P",
+    "present",
+    `the ${target} is in memory`,
+    "any access faults; the MMU ignores the other bits",
+  );
+}
+
+function presentFields(entry: Entry): FieldLayout[] {
+  const { mode, target, isOurs } = entry;
+  const isTable = target === "table";
+  const forLeaf = (set: string, clear: string): [string, string?] =>
+    isTable ? ["ignored in an entry that points at a table"] : [set, clear];
+  const provided = isTable ? ", where the PTE agrees" : "";
+  const spare = (bits: number): string =>
+    !isTable && isOurs && bits & 1
+      ? "bit 9 is pagewalk's mark for copy-on-write"
+      : "the MMU ignores these three bits";
+  const ignored = (high: number): FieldLayout =>
+    field(high, 52, "ign", "ignored", () => "the MMU ignores these too, and the OS may use them");
+  const key = field(
+    62,
+    59,
+    "PK",
+    "protection key",
+    (number) => `key ${number}: with CR4.PKE, the PKRU register can take rights away`,
+  );
+  const upper = mode === "pae" ? [reserved(62, 40)] : isTable ? [ignored(62)] : [key, ignored(58)];
+  return [
+    ...(mode === "ia32"
+      ? []
+      : [flag(63, "XD", "execute disable", "a fetch faults", `may be executed${provided}`), ...upper]),
+    ...addressFields(entry),
+    field(11, 9, "OS", "for the OS", spare),
+    flag(8, "G", "global", ...forLeaf("survives a CR3 load in the TLB", "a CR3 load drops it from the TLB")),
+    target === "page"
+      ? attributeFlag(7)
+      : flag(
+          7,
+          "PS",
+          "page size",
+          `maps ${byteSize(2 ** entry.shift)} with no table`,
+          "points at a table of 4 KiB pages",
+        ),
+    flag(
+      6,
+      "D",
+      "dirty",
+      ...forLeaf("written: it must be saved before eviction", "not written since D was cleared"),
+    ),
+    flag(5, "A", "accessed", "used since A was cleared", "not used since A was cleared"),
+    flag(4, "PCD", "cache disable", "never cached, as for a device", "may be cached"),
+    flag(3, "PWT", "write-through", "writes go straight to memory", "writes may wait in a cache"),
+    flag(2, "U", "user", `user code may use it${provided}`, "only the kernel may use it"),
+    flag(1, "W", "writable", `writes are allowed${provided}`, "read-only: a write faults"),
+    presentFlag(target),
+  ];
+}
+
+function attributeFlag(bit: number): FieldLayout {
+  return flag(
+    bit,
+    "PAT",
+    "attribute table",
+    "with PCD and PWT, picks memory type 4 to 7",
+    "with PCD and PWT, picks memory type 0 to 3",
+  );
+}
+
+function addressFields({ mode, target, top, shift }: Entry): FieldLayout[] {
+  const place = (number: number): string =>
+    `the ${target} is at physical ${address(number * 2 ** shift)} to ${address((number + 1) * 2 ** shift - 1)}`;
+  const frame = field(top, shift, "frame", "frame number", place);
+  if (shift === 12) return [frame];
+  const explainHigh = (bits: number): string => {
+    if (bits >> 8) return "bit 21 is reserved, and must be 0";
+    return bits ? `adds ${counted(4 * bits, "GiB", "GiB")} to the address, with PSE-36` : "0 below 4 GiB";
+  };
+  return [
+    frame,
+    mode === "ia32" ? field(21, 13, "high", "high address", explainHigh) : reserved(20, 13),
+    attributeFlag(12),
+  ];
+}
+
+function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessOutcome {
+  const { mode, value, low, target, isOurs } = entry;
+  const who = {
+    mode: access & FAULT_USER ? "user" : "supervisor",
+    access: access & FAULT_WRITE ? "write" : access & FAULT_FETCH ? "fetch" : "read",
+  } as const;
+  const fault = (code: number, cause: string): AccessOutcome => ({
+    ...who,
+    isAllowed: false,
+    explanation: `faults with error ${access | code}: ${cause}`,
+  });
+  if (!(low & PRESENT)) return fault(0, "P = 0");
+  if (isMalformed(entry)) return fault(FAULT_PRESENT | FAULT_RESERVED, "a reserved bit is set");
+  if (!permits(low, access, writeProtect, Number(value >> 32n))) {
+    if (access & FAULT_USER && !(low & USER)) return fault(FAULT_PRESENT, "U = 0");
+    if (access & FAULT_FETCH) return fault(FAULT_PRESENT, "XD = 1");
+    const copies =
+      target !== "table" && isOurs && low & COPY_ON_WRITE ? "; the kernel then copies the page" : "";
+    return fault(FAULT_PRESENT, `W = 0${access & FAULT_USER ? "" : " and CR0.WP = 1"}${copies}`);
+  }
+  const gained = (ACCESSED | (access & FAULT_WRITE && target !== "table" ? DIRTY : 0)) & ~low;
+  const names = [gained & ACCESSED && "A", gained & DIRTY && "D"].filter(Boolean).join(" and ");
+  const explanation =
+    (target === "table" ? "allowed if the PTE agrees" : "allowed") +
+    (access & FAULT_WRITE && !(low & WRITABLE) ? ", since CR0.WP = 0" : "") +
+    (gained ? `; sets ${names}, giving ${hex(value | BigInt(gained), mode === "ia32" ? 8 : 16)}` : "");
+  return { ...who, isAllowed: true, explanation };
+}

@@ -1,0 +1,76 @@
+import type { SemaphoreSet } from "../../lifecycle/semaphores.js";
+import { fail, IPC } from "../../records/abi.js";
+import type { Handlers, Parts } from "../handler.js";
+
+const COMMAND = { GETVAL: 12, GETALL: 13, SETVAL: 16, SETALL: 17 };
+const [IPC_NOWAIT, SEM_UNDO] = [0o4000, 0x1000];
+const MOST = { sets: 1024, semaphores: 250, operations: 500, value: 32_767 };
+
+export function semaphoreCalls({ semaphores, scheduler, signals, user }: Parts): Handlers {
+  function store(set: SemaphoreSet, first: number, values: readonly number[]): 0 {
+    if (values.some((value) => value > MOST.value)) fail("ERANGE");
+    set.values.splice(first, values.length, ...values);
+    for (const changes of set.undo.values()) changes.fill(0, first, first + values.length);
+    scheduler.wakeAll(set);
+    return 0;
+  }
+
+  return {
+    semget(_, key, count, flags) {
+      const [id = 0, existing] =
+        [...semaphores.sets].find(([, set]) => set.key === key && key !== IPC.PRIVATE) ?? [];
+      if (existing && flags & IPC.CREAT && flags & IPC.EXCL) fail("EEXIST");
+      if (existing) return count > existing.values.length ? fail("EINVAL") : id;
+      if (key !== IPC.PRIVATE && !(flags & IPC.CREAT)) fail("ENOENT");
+      if (count === 0 || count > MOST.semaphores) fail("EINVAL");
+      if (semaphores.sets.size >= MOST.sets) fail("ENOSPC");
+      semaphores.sets.set(++semaphores.lastId, { key, values: new Array(count).fill(0), undo: new Map() });
+      return semaphores.lastId;
+    },
+
+    /** All the operations are done at once, when they all can be. Each is a number, a change and flags, of 16 bits. */
+    semop(caller, id, address, count) {
+      const { process, call } = caller;
+      const set = call.once(() => semaphores.sets.get(id) ?? fail("EINVAL"));
+      if (!semaphores.sets.has(id)) fail("EIDRM");
+      if (count === 0 || count > MOST.operations) fail(count === 0 ? "EINVAL" : "E2BIG");
+      const fields = new Int16Array(user.copyIn(caller, address, 6 * count).buffer);
+      const [values, undo] = [[...set.values], [...(set.undo.get(process) ?? set.values.map(() => 0))]];
+      for (let at = 0; at < fields.length; at += 3) {
+        const [index = 0, change = 0, flags = 0] = fields.subarray(at);
+        const value = (values[index] ?? fail("EFBIG")) + change;
+        if (value < 0 || (change === 0 && value > 0))
+          return flags & IPC_NOWAIT ? fail("EAGAIN") : signals.sleep(process, set, "semaphore", false);
+        values[index] = value > MOST.value ? fail("ERANGE") : value;
+        if (flags & SEM_UNDO) undo[index] = (undo[index] ?? 0) - change;
+      }
+      set.values.splice(0, values.length, ...values);
+      set.undo.set(process, undo);
+      scheduler.wakeAll(set);
+      return 0;
+    },
+
+    semctl(caller, id, index, command, argument) {
+      const set = semaphores.sets.get(id) ?? fail("EINVAL");
+      switch (command & IPC.COMMAND) {
+        case COMMAND.GETVAL:
+          return set.values[index] ?? fail("EINVAL");
+        case COMMAND.SETVAL:
+          return index < set.values.length ? store(set, index, [argument]) : fail("EINVAL");
+        case COMMAND.GETALL:
+          user.copyOut(caller, argument, new Uint8Array(Uint16Array.from(set.values).buffer));
+          return 0;
+        case COMMAND.SETALL:
+          return store(set, 0, [
+            ...new Uint16Array(user.copyIn(caller, argument, 2 * set.values.length).buffer),
+          ]);
+        case IPC.RMID:
+          semaphores.sets.delete(id);
+          scheduler.wakeAll(set);
+          return 0;
+        default:
+          return fail("EINVAL", "semctl has only GETVAL, SETVAL, GETALL, SETALL and IPC_RMID here");
+      }
+    },
+  };
+}

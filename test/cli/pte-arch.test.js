@@ -1,0 +1,68 @@
+// The bits are from the Intel SDM (volume 3A, chapter 4), the RISC-V privileged specification and Linux's pagemap.rst.
+import { expect, test } from "vitest";
+import { ARCHES, LAYOUTS } from "../../src/explain/entries/layouts.js";
+import { pagewalk } from "../support/cli.js";
+
+const pte = (words) => pagewalk(["pte", ...words.split(" ")]);
+const json = (words) => JSON.parse(pte(`${words} --json`).stdout);
+
+test.each([
+  ["0x00003225", { value: 0x3225, frame: 3, executable: null, copyOnWrite: true }],
+  [
+    "--arch pae 0x8000000100003067",
+    { value: "0x8000000100003067", frame: 0x100003, executable: false, dirty: true },
+  ],
+  [
+    "--arch x86-64 0x000ff00000003005",
+    { frame: 0xff00000003, executable: true, writable: false, copyOnWrite: null },
+  ],
+  [
+    "--arch sv32 0x200000cf",
+    {
+      value: 0x200000cf,
+      frame: 0x80000,
+      writable: true,
+      executable: true,
+      user: false,
+      dirty: true,
+      largePage: null,
+    },
+  ],
+  [
+    "--arch sv39 --frame 5 --flags VRU",
+    { value: (5 << 10) | 0b10011, present: true, user: true, writable: false },
+  ],
+  ["--arch pagemap 0x4000000000000141", { present: false, swapSlot: 0x141 >> 5, writable: null }],
+  ["--arch sv39 --error 15", { write: true, present: null }],
+  ["--arch x86-64 --error 0x46", { user: true, meaning: expect.stringContaining("shadow-stack") }],
+])("pte %s", (words, fields) => expect(json(words)).toMatchObject(fields));
+
+test.each(ARCHES)("the fields of %s cover each bit once, whatever the entry is", (arch) => {
+  const { bits, explain } = LAYOUTS[arch];
+  for (const value of [0n, 2n, 1n, 0x87n, 0xcfn, 1n << 62n, 1n << 63n, -1n]) {
+    for (const kind of ["pte", "pde"]) {
+      const { fields } = explain(BigInt.asUintN(bits, value), kind, true);
+      expect(fields.map(({ high }) => high)).toEqual([
+        bits - 1,
+        ...fields.slice(0, -1).map(({ low }) => low - 1),
+      ]);
+      expect(fields.at(-1).low).toBe(0);
+    }
+  }
+});
+
+test("a wide value is asked about, and a RISC-V one is pointed out", () => {
+  expect(pte("0x8000000123456867")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/--arch.*x86-64/),
+  });
+  expect(pte("0x21fd9c1f").stdout).toMatch(/odd entry. With --arch sv32/);
+  expect(pte("0x00003067").stdout).not.toMatch(/odd/);
+});
+
+test.each([
+  ["--arch pae 0x0010000000003007", "faults with error 13: a reserved bit"],
+  ["--arch x86-64 0x8010000000003027", "user fetch        faults with error 21: XD = 1"],
+  ["--arch sv32 0x405", "W without R"],
+  ["--arch sv32 --pde 0x40f", "not aligned"],
+])("pte %s says %j", (words, said) => expect(pte(words).stdout).toContain(said));

@@ -1,0 +1,185 @@
+// The optional parts of the MMU, each against pencil arithmetic. Memory costs 100, a lookup 1, a second one 9, the cache 4.
+import { describe, expect, test } from "vitest";
+import { createMmu, createSystem } from "../../src/index.js";
+import { invalidatePage, setEntryBit } from "../../src/system/experiments.js";
+import { resolveSettings } from "../../src/system/settings.js";
+import { numbersFrom, show, withBuffer } from "../support/calls.js";
+import { boot, run } from "../support/machine.js";
+
+const [DIRECTORY, TABLE, OTHER_TABLE, USED] = [0x1000, 0x2000, 0x3000, 0x67];
+
+/** Page n is in frame 16 + n, and page 0x400 + n in frame 32 + n. A and D are set, so a walk only reads. */
+function mmuWith(settings) {
+  const mmu = createMmu(settings);
+  mmu.writeWord(DIRECTORY, TABLE | USED);
+  mmu.writeWord(DIRECTORY + 4, OTHER_TABLE | USED);
+  for (let page = 0; page < 16; page++) {
+    mmu.writeWord(TABLE + 4 * page, ((16 + page) << 12) | USED);
+    mmu.writeWord(OTHER_TABLE + 4 * page, ((32 + page) << 12) | USED);
+  }
+  mmu.loadCr3(DIRECTORY);
+  return mmu;
+}
+const costs = (mmu, pages, access) => pages.map((page) => mmu.translate(page * 4096, access).cycles);
+
+describe("cycles", () => {
+  test("a second-level hit costs 1 + 9, and fills the first level", () => {
+    expect(costs(mmuWith({ tlb: "1x1", tlb2: "1x4" }), [0, 1, 0, 0])).toEqual([
+      1 + 9 + 200,
+      1 + 9 + 200,
+      1 + 9,
+      1,
+    ]);
+  });
+
+  test("fetches and data do not share a first level, but do share the second", () => {
+    const [split, backed] = [{ itlb: "1x4" }, { itlb: "1x4", tlb2: "1x4" }].map(mmuWith);
+    expect([...costs(split, [0]), ...costs(split, [0, 0], { fetch: true })]).toEqual([201, 201, 1]);
+    expect([...costs(backed, [0]), ...costs(backed, [0, 0], { fetch: true })]).toEqual([210, 10, 1]);
+  });
+
+  test("the walk cache saves the directory's read, and keeps the entries last used", () => {
+    expect(costs(mmuWith({ walkCache: 1 }), [0, 1, 0x400, 0x401, 2])).toEqual([201, 101, 201, 101, 201]);
+  });
+
+  test("the walker's reads go through the cache, where a line holds four entries", () => {
+    expect(costs(mmuWith({ cache: "1x8x16" }), [0, 1, 4])).toEqual([1 + 104 + 104, 1 + 4 + 4, 1 + 4 + 104]);
+  });
+
+  test("PCD in the directory's entry keeps the table out of the cache", () => {
+    const mmu = mmuWith({ cache: "1x8x16" });
+    mmu.writeWord(DIRECTORY, TABLE | USED | 0x10);
+    expect(costs(mmu, [0, 1])).toEqual([1 + 104 + 100, 1 + 4 + 100]);
+  });
+
+  test("a large page is one read, and one entry", () => {
+    const mmu = mmuWith({ pse: true, tlb: "1x1" });
+    mmu.writeWord(DIRECTORY, 0x400080 | USED);
+    expect(costs(mmu, [0, 1, 0x3ff])).toEqual([101, 1, 1]);
+  });
+
+  // Between the two rdcycles: the first one's execute, the access's fetch and execute, and the second one's fetch.
+  const around = 1 + (1 + 4) + 1 + (1 + 4);
+  const timed = (access) =>
+    `.balign 64\n rdcycle t0\n ${access}\n rdcycle t1\n sub t1, t1, t0\n${show("t1")}`;
+  const cached = { cache: "64x8x64" };
+  const touch = "la s0, buffer\n sw zero, 0(s0)\n";
+
+  test("each line touched costs 4, and a miss 100 more", () => {
+    const accesses = ["lw t2, 4(s0)", "lw t2, 128(s0)", "lw t2, 190(s0)", "sw t2, 256(s0)", "lw t2, 256(s0)"];
+    const wanted = [4, 104, 4 + 104, 104, 4];
+    expect(numbersFrom(touch + accesses.map(timed).join(""), cached)).toEqual(
+      wanted.map((cycles) => around + 1 + cycles),
+    );
+  });
+
+  test.each([
+    ["PWT", 8, [4, 104]],
+    ["PCD", 16, [100, 100]],
+  ])("with %s a load and a store cost what they should", (_, bit, wanted) => {
+    const source = `${touch} nop\n sw t2, 0(s0)\n${timed("lw t2, 0(s0)")}${timed("sw t2, 0(s0)")}`;
+    const { system, output } = boot(withBuffer(source), cached);
+    system.run({ instruction: 3 });
+    setEntryBit(system, 1, 0x10010000, bit, true);
+    invalidatePage(system, 1, 0x10010000);
+    system.run();
+    expect(output().split(" ", 2).map(Number)).toEqual(wanted.map((cycles) => around + 1 + cycles));
+  });
+
+  test("a frame that is zeroed again loses its lines", () => {
+    const round = `map_memory PAGE\n mv s0, a0\n sw zero, 0(s0)\n${timed("lw t2, 512(s0)")} mv a0, s0\n li a1, PAGE\n syscall SYS_munmap\n`;
+    expect(numbersFrom(round + round, cached)).toEqual([around + 105, around + 105]);
+  });
+
+  test("the buckets follow from the counts", () => {
+    const { stats } = run("matrix", { cpu: "skylake", walkCache: 4 }, { args: ["columns"] });
+    const { cycles, tlb, itlb, tlb2, cache, walks, walkCache } = stats;
+    expect(cycles.tlb).toBe(tlb.lookups + itlb.lookups + 9 * tlb2.lookups);
+    expect(cycles.memory + cycles.walk).toBe(4 * cache.lookups + 100 * cache.misses);
+    expect([tlb2.lookups, walkCache.lookups]).toEqual([tlb.misses + itlb.misses, walks.total]);
+    expect(cycles.total).toBe(
+      cycles.execute + cycles.tlb + cycles.walk + cycles.memory + cycles.kernel + cycles.idle,
+    );
+  });
+});
+
+describe.each([
+  ["invlpg", (mmu) => mmu.invlpg(0)],
+  ["a CR3 load", (mmu) => mmu.loadCr3(DIRECTORY)],
+])("%s reaches", (_, invalidate) => {
+  test.each([
+    [{ itlb: "1x4" }, { fetch: true }],
+    [{ tlb: "off", tlb2: "1x4" }, {}],
+    [{ tlb: "off", walkCache: 4 }, {}],
+  ])("%o", (settings, access) => {
+    const mmu = mmuWith(settings);
+    const frame = () => mmu.translate(0, access).physical >> 12;
+    const frames = [frame()];
+    mmu.writeWord(DIRECTORY, OTHER_TABLE | USED);
+    frames.push(frame());
+    invalidate(mmu);
+    expect([...frames, frame()]).toEqual([16, 16, 32]);
+  });
+});
+
+test.each([{ tlb2: "1x4" }, { walkCache: 4 }])(
+  "after a fault, a right that is granted needs no invlpg: %o",
+  (settings) => {
+    const mmu = mmuWith(settings);
+    mmu.writeWord(DIRECTORY, TABLE | (USED & ~2));
+    mmu.translate(0);
+    const before = mmu.translate(0, { write: true }).errorCode;
+    mmu.writeWord(DIRECTORY, TABLE | USED);
+    expect([before, mmu.translate(0, { write: true }).errorCode]).toEqual([7, null]);
+  },
+);
+
+test.each([true, false])(
+  "in the machine, an entry outlives a switch of process only with G: %s",
+  (isGlobal) => {
+    const { system } = boot(withBuffer("fork\n1: beqz a0, 1b\n lw t0, buffer\n lw t0, buffer\n yield"));
+    system.run({ instruction: 7 });
+    setEntryBit(system, 1, 0x10010000, 0x100, isGlobal);
+    invalidatePage(system, 1, 0x10010000);
+    system.run({ instruction: 30 });
+    expect([system.kernel.scheduler.pid, system.machine.mmu.tlb.find(0, 0x10010) >= 0]).toEqual([
+      2,
+      isGlobal,
+    ]);
+  },
+);
+
+describe("settings", () => {
+  test("--cpu gives shapes, and other flags win", () => {
+    const { tlb, itlb, tlb2, cache } = resolveSettings(
+      { tlb: "1x1", itlb: "2x2" },
+      { cpu: "skylake", tlb: "4x4" },
+    );
+    // 128 entries of 8 ways, 1,536 of 12, and 32 KiB of 8 ways and 64 bytes.
+    expect([tlb, itlb, tlb2, cache]).toEqual([
+      { sets: 4, ways: 4 },
+      { sets: 16, ways: 8 },
+      { sets: 128, ways: 12 },
+      { sets: 64, ways: 8, line: 64 },
+    ]);
+    expect(resolveSettings({ cpu: "skylake" }, { cpu: "none" }).cache).toBe(null);
+  });
+
+  test("a part that is off has null statistics", () => {
+    expect(createSystem({ program: "cow" }).statistics()).toMatchObject({
+      itlb: null,
+      tlb2: null,
+      walkCache: null,
+      cache: null,
+    });
+  });
+
+  test.each([
+    [{ cache: "3x4x48" }, "power of two for its sets"],
+    [{ cache: "4x4x48" }, "bytes in a line"],
+    [{ cache: "4x4" }, "SETSxWAYSxLINE"],
+    [{ hugePages: 1, table: "inverted" }, "--table inverted has none"],
+    [{ hugePages: 256 }, "1 GiB"],
+    [{ cpu: "skylak" }, "did you mean 'skylake'"],
+  ])("%o is refused", (settings, words) => expect(() => resolveSettings(settings)).toThrow(words));
+});

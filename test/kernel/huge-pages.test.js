@@ -1,0 +1,116 @@
+// As Linux's hugetlbfs behaves: Documentation/mm/hugetlbfs_reserv.rst and mmap(2).
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { statisticsOf } from "../../src/system/statistics.js";
+import { machines, seeded } from "../support/arbitraries.js";
+import { call, numbersFrom, show, showWord, withBuffer } from "../support/calls.js";
+import { checkInvariants, checkNothingHeld } from "../support/invariants.js";
+import { boot, run } from "../support/machine.js";
+
+const [PRIVATE, SHARED, ENOMEM, EINVAL, SIGBUS] = [0x40022, 0x40021, -12, -22, 7];
+const map = (bytes, flags = PRIVATE) => `${call("mmap2", 0, bytes, 3, flags, -1, 0)} mv s0, a0\n`;
+const store = (value, offset = 0) => `li t0, ${offset}\n add t0, t0, s0\n li t1, ${value}\n sw t1, 0(t0)\n`;
+const load = (offset = 0) => `li t0, ${offset}\n add t0, t0, s0\n lw t1, 0(t0)\n${show("t1")}`;
+const childStatus = `${call("waitid", 0, 0, "buffer", 4, 0)}${showWord("buffer", 20)}`;
+
+describe.each([
+  ["two-level", 4 << 20],
+  ["pae", 2 << 20],
+])("under %s", (table, size) => {
+  const pool = (hugePages, more) => ({ table, hugePages, ...more });
+
+  test("a mapping is aligned, and reserved at once or refused", () => {
+    const source = `map_memory PAGE\n${map(1)}${show()}${map(2 * size)}${show()}${map(size)}${show()}`;
+    expect(numbersFrom(source, pool(2))).toEqual([0x40000000 + size, ENOMEM, 0x40000000 + 2 * size]);
+  });
+
+  test("a huge page cannot be cut in two, and comes back zeroed", () => {
+    const source = `${map(size)}${store(5, size - 4)}${call("munmap", "s0", 4096)}${show()}${call("mprotect", "s0", 4096, 1)}${show()}
+      ${call("munmap", "s0", size)}${map(size)}${load(size - 4)}`;
+    expect(numbersFrom(source, pool(1))).toEqual([EINVAL, EINVAL, 0]);
+  });
+
+  test("it is one fault, which zeroes every page of it, and is never swapped", () => {
+    const { stats, ofType } = run(
+      withBuffer(map(size) + store(1) + store(2, size - 4)),
+      pool(1, { frames: 4 }),
+      { listen: true },
+    );
+    const [zero, mapped] = [ofType("zero")[0], ofType("map").at(-1)];
+    expect([stats.faults.zeroFill, stats.disk.writes, mapped.cycle - zero.cycle]).toEqual([
+      1,
+      0,
+      (size / 4096) * 1000,
+    ]);
+  });
+
+  test("after a fork it is copied on write, unless it is shared", () => {
+    const source = (flags) =>
+      `${map(size, flags)}${store(1, 8192)} fork\n bnez a0, 1f\n${store(2, 8192)}${load(8192)} exit\n1: wait\n${load(8192)}`;
+    expect([PRIVATE, SHARED].map((flags) => numbersFrom(source(flags), pool(2)))).toEqual([
+      [2, 1],
+      [2, 2],
+    ]);
+  });
+
+  test("with no page to copy into, the child gets SIGBUS, whichever of them writes", () => {
+    const source = (parent, child) =>
+      `${map(size)}${store(1)} fork\n bnez a0, 1f\n${child} exit\n1: ${parent}${childStatus}${load()}`;
+    expect(numbersFrom(source("", store(2)), pool(1))).toEqual([SIGBUS, 1]);
+    expect(numbersFrom(source(store(3), load()), pool(1))).toEqual([SIGBUS, 3]);
+  });
+
+  test("a system call's buffer may be in one", () => {
+    expect(
+      numbersFrom(
+        `${map(size)}${call("getrusage", 0, "s0")}${load(32)}${call("mincore", "s0", 8192, "buffer")}${showWord("buffer")}`,
+        pool(1),
+      ),
+    ).toEqual([0, 0x0101]);
+  });
+});
+
+test("with no pool, the refusal names the flag", () => {
+  const { output, ofType } = run(withBuffer(map(1) + show()), {}, { listen: true });
+  expect([output, ofType("warning")[0].message]).toEqual([
+    `${ENOMEM} `,
+    expect.stringContaining("--huge-pages"),
+  ]);
+});
+
+test("on any machine, each process sees its own stores, the TLBs agree with the tables, and the pool is whole again", () => {
+  const steps = fc.array(fc.tuple(fc.constantFrom("store", "load", "fork", "protect", "renew"), fc.nat(3)), {
+    maxLength: 14,
+  });
+  fc.assert(
+    fc.property(machines, fc.constantFrom("two-level", "pae"), steps, (settings, table, script) => {
+      const [words, wanted] = [[0, 0, 0, 0], []];
+      const pieces = script.map(([step, place], index) => {
+        const offset = place * 0x7f004;
+        if (step === "store") words[place] = index + 1;
+        if (step === "renew") words.fill(0);
+        if (step === "load" || step === "fork") wanted.push(words[place]);
+        return {
+          store: store(index + 1, offset),
+          load: load(offset),
+          fork: `fork\n bnez a0, 1f\n${load(offset)}${store(-1, offset)} exit\n1: wait\n`,
+          protect: call("mprotect", "s0", 4 << 20, 1) + call("mprotect", "s0", 4 << 20, 3),
+          renew: call("munmap", "s0", 4 << 20) + map(4 << 20),
+        }[step];
+      });
+      const { system, output } = boot(withBuffer(map(4 << 20) + pieces.join("")), {
+        ...settings,
+        table,
+        hugePages: 3,
+      });
+      for (let instruction = 9; system.run({ instruction }) !== "finished"; instruction += 9)
+        checkInvariants(system);
+      expect([output().split(" ").filter(Boolean).map(Number), system.kernel.memory.hugePages.free]).toEqual([
+        wanted,
+        3,
+      ]);
+      checkNothingHeld(statisticsOf(system), system.settings);
+    }),
+    seeded(40),
+  );
+});
