@@ -4,7 +4,7 @@ import { posix } from "node:path";
 
 /** Each part of `src`, with the others that it may import. Any may import `base`. */
 const CORE = ["isa", "elf", "assembler", "hardware", "replacement", "kernel", "traces"];
-const FRONT_END = [...CORE, "system", "explain", "index.ts"];
+const FRONT_END = [...CORE, "system", "explain", "paper", "index.ts"];
 const SOURCE = {
   base: [],
   isa: [],
@@ -16,6 +16,7 @@ const SOURCE = {
   traces: ["replacement"],
   system: CORE,
   explain: [...CORE, "system"],
+  paper: [...CORE, "system", "explain"],
   "index.ts": [...CORE, "system", "explain"],
   cli: FRONT_END,
   web: FRONT_END,

@@ -24,7 +24,7 @@ test.each(
     /^\$ pagewalk (.*?)\n(.*)/s.exec(block).slice(1),
   ),
 )("pagewalk %s prints what the manual shows", (command, output) =>
-  expect(pagewalk(command.split(" ")).stdout).toBe(output),
+  expect(pagewalk(command.replaceAll('"', "").split(" ")).stdout).toBe(output),
 );
 
 test("the debugger's tutorial is a real transcript", () => {

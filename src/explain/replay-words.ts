@@ -1,5 +1,5 @@
 import { printable } from "../base/text.js";
-import type { GridColumn } from "../traces/grid.js";
+import { type GridColumn, workingSets } from "../traces/grid.js";
 import type { Style } from "./style.js";
 
 /**
@@ -10,20 +10,33 @@ import type { Style } from "./style.js";
  *   fault      F  F  F  F
  *   victim              7
  */
-export function drawGrid(columns: readonly GridColumn[], screenWidth: number, style: Style): string[] {
-  const cells = columns.map(({ page, write, fault, frame, victim, frames }) => [
+export function drawGrid(
+  columns: readonly GridColumn[],
+  screenWidth: number,
+  style: Style,
+  window?: number,
+): string[] {
+  const sets = window === undefined ? [] : workingSets(columns, window);
+  const depth = sets.reduce((most, { length }) => Math.max(most, length), 0);
+  const setRows = (members?: string[]): string[] =>
+    members
+      ? [` ${members.length || ""}`, ...Array.from({ length: depth }, (_, row) => ` ${members[row] ?? ""}`)]
+      : [];
+  const cells = columns.map(({ page, write, fault, frame, victim, frames }, time) => [
     ` ${page}${write ? "w" : ""}`,
     ...frames.map((held, index) =>
       !held ? "" : fault && index === frame ? `[${held.page}]` : ` ${held.page}`,
     ),
     fault ? " F" : "",
     victim ? ` ${victim.page}${victim.dirty ? "*" : ""}` : "",
+    ...setRows(sets[time]),
   ]);
   const labels = [
     "reference",
     ...(columns[0]?.frames.map((_, index) => `frame ${index}`) ?? []),
     "fault",
     "victim",
+    ...setRows(sets[0]).map((_, row) => [`W(t, ${window})`, "its pages"][row] ?? ""),
   ];
   const labelWidth = Math.max(...labels.map(({ length }) => length)) + 1;
   const width = cells.flat().reduce((widest, { length }) => Math.max(widest, length), 3);
@@ -47,6 +60,7 @@ export function drawGrid(columns: readonly GridColumn[], screenWidth: number, st
 
 /** What happened at one reference, and why. */
 export function columnInWords({ page, write, fault, frame, victim }: GridColumn): string {
+  if (page === "") return "the start";
   const reference = `${write ? "write to" : "read of"} ${printable(page)}`;
   if (!fault) return `${reference}: a hit in frame ${frame}`;
   if (!victim) return `${reference}: a fault, into free frame ${frame}`;

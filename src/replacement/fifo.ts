@@ -3,7 +3,7 @@ import type { Frames, Policy } from "./policy.js";
 
 /** Evicts the page that was loaded earliest, however much it is used. */
 export class Fifo implements Policy {
-  private readonly queue: FrameQueue;
+  protected readonly queue: FrameQueue;
 
   constructor(frames: Frames) {
     this.queue = new FrameQueue(frames);

@@ -6,6 +6,8 @@ import { leastEvictable } from "./victims.js";
 /** Evicts the page with the fewest uses since it was loaded. */
 export class Lfu implements Policy {
   protected readonly uses: Heap;
+  /** The heap gives its least, so to get the most the counts are kept negated. */
+  protected readonly sign: number = 1;
   private chosen = 0;
 
   constructor(protected readonly frames: Frames) {
@@ -22,7 +24,7 @@ export class Lfu implements Policy {
   }
 
   used(frame: number): void {
-    this.setUses(frame, this.uses.keyOf(frame) + 1);
+    this.setUses(frame, this.usesOf(frame) + 1);
   }
 
   freed(frame: number): void {
@@ -30,21 +32,25 @@ export class Lfu implements Policy {
   }
 
   reason(): string {
-    return `least frequently used, with ${this.describe(this.chosen)}`;
+    return `${this.sign > 0 ? "least" : "most"} frequently used, with ${this.describe(this.chosen)}`;
   }
 
   describe(frame: number): string {
-    return counted(this.uses.keyOf(frame), "use");
+    return counted(this.usesOf(frame), "use");
+  }
+
+  protected usesOf(frame: number): number {
+    return Math.abs(this.uses.keyOf(frame));
   }
 
   protected setUses(frame: number, uses: number): void {
-    this.uses.set(frame, uses, this.frames.loadOrder(frame));
+    this.uses.set(frame, this.sign * uses, this.frames.loadOrder(frame));
   }
 }
 
 /** Halves the counts at each tick, so that a page that was busy long ago does not stay for ever. */
 export class DecayingLfu extends Lfu {
   tick(): void {
-    for (const frame of this.uses.members()) this.setUses(frame, Math.floor(this.uses.keyOf(frame) / 2));
+    for (const frame of this.uses.members()) this.setUses(frame, Math.floor(this.usesOf(frame) / 2));
   }
 }

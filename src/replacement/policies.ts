@@ -7,7 +7,9 @@ import { Clock, StrictClock } from "./clock.js";
 import { EnhancedClock } from "./enhanced-clock.js";
 import { Fifo } from "./fifo.js";
 import { DecayingLfu, Lfu } from "./lfu.js";
+import { Lifo } from "./lifo.js";
 import { Lru } from "./lru.js";
+import { Mfu } from "./mfu.js";
 import { Mru } from "./mru.js";
 import { Nru } from "./nru.js";
 import { NthChance } from "./nth-chance.js";
@@ -67,6 +69,8 @@ export const POLICIES: readonly PolicyEntry[] = [
   entry("nru", "any unused since the last tick", (frames, classes) => new Nru(frames, classes === 1), CLASSES),
   entry("aging", "lowest history of A bits", (frames, bits) => new Aging(frames, bits), BITS),
   entry("wsclock", "first clean one out of the working set", (frames, age) => new WsClock(frames, age), WINDOW),
+  entry("lifo", "loaded latest", (frames) => new Lifo(frames)),
+  entry("mfu", "most uses since loading", (frames) => new Mfu(frames)),
 ];
 
 export const POLICY_NAMES: readonly string[] = POLICIES.map(({ name }) => name);

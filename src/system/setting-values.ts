@@ -66,7 +66,9 @@ export const tlbShape: Parser<TlbShape> = orOff(
 
 const MAX_CACHE = { lines: 2 ** 18, ways: 1024 };
 
-export const cacheShape: Parser<CacheShape | null> = orOff((value) => {
+/** On paper a line may be shorter than a word. */
+export function cacheShape(value: unknown, shortestLine = 4): CacheShape | null {
+  if (value === false || /^off$/i.test(String(value))) return null;
   const [, sets = 0, ways = 0, line = 0] =
     /^(\d+)\s*[x×]\s*(\d+)\s*[x×]\s*(\d+)$/i.exec(String(value).trim())?.map(Number) ?? [];
   if (sets * ways * line === 0)
@@ -76,10 +78,12 @@ export const cacheShape: Parser<CacheShape | null> = orOff((value) => {
       `may have at most ${grouped(MAX_CACHE.lines)} lines and ${grouped(MAX_CACHE.ways)} ways, not ${quote(String(value))}`,
     );
   if (sets & (sets - 1)) throw new InputError(`must have a power of two for its sets, not ${sets}`);
-  if (line < 4 || line > 4096 || line & (line - 1))
-    throw new InputError(`must have a power of two from 4 to 4,096 for the bytes in a line, not ${line}`);
+  if (line < shortestLine || line > 4096 || line & (line - 1))
+    throw new InputError(
+      `must have a power of two from ${shortestLine} to 4,096 for the bytes in a line, not ${line}`,
+    );
   return { sets, ways, line };
-}, null);
+}
 
 export const watermarks: Parser<{ low: number; high: number } | null> = orOff((value) => {
   const [, low = 0, high = 0] = /^(\d+)\s*[,:]\s*(\d+)$/.exec(String(value).trim())?.map(Number) ?? [];

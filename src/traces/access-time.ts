@@ -1,10 +1,23 @@
 /** The classroom's formulas for effective access time. All times are in nanoseconds. */
-import { InputError } from "../base/input-error.js";
+import { InputError, withName } from "../base/input-error.js";
 import { quote } from "../base/text.js";
 
 export interface AccessCosts {
   readonly memory: number;
   readonly fault: number;
+}
+
+export const USUAL_COSTS = { memory: "100ns", fault: "40us" };
+
+/** From the text of --memory and --fault. */
+export function parseCosts(given: {
+  readonly memory?: string | undefined;
+  readonly fault?: string | undefined;
+}): AccessCosts {
+  const memory = withName("--memory", () => parseTime(given.memory ?? USUAL_COSTS.memory));
+  if (memory === 0)
+    throw new InputError("--memory must be more than 0, since the slowdown is measured against it");
+  return { memory, fault: withName("--fault", () => parseTime(given.fault ?? USUAL_COSTS.fault)) };
 }
 
 /** Courses differ on whether a fault's time includes the access that follows it. */

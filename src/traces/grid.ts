@@ -8,6 +8,7 @@ export const MAX_GRID_FRAMES = 64;
 
 /** One column of the textbook's grid: a reference, and the frames after it. */
 export interface GridColumn {
+  /** Empty in a first column that shows the start. */
   readonly page: string;
   readonly write: boolean;
   readonly fault: boolean;
@@ -34,7 +35,7 @@ export function buildGrid(
   const future = choice.needsFuture ? nextUses(references, references.length) : undefined;
   const replayer = new Replayer(choice, frameCount, options, future);
   const { policy, pages } = replayer;
-  return Array.from(references, (reference, time) => {
+  const columns = Array.from(references, (reference, time) => {
     let victim: GridColumn["victim"] = null;
     replayer.onEviction = (frame) => {
       victim = {
@@ -65,4 +66,19 @@ export function buildGrid(
       hand: policy.hand ?? null,
     };
   });
+  // The pages that were there at the start make one column.
+  const start = columns[(options.start ?? 0) - 1];
+  return start
+    ? [{ ...start, page: "", write: false, fault: false }, ...columns.slice(options.start)]
+    : columns;
+}
+
+/** The members of W(t, window) at each column, in order. */
+export function workingSets(columns: readonly GridColumn[], window: number): string[][] {
+  const order = new Intl.Collator("en", { numeric: true }).compare;
+  return columns.map((_, time) =>
+    [...new Set(columns.slice(Math.max(0, time + 1 - window), time + 1).map(({ page }) => page))]
+      .filter(Boolean)
+      .sort(order),
+  );
 }

@@ -6,6 +6,8 @@ export interface ReplayOptions {
   /** How many references there are between ticks. */
   readonly tick: number;
   readonly seed: number;
+  /** How many of the first references only say what is in memory at the start, and are not counted. */
+  readonly start?: number;
 }
 
 export const DEFAULT_TICK = 10;
@@ -31,12 +33,14 @@ export class Replayer implements Frames {
   readonly pages: Int32Array;
   /** How many references are behind it. */
   time = 0;
-  faults = 0;
-  writeBacks = 0;
+  private loads = 0;
+  private evictions = 0;
+  private writeBacks = 0;
   /** Told of each eviction, while the policy can still say why. */
   onEviction: ((frame: number) => void) | undefined;
   private cleanings = 0;
   private filled = 0;
+  private readonly start: number;
   private nextTick: number;
   /** By page id: its frame plus 1, or 0. */
   private frameOfPage = new Int32Array(1024);
@@ -58,19 +62,20 @@ export class Replayer implements Frames {
     this.loadedAt = new Float64Array(count);
     this.chance = new Random(options.seed);
     this.policy = choice.create(this);
-    this.nextTick = this.policy.tick ? options.tick : Infinity;
+    this.start = options.start ?? 0;
+    this.nextTick = this.policy.tick ? this.start + options.tick : Infinity;
   }
 
   get result(): ReplayResult {
-    const { count: frames, faults, writeBacks, cleanings } = this;
+    const [frames, faults] = [this.count, this.loads - this.start];
     return {
       policy: this.choice.name,
       frames,
       faults,
-      hits: this.time - faults,
-      evictions: faults - this.filled,
-      writeBacks,
-      cleanings,
+      hits: this.time - this.loads,
+      evictions: this.evictions,
+      writeBacks: this.writeBacks,
+      cleanings: this.cleanings,
     };
   }
 
@@ -96,9 +101,13 @@ export class Replayer implements Frames {
     }
   }
 
+  protected frameFor(_page: number): number {
+    return this.filled < this.count ? this.filled++ : this.evict();
+  }
+
   private load(page: number): number {
-    const frame = this.filled < this.count ? this.filled++ : this.evict();
-    this.faults++;
+    const frame = this.frameFor(page);
+    this.loads++;
     this.pages[frame] = page;
     this.frameOfPage[page] = frame + 1;
     this.loadedAt[frame] = this.time;
@@ -106,18 +115,20 @@ export class Replayer implements Frames {
     return frame;
   }
 
-  private evict(): number {
+  protected evict(): number {
     const frame = this.policy.victim();
     this.onEviction?.(frame);
     this.policy.freed?.(frame);
     this.writeBacks += this.dirtyBits[frame] as number;
     this.dirtyBits[frame] = 0;
     this.frameOfPage[this.pages[frame] as number] = 0;
+    this.pages[frame] = NO_PAGE;
+    this.evictions++;
     return frame;
   }
 
   canEvict(frame: number): boolean {
-    return frame < this.filled;
+    return this.pages[frame] !== NO_PAGE;
   }
 
   accessed(frame: number): boolean {
@@ -148,7 +159,7 @@ export class Replayer implements Frames {
   /** It is asked only about the page being referenced. People count references from 1. */
   nextUse(): number {
     const next = this.future?.[this.time] ?? 0;
-    return next === 0 ? Infinity : next + 1;
+    return next === 0 ? Infinity : next + 1 - this.start;
   }
 
   random(limit: number): number {

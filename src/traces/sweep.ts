@@ -1,4 +1,7 @@
+import { InputError } from "../base/input-error.js";
+import { counted } from "../base/numbers.js";
 import type { PolicyChoice } from "../replacement/policy.js";
+import { type AccessCosts, effectiveAccessTime } from "./access-time.js";
 import { LruCurve } from "./lru-curve.js";
 import { nextUses, Recording } from "./recording.js";
 import { Replayer, type ReplayOptions, type ReplayResult } from "./replayer.js";
@@ -30,8 +33,13 @@ export class Sweep {
     private readonly frameCounts: readonly number[],
     readonly options: ReplayOptions,
   ) {
+    const fewest = frameCounts.reduce((least, frames) => Math.min(least, frames), Infinity);
+    if ((options.start ?? 0) > fewest)
+      throw new InputError(
+        `--start has ${options.start} pages, which do not fit in ${counted(fewest, "frame")}`,
+      );
     const usesCurve = ({ name }: PolicyChoice): boolean =>
-      name === "lru" && frameCounts.length >= SIZES_WORTH_A_CURVE;
+      name === "lru" && !options.start && frameCounts.length >= SIZES_WORTH_A_CURVE;
     const cases = choices
       .filter((choice) => !usesCurve(choice))
       .flatMap((choice) => frameCounts.map((frames) => ({ choice, frames })));
@@ -92,4 +100,22 @@ export function anomaliesIn(results: readonly ReplayResult[]): Set<ReplayResult>
     previous.set(result.policy, result);
   }
   return anomalies;
+}
+
+/** A result with what follows from it. `compulsory` is how many faults were a page's first. */
+export function withRates<Result extends Pick<ReplayResult, "faults" | "hits">>(
+  result: Result,
+  compulsory: number,
+  costs: AccessCosts,
+) {
+  const faultRate = result.faults / (result.faults + result.hits);
+  const effectiveNs = effectiveAccessTime("additive", costs, faultRate);
+  return {
+    ...result,
+    compulsory,
+    capacity: result.faults - compulsory,
+    faultRate,
+    effectiveNs,
+    slowdown: effectiveNs / costs.memory,
+  };
 }

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { createMmu, createSystem } from "../../src/index.js";
 import { invalidatePage, setEntryBit } from "../../src/system/experiments.js";
 import { resolveSettings } from "../../src/system/settings.js";
-import { numbersFrom, show, withBuffer } from "../support/calls.js";
+import { call, numbersFrom, show, withBuffer } from "../support/calls.js";
 import { boot, run } from "../support/machine.js";
 
 const [DIRECTORY, TABLE, OTHER_TABLE, USED] = [0x1000, 0x2000, 0x3000, 0x67];
@@ -91,6 +91,12 @@ describe("cycles", () => {
     expect(numbersFrom(round + round, cached)).toEqual([around + 105, around + 105]);
   });
 
+  test("a frame that is copied into loses its lines", () => {
+    // Each child's copy of the page goes to the frame that the last child's had.
+    const child = `fork\n bnez a0, 1f\n sw zero, 0(s0)\n${timed("lw t2, 512(s0)")} exit\n1: wait\n`;
+    expect(numbersFrom(touch + child + child, cached)).toEqual([around + 105, around + 105]);
+  });
+
   test("the buckets follow from the counts", () => {
     const { stats } = run("matrix", { cpu: "skylake", walkCache: 4 }, { args: ["columns"] });
     const { cycles, tlb, itlb, tlb2, cache, walks, walkCache } = stats;
@@ -148,6 +154,37 @@ test.each([true, false])(
     ]);
   },
 );
+
+test("a table that is freed leaves the walk cache, even if its last page was in swap", () => {
+  const source = `map_memory 2 * PAGE\n mv s0, a0\n li t0, 1\n sw t0, 0(s0)\n${call("madvise", "s0", 4096, 21)}\n nop`;
+  const { system } = boot(withBuffer(`${source}\n${call("munmap", "s0", 8192)}\n nop`), {
+    walkCache: 4,
+    timing: "disk=0",
+  });
+  const { mmu } = system.machine;
+  const pde = { level: "pde", index: 256, address: 0, value: 7, governs: true };
+  system.kernel.log.listeners.subscribe(
+    ({ name }) => name === "madvise" && mmu.walkCache.fill(256, pde),
+    ["syscall"],
+  );
+  const after = [];
+  system.kernel.log.listeners.subscribe(
+    ({ name }) => after.push([name, mmu.walkCache.entries.has(256)]),
+    ["syscall"],
+  );
+  system.run();
+  expect(after.slice(1, 3)).toEqual([
+    ["madvise", true],
+    ["munmap", false],
+  ]);
+});
+
+test("with tags, a process never fetches through another's entry in the instruction TLB", () => {
+  const counter = (step) =>
+    withBuffer(`li t1, 300\n1: addi t0, t0, ${step}\n addi t1, t1, -1\n bnez t1, 1b\n${show("t0")}`);
+  const { output } = run([counter(1), counter(2)], { asid: true, itlb: "1x4", quantum: 20_000 });
+  expect(output.trim().split(" ").sort()).toEqual(["300", "600"]);
+});
 
 describe("settings", () => {
   test("--cpu gives shapes, and other flags win", () => {

@@ -8,9 +8,9 @@ import type { TraceReader } from "./reader.js";
 
 /** "8 references (1 write) to 6 pages; read as page numbers or names" */
 export function whatWasRead(reader: TraceReader): string {
-  const { count, writes, pages } = reader.references;
+  const { count, writes } = reader.references;
   const amount = `${counted(count, "reference")}${writes > 0 ? ` (${counted(writes, "write")})` : ""}`;
-  return `${amount} to ${counted(pages.count, "page")}; read as ${formatInWords(reader)}`;
+  return `${amount} to ${counted(reader.distinct.pages, "page")}; read as ${formatInWords(reader)}`;
 }
 
 /** The format, the columns, what was passed over and the first reference, a line each. */

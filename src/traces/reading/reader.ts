@@ -1,7 +1,7 @@
 import { endsInsideQuotes, isFiller, withoutComment } from "../../base/columns.js";
 import { InputError } from "../../base/input-error.js";
 import { decodeText, printable } from "../../base/text.js";
-import type { ReferenceSink } from "../pages.js";
+import { pageIdOf, type ReferenceSink } from "../pages.js";
 import type { Choices } from "./choices.js";
 import { PIN_LINE } from "./columns.js";
 import { type Layout, layoutOf } from "./layout.js";
@@ -10,10 +10,13 @@ import type { Line } from "./opening.js";
 import { PlainLines } from "./plain-lines.js";
 import { readLine } from "./records.js";
 import { NotAboutALine, References } from "./references.js";
+import { startReferences } from "./start.js";
 
 export interface ReaderOptions extends Choices {
   /** What messages call the input. */
   readonly name: string;
+  /** The pages that are in memory at first, as `splitStart` gives them. They reach the sink as a batch of their own. */
+  readonly start?: readonly string[] | undefined;
 }
 
 const [LF, CR] = [10, 13];
@@ -31,6 +34,9 @@ export class TraceReader {
   first: { readonly number: number; readonly text: string } | undefined;
   /** How many lines came after Pin's "#eof". */
   linesAfterEnd = 0;
+  /** As references. */
+  start: Int32Array = new Int32Array(0);
+  private readonly unusedAtStart = new Set<number>();
   private readonly blocks = new LineBlocks((block) => this.readBlock(block));
   private readonly sample: (Line & { number: number })[] = [];
   private sampledCharacters = 0;
@@ -47,7 +53,19 @@ export class TraceReader {
     readonly options: ReaderOptions,
     sink: ReferenceSink,
   ) {
-    this.references = new References(options.pageSize, sink);
+    this.references = new References(options.pageSize, (batch) => {
+      if (this.start.length === 0 && options.start?.length && batch.length > 0)
+        sink(this.readStart(options.start));
+      for (let at = 0; at < batch.length && this.unusedAtStart.size > 0; at++)
+        this.unusedAtStart.delete(pageIdOf(batch[at] as number));
+      if (batch.length > 0) sink(batch);
+    });
+  }
+
+  /** How many pages the trace names, and how many of those were not in memory at first. */
+  get distinct(): { pages: number; compulsory: number } {
+    const { count } = this.references.pages;
+    return { pages: count - this.unusedAtStart.size, compulsory: count - this.start.length };
   }
 
   push(chunk: Uint8Array): void {
@@ -75,6 +93,16 @@ export class TraceReader {
     const key = this.references.pages.keys[id] ?? "";
     const isInHex = this.layout?.base === 16;
     return String(key).replace(/(?<=^|:)\d+$/, (page) => (isInHex ? `0x${BigInt(page).toString(16)}` : page));
+  }
+
+  private readStart(names: readonly string[]): Int32Array {
+    this.start = startReferences(
+      names,
+      this.references,
+      this.layout?.format === "pages" ? this.layout.base : (this.options.base ?? 10),
+    );
+    for (const reference of this.start) this.unusedAtStart.add(pageIdOf(reference));
+    return this.start;
   }
 
   private placing(action: () => void): void {

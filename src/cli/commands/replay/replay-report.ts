@@ -4,12 +4,12 @@ import { printable } from "../../../base/text.js";
 import { columnInWords, drawGrid } from "../../../explain/replay-words.js";
 import type { Style } from "../../../explain/style.js";
 import type { PolicyChoice } from "../../../replacement/policy.js";
-import { type AccessCosts, effectiveAccessTime } from "../../../traces/access-time.js";
+import type { AccessCosts } from "../../../traces/access-time.js";
 import { buildGrid, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../../traces/grid.js";
 import { doubtsAbout, howItWasRead, whatWasRead } from "../../../traces/reading/description.js";
 import type { TraceReader } from "../../../traces/reading/reader.js";
 import type { ReplayOptions, ReplayResult } from "../../../traces/replayer.js";
-import { anomaliesIn } from "../../../traces/sweep.js";
+import { anomaliesIn, withRates } from "../../../traces/sweep.js";
 import type { WorkingSet } from "../../../traces/working-set.js";
 import { formatCsv, formatTable } from "../../host/tables.js";
 import { print, printError, STDOUT, styleFor, warn, write } from "../../host/terminal.js";
@@ -21,7 +21,7 @@ export interface ReportFlags {
   readonly csv?: boolean;
 }
 
-interface Replayed {
+export interface Replayed {
   readonly reader: TraceReader;
   readonly results: readonly ReplayResult[];
   readonly choices: readonly PolicyChoice[];
@@ -31,55 +31,47 @@ interface Replayed {
 }
 
 /** A grid is drawn unasked when it is this small. */
-const SMALL = { references: 100, frames: 16, results: 4 } as const;
+export const SMALL = { references: 100, frames: 16, results: 4 } as const;
 
-function rowsOf({ reader, results, costs }: Replayed) {
-  const anomalies = anomaliesIn(results);
-  return results.map((result) => {
-    const faultRate = result.faults / reader.references.count;
-    const effectiveNs = effectiveAccessTime("additive", costs, faultRate);
-    const [compulsory, capacity] = [
-      reader.references.pages.count,
-      result.faults - reader.references.pages.count,
-    ];
-    return {
-      ...result,
-      compulsory,
-      capacity,
-      faultRate,
-      effectiveNs,
-      slowdown: effectiveNs / costs.memory,
-      anomaly: anomalies.has(result),
-    };
-  });
-}
-
-export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {
-  const { reader, workingSet, costs } = replayed;
-  const rows = rowsOf(replayed);
-  tellHowItWasRead(reader, !flags.json && !flags.csv);
-  if (flags.json) {
-    const [{ count: references, writes, pages }, format] = [reader.references, reader.layout?.format];
-    const overTime = workingSet && {
-      window: workingSet.window,
-      mean: workingSet.mean,
-      peak: workingSet.peak,
-      step: workingSet.step,
-      sizes: workingSet.sizes,
-    };
+/** Says how the trace was read, and prints JSON or CSV if one is wanted. False if text is wanted. */
+export function printForMachines(
+  { reader, workingSet }: Omit<Replayed, "results">,
+  rows: readonly object[],
+  { json, csv }: ReportFlags,
+): boolean {
+  tellHowItWasRead(reader, !json && !csv);
+  const [{ count: references, writes }, { pages }, format] = [
+    reader.references,
+    reader.distinct,
+    reader.layout?.format,
+  ];
+  const overTime = workingSet && {
+    window: workingSet.window,
+    mean: workingSet.mean,
+    peak: workingSet.peak,
+    step: workingSet.step,
+    sizes: workingSet.sizes,
+  };
+  if (json)
     print(
       JSON.stringify(
-        { version: 1, format, references, writes, pages: pages.count, results: rows, workingSet: overTime },
+        { version: 1, format, references, writes, pages, results: rows, workingSet: overTime },
         null,
         2,
       ),
     );
-    return;
-  }
-  if (flags.csv) {
-    write(STDOUT, formatCsv(rows));
-    return;
-  }
+  else if (csv) write(STDOUT, formatCsv(rows));
+  return Boolean(json || csv);
+}
+
+export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {
+  const { reader, results, costs } = replayed;
+  const anomalies = anomaliesIn(results);
+  const rows = results.map((result) => ({
+    ...withRates(result, reader.distinct.compulsory, costs),
+    anomaly: anomalies.has(result),
+  }));
+  if (printForMachines(replayed, rows, flags)) return;
   const style = styleFor(STDOUT);
   const head = [
     "policy",
@@ -128,7 +120,7 @@ function tellHowItWasRead(reader: TraceReader, isText: boolean): void {
 }
 
 function grids(
-  { reader, results, choices, options }: Replayed,
+  { reader, results, choices, options, workingSet }: Replayed,
   { grid, explain }: ReportFlags,
   style: Style,
 ): string[] {
@@ -145,7 +137,7 @@ function grids(
     const choice = choices.find(({ name }) => name === result.policy);
     if (!choice) return [];
     const columns = buildGrid(
-      reader.references.opening,
+      [...reader.start, ...reader.references.opening],
       (id) => reader.nameOf(id),
       choice,
       result.frames,
@@ -157,12 +149,14 @@ function grids(
     const key = result.writeBacks > 0 ? [style.dim("* dirty, so written back")] : [];
     const reasons = explain
       ? columns.flatMap((column, index) =>
-          column.victim ? `${String(index + 1).padStart(4)}. ${columnInWords(column)}` : [],
+          column.victim
+            ? `${String(index + Number(!options.start)).padStart(4)}. ${columnInWords(column)}`
+            : [],
         )
       : [];
     return [
       title,
-      ...drawGrid(columns, Number(process.stdout.columns) || 100, style),
+      ...drawGrid(columns, Number(process.stdout.columns) || 100, style, workingSet?.window),
       ...key,
       ...reasons,
     ].join("\n");

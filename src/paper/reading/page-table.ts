@@ -1,18 +1,15 @@
-/** A page table as homework gives it: a list of PAGE:FRAME, JSON, or rows and columns. */
-import { isFiller, withoutComment } from "../base/columns.js";
-import { InputError } from "../base/input-error.js";
-import { BASE_NAMES, type Base, namesItsBase, parseInBase } from "../base/numbers.js";
-import { quote, splitLines } from "../base/text.js";
-import type { Geometry } from "./geometry.js";
-import { type Entries, type Line, NO_FRAME, tabulated, upright } from "./paper-rows.js";
+import { InputError } from "../../base/input-error.js";
+import { BASE_NAMES, type Base, namesItsBase, parseInBase } from "../../base/numbers.js";
+import { quote } from "../../base/text.js";
+import type { Geometry } from "../geometry.js";
+import { type Entries, NO_FRAME, tabulated, upright } from "./page-table-rows.js";
+import { baseOf, type Line, linesOf } from "./sheet.js";
 
 export interface PaperTable {
   /** The frame of each page that is present. */
   readonly frames: ReadonlyMap<bigint, bigint>;
   /** How it was read, if there was any choice. */
   readonly remarks: readonly string[];
-  /** Whether any number in it has no 0x or 0b. */
-  readonly hasBareNumbers: boolean;
 }
 
 const STARTS_WITH_ENTRY = /^[\s{"]*(\d[\w./]*|[a-f][\da-f]*)"?\s*(->|=>|→|[:=])/i;
@@ -20,14 +17,7 @@ const ARROW = /\s*(?:->|=>|→|[:=])\s*/g;
 
 /** Its complaints go on from the name of the flag. */
 export function parseTable(text: string, geometry: Geometry, base: Base | undefined): PaperTable {
-  const lines = splitLines(text)
-    .map((line, index) => ({ raw: withoutLatex(line).trimEnd(), number: index + 1 }))
-    .filter(({ raw }) => !isFiller(raw))
-    .map((line) => ({
-      ...line,
-      text: withoutComment(line.raw.replace(/(?<=\w) ?#(?=\s*([,;\t|"]|$))/g, "")),
-    }));
-  const written = lines.filter(({ text }) => text !== "");
+  const written = linesOf(text);
   const isList = written.some(({ text }) => STARTS_WITH_ENTRY.test(unlabelled(text)));
   const { entries, remarks, bases = [] } = isList ? listed(written) : tabulated(upright(written));
   if (entries.length === 0)
@@ -67,32 +57,7 @@ export function parseTable(text: string, geometry: Geometry, base: Base | undefi
   return {
     frames,
     remarks: [...remarks, ...(isInferred ? ["its numbers are read as hex, since some have letters"] : [])],
-    hasBareNumbers: bare.flat().length > 0,
   };
-}
-
-function withoutLatex(line: string): string {
-  if (!/\\[\\a-z]| & /.test(line)) return line;
-  return line.replace(/\\(begin|end)\b.*|\\\\|\\[a-z]+|[{}$]/g, "").replaceAll("&", "|");
-}
-
-/** Letters mean hex. People do not pad decimal numbers, so padding is asked about. */
-function baseOf(bare: readonly string[], all: readonly string[]): Base {
-  if (bare.some((cell) => /^[\da-f]+$/i.test(cell) && /[a-f]/i.test(cell))) return 16;
-  const digits = bare.filter((cell) => /^\d+$/.test(cell));
-  const areBits =
-    digits.length === all.length &&
-    digits.length > 3 &&
-    digits.every((cell) => /^[01]+$/.test(cell)) &&
-    digits.some(({ length }) => length > 2);
-  const odd =
-    digits.find((cell) => /^0\d/.test(cell)) ??
-    (areBits ? digits.find(({ length }) => length > 2) : undefined);
-  // Below 10, and for 0 and 1 in binary, every base agrees.
-  if (odd === undefined || digits.every((cell) => Number(cell) < 10)) return 10;
-  throw new InputError(
-    `has numbers such as ${quote(odd)}, which could be binary, decimal or hex; give --base 2, 10 or 16`,
-  );
 }
 
 /** A page may be given by its indexes, as in "1.3". */

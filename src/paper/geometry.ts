@@ -35,6 +35,15 @@ export class Geometry {
     );
   }
 
+  get levelNames(): string[] {
+    const { levels } = this;
+    return levels.length > 2
+      ? levels.map((_, index) => `level ${index + 1}`)
+      : levels.length === 2
+        ? ["directory", "table"]
+        : ["page"];
+  }
+
   get pageBytes(): bigint {
     return 1n << BigInt(this.offsetBits);
   }

@@ -1,8 +1,9 @@
 /** The entries of a page table that is written in rows and columns. Its complaints go on from the name of the flag. */
-import { cellsOf, separatorOf, wordsOfHeading } from "../base/columns.js";
-import { InputError } from "../base/input-error.js";
-import { type Base, baseNamedIn } from "../base/numbers.js";
-import { quote } from "../base/text.js";
+import { cellsOf, separatorOf, wordsOfHeading } from "../../base/columns.js";
+import { InputError } from "../../base/input-error.js";
+import { type Base, baseNamedIn } from "../../base/numbers.js";
+import { quote } from "../../base/text.js";
+import type { Line } from "./sheet.js";
 
 /** One entry, as it was written. */
 interface Entry {
@@ -17,12 +18,6 @@ export interface Entries {
   readonly remarks: readonly string[];
   /** What the headings of the two columns say. */
   readonly bases?: readonly (Base | undefined)[];
-}
-
-export interface Line {
-  readonly raw: string;
-  readonly text: string;
-  readonly number: number;
 }
 
 export const NO_FRAME = /^([-–—]*|x+|i|\?|n\/?a|invalid|null|none|disk|on disk|not present)$/i;
@@ -187,8 +182,8 @@ export function tabulated(lines: readonly Line[]): Entries {
   return { entries, remarks, bases };
 }
 
-const VALID = /^(1|v|valid|p|present|y|yes|t|true|in|ram|memory)$/i;
-const INVALID = /^(0|i|invalid|n|no|f|false|absent|not present|out|disk|swap|[-–—]*)$/i;
+export const VALID = /^(1|v|valid|p|present|y|yes|t|true|in|ram|memory)$/i;
+export const INVALID = /^(0|i|invalid|n|no|f|false|absent|not present|out|disk|swap|[-–—]*)$/i;
 
 const YES_OR_NO = /^([01]|y|yes|t|true|n|no|f|false)$/i;
 

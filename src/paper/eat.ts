@@ -1,0 +1,105 @@
+/** `eat`, from the text of its flags to its solution. */
+import { InputError } from "../base/input-error.js";
+import { grouped } from "../base/numbers.js";
+import type { Style } from "../explain/style.js";
+import { oneOf, wholeNumber } from "../system/setting-values.js";
+// biome-ignore format: one import
+import {
+  accessTimeWithTlb, effectiveAccessTime, FORMULAS, type Formula, highestFaultRate, parseCosts, parseRate, parseSlowdown, parseTime,
+} from "../traces/access-time.js";
+import { type Flags, flagReader } from "./flags.js";
+import { exactJson, type Solution } from "./working.js";
+
+type Key =
+  "memory" | "fault" | "faultRate" | "slowdown" | "hitRate" | "lookup" | "levels" | "dirty" | "faultsPer";
+export type EatFlags = Flags<Key>;
+
+/** Enough digits for any textbook, and few enough to hide floating-point dust. */
+function tidy(value: number, digits = 12): number {
+  return Number(value.toPrecision(digits));
+}
+
+export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
+  const read = flagReader(flags);
+  const [faultRate, slowdown, hitRate] = [
+    read("faultRate", parseRate),
+    read("slowdown", parseSlowdown),
+    read("hitRate", parseRate),
+  ];
+  const [lookup = 0, levels = 1, dirty] = [
+    read("lookup", parseTime),
+    read("levels", wholeNumber(1, 16)),
+    read("dirty", parseRate),
+  ];
+  const isPerMiss = read("faultsPer", oneOf(["access", "miss"])) === "miss";
+  if ((faultRate ?? slowdown ?? hitRate) === undefined)
+    throw new InputError("say what to work out: give --fault-rate, --slowdown or --hit-rate");
+  if (isPerMiss && hitRate === undefined)
+    throw new InputError("--faults-per miss needs --hit-rate, to say how many accesses miss");
+  const { memory, fault } = parseCosts(flags);
+  // With a TLB as well as faults, its result is the time of an access that does not fault.
+  const costs = {
+    memory: hitRate === undefined ? memory : tidy(accessTimeWithTlb(memory, lookup, levels, hitRate)),
+    fault: fault * (1 + (dirty ?? 0)),
+  };
+  const share = isPerMiss ? 1 - (hitRate ?? 0) : 1;
+  const outcome = (time: number) => ({ effectiveNs: tidy(time), slowdown: tidy(time / memory) });
+  const result = (time: number): string =>
+    `${bold(`${grouped(tidy(time, 10))} ns`)}, a slowdown of ${grouped(tidy(time / memory, 6))}`;
+
+  const working =
+    hitRate === undefined
+      ? []
+      : [
+          "lookup + memory + (1 - hit rate) * levels * memory",
+          `  = ${lookup} + ${memory} + (1 - ${tidy(hitRate)}) * ${levels} * ${memory} = ${result(costs.memory)}`,
+        ];
+  const values = {
+    "hit rate": tidy(hitRate ?? 0),
+    p: tidy(faultRate ?? 0),
+    dirty: tidy(dirty ?? 0),
+    memory: grouped(costs.memory),
+    fault: grouped(fault),
+  };
+  const names = (faultRate ?? slowdown) === undefined ? [] : (Object.keys(FORMULAS) as Formula[]);
+  if (hitRate !== undefined && names.length > 0) working.push("below, that is the time of memory");
+  const formulas = names.map((name) => {
+    const formula = FORMULAS[name].text
+      .replace(/\bp\b/g, isPerMiss ? "(1 - hit rate) * p" : "p")
+      .replace("fault", dirty === undefined ? "fault" : "(1 + dirty) * fault");
+    const time = faultRate === undefined ? undefined : effectiveAccessTime(name, costs, share * faultRate);
+    const highest =
+      slowdown === undefined
+        ? undefined
+        : tidy(share === 0 ? 1 : Math.min(1, highestFaultRate(name, costs, slowdown) / share));
+    const filledIn = formula.replace(/hit rate|\w+/g, (word) =>
+      String(values[word as keyof typeof values] ?? word),
+    );
+    const often = highest
+      ? `one fault in ${grouped(Math.ceil(tidy(1 / highest, 10)))} ${isPerMiss ? "misses" : "accesses"}`
+      : "no fault at all";
+    working.push(formula);
+    if (time !== undefined) working.push(`  = ${filledIn} = ${result(time)}`);
+    if (highest !== undefined)
+      working.push(
+        `  a slowdown of ${tidy(slowdown ?? 1)} allows ${bold(`p = ${tidy(highest, 6).toExponential()}`)}: ${often}`,
+      );
+    return { formula, highestFaultRate: highest, ...(time !== undefined && { faultRate, ...outcome(time) }) };
+  });
+  const tlb =
+    hitRate === undefined ? undefined : { hitRate, lookupNs: lookup, levels, ...outcome(costs.memory) };
+  const effectiveNs = isPerMiss ? (formulas[0]?.effectiveNs ?? tlb?.effectiveNs) : undefined;
+  return {
+    json: exactJson({
+      version: 1,
+      memoryNs: memory,
+      faultNs: fault,
+      dirtyRate: dirty,
+      tlb,
+      formulas,
+      effectiveNs,
+    }),
+    working,
+    remarks: [],
+  };
+}

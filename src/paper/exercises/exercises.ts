@@ -1,0 +1,73 @@
+import { hex, parseInBase } from "../../base/numbers.js";
+import { PLAIN } from "../../explain/style.js";
+import { eatExercise } from "./access-time.js";
+import { pteExercise } from "./entry.js";
+import { type Ask, Dice } from "./problem.js";
+import { replaceExercise } from "./replacement.js";
+import { tlbExercise, translateExercise, walkExercise } from "./translation.js";
+
+/** The number sets a kind's dice apart from the others'. Like the makers, it must never change. */
+const KINDS = {
+  translate: { title: "Translate with a page table", make: translateExercise, salt: 0x1000_0001 },
+  walk: { title: "Walk a two-level table", make: walkExercise, salt: 0x2000_0003 },
+  tlb: { title: "Follow a TLB", make: tlbExercise, salt: 0x3000_0005 },
+  replace: { title: "Replace pages", make: replaceExercise, salt: 0x4000_0007 },
+  eat: { title: "Effective access time", make: eatExercise, salt: 0x5000_0009 },
+  pte: { title: "Read an entry", make: pteExercise, salt: 0x6000_000b },
+} as const;
+
+export type Kind = keyof typeof KINDS;
+export const KIND_NAMES = Object.keys(KINDS) as Kind[];
+export const MAX_SEED = 2 ** 32 - 1;
+
+export const titleOf = (kind: Kind): string => KINDS[kind].title;
+
+export interface Blank extends Pick<Ask, "label" | "form"> {
+  /** Null is a page fault. */
+  readonly value: number | boolean | null;
+}
+
+export interface Exercise {
+  readonly kind: Kind;
+  readonly seed: number;
+  readonly question: string;
+  readonly command: readonly string[];
+  /** The keys of the command's JSON that hold what is asked for. */
+  readonly answer: Readonly<Record<string, unknown>>;
+  readonly blanks: readonly Blank[];
+  readonly working: readonly string[];
+}
+
+export function exerciseOf(kind: Kind, seed: number): Exercise {
+  const { question, command, asks, solve } = KINDS[kind].make(new Dice(seed ^ KINDS[kind].salt));
+  const { json, working } = solve(PLAIN);
+  const at = (path: Ask["path"]): unknown =>
+    path.reduce<unknown>((part, key) => Reflect.get(Object(part), key), json);
+  const answer = Object.fromEntries(asks.map(({ path: [key = ""] }) => [key, json[key]]));
+  return {
+    kind,
+    seed,
+    question,
+    command,
+    answer,
+    working,
+    blanks: asks.map(({ label, form, path }) => ({ label, form, value: at(path) as Blank["value"] })),
+  };
+}
+
+export function answerInWords({ value, form }: Blank): string {
+  if (value === null) return "page fault";
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  return form === "hex" ? hex(value, 1) : String(value);
+}
+
+/** A time may be rounded to the nearest nanosecond. */
+export function isRight({ value, form }: Blank, typed: string): boolean {
+  const text = typed.trim().toLowerCase();
+  if (value === null) return /^((page )?faults?|f|-|none)$/.test(text);
+  if (typeof value === "boolean")
+    return (value ? /^(y|yes|1|true|hits?)$/ : /^(n|no|0|false|miss(es)?)$/).test(text);
+  if (form === "hex") return parseInBase(text.replace(/[\s_]/g, ""), 16) === value;
+  const number = Number(text.replace(/,(?=\d{3})|\s*ns$/g, "") || Number.NaN);
+  return Number.isInteger(value) ? number === value : Math.abs(number - value) <= 0.5;
+}

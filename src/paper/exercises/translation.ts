@@ -1,0 +1,164 @@
+/** The three kinds of exercise that `translate` solves. */
+import { hex } from "../../base/numbers.js";
+import { PLAIN } from "../../explain/style.js";
+import { solveTranslation } from "../translate.js";
+import { type Ask, argumentsOf, type Dice, type Maker, markdownTable, type Problem } from "./problem.js";
+
+function problemOf(
+  question: string,
+  addresses: readonly number[],
+  flags: Record<string, string>,
+  asks: (name: string) => [string, string[], Ask["form"]][],
+): Problem {
+  const words = addresses.map((address) => hex(address, 1));
+  return {
+    question: `${question}\n\n${words.map((word, index) => `${index + 1}. \`${word}\``).join("\n")}`,
+    command: ["translate", ...words, ...argumentsOf(flags)],
+    asks: words.flatMap((word, index) =>
+      asks(word).map(([label, path, form]) => ({ label, path: ["addresses", index, ...path], form })),
+    ),
+    solve: (style) => solveTranslation(words, flags, style),
+  };
+}
+
+/** Some of the pages, each in a frame of its own that has another number. */
+function randomTable(dice: Dice, pages: number, present: number): Map<number, number> {
+  const frames = dice.order(2 * pages);
+  const chosen = dice.order(pages).slice(0, present);
+  return new Map(
+    chosen
+      .sort((a, b) => a - b)
+      .map((page) => [
+        page,
+        frames.splice(
+          frames.findIndex((frame) => frame !== page),
+          1,
+        )[0] ?? 0,
+      ]),
+  );
+}
+
+const listed = (table: ReadonlyMap<number, number>): string =>
+  Array.from(table, (entry) => entry.join(":")).join(",");
+const addressOn = (dice: Dice, page: number, offsetBits: number): number =>
+  (page << offsetBits) + dice.between(1, 2 ** offsetBits - 1);
+
+export const translateExercise: Maker = (dice) => {
+  const [offsetBits, table] = [dice.between(5, 11), randomTable(dice, 8, 5)];
+  const [present, absent] = [true, false].map((isThere) =>
+    dice.order(8).filter((page) => table.has(page) === isThere),
+  ) as [number[], number[]];
+  const addresses = dice
+    .shuffled([...present.slice(0, 3), ...absent.slice(0, 1)])
+    .map((page) => addressOn(dice, page, offsetBits));
+  const rows = Array.from({ length: 8 }, (_, page) => [
+    page,
+    Number(table.has(page)),
+    table.get(page) ?? "-",
+  ]);
+  const question = `A machine has ${3 + offsetBits}-bit virtual addresses and pages of ${2 ** offsetBits} bytes. This is a process's page table, in decimal.
+
+${markdownTable(["page", "valid", "frame"], rows)}
+
+For each virtual address, give the physical address in hex, or say that it faults.`;
+  return problemOf(question, addresses, { fields: `3,${offsetBits}`, table: listed(table) }, (name) => [
+    [`${name}: physical address`, ["physical"], "hex"],
+  ]);
+};
+
+export const walkExercise: Maker = (dice) => {
+  const [FRAMES, SIZE, VALID] = [12, 8, 0x80];
+  const [root = 0, ...others] = dice.order(FRAMES);
+  const memory = Array.from({ length: FRAMES }, () => Array.from({ length: SIZE }, () => dice.below(256)));
+  /** Makes the frame a table. Returns its indexes, with those that lead to `targets` first. */
+  const makeTable = (frame: number, targets: readonly number[]): number[] => {
+    const indexes = dice.order(SIZE);
+    // An entry that is not valid still looks as if it named a frame.
+    for (const [place, index] of indexes.entries())
+      (memory[frame] as number[])[index] =
+        place < targets.length ? VALID | (targets[place] ?? 0) : dice.below(FRAMES);
+    return indexes;
+  };
+  const [first = 0, second = 0, missing = 0] = makeTable(root, others.slice(0, 2));
+  const [inFirst, inSecond] = [
+    makeTable(others[0] ?? 0, others.slice(2, 6)),
+    makeTable(others[1] ?? 0, others.slice(6, 9)),
+  ];
+  const pages = [
+    [first, inFirst[0]],
+    [second, inSecond[0]],
+    [dice.pick([first, second]), -1],
+    [missing, dice.below(SIZE)],
+  ].map(
+    ([upper = 0, lower = 0]) =>
+      upper * SIZE + (lower < 0 ? ((upper === first ? inFirst : inSecond).at(-1) ?? 0) : lower),
+  );
+  const dump = memory.map(
+    (bytes, frame) =>
+      `page ${String(frame).padStart(2)}: ${bytes.map((byte) => byte.toString(16).padStart(2, "0")).join(" ")}`,
+  );
+  const question = `A machine has 9-bit virtual addresses, pages of 8 bytes and a two-level page table. An address is 3 bits of directory index, 3 of table index and 3 of offset. An entry is one byte: bit 7 says that it is valid, and bits 6 to 0 are a frame. The directory is in frame ${root}. This is all of physical memory, with frames numbered in decimal and bytes in hex.
+
+${dump.map((line) => `    ${line.replace("page", "frame")}`).join("\n")}
+
+For each virtual address, give the physical address and the byte there in hex, or say that it faults.`;
+  const flags = {
+    fields: "3,3,3",
+    entry: "valid:7,frame:6-0",
+    entryBytes: "1",
+    rootFrame: String(root),
+    memory: dump.map((line) => line.replace(/ +(?=\d+:)/, " ").replace(/(?<=:.*) /g, "")).join("; "),
+  };
+  return problemOf(
+    question,
+    dice.shuffled(pages).map((page) => addressOn(dice, page, 3)),
+    flags,
+    (name) => [
+      [`${name}: physical address`, ["physical"], "hex"],
+      [`${name}: byte`, ["value"], "hex"],
+    ],
+  );
+};
+
+export const tlbExercise: Maker = (dice) => {
+  for (;;) {
+    const [offsetBits, table] = [dice.between(4, 8), randomTable(dice, 8, 6)];
+    const cached = [0, 1].flatMap((set) =>
+      dice.shuffled([...table.keys()].filter((page) => page % 2 === set)).slice(0, 2),
+    );
+    const pages = Array.from({ length: 6 }, () => dice.below(8));
+    const entries = cached.map((page) => [page % 2, page >> 1, table.get(page) ?? 0]);
+    const question = `A machine has ${3 + offsetBits}-bit virtual addresses and pages of ${2 ** offsetBits} bytes. Its TLB has 2 sets of 2 ways: the low bit of the page number chooses the set, and the rest is the tag. A miss replaces the set's least recently used entry, and a page fault changes nothing. In each set below, the entry listed first is the least recently used. Both tables are in decimal.
+
+${markdownTable(["set", "tag", "frame"], entries)}
+
+Only these pages are present.
+
+${markdownTable(["page", "frame"], [...table])}
+
+For each virtual address in turn, say whether the TLB hits, and give the physical address in hex or say that it faults.`;
+    const flags = {
+      fields: `3,${offsetBits}`,
+      table: listed(table),
+      tlb: "2x2",
+      tlbEntries: entries.map((entry) => entry.join(":")).join(","),
+    };
+    const addresses = pages.map((page) => addressOn(dice, page, offsetBits));
+    const problem = problemOf(question, addresses, flags, (name) => [
+      [`${name}: does the TLB hit?`, ["tlb", "hit"], "yes or no"],
+      [`${name}: physical address`, ["physical"], "hex"],
+    ]);
+
+    const { addresses: answers } = problem.solve(PLAIN).json as {
+      addresses: { fault: boolean; tlb: { hit: boolean } }[];
+    };
+    const [hits, faults] = [
+      answers.filter(({ tlb }) => tlb.hit).length,
+      answers.filter(({ fault }) => fault).length,
+    ];
+    // It is worth asking only if an earlier access changes a later answer.
+    const needsOrder = answers.some(({ tlb }, index) => tlb.hit !== cached.includes(pages[index] ?? 0));
+    if (hits >= 2 && hits <= 3 && faults === 1 && needsOrder && new Set(addresses).size === addresses.length)
+      return problem;
+  }
+};

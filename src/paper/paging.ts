@@ -1,0 +1,130 @@
+/** Translates one address on a paged machine: the TLB, then the tables, then the cache's split. */
+import { byteSize, grouped, hex } from "../base/numbers.js";
+import type { Style } from "../explain/style.js";
+import type { CacheShape } from "../hardware/cache.js";
+import { type DumpedTables, walkDump } from "./dump-walk.js";
+import type { Geometry } from "./geometry.js";
+import type { PaperTlb } from "./tlb.js";
+import { bitsIn, drawParts, inBases, type Part, row, splitForCache } from "./working.js";
+
+export interface PagedMachine {
+  readonly geometry: Geometry;
+  /** The frame of each page that is present. */
+  readonly table: ReadonlyMap<bigint, bigint> | undefined;
+  readonly dumped: DumpedTables | undefined;
+  readonly tlb: PaperTlb | undefined;
+  readonly cache: CacheShape | undefined;
+}
+
+export function translatePaged(
+  { geometry, table, dumped, tlb, cache }: PagedMachine,
+  virtual: bigint,
+  style: Style,
+): { json: object; working: string[] } {
+  const { levels, levelNames, fields, offsetBits, addressBits, pageBytes } = geometry;
+  const [split, page, offset] = [geometry.split(virtual), virtual >> BigInt(offsetBits), virtual % pageBytes];
+  const cached = tlb?.lookUp(page);
+  const listed = cached === undefined && table ? geometry.walk(virtual, table) : undefined;
+  const walked = cached === undefined && dumped ? walkDump(dumped, geometry, virtual) : undefined;
+  const frame = cached ?? listed?.frame ?? walked?.frame;
+  const physical = frame === undefined ? undefined : frame * pageBytes + offset;
+
+  const outcomeAt = (level: number): string => {
+    if (!listed || level >= levels.length || level > listed.levelsPassed) return "";
+    if (level === listed.levelsPassed) return "  → not present";
+    return level === levels.length - 1 ? `  → frame ${frame}` : "  → the next table";
+  };
+  const parts = [...levelNames, "offset"].map(
+    (name, index): Part => [name, fields[index] ?? 0, split[index] ?? 0n],
+  );
+  const working = [
+    row("virtual", inBases(virtual, addressBits)),
+    ...drawParts(parts, style),
+    ...parts.map(([name, bits, value], level) => row(name, inBases(value, bits) + outcomeAt(level))),
+    "",
+  ];
+  const json: Record<string, unknown> = { virtual, split, page, offset };
+  const add = (keys: object, ...lines: string[]): void => {
+    Object.assign(json, keys);
+    working.push(...lines);
+  };
+  if (tlb)
+    add(
+      { tlb: { ...tlb.placeOf(page), hit: cached !== undefined } },
+      ...tlbWorking(tlb, page, cached, frame, Boolean(table ?? dumped)),
+      "",
+    );
+  if (dumped) add({ walk: walked?.steps ?? [] }, ...(walked ? [...walked.working, ""] : []));
+  if (frame === undefined || physical === undefined) {
+    if (table ?? dumped)
+      add(
+        {
+          fault: true,
+          frame: null,
+          physical: null,
+          ...(dumped && { value: null }),
+          ...(cache && { cache: null }),
+        },
+        style.red(`page fault: ${walked?.why ?? `page ${grouped(page)} is not present`}`),
+        "",
+      );
+    return { json, working };
+  }
+
+  const physicalParts: Part[] = [
+    ["frame", bitsIn(frame), frame],
+    ["offset", offsetBits, offset],
+  ];
+  add(
+    { fault: false, frame, physical },
+    row("physical", inBases(physical, bitsIn(frame) + offsetBits)),
+    ...drawParts(physicalParts, style),
+  );
+  const value = dumped?.dump.byteAt(physical);
+  if (dumped)
+    add(
+      { value: value ?? null },
+      row("value", value === undefined ? "that byte is not in the dump" : `${hex(value, 2)} = ${value}`),
+    );
+  const inCache = cache && splitForCache(physical, cache, style);
+  if (inCache) add({ cache: inCache.cache }, "", ...inCache.working);
+  return { json, working: [...working, ""] };
+}
+
+/** Also fills the TLB, if it missed and the tables had the page. */
+function tlbWorking(
+  tlb: PaperTlb,
+  page: bigint,
+  cached: bigint | undefined,
+  frame: bigint | undefined,
+  hasTables: boolean,
+): string[] {
+  const { set, tag } = tlb.placeOf(page);
+  const evicted = cached === undefined && frame !== undefined ? tlb.fill(page, frame) : undefined;
+  const filled = `; the tables' answer goes in${evicted === undefined ? " a free way" : ` place of tag ${hex(evicted, 1)}, the least recently used`}`;
+  const afterMiss =
+    frame !== undefined
+      ? filled
+      : hasTables
+        ? "; a fault puts nothing in it"
+        : "; only the tables can say more";
+  return [
+    ...(tlb.setBits > 0 ? [row("TLB set", `${inBases(set, tlb.setBits)}, the low bits of the page`)] : []),
+    row("TLB tag", inBases(tag, tlb.pageBits - tlb.setBits)),
+    row("TLB", cached === undefined ? `miss${afterMiss}` : `hit  → frame ${hex(cached, 1)} = ${cached}`),
+  ];
+}
+
+export function sizesInWords(geometry: Geometry, entryBytes: number): string[] {
+  const { flat, least, most } = geometry.tableBytes(entryBytes);
+  const size = (bytes: bigint): string =>
+    bytes < 1024 ? `${bytes} bytes` : `${byteSize(Number(bytes))} (${grouped(bytes)} bytes)`;
+  const { addressBits, pages, pageBytes, levels } = geometry;
+  return [
+    `${addressBits}-bit addresses: ${grouped(pages)} pages of ${byteSize(Number(pageBytes))}, with ${entryBytes}-byte entries`,
+    `one flat table takes ${size(flat)}`,
+    ...(levels.length > 1
+      ? [`${levels.length} levels take ${size(least)} for one page, and ${size(most)} for all of them`]
+      : []),
+  ];
+}

@@ -1,0 +1,150 @@
+/** What the tables of a homework sheet have in common. Complaints go on from the name of the flag. */
+import { cellsOf, isFiller, separatorOf, withoutComment, wordsOfHeading } from "../../base/columns.js";
+import { InputError } from "../../base/input-error.js";
+import { BASE_NAMES, type Base, namesItsBase, parseInBase } from "../../base/numbers.js";
+import { quote, splitLines } from "../../base/text.js";
+
+export interface Line {
+  readonly raw: string;
+  readonly text: string;
+  readonly number: number;
+}
+
+/** Those that say something. */
+export function linesOf(text: string): Line[] {
+  return splitLines(text)
+    .map((line, index) => ({ raw: withoutLatex(line).trimEnd(), number: index + 1 }))
+    .filter(({ raw }) => !isFiller(raw))
+    .map((line) => ({
+      ...line,
+      text: withoutComment(line.raw.replace(/(?<=\w) ?#(?=\s*([,;\t|"]|$))/g, "")),
+    }))
+    .filter((line) => line.text !== "");
+}
+
+function withoutLatex(line: string): string {
+  if (!/\\[\\a-z]| & /.test(line)) return line;
+  return line.replace(/\\(begin|end)\b.*|\\\\|\\[a-z]+|[{}$]/g, "").replaceAll("&", "|");
+}
+
+/** Letters mean hex. People do not pad decimal numbers, so padding is asked about. */
+export function baseOf(bare: readonly string[], all: readonly string[]): Base {
+  if (bare.some((cell) => /^[\da-f]+$/i.test(cell) && /[a-f]/i.test(cell))) return 16;
+  const digits = bare.filter((cell) => /^\d+$/.test(cell));
+  const areBits =
+    digits.length === all.length &&
+    digits.length > 3 &&
+    digits.every((cell) => /^[01]+$/.test(cell)) &&
+    digits.some(({ length }) => length > 2);
+  const odd =
+    digits.find((cell) => /^0\d/.test(cell)) ??
+    (areBits ? digits.find(({ length }) => length > 2) : undefined);
+  // Below 10, and for 0 and 1 in binary, every base agrees.
+  if (odd === undefined || digits.every((cell) => Number(cell) < 10)) return 10;
+  throw new InputError(
+    `has numbers such as ${quote(odd)}, which could be binary, decimal or hex; give --base 2, 10 or 16`,
+  );
+}
+
+/** Reads numbers that are all in one base: the given one, or else the one that they show. One may end in K, M or G. */
+export function numberReader(
+  cells: readonly string[],
+  given: Base | undefined,
+): (cell: string, place: string) => bigint {
+  const plain = cells.filter((cell) => !SIZE.test(cell));
+  const base =
+    given ??
+    baseOf(
+      plain.filter((cell) => !namesItsBase(cell)),
+      plain,
+    );
+  return (cell, place) => {
+    const value = parseSize(cell) ?? parseInBase(cell.replaceAll("_", ""), base);
+    if (value !== undefined) return BigInt(value);
+    throw new InputError(`has ${place}, where ${quote(cell)} is not a number in ${BASE_NAMES[base]}`);
+  };
+}
+
+const SIZE = /^(\d{1,12}) ?([kmg])(?:i?b)?$/i;
+
+/** "32K" */
+export function parseSize(text: string): bigint | undefined {
+  const [, digits, unit = ""] = SIZE.exec(text) ?? [];
+  return digits === undefined ? undefined : BigInt(digits) << BigInt(10 * " kmg".indexOf(unit.toLowerCase()));
+}
+
+export interface SheetRow<Role extends string> {
+  readonly place: string;
+  readonly cells: Partial<Record<Role, string>>;
+}
+
+/**
+ * Reads "a:b:c, a:b:c", or columns. `roles` finds each column by its heading, and `unnamed` says what the
+ * columns of a row with no heading are. A role that comes again starts another record in the same row.
+ */
+export function recordsOf<Role extends string>(
+  text: string,
+  roles: readonly (readonly [Role, RegExp])[],
+  unnamed: (width: number, isListed: boolean) => readonly Role[] | undefined,
+): SheetRow<Role>[] {
+  const lines = linesOf(text);
+  const isData = (cell: string): boolean => /^(0x)?[\da-f]+[hkmg]?(i?b)?$/i.test(cell) && /\d/.test(cell);
+  const listed = lines.filter(
+    (line) => /^\s*\w*\d\w*:\w/.test(line.text) || /^\s*[\da-f]+:[\da-f]+([:,]|$)/i.test(line.text),
+  );
+  const rows =
+    listed.length > 0
+      ? lines.slice(lines.indexOf(listed[0] as Line)).flatMap((line) =>
+          (line.text.match(/[^\s,;]+/g) ?? []).map((item) => ({
+            place: quote(item),
+            cells: item.split(":"),
+          })),
+        )
+      : lines.map((line) => ({
+          place: `${quote(line.text.trim())} on line ${line.number}`,
+          cells: cellsIn(line.text),
+        }));
+  const start =
+    listed.length > 0
+      ? 0
+      : rows.findIndex(
+          ({ cells }) => 2 * cells.filter(isData).length >= Math.max(3, cells.filter(Boolean).length - 1),
+        );
+  if (start < 0) throw new InputError("has no rows of numbers");
+  const roleOf = (name: string): Role | undefined =>
+    roles.find(([, pattern]) => pattern.test(wordsOfHeading(name).join(" ")))?.[0];
+  const named = rows[start - 1]?.cells.map(roleOf) ?? [];
+  const heading = named.filter(Boolean).length > 1 ? named : undefined;
+
+  return rows.slice(start).flatMap(({ place, cells }) => {
+    const width = cells.findLastIndex(Boolean) + 1;
+    const columns = heading ?? unnamed(width, listed.length > 0);
+    if (
+      !columns ||
+      (heading && (cells.length < heading.findLastIndex(Boolean) + 1 || width > heading.length))
+    )
+      throw new InputError(
+        `has ${place}, which ${heading ? "does not fit the heading; part the columns with commas or tabs, and write - for none" : `has ${width} parts`}`,
+      );
+    const records: Partial<Record<Role, string>>[] = [{}];
+    for (const [column, role] of columns.entries()) {
+      const last = records.at(-1) ?? {};
+      if (role && role in last)
+        records.push({
+          ...(columns[0] && columns.lastIndexOf(columns[0]) === 0 && { [columns[0]]: cells[0] }),
+        } as typeof last);
+      if (role) Object.assign(records.at(-1) ?? {}, { [role]: cells[column] ?? "" });
+    }
+    return records.map((record) => ({ place, cells: record }));
+  });
+}
+
+function cellsIn(line: string): string[] {
+  const row = line.replace(/^\s*\||\|\s*$/g, "");
+  const separator = separatorOf(row);
+  // Between spaces, "Segment number" is one name and "32 KB" one size.
+  return cellsOf(
+    separator === " " ? row.replace(/ (?=(number|no\.|bit|address|positive\??|[kmg]i?b)(\s|$))/gi, "") : row,
+    separator,
+  );
+}
