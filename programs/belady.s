@@ -5,6 +5,7 @@
 # one fault on the code, look for 9 faults with --frames 4 and for 10 with --frames 5:
 #
 #     pagewalk compare belady --frames 4,5 --policy fifo,lru
+# pagewalk: brief
 .include "pagewalk.inc"
 
 .section .rodata                    # it lies on the same page as the code

@@ -2,6 +2,7 @@
 #
 # Look at the summary: one page copy. After exec the child has nothing resident, and faults its
 # new program in like any other.
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ PAGES, 16
 

@@ -5,6 +5,7 @@
 #     pagewalk run huge --watch none -- small
 #     pagewalk run huge
 # pagewalk: --frames 2048 --huge-pages 2
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ BYTES, 4 << 20
 .equ MAP_HUGETLB, 0x40000

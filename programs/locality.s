@@ -6,6 +6,7 @@
 #
 #     pagewalk run locality --trace-out locality.trace
 #     pagewalk replay locality.trace --working-set 500 --policy lru --frames 2-20
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ TOUCHES, 1200                  # in each phase
 

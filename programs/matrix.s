@@ -5,6 +5,7 @@
 #
 #     pagewalk run matrix
 #     pagewalk run matrix -- columns
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ ROWS, 128
 .equ COLUMNS, 1024

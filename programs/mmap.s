@@ -1,18 +1,23 @@
 # A mapped file, edited in place: ordinary loads and stores turn it to capitals.
-# pagewalk: --frames 4
+# pagewalk: --frames 5
 #
-# Look for one fault for each page of the file, and for dirty pages going back to the file, not to
-# swap. The program makes itself a file of six pages. To edit one of your own:
+# Look for one fault for each of the file's six pages, and for dirty pages going back to the file,
+# not to swap. To edit a file of your own:
 #
 #     pagewalk run mmap --file yours.txt:notes.txt --out-dir out
+# pagewalk: file notes.txt = 1536 * "edited in place\n"
+# pagewalk: brief
 .include "pagewalk.inc"
-
-.section .rodata
-line:   .ascii "edited in place\n"
 .equ LENGTH, 16
 
-.text
 _start:
+    la a0, _start                   # code and stack are locked in, so that only the file is evicted
+    li a1, PAGE
+    syscall SYS_mlock
+    addi a0, sp, -LENGTH
+    li a1, LENGTH
+    syscall SYS_mlock
+
     open "notes.txt", O_RDWR | O_CREAT
     mv s0, a0
     seek s0, 0, 2
@@ -52,7 +57,7 @@ skip:
     syscall SYS_write
     exit
 
-make_sample:                        # 1,536 lines are six pages
+make_sample:                        # only for an empty file, or an ELF of this, which has no header
     li t0, 6 * PAGE
     mv a0, s0
     la a1, line
@@ -61,3 +66,5 @@ make_sample:                        # 1,536 lines are six pages
     addi s1, s1, LENGTH
     blt s1, t0, make_sample
     ret
+line:
+    .ascii "edited in place\n"

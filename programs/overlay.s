@@ -6,6 +6,7 @@
 #
 #     pagewalk run overlay --watch kernel
 #     pagewalk run overlay -- paged
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ TEXT_IN_FILE, 0x00400000 - PAGE    # an address in the text, less this, is an offset in the file
 

@@ -6,6 +6,7 @@
 #
 #     pagewalk compare scan --policy lru,mru,random,opt
 #     pagewalk compare scan --prepage 0,3 --daemon off,2:4
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ PAGES, 20
 .equ PASSES, 8

@@ -4,6 +4,7 @@
 # table's size follows RAM alone. Look at the table bytes, and at what a walk costs in return:
 #
 #     pagewalk compare sparse --table two-level,flat,inverted
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ PAGES, 16
 .equ STRIDE, 64 * 1024 * 1024

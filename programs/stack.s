@@ -2,6 +2,7 @@
 #
 # Each call takes 1 KiB, so look for a zero-fill fault at every fourth one, each a page lower than
 # the last. Take out the test for 0 to see the stack overflow at 8 MiB.
+# pagewalk: brief
 .include "pagewalk.inc"
 
 _start:

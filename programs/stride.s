@@ -6,6 +6,7 @@
 #
 #     pagewalk run stride --watch none
 # pagewalk: --cpu skylake --frames 4096
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ MOST_PAGES, 2048
 .equ LOADS, 16384

@@ -3,6 +3,7 @@
 #
 # Look for dirty victims being written to swap slots, and for the slot's number in the PTE, where
 # the frame's number was. A page that comes back and is only read is not written a second time.
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ PAGES, 6
 
@@ -12,6 +13,10 @@ array:  .space PAGES * PAGE
 
 .text
 _start:
+    la a0, _start                   # the code is locked in, so that only data is evicted
+    li a1, PAGE
+    syscall SYS_mlock
+
     li s2, PAGE
     li s3, PAGES
 

@@ -7,6 +7,7 @@
 #     pagewalk run thrash --watch none -- 2
 #     pagewalk run thrash --watch none
 #     pagewalk run thrash --watch none --load-control
+# pagewalk: brief
 .include "pagewalk.inc"
 .equ PAGES, 8
 .equ ROUNDS, 1000
@@ -44,6 +45,9 @@ collect:
     exit
 
 worker:
+    la a0, _start                   # the code is locked in, so that only data is evicted
+    li a1, PAGE
+    syscall SYS_mlock
     li s1, ROUNDS
 round:
     la t0, array

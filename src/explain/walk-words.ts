@@ -96,11 +96,17 @@ export function marksInWords(bits: number): string {
 }
 
 /** "W-A-": the letter of each of W, U, A and D that is set. */
-export function flagsInBrief(entry: number): string {
+function flagsInBrief(entry: number): string {
   return Object.entries(BITS)
     .slice(1)
     .map(([name, bit]) => (entry & bit ? name : "-"))
     .join("");
+}
+
+/** Where an entry leads: "→ 3", "slot 2" or nowhere. */
+export function targetInBrief(whole: WholeEntry): string {
+  const entry = lowOf(whole);
+  return entry & PRESENT ? `→ ${frameOf(entry)}` : entry ? `slot ${slotOf(entry)}` : "";
 }
 
 /** "→ 3 -UA- cow", where there is little room. */

@@ -28,6 +28,8 @@ export type Halt =
 export interface Goal extends Limits {
   /** Stop in front of the next fault's trap, while the tables are still as the MMU found them. */
   readonly fault?: boolean;
+  /** Stop in front of any of these instructions of the first program. */
+  readonly addresses?: ReadonlySet<number>;
 }
 
 /** Moves a system through time, forward to goals and breakpoints or backward. Both front ends drive it. */
@@ -74,6 +76,7 @@ export class Debugger {
       };
       detachers.push(kernel.log.listeners.subscribe(onFault, ["fault"]));
     }
+    if (goal.addresses) detachers.push(this.attachGoal(goal.addresses, stopFor));
     const instruction = Math.min(goal.instruction ?? Infinity, system.setup.lastInstruction ?? Infinity);
     const outcome = history.runBriefly({ ...goal, instruction });
     for (const detach of detachers) detach();
@@ -116,7 +119,7 @@ export class Debugger {
 
   private settle(halt: Halt): Halt {
     const { system, history } = this;
-    if (halt.reason === "breakpoint") this.boundaryCycle = system.cycle;
+    if (halt.reason === "breakpoint" || halt.reason === "arrived") this.boundaryCycle = system.cycle;
     if (halt.reason === "fault") {
       // The kernel has already put it right, so go back to before it did.
       this.faultCycle = system.cycle;
@@ -146,6 +149,17 @@ export class Debugger {
     const space = spaces.get(pid);
     const region = kind === "word" ? space?.regions.at(pageOf(address)) : undefined;
     return space && region && pageIn.locate(space, region, pageOf(address)).frame?.number;
+  }
+
+  private attachGoal(addresses: ReadonlySet<number>, stopFor: (halt: Halt) => void): () => void {
+    const { instruments, kernel, machine, setup } = this.system;
+    const breaksHere = (): boolean => {
+      if (!addresses.has(machine.cpu.pc)) return false;
+      if (kernel.scheduler.current?.program !== setup.programs[0]?.program) return false;
+      stopFor({ reason: "arrived" });
+      return true;
+    };
+    return instruments.attach({ pages: new Set(Array.from(addresses, pageOf)), breaksHere });
   }
 
   private attachPoints(stopFor: (halt: Halt) => void): () => void {

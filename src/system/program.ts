@@ -14,10 +14,12 @@ import { compiledLines } from "./compiled-lines.js";
 import { DEMOS } from "./demos.js";
 import { readHeader } from "./header.js";
 import type { SettingKey } from "./settings.js";
+import { readStaging } from "./staging.js";
 
 /** A program, with what is known of where it came from. */
 export class LoadedProgram implements Program {
   readonly executable;
+  readonly staging;
   /** The source line of each instruction, by address. */
   readonly lines: ReadonlyMap<number, SourceLine>;
 
@@ -34,6 +36,7 @@ export class LoadedProgram implements Program {
     this.executable = readElf(elf);
     checkLoadable(this.executable);
     this.lines = linesOf(this.executable);
+    this.staging = readStaging(source);
     Object.freeze(this);
   }
 
@@ -158,12 +161,16 @@ export function loadCompiled(
   elf: Uint8Array,
   texts: ReadonlyMap<string, string>,
   settings: LoadedProgram["settings"],
+  name?: string,
 ): LoadedProgram {
   const [[file, text] = ["", ""]] = texts;
   return withPlace(
     file,
     () =>
-      new LoadedProgram(baseName(file), elf, (each) => compiledLines(each, texts), settings, { file, text }),
+      new LoadedProgram(name ?? baseName(file), elf, (each) => compiledLines(each, texts), settings, {
+        file,
+        text,
+      }),
   );
 }
 

@@ -2,21 +2,25 @@ import { useEffect, useState } from "preact/hooks";
 import { InputError } from "../base/input-error.js";
 import { Lab } from "./lab/lab.js";
 import { PteInspector } from "./lab/pte-inspector.js";
+import { LESSONS, type Lesson, workOf } from "./lessons/lessons.js";
 import { encodeLink } from "./link.js";
-import { LESSONS, type Lesson } from "./machine/lessons.js";
 import { MachinePage } from "./machine/machine-page.js";
+import { Meaning } from "./meaning.js";
+import { type Assignment, assignmentIn, fragmentOf } from "./practice/assignment.js";
+import { Practice } from "./practice/practice.js";
 import { Tabs } from "./tabs.js";
 import { useMachine } from "./use-machine.js";
 import { useWork } from "./use-work.js";
-import { demoWork } from "./work.js";
 
-const PAGES = ["Machine", "Replacement lab", "PTE inspector"] as const;
+const PAGES = ["Machine", "Practice", "Replacement lab", "PTE inspector"] as const;
 
 export function App() {
   const [page, setPage] = useState<(typeof PAGES)[number]>("Machine");
   const [notice, tell] = useState("");
   const [trace, setTrace] = useState<File>();
-  const [tour, setTour] = useState<{ lesson: Lesson; work: object }>();
+  const [tour, setTour] = useState<{ lesson: Lesson; id: string }>();
+  const [assignment, setAssignment] = useState<Assignment>({ kind: "translate", seed: 1 });
+  const [isPresenting, setPresenting] = useState(false);
   const workbench = useWork(tell);
   const { opened } = workbench;
   const machine = useMachine(opened, tell);
@@ -41,14 +45,40 @@ export function App() {
     };
   });
 
+  useEffect(() => {
+    const followLink = (): void => {
+      try {
+        const linked = assignmentIn(location.hash.slice(1));
+        if (linked) setAssignment(linked);
+        if (location.hash) setPage(linked ? "Practice" : "Machine");
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        tell(`This link cannot be opened: ${error.message}.`);
+      }
+    };
+    followLink();
+    addEventListener("hashchange", followLink);
+    return () => removeEventListener("hashchange", followLink);
+  }, []);
+
+  useEffect(() => {
+    document.documentElement.classList.toggle("presenting", isPresenting);
+  }, [isPresenting]);
+
+  function assign(next: Assignment): void {
+    setAssignment(next);
+    history.replaceState(null, "", `#${fragmentOf(next)}`);
+  }
+
   async function share(): Promise<void> {
     if (!opened) return;
     const { cycle = 0, input } = machine.loaded?.problem ? {} : (machine.view ?? {});
     try {
+      const link = { work: opened.work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
       history.replaceState(
         null,
         "",
-        `#${await encodeLink({ work: opened.work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false })}`,
+        `#${page === "Practice" ? fragmentOf(assignment) : await encodeLink(link)}`,
       );
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -59,21 +89,18 @@ export function App() {
       () => true,
       () => false,
     );
-    tell(
-      `A link to this program, its settings and this cycle is ${copied ? "on the clipboard, and " : ""}in the address bar.`,
-    );
+    const subject = page === "Practice" ? "this exercise" : "this program, its settings and this cycle";
+    tell(`A link to ${subject} is ${copied ? "on the clipboard, and " : ""}in the address bar.`);
   }
 
   function startLesson(title: string): void {
     const lesson = LESSONS.find((each) => each.title === title);
     if (!lesson) return;
-    const work = { ...demoWork(lesson.demo), ...lesson.changes };
-    workbench.show(`${lesson.demo}, from a lesson`, work);
-    setTour({ lesson, work });
+    setTour({ lesson, id: workbench.show(`${lesson.demo}, from a lesson`, workOf(lesson)) });
     setPage("Machine");
   }
 
-  const lesson = tour?.work === opened?.work ? tour?.lesson : undefined;
+  const lesson = tour?.id === opened?.id ? tour?.lesson : undefined;
   return (
     <>
       <header>
@@ -89,7 +116,12 @@ export function App() {
             <option key={title}>{title}</option>
           ))}
         </select>
-        <button type="button" onClick={share}>
+        {page === "Machine" && (
+          <button type="button" onClick={() => setPresenting(!isPresenting)}>
+            {isPresenting ? "Stop presenting" : "Present"}
+          </button>
+        )}
+        <button type="button" class="share" onClick={share}>
           Share
         </button>
       </header>
@@ -107,11 +139,14 @@ export function App() {
         <div hidden={page !== "Machine"}>
           {opened && (
             <MachinePage
-              {...{ workbench, opened, machine, lesson }}
+              {...{ workbench, opened, machine, lesson, isPresenting }}
               isShown={page === "Machine"}
               onLeaveLesson={() => setTour(undefined)}
             />
           )}
+        </div>
+        <div hidden={page !== "Practice"}>
+          <Practice assignment={assignment} onChange={assign} />
         </div>
         <div hidden={page !== "Replacement lab"}>
           <Lab isShown={page === "Replacement lab"} file={trace} onFile={setTrace} />
@@ -120,6 +155,7 @@ export function App() {
           <PteInspector />
         </div>
       </main>
+      <Meaning />
     </>
   );
 }

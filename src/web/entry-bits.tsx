@@ -9,9 +9,10 @@ export function EntryBits({
   entry: ExplainedEntry;
   onFlip?(bit: number): void;
 }) {
-  const bits = fields.flatMap(({ name, high, low, value }) =>
+  const bits = fields.flatMap(({ name, title, high, low, value }) =>
     Array.from({ length: high - low + 1 }, (_, index) => ({
       name,
+      title,
       bit: high - index,
       startsField: index === 0,
       isSet: ((value >> BigInt(high - index - low)) & 1n) === 1n,
@@ -20,9 +21,9 @@ export function EntryBits({
   // One flat list, so that a button keeps the focus when flipping it changes the fields.
   return (
     <div class="entry-bits">
-      {bits.map(({ name, bit, startsField, isSet }) => {
+      {bits.map(({ name, title, bit, startsField, isSet }) => {
         return (
-          <div key={bit} class={startsField ? "starts-field" : ""}>
+          <div key={bit} title={title} class={startsField ? "starts-field" : ""}>
             <b>{startsField ? name : ""}</b>
             {onFlip ? (
               <button

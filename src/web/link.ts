@@ -4,6 +4,9 @@ import { InputError } from "../base/input-error.js";
 import { byteSize } from "../base/numbers.js";
 import { fromBase64, toBase64, WorkSchema } from "./work.js";
 
+/** A link to an exercise begins so, and holds no program. */
+export const EXERCISE_PREFIX = "exercise.";
+
 const MAX_FRAGMENT_LENGTH = 2 ** 20;
 const MAX_JSON_BYTES = 8 * 2 ** 20;
 

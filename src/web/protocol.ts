@@ -1,5 +1,6 @@
 /** What the page and the machine's worker say to each other. */
 import type { Diagnostic } from "../base/input-error.js";
+import type { QuestionName } from "./lessons/questions.js";
 import type { Link } from "./link.js";
 import type { Direction, Place, Unit } from "./moves.js";
 import type { Work } from "./work.js";
@@ -9,9 +10,10 @@ import type { View } from "./worker/view.js";
 export const SPEEDS = ["slowest", "slow", "steady", "brisk", "quick", "fast", "full speed"] as const;
 
 export type Request =
-  | { type: "load"; work: Work; position: Omit<Link, "work"> | undefined }
+  | { type: "load"; id: number; work: Work; position: Omit<Link, "work"> | undefined }
   | { type: "move"; unit: Unit; direction: Direction }
   | { type: "go"; place: Place }
+  | { type: "ask"; place: Place; question: QuestionName; id: number }
   | { type: "play"; direction: Direction }
   | { type: "pause" }
   | { type: "speed"; speed: number }
@@ -33,12 +35,14 @@ export interface Loaded {
   readonly problem: Problem | null;
   /** The settings that its header gives. */
   readonly header: Readonly<Record<string, string>>;
-  /** For an ELF, its disassembly. */
-  readonly listing: string | null;
+  /** For an ELF: its C source if that is among the files, or else its disassembly. */
+  readonly listing: { readonly text: string; readonly isC: boolean } | null;
+  /** Why C that is among the files is not shown. */
+  readonly remark: string | null;
 }
 
 export type Reply =
-  | ({ type: "loaded" } & Loaded)
+  | ({ type: "loaded"; id: number } & Loaded)
   | { type: "view"; view: View }
   | { type: "failed"; message: string }
   | { type: "detail"; detail: Detail }

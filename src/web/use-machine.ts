@@ -9,12 +9,16 @@ export type Send = (request: Request) => void;
 export interface Machine {
   readonly send: Send;
   readonly loaded: Loaded | undefined;
+  /** False while `loaded` and `view` are still those of the program before. */
+  readonly isReady: boolean;
   readonly view: View | undefined;
   readonly detail: Detail | undefined;
   closeDetail(): void;
 }
 
 const MS_AFTER_TYPING = 350;
+
+let loads = 0;
 
 export function download(name: string, contents: Uint8Array | string): void {
   const url = URL.createObjectURL(new Blob([contents as BlobPart], { type: "application/octet-stream" }));
@@ -24,9 +28,10 @@ export function download(name: string, contents: Uint8Array | string): void {
 
 /** The machine in its worker, kept loaded with whatever is open. */
 export function useMachine(opened: Opened | undefined, tell: (message: string) => void): Machine {
-  const [loaded, setLoaded] = useState<Loaded>();
+  const [loaded, setLoaded] = useState<Loaded & { id: number }>();
   const [view, setView] = useState<View>();
   const [detail, setDetail] = useState<Detail>();
+  const id = useMemo(() => ++loads, [opened]);
   const send = useMemo((): Send => {
     const worker = new Worker(new URL("./worker/machine-worker.ts", import.meta.url), { type: "module" });
     worker.onerror = () =>
@@ -34,8 +39,10 @@ export function useMachine(opened: Opened | undefined, tell: (message: string) =
         "The machine's worker could not be started. The page has to be served over HTTP, as `pagewalk web` does.",
       );
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-      if (data.type === "loaded") setLoaded(data);
-      else if (data.type === "detail") setDetail(data.detail);
+      if (data.type === "loaded") {
+        setLoaded(data);
+        if (data.remark) tell(data.remark);
+      } else if (data.type === "detail") setDetail(data.detail);
       else if (data.type === "download") download(data.name, data.bytes);
       else if (data.type === "failed") tell(`The machine stopped: ${data.message}.`);
       else {
@@ -49,11 +56,11 @@ export function useMachine(opened: Opened | undefined, tell: (message: string) =
   useEffect(() => {
     if (!opened) return undefined;
     const timer = setTimeout(
-      () => send({ type: "load", work: opened.work, position: opened.position }),
+      () => send({ type: "load", id, work: opened.work, position: opened.position }),
       opened.isEdit ? MS_AFTER_TYPING : 0,
     );
     return () => clearTimeout(timer);
   }, [opened]);
 
-  return { send, loaded, view, detail, closeDetail: () => setDetail(undefined) };
+  return { send, loaded, isReady: loaded?.id === id, view, detail, closeDetail: () => setDetail(undefined) };
 }

@@ -4,7 +4,7 @@ import { byteSize } from "../base/numbers.js";
 import { decodeText } from "../base/text.js";
 import { isElf } from "../elf/executable.js";
 import { DEMOS } from "../system/demos.js";
-import { decodeLink, type Link } from "./link.js";
+import { decodeLink, EXERCISE_PREFIX, type Link } from "./link.js";
 import { currentId, forgetWork, freshId, loadWork, saveWork, setCurrentId } from "./saved.js";
 import { demoWork, toBase64, type Work } from "./work.js";
 
@@ -24,8 +24,8 @@ export interface Opened {
 export interface Workbench {
   readonly opened: Opened | undefined;
   open(id: string): void;
-  /** Shows it without touching anything saved. */
-  show(label: string, work: Work): void;
+  /** Shows it without touching anything saved, and gives its id. */
+  show(label: string, work: Work): string;
   change(changes: Partial<Work>): void;
   discard(): void;
   add(files: Iterable<File>): Promise<void>;
@@ -45,10 +45,12 @@ export function useWork(tell: (message: string) => void): Workbench {
     setOpened(next);
   }
 
-  async function openAddress(): Promise<void> {
+  async function openAddress(event?: Event): Promise<void> {
     const fragment = location.hash.slice(1);
+    const isExercise = fragment.startsWith(EXERCISE_PREFIX);
+    if (isExercise && event) return;
     try {
-      if (fragment) {
+      if (fragment && !isExercise) {
         const { work, ...position } = await decodeLink(fragment);
         setOpened({ id: freshId(`${work.name}, from a link`), work, position });
         return;
@@ -86,7 +88,9 @@ export function useWork(tell: (message: string) => void): Workbench {
     },
     show(label, work) {
       leaveLink();
-      setOpened({ id: freshId(label), work });
+      const id = freshId(label);
+      setOpened({ id, work });
+      return id;
     },
     change(changes) {
       if (opened) keep({ id: opened.id, work: { ...opened.work, ...changes }, isEdit: true });
@@ -136,7 +140,12 @@ export function useWork(tell: (message: string) => void): Workbench {
             },
           };
           keep(next);
-          tell(`“${name}” is now a file that the program can open. It is listed under Files.`);
+          if (!/\.c$/i.test(name))
+            tell(`“${name}” is now a file that the program can open. It is listed under Files.`);
+          else if (next.work.elf === undefined)
+            tell(
+              `The page cannot compile C, so “${name}” is only listed under Files. Run \`pagewalk asm ${name} -o program.elf\`, and drop both files together.`,
+            );
         }
       }
     },

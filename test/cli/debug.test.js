@@ -76,7 +76,7 @@ test("looking changes nothing, and going back and forth repeats no output", () =
   ];
   const answers = replies(
     "swap",
-    "goto fault 9",
+    "goto fault 8",
     "stats",
     ...looks,
     "stats",

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { DEMOS } from "../../src/system/demos.js";
 import { CLI, pagewalk, scratchFolder } from "../support/cli.js";
 import { CONFORMANCE } from "../support/machine.js";
 import { findOnPath, skipsWithout } from "../support/tools.js";
@@ -64,8 +65,9 @@ test("exit statuses, stdin and --quiet", () => {
 });
 
 test("narration stops after a few dozen faults, unless --watch asks for more or filters it", () => {
-  const { run } = workspace();
-  const told = (flags) => run(`scan ${flags}`.trim()).stderr.match(/^ {2}fault /gm).length;
+  const { cwd, run } = workspace();
+  writeFileSync(join(cwd, "scan.s"), DEMOS.get("scan").source.replace("# pagewalk: brief", ""));
+  const told = (flags) => run(`scan.s ${flags}`.trim()).stderr.match(/^ {2}fault /gm).length;
   expect([
     told(""),
     told("--watch faults"),
@@ -231,7 +233,7 @@ describe("exports", () => {
 
   test("a recorded trace replays to the live count", () => {
     const { cwd, run, read } = workspace();
-    run("swap -q --policy fifo --trace-out t.txt --stats s.json");
+    run("locality -q --frames 4 --policy fifo --trace-out t.txt --stats s.json");
     const { results } = JSON.parse(
       pagewalk("replay t.txt --policy fifo --frames 4 --json".split(" "), { cwd }).stdout,
     );

@@ -6,14 +6,20 @@ import { findOnPath } from "./tools.js";
 
 export const CHROMIUM = findOnPath("chromium", "chromium-browser", "google-chrome", "chrome");
 
-/** Starts `pagewalk web` on a free port, and a browser to look at it. */
-export async function startBrowsing() {
+/** Starts `pagewalk web` on a free port. */
+export async function startServer() {
   const command = fileURLToPath(new URL("../../dist/pagewalk.js", import.meta.url));
   const server = spawn(process.execPath, [command, "web", "--port", "0"]);
   const [greeting] = await once(server.stdout, "data");
+  return { server, url: /http:\S+/.exec(greeting)[0] };
+}
+
+/** The server, and a browser to look at it. */
+export async function startBrowsing() {
+  const { server, url } = await startServer();
   const browser = await chromium.launch({ executablePath: CHROMIUM });
   return {
-    url: /http:\S+/.exec(greeting)[0],
+    url,
     browser,
     async stop() {
       await browser.close();

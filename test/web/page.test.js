@@ -1,59 +1,11 @@
 import { readFileSync } from "node:fs";
-import axe from "axe-core";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { LESSONS } from "../../src/web/machine/lessons.js";
-import { CHROMIUM, startBrowsing } from "../support/browser.js";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { pagewalk, ROOT } from "../support/cli.js";
 import { CONFORMANCE } from "../support/machine.js";
-import { skipsWithout } from "../support/tools.js";
+import { lacksChromium, usePage } from "../support/page.js";
 
-describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the PATH"))("the page", () => {
-  let site;
-  beforeAll(async () => {
-    site = await startBrowsing();
-  }, 120_000);
-  afterAll(() => site?.stop());
-
-  /** The page is served under a sub-path, and may ask for nothing outside it. */
-  async function open(fragment = "", options = {}) {
-    const context = await site.browser.newContext({ viewport: { width: 1280, height: 720 }, ...options });
-    const [page, base, problems] = [await context.newPage(), `${site.url}some/path/`, []];
-    await context.route("**", async (route) => {
-      const url = route.request().url();
-      if (url.startsWith(base))
-        return route.fulfill({ response: await route.fetch({ url: url.replace(base, site.url) }) });
-      problems.push(url);
-      return route.abort();
-    });
-    page.on("pageerror", (error) => problems.push(error.message));
-    onTestFinished(async () => {
-      await context.unrouteAll({ behavior: "ignoreErrors" });
-      await context.close();
-      expect(problems).toEqual([]);
-    });
-    await page.goto(base + fragment);
-    await page.waitForSelector(".translation");
-    const text = (selector) =>
-      expect.poll(
-        () =>
-          page
-            .locator(selector)
-            .allTextContents()
-            .then((all) => all.join("|")),
-        { timeout: 30_000 },
-      );
-    const click = (name) => page.getByRole("button", { name, exact: true }).click();
-    const add = (name, content) =>
-      page
-        .locator(".program input[type=file]")
-        .setInputFiles({ name, mimeType: "text/plain", buffer: Buffer.from(content) });
-    async function playToEnd() {
-      await page.getByLabel("Speed").fill("6");
-      await click("Play");
-      await text(".now").toContain("The run is over");
-    }
-    return { page, text, click, add, playToEnd };
-  }
+describe.skipIf(lacksChromium())("the page", () => {
+  const { open, browser } = usePage();
 
   function countersOf(...args) {
     const { stdout } = pagewalk(["run", "-q", "--stats", "-", ...args]);
@@ -82,11 +34,12 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
       "frame 1 is shared with pid 1: copied to frame 2, PTE[16] = 0x00002007, invlpg",
     );
     await framesLinked().toBe("0,1,0,2");
+    await text(".frames .glimpse").toMatch(/\|1\|2$/);
     await page.keyboard.press("Shift+I");
     await framesLinked().toBe("0,1,0,1");
     await text(".current-line").toContain("sw t0, 0(s0)");
 
-    await page.locator("[data-pid='2'] .cell").last().press("Enter");
+    await page.locator("[data-pid='2'] .cell button").last().press("Enter");
     await text("dialog").toMatch(/0x00001205.*copy-on-write.*0x10010000 {2}01 00/s);
     await page.keyboard.press("Escape");
     await playToEnd();
@@ -107,7 +60,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     expect(readFileSync(await download.path(), "utf8")).toBe("EDITED IN PLACE\n".repeat(1536));
 
     await click("Previous fault");
-    await text(".story .heading").toMatch(/the kernel's store to 0xbfff\w+$/);
+    await text(".story .heading").toMatch(/load from 0x40005000$/);
     await click("Share");
     await text(".notice").toContain("link");
     const other = await open(new URL(page.url()).hash);
@@ -171,8 +124,83 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
     await text("[data-counter=cycles]").toBe((before + 1).toLocaleString("en"));
   });
 
+  test.each(["no-preference", "reduce"])(
+    "a copied page is seen to move, with %s for motion",
+    async (reducedMotion) => {
+      const { page, text } = await open("", { reducedMotion });
+      for (const error of [4, 6, 7]) {
+        await page.keyboard.press("f");
+        await text(".story").toContain(`error ${error}`);
+      }
+      // A flight is over in a second, so it is noted as it sets off.
+      await page.evaluate(() => {
+        Element.prototype.animate = function (frames) {
+          this.dataset.tops = frames.map(({ translate }) =>
+            Math.round(Number.parseFloat(translate.split(" ")[1])),
+          );
+          return {};
+        };
+      });
+      await page.keyboard.press("i");
+      await text(".flight").toBe("copied");
+      const topOf = async (selector) => (await page.locator(selector).boundingBox()).y;
+      const [from, to] = await Promise.all(
+        [1, 2].map(async (frame) =>
+          Math.round((await topOf(`[data-place="frame ${frame}"]`)) - (await topOf(".memory"))),
+        ),
+      );
+      expect(await page.locator(".flight").getAttribute("data-tops")).toBe(
+        `${reducedMotion === "reduce" ? to : from},${to},${to}`,
+      );
+
+      await page.locator("[data-pid='1'] .flags").last().focus();
+      await text("[role=tooltip]").toMatch(/W = 0, read-only.*COW = 1/s);
+      await page.locator("[data-pid='2'] .flags i", { hasText: "W" }).last().hover();
+      await text("[role=tooltip]").toBe("W = 1, writable");
+    },
+  );
+
+  test("the drawing shows PAE, a large page, the second TLB and the cache, and presenting hides it", async () => {
+    const { page, text, click, audit } = await open();
+    await page.locator(".program select").selectOption("huge");
+    await click("Settings");
+    await page.getByLabel("cpu", { exact: true }).selectOption("skylake");
+    await page.getByLabel("table", { exact: true }).selectOption("pae");
+    await text(".translation").toContain("PDPTE");
+    await click("Memory");
+    for (const address of ["0x00400000", "0xbfff", "0x40000000"]) {
+      await click("Next fault");
+      await text(".story").toContain(address);
+    }
+    await click("Next instruction");
+    await text(".translation").toMatch(
+      /offset = 0x000000.*no table: a large page.*TLB 2: miss.*cache set 0: miss/,
+    );
+    await click("Present");
+    const isShown = (selector) => page.locator(selector).isVisible();
+    await expect
+      .poll(() => Promise.all([".editor", ".memory", ".now", ".translation", ".console"].map(isShown)))
+      .toEqual([true, true, true, false, false]);
+    await audit();
+  });
+
+  test("a link and a saved edit that the release made open whole", async () => {
+    const { link, saved } = JSON.parse(readFileSync(`${ROOT}/test/released/page.json`, "utf8"));
+    const { page, text, click, playToEnd } = await open(link.fragment);
+    await text("[data-counter]").toBe(link.counters);
+    await text(".current-line").toBe(link.line);
+
+    await page.evaluate((storage) => void Object.assign(localStorage, storage), saved.storage);
+    await page.goto(page.url().replace(/#.*/, ""));
+    await text(".cm-content").toMatch(/^# my own é/);
+    await playToEnd();
+    await text("[data-counter]").toBe(saved.counters);
+    await click("Files");
+    await text(".files").toContain("data.txt5 bytes");
+  });
+
   test("the library runs in a browser as it is", async () => {
-    const page = await site.browser.newPage();
+    const page = await browser().newPage();
     onTestFinished(() => page.close());
     const url = `data:text/javascript;base64,${readFileSync(`${ROOT}/dist/index.js`, "base64")}`;
     const script = `import("${url}").then(({ createSystem }) => {
@@ -180,26 +208,6 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
       return [system.run(), system.output];
     })`;
     expect(await page.evaluate(script)).toEqual(["finished", "child sees 2\nparent still sees 1\n"]);
-  });
-
-  test("every lesson runs to its end on the real machine", async () => {
-    const { page, text, click } = await open();
-    const lastWords = [
-      "The run is over",
-      "The run is over",
-      "The run is over",
-      "no copy is needed",
-      "The run is over",
-    ];
-    for (const [index, { title, steps }] of LESSONS.entries()) {
-      await page.getByLabel("Lessons").selectOption(title);
-      await text(".lesson").toContain(steps[0][2]);
-      await text(".now").not.toContain("The run is over");
-      for (const _ of steps.slice(1)) await page.locator(".lesson .primary").press("Enter");
-      await text(".now, .story p:nth-last-child(2)").toContain(lastWords[index]);
-    }
-    await click("Finish");
-    await text(".lesson").toBe("");
   });
 
   test("the lab asks what a trace's columns are, and its fields answer", async () => {
@@ -218,16 +226,7 @@ describe.skipIf(skipsWithout(CHROMIUM, "the browser tests need Chromium on the P
   test.each(["light", "dark"])(
     "the lab and the inspector work, and axe finds nothing serious in %s",
     async (colorScheme) => {
-      const { page, text, click } = await open("", { colorScheme });
-      await page.evaluate(axe.source);
-      async function audit() {
-        const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
-        expect(
-          violations
-            .filter(({ impact }) => impact === "serious" || impact === "critical")
-            .map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-        ).toEqual([]);
-      }
+      const { page, text, click, audit } = await open("", { colorScheme });
       await page.getByLabel("Lessons").selectOption({ index: 4 });
       await text(".memory").toContain("0x10010");
       for (const panel of colorScheme === "light" ? ["Memory", "TLB", "Charts", "Settings"] : ["Memory"]) {

@@ -6,7 +6,7 @@ import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
 
 /** Each one's key is its first letter. With Shift it goes backward. */
-const UNITS: readonly Unit[] = ["cycle", "step", "instruction", "fault"];
+const UNITS: readonly Unit[] = ["cycle", "step", "instruction", "line", "fault"];
 
 interface Props {
   readonly view: View | undefined;

@@ -1,5 +1,7 @@
 /** The shapes that the translation is drawn with. All its boxes hang from one line, and have rows of one height. */
 import type { ComponentChildren } from "preact";
+import type { WholeEntry } from "../../hardware/mmu/entry.js";
+import { EntryFlags } from "../bits.js";
 
 export const ROW = 22;
 export const TOP = 84;
@@ -48,12 +50,15 @@ export function Line({
   column: { x, width },
   row,
   text,
+  entry,
   isChosen = false,
   onClick,
 }: {
   column: Column;
   row: number;
   text: string;
+  /** Its flags are drawn at the end of the line. */
+  entry?: WholeEntry | undefined;
   isChosen?: boolean;
   onClick?: (() => void) | undefined;
 }) {
@@ -63,14 +68,23 @@ export function Line({
     onClick?.();
   };
   return (
-    <g
-      class={isChosen ? "line chosen" : "line"}
-      {...(onClick && { role: "button", tabindex: 0, onClick, onKeyDown })}
-    >
-      <rect x={x + 2} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />
-      <text x={x + 6} y={TOP + ROW * (row + 1) + 15}>
-        {text}
-      </text>
-    </g>
+    <>
+      <g
+        class={isChosen ? "line chosen" : "line"}
+        {...(onClick && { role: "button", tabindex: 0, onClick, onKeyDown })}
+      >
+        <rect x={x + 2} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />
+        <text x={x + 6} y={TOP + ROW * (row + 1) + 15}>
+          {text}
+        </text>
+      </g>
+      {entry !== undefined && (
+        <foreignObject x={x} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2}>
+          <div>
+            <EntryFlags entry={entry} />
+          </div>
+        </foreignObject>
+      )}
+    </>
   );
 }

@@ -1,6 +1,7 @@
-/** What the editor knows about assembly, breakpoints and the current line. */
+/** What the editor knows about assembly, C, breakpoints and the current line. */
 import { StreamLanguage, syntaxHighlighting } from "@codemirror/language";
-import { type EditorState, RangeSet, StateEffect, StateField } from "@codemirror/state";
+import { c } from "@codemirror/legacy-modes/mode/clike";
+import { type EditorState, type Extension, RangeSet, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutter, keymap } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { registerNumber } from "../../isa/registers.js";
@@ -20,7 +21,9 @@ const assembly = StreamLanguage.define({
   languageData: { commentTokens: { line: "#" } },
 });
 
-export const assemblyHighlighting = [assembly, syntaxHighlighting(classHighlighter)];
+export function highlighting(isC: boolean): Extension {
+  return [isC ? StreamLanguage.define(c) : assembly, syntaxHighlighting(classHighlighter)];
+}
 
 class Dot extends GutterMarker {
   override toDOM(): Node {

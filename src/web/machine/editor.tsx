@@ -5,15 +5,16 @@ import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "../../base/input-error.js";
 import {
-  assemblyHighlighting,
   breakpointLines,
   breakpoints,
   currentLine,
+  highlighting,
   showCurrentLine,
 } from "./editor-extensions.js";
 
 interface Props {
   readonly text: string;
+  readonly isC: boolean;
   readonly isReadOnly: boolean;
   readonly line: number | null;
   readonly diagnostics: readonly Diagnostic[] | undefined;
@@ -49,7 +50,7 @@ export function Editor(props: Props) {
       breakpoints,
       lineNumbers(),
       currentLine,
-      assemblyHighlighting,
+      highlighting(props.isC),
       editing,
       label,
       listener,

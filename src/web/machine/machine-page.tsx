@@ -1,4 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
+import { LessonBar } from "../lessons/lesson-bar.js";
+import type { Lesson } from "../lessons/lessons.js";
+import { Picture } from "../picture/picture.js";
 import { Tabs } from "../tabs.js";
 import type { Machine } from "../use-machine.js";
 import type { Opened, Workbench } from "../use-work.js";
@@ -8,9 +11,7 @@ import { Console } from "./console.js";
 import { Controls } from "./controls.js";
 import { DetailDialog } from "./detail-dialog.js";
 import { Files } from "./files.js";
-import { LessonBar } from "./lesson-bar.js";
-import { type Lesson, PANELS, type Panel } from "./lessons.js";
-import { MemoryMap } from "./memory-map.js";
+import { PANELS, type Panel } from "./panels.js";
 import { ProgramPane } from "./program-pane.js";
 import { Registers } from "./registers.js";
 import { SettingsForm } from "./settings-form.js";
@@ -24,12 +25,22 @@ interface Props {
   readonly machine: Machine;
   readonly lesson: Lesson | undefined;
   readonly isShown: boolean;
+  readonly isPresenting: boolean;
   onLeaveLesson(): void;
 }
 
-export function MachinePage({ workbench, opened, machine, lesson, isShown, onLeaveLesson }: Props) {
+export function MachinePage({
+  workbench,
+  opened,
+  machine,
+  lesson,
+  isShown,
+  isPresenting,
+  onLeaveLesson,
+}: Props) {
   const { send, loaded, detail } = machine;
-  const [panel, setPanel] = useState<Panel>("Memory");
+  const [chosenPanel, setPanel] = useState<Panel>("Memory");
+  const panel = isPresenting ? "Memory" : chosenPanel;
   // What a broken program last did would only mislead.
   const view = loaded?.problem ? undefined : machine.view;
   useEffect(() => {
@@ -49,7 +60,8 @@ export function MachinePage({ workbench, opened, machine, lesson, isShown, onLea
           {lesson && (
             <LessonBar
               key={lesson.title}
-              {...{ lesson, loaded, send }}
+              {...{ lesson, machine }}
+              source={opened.work.source}
               onPanel={setPanel}
               onLeave={onLeaveLesson}
             />
@@ -57,9 +69,8 @@ export function MachinePage({ workbench, opened, machine, lesson, isShown, onLea
           <ProgramPane {...{ workbench, opened, loaded, send }} line={view?.line ?? null} />
           <Console view={view} send={send} />
         </div>
-        <div class="column hardware">
-          <section class="card" aria-label="Translation">
-            {view && <TranslationDrawing view={view} onInspect={inspect} />}
+        <div class="hardware">
+          <section class="card present" aria-label="The present step">
             {view && <Story view={view} />}
             {loaded?.problem && (
               <pre class="problem" role="alert">
@@ -67,9 +78,9 @@ export function MachinePage({ workbench, opened, machine, lesson, isShown, onLea
               </pre>
             )}
           </section>
-          <section class="card" aria-label="Inside the machine">
+          <section class="card inside" aria-label="Inside the machine">
             <Tabs label="Views of the machine" names={PANELS} chosen={panel} onChoose={setPanel} />
-            {panel === "Memory" && view && <MemoryMap memory={view.memory} onInspect={inspect} send={send} />}
+            {panel === "Memory" && view && <Picture view={view} onInspect={inspect} send={send} />}
             {panel === "TLB" && view && <TlbTable view={view} onInspect={inspect} />}
             {panel === "Registers" && view && <Registers view={view} />}
             {panel === "Charts" && view && <Charts view={view} />}
@@ -78,6 +89,11 @@ export function MachinePage({ workbench, opened, machine, lesson, isShown, onLea
               <SettingsForm work={opened.work} header={loaded?.header ?? {}} onChange={workbench.change} />
             )}
           </section>
+          {view && (
+            <section class="card drawing" aria-label="Translation">
+              <TranslationDrawing view={view} onInspect={inspect} />
+            </section>
+          )}
         </div>
       </div>
       {detail && <DetailDialog detail={detail} onClose={machine.closeDetail} />}

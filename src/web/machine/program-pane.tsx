@@ -21,6 +21,7 @@ export function ProgramPane({ workbench, opened: { id, work }, loaded, line, sen
   const saved = savedIds();
   const yours = [...new Set([...saved, id])].filter((each) => !DEMOS.has(each));
   const isElf = work.elf !== undefined;
+  const isC = isElf && loaded?.listing?.isC === true;
   const discard = (): void => {
     if (confirm(DEMOS.has(id) ? `Throw away your changes to ${id}?` : `Delete ${id} from this browser?`))
       workbench.discard();
@@ -60,8 +61,9 @@ export function ProgramPane({ workbench, opened: { id, work }, loaded, line, sen
         )}
       </div>
       <Editor
-        key={id}
-        text={isElf ? (loaded?.listing ?? "") : work.source}
+        key={`${id} ${isC}`}
+        isC={isC}
+        text={isElf ? (loaded?.listing?.text ?? "") : work.source}
         isReadOnly={isElf}
         line={line}
         diagnostics={loaded?.problem?.diagnostics}

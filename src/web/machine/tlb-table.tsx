@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { counted, hex } from "../../base/numbers.js";
-import { entryInBrief } from "../../explain/walk-words.js";
+import { targetInBrief } from "../../explain/walk-words.js";
+import { EntryFlags } from "../bits.js";
 import type { Subject } from "../worker/detail.js";
 import type { View } from "../worker/view.js";
 
@@ -15,14 +16,12 @@ export function TlbTable({
   const { tlbs, tagged, walkCache, cache } = caches;
   const hasSeveral = tlbs.length + Number(Boolean(walkCache)) + Number(Boolean(cache)) > 1;
   const button = (text: string, subject: Omit<Extract<Subject, { kind: "entry" }>, "kind">) => (
-    <button
-      type="button"
-      class="cell"
-      key={subject.title}
-      onClick={() => onInspect({ kind: "entry", ...subject })}
-    >
-      <code>{`${text} ${entryInBrief(subject.value)}`}</code>
-    </button>
+    <div class="cell" key={subject.title}>
+      <button type="button" class="grow" onClick={() => onInspect({ kind: "entry", ...subject })}>
+        <code>{`${text} ${targetInBrief(subject.value)}`}</code>
+      </button>
+      <EntryFlags entry={subject.value} />
+    </div>
   );
   return (
     <>
@@ -105,7 +104,7 @@ function Sets({ title, sets, ways, counts, remark, searched, rows }: SetsProps) 
         {rows.map((cells, set) => (
           <li key={set} class={set === searched ? "searched" : ""}>
             <b>set {set}</b>
-            <div style={{ "--ways": Math.min(4, ways) }}>
+            <div>
               {cells.map(
                 (cell, way) =>
                   cell ?? (

@@ -1,44 +1,46 @@
 /** The boxes of the translation's drawing, and where each column stands. */
 import { hex } from "../../base/numbers.js";
-import { OFFSET_MASK, pageOf } from "../../base/page.js";
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { binary } from "../../explain/bit-fields.js";
-import { entryInBrief } from "../../explain/walk-words.js";
+import { targetInBrief } from "../../explain/walk-words.js";
 import type { Subject } from "../worker/detail.js";
 import type { Row, Translation } from "../worker/translation.js";
-import { Box, type Column, Line } from "./drawing-parts.js";
+import { Box, type Column, Line, ROW } from "./drawing-parts.js";
 
-export const TLB = { x: 1, width: 184 };
-export const ROOT = { x: 202, width: 86 };
-export const UPPER = { x: 308, width: 184 };
-export const LOWER = { x: 516, width: 222 };
-export const FRAME = { x: 762, width: 117 };
+export const TLB = { x: 1, width: 232 };
+export const ROOT = { x: 247, width: 86 };
+export const UPPER = { x: 351, width: 204 };
+export const LOWER = { x: 579, width: 244 };
+export const FRAME = { x: 847, width: 117 };
+
+export const EXTRAS_TOP = 214;
 
 export type Inspect = (subject: Subject) => void;
 
-export function Address({ translation: { virtual, action, table } }: { translation: Translation }) {
-  const pageFields =
-    table === "two-level"
-      ? [
-          { name: "directory", bits: 10, value: virtual >>> 22, x: UPPER.x, end: LOWER.x - 12 },
-          { name: "table", bits: 10, value: pageOf(virtual) & 0x3ff, x: LOWER.x - 12, end: FRAME.x - 24 },
-        ]
-      : table === "pae"
-        ? [
-            { name: "", bits: 2, value: virtual >>> 30, x: UPPER.x, end: UPPER.x + 40 },
-            {
-              name: "directory",
-              bits: 9,
-              value: (virtual >>> 21) & 0x1ff,
-              x: UPPER.x + 40,
-              end: LOWER.x - 12,
-            },
-            { name: "table", bits: 9, value: pageOf(virtual) & 0x1ff, x: LOWER.x - 12, end: FRAME.x - 24 },
-          ]
-        : [{ name: "page", bits: 20, value: pageOf(virtual), x: UPPER.x, end: FRAME.x - 24 }];
-  const fields = [
-    ...pageFields,
-    { name: "offset", bits: 12, value: virtual & OFFSET_MASK, x: FRAME.x - 24, end: FRAME.x + FRAME.width },
-  ];
+/** The page's number as the walk splits it, and where each part ends in the drawing. */
+// biome-ignore format: a table
+const PAGE_FIELDS = {
+  "two-level": [["directory", 10, LOWER.x - 12], ["table", 10, FRAME.x - 24]],
+  pae: [["", 2, UPPER.x + 40], ["directory", 9, LOWER.x - 12], ["table", 9, FRAME.x - 24]],
+  flat: [["page", 20, FRAME.x - 24]],
+  inverted: [["page", 20, FRAME.x - 24]],
+} as const;
+
+/** A large page has no table, so its offset takes those bits too. */
+function fieldsOf({ virtual, table, isLarge }: Translation) {
+  const parts = PAGE_FIELDS[table].slice(0, isLarge ? -1 : undefined);
+  const offsetBits = parts.reduce((left, [, bits]) => left - bits, 32);
+  let [low, end] = [32, UPPER.x];
+  return [...parts, ["offset", offsetBits, FRAME.x + FRAME.width] as const].map(([name, bits, next]) => {
+    const x = end;
+    [low, end] = [low - bits, next];
+    return { name, bits, value: (virtual >>> low) % 2 ** bits, x, end };
+  });
+}
+
+export function Address({ translation }: { translation: Translation }) {
+  const { virtual, action } = translation;
+  const fields = fieldsOf(translation);
   return (
     <>
       <text x={1} y={17} class="caption">
@@ -47,7 +49,7 @@ export function Address({ translation: { virtual, action, table } }: { translati
       <text x={1} y={41} class="large">
         {hex(virtual)}
       </text>
-      <text x={236} y={44} class="caption middle">
+      <text x={280} y={44} class="caption middle">
         page {hex(pageOf(virtual), 5)}
       </text>
       {fields.map(({ name, bits, value, x, end }) => (
@@ -55,7 +57,7 @@ export function Address({ translation: { virtual, action, table } }: { translati
           <rect x={x} y={4} width={end - x} height={54} />
           <text x={(x + end) / 2} y={23} class="caption middle">
             {name && `${name} = `}
-            {bits <= 10 ? value : hex(value, bits / 4)}
+            {bits <= 10 ? value : hex(value, Math.ceil(bits / 4))}
           </text>
           <text x={(x + end) / 2} y={46} class="bits middle">
             {binary(value, bits)}
@@ -95,7 +97,8 @@ export function TlbSet({
           key={way}
           column={TLB}
           row={row}
-          text={cached ? `${hex(cached.page, 5)} ${entryInBrief(cached.value)}` : `way ${way}: empty`}
+          text={cached ? `${hex(cached.page, 5)} ${targetInBrief(cached.value)}` : `way ${way}: empty`}
+          entry={cached?.value}
           isChosen={way === tlb.matching}
           onClick={
             cached
@@ -136,7 +139,7 @@ export function Table({
         const text =
           level === "anchor"
             ? `${name} ${value ? `→ ${hex(value)}` : "empty"}`
-            : `${owner ?? name} ${entryInBrief(value)}`;
+            : `${owner ?? name} ${targetInBrief(value)}`;
         const subject = {
           kind: "entry",
           title: `${level === "chain" ? "Entry" : level.toUpperCase()}${name}`,
@@ -149,6 +152,7 @@ export function Table({
             column={column}
             row={row}
             text={text}
+            entry={level === "anchor" ? undefined : value}
             isChosen={isRead}
             onClick={level === "anchor" ? undefined : () => onInspect(subject)}
           />
@@ -159,7 +163,7 @@ export function Table({
 }
 
 export function Outcome({
-  translation: { physical, errorCode },
+  translation: { physical, errorCode, isLarge, table },
   isLit,
   onInspect,
 }: {
@@ -179,6 +183,8 @@ export function Outcome({
       </g>
     );
   }
+  const offset = (physical ?? 0) % (isLarge ? 2 ** (table === "pae" ? 21 : 22) : PAGE_SIZE);
+  const frame = pageOf((physical ?? 0) - offset);
   return (
     <Box column={FRAME} title="memory" rows={3} isUsed={physical !== null} isLit={isLit}>
       {physical !== null && (
@@ -186,13 +192,46 @@ export function Outcome({
           <Line
             column={FRAME}
             row={0}
-            text={`frame ${pageOf(physical)}`}
+            text={`frame ${frame}`}
             onClick={() => onInspect({ kind: "frame", frame: pageOf(physical) })}
           />
-          <Line column={FRAME} row={1} text={`+ ${hex(physical & OFFSET_MASK, 3)}`} />
+          <Line column={FRAME} row={1} text={`+ ${hex(offset, 3)}`} />
           <Line column={FRAME} row={2} text={`= ${hex(physical)}`} isChosen />
         </>
       )}
     </Box>
+  );
+}
+
+/** The parts that only some machines have, in a row of their own. */
+export function Extras({ translation: { secondLevel, cache, physical } }: { translation: Translation }) {
+  const outcome = physical === null ? null : cache?.outcome;
+  const boxes = [
+    secondLevel !== null && {
+      ...TLB,
+      isUsed: secondLevel !== "not asked",
+      text: secondLevel === "not asked" ? "TLB 2: not asked" : `TLB missed; TLB 2: ${secondLevel}`,
+    },
+    cache && {
+      x: FRAME.x + FRAME.width - TLB.width,
+      width: TLB.width,
+      isUsed: Boolean(outcome),
+      text: !outcome
+        ? "cache"
+        : outcome === "uncached"
+          ? "cache: passed by"
+          : `cache set ${cache.set}: ${outcome}`,
+    },
+  ];
+  return boxes.map(
+    (box) =>
+      box && (
+        <g key={box.x} class={box.isUsed ? "box" : "box unused"}>
+          <rect class="outline" x={box.x} y={EXTRAS_TOP} width={box.width} height={ROW} rx={4} />
+          <text x={box.x + box.width / 2} y={EXTRAS_TOP + 16} class="title middle">
+            {box.text}
+          </text>
+        </g>
+      ),
   );
 }

@@ -9,6 +9,8 @@ import type { View } from "../worker/view.js";
 import { Arrow, Box, Line, ROW, TOP } from "./drawing-parts.js";
 import {
   Address,
+  EXTRAS_TOP,
+  Extras,
   FRAME,
   type Inspect,
   LOWER,
@@ -57,11 +59,17 @@ export function TranslationDrawing({
     ),
   );
   const hasEnded = physical !== null || errorCode !== null;
+  const hasExtras = translation.secondLevel !== null || translation.cache !== undefined;
   const lastColumn = lower.length > 0 ? LOWER : UPPER;
   const rootTarget = table === "flat" ? LOWER : UPPER;
   return (
     // biome-ignore lint/a11y/useSemanticElements: a drawing with buttons in it cannot be a fieldset
-    <svg class="translation" viewBox="0 0 880 212" role="group" aria-label="The translation, drawn">
+    <svg
+      class="translation"
+      viewBox={`0 0 965 ${EXTRAS_TOP + (hasExtras ? ROW + 2 : 0)}`}
+      role="group"
+      aria-label="The translation, drawn"
+    >
       <defs>
         <marker
           id="arrowhead"
@@ -78,7 +86,7 @@ export function TranslationDrawing({
       </defs>
       <Address translation={translation} />
       <Arrow
-        path={`M${UPPER.x},50H${TLB.x + 160}V${TOP}`}
+        path={`M${UPPER.x},50H${TLB.x + 200}V${TOP}`}
         isUsed={translation.hasBegun && tlb !== null}
         isLit={step === "lookup"}
       />
@@ -126,12 +134,12 @@ export function TranslationDrawing({
           />
         </>
       )}
-      {table !== "inverted" && (
+      {table !== "inverted" && !translation.isLarge && (
         <Arrow path={`M${LOWER.x + LOWER.width / 2},58V${TOP}`} isUsed={lower.length > 0} isLit={lowerLit} />
       )}
       <Table
         column={LOWER}
-        title={TITLES[table][1]}
+        title={translation.isLarge ? "no table: a large page" : TITLES[table][1]}
         rows={lower}
         isLit={lowerLit}
         isFlat={table === "flat"}
@@ -156,15 +164,10 @@ export function TranslationDrawing({
             isUsed
             isLit={step === "access" || step === "fault"}
           />
-          <text x={460} y={BOTTOM + 6} class="caption middle">
+          <text x={520} y={BOTTOM + 6} class="caption middle">
             a hit needs no walk
           </text>
         </>
-      )}
-      {lower.length > 0 && (
-        <text x={(UPPER.x + FRAME.x) / 2} y={BOTTOM + 6} class="caption middle">
-          an entry: → its frame, then W U A D, with a dash for each 0
-        </text>
       )}
       <Arrow path={`M${FRAME.x + 58},58V${TOP}`} isUsed={physical !== null} isLit={step === "access"} />
       <Outcome
@@ -172,6 +175,7 @@ export function TranslationDrawing({
         isLit={step === "access" || step === "fault"}
         onInspect={onInspect}
       />
+      <Extras translation={translation} />
     </svg>
   );
 }

@@ -2,7 +2,10 @@ import type { MachineEvent } from "../../kernel/records/events.js";
 import { Debugger, type Goal, type Halt } from "../../system/debugger.js";
 import type { System } from "../../system/system.js";
 import { Transcript } from "../../system/transcript.js";
+import { QUESTIONS, type QuestionName } from "../lessons/questions.js";
 import type { Direction, Place, Unit } from "../moves.js";
+import { presentPc } from "./present-pc.js";
+import { type Quiz, setQuiz } from "./quiz.js";
 import { Sampler } from "./sampler.js";
 
 interface Session {
@@ -37,6 +40,8 @@ export class Engine {
   halt: Halt | undefined;
   /** The fault that it stands in front of. The kernel has not met it yet, so it is in no journal. */
   comingFault: MachineEvent<"fault"> | undefined;
+  /** The question that was last asked, once the machine has answered it. */
+  quiz: Quiz | undefined;
   private task: Task | undefined;
   private speed = 0;
 
@@ -53,6 +58,10 @@ export class Engine {
 
   get busy(): boolean {
     return this.task !== undefined;
+  }
+
+  private get hasEnded(): boolean {
+    return this.halt?.reason === "finished" || this.halt?.reason === "input";
   }
 
   /** Returns how long to wait before calling it again, or undefined if there is nothing left to do. */
@@ -77,6 +86,11 @@ export class Engine {
 
   go(place: Place): void {
     this.begin(this.travel(place));
+  }
+
+  /** Goes there, runs ahead to see what will happen, and comes back. */
+  ask(place: Place, question: QuestionName, id: number): void {
+    this.begin(this.lookAhead(place, question, id));
   }
 
   play(direction: Direction): void {
@@ -134,6 +148,7 @@ export class Engine {
   private *forward(unit: Unit, count = 1): Task {
     const { cycle, machine } = this.debug.system;
     if (unit === "fault") yield* this.advance({ fault: true });
+    else if (unit === "line") yield* this.toNextLine({});
     else if (unit === "instruction") yield* this.advance({ instruction: machine.cpu.retired + count });
     else yield* this.advance({ cycle: cycle + 1 + (unit === "step" ? machine.remaining : 0) });
   }
@@ -145,29 +160,88 @@ export class Engine {
       system.cycle - (system.machine.activity.cycles - system.machine.remaining);
     this.comingFault = undefined;
     if (unit === "instruction") debug.stepBack(count);
+    else if (unit === "line") yield* this.toPreviousLine();
     else if (unit === "fault" && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
     else debug.goToCycle(unit === "cycle" ? system.cycle - 1 : unit === "step" ? startOfActivity() : 0);
     if (unit === "step" && system.cycle > 0) debug.goToCycle(startOfActivity() + 1);
     yield 0;
   }
 
+  /** Code with no line, such as the C library's, is passed over. */
+  private *toNextLine(goal: Goal): Task {
+    const { lineAt } = this.session;
+    const present = lineAt.get(presentPc(this.debug.system, this.comingFault));
+    const others = [...lineAt].filter(([, line]) => line !== present);
+    yield* this.advance({ ...goal, addresses: new Set(others.map(([address]) => address)) });
+  }
+
+  /** Only running forward shows where a line began, so it runs up to here again, from further and further back. */
+  private *toPreviousLine(): Task {
+    const { debug } = this;
+    const { cycle, machine } = debug.system;
+    const { retired } = machine.cpu;
+    for (let span = 64; ; span *= 8) {
+      const starts: number[] = [];
+      debug.goToInstruction(retired - span);
+      this.halt = undefined;
+      while (debug.system.cycle < cycle && !this.hasEnded) {
+        starts.push(debug.system.cycle);
+        yield* this.toNextLine({ cycle });
+      }
+      // The first is where it set off, and the second may be a return into the middle of a line.
+      if (starts.length <= 2 && span < retired) continue;
+      debug.goToCycle(starts.at(-1) ?? 0);
+      this.halt = undefined;
+      return;
+    }
+  }
+
+  /** Until the running process has got past its instruction, whoever else runs meanwhile. */
+  private *throughInstruction(): Task {
+    const { scheduler } = this.debug.system.kernel;
+    const process = scheduler.current;
+    const before = process && scheduler.instructionsOf(process);
+    while (
+      process &&
+      process.state !== "exited" &&
+      scheduler.instructionsOf(process) === before &&
+      !this.hasEnded
+    )
+      yield* this.forward("instruction");
+  }
+
+  private *lookAhead(place: Place, question: QuestionName, id: number): Task {
+    const { debug } = this;
+    yield* this.travel(place);
+    if (this.hasEnded) {
+      this.quiz = { id, choices: [], answer: "", reason: "", shownAt: debug.system.cycle };
+      return;
+    }
+    const [start, finishQuiz] = [debug.system.cycle, setQuiz(debug, question, id)];
+    if (QUESTIONS[question].isAboutTheRest) yield* this.travel({ cycle: Number.MAX_SAFE_INTEGER });
+    else yield* this.throughInstruction();
+    this.quiz = finishQuiz();
+    debug.goToCycle(start);
+    this.halt = undefined;
+  }
+
   private *travel(place: Place): Task {
     const { debug } = this;
     const { system, history } = debug;
-    const hasEnded = (): boolean => this.halt?.reason === "finished" || this.halt?.reason === "input";
     this.comingFault = undefined;
-    if ("fault" in place) {
-      while (history.faults < place.fault && !hasEnded()) yield* this.advance({ fault: true });
-      if (history.faults >= place.fault) this.comingFault = debug.goToFault(place.fault);
-    } else if ("instruction" in place) {
-      while (system.machine.cpu.retired < place.instruction && !hasEnded()) yield* this.advance(place);
-      debug.goToInstruction(Math.min(place.instruction, system.machine.cpu.retired));
+    if ("line" in place) {
+      const first = [...this.session.lineAt].find(([, line]) => line === place.line)?.[0] ?? -1;
+      debug.goToCycle(0);
+      for (let visit = 1; visit <= place.visit && !this.hasEnded; visit++) {
+        if (visit > 1) yield* this.throughInstruction();
+        do yield* this.advance({ addresses: new Set([first]) });
+        while (!this.hasEnded && system.machine.cpu.pc !== first);
+      }
     } else {
       debug.goToCycle(Math.min(place.cycle, history.frontier));
-      while (system.cycle < place.cycle && !hasEnded()) yield* this.advance(place);
+      while (system.cycle < place.cycle && !this.hasEnded) yield* this.advance(place);
     }
-    for (let step = 0; step < (place.steps ?? 0); step++) yield* this.forward("step");
-    if (!hasEnded()) this.halt = undefined;
+    if (!this.hasEnded) this.halt = undefined;
   }
 
   private *keepMoving(direction: Direction): Task {

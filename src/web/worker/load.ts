@@ -1,8 +1,10 @@
 import { InputError } from "../../base/input-error.js";
-import { utf8 } from "../../base/text.js";
+import { decodeText, splitLines, utf8 } from "../../base/text.js";
 import { listingOf } from "../../explain/listing.js";
+import { compiledLines } from "../../system/compiled-lines.js";
 import { DEMOS } from "../../system/demos.js";
-import { type LoadedProgram, loadProgram } from "../../system/program.js";
+import { readHeader } from "../../system/header.js";
+import { isC, type LoadedProgram, loadCompiled, loadProgram } from "../../system/program.js";
 import { resolveSettings } from "../../system/settings.js";
 import { System } from "../../system/system.js";
 import type { Link } from "../link.js";
@@ -21,10 +23,14 @@ export function load(
   try {
     const include = (name: string) => (files.has(name) ? { name, source: files.get(name) ?? "" } : undefined);
     const path = DEMOS.has(work.name) ? `${work.name}.s` : work.name;
-    program = loadProgram(path, work.elf === undefined ? work.source : fromBase64(work.elf), {
-      include,
-      name: work.name,
-    });
+    const content = work.elf === undefined ? work.source : fromBase64(work.elf);
+    program = loadProgram(path, content, { include, name: work.name });
+    const sources = [...files].filter(([name]) => isC(name) && !program?.source);
+    program = withSource(program, sources) ?? program;
+    const remark =
+      sources.length === 0 || program.source
+        ? null
+        : `${work.name} has no lines from ${sources.map(([name]) => name).join(" or ")}, so its disassembly is shown. Compile it with -g, and keep the source's name.`;
     const args = work.args.split(/\s+/).filter(Boolean);
     const system = new System({
       programs: [{ program, args }],
@@ -37,26 +43,47 @@ export function load(
       isScreen: true,
       inputEnded: position?.inputEnded ?? false,
     });
-    const { lineAt, listing } = linesOf(program);
-    return { problem: null, header: program.settings, listing, engine: new Engine({ system, lineAt }) };
+    const { lineAt, text } = linesOf(program);
+    const listing = work.elf === undefined ? null : { text, isC: program.source !== undefined };
+    return {
+      problem: null,
+      header: program.settings,
+      listing,
+      remark,
+      engine: new Engine({ system, lineAt }),
+    };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const problem = { message: error.message, diagnostics: error.diagnostics };
-    return { problem, header: program?.settings ?? {}, listing: null, engine: undefined };
+    return { problem, header: program?.settings ?? {}, listing: null, remark: null, engine: undefined };
   }
 }
 
-function linesOf(program: LoadedProgram): { lineAt: Map<number, number>; listing: string | null } {
+/** The ELF with whichever of these files has its `main`, or else any of its lines. */
+function withSource(bare: LoadedProgram, sources: [string, Uint8Array][]): LoadedProgram | undefined {
+  const texts = new Map(
+    sources.map(([name, bytes]) => [name, splitLines(decodeText(bytes).text).join("\n")]),
+  );
+  if (texts.size === 0) return undefined;
+  const lines = compiledLines(bare.executable, texts);
+  const main = bare.executable.symbols.find(({ name }) => name === "main")?.address ?? 0;
+  const file = [lines.get(main), ...lines.values()].find((line) => line && texts.has(line.file))?.file;
+  if (file === undefined) return undefined;
+  const text = texts.get(file) ?? "";
+  return loadCompiled(bare.elf, new Map([[file, text], ...texts]), readHeader(text, file), bare.name);
+}
+
+function linesOf(program: LoadedProgram): { lineAt: Map<number, number>; text: string } {
   const lineAt = new Map<number, number>();
   if (program.source) {
     for (const [address, { file, line }] of program.lines)
       if (file === program.source.file) lineAt.set(address, line);
-    return { lineAt, listing: null };
+    return { lineAt, text: program.source.text };
   }
   const lines: string[] = [];
   for (const { text, address } of listingOf(program)) {
     if (lines.push(text) > MAX_LISTING_LINES) break;
     if (address !== undefined) lineAt.set(address, lines.length);
   }
-  return { lineAt, listing: lines.join("\n") };
+  return { lineAt, text: lines.join("\n") };
 }

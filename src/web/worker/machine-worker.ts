@@ -57,15 +57,16 @@ function handle(request: Request): void {
     work();
   };
   match(request)
-    .with({ type: "load" }, ({ work, position }) => {
+    .with({ type: "load" }, ({ id, work, position }) => {
       const { engine: started, ...loaded } = load(work, position);
       engine = started;
       firstFrame = 0;
-      reply({ type: "loaded", ...loaded });
+      reply({ type: "loaded", id, ...loaded });
       moving((engine) => engine.go({ cycle: position?.cycle ?? 0 }));
     })
     .with({ type: "move" }, ({ unit, direction }) => moving((engine) => engine.move(unit, direction)))
     .with({ type: "go" }, ({ place }) => moving((engine) => engine.go(place)))
+    .with({ type: "ask" }, ({ place, question, id }) => moving((engine) => engine.ask(place, question, id)))
     .with({ type: "play" }, ({ direction }) => moving((engine) => engine.play(direction)))
     .with({ type: "pause" }, () => moving((engine) => engine.pause()))
     .with({ type: "breakpoints" }, ({ lines }) => engine?.setBreakpoints(lines))

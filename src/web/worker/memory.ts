@@ -1,13 +1,17 @@
 /** A window on the frames, with the pages, slots and files around them. */
 import { pageOf } from "../../base/page.js";
 import { PRESENT, slotOf } from "../../hardware/mmu/entry.js";
+import type { File } from "../../kernel/memory/page-source.js";
 import type { Debugger } from "../../system/debugger.js";
 import { pageView } from "../../system/inspect.js";
+import type { System } from "../../system/system.js";
+import { glimpseOf } from "./glimpse.js";
 
 const FRAMES_SHOWN = 32;
 const PROCESSES_SHOWN = 8;
 const PAGES_SHOWN = 40;
 const SLOTS_SHOWN = 24;
+const FILE_PAGES_SHOWN = 12;
 /** How many of a process's entries are searched for pages that are in swap. */
 const ENTRIES_SEARCHED = 500;
 
@@ -15,17 +19,36 @@ export type Memory = ReturnType<typeof memoryOf>;
 
 export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
   const { tables, swap, files, frames: frameTable, replacement, hugePages } = system.kernel.memory;
+  const { ram, disk } = system.machine;
   const inUse = new Map(
     inspect.frames(firstFrame, firstFrame + FRAMES_SHOWN).map((frame) => [frame.frame, frame]),
   );
   const end = Math.min(frameTable.count, firstFrame + FRAMES_SHOWN, Math.max(4, frameTable.all.length + 1));
-  const frames = Array.from({ length: Math.max(0, end - firstFrame) }, (_, index) => {
+  const promised = new Set(Array.from(frameTable.promised.values(), ({ number }) => number));
+  const ordinary = Array.from({ length: Math.max(0, end - firstFrame) }, (_, index) => {
+    const number = firstFrame + index;
+    const contents = inUse.get(number) ?? null;
     return {
-      number: firstFrame + index,
-      contents: inUse.get(firstFrame + index) ?? null,
-      underHand: replacement.policy.hand === firstFrame + index,
+      number,
+      contents,
+      pids: [...new Set(contents?.page.mappings.map(({ pid }) => pid))],
+      glimpse: contents ? glimpseOf(ram.frame(number)) : "",
+      isPromised: promised.has(number),
+      isHuge: false,
+      // Until a page has had to go, or is about to, the hand is only a distraction.
+      underHand:
+        replacement.policy.hand === number && (number > 0 || frameTable.all.length === frameTable.count),
     };
   });
+  const pool = (hugePages?.pool ?? []).slice(0, SLOTS_SHOWN).map(({ frame, users, isFilled }) => ({
+    number: frame,
+    contents: null,
+    pids: Array.from(users, ({ pid }) => pid),
+    glimpse: isFilled ? glimpseOf(ram.frame(frame)) : users.size > 0 ? "reserved" : "",
+    isPromised: false,
+    isHuge: true,
+    underHand: false,
+  }));
 
   const living = [...system.kernel.memory.spaces.values()];
   const slotUsers = new Map<number, number[]>();
@@ -70,23 +93,40 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
   return {
     spaces,
     hiddenSpaces: living.length - spaces.length,
-    frames,
+    frames: [...ordinary, ...pool],
     firstFrame,
     framesPerWindow: FRAMES_SHOWN,
     frameCount: frameTable.count,
     framesEverUsed: frameTable.all.length,
     freeFrames: frameTable.free,
-    slots: slots.sort((a, b) => a.slot - b.slot),
-    hugePages: (hugePages?.pool ?? [])
-      .slice(0, SLOTS_SHOWN)
-      .map(({ frame, users, isFilled }) => ({ frame, isFilled, pids: Array.from(users, ({ pid }) => pid) })),
+    slots: slots
+      .sort((a, b) => a.slot - b.slot)
+      .map((each) => ({ ...each, glimpse: glimpseOf(disk.contents(each.slot)) })),
     hiddenSlots: swap.users.size - slots.length,
-    files: [...files.programs.values(), ...files.byName.values()].slice(0, PROCESSES_SHOWN).map((file) => {
-      return {
-        name: file.name,
-        pages: file.pages,
-        resident: file.frames.size + (file.image?.partialPages.frames.size ?? 0),
-      };
-    }),
+    files: [...files.byName.values(), ...files.programs.values()]
+      .slice(0, PROCESSES_SHOWN)
+      .map((file) => stripOf(system, file)),
   };
+}
+
+/** A long file shows the pages that are cached, and then its first. A program shows only those that it has used. */
+function stripOf({ kernel, machine }: System, file: File) {
+  const { cache, mappings } = kernel.memory;
+  const cached = new Map(
+    [file, ...(file.image ? [file.image.partialPages] : [])]
+      .flatMap((part) => cache.framesOf(part))
+      .map((frame) => [frame.identity().index ?? 0, frame]),
+  );
+  const others = file.image ? file.evicted : Array(Math.min(file.pages, FILE_PAGES_SHOWN)).keys();
+  const shown = [...new Set([...cached.keys(), ...others])].slice(0, FILE_PAGES_SHOWN).sort((a, b) => a - b);
+  const pages = shown.map((index) => {
+    const frame = cached.get(index);
+    return {
+      index,
+      frame: frame?.number ?? null,
+      state: !frame ? "on disk" : mappings.isDirty(frame) ? "dirty" : "cached",
+      glimpse: glimpseOf(machine.disk.contents(file.blocks.get(index) ?? 0)),
+    };
+  });
+  return { name: file.name, isProgram: file.image !== undefined, pageCount: file.pages, pages };
 }

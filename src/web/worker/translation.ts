@@ -5,6 +5,8 @@ import {
   ENTRY_BYTES,
   FAULT_USER,
   FAULT_WRITE,
+  LARGE_PAGE,
+  PRESENT,
   type WholeEntry,
   wholeEntry,
 } from "../../hardware/mmu/entry.js";
@@ -24,6 +26,9 @@ export interface Row {
 
 const WAYS_DRAWN = 4;
 const CHAIN_DRAWN = 3;
+
+const isLargePage = ({ level, value }: TableRead): boolean =>
+  level === "pde" && (value & PRESENT) !== 0 && (value & LARGE_PAGE) !== 0;
 
 export type Translation = ReturnType<typeof translationOf>;
 
@@ -45,6 +50,7 @@ export function translationOf({ machine, settings }: System) {
   // Before the run and after it, there is no translation in hand.
   const hasBegun = clock.now > 0 && !machine.finished;
   const reads = hasBegun && walk ? [...(walk.cached ? [walk.cached] : []), ...walk.reads] : [];
+  const answering = walk ? undefined : ways[matching]?.[1];
   const rowsAt = (...levels: TableRead["level"][]): Row[] => {
     const found = reads.filter(({ level }) => levels.includes(level));
     return found[0]?.level === "chain"
@@ -98,6 +104,22 @@ export function translationOf({ machine, settings }: System) {
     cr3: mmu.cr3,
     /** Under PAE, the directory that a PDPTE points at. */
     root: walk?.root ?? (entryBytes === 8 ? addressIn(mmu.pdptes[virtual >>> 30]?.low ?? 0) : mmu.cr3),
+    /** The page has its entry in the directory, so the rest of the address is all offset. */
+    isLarge: hasBegun && (answering ? answering.level === "pde" : reads.some(isLargePage)),
+    secondLevel: !mmu.tlb2
+      ? null
+      : !hasBegun || mmu.hit
+        ? "not asked"
+        : mmu.secondHit
+          ? "hit"
+          : machine.activity.name === "lookup"
+            ? "not asked"
+            : "miss",
+    /** The outcome is known once the access has begun. */
+    cache: machine.cache && {
+      set: (mmu.physical >>> machine.cache.lineBits) % machine.cache.shape.sets,
+      outcome: ["access", "execute"].includes(machine.activity.name) ? machine.cache.outcome : null,
+    },
     usedWalkCache: hasBegun && walk?.cached !== undefined,
     tlb:
       tlb.shape.ways === 0

@@ -8,6 +8,8 @@ import { statisticsOf } from "../../system/statistics.js";
 import { cachesOf } from "./caches.js";
 import type { Engine } from "./engine.js";
 import { memoryOf } from "./memory.js";
+import { presentPc } from "./present-pc.js";
+import { transfersOf } from "./transfers.js";
 import { translationOf } from "./translation.js";
 
 const EVENTS_RECALLED = 300;
@@ -26,9 +28,6 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const focus = processes.find(
     ({ pid, state }) => state !== "exited" && pid === (kernel.scheduler.pid || kernel.memory.tlb.loaded?.pid),
   );
-  const inCall =
-    kernel.processes.get(focus?.pid ?? 0)?.call !== undefined ||
-    (machine.inKernel && machine.cpu.word === ECALL);
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
   return {
     cycle,
@@ -44,10 +43,12 @@ export function viewOf(engine: Engine, firstFrame: number) {
       words: activityInWords(system),
     },
     focus: focus ?? null,
-    line: (focus && runsOurProgram && session.lineAt.get(lastPc(engine, focus.pc, inCall))) || null,
+    line: (focus && runsOurProgram && session.lineAt.get(presentPc(system, engine.comingFault))) || null,
     translation: translationOf(system),
     story: storyOf(engine),
     memory: memoryOf(debug, firstFrame),
+    transfers: transfersOf(debug.journal),
+    quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
     files: [...kernel.memory.files.byName.values()]
       .slice(0, 100)
@@ -60,13 +61,6 @@ export function viewOf(engine: Engine, firstFrame: number) {
     window: settings.workingSet,
     faultMarks: sampler.faultMarks,
   };
-}
-
-const ECALL = 0x73;
-
-/** The PC is past an `ecall` while the kernel works on it, and the line to show is the call's. */
-function lastPc({ comingFault }: Engine, pc: number, inCall: boolean): number {
-  return comingFault?.pc ?? (inCall ? pc - 4 : pc);
 }
 
 function storyOf({ debug: { journal, system }, comingFault }: Engine): StoryLine[] {

@@ -6,11 +6,14 @@ import { StoryFilter } from "../../../explain/watch.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
 import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
+import { Repeats } from "./repeats.js";
 import { StartUps } from "./start-up.js";
 import type { WatchFlag } from "./watch-flag.js";
 
 /** Deaths and warnings are told even while the rest is silent, up to this many of each. */
 const MAX_ALARMS = 20;
+/** After so many repeats, nothing new is waited for. */
+const MAX_FOLDED = 5000;
 
 /** Tells a run as it happens. */
 export class Narration implements Recorder {
@@ -20,8 +23,10 @@ export class Narration implements Recorder {
   /** When every cycle is told, the kernel's events wait here for their cycle to come. */
   private readonly early: MachineEvent[] = [];
   private readonly alarms = { signal: 0, warning: 0 };
+  /** Whether it has said that faults are left out, since it last told one. */
   private hasSkipped = false;
   private startUps: StartUps | undefined;
+  private readonly repeats: Repeats | undefined;
 
   constructor(
     private readonly system: System,
@@ -30,6 +35,7 @@ export class Narration implements Recorder {
     isQuiet: boolean,
   ) {
     this.filter = new StoryFilter(watch);
+    this.repeats = watch.isBrief ? new Repeats(system) : undefined;
     const hearAlarm = (event: MachineEvent): void => {
       const isWanted = !isQuiet || event.type === "warning" || event.pid === 1;
       if (this.detachers.length > 0 || !isWanted || this.isOneAlarmTooMany(event)) return;
@@ -60,7 +66,8 @@ export class Narration implements Recorder {
 
   private hear(event: MachineEvent): void {
     if (this.isOneAlarmTooMany(event)) return;
-    if (!this.filter.passes(event, this.startUps?.folds(event))) this.skip(event);
+    const isFolded = this.startUps?.folds(event) || this.repeats?.folds(event);
+    if (!this.filter.passes(event, isFolded)) this.skip(event);
     else if (this.watch.cycles) this.early.push(event);
     else this.tell(event);
   }
@@ -74,19 +81,22 @@ export class Narration implements Recorder {
   }
 
   private skip({ type }: MachineEvent): void {
-    if (type !== "fault" || this.hasSkipped || !this.filter.exhausted) return;
+    const folded = this.repeats?.folded ?? 0;
+    const isOver = this.filter.exhausted || folded > MAX_FOLDED;
+    if (type !== "fault" || !(isOver || folded > 0)) return;
+    const which = isOver ? "later faults" : "more faults like these";
+    if (this.watch.budget > 0 && !this.hasSkipped)
+      this.screen.say(this.screen.style.dim(`… ${which} are only counted; --watch faults tells them all`));
     this.hasSkipped = true;
-    if (this.watch.budget > 0)
-      this.screen.say(
-        this.screen.style.dim("… later faults are only counted; --watch faults tells them all"),
-      );
-    if (this.watch.cycles || this.watch.walks || this.watch.kernel) return;
+    if (!isOver || this.watch.cycles || this.watch.walks || this.watch.kernel) return;
     // Unheard events are never built, so the rest of the run goes at full speed.
     this.stop();
   }
 
   private tell(event: MachineEvent): void {
-    for (const line of this.narrator.tell(event)) this.screen.tell(line);
+    if (event.type === "fault") this.hasSkipped = false;
+    for (const line of this.narrator.tell(event))
+      if (this.repeats?.keeps(line) ?? true) this.screen.tell(line);
   }
 
   private tellActivity(): void {

@@ -13,6 +13,7 @@ const TOPICS = ["none", "faults", "walks", "kernel", "cycles"];
 export interface WatchFlag extends Watch {
   readonly cycles: boolean;
   readonly foldsStartUp: boolean;
+  readonly isBrief: boolean;
 }
 
 /** "faults,pid=2,address=0x10010000-0x1001ffff" */
@@ -44,6 +45,7 @@ export function parseWatch(
     kernel: topics.has("kernel"),
     cycles: topics.has("cycles"),
     foldsStartUp: !topics.has("faults") && !topics.has("cycles") && budget > 0 && ranges.length === 0,
+    isBrief: !texts && program?.staging.isBrief === true,
     pids,
     ranges,
   };

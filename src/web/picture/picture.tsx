@@ -1,0 +1,37 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Send } from "../use-machine.js";
+import type { View } from "../worker/view.js";
+import { Disk } from "./disk.js";
+import { fly } from "./flight.js";
+import { Frames } from "./frames.js";
+import type { ColumnProps } from "./parts.js";
+import { Spaces } from "./spaces.js";
+
+/** One fault moves at most so many pages: a victim, the page itself, and a copy. */
+const FLIGHTS_AT_ONCE = 3;
+
+interface Props extends Pick<ColumnProps, "onInspect"> {
+  readonly view: View;
+  readonly send: Send;
+}
+
+/** Address spaces, frames and the disk, side by side. */
+export function Picture({ view: { memory, transfers }, send, onInspect }: Props) {
+  const [stage, sky] = [useRef<HTMLDivElement>(null), useRef<HTMLDivElement>(null)];
+  const shown = useRef(transfers.count);
+  useLayoutEffect(() => {
+    const fresh = transfers.latest.filter(({ number }) => number >= shown.current).slice(-FLIGHTS_AT_ONCE);
+    if (fresh.length > 0 || transfers.count < shown.current) sky.current?.replaceChildren();
+    for (const [turn, transfer] of fresh.entries())
+      if (stage.current && sky.current) fly(transfer, turn, stage.current, sky.current);
+    shown.current = transfers.count;
+  }, [transfers.count]);
+  return (
+    <div class="memory" ref={stage}>
+      <Spaces {...{ memory, onInspect }} />
+      <Frames {...{ memory, onInspect, send }} />
+      <Disk {...{ memory, onInspect }} />
+      <div class="sky" ref={sky} aria-hidden="true" />
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, test } from "vitest";
+import { pagewalk, scratchFolder } from "../support/cli.js";
+import { lacksChromium, usePage } from "../support/page.js";
+
+const SOURCE = `#include <stdio.h>
+int total;
+void add(int n) {
+  total += n;
+}
+int main(void) {
+  puts("start");
+  add(2);
+  printf("%d\\n", total);
+  return 0;
+}
+`;
+
+describe.skipIf(lacksChromium())("the page", () => {
+  const { open } = usePage();
+
+  test("an ELF that is dropped with its C steps by line, forward and back", async () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "sum.c"), SOURCE.replaceAll("\n", "\r\n"));
+    writeFileSync(join(cwd, "other.c"), SOURCE);
+    pagewalk(["asm", "sum.c", "-o", "sum.elf"], { cwd });
+    const { page, text } = await open();
+    const drop = (...names) =>
+      page.locator(".program input[type=file]").setInputFiles(names.map((name) => join(cwd, name)));
+    await drop("sum.c");
+    await text(".notice").toContain("pagewalk asm sum.c");
+    await drop("sum.elf", "other.c");
+    await text(".notice").toContain("sum.elf has no lines from other.c");
+    await drop("sum.c", "sum.elf");
+    await text(".cm-content").toContain("total += n;");
+
+    const visit = async (key, numbers) => {
+      for (const number of numbers) {
+        await page.keyboard.press(key);
+        await text(".current-line").toBe(SOURCE.split("\n")[number - 1]);
+      }
+    };
+    await visit("l", [6, 7, 8, 3, 4, 5, 9, 10]);
+    await text(".console pre").toBe("start\n2\n");
+    await visit("Shift+L", [9, 5, 4, 3, 8, 7]);
+    await text(".console pre").toBe("");
+  }, 300_000);
+});

@@ -1,0 +1,70 @@
+import axe from "axe-core";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { CHROMIUM, startBrowsing } from "./browser.js";
+import { skipsWithout } from "./tools.js";
+
+export const lacksChromium = () => skipsWithout(CHROMIUM, "the browser tests need Chromium on the PATH");
+
+/** To be called in a `describe`, whose tests then share one browser. */
+export function usePage() {
+  let site;
+  beforeAll(async () => {
+    site = await startBrowsing();
+  }, 120_000);
+  afterAll(() => site?.stop());
+
+  /** The page is served under a sub-path, and may ask for nothing outside it. */
+  async function open(fragment = "", options = {}) {
+    const context = await site.browser.newContext({ viewport: { width: 1280, height: 720 }, ...options });
+    const [page, base, problems] = [await context.newPage(), `${site.url}some/path/`, []];
+    await context.route("**", async (route) => {
+      const url = route.request().url();
+      if (url.startsWith(base))
+        return route.fulfill({ response: await route.fetch({ url: url.replace(base, site.url) }) });
+      problems.push(url);
+      return route.abort();
+    });
+    page.on("pageerror", (error) => problems.push(error.message));
+    onTestFinished(async () => {
+      // Closing cuts off whatever is still loading, which is no fault of the page.
+      const whileOpen = [...problems];
+      await context.unrouteAll({ behavior: "ignoreErrors" });
+      await context.close();
+      expect(whileOpen).toEqual([]);
+    });
+    await page.goto(base + fragment);
+    await page.waitForSelector(".translation", { state: "attached" });
+    const text = (selector) =>
+      expect.poll(
+        () =>
+          page
+            .locator(selector)
+            .allTextContents()
+            .then((all) => all.join("|")),
+        { timeout: 30_000, interval: 20 },
+      );
+    const click = (name) => page.getByRole("button", { name, exact: true }).click();
+    const add = (name, content) =>
+      page
+        .locator(".program input[type=file]")
+        .setInputFiles({ name, mimeType: "text/plain", buffer: Buffer.from(content) });
+    async function playToEnd() {
+      await page.getByLabel("Speed").fill("6");
+      await click("Play");
+      await text(".now").toContain("The run is over");
+    }
+    /** Fails on anything serious that axe finds. */
+    async function audit() {
+      if (!(await page.evaluate("window.axe !== undefined"))) await page.evaluate(axe.source);
+      const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
+      expect(
+        violations
+          .filter(({ impact }) => impact === "serious" || impact === "critical")
+          .map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+      ).toEqual([]);
+    }
+    return { page, text, click, add, playToEnd, audit };
+  }
+
+  return { open, browser: () => site.browser };
+}
