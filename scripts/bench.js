@@ -1,14 +1,15 @@
 // Times each job beside its baseline, and prints the ratios. docs/performance.md describes them.
-// It needs qemu-riscv32 and mawk; a job whose baseline is missing is left out.
+// It needs qemu-riscv32, mawk, and git to build the release; a job whose baseline is missing is left out.
 //
 //   npm run bench [-- WORD]     only the jobs whose names have that word
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { assemble, createSystem } from "../dist/index.js";
 
+const RELEASE = "38be506";
 const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
@@ -31,10 +32,14 @@ const pagewalk = (line, ...nodeFlags) => [
   ...line.split(" "),
 ];
 
-function execute([command, ...args]) {
+/** Node's own variables, such as one that loads certificates, would slow job and baseline alike and flatter the ratio. */
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("NODE_")));
+
+function execute([command, ...args], cwd = folder) {
   const started = performance.now();
   const { error, status, stderr } = spawnSync(command, args, {
-    cwd: folder,
+    cwd,
+    env,
     stdio: ["ignore", "ignore", "pipe"],
     encoding: "utf8",
   });
@@ -50,8 +55,10 @@ function race(job, baseline, rounds = 3) {
   return [0, 1].map((index) => median(times.map((pair) => pair[index])));
 }
 
+let traces = 0;
+
 /** Nine references in ten fall in 1,500 pages that drift, and the rest anywhere in 20,000. */
-function trace(length) {
+function trace(length, lineOf = (page) => page, heading = "") {
   let state = 1;
   const below = (limit) => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
@@ -60,7 +67,7 @@ function trace(length) {
   const pages = Int32Array.from({ length }, (_, time) =>
     below(10) ? (below(1500) + (time >> 12)) % 20_000 : below(20_000),
   );
-  return write(`${length}.trace`, `${pages.join("\n")}\n`);
+  return write(`${++traces}.trace`, `${heading}${Array.from(pages, lineOf).join("\n")}\n`);
 }
 
 /** Writes that many pages in turn, over and over, so that every store faults once memory is too small. */
@@ -76,6 +83,17 @@ const faultsAt = (frames, policy) =>
   pagewalk(
     `run -q ${sweeper(frames + 64, 250_000)} --frames ${frames} --swap-pages 100000 --policy ${policy}`,
   );
+
+/** The same command, in the release. */
+function released([node, _, ...args]) {
+  const root = join(folder, "release");
+  mkdirSync(root);
+  execute(["git", "archive", "-o", join(root, "all.tar"), RELEASE], inRepository(""));
+  execute(["tar", "xf", "all.tar"], root);
+  symlinkSync(inRepository("node_modules"), join(root, "node_modules"));
+  execute(["npm", "run", "build"], root);
+  return [node, join(root, "dist/pagewalk.js"), ...args];
+}
 
 const forker = (count) =>
   pagewalk(
@@ -115,18 +133,47 @@ const replay = (policy, frames = "1024", file = LONG, ...flags) =>
   pagewalk(`replay ${file} --json --policy ${policy} --frames ${frames}`, ...flags);
 const MAWK = ["mawk", "{n[$1]++}", LONG];
 
+const addressIn = (page, time) => (page * 4096 + ((time * 52) % 4096)).toString(16).padStart(8, "0");
+// biome-ignore format: the layout, its lines, its heading, and how mawk counts its pages
+const LAYOUTS = [
+  ["lines of 0041f7a0 R", (page, time) => `${addressIn(page, time)} ${"RRW"[time % 3]}`, "", "{n[substr($1,1,5)]++}"],
+  ["lackey's lines", (page, time) => `${["I ", " L", " S"][time % 3]} ${addressIn(page, time)},4`, "", "{n[substr($2,1,5)]++}"],
+  ["a CSV", (page, time) => `0x${addressIn(page, time)},${"RRW"[time % 3]}`, "address,access\n", "{n[substr($1,1,7)]++}"],
+];
+// biome-ignore format: all but opt
+const POLICIES = [
+  "fifo", "lifo", "random", "lru", "mru", "lfu", "mfu", "clock", "enhanced-clock", "nth-chance", "nru", "aging", "wsclock",
+];
+const bench = (flags) => pagewalk(`run -q bench.elf ${flags} -- 2`);
+
 const JOBS = [
   [
     "run bench.elf -- 10, against qemu-riscv32",
     () => race(pagewalk("run -q bench.elf -- 10"), ["qemu-riscv32", "bench.elf", "10"]),
   ],
+  ["run bench.elf under lru, against clock", () => race(bench("--policy lru"), bench("--policy clock"))],
+  [
+    "run bench.elf on skylake, against the default",
+    () => race(bench("--cpu skylake"), bench("--policy clock")),
+  ],
+  [
+    "250,000 faults, against the release",
+    () => race(faultsAt(256, "clock"), released(faultsAt(256, "clock"))),
+  ],
+  ...LAYOUTS.map(([name, lineOf, heading, count]) => [
+    `replay ${name}, against mawk`,
+    () => {
+      const file = trace(10_000_000, lineOf, heading);
+      return race(replay("lru", "1024", file), ["mawk", count, file]);
+    },
+  ]),
   ["replay lru, against mawk", () => race(replay("lru"), MAWK)],
   ["replay opt, against mawk", () => race(replay("opt"), MAWK)],
   ["replay the LRU curve, against one lru replay", () => race(replay("lru", "1-4096"), replay("lru"))],
   ["run hello, against node -e 0", () => race(pagewalk("run hello"), [process.execPath, "-e", "0"], 21)],
-  ...["fifo", "lru", "clock"].map((policy) => [
+  ...POLICIES.map((policy) => [
     `faults under ${policy} in 65,536 frames, against 256`,
-    () => race(faultsAt(65_536, policy), faultsAt(256, policy)),
+    () => race(faultsAt(65_536, policy), faultsAt(256, policy), 1),
   ]),
   ["the slowest of five steps back, against the 10 million instructions before", stepBack],
   ["ten times the trace", () => race(replay("lru"), replay("lru", "1024", SHORT))],

@@ -27,6 +27,11 @@ const MACHINES = [
   { frames: 12, policy: "nru", allocation: "proportional", loadControl: true, workingSet: 300, quantum: 30_000 },
   { frames: 7, policy: "random", allocation: "priority", replacement: "global", daemon: "2:2", loadControl: true, quantum: 9000, tableFrames: 4 },
   { frames: 6, policy: "enhanced-clock", replacement: "local", prepage: 4, swapPages: 6, classifyMisses: true },
+  { frames: 6, policy: "nru:classes=1", prepage: 2, daemon: "1:2", tableFrames: 4, quantum: 8000, swapPages: 24 },
+  { frames: 7, policy: "wsclock:window=60", table: "inverted", prepage: 2, loadControl: true, quantum: 8000 },
+  { frames: 6, policy: "aging:bits=3", walker: "software", loadControl: true, workingSet: 200, quantum: 8000 },
+  { frames: 6, policy: "enhanced-clock", table: "inverted", daemon: "1:2" },
+  { frames: 8, policy: "mru", tlb: "2x2" },
   { frames: 4, policy: "opt", swapPages: 40 },
 ];
 

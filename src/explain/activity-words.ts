@@ -50,7 +50,7 @@ export function activityInWords({ machine, settings }: System): string {
     .with("idle", () =>
       machine.clock.now === 0
         ? "nothing has run yet"
-        : `nothing can run until ${machine.disk.requests.length > 0 ? "the disk interrupts" : "a sleep is over"}`,
+        : `nothing can run until ${machine.disk.isBusy ? "the disk interrupts" : "a sleep is over"}`,
     )
     .exhaustive();
 }

@@ -38,7 +38,8 @@ export class Cache {
     const { cache, memory } = this.timing;
     this.outcome = "uncached";
     if (entry & CACHE_DISABLED) return access;
-    const [first, missesBefore] = [physical >>> this.lineBits, this.misses];
+    const first = physical >>> this.lineBits;
+    const missesBefore = this.misses;
     const lines = ((physical + size - 1) >>> this.lineBits) - first + 1;
     for (let line = first; line < first + lines; line++) this.touch(line << this.lineBits);
     this.lookups += lines;

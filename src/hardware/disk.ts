@@ -3,8 +3,21 @@ import { panic } from "../base/panic.js";
 import type { Clock } from "./clock.js";
 import type { Ram } from "./ram.js";
 
-/** One page of bytes that never changes, so that snapshots can share it. */
-type Block = Readonly<{ bytes: Uint8Array }>;
+/** One page of bytes. It is frozen, so that snapshots share it and do not copy it. */
+type Block = Readonly<{ bytes: Uint8Array; era: number }>;
+
+/** Rises at each snapshot. A block of the present era is in none, so it can be written in place. */
+class Era {
+  number = 0;
+
+  save(): void {
+    this.number++;
+  }
+
+  restore(): void {
+    this.number++;
+  }
+}
 
 export interface DiskRequest {
   /** Counts from 1, in the order of service. */
@@ -26,7 +39,10 @@ export class Disk {
   /** How many blocks have been stored, ever. */
   blocksStored = 0;
   private completed = 0;
-  private readonly queue: DiskRequest[] = [];
+  private readonly era = new Era();
+  /** The first `served` are done. Taking each off the front would cost as much as the queue is long. */
+  private queue: DiskRequest[] = [];
+  private served = 0;
   private readonly blocks = new Map<number, Block>();
 
   constructor(
@@ -36,7 +52,11 @@ export class Disk {
   ) {}
 
   get requests(): readonly DiskRequest[] {
-    return this.queue;
+    return this.queue.slice(this.served);
+  }
+
+  get isBusy(): boolean {
+    return this.queue.length > 0;
   }
 
   get blocksInUse(): number {
@@ -63,24 +83,33 @@ export class Disk {
 
   /** The clock calls this when the request at the head of the queue is over. */
   complete(): DiskRequest {
-    const request = this.queue.shift() ?? panic("the disk interrupted with nothing to do");
+    const request = this.queue[this.served++] ?? panic("the disk interrupted with nothing to do");
     if (!request.write && request.frame !== null)
       this.ram.overwrite(request.frame, this.contents(request.block));
     this.completed = request.id;
-    if (this.queue[0]) this.clock.schedule("disk", this.queue[0].ends);
+    const next = this.queue[this.served];
+    if (next) this.clock.schedule("disk", next.ends);
+    if (2 * this.served >= this.queue.length) {
+      this.queue = next ? this.queue.slice(this.served) : [];
+      this.served = 0;
+    }
     return request;
   }
 
-  /** For reading only. A block that was never written holds zeros. */
+  /** For reading at once: a later write may change it. A block that was never written holds zeros. */
   contents(block: number): Uint8Array {
     return this.blocks.get(block)?.bytes ?? ZEROS;
   }
 
   /** Puts bytes on the disk at no cost, as when it is prepared before the machine starts. */
   store(block: number, source: Uint8Array): void {
-    const bytes = new Uint8Array(PAGE_SIZE);
-    bytes.set(source);
-    this.blocks.set(block, Object.freeze({ bytes }));
+    let stored = this.blocks.get(block);
+    if (stored?.era !== this.era.number) {
+      stored = Object.freeze({ bytes: new Uint8Array(PAGE_SIZE), era: this.era.number });
+      this.blocks.set(block, stored);
+    }
+    stored.bytes.set(source);
+    if (source.length < PAGE_SIZE) stored.bytes.fill(0, source.length);
     this.blocksStored++;
   }
 
@@ -90,7 +119,7 @@ export class Disk {
 
   private submit(write: boolean, block: number, frame: number | null, at: number): DiskRequest {
     const starts = Math.max(at, this.queue.at(-1)?.ends ?? 0);
-    const id = this.completed + this.queue.length + 1;
+    const id = this.completed + this.queue.length - this.served + 1;
     const request = Object.freeze({ id, write, block, frame, starts, ends: starts + this.latency });
     if (this.queue.push(request) === 1) this.clock.schedule("disk", request.ends);
     return request;

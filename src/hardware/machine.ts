@@ -78,7 +78,7 @@ export class Machine {
   private reservationDeadline: number | undefined;
   private kernelSignals: Signals | undefined;
   /** What the kernel has charged, and the clock has not spent yet. */
-  private readonly backlog: { activity: Activity; signals: Signals }[] = [];
+  private backlog: { activity: Activity; signals: Signals }[] = [];
   private backlogStarted = 0;
   private backlogCycles = 0;
 
@@ -143,8 +143,7 @@ export class Machine {
       } else if (this.backlogCycles > 0) {
         this.beginBacklogItem();
       } else if (cpu.stage !== "between") {
-        const step = cpu.step();
-        if (step) this.begin(step, undefined);
+        this.stepInstruction(untilCycle);
       } else if (probes.effort >= probes.effortLimit && !cpu.exception) {
         return "pause";
       } else if (!this.takeTrap()) {
@@ -157,6 +156,19 @@ export class Machine {
     }
     probes.stopRequested = false;
     return "requested";
+  }
+
+  /** Takes the present instruction's steps, for as long as each can be paid for whole. */
+  private stepInstruction(untilCycle: number): void {
+    const { clock, cpu, probes } = this;
+    while (cpu.stage !== "between" && !probes.stopRequested) {
+      const step = cpu.step();
+      if (!step || step.cycles === 0) continue;
+      this.begin(step, undefined);
+      if (probes.stopRequested || clock.now + step.cycles >= untilCycle) return;
+      clock.spend(step, step.cycles);
+      this.remaining = 0;
+    }
   }
 
   private readSignals(): Signals {
@@ -190,7 +202,10 @@ export class Machine {
     const { activity, signals } =
       this.backlog[this.backlogStarted++] ?? panic("the backlog has cycles but no activity");
     this.backlogCycles -= activity.cycles;
-    if (this.backlogCycles === 0) this.backlog.length = this.backlogStarted = 0;
+    if (this.backlogCycles === 0) {
+      this.backlog = [];
+      this.backlogStarted = 0;
+    }
     this.begin(activity, signals);
   }
 
@@ -244,19 +259,22 @@ export class Machine {
     if (this.probes.everyStep || this.timer.pending || this.trapAfterRetiring !== undefined) return false;
     const { lookup, access, execute } = this.activities;
     // With a cache, an access costs a lookup there in place of memory, and a miss adds memory back.
-    const { cache: hitCycles = 0, memory: missCycles = 0 } = cache?.timing ?? {};
+    const hitCycles = cache?.timing.cache ?? 0;
+    const missCycles = cache?.timing.memory ?? 0;
+    const isSlow = cpu.counter?.needsOnlyOrder === false;
     const mostCycles = execute.cycles + 2 * (lookup.cycles + access.cycles + hitCycles);
     for (let ran = false; ; ran = true) {
       // The last instruction before an interrupt or a limit is stepped, so that the MMU's registers show it.
       const budget = Math.min(
         Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / mostCycles),
         untilRetired - cpu.retired - 1,
-        cpu.counter ? MAX_BATCH >> 4 : MAX_BATCH,
+        isSlow ? MAX_BATCH >> 4 : MAX_BATCH,
       );
       if (budget <= 0 || this.probes.effort >= this.probes.effortLimit) return ran;
-      const [before, missesBefore] = [cpu.accesses, cache?.misses ?? 0];
+      const before = cpu.accesses;
+      const missesBefore = cache?.misses ?? 0;
       const count = cpu.runFastPath(budget | 0);
-      this.probes.effort += 1 + (cpu.counter ? count : count >> 3);
+      this.probes.effort += 1 + (isSlow ? count : count >> 3);
       clock.spend(execute, count * execute.cycles);
       const accesses = cpu.accesses - before;
       clock.spend(lookup, accesses * lookup.cycles);

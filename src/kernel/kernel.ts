@@ -1,4 +1,3 @@
-import { match } from "ts-pattern";
 import { counted } from "../base/numbers.js";
 import { panic } from "../base/panic.js";
 import { Random } from "../base/random.js";
@@ -167,26 +166,23 @@ export class Kernel {
       process &&
       (process.isRestarting || process.awaitedRequest !== 0 || this.signals.hasDeliverable(process));
     if (process) machine.next = needsKernelEntry || this.hasWorkFor(process) ? "kernel" : "user";
-    else machine.next = this.processes.alive > 0 || machine.disk.requests.length > 0 ? "halt" : "off";
+    else machine.next = this.processes.alive > 0 || machine.disk.isBusy ? "halt" : "off";
   }
 
   private handle(cause: Exclude<Trap["cause"], "disk" | "alarm-clock">, process: Process): void {
     const { machine, faults, calls, memory } = this;
-    match(cause)
-      .with("page-fault", () => faults.begin(memory.spaces.of(process)))
-      .with("tlb-miss", () => this.translations.refillTlb(process) || faults.begin(memory.spaces.of(process)))
-      .with("system-call", () => {
-        this.log.counters.systemCalls++;
-        calls.begin(process);
-      })
-      .with("continue", () => {
-        faults.resume(process);
-        if (process.call) calls.resume(process, process.call);
-      })
-      .with("timer", () => this.timerInterrupt(process))
-      // The policy asked for this trap, and `enter` has already told it.
-      .with("retired", () => undefined)
-      .otherwise((exception) => this.raise(process, signalFor(exception, machine.cpu)));
+    if (cause === "page-fault") faults.begin(memory.spaces.of(process));
+    else if (cause === "tlb-miss") {
+      if (!this.translations.refillTlb(process)) faults.begin(memory.spaces.of(process));
+    } else if (cause === "system-call") {
+      this.log.counters.systemCalls++;
+      calls.begin(process);
+    } else if (cause === "continue") {
+      faults.resume(process);
+      if (process.call) calls.resume(process, process.call);
+    } else if (cause === "timer") this.timerInterrupt(process);
+    // A "retired" trap is one that the policy asked for, and `enter` has already told it.
+    else if (cause !== "retired") this.raise(process, signalFor(cause, machine.cpu));
   }
 
   private timerInterrupt(process: Process): void {
@@ -237,7 +233,7 @@ export class Kernel {
 
   /** On Linux these would wait for ever, until someone pressed Ctrl-C. */
   private endDeadlock(): void {
-    if (this.machine.disk.requests.length > 0 || this.timers.earliest < Infinity) return;
+    if (this.machine.disk.isBusy || this.timers.earliest < Infinity) return;
     const living = this.processes.living();
     if (!living.some(({ sleepReason }) => ENDLESS_SLEEPS.includes(sleepReason))) return;
     const reason = "every process is asleep, and nothing is left that could wake one";

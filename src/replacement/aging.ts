@@ -1,5 +1,6 @@
 import { Heap } from "../base/heap.js";
-import type { Frames, Policy } from "./policy.js";
+import { ACCESSED, CensusTaker } from "./census.js";
+import type { OwnFrames, OwnPolicy } from "./policy.js";
 import { describeAccessed, leastEvictable } from "./victims.js";
 
 /**
@@ -9,14 +10,17 @@ import { describeAccessed, leastEvictable } from "./victims.js";
  *
  * A page starts with no history, so until its first tick it is among the first to go.
  */
-export class Aging implements Policy {
+export class Aging extends CensusTaker implements OwnPolicy {
   private readonly histories: Heap;
+  /** The frames whose history is not all zeros. A tick leaves the others as they are, unless they have A. */
+  private readonly remembered = new Set<number>();
   private chosen = 0;
 
   constructor(
-    private readonly frames: Frames,
+    frames: OwnFrames,
     private readonly bits: number,
   ) {
+    super(frames);
     this.histories = new Heap(frames.count);
   }
 
@@ -25,21 +29,26 @@ export class Aging implements Policy {
     return this.chosen;
   }
 
-  loaded(frame: number): void {
+  override loaded(frame: number): void {
+    super.loaded(frame);
     this.histories.set(frame, 0, this.frames.loadOrder(frame));
   }
 
-  freed(frame: number): void {
+  override freed(frame: number): void {
+    super.freed(frame);
+    this.remembered.delete(frame);
     this.histories.delete(frame);
   }
 
   tick(): void {
     const topBit = 2 ** (this.bits - 1);
-    for (const frame of this.histories.members()) {
+    this.census.goRound(ACCESSED, 0, (frame) => this.remembered.add(frame));
+    for (const frame of this.remembered) {
       const accessed = this.frames.accessed(frame);
       if (accessed) this.frames.clearAccessed(frame);
       const history = (accessed ? topBit : 0) + (this.histories.keyOf(frame) >>> 1);
       this.histories.set(frame, history, this.frames.loadOrder(frame));
+      if (history === 0) this.remembered.delete(frame);
     }
   }
 

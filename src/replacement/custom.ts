@@ -6,7 +6,10 @@ const FRAME_HOOKS = ["loaded", "restarted", "used", "freed"] as const;
 const HOOKS = [...FRAME_HOOKS, "tick", "reason", "describe", "save", "restore"] as const;
 
 /** Wraps a user's `(frames) => policy`, so that its mistakes are reported as its own and corrupt nothing. */
-export function customPolicy(name: string, create: unknown): PolicyChoice {
+export function customPolicy(
+  name: string,
+  create: unknown,
+): PolicyChoice & { create(frames: Frames): Policy } {
   if (typeof create !== "function") {
     throw mistake(name, `must be a function, (frames) => policy, not ${show(create)}`);
   }

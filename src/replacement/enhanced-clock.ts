@@ -1,12 +1,11 @@
-import type { Frames, Policy } from "./policy.js";
+import { CensusTaker, UNUSED_AND_CLEAN } from "./census.js";
+import type { OwnPolicy } from "./policy.js";
 import { advance, describeAccessedAndDirty } from "./victims.js";
 
 /** A clock that prefers a clean victim, which needs no write to disk. It takes four turns at most. */
-export class EnhancedClock implements Policy {
+export class EnhancedClock extends CensusTaker implements OwnPolicy {
   hand = 0;
   private turn = 0;
-
-  constructor(private readonly frames: Frames) {}
 
   victim(): number {
     for (this.turn = 1; ; this.turn++) {
@@ -28,12 +27,9 @@ export class EnhancedClock implements Policy {
   }
 
   private findUnusedAndClean(): number | undefined {
-    const { frames } = this;
-    for (let step = 0; step < frames.count; step++) {
-      const frame = advance(this, frames);
-      if (frames.canEvict(frame) && !frames.accessed(frame) && !frames.dirty(frame)) return frame;
-    }
-    return undefined;
+    const found = this.census.goRound(UNUSED_AND_CLEAN, this.hand, (frame) => this.frames.canEvict(frame));
+    if (found !== undefined) this.hand = (found + 1) % this.frames.count;
+    return found;
   }
 
   /** The turn before found no (0, 0), so any page with A = 0 is a (0, 1). */

@@ -1,8 +1,9 @@
 import { FrameQueue } from "./frame-queue.js";
-import type { Frames, Policy } from "./policy.js";
+import type { Frames, OwnPolicy } from "./policy.js";
 
 /** Evicts the page unused for longest. It has to hear of every access, which real MMUs cannot afford. */
-export class Lru implements Policy {
+export class Lru implements OwnPolicy {
+  readonly needsOnlyOrder = true;
   /** From the least recently used to the most. */
   protected readonly queue: FrameQueue;
 

@@ -1,51 +1,36 @@
 import { counted } from "../base/numbers.js";
-import type { Frames, Policy } from "./policy.js";
+import { ACCESSED, CensusTaker } from "./census.js";
+import type { OwnFrames, OwnPolicy } from "./policy.js";
 import { describeAccessed, describeAccessedAndDirty, noVictim } from "./victims.js";
 
 /** Not recently used: each tick clears A, and the victim is drawn from the lowest class that has a page. */
-export class Nru implements Policy {
-  private readonly resident: Uint8Array;
-  private readonly candidates: Int32Array;
+export class Nru extends CensusTaker implements OwnPolicy {
+  /** From the lowest up, each as a set of the census's classes. */
+  private readonly ranks: readonly number[];
   private candidateCount = 0;
   private chosen = 0;
 
   constructor(
-    private readonly frames: Frames,
+    frames: OwnFrames,
     private readonly ranksDirty: boolean,
   ) {
-    this.resident = new Uint8Array(frames.count);
-    this.candidates = new Int32Array(frames.count);
+    super(frames);
+    this.ranks = ranksDirty ? [0b0001, 0b0010, 0b0100, 0b1000] : [0b0011, 0b1100];
   }
 
   victim(): number {
-    let lowest = Infinity;
-    let count = 0;
-    for (let frame = 0; frame < this.frames.count; frame++) {
-      if (!this.frames.canEvict(frame)) continue;
-      const rank = this.classOf(frame);
-      if (rank < lowest) {
-        lowest = rank;
-        count = 0;
-      }
-      if (rank === lowest) this.candidates[count++] = frame;
-    }
-    this.candidateCount = count;
-    this.chosen = this.candidates[this.frames.random(count)] ?? noVictim();
+    const { census, frames } = this;
+    const outOfReach = frames.unevictable();
+    for (const frame of outOfReach) census.remove(frame);
+    const lowest = this.ranks.find((rank) => census.size(rank) > 0) ?? noVictim();
+    this.candidateCount = census.size(lowest);
+    this.chosen = census.find(lowest, 0, frames.random(this.candidateCount)) ?? noVictim();
+    for (const frame of outOfReach) census.add(frame);
     return this.chosen;
   }
 
-  loaded(frame: number): void {
-    this.resident[frame] = 1;
-  }
-
-  freed(frame: number): void {
-    this.resident[frame] = 0;
-  }
-
   tick(): void {
-    for (let frame = 0; frame < this.frames.count; frame++) {
-      if (this.resident[frame]) this.frames.clearAccessed(frame);
-    }
+    this.census.goRound(ACCESSED, 0, (frame) => this.frames.clearAccessed(frame));
   }
 
   reason(): string {
@@ -56,10 +41,5 @@ export class Nru implements Policy {
 
   describe(frame: number): string {
     return (this.ranksDirty ? describeAccessedAndDirty : describeAccessed)(this.frames, frame);
-  }
-
-  /** (A, D) read as a two-bit number. */
-  private classOf(frame: number): number {
-    return (this.frames.accessed(frame) ? 2 : 0) + (this.ranksDirty && this.frames.dirty(frame) ? 1 : 0);
   }
 }

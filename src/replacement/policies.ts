@@ -14,7 +14,7 @@ import { Mru } from "./mru.js";
 import { Nru } from "./nru.js";
 import { NthChance } from "./nth-chance.js";
 import { Opt } from "./opt.js";
-import type { Frames, Policy, PolicyChoice } from "./policy.js";
+import type { OwnFrames, OwnPolicy, PolicyChoice } from "./policy.js";
 import { RandomChoice } from "./random.js";
 import { WsClock } from "./wsclock.js";
 
@@ -32,7 +32,7 @@ export interface PolicyEntry {
   readonly summary: string;
   readonly parameters: readonly PolicyParameter[];
   /** Takes one value for each parameter, in their order. */
-  create(frames: Frames, ...values: number[]): Policy;
+  create(frames: OwnFrames, ...values: number[]): OwnPolicy;
 }
 
 function parameter(key: string, summary: string, usual: number, least = 0, most = 1): PolicyParameter {
@@ -99,7 +99,7 @@ export function parsePolicy(text: string): PolicyChoice {
   return Object.freeze({
     name: settings === "" ? policy.name : `${policy.name}:${settings}`,
     needsFuture: policy.name === "opt",
-    create: (frames: Frames) => policy.create(frames, ...values),
+    create: (frames: OwnFrames) => policy.create(frames, ...values),
   });
 }
 

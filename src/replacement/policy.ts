@@ -46,10 +46,25 @@ export interface Policy {
   restore?(saved: unknown): void;
 }
 
+/** What the built-in policies use beside, only for speed. It is not part of the library. */
+export interface OwnFrames extends Frames {
+  /** The frames that hold a page, and cannot be evicted. */
+  unevictable(): readonly number[];
+  /** Whether every page has the same `virtualTime`. */
+  haveOneOwner(): boolean;
+}
+
+export interface OwnPolicy extends Policy {
+  /** Of many uses in a row, `used` may hear only each frame's last, in their order. */
+  readonly needsOnlyOrder?: true;
+  /** The frame's A or D may have changed. */
+  changed?(frame: number): void;
+}
+
 /** A policy with its parameters settled, ready to be made for a set of frames. */
 export interface PolicyChoice {
   /** As the user would write it: "clock", "aging:bits=4". */
   readonly name: string;
   readonly needsFuture: boolean;
-  create(frames: Frames): Policy;
+  create(frames: OwnFrames): OwnPolicy;
 }

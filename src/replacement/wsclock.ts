@@ -1,19 +1,22 @@
+import { Heap } from "../base/heap.js";
 import { grouped } from "../base/numbers.js";
-import type { Frames, Policy } from "./policy.js";
-import { advance, describeAccessedAndDirty, noVictim } from "./victims.js";
+import { ACCESSED, CensusTaker } from "./census.js";
+import type { OwnFrames, OwnPolicy } from "./policy.js";
+import { advance, describeAccessedAndDirty, leastEvictable, noVictim } from "./victims.js";
 
 /** A clock that evicts pages which have left their owner's working set: unused for `window` of its time. */
-export class WsClock implements Policy {
+export class WsClock extends CensusTaker implements OwnPolicy {
   hand = 0;
-  private readonly lastSeenInUse: Float64Array;
+  private readonly lastSeenInUse: Heap;
   private chosen = 0;
   private foundOldAndClean = false;
 
   constructor(
-    private readonly frames: Frames,
+    frames: OwnFrames,
     private readonly workingSetWindow: number,
   ) {
-    this.lastSeenInUse = new Float64Array(frames.count);
+    super(frames);
+    this.lastSeenInUse = new Heap(frames.count);
   }
 
   victim(): number {
@@ -24,8 +27,14 @@ export class WsClock implements Policy {
     return this.chosen;
   }
 
-  loaded(frame: number): void {
+  override loaded(frame: number): void {
+    super.loaded(frame);
     this.stamp(frame);
+  }
+
+  override freed(frame: number): void {
+    super.freed(frame);
+    this.lastSeenInUse.delete(frame);
   }
 
   reason(): string {
@@ -41,21 +50,38 @@ export class WsClock implements Policy {
 
   private findOldAndClean(): number | undefined {
     const { frames } = this;
+    // While no page is old, the hand has work only at those with A.
+    if (frames.haveOneOwner() && this.ageOf(this.earliestStamped()) < this.workingSetWindow)
+      return this.census.goRound(ACCESSED, this.hand, (frame) => this.takes(frame));
     for (let step = 0; step < frames.count; step++) {
       const frame = advance(this, frames);
-      if (!frames.canEvict(frame)) continue;
-      if (frames.accessed(frame)) {
-        frames.clearAccessed(frame);
-        this.stamp(frame);
-      } else if (this.ageOf(frame) >= this.workingSetWindow) {
-        if (!frames.dirty(frame)) return frame;
-        frames.startWriteBack(frame);
-      }
+      if (this.takes(frame)) return frame;
     }
     return undefined;
   }
 
+  /** What the hand does at each frame. */
+  private takes(frame: number): boolean {
+    const { frames } = this;
+    if (!frames.canEvict(frame)) return false;
+    if (frames.accessed(frame)) {
+      frames.clearAccessed(frame);
+      this.stamp(frame);
+    } else if (this.ageOf(frame) >= this.workingSetWindow) {
+      if (!frames.dirty(frame)) return true;
+      frames.startWriteBack(frame);
+    }
+    return false;
+  }
+
+  private earliestStamped(): number {
+    return leastEvictable(this.lastSeenInUse, this.frames);
+  }
+
+  /** Each owner has its own time, so only one owner's stamps can be compared. */
   private oldest(): number {
+    const earliest = this.earliestStamped();
+    if (this.frames.haveOneOwner() && this.ageOf(earliest) > 0) return earliest;
     let oldest: number | undefined;
     for (let frame = 0; frame < this.frames.count; frame++) {
       if (this.frames.canEvict(frame) && (oldest === undefined || this.isOlder(frame, oldest)))
@@ -70,11 +96,11 @@ export class WsClock implements Policy {
   }
 
   private stamp(frame: number): void {
-    this.lastSeenInUse[frame] = this.frames.virtualTime(frame);
+    this.lastSeenInUse.set(frame, this.frames.virtualTime(frame), this.frames.loadOrder(frame));
   }
 
   /** A shared page can pass to an owner who has run for less time than its stamp. */
   private ageOf(frame: number): number {
-    return Math.max(0, this.frames.virtualTime(frame) - (this.lastSeenInUse[frame] ?? 0));
+    return Math.max(0, this.frames.virtualTime(frame) - this.lastSeenInUse.keyOf(frame));
   }
 }

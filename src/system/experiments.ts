@@ -51,6 +51,7 @@ export function setEntryBit(
   if (pages) hugePages?.tables.writePde(space, pageOf(address), newLow, newHigh);
   else if (bit === NO_EXECUTE) tables.write(space, pageOf(address), newLow, newHigh);
   else tables.rewrite(space, pageOf(address), newLow);
+  system.kernel.memory.frames.policy.changed?.(frameOf(newLow));
 }
 
 export function invalidatePage(system: System, pid: number | undefined, address: number): void {

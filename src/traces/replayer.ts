@@ -1,5 +1,5 @@
 import { Random } from "../base/random.js";
-import type { Frames, Policy, PolicyChoice } from "../replacement/policy.js";
+import type { OwnFrames, OwnPolicy, PolicyChoice } from "../replacement/policy.js";
 import { grown, isWrite, pageIdOf } from "./pages.js";
 
 export interface ReplayOptions {
@@ -27,8 +27,8 @@ export interface ReplayResult {
 export const NO_PAGE = -1;
 
 /** Memory with no MMU around it: a policy, its frames, and the miss sequence. */
-export class Replayer implements Frames {
-  readonly policy: Policy;
+export class Replayer implements OwnFrames {
+  readonly policy: OwnPolicy;
   /** The id of the page in each frame. */
   readonly pages: Int32Array;
   /** How many references are behind it. */
@@ -91,6 +91,7 @@ export class Replayer implements Frames {
       if (page >= this.frameOfPage.length) this.frameOfPage = grown(this.frameOfPage, page + 1);
       const resident = (this.frameOfPage[page] as number) - 1;
       const frame = resident < 0 ? this.load(page) : resident;
+      if (accessedBits[frame] === 0 || isWrite(reference)) policy.changed?.(frame);
       accessedBits[frame] = 1;
       if (isWrite(reference)) dirtyBits[frame] = 1;
       policy.used?.(frame);
@@ -131,12 +132,21 @@ export class Replayer implements Frames {
     return this.pages[frame] !== NO_PAGE;
   }
 
+  unevictable(): readonly number[] {
+    return [];
+  }
+
+  haveOneOwner(): boolean {
+    return true;
+  }
+
   accessed(frame: number): boolean {
     return this.accessedBits[frame] === 1;
   }
 
   clearAccessed(frame: number): void {
     this.accessedBits[frame] = 0;
+    this.policy.changed?.(frame);
   }
 
   dirty(frame: number): boolean {
@@ -145,6 +155,7 @@ export class Replayer implements Frames {
 
   startWriteBack(frame: number): void {
     this.dirtyBits[frame] = 0;
+    this.policy.changed?.(frame);
     this.cleanings++;
   }
 

@@ -1,5 +1,4 @@
 /** Builds a C program, or finds it already built in the user's cache folder. */
-import { createHash } from "node:crypto";
 import {
   existsSync,
   mkdirSync,
@@ -48,9 +47,11 @@ export function buildC(sources: readonly CSource[], inputs: string[]): LoadedPro
   const { headers, isComplete } = findHeaders(texts, compiler.words);
   inputs.push(...headers.keys());
 
-  const hash = createHash("sha256").update(
-    JSON.stringify([compilerStamp(compiler), ...C_SUPPORT, ...texts, ...headers]),
-  );
+  // Importing this would slow the start of every run.
+  const hash = process
+    .getBuiltinModule("node:crypto")
+    .createHash("sha256")
+    .update(JSON.stringify([compilerStamp(compiler), ...C_SUPPORT, ...texts, ...headers]));
   for (const { content } of sources) hash.update(content);
   const cached = join(cacheFolder(), `${hash.digest("hex")}.elf`);
   let elf = isComplete && existsSync(cached) ? readWhole(cached, MAX_ELF_BYTES) : undefined;

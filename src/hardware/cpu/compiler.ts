@@ -113,6 +113,9 @@ function findBlocks(code: DecodedFrame, entry: number): Block[] {
  */
 class Writer {
   private readonly meanings = new Set<string>();
+  /** Registers are local variables while it runs. These are loaded at the start, and these stored at the end. */
+  private readonly used = new Set<number>();
+  private readonly changed = new Set<number>();
   /** The block being written, and how many of its instructions and accesses come before this point. */
   private block = 0;
   private ran = 0;
@@ -135,6 +138,7 @@ class Writer {
         const base = page | 0, budget = most | 0, codeBase = core.codeBase | 0;
         let block = start | 0, count = 0, taken = 0, virtual = 0, shortcut = 0;
         let ran = 0, accesses = 0, offset = 0, jumped = false;
+        ${Array.from(this.used, (number) => `let x${number} = x[${number}];`).join(" ")}
         run: for (;;) {
           ${numbers
             .map((number) => `b${number}: {`)
@@ -143,6 +147,7 @@ class Writer {
           switch (block) { ${numbers.map((number) => `case ${number}: break b${number};`).join(" ")} default: break run; }
           ${bodies.join("\n")}
         }
+        ${Array.from(this.changed, (number) => `x[${number}] = x${number};`).join(" ")}
         core.pc = (base + offset) >>> 0;
         core.jumped = jumped;
         core.shortcutsTaken = taken + accesses;
@@ -171,7 +176,7 @@ class Writer {
 
   private instructionText(instruction: Instruction, offset: number): string {
     const { op, format, rd, rs1, rs2, imm } = instruction;
-    const [a, b, link] = [`x[${rs1}]`, `x[${rs2}]`, `x[${rd}] = ${addressAt(offset + 4)};`];
+    const link = (): string => this.assign(rd, addressAt(offset + 4));
     switch (format) {
       case "load":
       case "store":
@@ -179,15 +184,20 @@ class Writer {
       case "atomic":
         return this.accessText(instruction, offset);
       case "branch":
-        return `if (${this.meaning("CONDITIONS", op)}(${a}, ${b})) { ${this.goTo(offset + imm)} }`;
+        return `if (${this.meaning("CONDITIONS", op)}(${this.read(rs1)}, ${this.read(rs2)})) { ${this.goTo(offset + imm)} }`;
       case "jump":
-        return `${link} ${this.goTo(offset + imm)}`;
+        return `${link()} ${this.goTo(offset + imm)}`;
       case "indirect":
-        return `virtual = (indirectTarget(${a}, ${imm}) - base) | 0; ${link} ${this.leave("virtual", true)}`;
+        return `virtual = (indirectTarget(${this.read(rs1)}, ${imm}) - base) | 0; ${link()} ${this.leave("virtual", true)}`;
       case "fence":
         return "";
-      default:
-        return `x[${rd}] = ${this.meaning("RESULTS", op)}(${format === "upper" ? addressAt(offset) : a}, ${format === "register" ? b : imm});`;
+      default: {
+        const a = format === "upper" ? addressAt(offset) : this.read(rs1);
+        return this.assign(
+          rd,
+          `${this.meaning("RESULTS", op)}(${a}, ${format === "register" ? this.read(rs2) : imm})`,
+        );
+      }
     }
   }
 
@@ -195,16 +205,28 @@ class Writer {
     const unit = this.line ?? PAGE_SIZE;
     const needsSlowPath = isAtomic ? "(virtual & 3) !== 0" : `(virtual & ${unit - 1}) > ${unit - size}`;
     const physical = `((shortcut >>> ${FRAME_SHIFT}) << 12) | (virtual & 0xfff)`;
-    const text = `virtual = (x[${rs1}] + ${imm}) | 0;
+    const text = `virtual = (${this.read(rs1)} + ${imm}) | 0;
       shortcut = shortcuts[virtual >>> 12];
       if ((shortcut & ${writes ? MAY_STORE : MAY_LOAD}) === 0 || ${needsSlowPath}) { ${this.leave(offset, false)} }
       lastUsed[(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}] = time + (((count << 1) + ${2 * this.ran + 2}) | 0);
       ${this.line ? `${this.fetchText(offset)} cache.touch(${physical});` : ""}`;
     this.lastLine = undefined;
     this.accesses++;
-    if (isAtomic) return `${text} x[${rd}] = ${this.meaning("ATOMICS", op)}(core, ${physical}, x[${rs2}]);`;
-    if (writes) return `${text} ${this.meaning("STORES", op)}(memory, ${physical}, x[${rs2}]);`;
-    return `${text} x[${rd}] = ${this.meaning("LOADS", op)}(memory, ${physical});`;
+    if (isAtomic)
+      return text + this.assign(rd, `${this.meaning("ATOMICS", op)}(core, ${physical}, ${this.read(rs2)})`);
+    if (writes) return `${text} ${this.meaning("STORES", op)}(memory, ${physical}, ${this.read(rs2)});`;
+    return text + this.assign(rd, `${this.meaning("LOADS", op)}(memory, ${physical})`);
+  }
+
+  private read(register: number): string {
+    if (register === 0) return "0";
+    this.used.add(register);
+    return `x${register}`;
+  }
+
+  private assign(register: number, value: string): string {
+    this.changed.add(register);
+    return `${this.read(register)} = (${value}) | 0;`;
   }
 
   private meaning(table: string, op: number): string {

@@ -12,6 +12,7 @@ import type { Activities, Activity } from "../timing.js";
 import { Compiler } from "./compiler.js";
 import { DecodedFrame, DISCARD } from "./decoded.js";
 import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
+import { RecentFrames } from "./recent-frames.js";
 import { COUNTERS, NO_RESERVATION } from "./semantics.js";
 
 /** Why an instruction traps to the kernel. Only a system call has retired by then. */
@@ -22,6 +23,8 @@ export type AccessKind = "fetch" | "load" | "store";
 
 /** Told of each access, for a replacement policy that needs more than the A bit. */
 export interface AccessCounter {
+  /** It need only hear of each frame's latest access, in order, and not how many there were. */
+  readonly needsOnlyOrder: boolean;
   noteAccess(frame: number): void;
 }
 
@@ -75,6 +78,7 @@ export class Cpu implements Core {
   ];
   private part: 0 | 1 = 0;
   private codeFrame = 0;
+  private readonly recent = new RecentFrames();
   private readonly compiler = new Compiler(this);
 
   constructor(
@@ -106,6 +110,8 @@ export class Cpu implements Core {
     const { counter, ram, tlb } = this;
     const fetchTlb = this.mmu.itlb ?? tlb;
     const { byPage, mayFetch } = fetchTlb.shortcuts;
+    const hearsEach = counter?.needsOnlyOrder === false;
+    const began = tlb.time;
     let ran = 0;
     let frame = -1;
     let code: DecodedFrame | undefined;
@@ -117,25 +123,29 @@ export class Cpu implements Core {
         code = ram.decoded.get(frame);
         this.codeBase = frame * PAGE_SIZE;
       }
-      // A counter needs the accesses in their order, so it is told after each instruction.
       const count = !code
         ? 0
-        : counter
+        : hearsEach
           ? interpret(this, code, 1, UNTRANSLATED)
           : this.runInFrame(code, budget - ran);
       if (count === 0) break;
       const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
       if (fetchTlb === tlb) tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
-      else fetchTlb.lastUsed[slot] = ++fetchTlb.time;
+      else {
+        fetchTlb.lastUsed[slot] = ++fetchTlb.time;
+        if (counter && !hearsEach) this.recent.noteFetch(frame, tlb.time + 2 * count - 1);
+      }
       tlb.time += 2 * count;
       fetchTlb.hits += count;
       tlb.hits += this.shortcutsTaken;
       this.accesses += count + this.shortcutsTaken;
       this.retired += count;
       ran += count;
-      counter?.noteAccess(frame);
-      if (this.shortcutsTaken > 0) counter?.noteAccess(this.lastShortcut >>> FRAME_SHIFT);
+      if (!hearsEach) continue;
+      counter.noteAccess(frame);
+      if (this.shortcutsTaken > 0) counter.noteAccess(this.lastShortcut >>> FRAME_SHIFT);
     }
+    if (counter && !hearsEach && ran > 0) this.recent.tell(counter, tlb, began);
     return ran;
   }
 
@@ -233,6 +243,8 @@ export class Cpu implements Core {
     } else {
       this.commit(code);
     }
+    // Code that often goes on from here, as after a load that misses, deserves compiling as a jump's target does.
+    this.jumped = true;
     this.retired++;
     this.stage = "between";
     return this.activities.execute;

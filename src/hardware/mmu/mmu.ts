@@ -2,7 +2,7 @@ import { pageOf } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
 import type { Cache } from "../cache.js";
 import type { Activities, Activity } from "../timing.js";
-import { DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_WRITE, PRESENT, permits } from "./entry.js";
+import { DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_WRITE, frameOf, PRESENT, permits } from "./entry.js";
 import {
   addressIn,
   type Controls,
@@ -62,6 +62,8 @@ export class Mmu implements Controls {
   asid = 0;
   walks = 0;
   tableReads = 0;
+  /** Told of the frame whose A or D a walk has set. It saves the simulator a search, and is no part of the machine. */
+  marksListener: { changed?(frame: number): void } | undefined;
 
   readonly tlb: Tlb;
   readonly itlb: Tlb | undefined;
@@ -157,7 +159,8 @@ export class Mmu implements Controls {
 
   /** The hardware does this by itself. Under the software walker, the kernel does. */
   beginWalk(): void {
-    const [{ format }, page] = [this.options, pageOf(this.virtual)];
+    const { format } = this.options;
+    const page = pageOf(this.virtual);
     const root = this.firstTable(this.cr3, this.pdptes, page);
     const cached = root === undefined ? undefined : this.walkCache?.lookUp(page >> format.largeBits);
     this.walks++;
@@ -236,6 +239,7 @@ export class Mmu implements Controls {
     this.entryAddress = walk.write(this.memory);
     this.entry = this.memory.readWord(this.entryAddress);
     this.high = walk.reads.find(({ address }) => address === this.entryAddress)?.high ?? 0;
+    this.marksListener?.changed?.(frameOf(walk.leaf?.entry ?? 0));
     if (!walk.writing) this.phase = "fill";
     return this.throughCache(this.activities["write-ad"], walk, true);
   }
@@ -243,7 +247,8 @@ export class Mmu implements Controls {
   /** Whether a table may be cached is said by the PCD and PWT of whatever points at it. */
   private throughCache(activity: Activity, walk: Walk, isStore: boolean): Activity {
     if (!this.cache) return activity;
-    const [{ format }, pde] = [this.options, walk.cached ?? walk.reads[0]];
+    const { format } = this.options;
+    const pde = walk.cached ?? walk.reads[0];
     const top = format.isPae
       ? this.pdptes[walk.page >> DIRECTORY_SPAN]?.low
       : format.largeBits > 0
@@ -253,7 +258,8 @@ export class Mmu implements Controls {
     return this.cache.charge(activity, this.entryAddress, format.isPae ? 8 : 4, isStore, pointer);
   }
 
-  private fill({ leaf, page, reads: [first] }: Walk): Activity {
+  private fill({ leaf, page, reads }: Walk): Activity {
+    const first = reads[0];
     if (!leaf) panic("a walk that failed is filling the TLB");
     this.tlb2?.fill(this.asid, page, leaf);
     this.fillFirstLevel(leaf);
@@ -275,7 +281,8 @@ export class Mmu implements Controls {
   }
 
   private fault(errorCode: number): void {
-    const [{ format }, page] = [this.options, pageOf(this.virtual)];
+    const { format } = this.options;
+    const page = pageOf(this.virtual);
     // Dropping what led here lets a handler grant a right and retry with no `invlpg`.
     for (const tlb of this.tlbs) tlb.invalidate(this.asid, page);
     this.walkCache?.entries.delete(page >> format.largeBits);

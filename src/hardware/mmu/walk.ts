@@ -67,7 +67,7 @@ export class Walk {
 
   /** The entry that points at the table which is read next. */
   get last(): TableRead | undefined {
-    return this.reads.at(-1) ?? this.cached;
+    return this.reads.length > 0 ? this.reads[this.reads.length - 1] : this.cached;
   }
 
   read(memory: WordMemory): TableRead {

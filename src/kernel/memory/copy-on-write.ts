@@ -59,7 +59,7 @@ export class CopyOnWrite {
   private giveTo({ space }: Mapping, copy: Frame): Frame {
     this.frames.occupy(copy, space.process);
     // No disk has this page, so it must be written out if it is evicted, even before the store.
-    copy.dirty = true;
+    this.frames.mark(copy, "dirty");
     this.frames.hold(space.process, copy);
     return copy;
   }

@@ -1,7 +1,7 @@
 import { Heap } from "../../base/heap.js";
 import { panic } from "../../base/panic.js";
 import type { Disk } from "../../hardware/disk.js";
-import type { Policy } from "../../replacement/policy.js";
+import type { OwnPolicy } from "../../replacement/policy.js";
 import type { Process } from "../process/process.js";
 import { Frame } from "./frame.js";
 import type { Hooks } from "./hooks.js";
@@ -11,8 +11,8 @@ import type { Swap } from "./swap.js";
 export class FrameTable {
   /** It grows as frames are first used. */
   readonly all: Frame[] = [];
-  /** Told when a frame gains or loses its page. */
-  policy: Pick<Policy, "loaded" | "freed"> = {};
+  /** Told when a frame gains or loses its page, and when its A or D changes. */
+  policy: Pick<OwnPolicy, "loaded" | "freed" | "changed"> = {};
   /** The page that each process is waiting for, or about to copy. It cannot be evicted meanwhile. */
   readonly held = new Map<Process, Frame>();
   /** The frame that each process has been given, and can use once its last page has reached the disk. */
@@ -61,6 +61,12 @@ export class FrameTable {
     this.policy.loaded?.(frame.number);
   }
 
+  /** Sets or clears the kernel's own copy of A or D. */
+  mark(frame: Frame, bit: "accessed" | "dirty", isSet = true): void {
+    frame[bit] = isSet;
+    this.policy.changed?.(frame.number);
+  }
+
   /** Empties a frame that nothing maps. The caller reuses it, or puts it on the free list. */
   vacate(frame: Frame): void {
     this.policy.freed?.(frame.number);
@@ -88,6 +94,12 @@ export class FrameTable {
   /** Whether a store to the frame would be seen by a file, or through another entry. */
   isShared(frame: Frame): boolean {
     return frame.source !== undefined || this.usersOf(frame) > 1;
+  }
+
+  get haveOneOwner(): boolean {
+    const inUse = this.count - this.free - this.promised.size;
+    for (const frames of this.owned.values()) if (frames.size > 0) return frames.size === inUse;
+    return true;
   }
 
   ownedBy(process: Process): ReadonlySet<Frame> {

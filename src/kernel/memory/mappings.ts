@@ -82,6 +82,11 @@ export class Mappings {
     this.tlb.invalidate(space, page);
   }
 
+  frameAt({ space, page }: Mapping): Frame | undefined {
+    const entry = this.tables.read(space, page);
+    return entry & PRESENT ? this.frames.all[frameOf(entry)] : undefined;
+  }
+
   isAccessed(frame: Frame): boolean {
     return frame.accessed || this.anyEntryHas(frame, ACCESSED);
   }
@@ -92,12 +97,12 @@ export class Mappings {
 
   clearAccessed(frame: Frame): void {
     for (const mapping of frame.mappings) this.moveBitsToFrame(frame, mapping, ACCESSED);
-    frame.accessed = false;
+    this.frames.mark(frame, "accessed", false);
   }
 
   clearDirty(frame: Frame): void {
     for (const mapping of frame.mappings) this.moveBitsToFrame(frame, mapping, DIRTY);
-    frame.dirty = false;
+    this.frames.mark(frame, "dirty", false);
   }
 
   private anyEntryHas({ mappings }: Frame, bit: number): boolean {

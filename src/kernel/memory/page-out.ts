@@ -60,7 +60,7 @@ export class PageOut {
       const slot = frame.slotOnDisk;
       if (slot === null || swap.usersOf(frame.slot) > 0 || !this.machine.disk.isDone(frame.readRequest))
         continue;
-      frame.dirty = true;
+      this.frames.mark(frame, "dirty");
       if (frame.source?.blocks.delete(frame.index)) swap.dropUser(slot);
       else swap.uncache(frame);
     }

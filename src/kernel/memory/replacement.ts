@@ -1,15 +1,17 @@
 import { Random } from "../../base/random.js";
 import type { AccessCounter } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
-import type { Frames, Policy } from "../../replacement/policy.js";
+import type { OwnFrames, OwnPolicy } from "../../replacement/policy.js";
 import type { Process } from "../process/process.js";
 import type { EvictionCause } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
+import type { AddressSpaces } from "./address-space.js";
 import type { Frame } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
 import type { PageOut } from "./page-out.js";
 import type { Pins } from "./pins.js";
+import type { Swap } from "./swap.js";
 
 /** Says which frames a victim may be chosen from. */
 export type FrameFilter = (frame: Frame) => boolean;
@@ -17,9 +19,10 @@ export type FrameFilter = (frame: Frame) => boolean;
 const ANY_FRAME: FrameFilter = () => true;
 
 /** Shows the replacement policy the real frames, and the real A and D bits behind them. */
-export class Replacement implements Frames, AccessCounter {
+export class Replacement implements OwnFrames, AccessCounter {
   readonly count: number;
-  readonly policy: Policy;
+  readonly policy: OwnPolicy;
+  readonly needsOnlyOrder: boolean;
   private readonly chance: Random;
   private filter = ANY_FRAME;
   /** Where the last search for an evictable frame ended, which is a good place to begin the next. */
@@ -34,11 +37,15 @@ export class Replacement implements Frames, AccessCounter {
     private readonly mappings: Mappings,
     private readonly pageOut: PageOut,
     private readonly pins: Pins,
+    private readonly spaces: AddressSpaces,
+    private readonly swap: Swap,
   ) {
     this.count = frames.count;
     this.chance = new Random(options.seed);
     this.policy = frames.policy = options.policy.create(this);
+    this.needsOnlyOrder = this.policy.needsOnlyOrder === true;
     if (this.policy.used) machine.cpu.counter = this;
+    if (this.policy.changed) machine.mmu.marksListener = this.policy;
   }
 
   hasVictim(filter = ANY_FRAME): boolean {
@@ -93,6 +100,17 @@ export class Replacement implements Frames, AccessCounter {
     return frame !== undefined && this.filter(frame) && this.isEvictable(frame);
   }
 
+  unevictable(): number[] {
+    const suspects = this.filter === ANY_FRAME && !this.swap.full ? this.keptFrames() : this.frames.all;
+    return suspects
+      .filter(({ inUse, number }) => inUse && !this.canEvict(number))
+      .map(({ number }) => number);
+  }
+
+  haveOneOwner(): boolean {
+    return this.frames.haveOneOwner;
+  }
+
   accessed(number: number): boolean {
     const frame = this.occupied(number);
     return frame !== undefined && this.mappings.isAccessed(frame);
@@ -128,6 +146,18 @@ export class Replacement implements Frames, AccessCounter {
 
   random(limit: number): number {
     return this.chance.below(limit);
+  }
+
+  /** Those that are held, being read into, pinned or locked. */
+  private keptFrames(): Frame[] {
+    const { frames, pins, mappings } = this;
+    const kept: (Frame | undefined)[] = [...frames.held.values()];
+    for (const { write, frame } of this.machine.disk.requests) if (!write) kept.push(frames.all[frame ?? -1]);
+    for (const space of this.spaces.values()) {
+      const pinned = space.process === pins.holder ? pins.pagesNeededBy(space.process) : [];
+      for (const page of [...space.locked, ...pinned]) kept.push(mappings.frameAt({ space, page }));
+    }
+    return kept.filter((frame) => frame !== undefined);
   }
 
   private occupied(number: number): Frame | undefined {

@@ -78,7 +78,8 @@ export class Scheduler {
 
   /** Brings the running process's usage up to date. With none running, the cycles belong to nobody. */
   creditCycles(): void {
-    const [{ chargedUntil, kernelCycles }, counted] = [this.machine, this.counted];
+    const { chargedUntil, kernelCycles } = this.machine;
+    const { counted } = this;
     if (this.current) {
       this.current.usage.cycles += chargedUntil - counted.cycles;
       this.current.usage.kernelCycles += kernelCycles - counted.kernelCycles;
@@ -141,7 +142,7 @@ export class Scheduler {
     if (process === this.current) {
       const { cpu } = this.machine;
       this.creditCycles();
-      process.registers.set(cpu.registers.subarray(0, 32));
+      for (let number = 1; number < 32; number++) process.registers[number] = cpu.registers[number] as number;
       process.pc = cpu.pc;
       this.current = undefined;
     }

@@ -167,7 +167,8 @@ export class TwoLevelTables extends PageTables {
   }
 
   private pdeAddress(space: PagedSpace, page: number): number {
-    const [{ isPae, tableBits, entryBytes }, root] = [this.format, this.root(space)];
+    const { isPae, tableBits, entryBytes } = this.format;
+    const root = this.root(space);
     const directory = isPae ? addressIn(this.ram.readWord(root + 8 * (page >> DIRECTORY_SPAN))) : root;
     return directory + (((page >> tableBits) * entryBytes) & (PAGE_SIZE - 1));
   }

@@ -22,12 +22,13 @@ export class FilePages {
   }
 
   write(process: Process, file: PageSource, offset: number, bytes: Uint8Array): void {
-    const { files, cache, machine } = this.parts;
+    const { files, frames, cache, machine } = this.parts;
     if (offset + bytes.length > files.roomFor(file)) fail("ENOSPC");
     const frame = this.frameOf(process, file, pageOf(offset), bytes.length === PAGE_SIZE);
     if (offset + bytes.length > file.size) cache.setSize(file, offset + bytes.length);
     machine.ram.overwrite(frame.number, bytes, offset & OFFSET_MASK);
-    frame.dirty = file.changed = true;
+    frames.mark(frame, "dirty");
+    file.changed = true;
   }
 
   /** A page that is about to be overwritten whole is not read first. */
@@ -41,7 +42,7 @@ export class FilePages {
     pageIn.waitUntilFilled(process, frame);
     frames.release(process);
     pins.noteProgress(process);
-    frame.accessed = true;
+    frames.mark(frame, "accessed");
     hooks.frameUsed?.(frame);
     machine.cpu.counter?.noteAccess(frame.number);
     return frame;
