@@ -17,9 +17,12 @@ export class FrameQueue {
   }
 
   moveToBack(frame: number): void {
-    this.remove(frame);
-    this.link(this.previous[this.ends] ?? ABSENT, frame);
-    this.link(frame, this.ends);
+    const { next, previous, ends } = this;
+    const after = next[frame] as number;
+    if (after === ends) return;
+    if (after !== ABSENT) this.link(previous[frame] as number, after);
+    this.link(previous[ends] as number, frame);
+    this.link(frame, ends);
   }
 
   remove(frame: number): void {

@@ -13,13 +13,13 @@ import type { CodeLocation, Program } from "../kernel/records/options.js";
 import { compiledLines } from "./compiled-lines.js";
 import { DEMOS } from "./demos.js";
 import { readHeader } from "./header.js";
+import { readRequests } from "./header-requests.js";
 import type { SettingKey } from "./settings.js";
-import { readStaging } from "./staging.js";
 
 /** A program, with what is known of where it came from. */
 export class LoadedProgram implements Program {
   readonly executable;
-  readonly staging;
+  readonly requests;
   /** The source line of each instruction, by address. */
   readonly lines: ReadonlyMap<number, SourceLine>;
 
@@ -36,7 +36,7 @@ export class LoadedProgram implements Program {
     this.executable = readElf(elf);
     checkLoadable(this.executable);
     this.lines = linesOf(this.executable);
-    this.staging = readStaging(source);
+    this.requests = readRequests(source);
     Object.freeze(this);
   }
 

@@ -81,7 +81,7 @@ export class System {
       },
     });
     for (const [name, bytes] of setup.files ?? []) this.addFile(name, bytes);
-    for (const [name, bytes] of setup.programs.flatMap(({ program }) => [...program.staging.files]))
+    for (const [name, bytes] of setup.programs.flatMap(({ program }) => [...program.requests.files]))
       if (!kernel.memory.files.byName.has(normalName(name))) this.addFile(name, bytes);
     this.startPrograms();
     if (settings.policy.needsFuture) this.rehearsal = this.buildRehearsal();

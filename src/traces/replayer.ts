@@ -91,9 +91,9 @@ export class Replayer implements OwnFrames {
       if (page >= this.frameOfPage.length) this.frameOfPage = grown(this.frameOfPage, page + 1);
       const resident = (this.frameOfPage[page] as number) - 1;
       const frame = resident < 0 ? this.load(page) : resident;
-      if (accessedBits[frame] === 0 || isWrite(reference)) policy.changed?.(frame);
+      if (policy.changed && (accessedBits[frame] === 0 || isWrite(reference))) policy.changed(frame);
       accessedBits[frame] = 1;
-      if (isWrite(reference)) dirtyBits[frame] = 1;
+      (dirtyBits[frame] as number) |= Number(isWrite(reference));
       policy.used?.(frame);
       if (resident < 0) policy.restarted?.(frame);
       if (++this.time < this.nextTick) continue;

@@ -45,7 +45,7 @@ export function parseWatch(
     kernel: topics.has("kernel"),
     cycles: topics.has("cycles"),
     foldsStartUp: !topics.has("faults") && !topics.has("cycles") && budget > 0 && ranges.length === 0,
-    isBrief: !texts && program?.staging.isBrief === true,
+    isBrief: !texts && program?.requests.isBrief === true,
     pids,
     ranges,
   };

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { createSystem } from "../../dist/index.js";
 import { DEMOS } from "../../src/system/demos.js";
-import { readStaging } from "../../src/system/staging.js";
+import { readRequests } from "../../src/system/header-requests.js";
 import { pagewalk, scratchFolder } from "../support/cli.js";
 
-const read = (text) => readStaging({ file: "a.s", text });
+const read = (text) => readRequests({ file: "a.s", text });
 
 test("a header's file is text, repeated", () => {
   const { files } = read('nop\r\n# pagewalk: file a.txt = 2 * "é #\\n"\r\n// pagewalk: file b="x"');

@@ -12,20 +12,20 @@ import { splitLines, utf8 } from "../base/text.js";
 const REQUEST = /^\s*(?:#+|\/\/+)\s*pagewalk:\s*(?:brief\s*$|file\s+(\S+)\s*=\s*(.*))/;
 const MAX_BYTES = 2 ** 20;
 
-export interface Staging {
+export interface HeaderRequests {
   /** These are there from the start, unless the user gives a file of the same name. */
   readonly files: ReadonlyMap<string, Uint8Array>;
   /** Whether faults that repeat are told in fewer words. */
   readonly isBrief: boolean;
 }
 
-export function readStaging({ file, text: source } = { file: "", text: "" }): Staging {
-  const staging = { files: new Map<string, Uint8Array>(), isBrief: false };
+export function readRequests({ file, text: source } = { file: "", text: "" }): HeaderRequests {
+  const requests = { files: new Map<string, Uint8Array>(), isBrief: false };
   let room = MAX_BYTES;
   for (const [index, text] of splitLines(source).entries()) {
     const [request, name, contents = ""] = REQUEST.exec(text) ?? [];
     if (name === undefined) {
-      staging.isBrief ||= request !== undefined;
+      requests.isBrief ||= request !== undefined;
       continue;
     }
     const mistake = (message: string): InputError =>
@@ -36,7 +36,7 @@ export function readStaging({ file, text: source } = { file: "", text: "" }): St
     const piece: string = JSON.parse(quoted);
     room -= utf8(piece).length * Number(count);
     if (room < 0) throw mistake(`a header's files may hold at most ${byteSize(MAX_BYTES)} in all`);
-    staging.files.set(name, utf8(piece.repeat(Number(count))));
+    requests.files.set(name, utf8(piece.repeat(Number(count))));
   }
-  return staging;
+  return requests;
 }
