@@ -63,6 +63,11 @@ export function App() {
 
   useEffect(() => {
     document.documentElement.classList.toggle("presenting", isPresenting);
+    const onKey = ({ key }: KeyboardEvent): void => {
+      if (key === "Escape" && !document.querySelector("dialog[open]")) setPresenting(false);
+    };
+    addEventListener("keydown", onKey);
+    return () => removeEventListener("keydown", onKey);
   }, [isPresenting]);
 
   function assign(next: Assignment): void {

@@ -53,3 +53,12 @@ test("--json has the five keys, and --count goes on from the seed", () => {
   const { question, command, answer } = exerciseOf("pte", 9);
   expect(exercises[1]).toEqual({ kind: "pte", seed: 9, question, command, answer });
 });
+
+test.each([
+  [null, "hex", ["it faults", "PF", "invalid"], ["0", ""]],
+  [true, "yes or no", ["H", "hit"], ["M"]],
+  [8, "decimal", ["8 faults"], ["8.4", "faults"]],
+  [312, "nanoseconds", ["311.992", "312 ns"], ["311"]],
+])("an answer of %s is taken in a student's words", (value, form, right, wrong) => {
+  expect([...right, ...wrong].filter((typed) => isRight({ value, form }, typed))).toEqual(right);
+});

@@ -24,14 +24,18 @@ class RestlessFrames {
   loadOrder = (frame) => this.pages[frame].loadedAt;
   nextUse = (frame) => this.time + ((frame * 7 + this.time) % 11);
   virtualTime = () => this.time;
+  haveOneOwner = () => true;
+  unevictable = () => this.pages.flatMap((page, frame) => (page?.locked ? frame : []));
   random = (limit) => this.chance.below(limit);
 
   clearAccessed(frame) {
     this.pages[frame].accessed = false;
+    this.policy.changed?.(frame);
   }
 
   startWriteBack(frame) {
     this.pages[frame].dirty = false;
+    this.policy.changed?.(frame);
   }
 
   /** Returns what the policy chose and said, if the step was an eviction. */
@@ -57,6 +61,7 @@ class RestlessFrames {
   touch(frame, write) {
     this.pages[frame].accessed = true;
     this.pages[frame].dirty ||= write;
+    this.policy.changed?.(frame);
     this.policy.used?.(frame);
   }
 

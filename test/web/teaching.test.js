@@ -11,7 +11,7 @@ const ANSWERS = [
   ["No", "No", "Yes"],
   // Frame 0 is locked and all have A = 1, so the hand comes round to frame 1. Pages that are only read stay clean.
   ["Frame 1", "To swap", "Swap", "Nowhere"],
-  ["Yes: not allowed", "Yes", "No"],
+  ["Yes: not allowed", "No", "No"],
   ["A file", "No", "To its file"],
   ["No", "It is killed"],
   ["No", "Under 100"],
@@ -59,6 +59,9 @@ describe.skipIf(lacksChromium())("teaching", () => {
     }
     await page.getByLabel("Lessons").selectOption({ index: 4 });
     await press("Continue");
+    await text(".choices").toContain("Yes: not allowed");
+    await page.keyboard.press("f");
+    await press("Go back to the question");
     await answer("No", "✗");
     await text(".story").toContain("copied to frame 2");
   });

@@ -31,8 +31,8 @@ export const eatExercise: Maker = (dice) => {
 2. Now one TLB miss in ${oneIn} is also a page fault. Moving a page to or from the disk takes ${fault} ms, and ${dirty}% of victims are dirty, so they must be written first. That time comes on top of the access's own. What is the effective access time now?`,
     command: ["eat", ...argumentsOf(flags)],
     asks: [
-      { label: "with no faults, in ns", path: ["tlb", "effectiveNs"], form: "decimal" },
-      { label: "with faults, in ns", path: ["effectiveNs"], form: "decimal" },
+      { label: "with no faults, in ns", path: ["tlb", "effectiveNs"], form: "nanoseconds" },
+      { label: "with faults, in ns", path: ["effectiveNs"], form: "nanoseconds" },
     ],
     solve: (style) => solveAccessTime(flags, style),
   };

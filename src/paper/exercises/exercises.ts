@@ -64,10 +64,12 @@ export function answerInWords({ value, form }: Blank): string {
 /** A time may be rounded to the nearest nanosecond. */
 export function isRight({ value, form }: Blank, typed: string): boolean {
   const text = typed.trim().toLowerCase();
-  if (value === null) return /^((page )?faults?|f|-|none)$/.test(text);
+  if (value === null) return /^((it |a )?(page )?faults?|p?f|-|none|invalid|not present)$/.test(text);
   if (typeof value === "boolean")
-    return (value ? /^(y|yes|1|true|hits?)$/ : /^(n|no|0|false|miss(es)?)$/).test(text);
+    return (value ? /^(y|yes|1|true|h|hits?)$/ : /^(n|no|0|false|m|miss(es)?)$/).test(text);
   if (form === "hex") return parseInBase(text.replace(/[\s_]/g, ""), 16) === value;
-  const number = Number(text.replace(/,(?=\d{3})|\s*ns$/g, "") || Number.NaN);
-  return Number.isInteger(value) ? number === value : Math.abs(number - value) <= 0.5;
+  const number = Number(
+    text.replace(/,(?=\d{3})|\s*(ns|(page )?faults?|victims?|pages?|write-?backs?)$/g, "") || Number.NaN,
+  );
+  return form === "nanoseconds" ? Math.abs(number - value) <= 0.5 : number === value;
 }

@@ -8,7 +8,7 @@ export interface Ask {
   readonly label: string;
   /** Where its answer is in the solution's JSON. A null there is a page fault. */
   readonly path: readonly (string | number)[];
-  readonly form: "hex" | "decimal" | "yes or no";
+  readonly form: "hex" | "decimal" | "nanoseconds" | "yes or no";
 }
 
 export interface Problem {

@@ -42,8 +42,10 @@ export function LessonBar({ lesson: { title, steps }, source, machine, onPanel, 
     send({ type: "go", place: { cycle: shownAt } });
   }
 
-  const quiz = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
   const { chosen } = asking;
+  const latest = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
+  // An open question is true only of its own moment, and the student may have moved on.
+  const quiz = chosen !== undefined || latest?.askedAt === view?.cycle ? latest : undefined;
   const isLast = index === steps.length - 1;
   return (
     <section class="lesson" aria-label={`Lesson ${title}`}>
@@ -65,7 +67,7 @@ export function LessonBar({ lesson: { title, steps }, source, machine, onPanel, 
         {quiz?.choices.length === 0 && "As it now stands, the program never gets to this line."}
         {place && step.ask && !quiz && isReady && view?.busy === false && (
           <button type="button" onClick={begin}>
-            Go to the question
+            Go back to the question
           </button>
         )}
       </div>

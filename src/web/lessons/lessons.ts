@@ -64,10 +64,10 @@ export const LESSONS: readonly Lesson[] = [
     title: "3. Swap and Clock",
     demo: "swap",
     steps: [
-      { at: { line: "sw s1, 0(s0)", visit: 4 }, ask: "victim", text: "Three pages have been written, and a fourth is wanted. The code is locked in. Clock's hand clears each A that it passes, and takes the first frame that it finds with A = 0." },
+      { at: { line: "sw s1, 0(s0)", visit: 4 }, ask: "victim", text: "Three pages have been written, and a fourth is wanted. The code is locked in. Under Clock, the hand clears each A that it passes, and takes the first frame that it finds with A = 0." },
       { at: { line: "sw s1, 0(s0)", visit: 5 }, ask: "writeBack", text: "Now the fifth page is wanted. Look at the D bits: a dirty page holds what is nowhere else." },
       { at: { line: "lw t0, 0(s0)" }, ask: "source", text: "The second loop reads the first page again. Look at its entry, for page 0x10010." },
-      { at: { line: "lw t0, 0(s0)", visit: 4 }, ask: "writeBack", text: "Three pages have now been read, and none of them written again. Look at their D bits, and at their lines to the disk." },
+      { at: { line: "lw t0, 0(s0)", visit: 4 }, ask: "writeBack", text: "Three pages have now been read, and none of them written again, and the fourth is wanted. Look at their D bits, and at their lines to the disk." },
       { at: "end", panel: "Charts", text: "The sum is right, however few the frames. The price is the time that the CPU spent waiting for the disk. Try another policy under Settings, and go Back." },
     ],
   },
@@ -77,7 +77,7 @@ export const LESSONS: readonly Lesson[] = [
     steps: [
       { at: { line: "fork" }, text: "One process has written 1 to its page of data. It is about to fork." },
       { at: { after: "child:", line: "sw t0" }, ask: "fault", text: "The fork copied nothing: look at where the two processes' lines lead, and at their W bits. The child is about to store 2." },
-      { at: { after: "child:", line: "sw t0" }, ask: "copy", text: "Here is the same moment again. The kernel has marked both entries COW, and the parent must go on seeing 1." },
+      { at: { after: "child:", line: "lw t0" }, ask: "fault", text: "The two have parted: the same address now leads the parent to a 1, and the child to a 2. The child is about to read its page." },
       { at: { after: "parent:", line: "sw t0" }, ask: "copy", text: "The child has gone, and the parent still sees 1. Now the parent stores 3." },
     ],
   },
@@ -95,7 +95,7 @@ export const LESSONS: readonly Lesson[] = [
     title: "6. The execute bit",
     demo: "stack-code",
     steps: [
-      { at: { line: "sw t0, 4(sp)" }, ask: "fault", text: "The program is copying two instructions to its stack, as an attacker's input might. Look at the stack's entry: under PAE it has a bit called XD." },
+      { at: { line: "sw t0, 4(sp)" }, ask: "fault", text: "The program is copying two instructions to its stack, as an attacker's input might. Look at the stack's entry: under PAE, it has a bit called XD." },
       { at: { line: "jalr sp" }, ask: "fate", text: "Now it jumps to the stack. XD forbids a fetch and nothing else, and IA32's 32-bit entries have no such bit." },
       { at: "end", panel: "Settings", text: "Set the table to two-level here, go Back, and answer again." },
     ],

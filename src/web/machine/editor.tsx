@@ -57,7 +57,15 @@ export function Editor(props: Props) {
     ];
     editor.current = new EditorView({ doc: text, extensions, parent: host.current ?? document.body });
     props.onBreakpoints([]);
-    return () => editor.current?.destroy();
+    // Presenting changes the type's size, which would push the present line out of sight.
+    const sizes = new ResizeObserver(
+      () => editor.current && showCurrentLine(editor.current, latest.current.line),
+    );
+    sizes.observe(editor.current.dom);
+    return () => {
+      sizes.disconnect();
+      editor.current?.destroy();
+    };
   }, []);
 
   useLayoutEffect(() => {

@@ -65,8 +65,14 @@ function Sheet({ kind, seed }: Assignment) {
   /** What was typed when Check was last pressed. A blank that has changed since has no mark. */
   const [checked, setChecked] = useState<readonly string[]>();
   const [showsWorking, showWorking] = useState(false);
+  /** An address that faults has no byte, so that blank may be left empty. */
+  const meant = (index: number): string => {
+    const addressOf = (at: number) => blanks[at]?.value === null && blanks[at].label.split(":")[0];
+    const follows = addressOf(index) && addressOf(index) === addressOf(index - 1);
+    return typed[index] || (follows && typed[index - 1]) || "";
+  };
   const marks = blanks.map((blank, index) =>
-    checked && checked[index] === typed[index] ? isRight(blank, typed[index] ?? "") : undefined,
+    checked && checked[index] === typed[index] ? isRight(blank, meant(index)) : undefined,
   );
 
   function check(event: Event): void {

@@ -214,7 +214,8 @@ export class Engine {
     const { debug } = this;
     yield* this.travel(place);
     if (this.hasEnded) {
-      this.quiz = { id, choices: [], answer: "", reason: "", shownAt: debug.system.cycle };
+      const { cycle } = debug.system;
+      this.quiz = { id, choices: [], answer: "", reason: "", askedAt: cycle, shownAt: cycle };
       return;
     }
     const [start, finishQuiz] = [debug.system.cycle, setQuiz(debug, question, id)];

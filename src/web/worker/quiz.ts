@@ -11,14 +11,15 @@ export interface Quiz {
   readonly choices: readonly string[];
   readonly answer: string;
   readonly reason: string;
-  /** The cycle by which it has all happened. */
+  /** The cycle of the question, and the one by which it has all happened. */
+  readonly askedAt: number;
   readonly shownAt: number;
 }
 
 /** Notes how things stand. What it returns is called once the machine has run ahead. */
 export function setQuiz({ system, journal, inspect }: Debugger, name: QuestionName, id: number): () => Quiz {
   const walksSoFar = (): number => statisticsOf(system).walks.total;
-  const [eventsBefore, walksBefore] = [journal.count, walksSoFar()];
+  const [askedAt, eventsBefore, walksBefore] = [system.cycle, journal.count, walksSoFar()];
   const frames = inspect.frames(0, FRAMES_OFFERED).map(({ frame }) => frame);
   return () => {
     const events = journal.since(eventsBefore);
@@ -31,6 +32,7 @@ export function setQuiz({ system, journal, inspect }: Debugger, name: QuestionNa
       choices: Object.keys(choices),
       answer,
       reason: choices[answer] ?? "",
+      askedAt,
       shownAt: system.cycle,
     };
   };
