@@ -42,11 +42,14 @@ const LIBRARY = {
   rolldownOptions: { output: { topLevelVar: false } },
 };
 
+/** By mode: those that need another program, and have a script of their own. */
+const SLOW_TESTS = { c: "test/c/*.zig-test.js", web: "test/web/*.browser-test.js" };
+
 export default defineConfig(({ mode }) => ({
-  ssr: { noExternal: mode === "test" ? [] : BUNDLED },
+  ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : BUNDLED },
   build: mode === "library" ? LIBRARY : COMMANDS,
   test: {
-    include: [mode === "c" ? "test/c/*.zig-test.js" : "test/**/*.test.js"],
+    include: [SLOW_TESTS[mode] ?? "test/**/*.test.js"],
     testTimeout: 120_000,
     maxWorkers: "100%",
     server: { deps: { external: [/[\\/]dist[\\/]/] } },
