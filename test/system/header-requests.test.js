@@ -37,5 +37,6 @@ test("a brief program tells a sort of fault whole once, and --watch faults tells
     count(/store to/g, "sparse"),
     count(/only counted/g, "sparse"),
   ]).toEqual([1, 4, 1]);
+  expect(count(/only counted/g, "thrash")).toBe(1);
   expect([count(/error 6/g, "sparse", "--watch", "faults"), count(/error 6/g, "plain.s")]).toEqual([16, 16]);
 });

@@ -23,7 +23,6 @@ export class Narration implements Recorder {
   /** When every cycle is told, the kernel's events wait here for their cycle to come. */
   private readonly early: MachineEvent[] = [];
   private readonly alarms = { signal: 0, warning: 0 };
-  /** Whether it has said that faults are left out, since it last told one. */
   private hasSkipped = false;
   private startUps: StartUps | undefined;
   private readonly repeats: Repeats | undefined;
@@ -84,7 +83,7 @@ export class Narration implements Recorder {
     const folded = this.repeats?.folded ?? 0;
     const isOver = this.filter.exhausted || folded > MAX_FOLDED;
     if (type !== "fault" || !(isOver || folded > 0)) return;
-    const which = isOver ? "later faults" : "more faults like these";
+    const which = isOver ? "later faults" : "from here on, faults that keep repeating";
     if (this.watch.budget > 0 && !this.hasSkipped)
       this.screen.say(this.screen.style.dim(`… ${which} are only counted; --watch faults tells them all`));
     this.hasSkipped = true;
@@ -94,7 +93,6 @@ export class Narration implements Recorder {
   }
 
   private tell(event: MachineEvent): void {
-    if (event.type === "fault") this.hasSkipped = false;
     for (const line of this.narrator.tell(event))
       if (this.repeats?.keeps(line) ?? true) this.screen.tell(line);
   }
