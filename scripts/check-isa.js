@@ -13,6 +13,9 @@ import { cornerPrograms, randomProgram } from "../test/support/generated-program
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
 
+/** With enough rounds to be compiled. */
+const hotProgram = (seed) => randomProgram(seed, 15_000);
+
 function onQemu(source) {
   const path = join(folder, "program");
   writeFileSync(path, assemble(source).elf, { mode: 0o755 });
@@ -53,7 +56,7 @@ if (process.argv[2] === "--record") {
   const seeds = Array.from({ length: count }, (_, index) => index + 1);
   const settingsFor = (seed) => (seed % 3 ? {} : { frames: 4, tlb: "2x2" });
   const differing = seeds.filter(
-    (seed) => !onQemu(randomProgram(seed)).equals(onPagewalk(randomProgram(seed), settingsFor(seed))),
+    (seed) => !onQemu(hotProgram(seed)).equals(onPagewalk(hotProgram(seed), settingsFor(seed))),
   );
   console.log(`${count} random programs, ${differing.length} differ from QEMU`, ...differing.slice(0, 20));
   process.exitCode = differing.length === 0 ? 0 : 1;

@@ -34,13 +34,17 @@ export class Listeners<Event extends { type: string }> extends Unsaved {
     }
   }
 
-  /** `build` is called only if someone listens. */
-  emit(type: Event["type"], build: () => Event): void {
-    let event: Event | undefined;
-    for (const { listener, types } of this.diverted ?? this.subscriptions) {
-      if (types ? !types.has(type) : type === this.onRequestOnly) continue;
-      event ??= build();
-      listener(event);
-    }
+  wants(type: Event["type"]): boolean {
+    for (const each of this.diverted ?? this.subscriptions) if (this.hears(each, type)) return true;
+    return false;
+  }
+
+  emit(event: Event): void {
+    for (const each of this.diverted ?? this.subscriptions)
+      if (this.hears(each, event.type)) each.listener(event);
+  }
+
+  private hears({ types }: Subscription<Event>, type: Event["type"]): boolean {
+    return types ? types.has(type) : type !== this.onRequestOnly;
   }
 }

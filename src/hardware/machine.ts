@@ -4,6 +4,7 @@ import { Clock } from "./clock.js";
 import { Cpu, type Exception } from "./cpu/cpu.js";
 import { NO_RESERVATION } from "./cpu/semantics.js";
 import { Disk, type DiskRequest } from "./disk.js";
+import { FastPath } from "./fast/fast-path.js";
 import { Mmu, type MmuOptions } from "./mmu/mmu.js";
 import { Probes } from "./probes.js";
 import { Ram } from "./ram.js";
@@ -58,6 +59,7 @@ export class Machine {
   readonly mmu: Mmu;
   readonly cpu: Cpu;
   private readonly timer: Timer;
+  private readonly fastPath: FastPath;
 
   // What the kernel controls.
   kernel: { enter(trap: Trap): void } | undefined;
@@ -92,6 +94,7 @@ export class Machine {
     this.mmu.pse = this.mmu.pge = this.mmu.nxe = true;
     this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes);
     this.timer = new Timer(this.clock, options.quantum);
+    this.fastPath = new FastPath(this.cpu, this.mmu, this.ram, this.clock, this.activities, this.probes);
   }
 
   /** The cycle at which all that has been charged so far will be over. */
@@ -253,41 +256,11 @@ export class Machine {
     return { cause: "timer" };
   }
 
-  /** Runs instructions on the fast path, in batches that end before the next interrupt and before any limit. */
   private runFastPath(untilCycle: number, untilRetired: number): boolean {
-    const { clock, cpu, cache } = this;
     if (this.probes.everyStep || this.timer.pending || this.trapAfterRetiring !== undefined) return false;
-    const { lookup, access, execute } = this.activities;
-    // With a cache, an access costs a lookup there in place of memory, and a miss adds memory back.
-    const hitCycles = cache?.timing.cache ?? 0;
-    const missCycles = cache?.timing.memory ?? 0;
-    const isSlow = cpu.counter?.needsOnlyOrder === false;
-    const mostCycles = execute.cycles + 2 * (lookup.cycles + access.cycles + hitCycles);
-    for (let ran = false; ; ran = true) {
-      // The last instruction before an interrupt or a limit is stepped, so that the MMU's registers show it.
-      const budget = Math.min(
-        Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / mostCycles),
-        untilRetired - cpu.retired - 1,
-        isSlow ? MAX_BATCH >> 4 : MAX_BATCH,
-      );
-      if (budget <= 0 || this.probes.effort >= this.probes.effortLimit) return ran;
-      const before = cpu.accesses;
-      const missesBefore = cache?.misses ?? 0;
-      const count = cpu.runFastPath(budget | 0);
-      this.probes.effort += 1 + (isSlow ? count : count >> 3);
-      clock.spend(execute, count * execute.cycles);
-      const accesses = cpu.accesses - before;
-      clock.spend(lookup, accesses * lookup.cycles);
-      clock.spend(access, accesses * (access.cycles - missCycles + hitCycles));
-      if (cache) {
-        cache.lookups += accesses;
-        clock.spend(access, (cache.misses - missesBefore) * missCycles);
-      }
-      if (count < budget) return false;
-    }
+    return this.fastPath.run(untilCycle, untilRetired);
   }
 }
 
-const MAX_BATCH = 2 ** 18;
 const LONGEST_RESERVATION = 16;
 const EFFORT_PER_TRAP = 100;

@@ -13,6 +13,10 @@ export class Probes extends Unsaved {
   onActivity: ((activity: Activity) => void) | undefined;
   /** A translation has ended, in a physical address or a trap. The MMU's registers describe it. */
   onTranslation: (() => void) | undefined;
+  /** From now on, accesses to that page may take the fast path, and then are not told as translations. */
+  onShortcut: ((page: number) => void) | undefined;
+  /** Whether anyone has to see each walk, which keeps TLB misses off the fast path. */
+  seesWalks = (): boolean => false;
   /** Asked before an instruction is fetched. */
   breaksHere: (() => boolean) | undefined;
   /** Ends `run` before the next activity. */
@@ -22,4 +26,9 @@ export class Probes extends Unsaved {
   /** A rough measure of the host's work so far, in steps. At the limit, `run` returns "pause". */
   effort = 0;
   effortLimit = Infinity;
+
+  watches(page: number, frame: number): boolean {
+    const { watchedPages, watchedFrames } = this;
+    return watchedPages.size + watchedFrames.size > 0 && (watchedPages.has(page) || watchedFrames.has(frame));
+  }
 }

@@ -19,6 +19,9 @@ export class Ram {
   readonly straddleBuffer: number;
   /** The CPU's decoded instructions, by frame. They are here so that every write can drop them. */
   readonly decoded = new Map<number, DecodedFrame>();
+  readonly poolStart: number;
+  /** Rises at each change to the pool. */
+  poolWrites = 0;
   /** How many frames `save` has copied, ever. */
   framesSaved = 0;
   /** By frame, less `userFrames`. */
@@ -30,19 +33,19 @@ export class Ram {
     readonly userFrames: number,
     private readonly cache?: Cache,
   ) {
-    this.straddleBuffer = userFrames * PAGE_SIZE;
+    this.straddleBuffer = this.poolStart = userFrames * PAGE_SIZE;
     this.bytes = new Uint8Array(this.straddleBuffer + 4);
     this.view = new DataView(this.bytes.buffer);
   }
 
   /** `physical` is a multiple of 4. */
   readWord(physical: number): number {
-    if (physical < this.straddleBuffer) return this.view.getUint32(physical, true);
+    if (physical < this.poolStart) return this.view.getUint32(physical, true);
     return (this.pool[pageOf(physical) - this.userFrames]?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
   }
 
   writeWord(physical: number, value: number): void {
-    if (physical < this.straddleBuffer) {
+    if (physical < this.poolStart) {
       this.noteStore(physical, 4);
       this.view.setInt32(physical, value, true);
     } else {
@@ -83,8 +86,14 @@ export class Ram {
       this.bytes.fill(0, frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
     } else if (this.pool[frame - this.userFrames]) {
       this.pool[frame - this.userFrames] = undefined;
+      this.poolWrites++;
       this.changed.add(frame);
     }
+  }
+
+  /** Whether the frame may differ from its last save. */
+  hasChanged(frame: number): boolean {
+    return this.changed.has(frame);
   }
 
   /** To be told of a store that goes straight to `view`. It lies within one frame. */
@@ -118,7 +127,9 @@ export class Ram {
     this.lastSaved = contents;
   }
 
+  /** For writing. */
   private poolFrame(frame: number): Int32Array {
+    this.poolWrites++;
     const words = this.pool[frame - this.userFrames] ?? new Int32Array(PAGE_SIZE / 4);
     this.pool[frame - this.userFrames] = words;
     return words;

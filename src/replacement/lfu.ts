@@ -1,10 +1,11 @@
 import { Heap } from "../base/heap.js";
 import { counted } from "../base/numbers.js";
-import type { Frames, Policy } from "./policy.js";
+import type { Frames, OwnPolicy } from "./policy.js";
 import { leastEvictable } from "./victims.js";
 
 /** Evicts the page with the fewest uses since it was loaded. */
-export class Lfu implements Policy {
+export class Lfu implements OwnPolicy {
+  readonly hears = "totals";
   protected readonly uses: Heap;
   /** The heap gives its least, so to get the most the counts are kept negated. */
   protected readonly sign: number = 1;
@@ -23,8 +24,8 @@ export class Lfu implements Policy {
     this.setUses(frame, 0);
   }
 
-  used(frame: number): void {
-    this.setUses(frame, this.usesOf(frame) + 1);
+  used(frame: number, times = 1): void {
+    this.setUses(frame, this.usesOf(frame) + times);
   }
 
   freed(frame: number): void {

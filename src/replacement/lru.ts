@@ -3,7 +3,7 @@ import type { Frames, OwnPolicy } from "./policy.js";
 
 /** Evicts the page unused for longest. It has to hear of every access, which real MMUs cannot afford. */
 export class Lru implements OwnPolicy {
-  readonly needsOnlyOrder = true;
+  readonly hears = "order";
   /** From the least recently used to the most. */
   protected readonly queue: FrameQueue;
 

@@ -55,8 +55,9 @@ export interface OwnFrames extends Frames {
 }
 
 export interface OwnPolicy extends Policy {
-  /** Of many uses in a row, `used` may hear only each frame's last, in their order. */
-  readonly needsOnlyOrder?: true;
+  /** Of many uses in a row, `used` may hear only the order of each frame's last, or that and their `times`. */
+  readonly hears?: "order" | "totals";
+  used?(frame: number, times?: number): void;
   /** The frame's A or D may have changed. */
   changed?(frame: number): void;
 }

@@ -11,6 +11,8 @@ export interface Instrument {
   frames?(): Iterable<number>;
   onActivity?(activity: Activity): void;
   onTranslation?(): void;
+  onShortcut?(page: number): void;
+  seesWalks?(): boolean;
   breaksHere?(): boolean;
 }
 
@@ -56,6 +58,8 @@ export class Instruments extends Unsaved {
     probes.watchedFrames = new Set(all.flatMap(({ frames }) => [...(frames?.() ?? [])]));
     probes.onActivity = together(all.flatMap(({ onActivity }) => onActivity ?? []));
     probes.onTranslation = together(all.flatMap(({ onTranslation }) => onTranslation ?? []));
+    probes.onShortcut = together(all.flatMap(({ onShortcut }) => onShortcut ?? []));
+    probes.seesWalks = () => all.some(({ onActivity, seesWalks }) => onActivity || seesWalks?.());
     const breaks = all.flatMap(({ breaksHere }) => breaksHere ?? []);
     probes.breaksHere = breaks.length > 0 ? () => breaks.some((test) => test()) : undefined;
     mmu.forgetShortcuts();

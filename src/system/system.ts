@@ -75,6 +75,7 @@ export class System {
     machine.mmu.tlb.observer = this.missKinds;
     this.instruments = new Instruments(machine, {
       everyStep: settings.classifyMisses,
+      seesWalks: () => kernel.log.listeners.wants("walk"),
       onTranslation() {
         if (machine.mmu.walk && kernel.scheduler.current)
           kernel.translations.logWalk(kernel.scheduler.current);

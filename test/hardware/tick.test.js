@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { loadProgram } from "../../src/system/program.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { randomProgram } from "../support/generated-programs.js";
-import { boot, linuxProgram } from "../support/machine.js";
+import { boot, linuxProgram, toy } from "../support/machine.js";
 import { stateOf } from "../support/state.js";
 
 const PROGRAMS = [
@@ -89,6 +89,70 @@ test("compiled code leaves the same state and counters as stepping, wherever it 
     ),
     seeded(6),
   );
+});
+
+/** Loads and stores all over that many pages, and calls into a second page of code. */
+const scatterer = (pages) =>
+  toy(`
+    .bss
+    area:   .space ${pages} * 4096 + 4
+    .text
+    _start: la s0, area
+            li s1, 1
+            li s2, ${pages} * 4096
+    1:      call draw
+            lw t1, 0(t0)
+            add s3, s3, t1
+            lbu t1, 1(t0)
+            andi t1, s1, 48
+            bnez t1, 1b
+            call draw
+            sh s3, 3(t0)
+            j 1b
+            .balign 4096
+    draw:   li t0, 1664525
+            mul s1, s1, t0
+            addi s1, s1, 1013
+            srli t0, s1, 7
+            remu t0, t0, s2
+            andi t0, t0, -4
+            add t0, t0, s0
+            ret`);
+
+test("TLB misses on the fast path leave the same state, counts and order of use as stepping", () => {
+  const plain = { tlb2: undefined, walkCache: undefined, cache: undefined, walker: "hardware" };
+  fc.assert(
+    fc.property(
+      machines,
+      fc.constantFrom("lru", "lfu", "mfu", "lfu:decay=1", "clock", "aging"),
+      fc.constantFrom(3, 12, 40),
+      fc.constantFrom(1, 2),
+      fc.integer({ min: 200_000, max: 900_000 }),
+      (machine, policy, pages, copies, stride) => {
+        const settings = { ...machine, ...plain, policy, frames: 64, timing: "disk=2500" };
+        const programs = Array(copies).fill(scatterer(pages));
+        const [stepped, fast] = [0, 1].map(() => boot(programs, settings, { hot: 20 }).system);
+        stepped.instruments.attach({ everyStep: true });
+        for (const cycle of [stride, 2 * stride, 3 * stride]) {
+          for (const system of [stepped, fast]) system.run({ cycle });
+          expect(stateOf(fast)).toEqual(stateOf(stepped));
+        }
+      },
+    ),
+    seeded(60),
+  );
+});
+
+test("a miss is stepped only if someone listens to walks, and then each is told", () => {
+  const [quiet, heard] = [0, 1].map(() => boot(scatterer(40), { tlb: "2x4" }).system);
+  let [stepped, told] = [0, 0];
+  quiet.instruments.attach({ onTranslation: () => stepped++ });
+  heard.kernel.log.listeners.subscribe(() => told++, ["walk"]);
+  for (const system of [quiet, heard]) system.run({ instruction: 200_000 });
+  const { walks, faults } = stateOf(heard).statistics;
+  expect(told).toBe(walks.total - faults.total);
+  expect(stepped).toBeLessThan(walks.total / 10);
+  expect(stateOf(quiet)).toEqual(stateOf(heard));
 });
 
 test("a walk can be watched a cycle at a time", () => {

@@ -78,7 +78,7 @@ function dice(seed) {
 }
 
 /** A loop of random instructions, hot enough for the fastest path, that ends by writing its registers and memory. */
-export function randomProgram(seed) {
+export function randomProgram(seed, rounds = 3000) {
   const { below, pick, word, small } = dice(seed);
   // x29 is the link, x30 counts the rounds, and x31 points at the boundary between two pages.
   const x = () => `x${below(29)}`;
@@ -109,7 +109,7 @@ export function randomProgram(seed) {
   return [
     ".bss\n.balign 4096\n.space 2048 - 128\nresults: .space 128 + 4096 + 4\n.text\n_start:",
     ...registers.map((number) => `li x${number}, ${word()}`),
-    `la x31, results + 128 + 2048\n li x30, ${seed % 4 ? 20 : 3000}\n j loop\n .space ${4 * below(1024)}\nloop:`,
+    `la x31, results + 128 + 2048\n li x30, ${seed % 4 ? 20 : rounds}\n j loop\n .space ${4 * below(1024)}\nloop:`,
     ...Array.from({ length: 20 + below(150) }, () => pick(any)()),
     "addi x30, x30, -1\n bnez x30, loop\n la x31, results",
     ...registers.map((number) => `sw x${number}, ${4 * number}(x31)`),

@@ -22,7 +22,7 @@ export function linuxProgram(name) {
 }
 
 /** `program` is a loaded program, a shipped one's name, or a list of those. */
-export function boot(program, settings = {}, { args = [], files = {}, input = "" } = {}) {
+export function boot(program, settings = {}, { args = [], files = {}, input = "", hot = 1000 } = {}) {
   const programs = [program]
     .flat()
     .map((each) => ({ program: typeof each === "string" ? shippedProgram(each) : each, args }));
@@ -31,6 +31,8 @@ export function boot(program, settings = {}, { args = [], files = {}, input = ""
     settings: resolveSettings(programs[0].program.settings, settings),
     files: new Map(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])),
   });
+  // Short programs then reach compiled code too.
+  system.machine.fastPath.compiler.hot = hot;
   if (input !== null) {
     system.terminal.type(Buffer.from(input));
     system.terminal.inputEnded = true;

@@ -2,17 +2,14 @@ import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
 import type { Cache } from "../cache.js";
 import type { Clock } from "../clock.js";
-import { CACHE_DISABLED, FAULT_FETCH, FAULT_USER, FAULT_WRITE, WRITE_THROUGH } from "../mmu/entry.js";
+import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
-import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
-import { MISS, type Tlb } from "../mmu/tlb.js";
+import type { Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities, Activity } from "../timing.js";
-import { Compiler } from "./compiler.js";
 import { DecodedFrame, DISCARD } from "./decoded.js";
-import { type Core, interpret, UNTRANSLATED } from "./interpreter.js";
-import { RecentFrames } from "./recent-frames.js";
+import { type Core, type Ending, interpret, JUMPED } from "./interpreter.js";
 import { COUNTERS, NO_RESERVATION } from "./semantics.js";
 
 /** Why an instruction traps to the kernel. Only a system call has retired by then. */
@@ -23,12 +20,12 @@ export type AccessKind = "fetch" | "load" | "store";
 
 /** Told of each access, for a replacement policy that needs more than the A bit. */
 export interface AccessCounter {
-  /** It need only hear of each frame's latest access, in order, and not how many there were. */
-  readonly needsOnlyOrder: boolean;
-  noteAccess(frame: number): void;
+  /** Of many accesses in a row: each one, each frame's total, or only the order of each frame's last. */
+  readonly hears: "each" | "totals" | "order";
+  noteAccess(frame: number, times?: number): void;
 }
 
-const ACCESS_BITS = {
+export const ACCESS_BITS = {
   fetch: FAULT_USER | FAULT_FETCH,
   load: FAULT_USER,
   store: FAULT_USER | FAULT_WRITE,
@@ -61,7 +58,7 @@ export class Cpu implements Core {
   accesses = 0;
   shortcutsTaken = 0;
   lastShortcut = 0;
-  jumped = false;
+  ending: Ending = JUMPED;
   reservation = NO_RESERVATION;
   exception: Exception | undefined;
   counter: AccessCounter | undefined;
@@ -78,8 +75,6 @@ export class Cpu implements Core {
   ];
   private part: 0 | 1 = 0;
   private codeFrame = 0;
-  private readonly recent = new RecentFrames();
-  private readonly compiler = new Compiler(this);
 
   constructor(
     private readonly clock: Clock,
@@ -103,57 +98,6 @@ export class Cpu implements Core {
   step(): Activity | undefined {
     if (this.stage === "translate") return this.mmu.busy ? this.mmu.step() : this.finishTranslation();
     return this.stage === "access" ? this.access() : this.execute();
-  }
-
-  /** The fast path, for instructions whose every access is a plain TLB hit. The caller charges their cycles. */
-  runFastPath(budget: number): number {
-    const { counter, ram, tlb } = this;
-    const fetchTlb = this.mmu.itlb ?? tlb;
-    const { byPage, mayFetch } = fetchTlb.shortcuts;
-    const hearsEach = counter?.needsOnlyOrder === false;
-    const began = tlb.time;
-    let ran = 0;
-    let frame = -1;
-    let code: DecodedFrame | undefined;
-    while (ran < budget) {
-      const shortcut = byPage[pageOf(this.pc)] ?? 0;
-      if (mayFetch[pageOf(this.pc)] === 0 || this.pc & 3) break;
-      if (shortcut >>> FRAME_SHIFT !== frame) {
-        frame = shortcut >>> FRAME_SHIFT;
-        code = ram.decoded.get(frame);
-        this.codeBase = frame * PAGE_SIZE;
-      }
-      const count = !code
-        ? 0
-        : hearsEach
-          ? interpret(this, code, 1, UNTRANSLATED)
-          : this.runInFrame(code, budget - ran);
-      if (count === 0) break;
-      const slot = (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
-      if (fetchTlb === tlb) tlb.lastUsed[slot] = Math.max(tlb.lastUsed[slot] ?? 0, tlb.time + 2 * count - 1);
-      else {
-        fetchTlb.lastUsed[slot] = ++fetchTlb.time;
-        if (counter && !hearsEach) this.recent.noteFetch(frame, tlb.time + 2 * count - 1);
-      }
-      tlb.time += 2 * count;
-      fetchTlb.hits += count;
-      tlb.hits += this.shortcutsTaken;
-      this.accesses += count + this.shortcutsTaken;
-      this.retired += count;
-      ran += count;
-      if (!hearsEach) continue;
-      counter.noteAccess(frame);
-      if (this.shortcutsTaken > 0) counter.noteAccess(this.lastShortcut >>> FRAME_SHIFT);
-    }
-    if (counter && !hearsEach && ran > 0) this.recent.tell(counter, tlb, began);
-    return ran;
-  }
-
-  /** Compiled code runs whole blocks only. The interpreter does whatever is left. */
-  private runInFrame(code: DecodedFrame, budget: number): number {
-    const entrance = this.compiler.entranceAt(code, (this.pc & OFFSET_MASK) >> 2);
-    const count = entrance?.run(entrance.block, this.pc & ~OFFSET_MASK, budget, this.tlb.time);
-    return count || interpret(this, code, budget, UNTRANSLATED);
   }
 
   private beginAccess(kind: AccessKind, virtual: number, size: number): void {
@@ -180,31 +124,12 @@ export class Cpu implements Core {
     this.parts[this.part].physical = mmu.physical;
     this.parts[this.part].entry = mmu.leaf?.entry ?? 0;
     this.counter?.noteAccess(pageOf(mmu.physical));
-    if (this.parts[1].size === 0) {
-      this.addShortcut();
-    } else if (this.part === 0) {
+    if (this.part === 0 && this.parts[1].size > 0) {
       this.translate(1);
       return;
     }
     this.part = 0;
     this.stage = "access";
-  }
-
-  private addShortcut(): void {
-    const { virtual, physical, slot, firstLevel } = this.mmu;
-    const { watchedPages, watchedFrames } = this.probes;
-    if (slot === MISS || watchedPages.has(pageOf(virtual)) || watchedFrames.has(pageOf(physical))) return;
-    if (this.cache && this.parts[0].entry & (CACHE_DISABLED | WRITE_THROUGH)) return;
-    // A store into code has to drop the decoded instructions, which only the slow path does.
-    const mayStore = this.kind === "store" && !this.ram.decoded.has(pageOf(physical));
-    if (mayStore) this.ram.noteStore(physical, 0);
-    firstLevel.shortcuts.add(
-      pageOf(virtual),
-      slot,
-      pageOf(physical),
-      mayStore ? MAY_LOAD | MAY_STORE : MAY_LOAD,
-    );
-    if (this.kind === "fetch") firstLevel.shortcuts.mayFetch[pageOf(virtual)] = 1;
   }
 
   private access(): Activity {
@@ -243,8 +168,6 @@ export class Cpu implements Core {
     } else {
       this.commit(code);
     }
-    // Code that often goes on from here, as after a load that misses, deserves compiling as a jump's target does.
-    this.jumped = true;
     this.retired++;
     this.stage = "between";
     return this.activities.execute;

@@ -9,6 +9,7 @@ import {
   DIRECTORY_SPAN,
   HIGH_ADDRESS,
   type TableFormat,
+  type TableRead,
   type WordMemory,
 } from "./table-formats.js";
 import { MISS, type TLB_POLICIES, Tlb, type TlbShape } from "./tlb.js";
@@ -159,14 +160,31 @@ export class Mmu implements Controls {
 
   /** The hardware does this by itself. Under the software walker, the kernel does. */
   beginWalk(): void {
-    const { format } = this.options;
-    const page = pageOf(this.virtual);
-    const root = this.firstTable(this.cr3, this.pdptes, page);
-    const cached = root === undefined ? undefined : this.walkCache?.lookUp(page >> format.largeBits);
     this.walks++;
-    this.walk = new Walk(format, this, root, page, this.access, cached);
+    this.walk = this.newWalk(pageOf(this.virtual), this.access);
     if (this.walk.errorCode === null) this.phase = "read";
     else this.fault(this.walk.errorCode);
+  }
+
+  newWalk(page: number, access: number): Walk {
+    const { format } = this.options;
+    const root = this.firstTable(this.cr3, this.pdptes, page);
+    const cached = root === undefined ? undefined : this.walkCache?.lookUp(page >> format.largeBits);
+    return new Walk(format, this, root, page, access, cached);
+  }
+
+  /** Whether a TLB entry lets the access go ahead as it is. */
+  needsNoWalk({ entry, high }: Leaf, access: number): boolean {
+    return (
+      permits(entry, access, this.writeProtect, high) && ((entry & DIRTY) !== 0 || !(access & FAULT_WRITE))
+    );
+  }
+
+  /** Whether a miss is only a walk by the hardware, with nothing else to look in. */
+  get hasPlainWalks(): boolean {
+    return (
+      !(this.options.softwareWalker || this.tlb2 || this.walkCache || this.cache) && this.tlb.shape.ways > 0
+    );
   }
 
   /** Takes one step of a translation that is `busy`, and says what that step was. */
@@ -217,9 +235,9 @@ export class Mmu implements Controls {
     this.answer = leaf;
     this.entry = leaf?.entry ?? 0;
     this.high = leaf?.high ?? 0;
-    if (leaf && !permits(leaf.entry, this.access, this.writeProtect, leaf.high))
+    if (leaf && this.needsNoWalk(leaf, this.access)) this.succeed(leaf);
+    else if (leaf && !permits(leaf.entry, this.access, this.writeProtect, leaf.high))
       this.fault(this.access | FAULT_PRESENT);
-    else if (leaf && (leaf.entry & DIRTY || !(this.access & FAULT_WRITE))) this.succeed(leaf);
     else if (this.options.softwareWalker) this.phase = "missed";
     else this.beginWalk();
   }
@@ -232,7 +250,14 @@ export class Mmu implements Controls {
     this.entryAddress = address;
     if (walk.errorCode !== null) this.fault(walk.errorCode);
     else if (!walk.reading) this.phase = walk.writing ? "write" : "fill";
-    return this.throughCache(this.activities[READS[level]], walk, false);
+    return this.throughCache(this.readingOf(level), walk, false);
+  }
+
+  private readingOf(level: TableRead["level"]): Activity {
+    const { activities } = this;
+    if (level === "pde" || level === "pte")
+      return level === "pde" ? activities["read-pde"] : activities["read-pte"];
+    return level === "anchor" ? activities["read-anchor"] : activities["read-chain"];
   }
 
   private write(walk: Walk): Activity {
@@ -292,5 +317,3 @@ export class Mmu implements Controls {
     this.phase = "faulted";
   }
 }
-
-const READS = { pde: "read-pde", pte: "read-pte", anchor: "read-anchor", chain: "read-chain" } as const;

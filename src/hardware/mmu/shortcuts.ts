@@ -10,6 +10,10 @@ export const FRAME_SHIFT = 14;
 export const MAX_TLB_ENTRIES = 2 ** (FRAME_SHIFT - SLOT_SHIFT);
 export const MAX_FRAMES = 2 ** (32 - FRAME_SHIFT);
 
+export function slotIn(shortcut: number): number {
+  return (shortcut >> SLOT_SHIFT) & (MAX_TLB_ENTRIES - 1);
+}
+
 const NO_PAGE = -1;
 
 /**
@@ -21,6 +25,8 @@ export class Shortcuts {
   readonly byPage: Int32Array;
   /** 1 if a fetch may use the page's shortcut too. */
   readonly mayFetch: Uint8Array;
+  /** By slot, for a policy that counts uses, since it was last told. */
+  readonly timesUsed: Int32Array;
   private readonly pageBySlot: Int32Array;
   /** A large page's slot may have several pages. Each leads to the one that came before it. */
   private readonly earlierPage = new Map<number, number>();
@@ -29,6 +35,7 @@ export class Shortcuts {
   constructor(slots: number, isUsed: boolean) {
     this.byPage = new Int32Array(isUsed ? 2 ** 20 : 0);
     this.mayFetch = new Uint8Array(this.byPage.length);
+    this.timesUsed = new Int32Array(slots);
     this.pageBySlot = new Int32Array(slots).fill(NO_PAGE);
   }
 

@@ -145,6 +145,13 @@ export class Tlb {
     return slot;
   }
 
+  /** Whether filling an ordinary entry for the page might take that slot. */
+  mayReplace(slot: number, page: number): boolean {
+    const first = this.setOf(page) * this.shape.ways;
+    if (slot < first || slot >= first + this.shape.ways) return false;
+    return this.policy === "random" || this.victimIn(this.setOf(page)) === slot;
+  }
+
   /** Drops whatever covers the page: a large entry or a global one too. */
   invalidate(asid: number, page: number): void {
     for (let slot = this.find(asid, page); slot !== MISS; slot = this.find(asid, page)) this.drop(slot);

@@ -22,7 +22,7 @@ const ANY_FRAME: FrameFilter = () => true;
 export class Replacement implements OwnFrames, AccessCounter {
   readonly count: number;
   readonly policy: OwnPolicy;
-  readonly needsOnlyOrder: boolean;
+  readonly hears: AccessCounter["hears"];
   private readonly chance: Random;
   private filter = ANY_FRAME;
   /** Where the last search for an evictable frame ended, which is a good place to begin the next. */
@@ -43,7 +43,7 @@ export class Replacement implements OwnFrames, AccessCounter {
     this.count = frames.count;
     this.chance = new Random(options.seed);
     this.policy = frames.policy = options.policy.create(this);
-    this.needsOnlyOrder = this.policy.needsOnlyOrder === true;
+    this.hears = this.policy.hears ?? "each";
     if (this.policy.used) machine.cpu.counter = this;
     if (this.policy.changed) machine.mmu.marksListener = this.policy;
   }
@@ -74,9 +74,9 @@ export class Replacement implements OwnFrames, AccessCounter {
     return !frame.mappings.some((mapping) => this.pins.mustStay(mapping)) && this.pageOut.canBeSaved(frame);
   }
 
-  noteAccess(frame: number): void {
+  noteAccess(frame: number, times?: number): void {
     // Huge pages lie above the frames, and are never evicted.
-    if (frame < this.count) this.policy.used?.(frame);
+    if (frame < this.count) this.policy.used?.(frame, times);
   }
 
   noteLoaded(process: Process, frame: Frame): void {

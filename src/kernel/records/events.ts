@@ -128,7 +128,8 @@ export class EventLog {
 
   /** `details` is called only if someone listens. `cyclesAgo` is for an event whose cost is charged already. */
   note<Type extends EventType>(type: Type, pid: number, details: () => EventDetails[Type], cyclesAgo = 0) {
+    if (!this.listeners.wants(type)) return;
     const cycle = this.machine.chargedUntil - cyclesAgo;
-    this.listeners.emit(type, () => ({ cycle, pid, type, ...details() }) as unknown as MachineEvent);
+    this.listeners.emit({ cycle, pid, type, ...details() } as unknown as MachineEvent);
   }
 }

@@ -24,12 +24,11 @@ export class Sampler {
 
   constructor(private readonly system: System) {
     const { machine, kernel, instruments } = system;
-    instruments.attach({
-      onTranslation: () => {
-        if (machine.cpu.retired >= this.lastStop)
-          this.lastUse.set(kernel.scheduler.pid * 2 ** 20 + pageOf(machine.mmu.virtual), machine.cpu.retired);
-      },
-    });
+    const noteUse = (page: number): void => {
+      if (machine.cpu.retired >= this.lastStop)
+        this.lastUse.set(kernel.scheduler.pid * 2 ** 20 + page, machine.cpu.retired);
+    };
+    instruments.attach({ onTranslation: () => noteUse(pageOf(machine.mmu.virtual)), onShortcut: noteUse });
     kernel.log.listeners.subscribe(({ cycle }) => this.mark(cycle), ["fault"]);
   }
 

@@ -4,44 +4,44 @@
  * Only numbers from decoded instructions go into the function's text.
  */
 import { PAGE_SIZE } from "../../base/page.js";
-import { Unsaved } from "../../base/snapshot.js";
-import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
+import type { Cpu } from "../cpu/cpu.js";
 import {
   type Compiled,
   type DecodedFrame,
   type Entrance,
   type Instruction,
   WORDS_PER_PAGE,
-} from "./decoded.js";
-import type { Core } from "./interpreter.js";
-import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "./semantics.js";
+} from "../cpu/decoded.js";
+import { BLOCKED, type Ending, JUMPED, SPENT } from "../cpu/interpreter.js";
+import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "../cpu/semantics.js";
+import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
 
-/** Compiling costs about as much as interpreting this many arrivals. */
-const HOT = 1000;
 /** A jump's target is compiled along with hot code if it has had this many. */
 const WARM = 16;
 /** Beyond this, V8 stops inlining the semantics. */
 const MAX_INSTRUCTIONS = 160;
 const MAX_FUNCTIONS = 512;
 
-export class Compiler extends Unsaved {
+export class Compiler {
+  /** Compiling, and waiting for V8 to optimise, costs about as much as interpreting this many arrivals. */
+  hot = 10_000;
   /** By text, so that code which is evicted and read back finds its function already optimised. */
   private readonly functions = new Map<string, Compiled>();
 
-  constructor(private readonly core: Core) {
-    super();
-  }
+  constructor(private readonly core: Cpu) {}
 
   /** Counts a jump's arrival at that word, and gives the compiled code for it once there is some. */
   entranceAt(code: DecodedFrame, index: number): Entrance | undefined {
     const known = code.entrances?.[index];
-    if (known || !this.core.jumped) return known;
+    if (known || this.core.ending !== JUMPED) return known;
     code.arrivals ??= new Uint16Array(WORDS_PER_PAGE);
     code.arrivals[index] = (code.arrivals[index] ?? 0) + 1;
-    if (code.arrivals[index] !== HOT) return undefined;
+    if (code.arrivals[index] !== this.hot) return undefined;
 
     const blocks = findBlocks(code, index);
-    const run = this.functionFor(new Writer(code, blocks, this.core.cache?.shape.line).text());
+    const run = this.functionFor(
+      new Writer(code, blocks, this.core.cache?.shape.line, this.core.counter?.hears === "totals").text(),
+    );
     code.entrances ??= new Array(WORDS_PER_PAGE).fill(undefined);
     for (const [block, { first }] of blocks.entries()) code.entrances[first] ??= { run, block };
     return code.entrances[index];
@@ -55,6 +55,7 @@ export class Compiler extends Unsaved {
       memory: core.memory,
       shortcuts: core.tlb.shortcuts.byPage,
       lastUsed: core.tlb.lastUsed,
+      timesUsed: core.tlb.shortcuts.timesUsed,
       cache: core.cache,
     };
     const names = { ...scope, RESULTS, CONDITIONS, LOADS, STORES, ATOMICS, indirectTarget };
@@ -89,6 +90,7 @@ function findBlocks(code: DecodedFrame, entry: number): Block[] {
       const { format, imm } = code.at(index);
       if (format === "system" || format === "counter") break;
       reached.add(index);
+      if ((code.arrivals?.[index] ?? 0) >= WARM) starts.add(index);
       if (format === "branch") starts.add(index + 1);
       const target = format === "branch" || format === "jump" ? index + imm / 4 : -1;
       if ((code.arrivals?.[target] ?? 0) >= WARM || reached.has(target)) starts.add(target);
@@ -128,16 +130,19 @@ class Writer {
     private readonly blocks: readonly Block[],
     /** In bytes, if there is a cache. */
     private readonly line: number | undefined,
+    private readonly countsUses: boolean,
   ) {}
 
+  /** `now` and `taken` carry a quarter, which makes V8 keep them in floating-point registers and leaves the others to the guest. */
   text(): string {
     const numbers = [...this.blocks.keys()];
     const bodies = this.blocks.map((block, number) => `}\n${this.blockText(block, number)}`);
     return `${[...this.meanings].join("\n")}
       return function compiled(start, page, most, time) {
-        const base = page | 0, budget = most | 0, codeBase = core.codeBase | 0;
-        let block = start | 0, count = 0, taken = 0, virtual = 0, shortcut = 0;
-        let ran = 0, accesses = 0, offset = 0, jumped = false;
+        const base = page | 0, codeBase = core.codeBase | 0;
+        const began = time - 0.25, end = began + most;
+        let block = start | 0, now = began, taken = 0.25, virtual = 0, shortcut = 0;
+        let ran = 0, accesses = 0, offset = 0, ending = ${SPENT};
         ${Array.from(this.used, (number) => `let x${number} = x[${number}];`).join(" ")}
         run: for (;;) {
           ${numbers
@@ -149,15 +154,15 @@ class Writer {
         }
         ${Array.from(this.changed, (number) => `x[${number}] = x${number};`).join(" ")}
         core.pc = (base + offset) >>> 0;
-        core.jumped = jumped;
-        core.shortcutsTaken = taken + accesses;
-        return count + ran;
+        core.ending = ending;
+        core.shortcutsTaken = (taken + accesses) | 0;
+        return (now - began - (taken | 0) + ran) | 0;
       }`;
   }
 
   private blockText({ first, end }: Block, number: number): string {
     [this.block, this.ran, this.accesses, this.lastLine] = [number, 0, 0, undefined];
-    const lines = [`if (((count + ${end - first}) | 0) > budget) { ${this.leave(4 * first, false)} }`];
+    const lines: string[] = [];
     for (let index = first; index < end; index++) {
       const instruction = this.code.at(index);
       if (JUMPS.includes(instruction.format)) this.ran++;
@@ -165,7 +170,11 @@ class Writer {
       lines.push(this.instructionText(instruction, 4 * index));
       if (!JUMPS.includes(instruction.format)) this.ran++;
     }
-    return [...lines, this.goTo(4 * end)].join("\n");
+    const onwards = this.goTo(4 * end);
+    const cost = this.ran + this.accesses;
+    this.ran = this.accesses = 0;
+    const check = `if (now + ${cost} > end) { ${this.leave(4 * first, SPENT)} }`;
+    return [check, ...lines, onwards].join("\n");
   }
 
   private fetchText(offset: number): string {
@@ -188,7 +197,7 @@ class Writer {
       case "jump":
         return `${link()} ${this.goTo(offset + imm)}`;
       case "indirect":
-        return `virtual = (indirectTarget(${this.read(rs1)}, ${imm}) - base) | 0; ${link()} ${this.leave("virtual", true)}`;
+        return `virtual = (indirectTarget(${this.read(rs1)}, ${imm}) - base) | 0; ${link()} ${this.leave("virtual", JUMPED)}`;
       case "fence":
         return "";
       default: {
@@ -203,12 +212,14 @@ class Writer {
 
   private accessText({ op, rd, rs1, rs2, imm, size, writes, isAtomic }: Instruction, offset: number): string {
     const unit = this.line ?? PAGE_SIZE;
-    const needsSlowPath = isAtomic ? "(virtual & 3) !== 0" : `(virtual & ${unit - 1}) > ${unit - size}`;
+    const needsSlowPath = `(virtual & ${size - 1}) !== 0${isAtomic ? "" : ` && (virtual & ${unit - 1}) > ${unit - size}`}`;
     const physical = `((shortcut >>> ${FRAME_SHIFT}) << 12) | (virtual & 0xfff)`;
+    const slot = `(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}`;
     const text = `virtual = (${this.read(rs1)} + ${imm}) | 0;
       shortcut = shortcuts[virtual >>> 12];
-      if ((shortcut & ${writes ? MAY_STORE : MAY_LOAD}) === 0 || ${needsSlowPath}) { ${this.leave(offset, false)} }
-      lastUsed[(shortcut >> ${SLOT_SHIFT}) & ${MAX_TLB_ENTRIES - 1}] = time + (((count << 1) + ${2 * this.ran + 2}) | 0);
+      if ((shortcut & ${writes ? MAY_STORE : MAY_LOAD}) === 0 || ${needsSlowPath}) { ${this.leave(offset, BLOCKED)} }
+      lastUsed[${slot}] = now + ${this.ran + this.accesses + 2};
+      ${this.countsUses ? `timesUsed[${slot}]++;` : ""}
       ${this.line ? `${this.fetchText(offset)} cache.touch(${physical});` : ""}`;
     this.lastLine = undefined;
     this.accesses++;
@@ -236,14 +247,14 @@ class Writer {
 
   private goTo(offset: number): string {
     const target = this.blocks.findIndex(({ first }) => 4 * first === offset);
-    if (target < 0) return this.leave(offset, true);
-    const tally = `count = (count + ${this.ran}) | 0; taken = (taken + ${this.accesses}) | 0;`;
+    if (target < 0) return this.leave(offset, JUMPED);
+    const tally = `now += ${this.ran + this.accesses}; ${this.accesses > 0 ? `taken += ${this.accesses};` : ""}`;
     return `${tally} ${target > this.block ? `break b${target};` : `block = ${target}; continue run;`}`;
   }
 
   /** There is no arithmetic here: V8 throws optimised code away when it meets some that has never run. */
-  private leave(offset: number | string, jumped: boolean): string {
-    return `ran = ${this.ran}; accesses = ${this.accesses}; offset = ${offset}; jumped = ${jumped}; break run;`;
+  private leave(offset: number | string, ending: Ending): string {
+    return `ran = ${this.ran}; accesses = ${this.accesses}; offset = ${offset}; ending = ${ending}; break run;`;
   }
 }
 
