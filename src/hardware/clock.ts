@@ -1,7 +1,8 @@
 import { type Activity, BUCKETS } from "./timing.js";
 
 /** The timer is periodic. The kernel sets the alarm clock, for a process that has asked to be woken. */
-export type Device = "timer" | "disk" | "alarm-clock";
+const DEVICES = ["timer", "disk", "alarm-clock"] as const;
+export type Device = (typeof DEVICES)[number];
 
 /** The time, the ledger that accounts for it, and the devices' alarms. */
 export class Clock {
@@ -9,30 +10,36 @@ export class Clock {
   nextAlarm = Infinity;
   /** Cycles by bucket. `spend` is the only way for time to pass, so they always sum to `now`. */
   readonly ledger = new Float64Array(BUCKETS.length);
-  /** Earliest first. Devices set an alarm and are never polled. */
-  private readonly alarms: { readonly at: number; readonly device: Device }[] = [];
+  /** Each device has one, and is never polled. Of two for the same cycle, the one that was set first comes first. */
+  private readonly alarms = DEVICES.map((device) => ({ device, at: Infinity, order: 0 }));
+  private alarmsSet = 0;
+  private nextDevice: Device = "timer";
 
   spend(activity: Activity, cycles: number): void {
     this.now += cycles;
     this.ledger[activity.bucket] = (this.ledger[activity.bucket] ?? 0) + cycles;
   }
 
+  /** Replaces the device's alarm. Infinity is none. */
   schedule(device: Device, at: number): void {
-    const later = this.alarms.findIndex((alarm) => alarm.at > at);
-    this.alarms.splice(later < 0 ? this.alarms.length : later, 0, { at, device });
-    this.nextAlarm = Math.min(this.nextAlarm, at);
-  }
-
-  cancel(device: Device): void {
-    const index = this.alarms.findIndex((alarm) => alarm.device === device);
-    if (index >= 0) this.alarms.splice(index, 1);
-    this.nextAlarm = this.alarms[0]?.at ?? Infinity;
+    let order = 0;
+    this.nextAlarm = Infinity;
+    for (const alarm of this.alarms) {
+      if (alarm.device === device) {
+        alarm.at = at;
+        alarm.order = ++this.alarmsSet;
+      }
+      if (alarm.at > this.nextAlarm || (alarm.at === this.nextAlarm && alarm.order > order)) continue;
+      this.nextAlarm = alarm.at;
+      this.nextDevice = alarm.device;
+      order = alarm.order;
+    }
   }
 
   takeDueAlarm(): Device | undefined {
     if (this.nextAlarm > this.now) return undefined;
-    const due = this.alarms.shift();
-    this.nextAlarm = this.alarms[0]?.at ?? Infinity;
-    return due?.device;
+    const device = this.nextDevice;
+    this.schedule(device, Infinity);
+    return device;
   }
 }

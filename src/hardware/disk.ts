@@ -89,8 +89,9 @@ export class Disk {
     this.completed = request.id;
     const next = this.queue[this.served];
     if (next) this.clock.schedule("disk", next.ends);
-    if (2 * this.served >= this.queue.length) {
-      this.queue = next ? this.queue.slice(this.served) : [];
+    if (!next || this.served > Math.max(64, this.queue.length / 2)) {
+      if (next) this.queue = this.queue.slice(this.served);
+      else while (this.queue.pop());
       this.served = 0;
     }
     return request;
@@ -120,7 +121,7 @@ export class Disk {
   private submit(write: boolean, block: number, frame: number | null, at: number): DiskRequest {
     const starts = Math.max(at, this.queue.at(-1)?.ends ?? 0);
     const id = this.completed + this.queue.length - this.served + 1;
-    const request = Object.freeze({ id, write, block, frame, starts, ends: starts + this.latency });
+    const request = { id, write, block, frame, starts, ends: starts + this.latency };
     if (this.queue.push(request) === 1) this.clock.schedule("disk", request.ends);
     return request;
   }

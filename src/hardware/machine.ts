@@ -9,7 +9,7 @@ import { Mmu, type MmuOptions } from "./mmu/mmu.js";
 import { Probes } from "./probes.js";
 import { Ram } from "./ram.js";
 import { Timer } from "./timer.js";
-import { type Activities, type Activity, activitiesFor, activity, type Timing } from "./timing.js";
+import { type Activities, type Activity, activitiesFor, activity, lasting, type Timing } from "./timing.js";
 
 export type Trap =
   | { readonly cause: Exception | "timer" | "retired" | "continue" }
@@ -80,7 +80,7 @@ export class Machine {
   private reservationDeadline: number | undefined;
   private kernelSignals: Signals | undefined;
   /** What the kernel has charged, and the clock has not spent yet. */
-  private backlog: { activity: Activity; signals: Signals }[] = [];
+  private readonly backlog: { activity: Activity; signals: Signals }[] = [];
   private backlogStarted = 0;
   private backlogCycles = 0;
 
@@ -206,7 +206,7 @@ export class Machine {
       this.backlog[this.backlogStarted++] ?? panic("the backlog has cycles but no activity");
     this.backlogCycles -= activity.cycles;
     if (this.backlogCycles === 0) {
-      this.backlog = [];
+      while (this.backlog.pop());
       this.backlogStarted = 0;
     }
     this.begin(activity, signals);
@@ -214,7 +214,7 @@ export class Machine {
 
   private idle(): void {
     if (this.clock.nextAlarm === Infinity) panic("every process is asleep, and nothing will wake one");
-    this.begin(activity("idle", this.clock.nextAlarm - this.clock.now), undefined);
+    this.begin(lasting(this.activities.idle, this.clock.nextAlarm - this.clock.now), undefined);
   }
 
   /** Interrupts are taken only between instructions. */

@@ -26,7 +26,9 @@ export class Ram {
   framesSaved = 0;
   /** By frame, less `userFrames`. */
   private readonly pool: (Int32Array | undefined)[] = [];
-  private readonly changed = new Set<number>();
+  /** The frames that may differ from their last save, as a list and as a mark on each. */
+  private changed: number[] = [];
+  private readonly isChanged = new Uint8Array(2 ** (32 - PAGE_BITS));
   private lastSaved: Contents = new Map();
 
   constructor(
@@ -49,7 +51,7 @@ export class Ram {
       this.noteStore(physical, 4);
       this.view.setInt32(physical, value, true);
     } else {
-      this.changed.add(pageOf(physical));
+      this.noteChange(pageOf(physical));
       this.poolFrame(pageOf(physical))[(physical & OFFSET_MASK) >> 2] = value;
     }
   }
@@ -62,10 +64,10 @@ export class Ram {
   }
 
   write(frame: number, bytes: Uint8Array, offset = 0): void {
-    this.changed.add(frame);
-    if (frame < this.userFrames) this.decoded.delete(frame);
-    else this.poolFrame(frame);
-    this.frame(frame).set(bytes, offset);
+    this.noteChange(frame);
+    this.decoded.delete(frame);
+    if (frame < this.userFrames) this.bytes.set(bytes, frame * PAGE_SIZE + offset);
+    else new Uint8Array(this.poolFrame(frame).buffer).set(bytes, offset);
   }
 
   /** By DMA or by the kernel's copying, and not through the cache, which therefore loses the frame's lines. */
@@ -81,24 +83,23 @@ export class Ram {
 
   private clear(frame: number): void {
     if (frame < this.userFrames) {
-      this.changed.add(frame);
+      this.noteChange(frame);
       this.decoded.delete(frame);
       this.bytes.fill(0, frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
     } else if (this.pool[frame - this.userFrames]) {
       this.pool[frame - this.userFrames] = undefined;
       this.poolWrites++;
-      this.changed.add(frame);
+      this.noteChange(frame);
     }
   }
 
-  /** Whether the frame may differ from its last save. */
   hasChanged(frame: number): boolean {
-    return this.changed.has(frame);
+    return this.isChanged[frame] === 1;
   }
 
   /** To be told of a store that goes straight to `view`. It lies within one frame. */
   noteStore(physical: number, size: number): void {
-    this.changed.add(pageOf(physical));
+    this.noteChange(pageOf(physical));
     this.decoded.get(pageOf(physical))?.dropBytes(physical, size);
   }
 
@@ -110,8 +111,8 @@ export class Ram {
         contents.set(frame, this.frame(frame).slice());
       else contents.delete(frame);
     }
-    this.framesSaved += this.changed.size;
-    this.changed.clear();
+    this.framesSaved += this.changed.length;
+    this.forgetChanges();
     this.lastSaved = contents;
     return contents;
   }
@@ -119,19 +120,29 @@ export class Ram {
   restore(contents: Contents): void {
     for (const frame of new Set([...this.changed, ...this.lastSaved.keys(), ...contents.keys()])) {
       const bytes = contents.get(frame);
-      if (!this.changed.has(frame) && bytes === this.lastSaved.get(frame)) continue;
+      if (!this.hasChanged(frame) && bytes === this.lastSaved.get(frame)) continue;
       if (bytes) this.write(frame, bytes);
       else this.clear(frame);
     }
-    this.changed.clear();
+    this.forgetChanges();
     this.lastSaved = contents;
+  }
+
+  private noteChange(frame: number): void {
+    if (this.hasChanged(frame)) return;
+    this.isChanged[frame] = 1;
+    this.changed.push(frame);
+  }
+
+  private forgetChanges(): void {
+    for (const frame of this.changed) this.isChanged[frame] = 0;
+    this.changed = [];
   }
 
   /** For writing. */
   private poolFrame(frame: number): Int32Array {
     this.poolWrites++;
-    const words = this.pool[frame - this.userFrames] ?? new Int32Array(PAGE_SIZE / 4);
-    this.pool[frame - this.userFrames] = words;
-    return words;
+    this.pool[frame - this.userFrames] ??= new Int32Array(PAGE_SIZE / 4);
+    return this.pool[frame - this.userFrames] as Int32Array;
   }
 }

@@ -49,7 +49,7 @@ export interface Activity {
 export type Activities = Record<ActivityName, Activity>;
 
 export function activity(name: ActivityName, cycles: number): Activity {
-  return Object.freeze({ name, bucket: BUCKETS.indexOf(BUCKET_OF[name]), cycles });
+  return { name, bucket: BUCKETS.indexOf(BUCKET_OF[name]), cycles };
 }
 
 /** The same activity, at another cost. */

@@ -156,7 +156,7 @@ export class Kernel {
     if (scheduler.current && !this.hasWorkFor(scheduler.current)) this.returnToUser(scheduler.current);
     memory.allocator.wakeWaiter();
     if (!scheduler.current) memory.hooks.nothingRunning?.();
-    if (!scheduler.current && scheduler.ready.size === 0) this.endDeadlock();
+    if (!scheduler.current && scheduler.ready.length === 0) this.endDeadlock();
 
     const running = scheduler.current;
     const process = running ?? scheduler.dispatch();

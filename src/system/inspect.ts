@@ -127,7 +127,7 @@ export class Inspector {
         waitingFor: state === "sleeping" ? sleepReason : null,
         pc,
         registers: Array.from(registers.subarray(0, 32), (value) => value >>> 0),
-        frames: kernel.memory.frames.ownedBy(process).size,
+        frames: kernel.memory.frames.countOwnedBy(process),
       };
     });
   }
@@ -218,8 +218,7 @@ export class Inspector {
       number,
       { slot: number; pages: SlotView["pages"][number][]; frame: number | null }
     >();
-    for (const slot of [...swap.users.keys()].sort((a, b) => a - b))
-      slots.set(slot, { slot, pages: [], frame: null });
+    for (const slot of swap.slots()) slots.set(slot, { slot, pages: [], frame: null });
     for (const frame of frames.all)
       Object.assign(slots.get(frame.slotOnDisk ?? 0) ?? {}, { frame: frame.number });
     for (const [pid, space] of spaces) {

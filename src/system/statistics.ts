@@ -128,7 +128,7 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
     tableEvictions: counters.tableEvictions,
     inverted: tables instanceof InvertedTables ? invertedStatistics(tables) : null,
     peakSwapPages: swap.peak,
-    held: { frames: frames.count - frames.free, swapPages: swap.users.size, tableBytes: tables.bytes },
+    held: { frames: frames.count - frames.free, swapPages: swap.used, tableBytes: tables.bytes },
     systemCalls,
     contextSwitches,
     outOfMemoryKills,

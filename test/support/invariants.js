@@ -57,11 +57,13 @@ export function checkInvariants({ kernel, machine, settings }) {
       `frame ${frame.number} is reachable`,
     );
     if (frame.source) assert.equal(frame.source.frames.get(frame.index), frame.number);
-    if (frame.slot) assert.equal(swap.frames.get(frame.slot), frame);
+    if (frame.slot) assert.equal(swap.frames[frame.slot], frame);
     if (frame.slot && !slotUsers.has(frame.slot)) slotUsers.set(frame.slot, 0);
   }
   assert.equal(frames.free, frames.count - taken, "free frames");
-  assert.deepEqual(swap.users, slotUsers, "users of swap slots");
+  const counted = new Map(Array.from(swap.slots(), (slot) => [slot, swap.usersOf(slot)]));
+  assert.deepEqual(counted, slotUsers, "users of swap slots");
+  assert.equal(swap.used, slotUsers.size, "swap slots in use");
   checkTlb(kernel, machine);
 }
 

@@ -88,6 +88,14 @@ export class Cpu implements Core {
     this.cache = mmu.cache;
   }
 
+  private get accessBits(): number {
+    return this.kind === "fetch"
+      ? ACCESS_BITS.fetch
+      : this.kind === "load"
+        ? ACCESS_BITS.load
+        : ACCESS_BITS.store;
+  }
+
   beginInstruction(): void {
     this.fetchedFrom = undefined;
     if (this.pc & 3) this.raise("misaligned");
@@ -114,7 +122,7 @@ export class Cpu implements Core {
   private translate(part: 0 | 1): void {
     this.part = part;
     this.stage = "translate";
-    this.mmu.begin(this.parts[part].virtual, ACCESS_BITS[this.kind]);
+    this.mmu.begin(this.parts[part].virtual, this.accessBits);
   }
 
   private finishTranslation(): undefined {

@@ -17,13 +17,14 @@ export interface KnownWalk {
 /** Until a table is written or CR3 is loaded, a page's walk ends as it did the last time. */
 export class KnownWalks {
   private readonly walks = new Array<KnownWalk | undefined>(KEPT).fill(undefined);
+  private poolWrites = 0;
 
   constructor(
     private readonly mmu: Mmu,
     private readonly ram: Ram,
   ) {}
 
-  /** What a walk would do now, unless it would fault or set a bit. Asking changes nothing. */
+  /** What a walk would do now, if that is known, and is neither a fault nor the setting of a bit. */
   of(page: number, access: number): KnownWalk | undefined {
     const { cr3, pdptes } = this.mmu;
     const known = this.walks[page & (KEPT - 1)];
@@ -37,6 +38,10 @@ export class KnownWalks {
 
   private learn(page: number, access: number): KnownWalk | undefined {
     const { mmu, ram } = this;
+    // While the tables keep changing, as they do when a program thrashes, the walk would most likely be wasted.
+    const areQuiet = ram.poolWrites === this.poolWrites;
+    this.poolWrites = ram.poolWrites;
+    if (!areQuiet) return undefined;
     const { leaf, reads, writing } = mmu.newWalk(page, access).readAll(ram);
     // The debugger can put a table in a user's frame, where writes are not counted.
     if (!leaf || writing || reads.some(({ address }) => address < ram.poolStart)) return undefined;

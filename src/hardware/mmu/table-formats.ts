@@ -60,7 +60,8 @@ export const HIGH_ADDRESS = 0xff;
 
 /** The physical address that an entry points at. */
 export function addressIn(low: number, high = 0): number {
-  return (high & HIGH_ADDRESS) * 2 ** 32 + ((low & ~OFFSET_MASK) >>> 0);
+  const below4G = (low & ~OFFSET_MASK) >>> 0;
+  return high & HIGH_ADDRESS ? (high & HIGH_ADDRESS) * 2 ** 32 + below4G : below4G;
 }
 
 /** Tables in levels, each indexed by some bits of the page's number. */

@@ -64,7 +64,7 @@ export class Proc {
           MemFree: frames.free,
           MemAvailable: frames.free,
           SwapTotal: swap.capacity,
-          SwapFree: Math.max(0, swap.capacity - swap.users.size),
+          SwapFree: Math.max(0, swap.capacity - swap.used),
         }),
         `HugePages_Total:${String(hugePages?.pool.length ?? 0).padStart(8)}`,
         `HugePages_Free: ${String(hugePages?.free ?? 0).padStart(8)}`,

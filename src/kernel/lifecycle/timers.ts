@@ -67,7 +67,6 @@ export class Timers {
   }
 
   private setClock(): void {
-    this.machine.clock.cancel("alarm-clock");
-    if (this.earliest < Infinity) this.machine.clock.schedule("alarm-clock", this.earliest);
+    this.machine.clock.schedule("alarm-clock", this.earliest);
   }
 }

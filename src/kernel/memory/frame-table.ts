@@ -1,5 +1,6 @@
 import { Heap } from "../../base/heap.js";
 import { panic } from "../../base/panic.js";
+import { ShortMap } from "../../base/short-lists.js";
 import type { Disk } from "../../hardware/disk.js";
 import type { OwnPolicy } from "../../replacement/policy.js";
 import type { Process } from "../process/process.js";
@@ -14,13 +15,15 @@ export class FrameTable {
   /** Told when a frame gains or loses its page, and when its A or D changes. */
   policy: Pick<OwnPolicy, "loaded" | "freed" | "changed"> = {};
   /** The page that each process is waiting for, or about to copy. It cannot be evicted meanwhile. */
-  readonly held = new Map<Process, Frame>();
+  readonly held = new ShortMap<Process, Frame>();
   /** The frame that each process has been given, and can use once its last page has reached the disk. */
-  readonly promised = new Map<Process, Frame>();
-  private readonly owned = new Map<Process, Set<Frame>>();
+  readonly promised = new ShortMap<Process, Frame>();
+  /** How many frames each process owns. */
+  private readonly owned = new Map<Process, number>();
   /** Lowest number first, but those that are still being written come last. */
   private readonly freed: Heap;
   private loads = 0;
+  private ownings = 0;
 
   constructor(
     readonly count: number,
@@ -98,18 +101,25 @@ export class FrameTable {
 
   get haveOneOwner(): boolean {
     const inUse = this.count - this.free - this.promised.size;
-    for (const frames of this.owned.values()) if (frames.size > 0) return frames.size === inUse;
+    for (const count of this.owned.values()) if (count > 0) return count === inUse;
     return true;
   }
 
-  ownedBy(process: Process): ReadonlySet<Frame> {
-    return this.owned.get(process) ?? new Set();
+  countOwnedBy(process: Process): number {
+    return this.owned.get(process) ?? 0;
+  }
+
+  /** In the order in which it came to own them. */
+  ownedBy(process: Process): Frame[] {
+    if (this.countOwnedBy(process) === 0) return [];
+    return this.all.filter(({ owner }) => owner === process).sort((a, b) => a.ownedSince - b.ownedSince);
   }
 
   setOwner(frame: Frame, owner: Process | undefined): void {
-    if (frame.owner) this.owned.get(frame.owner)?.delete(frame);
+    if (frame.owner) this.owned.set(frame.owner, this.countOwnedBy(frame.owner) - 1);
     frame.owner = owner;
-    if (owner) this.owned.set(owner, (this.owned.get(owner) ?? new Set()).add(frame));
+    frame.ownedSince = ++this.ownings;
+    if (owner) this.owned.set(owner, this.countOwnedBy(owner) + 1);
   }
 
   /** The process has exited. Its pages that are still in the cache now belong to nobody. */

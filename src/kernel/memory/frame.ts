@@ -33,6 +33,7 @@ export class Frame {
   loadOrder = 0;
   /** The process that it is counted against. */
   owner: Process | undefined;
+  ownedSince = 0;
 
   constructor(readonly number: number) {}
 

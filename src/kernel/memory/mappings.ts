@@ -1,4 +1,5 @@
 import { PAGE_SIZE } from "../../base/page.js";
+import { removeAt } from "../../base/short-lists.js";
 import { ACCESSED, DIRTY, frameOf, makeEntry, PRESENT, slotOf, swapEntry } from "../../hardware/mmu/entry.js";
 import type { EventLog } from "../records/events.js";
 import type { PageTables } from "../tables/page-tables.js";
@@ -126,12 +127,12 @@ export class Mappings {
       mapping.space.residentPages--;
       const isThisOne = ({ space, page }: Mapping): boolean =>
         space === mapping.space && page === mapping.page;
-      frame.mappings.splice(frame.mappings.findLastIndex(isThisOne), 1);
+      removeAt(frame.mappings, frame.mappings.findLastIndex(isThisOne));
       const nextOwner = frame.mappings[0]?.space.process;
       if (nextOwner && frame.owner === mapping.space.process) frames.setOwner(frame, nextOwner);
       frames.freeIfUnused(frame);
     } else if (entry !== 0) {
-      const cached = swap.frames.get(slotOf(entry));
+      const cached = swap.frames[slotOf(entry)];
       swap.dropUser(slotOf(entry));
       if (cached) frames.freeIfUnused(cached);
     }

@@ -39,7 +39,7 @@ export class PageIn {
   locate(space: AddressSpace, region: Region, page: number): PageLocation {
     const entry = this.tables.read(space, page);
     if (entry === 0 && region.source) return this.locateIn(region.source, page + region.sourceOffset);
-    const frame = entry & PRESENT ? this.frames.at(frameOf(entry)) : this.swap.frames.get(slotOf(entry));
+    const frame = entry & PRESENT ? this.frames.at(frameOf(entry)) : this.swap.frames[slotOf(entry)];
     return { frame, block: slotOf(entry), source: undefined, index: 0 };
   }
 

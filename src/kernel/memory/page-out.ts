@@ -55,7 +55,7 @@ export class PageOut {
   /** When swap is full, pages that are in memory give up the copies that they have there. */
   reclaimSlots(): void {
     const { swap } = this;
-    if (!swap.full || swap.users.size === 0) return;
+    if (!swap.full || swap.used === 0) return;
     for (const frame of this.frames.all) {
       const slot = frame.slotOnDisk;
       if (slot === null || swap.usersOf(frame.slot) > 0 || !this.machine.disk.isDone(frame.readRequest))

@@ -1,4 +1,5 @@
 import { PAGE_SIZE } from "../../base/page.js";
+import { ShortMap } from "../../base/short-lists.js";
 import type { Process } from "../process/process.js";
 import type { EventLog } from "../records/events.js";
 import type { Mapping } from "./frame.js";
@@ -13,7 +14,7 @@ export const PAGES_PER_INSTRUCTION = 3;
  */
 export class Pins {
   /** For each process whose present instruction has faulted: how often, and the pages that it needs. */
-  private readonly stalls = new Map<Process, { faults: number; readonly pages: Set<number> }>();
+  private readonly stalls = new ShortMap<Process, { faults: number; readonly pages: number[] }>();
   /** The processes that have faulted too often. The first of them has the pins. */
   private readonly queue = new Set<Process>();
 
@@ -29,27 +30,27 @@ export class Pins {
 
   /** Being refused a frame counts as a fault too. */
   countFaultWithoutProgress(process: Process, neededPages: readonly number[]): void {
-    const stall = this.stalls.get(process) ?? { faults: 0, pages: new Set() };
+    const stall = this.stalls.get(process) ?? { faults: 0, pages: [] };
     this.stalls.set(process, stall);
-    for (const page of neededPages) stall.pages.add(page);
+    for (const page of neededPages) if (!stall.pages.includes(page)) stall.pages.push(page);
     if (++stall.faults <= this.faultsBeforePinning || this.queue.has(process)) return;
     this.queue.add(process);
-    if (this.faultsBeforePinning === 0 || stall.pages.size === 0) return;
-    const addresses = [...stall.pages].map((page) => page * PAGE_SIZE);
+    if (this.faultsBeforePinning === 0 || stall.pages.length === 0) return;
+    const addresses = stall.pages.map((page) => page * PAGE_SIZE);
     this.log.note("pin", process.pid, () => ({ addresses }));
   }
 
   noteProgress(process: Process): void {
-    if (this.stalls.delete(process)) this.queue.delete(process);
+    if (this.stalls.delete(process) && this.queue.size > 0) this.queue.delete(process);
   }
 
-  pagesNeededBy(process: Process): ReadonlySet<number> {
-    return this.stalls.get(process)?.pages ?? new Set();
+  pagesNeededBy(process: Process): readonly number[] {
+    return this.stalls.get(process)?.pages ?? [];
   }
 
   /** Whether the entry has to stay present, being pinned or under `mlock`. */
   mustStay({ space, page }: Mapping): boolean {
-    const isPinned = space.process === this.holder && this.pagesNeededBy(space.process).has(page);
+    const isPinned = space.process === this.holder && this.pagesNeededBy(space.process).includes(page);
     return isPinned || space.locked.has(page);
   }
 }

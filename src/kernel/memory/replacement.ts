@@ -1,9 +1,10 @@
 import { Random } from "../../base/random.js";
+import { ShortMap } from "../../base/short-lists.js";
 import type { AccessCounter } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { OwnFrames, OwnPolicy } from "../../replacement/policy.js";
 import type { Process } from "../process/process.js";
-import type { EvictionCause } from "../records/events.js";
+import type { EventLog, EvictionCause } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
 import type { AddressSpaces } from "./address-space.js";
 import type { Frame } from "./frame.js";
@@ -28,7 +29,7 @@ export class Replacement implements OwnFrames, AccessCounter {
   /** Where the last search for an evictable frame ended, which is a good place to begin the next. */
   private lastEvictable = 0;
   /** The frames that each process's present instruction has faulted in, if the policy wants to know. */
-  readonly justLoaded = new Map<Process, Frame[]>();
+  readonly justLoaded = new ShortMap<Process, Frame[]>();
 
   constructor(
     private readonly options: Pick<KernelOptions, "policy" | "seed" | "nextUse">,
@@ -39,6 +40,7 @@ export class Replacement implements OwnFrames, AccessCounter {
     private readonly pins: Pins,
     private readonly spaces: AddressSpaces,
     private readonly swap: Swap,
+    private readonly log: EventLog,
   ) {
     this.count = frames.count;
     this.chance = new Random(options.seed);
@@ -65,7 +67,7 @@ export class Replacement implements OwnFrames, AccessCounter {
     this.filter = filter;
     const frame = this.frames.at(this.policy.victim());
     this.filter = ANY_FRAME;
-    this.pageOut.evict(frame, cause, this.policy.reason?.() ?? "");
+    this.pageOut.evict(frame, cause, (this.log.listeners.wants("evict") && this.policy.reason?.()) || "");
     return frame;
   }
 

@@ -11,10 +11,11 @@ export function slotAt(block: number): number | null {
 
 /** The swap area. After a fork several entries can name one slot, so slots are counted. */
 export class Swap {
-  /** For each slot in use, how many entries name it. It is 0 when only a frame is keeping the slot. */
-  readonly users = new Map<number, number>();
-  /** The swap cache: the frame that holds, or is reading, a slot's page. All its users find it there. */
-  readonly frames = new Map<number, Frame>();
+  /** By slot: how many entries name it. It is 0 when only a frame is keeping the slot, and undefined when it is free. */
+  readonly users: (number | undefined)[] = [undefined];
+  /** The swap cache, by slot: the frame that holds, or is reading, its page. All its users find it there. */
+  readonly frames: (Frame | undefined)[] = [undefined];
+  used = 0;
   peak = 0;
   private readonly freed: number[] = [];
 
@@ -24,32 +25,39 @@ export class Swap {
   ) {}
 
   get full(): boolean {
-    return this.users.size >= this.capacity;
+    return this.used >= this.capacity;
   }
 
   /** Paging out a table cannot be refused, so it may take a slot too many. The next fault checks this. */
   get overfull(): boolean {
-    return this.users.size > this.capacity;
+    return this.used > this.capacity;
+  }
+
+  /** Those in use, in order. */
+  *slots(): Generator<number> {
+    for (const [slot, users] of this.users.entries()) if (users !== undefined) yield slot;
   }
 
   usersOf(slot: number): number {
-    return this.users.get(slot) ?? 0;
+    return this.users[slot] ?? 0;
   }
 
   /** A new slot, with one user. */
   allocate(): number {
-    const slot = this.freed.pop() ?? this.users.size + 1;
-    this.users.set(slot, 1);
-    this.peak = Math.max(this.peak, this.users.size);
+    const slot = this.freed.pop() ?? this.used + 1;
+    this.users[slot] = 1;
+    this.frames[slot] = undefined;
+    this.used++;
+    this.peak = Math.max(this.peak, this.used);
     return slot;
   }
 
   addUser(slot: number): void {
-    this.users.set(slot, this.usersOf(slot) + 1);
+    this.users[slot] = this.usersOf(slot) + 1;
   }
 
   dropUser(slot: number): void {
-    this.users.set(slot, this.usersOf(slot) - 1);
+    this.users[slot] = this.usersOf(slot) - 1;
     this.freeIfUnused(slot);
   }
 
@@ -64,20 +72,21 @@ export class Swap {
 
   cache(slot: number, frame: Frame): void {
     frame.slot = slot;
-    this.frames.set(slot, frame);
+    this.frames[slot] = frame;
   }
 
   uncache(frame: Frame): void {
     const { slot } = frame;
     if (!slot) return;
     frame.slot = 0;
-    this.frames.delete(slot);
+    this.frames[slot] = undefined;
     this.freeIfUnused(slot);
   }
 
   private freeIfUnused(slot: number): void {
-    if (this.usersOf(slot) > 0 || this.frames.has(slot)) return;
-    this.users.delete(slot);
+    if (this.usersOf(slot) > 0 || this.frames[slot]) return;
+    this.users[slot] = undefined;
+    this.used--;
     this.disk.discard(slot);
     this.freed.push(slot);
   }

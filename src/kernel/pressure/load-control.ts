@@ -85,7 +85,7 @@ export class LoadControl {
     this.log.counters.loadControl.suspensions++;
     this.log.note("suspend", process.pid, () => ({ workingSet, demand, frames: this.memory.frames.count }));
     pins.noteProgress(process);
-    for (const frame of [...frames.ownedBy(process)]) {
+    for (const frame of frames.ownedBy(process)) {
       if (frame.mappings.some(({ space }) => space.process !== process) || !replacement.isEvictable(frame))
         continue;
       pageOut.evict(frame, "load-control", "its process is suspended");

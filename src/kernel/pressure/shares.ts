@@ -32,7 +32,7 @@ export class Shares {
 
   frameForPrepaging(process: Process, filter: FrameFilter): Frame | undefined {
     const { frames, replacement } = this.memory;
-    if (this.options.localReplacement && frames.ownedBy(process).size >= (this.shares().get(process) ?? 0))
+    if (this.options.localReplacement && frames.countOwnedBy(process) >= (this.shares().get(process) ?? 0))
       return replacement.evictOne("prepage", (frame) => frame.owner === process && filter(frame));
     return frames.takeFree() ?? replacement.evictOne("prepage", filter);
   }
@@ -44,7 +44,7 @@ export class Shares {
   private frameForFault(process: Process): Frame | undefined {
     const [{ frames }, { options }] = [this.memory, this];
     if (!options.localReplacement && frames.free > 0) return frames.takeFree();
-    const [shares, countOf] = [this.shares(), (owner: Process): number => frames.ownedBy(owner).size];
+    const [shares, countOf] = [this.shares(), (owner: Process): number => frames.countOwnedBy(owner)];
     const [owned, share] = [countOf(process), shares.get(process) ?? 0];
     const evictFrom = (accepts: (owner: Process | undefined) => boolean): Frame | undefined => {
       const frame = this.memory.replacement.evictOne("fault", ({ owner }) => accepts(owner));

@@ -7,6 +7,9 @@ import { type Limit, USUAL_LIMITS, Usage } from "./resources.js";
 
 export type ProcessState = "running" | "ready" | "sleeping" | "suspended" | "exited";
 
+/** What a process sleeps on: a disk request's number, or any object. */
+export type Channel = number | object;
+
 /** What is kept of a process for the statistics, after the rest of it is gone. */
 export class ProcessRecord {
   instructions = 0;
@@ -26,6 +29,7 @@ export class ProcessRecord {
 export class Process {
   readonly record: ProcessRecord;
   state: ProcessState = "ready";
+  channel: Channel | undefined;
   sleepReason: SleepReason = "read";
   readonly children = new Set<Process>();
   nice: number;

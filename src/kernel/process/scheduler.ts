@@ -1,8 +1,9 @@
+import { removeAt } from "../../base/short-lists.js";
 import type { Machine } from "../../hardware/machine.js";
 import { Register } from "../../isa/registers.js";
 import type { EventLog, SleepReason } from "../records/events.js";
 import type { CodeLocation } from "../records/options.js";
-import type { Process } from "./process.js";
+import type { Channel, Process } from "./process.js";
 
 /**
  * Thrown to give up the CPU. The kernel has no stack for each process, so `sleep` never returns.
@@ -10,15 +11,12 @@ import type { Process } from "./process.js";
  */
 export const SWITCH_AWAY = Symbol("switch away");
 
-/** What a process sleeps on: a disk request's number, or any object. */
-type Channel = number | object;
-
 /** Round robin. */
 export class Scheduler {
   current: Process | undefined;
-  readonly ready = new Set<Process>();
-  private readonly sleepers = new Map<Channel, Set<Process>>();
-  private readonly channels = new Map<Process, Channel>();
+  /** Each has first the process that has been there longest. */
+  readonly ready: Process[] = [];
+  private readonly sleepers: Process[] = [];
   private readonly lockHolders = new Map<object, Process>();
   private lastPid = 0;
   /** The CPU's count of instructions when they were last added to a process's record. */
@@ -91,7 +89,7 @@ export class Scheduler {
   makeReady(process: Process): void {
     this.remove(process);
     process.state = "ready";
-    this.ready.add(process);
+    this.ready.push(process);
   }
 
   sleep(process: Process, channel: Channel, reason: SleepReason): never {
@@ -104,8 +102,8 @@ export class Scheduler {
     process.state = "sleeping";
     process.sleepReason = reason;
     process.usage.sleeps++;
-    this.channels.set(process, channel);
-    this.sleepers.set(channel, (this.sleepers.get(channel) ?? new Set()).add(process));
+    process.channel = channel;
+    this.sleepers.push(process);
     this.log.note("sleep", process.pid, () => ({ reason }));
   }
 
@@ -114,7 +112,7 @@ export class Scheduler {
   }
 
   wakeAll(channel: Channel): void {
-    for (const process of this.sleepers.get(channel) ?? []) this.wake(process);
+    for (let next = this.firstSleeper(channel); next; next = this.firstSleeper(channel)) this.wake(next);
   }
 
   wake(process: Process): void {
@@ -134,7 +132,7 @@ export class Scheduler {
   }
 
   firstSleeper(channel: Channel): Process | undefined {
-    return this.sleepers.get(channel)?.values().next().value;
+    return this.sleepers.find((process) => process.channel === channel);
   }
 
   /** Takes the process off the CPU, and out of every queue. */
@@ -146,17 +144,14 @@ export class Scheduler {
       process.pc = cpu.pc;
       this.current = undefined;
     }
-    this.ready.delete(process);
-    const channel = this.channels.get(process);
-    if (channel === undefined) return;
-    this.channels.delete(process);
-    const sleepers = this.sleepers.get(channel);
-    if (sleepers?.delete(process) && sleepers.size === 0) this.sleepers.delete(channel);
+    const queue = process.channel === undefined ? this.ready : this.sleepers;
+    removeAt(queue, queue.indexOf(process));
+    process.channel = undefined;
   }
 
   /** Puts the running process at the end of the ready queue, if another is waiting. */
   rotate(): void {
-    if (!this.current || this.ready.size === 0) return;
+    if (!this.current || this.ready.length === 0) return;
     this.log.note("schedule", this.current.pid, () => ({ running: false }));
     this.current.usage.preemptions++;
     this.makeReady(this.current);
@@ -164,10 +159,9 @@ export class Scheduler {
 
   /** Gives the CPU to the process that has waited longest. */
   dispatch(): Process | undefined {
-    const process = this.ready.values().next().value;
+    const process = this.ready.shift();
     if (!process) return undefined;
     const { machine } = this;
-    this.ready.delete(process);
     this.creditCycles();
     this.current = process;
     process.state = "running";

@@ -45,7 +45,7 @@ export abstract class PageTables {
     const old = this.read(space, page);
     this.entries += Number(entry !== 0) - Number(old !== 0);
     if (entry === 0) space.pages.delete(page);
-    else space.pages.add(page);
+    else if (old === 0) space.pages.add(page);
     this.store(space, page, entry >>> 0, old, high);
   }
 

@@ -1,4 +1,5 @@
 import { pageOf } from "../../base/page.js";
+import { ShortMap } from "../../base/short-lists.js";
 import type { Fault, FaultHandler } from "../fault.js";
 import { regionAllowing } from "../memory/access-check.js";
 import type { AddressSpace } from "../memory/address-space.js";
@@ -15,7 +16,7 @@ type PendingFault = { readonly fault: Fault; tableRequest: number };
 
 /** The way into the fault handler and out of it. It remembers a fault while its process sleeps. */
 export class PageFaults {
-  readonly pending = new Map<Process, PendingFault>();
+  readonly pending = new ShortMap<Process, PendingFault>();
 
   constructor(
     private readonly memory: MemoryParts<

@@ -83,9 +83,9 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
   });
 
   const slots: { slot: number; pids: number[]; frame: number | null }[] = [];
-  for (const slot of swap.users.keys()) {
+  for (const slot of swap.slots()) {
     if (
-      slots.push({ slot, pids: slotUsers.get(slot) ?? [], frame: swap.frames.get(slot)?.number ?? null }) ===
+      slots.push({ slot, pids: slotUsers.get(slot) ?? [], frame: swap.frames[slot]?.number ?? null }) ===
       SLOTS_SHOWN
     )
       break;
@@ -102,7 +102,7 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
     slots: slots
       .sort((a, b) => a.slot - b.slot)
       .map((each) => ({ ...each, glimpse: glimpseOf(disk.contents(each.slot)) })),
-    hiddenSlots: swap.users.size - slots.length,
+    hiddenSlots: swap.used - slots.length,
     files: [...files.byName.values(), ...files.programs.values()]
       .slice(0, PROCESSES_SHOWN)
       .map((file) => stripOf(system, file)),

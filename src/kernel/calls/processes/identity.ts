@@ -80,7 +80,7 @@ export function identityCalls({ processes, scheduler, frames, swap, timers, chan
 
     sysinfo(caller, address) {
       const slots = Math.min(swap.capacity, 2 ** 32 - 1);
-      const memory = [frames.count, frames.free, 0, 0, slots, Math.max(0, slots - swap.users.size)];
+      const memory = [frames.count, frames.free, 0, 0, slots, Math.max(0, slots - swap.used)];
       user.copyOutWords(caller, address, [
         timers.now / 1e9,
         0,
