@@ -85,7 +85,7 @@ function continues<Item extends Interval>(lower: Item, upper: Item): boolean {
 
 /** The numbers from `first` to `end - 1` that are in the set, in order. It scans whichever is smaller. */
 export function keysBetween(
-  set: Pick<ReadonlySet<number>, "size" | "has" | "keys">,
+  set: { readonly size: number; has(key: number): boolean; keys(): Iterable<number> },
   first: number,
   end: number,
 ): number[] {

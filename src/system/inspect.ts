@@ -145,7 +145,7 @@ export class Inspector {
   pages(pid?: number): PageView[] {
     const space = findSpace(this.system, pid);
     const pages = [
-      ...space.pages,
+      ...space.pages.keys(),
       ...(this.system.kernel.memory.hugePages?.startsIn(space, 0, USER_END_PAGE) ?? []),
     ];
     return pages
@@ -222,7 +222,7 @@ export class Inspector {
     for (const frame of frames.all)
       Object.assign(slots.get(frame.slotOnDisk ?? 0) ?? {}, { frame: frame.number });
     for (const [pid, space] of spaces) {
-      for (const page of space.pages)
+      for (const page of space.pages.keys())
         slots.get(slotOf(tables.read(space, page)))?.pages.push({ pid, address: page * PAGE_SIZE });
       for (const { source, sourceOffset, first, end } of space.regions.all) {
         for (const [index, slot] of source?.kind === "shared" ? source.blocks : []) {

@@ -12,7 +12,7 @@ export function checkInvariants({ kernel, machine, settings }) {
   const sharedMemories = new Set();
 
   for (const space of spaces.values()) {
-    for (const page of space.pages) {
+    for (const page of space.pages.keys()) {
       const entry = tables.read(space, page);
       const region = space.regions.at(page);
       assert.ok(entry !== 0 && region, `page ${key(space, page)} is listed, so it has an entry and a region`);

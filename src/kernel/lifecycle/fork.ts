@@ -23,7 +23,7 @@ export class Fork {
   makeChild(parent: Process, borrowsMemory: boolean): Process {
     const from = this.memory.spaces.of(parent);
     if (this.processes.isFull) fail("EAGAIN");
-    const tablesNeeded = new Set([...from.pages].map((page) => page >> 10)).size;
+    const tablesNeeded = new Set(Array.from(from.pages.keys(), (page) => page >> 10)).size;
     if (!borrowsMemory && !this.memory.tables.hasRoomFor(from.pages.size, tablesNeeded)) fail("ENOMEM");
 
     const child = this.processes.create(parent, parent.program);

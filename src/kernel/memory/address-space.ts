@@ -1,3 +1,4 @@
+import { BitSet } from "../../base/bit-set.js";
 import { Intervals, keysBetween } from "../../base/intervals.js";
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
@@ -12,7 +13,7 @@ export class AddressSpace implements PagedSpace {
   /** Of the process that it was made for. */
   readonly pid: number;
   readonly regions = new Intervals<Region>();
-  readonly pages = new Set<number>();
+  readonly pages = new BitSet();
   /** The pages under `mlock`. */
   readonly locked = new Set<number>();
   /** After `mlockall(MCL_FUTURE)`: new mappings are locked too, either at once or as they fault. */

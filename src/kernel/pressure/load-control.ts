@@ -57,7 +57,7 @@ export class LoadControl {
   /** Moves each A bit to its frame, where the policy still sees it. That calls `pageUsed`. */
   private sample(space: AddressSpace): void {
     const { tables, frames, mappings } = this.memory;
-    for (const page of space.pages) {
+    for (const page of space.pages.keys()) {
       const entry = tables.read(space, page);
       if (entry & PRESENT) mappings.moveBitsToFrame(frames.at(frameOf(entry)), { space, page }, ACCESSED);
     }

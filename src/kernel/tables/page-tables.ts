@@ -1,3 +1,4 @@
+import type { BitSet } from "../../base/bit-set.js";
 import { PAGE_SIZE } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
 import { makeEntry, PRESENT, WRITABLE } from "../../hardware/mmu/entry.js";
@@ -7,7 +8,7 @@ import type { Ram } from "../../hardware/ram.js";
 export interface PagedSpace {
   readonly pid: number;
   /** The pages whose entries are not zero: an index, so that nobody has to scan a million entries. */
-  readonly pages: Set<number>;
+  readonly pages: BitSet;
 }
 
 /** In all address spaces together. It keeps a fork bomb with a large heap from exhausting the host. */

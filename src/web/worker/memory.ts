@@ -59,7 +59,7 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
     );
     const swapped: number[] = [];
     let searched = 0;
-    for (const page of space.pages) {
+    for (const page of space.pages.keys()) {
       if (++searched > ENTRIES_SEARCHED) break;
       const entry = tables.read(space, page);
       if (entry & PRESENT) continue;
