@@ -8,8 +8,9 @@ import type { Layout } from "./layout.js";
 import { FIRST_PID } from "./records.js";
 import type { References } from "./references.js";
 
-const [LF, CR, SPACE, ZERO] = [10, 13, 32, 48];
+const [LF, CR, SPACE, ZERO, NINE] = [10, 13, 32, 48, 57];
 const [REFERENCE, ACCESS, PID, SIZE, SKIPPED] = [0, 1, 2, 3, 4];
+const [UNKNOWN, READ, WRITE] = [0, 1, 2];
 const NOT_A_DIGIT = 99;
 
 const byByte = (value: (character: string) => number): Uint8Array =>
@@ -18,7 +19,6 @@ const DIGITS = byByte((each) => (/[\da-f]/i.test(each) ? Number.parseInt(each, 1
 const IS_WORD = byByte((each) => Number(/[\w.+-]/.test(each)));
 
 /** More hex or decimal digits than this may not fit in a double. */
-const NINE = 0x39;
 const MAX_DIGITS = 13;
 
 export class PlainLines {
@@ -26,8 +26,9 @@ export class PlainLines {
   lines = 0;
   private readonly kinds: Uint8Array;
   private readonly isSeparator: Uint8Array;
-  /** By an access word's bytes: whether it is a write. */
-  private readonly accessWords = new Map<number, boolean | undefined>();
+  /** What each access word means, by its bytes. Most are one letter, and an array is quicker for those. */
+  private readonly accessWords = new Map<number, number>();
+  private readonly letters = new Uint8Array(256);
 
   /** Undefined if the layout has no plain lines. */
   static for(layout: Layout, references: References): PlainLines | undefined {
@@ -59,9 +60,45 @@ export class PlainLines {
 
   /** Returns where it stopped, which is the start of a line. */
   read(block: Uint8Array, from: number): number {
-    const { kinds, isSeparator, references } = this;
+    const { format, base } = this.layout;
+    this.lines = 0;
+    const isBare = format === "pages" && base === 10 && this.kinds.length === 1;
+    return this.readRows(block, isBare ? this.readBareNumbers(block, from) : from);
+  }
+
+  /** The commonest trace of all, and the one where the work on each line is least beside the loop's. */
+  private readBareNumbers(block: Uint8Array, from: number): number {
+    const { references } = this;
+    const { pages } = references;
+    let start = from | 0;
+    let lines = 0;
+    let page = 0;
+    for (let at = start; at < block.length; at++) {
+      const byte = block[at] as number;
+      if (byte >= ZERO && byte <= NINE) {
+        page = (Math.imul(page, 10) + byte - ZERO) | 0;
+        continue;
+      }
+      if ((byte !== LF && byte !== CR) || at === start || at - start > 9) break;
+      references.add(pages.idOfNumber(page), false);
+      if (byte === CR && block[at + 1] === LF) at++;
+      start = at + 1;
+      page = 0;
+      lines++;
+    }
+    this.lines += lines;
+    return start;
+  }
+
+  private readRows(block: Uint8Array, from: number): number {
+    const { kinds, isSeparator, references, letters } = this;
     const { base, format } = this.layout;
     const [last, isPages] = [kinds.length - 1, format === "pages"];
+    const { pages, pageSize } = references;
+    // Most addresses can be cut with a shift.
+    const offsetBits = isPages ? 0 : 31 - Math.clz32(pageSize);
+    const offsetMask = (1 << offsetBits) - 1;
+    const plainBelow = isPages || offsetMask + 1 === pageSize ? 2 ** 32 : 0;
     // A row may end early, but not before its reference, nor before a lackey record's size.
     const needed = Math.max(kinds.indexOf(REFERENCE), kinds.indexOf(SIZE));
     let [start, lines, highestDigit] = [from, 0, 0];
@@ -88,9 +125,9 @@ export class PlainLines {
           )
             break plain;
           if (kind === ACCESS) {
-            const meaning = at - first > 7 ? undefined : this.meaningOf(number, block, first, at);
-            if (meaning === undefined) break plain;
-            write = meaning;
+            const meaning = (at - first === 1 && letters[number]) || this.meaningOf(number, block, first, at);
+            if (meaning === UNKNOWN) break plain;
+            write = meaning === WRITE;
           }
         } else {
           let radix: number = kind === REFERENCE ? base : 10;
@@ -115,18 +152,20 @@ export class PlainLines {
         byte = block[++at] as number;
       }
       if (column < needed) break;
-      if (isPages && pid === 1) references.add(references.pages.idOfNumber(value), write);
-      else if (isPages) references.page(value, write, String(pid));
+      const isPlain = pid === 1 && value < plainBelow && (value & offsetMask) + size <= offsetMask + 1;
+      if (isPlain) references.add(pages.idOfNumber(value >>> offsetBits), write);
+      else if (isPages) references.page(value, write, pid === 1 ? FIRST_PID : String(pid));
       else references.touch(value, size, write, pid === 1 ? FIRST_PID : String(pid));
       start = byte === CR && block[at + 1] === LF ? at + 2 : at + 1;
       lines++;
     }
-    this.lines = lines;
+    this.lines += lines;
     references.hasHexLetters ||= highestDigit > 9;
     return start;
   }
 
-  private meaningOf(key: number, block: Uint8Array, first: number, end: number): boolean | undefined {
+  private meaningOf(key: number, block: Uint8Array, first: number, end: number): number {
+    if (end - first > 7) return UNKNOWN;
     const known = this.accessWords.get(key);
     if (known !== undefined) return known;
     const [word, { format }] = [String.fromCharCode(...block.subarray(first, end)), this.layout];
@@ -136,7 +175,11 @@ export class PlainLines {
         : format === "dinero"
           ? /^[012]$/.test(word)
           : !/^x$/i.test(word);
-    if (isAllowed) this.accessWords.set(key, isWriteCell(word));
-    return this.accessWords.get(key);
+    const isWrite = isAllowed ? isWriteCell(word) : undefined;
+    if (isWrite === undefined) return UNKNOWN;
+    const meaning = isWrite ? WRITE : READ;
+    if (word.length === 1) this.letters[key] = meaning;
+    else this.accessWords.set(key, meaning);
+    return meaning;
   }
 }

@@ -74,8 +74,10 @@ export class References implements RecordSink {
 
   /** Each page that the bytes lie in. */
   touch(address: number, size: number, write: boolean, pid: string): void {
-    const last = Math.floor((address + Math.max(size, 1) - 1) / this.pageSize);
-    for (let page = Math.floor(address / this.pageSize); page <= last; page++) this.addPage(page, write, pid);
+    const { pageSize } = this;
+    let page = Math.floor(address / pageSize);
+    do this.addPage(page, write, pid);
+    while (++page * pageSize < address + size);
   }
 
   add(id: number, write: boolean): void {
