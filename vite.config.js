@@ -1,35 +1,55 @@
 import { chmodSync } from "node:fs";
 import { defineConfig } from "vite";
 
-// Node takes longer to find and open a module than to read it, so a command loads as few as it can.
-const GROUPS = [
-  { name: "base", test: /src[\\/](base|replacement)[\\/]/ },
-  { name: "terminal", test: /commander|src[\\/]cli[\\/].*[\\/](terminal|files|flags|policy-flag)\.ts/ },
-  { name: "machine", test: /src[\\/]cli[\\/].*[\\/](screen|machine-flags|out-dir|interrupt)\.ts/ },
-];
+/** Makes the bundle the text of one function, which the launcher compiles and calls. ASCII is much the quickest to read. */
+const AS_FUNCTION = {
+  name: "as-function",
+  generateBundle(_, { "commands.js": file }) {
+    const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    const body = file.code.replace(/[\u0080-\uffff]/g, escaped);
+    file.code = `(function (require, exports, __filename, importByLauncher) { "use strict"; ${body}\n})`;
+  },
+};
 
-// The libraries that every run needs are bundled for the same reason. That makes them dev dependencies.
-const BUNDLED = ["binary-parser", "commander", "fastest-levenshtein", "picocolors", "ts-pattern", "valibot"];
-
-/** npm marks the command executable only when it first links it, and each build writes a new file. */
-const EXECUTABLE = { name: "executable", writeBundle: () => chmodSync("dist/pagewalk.js", 0o755) };
-
+/** Every command and the libraries that they use, in one file. A module is still set up only when it is imported. */
 const COMMANDS = {
   ssr: true,
   target: "node20",
   license: { fileName: "licenses.txt" },
   rolldownOptions: {
-    plugins: [EXECUTABLE],
-    input: { pagewalk: "src/cli/pagewalk.ts", worker: "src/cli/worker.ts" },
+    plugins: [AS_FUNCTION],
+    input: "src/cli/main.ts",
+    // Otherwise V8 would compile the set-up of every module, and not only of those that are used.
+    optimization: { pifeForModuleWrappers: false },
     output: {
-      chunkFileNames: "chunks/[name]-[hash].js",
-      codeSplitting: { groups: GROUPS },
+      format: "cjs",
+      entryFileNames: "commands.js",
+      codeSplitting: false,
       comments: false,
-      // Less to parse at each start. Functions keep their names, so that a stack trace can be read.
+      // Less to read at each start. Functions keep their names, so that a stack trace can be read.
       minify: { compress: false, mangle: { keepNames: true } },
-      // V8 folds a top-level `const` into the code that uses it, but not a `var`.
-      topLevelVar: false,
     },
+  },
+};
+
+/** npm marks the command executable only when it first links it, and each build writes a new file. */
+const EXECUTABLE = {
+  name: "executable",
+  writeBundle: ({ entryFileNames }) => chmodSync(`dist/${entryFileNames}`, 0o755),
+};
+
+/** The command is the CommonJS one, which Node starts sooner. The other is for scripts that run it by its path. */
+const LAUNCHER = {
+  ssr: true,
+  target: "node20",
+  emptyOutDir: false,
+  rolldownOptions: {
+    plugins: [EXECUTABLE],
+    input: "src/cli/launcher.ts",
+    output: [
+      { format: "cjs", entryFileNames: "pagewalk.cjs" },
+      { format: "es", entryFileNames: "pagewalk.js" },
+    ],
   },
 };
 
@@ -46,8 +66,8 @@ const LIBRARY = {
 const SLOW_TESTS = { c: "test/c/*.zig-test.js", web: "test/web/*.browser-test.js" };
 
 export default defineConfig(({ mode }) => ({
-  ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : BUNDLED },
-  build: mode === "library" ? LIBRARY : COMMANDS,
+  ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : true },
+  build: { library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS,
   test: {
     include: [SLOW_TESTS[mode] ?? "test/**/*.test.js"],
     testTimeout: 120_000,

@@ -28,7 +28,7 @@ const MEMORY_PROBE = pathToFileURL(
 const pagewalk = (line, ...nodeFlags) => [
   process.execPath,
   ...nodeFlags,
-  inRepository("dist/pagewalk.js"),
+  inRepository("dist/pagewalk.cjs"),
   ...line.split(" "),
 ];
 

@@ -29,7 +29,7 @@ const inOrder = (names) =>
 const LAYERS = {
   "": SOURCE,
   "kernel/": inOrder("records process tables memory fault.ts traps files lifecycle calls pressure kernel.ts"),
-  "cli/": inOrder("host flags machine commands worker.ts pagewalk.ts"),
+  "cli/": inOrder("host flags machine commands worker.ts main.ts launcher.ts"),
 };
 
 function complaintAbout(file, target) {

@@ -8,7 +8,7 @@ import { LIMITS } from "./limits.js";
 import { defineMacro, expandMacro, type Macro, splitAt, splitAtSpaces, substitute } from "./macro.js";
 import type { Mistakes } from "./mistakes.js";
 import { type Head, Mistake, type Statement, splitStatements } from "./statement.js";
-import { NAME_PATTERN, Tokens } from "./tokens.js";
+import { Tokens, withNames } from "./tokens.js";
 import type { Translator } from "./translator.js";
 
 /** Finds the file that `.include "path"` means inside the file named `from`. */
@@ -24,8 +24,8 @@ interface Block {
   readonly end: number;
 }
 
-const LABEL = new RegExp(String.raw`[\s\u200b]*(${NAME_PATTERN}|\d+)\s*:`, "yu");
-const WORD = new RegExp(String.raw`[\s\u200b]*(${NAME_PATTERN})?`, "yu");
+const labelIn = withNames((name) => String.raw`[\s\u200b]*(${name}|\d+)\s*:`, "yu");
+const wordIn = withNames((name) => String.raw`[\s\u200b]*(${name})?`, "yu");
 
 const BLOCKS = [
   { opens: /^\.macro$/, closes: [".endm", ".end_macro", ".endmacro"] },
@@ -220,23 +220,24 @@ function operands({ statement, rest }: Head): string {
 
 function headOf(statement: Statement): Head {
   const labels: { name: string; at: number }[] = [];
+  const [labelPattern, wordPattern] = [labelIn(statement.text), wordIn(statement.text)];
   let position = 0;
   for (;;) {
-    LABEL.lastIndex = position;
-    const [whole, name] = LABEL.exec(statement.text) ?? [];
+    labelPattern.lastIndex = position;
+    const [whole, name] = labelPattern.exec(statement.text) ?? [];
     // `7:100` on a line of its own continues a RARS data directive.
     if (!whole || !name || /^\d+:\d/.test(statement.text.slice(position).trimStart())) break;
     labels.push({ name, at: position + whole.indexOf(name) });
     position += whole.length;
   }
-  WORD.lastIndex = position;
-  const word = WORD.exec(statement.text)?.[1] ?? "";
+  wordPattern.lastIndex = position;
+  const word = wordPattern.exec(statement.text)?.[1] ?? "";
   return {
     statement,
     labels,
     text: word.toLowerCase(),
-    at: WORD.lastIndex - word.length,
-    rest: WORD.lastIndex,
+    at: wordPattern.lastIndex - word.length,
+    rest: wordPattern.lastIndex,
   };
 }
 

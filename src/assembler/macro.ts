@@ -3,7 +3,7 @@ import { counted, grouped } from "../base/numbers.js";
 import { quote } from "../base/text.js";
 import { LIMITS } from "./limits.js";
 import { CHARACTER_PATTERN, Mistake, type Place, STRING_PATTERN, type Statement } from "./statement.js";
-import { NAME_PATTERN } from "./tokens.js";
+import { withNames } from "./tokens.js";
 
 interface Parameter {
   readonly name: string;
@@ -18,18 +18,18 @@ export interface Macro {
   readonly body: readonly Statement[];
 }
 
-const HEADER = new RegExp(String.raw`^\s*(${NAME_PATTERN})\s*,?\s*(.*)$`, "su");
+const headerIn = withNames((name) => String.raw`^\s*(${name})\s*,?\s*(.*)$`, "su");
 const PARAMETER = /^([%$]?\w+)(?::(req|vararg))?(?:=(.*))?$/s;
 const ARGUMENT_PIECE = new RegExp(String.raw`${STRING_PATTERN}|${CHARACTER_PATTERN}|\s+|.`, "gsu");
-const RARS_WORD = new RegExp(
-  String.raw`${STRING_PATTERN}|${CHARACTER_PATTERN}|\d\w*|%?${NAME_PATTERN}`,
+const rarsWordIn = withNames(
+  (name) => String.raw`${STRING_PATTERN}|${CHARACTER_PATTERN}|\d\w*|%?${name}`,
   "gsu",
 );
-const LEADING_LABEL = new RegExp(String.raw`^\s*(${NAME_PATTERN})\s*:`, "u");
+const leadingLabelIn = withNames((name) => String.raw`^\s*(${name})\s*:`, "u");
 
 /** `header` is what follows `.macro`. */
 export function defineMacro(place: Place, header: string, body: readonly Statement[], closer: string): Macro {
-  const [, name, list = ""] = HEADER.exec(header) ?? [];
+  const [, name, list = ""] = headerIn(header).exec(header) ?? [];
   if (!name) throw new Mistake(place, "a macro needs a name");
   const texts = splitAt(list.replace(/^\((.*)\)$/s, "$1").replace(/\s?=\s?/g, "="), /^[,\s]/).filter(Boolean);
   const parameters = texts.map((text) => {
@@ -55,10 +55,12 @@ export function expandMacro(
     if (macro.dialect === "gnu") return substitute(body, values.set("@", String(serial)));
     // RARS gives each expansion its own copy of the body's labels.
     for (const statement of body) {
-      const label = LEADING_LABEL.exec(statement.text)?.[1];
+      const label = leadingLabelIn(statement.text).exec(statement.text)?.[1];
       if (label && !values.has(label)) values.set(label, `${label}_M${serial}`);
     }
-    return body.map((statement) => rewrite(statement, RARS_WORD, (word) => values.get(word) ?? word));
+    return body.map((statement) =>
+      rewrite(statement, rarsWordIn(statement.text), (word) => values.get(word) ?? word),
+    );
   }
   const wanted = overloads.map(({ parameters }) => {
     const names = parameters.map(({ name }) => name).join(", ");

@@ -7,10 +7,24 @@ export interface Token extends Place {
   readonly text: string;
 }
 
-export const NAME_PATTERN = String.raw`[\p{L}_.$][\p{L}\p{N}_.$]*`;
+/**
+ * Gives the expression for a text, from a `pattern` that has names in it. V8 takes milliseconds to
+ * compile all of Unicode's letters, so that is put off until some text has more than ASCII.
+ */
+export function withNames(pattern: (name: string) => string, flags: string): (text: string) => RegExp {
+  const forAscii = new RegExp(pattern(String.raw`[A-Za-z_.$][\w.$]*`), flags);
+  let forAll: RegExp | undefined;
+  return (text) => {
+    if (!/[\u0080-\uffff]/.test(text)) return forAscii;
+    forAll ??= new RegExp(pattern(String.raw`[\p{L}_.$][\p{L}\p{N}_.$]*`), flags);
+    return forAll;
+  };
+}
+
 const KINDS = ["number", "name", "string", "character", "mark"] as const;
-const TOKEN = new RegExp(
-  String.raw`[\s\u200b]*(?:((?:\d+\.\d*|\.\d+|\d+(?=[eE][-+]))(?:[eE][-+]?\d+)?|\d\w*)|(${NAME_PATTERN})` +
+const tokenIn = withNames(
+  (name) =>
+    String.raw`[\s\u200b]*(?:((?:\d+\.\d*|\.\d+|\d+(?=[eE][-+]))(?:[eE][-+]?\d+)?|\d\w*)|(${name})` +
     String.raw`|(${STRING_PATTERN})|(${CHARACTER_PATTERN})|(<<|>>|[<>=!]=|<>|&&|\|\||[^\s\u200b]))`,
   "ysu",
 );
@@ -24,12 +38,13 @@ export class Tokens {
   private readonly end: Token;
 
   constructor(statement: Statement, from: number, aliases?: ReadonlyMap<string, readonly Token[]>) {
-    TOKEN.lastIndex = from;
-    for (let found = TOKEN.exec(statement.text); found; found = TOKEN.exec(statement.text)) {
+    const pattern = tokenIn(statement.text);
+    pattern.lastIndex = from;
+    for (let found = pattern.exec(statement.text); found; found = pattern.exec(statement.text)) {
       const groups = found;
       const index = KINDS.findIndex((_, group) => groups[group + 1] !== undefined);
       const text = groups[index + 1] ?? "";
-      const token = { statement, at: TOKEN.lastIndex - text.length, kind: KINDS[index] ?? "mark", text };
+      const token = { statement, at: pattern.lastIndex - text.length, kind: KINDS[index] ?? "mark", text };
       for (const part of aliases?.get(text) ?? [token])
         this.tokens.push({ ...part, statement, at: token.at });
     }

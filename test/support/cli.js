@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const CLI = join(ROOT, "dist", "pagewalk.js");
+export const CLI = join(ROOT, "dist", "pagewalk.cjs");
 
 /** Runs the built command as a user would, with no colour unless `env` asks for it. */
 export function pagewalk(args, { input = "", cwd = ROOT, env = {} } = {}) {

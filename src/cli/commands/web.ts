@@ -11,8 +11,7 @@ import { errorCode, print } from "../host/terminal.js";
 const HOST = "127.0.0.1";
 const USUAL_PORT = 8386;
 
-// This module is bundled into a chunk, one folder below the page's.
-const PAGE_FOLDER = fileURLToPath(new URL(/* @vite-ignore */ "../web", import.meta.url));
+const PAGE_FOLDER = fileURLToPath(new URL(/* @vite-ignore */ "web", import.meta.url));
 
 const TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html",

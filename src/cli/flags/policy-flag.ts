@@ -7,6 +7,7 @@ import { customPolicy } from "../../replacement/custom.js";
 import { parsePolicy } from "../../replacement/policies.js";
 import type { PolicyChoice } from "../../replacement/policy.js";
 import { onFile } from "../host/files.js";
+import { importFile } from "../host/launch.js";
 
 export function isPolicyFile(text: string): boolean {
   return /[/\\]|\.[cm]?js$/i.test(text);
@@ -18,11 +19,9 @@ export async function loadPolicy(text: string): Promise<PolicyChoice> {
   const refusal = (cause: string) =>
     new InputError(`cannot load the policy ${printable(text)}: ${printable(cause)}`);
   if (!onFile("load the policy", text, () => statSync(text)).isFile()) throw refusal("it is not a file");
-  const module: { default?: unknown } = await import(pathToFileURL(resolve(text)).href).catch(
-    (error: unknown) => {
-      throw refusal(String(error));
-    },
-  );
+  const module = await importFile(pathToFileURL(resolve(text)).href).catch((error: unknown) => {
+    throw refusal(String(error));
+  });
   if (module.default === undefined)
     throw refusal("it needs `export default (frames) => ({ victim() { ... } })`");
   return customPolicy(text, module.default);

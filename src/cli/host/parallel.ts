@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { InputError } from "../../base/input-error.js";
+import { AS_WORKER } from "./launch.js";
 
 /** What a thread is started with: plain data, whose `kind` says which command's jobs it will get. */
 type WorkerBrief = { readonly kind: string };
@@ -48,10 +49,9 @@ async function onThreads<Job, Result>(
 ): Promise<Result[]> {
   const results: Result[] = [];
   const queue = jobs.entries();
-  // This module is bundled into a chunk, one folder below the worker's file.
   const workers = Array.from(
     { length: count },
-    () => new Worker(new URL(/* @vite-ignore */ "../worker.js", import.meta.url), { workerData }),
+    () => new Worker(new URL(import.meta.url), { workerData, argv: [AS_WORKER] }),
   );
   const serve = async (worker: Worker): Promise<void> => {
     for (const [index, job] of queue) {

@@ -1,7 +1,7 @@
-import { writeSync } from "node:fs";
+import { fstatSync, statSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import picocolors from "picocolors";
-import type { Style } from "../../explain/style.js";
+import { styleText } from "node:util";
+import { PLAIN, type Style } from "../../explain/style.js";
 
 export const STDOUT = 1;
 export const STDERR = 2;
@@ -9,10 +9,25 @@ export const STDERR = 2;
 /** The reader has gone, as after `| head`. */
 export class ClosedPipe extends Error {}
 
+const COLOURED = Object.fromEntries(
+  (Object.keys(PLAIN) as (keyof Style)[]).map((name) => [
+    name,
+    (text: string) => styleText(name, text, { validateStream: false }),
+  ]),
+) as Style;
+
 export function styleFor(descriptor: number): Style {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  const wanted = FORCE_COLOR ? FORCE_COLOR !== "0" : isatty(descriptor) && TERM !== "dumb";
-  return picocolors.createColors(wanted && !NO_COLOR);
+  const wanted = FORCE_COLOR ? FORCE_COLOR !== "0" : isTerminal(descriptor) && TERM !== "dumb";
+  return wanted && !NO_COLOR ? COLOURED : PLAIN;
+}
+
+/** Loading `isatty` is a tenth of a short run, so what is plainly no terminal is ruled out first. */
+export function isTerminal(descriptor: number): boolean {
+  if (process.platform === "win32") return isatty(descriptor);
+  const stats = fstatSync(descriptor);
+  const nullDevice = statSync("/dev/null", { throwIfNoEntry: false });
+  return stats.isCharacterDevice() && stats.rdev !== nullDevice?.rdev && isatty(descriptor);
 }
 
 export function errorCode(error: unknown): string | undefined {

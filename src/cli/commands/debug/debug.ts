@@ -1,5 +1,4 @@
 import { createInterface } from "node:readline";
-import { isatty } from "node:tty";
 import type { Command } from "commander";
 import { InputError } from "../../../base/input-error.js";
 import { didYouMean } from "../../../base/suggest.js";
@@ -11,7 +10,7 @@ import { examples } from "../../flags/flags.js";
 import { readWhole } from "../../host/files.js";
 import { INTERRUPTED, Interrupt } from "../../host/interrupt.js";
 import { Screen } from "../../host/screen.js";
-import { STDOUT } from "../../host/terminal.js";
+import { isTerminal, STDOUT } from "../../host/terminal.js";
 import {
   defineSettingFlags,
   defineWorkloadFlags,
@@ -68,7 +67,7 @@ async function debug(words: string[], flags: MachineFlags & { input?: string }):
   sayWhere(context);
 
   let repeated: string[] = [];
-  for await (const line of isatty(0) ? typedLines(context) : pipedLines(context)) {
+  for await (const line of isTerminal(0) ? typedLines(context) : pipedLines(context)) {
     if (/^\s*#/.test(line)) continue;
     // gdb's `info registers` and `x/8` are understood too.
     const typed = line
@@ -89,7 +88,7 @@ async function debug(words: string[], flags: MachineFlags & { input?: string }):
     }
     context.showOutput();
     context.screen.flush();
-    if (context.interrupt.happened && !isatty(0)) process.exit(INTERRUPTED);
+    if (context.interrupt.happened && !isTerminal(0)) process.exit(INTERRUPTED);
     context.interrupt.happened = false;
   }
   process.exit(0);

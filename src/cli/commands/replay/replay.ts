@@ -1,4 +1,3 @@
-import { isatty } from "node:tty";
 import { type Command, Option } from "commander";
 import { InputError } from "../../../base/input-error.js";
 import { grouped, parseBase } from "../../../base/numbers.js";
@@ -26,6 +25,7 @@ import {
 } from "../../flags/flags.js";
 import { isPolicyFile, loadPolicy } from "../../flags/policy-flag.js";
 import { checkWritable, refuseToOverwrite, saveFile } from "../../host/files.js";
+import { isTerminal } from "../../host/terminal.js";
 import { replayRunner } from "./replay-job.js";
 import { type ReportFlags, report } from "./replay-report.js";
 import { parseSegmentFlags, reportSegments, type SegmentFlags } from "./replay-segments.js";
@@ -92,7 +92,7 @@ export function define(command: Command): void {
 async function replay(file: string | undefined, flags: ReplayFlags, command: Command): Promise<void> {
   const { refs, svg } = flags;
   if (file !== undefined && refs !== undefined) throw new InputError("give a file or --refs, not both");
-  if (file === undefined && refs === undefined && isatty(0))
+  if (file === undefined && refs === undefined && isTerminal(0))
     throw new InputError('give a trace file, or a reference string such as --refs "7,0,1,2"');
   const policies = (flags.policy ?? ["clock"])
     .flatMap(splitPolicyList)

@@ -1,11 +1,10 @@
 import { createReadStream, openSync, statSync } from "node:fs";
 import { pipeline } from "node:stream";
-import { isatty } from "node:tty";
 import { createGunzip } from "node:zlib";
 import { InputError } from "../../../base/input-error.js";
 import { printable } from "../../../base/text.js";
 import { onFile } from "../../host/files.js";
-import { errorCode, STDERR } from "../../host/terminal.js";
+import { errorCode, isTerminal, STDERR } from "../../host/terminal.js";
 
 const CHUNK_BYTES = 1 << 18;
 const WORTH_A_PROGRESS_BAR = 8 * 2 ** 20;
@@ -20,7 +19,7 @@ export async function streamTrace(path: string, take: (chunk: Uint8Array) => voi
         highWaterMark: CHUNK_BYTES,
       });
   const size = isStdin ? 0 : statSync(path).size;
-  const bar = size >= WORTH_A_PROGRESS_BAR && isatty(STDERR) ? await progressBar(size) : undefined;
+  const bar = size >= WORTH_A_PROGRESS_BAR && isTerminal(STDERR) ? await progressBar(size) : undefined;
   try {
     for await (const chunk of unzipped(source, (bytes) => bar?.increment(bytes))) take(chunk);
   } catch (error) {

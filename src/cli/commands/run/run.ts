@@ -1,4 +1,3 @@
-import { isatty } from "node:tty";
 import type { Command } from "commander";
 import { counted } from "../../../base/numbers.js";
 import type { Recorder } from "../../../explain/recorder.js";
@@ -10,7 +9,7 @@ import { collect, examples, warnOfIdleFlags } from "../../flags/flags.js";
 import { INTERRUPTED, Interrupt } from "../../host/interrupt.js";
 import { prepareFolder, saveGuestFiles } from "../../host/out-dir.js";
 import { Screen } from "../../host/screen.js";
-import { STDERR } from "../../host/terminal.js";
+import { isTerminal, STDERR } from "../../host/terminal.js";
 import {
   defineSettingFlags,
   defineWorkloadFlags,
@@ -114,7 +113,7 @@ class Driver {
     private readonly system: System,
     private readonly screen: Screen,
   ) {
-    Object.assign(system.terminal, { interactive: isatty(0), isScreen: isatty(1) });
+    Object.assign(system.terminal, { interactive: isTerminal(0), isScreen: isTerminal(1) });
   }
 
   async runRecording(

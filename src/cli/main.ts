@@ -1,9 +1,9 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../base/input-error.js";
 import { COMMANDS } from "./commands/commands.js";
 import { causeOf } from "./host/files.js";
+import { AS_WORKER } from "./host/launch.js";
 import { ClosedPipe, errorCode, printError, STDERR, STDOUT, write } from "./host/terminal.js";
 
 const BAD_INPUT = 2;
@@ -44,4 +44,8 @@ function complain(message: string): void {
   }
 }
 
-main(process.argv.slice(2)).catch((error: unknown) => process.exit(exitStatusFor(error)));
+/** `launcher.ts` calls this, in the process and in each of its threads. */
+export async function start(words: readonly string[]): Promise<void> {
+  if (words[0] === AS_WORKER) await import("./worker.js");
+  else await main(words).catch((error: unknown) => process.exit(exitStatusFor(error)));
+}

@@ -1,0 +1,26 @@
+#!/usr/bin/env node
+/**
+ * The `pagewalk` command. Compiling would take longer than most runs, so the build keeps the bytecode
+ * beside the bundle. Another version of Node refuses that bytecode, and compiles as usual.
+ */
+
+// An `import` of a built-in module would load all that the module might ever need.
+const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");
+const { Script } = process.getBuiltinModule("node:vm");
+
+/** These are slow to load, and most runs never use them. */
+const LOADED_LATE = /^(node:)?(child_process|http|os|readline|stream|tty|worker_threads|zlib)$/;
+
+function builtIn(name: string): unknown {
+  const load = (): object => process.getBuiltinModule(name) as object;
+  return LOADED_LATE.test(name) ? new Proxy({}, { get: (_, key) => Reflect.get(load(), key) }) : load();
+}
+
+const [bundle, bytecode] = [`${import.meta.dirname}/commands.js`, `${import.meta.dirname}/commands.bytecode`];
+const script = new Script(readFileSync(bundle, "latin1"), {
+  filename: bundle,
+  ...(existsSync(bytecode) && { cachedData: readFileSync(bytecode) }),
+});
+const commands: { start?(words: readonly string[]): void } = {};
+script.runInThisContext()(builtIn, commands, import.meta.filename, (url: string) => import(url));
+commands.start?.(process.argv.slice(2));
