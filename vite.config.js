@@ -1,5 +1,5 @@
 import { chmodSync } from "node:fs";
-import { defineConfig } from "vite";
+import { defineConfig, minifySync } from "vite";
 
 /** Makes the bundle the text of one function, which the launcher compiles and calls. ASCII is much the quickest to read. */
 const AS_FUNCTION = {
@@ -11,16 +11,27 @@ const AS_FUNCTION = {
   },
 };
 
+/**
+ * In the bundle a module's constants become variables, which V8 does not fold into the code that uses them.
+ * So this writes in each module's own numbers, and `inlineConst` those that it imports.
+ */
+const OWN_CONSTANTS = {
+  name: "own-constants",
+  transform(code, id) {
+    const compress = { keepNames: { function: true, class: true } };
+    return id.endsWith(".ts") ? minifySync(id, code, { module: true, mangle: false, compress }).code : null;
+  },
+};
+
 /** Every command and the libraries that they use, in one file. A module is still set up only when it is imported. */
 const COMMANDS = {
   ssr: true,
   target: "node20",
   license: { fileName: "licenses.txt" },
   rolldownOptions: {
-    plugins: [AS_FUNCTION],
+    plugins: [OWN_CONSTANTS, AS_FUNCTION],
     input: "src/cli/main.ts",
-    // Otherwise V8 would compile the set-up of every module, and not only of those that are used.
-    optimization: { pifeForModuleWrappers: false },
+    optimization: { inlineConst: { mode: "all" } },
     output: {
       format: "cjs",
       entryFileNames: "commands.js",

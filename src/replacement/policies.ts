@@ -99,6 +99,7 @@ export function parsePolicy(text: string): PolicyChoice {
   return Object.freeze({
     name: settings === "" ? policy.name : `${policy.name}:${settings}`,
     needsFuture: policy.name === "opt",
+    isLru: policy.name === "lru",
     create: (frames: OwnFrames) => policy.create(frames, ...values),
   });
 }

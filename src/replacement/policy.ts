@@ -67,5 +67,7 @@ export interface PolicyChoice {
   /** As the user would write it: "clock", "aging:bits=4". */
   readonly name: string;
   readonly needsFuture: boolean;
+  /** The built-in `lru`, which replay has quicker ways to count. A user's policy may have the same name. */
+  readonly isLru?: boolean;
   create(frames: OwnFrames): OwnPolicy;
 }

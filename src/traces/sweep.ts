@@ -3,6 +3,7 @@ import { counted } from "../base/numbers.js";
 import type { PolicyChoice } from "../replacement/policy.js";
 import { type AccessCosts, effectiveAccessTime } from "./access-time.js";
 import { LruCurve } from "./lru-curve.js";
+import { LruReplay } from "./lru-replay.js";
 import { nextUses, Recording } from "./recording.js";
 import { Replayer, type ReplayOptions, type ReplayResult } from "./replayer.js";
 
@@ -25,7 +26,7 @@ export class Sweep {
   readonly recording: Recording | undefined;
   /** The cases that have to wait for the whole trace. */
   readonly deferred: readonly Case[];
-  private readonly streamed: readonly Replayer[];
+  private readonly streamed: readonly (Replayer | LruReplay)[];
   private readonly curve: LruCurve | undefined;
 
   constructor(
@@ -38,14 +39,19 @@ export class Sweep {
       throw new InputError(
         `--start has ${options.start} pages, which do not fit in ${counted(fewest, "frame")}`,
       );
-    const usesCurve = ({ name }: PolicyChoice): boolean =>
-      name === "lru" && !options.start && frameCounts.length >= SIZES_WORTH_A_CURVE;
+    const isPlainLru = ({ isLru }: PolicyChoice): boolean => isLru === true && !options.start;
+    const usesCurve = (choice: PolicyChoice): boolean =>
+      isPlainLru(choice) && frameCounts.length >= SIZES_WORTH_A_CURVE;
     const cases = choices
       .filter((choice) => !usesCurve(choice))
       .flatMap((choice) => frameCounts.map((frames) => ({ choice, frames })));
     const streams = ({ choice }: Case): boolean => !choice.needsFuture && cases.length <= MAX_STREAMED;
     this.curve = choices.some(usesCurve) ? new LruCurve() : undefined;
-    this.streamed = cases.filter(streams).map(({ choice, frames }) => new Replayer(choice, frames, options));
+    this.streamed = cases
+      .filter(streams)
+      .map(({ choice, frames }) =>
+        isPlainLru(choice) ? new LruReplay(frames) : new Replayer(choice, frames, options),
+      );
     this.deferred = cases.filter((each) => !streams(each));
     this.recording = this.deferred.length > 0 ? new Recording() : undefined;
   }

@@ -37,6 +37,38 @@ test("lru and opt never fault more with more frames, and the one-pass curve equa
   );
 });
 
+/** LRU as a textbook says it: the victim is the frame with the earliest last use. */
+const byLastUse = (name) =>
+  definePolicy(name, () => {
+    const lastUse = [];
+    let time = 0;
+    return {
+      used: (frame) => {
+        lastUse[frame] = time++;
+      },
+      victim: () => lastUse.indexOf(Math.min(...lastUse)),
+    };
+  });
+
+test("each way of replaying lru counts as a policy that stamps every use does", () => {
+  fc.assert(
+    fc.property(traces, fc.integer({ min: 1, max: 11 }), (trace, frames) => {
+      const counts = (policy) => ({ ...replay(trace, { policy, frames }).results[0], policy: "" });
+      expect(counts("lru")).toEqual(counts(byLastUse("mine")));
+      // With this many policies, the trace is recorded and given to the same `Lru` that the kernel uses.
+      expect(counts(["lru", ...POLICY_NAMES.filter((name) => name !== "lru")])).toEqual(counts("lru"));
+    }),
+    seeded(100),
+  );
+});
+
+test("a user's policy is run even if it is named lru", () => {
+  const policy = definePolicy("lru", () => ({ victim: () => 0 }));
+  // Page 1 stays in frame 1, while 0 and 2 take turns in frame 0. Real LRU would fault all six times.
+  for (const frames of [[2], [2, 3, 4, 5]])
+    expect(replay("0 1 2 0 1 2", { policy, frames }).results[0].faults).toBe(5);
+});
+
 test("the curve stays right when its time line is compacted and its arrays grow", () => {
   const trace = Array.from(
     { length: 40_000 },

@@ -1,11 +1,11 @@
 import { InputError } from "../../base/input-error.js";
 import { byteSize } from "../../base/numbers.js";
 import { detectEncoding, utf8 } from "../../base/text.js";
+import { CR, LF } from "./ascii.js";
 
 /** A reference string is all on one line, so a line may be long. */
 export const MAX_LINE_BYTES = 32 * 2 ** 20;
 
-const [LF, CR] = [10, 13];
 const SNIFFED_BYTES = 512;
 
 /** What a file that is not text starts with, in hex, and what to do about it. */
@@ -60,9 +60,11 @@ export class LineBlocks {
     let end = bytes.length;
     while (end > 0 && bytes[end - 1] !== LF && (bytes[end - 1] !== CR || end === bytes.length)) end--;
     if (end > 0) {
-      this.pending.push(bytes.subarray(0, end));
-      this.pendingBytes += end;
+      // Only the line that began in an earlier chunk has to be copied.
+      const afterFirst = Math.min(bytes.indexOf(LF) + 1 || end, end);
+      this.keep(bytes.subarray(0, afterFirst));
       this.onBlock(this.takePending());
+      this.onBlock(new Uint8Array(bytes.buffer, bytes.byteOffset + afterFirst, end - afterFirst));
     }
     this.keep(bytes.subarray(end));
     if (this.pendingBytes > MAX_LINE_BYTES)

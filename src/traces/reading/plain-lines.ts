@@ -2,15 +2,25 @@
  * The fast way through a long trace. It reads plain lines straight from their bytes, and stops in front
  * of any other line, such as one with a quote, a comment or a mistake. `records.ts` reads that one.
  */
+import { CR, LF, NINE, SPACE, ZERO } from "./ascii.js";
 import { isWriteCell } from "./cells.js";
 import { isReference } from "./choices.js";
 import type { Layout } from "./layout.js";
 import { FIRST_PID } from "./records.js";
 import type { References } from "./references.js";
 
-const [LF, CR, SPACE, ZERO, NINE] = [10, 13, 32, 48, 57];
-const [REFERENCE, ACCESS, PID, SIZE, SKIPPED] = [0, 1, 2, 3, 4];
-const [UNKNOWN, READ, WRITE] = [0, 1, 2];
+// Kinds of column.
+const REFERENCE = 0;
+const ACCESS = 1;
+const PID = 2;
+const SIZE = 3;
+const SKIPPED = 4;
+
+// What an access word means.
+const UNKNOWN = 0;
+const READ = 1;
+const WRITE = 2;
+
 const NOT_A_DIGIT = 99;
 
 const byByte = (value: (character: string) => number): Uint8Array =>
@@ -28,6 +38,7 @@ export class PlainLines {
   private readonly isSeparator: Uint8Array;
   /** What each access word means, by its bytes. Most are one letter, and an array is quicker for those. */
   private readonly accessWords = new Map<number, number>();
+  private numbers = new Int32Array(0);
   private readonly letters = new Uint8Array(256);
 
   /** Undefined if the layout has no plain lines. */
@@ -66,27 +77,36 @@ export class PlainLines {
     return this.readRows(block, isBare ? this.readBareNumbers(block, from) : from);
   }
 
-  /** The commonest trace of all, and the one where the work on each line is least beside the loop's. */
+  /** The commonest trace of all. A loop that calls nothing runs much the fastest, so the pages are numbered afterwards. */
   private readBareNumbers(block: Uint8Array, from: number): number {
-    const { references } = this;
-    const { pages } = references;
+    if (this.numbers.length < block.length / 2) this.numbers = new Int32Array(block.length);
+    const start = this.scanNumbers(block, from);
+    this.references.addNumbered(this.numbers.subarray(0, this.lines));
+    return start;
+  }
+
+  private scanNumbers(block: Uint8Array, from: number): number {
+    const { numbers } = this;
+    const end = block.length | 0;
     let start = from | 0;
     let lines = 0;
     let page = 0;
-    for (let at = start; at < block.length; at++) {
-      const byte = block[at] as number;
-      if (byte >= ZERO && byte <= NINE) {
-        page = (Math.imul(page, 10) + byte - ZERO) | 0;
+    for (let at = start; at < end; at = (at + 1) | 0) {
+      const digit = (block[at] as number) - ZERO;
+      if (digit >>> 0 < 10) {
+        page = (Math.imul(page, 10) + digit) | 0;
         continue;
       }
-      if ((byte !== LF && byte !== CR) || at === start || at - start > 9) break;
-      references.add(pages.idOfNumber(page), false);
-      if (byte === CR && block[at + 1] === LF) at++;
-      start = at + 1;
+      if (at === start || at - start > 9) break;
+      if (digit !== LF - ZERO) {
+        if (digit !== CR - ZERO) break;
+        if (at + 1 < end && block[at + 1] === LF) at++;
+      }
+      numbers[lines++] = page;
+      start = (at + 1) | 0;
       page = 0;
-      lines++;
     }
-    this.lines += lines;
+    this.lines = lines;
     return start;
   }
 

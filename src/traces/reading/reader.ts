@@ -2,6 +2,7 @@ import { endsInsideQuotes, isFiller, withoutComment } from "../../base/columns.j
 import { InputError } from "../../base/input-error.js";
 import { decodeText, printable } from "../../base/text.js";
 import { pageIdOf, type ReferenceSink } from "../pages.js";
+import { CR, LF } from "./ascii.js";
 import type { Choices } from "./choices.js";
 import { PIN_LINE } from "./columns.js";
 import { type Layout, layoutOf } from "./layout.js";
@@ -18,8 +19,6 @@ export interface ReaderOptions extends Choices {
   /** The pages that are in memory at first, as `splitStart` gives them. They reach the sink as a batch of their own. */
   readonly start?: readonly string[] | undefined;
 }
-
-const [LF, CR] = [10, 13];
 
 /** The layout is decided from this many lines, or from this many characters if the lines are long. */
 const SAMPLE = { lines: 1000, characters: 100_000, line: 4000 } as const;

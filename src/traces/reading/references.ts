@@ -86,6 +86,18 @@ export class References implements RecordSink {
     if (write) this.writes++;
   }
 
+  /** Reads of those pages, by the first process. */
+  addNumbered(numbers: Int32Array): void {
+    const { pages, batch } = this;
+    for (let at = 0; at < numbers.length; ) {
+      if (this.batched === BATCH) this.flush();
+      let batched = this.batched;
+      for (; batched < BATCH && at < numbers.length; at++)
+        batch[batched++] = pages.idOfNumber(numbers[at] as number) << 1;
+      this.batched = batched;
+    }
+  }
+
   flush(): void {
     const count = this.batched;
     this.batched = 0;
