@@ -18,7 +18,7 @@ export class FaultHandler {
   ) {}
 
   /** Steps 3 to 5 may sleep. The handler then starts again from step 1, and skips the work that is done. */
-  handle({ space, address, access, kind }: Fault): Frame {
+  handle({ space, address, access, kind }: Fault): Frame | "asleep" {
     const [{ process }, page] = [space, pageOf(address)];
 
     // 1. Find the region, and 2. check the access. A bad one ends here, in a signal.
@@ -31,7 +31,7 @@ export class FaultHandler {
 
     // 4. Fill it: with zeros, from a file, or from swap.
     if (!location.frame) this.pageIn.fill(process, frame, location, { space, page });
-    this.pageIn.waitUntilFilled(process, frame);
+    if (this.pageIn.sleepIfUnfilled(process, frame)) return "asleep";
 
     // 5. Before a store to a private page, copy the frame if anyone else uses it.
     if (access === "write" && !region.shared)

@@ -178,8 +178,7 @@ export class Kernel {
       this.log.counters.systemCalls++;
       calls.begin(process);
     } else if (cause === "continue") {
-      faults.resume(process);
-      if (process.call) calls.resume(process, process.call);
+      if (faults.resume(process) && process.call) calls.resume(process, process.call);
     } else if (cause === "timer") this.timerInterrupt(process);
     // A "retired" trap is one that the policy asked for, and `enter` has already told it.
     else if (cause !== "retired") this.raise(process, signalFor(cause, machine.cpu));

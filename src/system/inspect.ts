@@ -167,7 +167,7 @@ export class Inspector {
     const { kernel, machine } = this.system;
     const space = findSpace(this.system, pid);
     const { reads, errorCode, leaf } = machine.mmu.look(
-      kernel.memory.tables.root(space),
+      space.root,
       address,
       FAULT_USER | (write ? FAULT_WRITE : 0),
     );
@@ -309,7 +309,7 @@ export function directoryOf(system: System, pid?: number): { page: number; read:
   if (!(tables instanceof TwoLevelTables)) return [];
   return Array.from({ length: 2 ** 20 / tables.span }, (_, index) => index * tables.span).flatMap((page) => {
     const [read] = tables.readPde(space, page)
-      ? system.machine.mmu.look(tables.root(space), page * PAGE_SIZE, 0).reads
+      ? system.machine.mmu.look(space.root, page * PAGE_SIZE, 0).reads
       : [];
     return read ? { page, read } : [];
   });

@@ -29,7 +29,7 @@ export function checkInvariants({ kernel, machine, settings }) {
           "W is exclusive",
         );
       // Only an inverted table may keep a present entry from the MMU.
-      const seen = machine.mmu.look(tables.root(space), page * 4096, 0).reads.at(-1);
+      const seen = machine.mmu.look(space.root, page * 4096, 0).reads.at(-1);
       if (seen.governs || settings.table !== "inverted") assert.equal(seen.value, entry);
       if (settings.table === "pae") assert.equal(seen.high, region.executable ? 0 : 2 ** 31, "XD");
     }

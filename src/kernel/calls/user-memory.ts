@@ -92,7 +92,8 @@ export class UserMemory {
   private translate({ process, space }: Caller, address: number, write: boolean): number {
     // The MMU would let the supervisor use pages that the caller may not.
     if (address >= USER_END || !regionAllowing(space, address, write ? "write" : "read")) fail("EFAULT");
-    while (!this.translations.translate(process, address, write)) this.faults.begin(space);
+    while (!this.translations.translate(process, address, write))
+      if (!this.faults.begin(space)) throw SWITCH_AWAY;
     this.pins.noteProgress(process);
     return this.machine.mmu.physical;
   }

@@ -14,6 +14,7 @@ export class AddressSpace implements PagedSpace {
   readonly pid: number;
   readonly regions = new Intervals<Region>();
   readonly pages = new BitSet();
+  root = 0;
   /** The pages under `mlock`. */
   readonly locked = new Set<number>();
   /** After `mlockall(MCL_FUTURE)`: new mappings are locked too, either at once or as they fault. */

@@ -54,7 +54,7 @@ export function buildMemory(machine: Machine, options: KernelOptions, scheduler:
       () =>
         new PageableTables(limit, machine, scheduler, spaces, swap, pins, format, log, invalidate, detach),
     );
-  const tlb: TlbControl = new TlbControl(mmu, tables, options.asidTags);
+  const tlb: TlbControl = new TlbControl(mmu, options.asidTags);
   const mappings: Mappings = new Mappings(tables, tlb, frames, swap, log, hooks);
   const pageOut = new PageOut(machine, scheduler, frames, mappings, swap, files, log);
   const replacement = new Replacement(options, machine, frames, mappings, pageOut, pins, spaces, swap, log);

@@ -71,10 +71,12 @@ export class PageIn {
     machine.charge(machine.activities.zero);
   }
 
-  /** Sleeps if the disk is still filling the frame. The process holds the frame from now on. */
-  waitUntilFilled(process: Process, frame: Frame): void {
+  /** True if the disk is still filling the frame, and so the process is now asleep. It holds the frame from now on. */
+  sleepIfUnfilled(process: Process, frame: Frame): boolean {
     this.frames.hold(process, frame);
-    this.scheduler.awaitDisk(process, frame.readRequest, "read");
+    const isUnfilled = !this.machine.disk.isDone(frame.readRequest);
+    if (isUnfilled) this.scheduler.putToSleep(process, frame.readRequest, "read");
+    return isUnfilled;
   }
 
   startRead(process: Process, frame: Frame, location: PageLocation, ahead: boolean): void {

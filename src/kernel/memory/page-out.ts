@@ -41,6 +41,7 @@ export class PageOut {
   /** Writes the page if it is dirty, and keeps it. */
   clean(frame: Frame): void {
     if (!this.mappings.isDirty(frame)) return;
+    this.mappings.clearDirty(frame);
     this.write(frame);
     const details = () => ({ frame: frame.number, page: frame.identity(), slot: frame.slotOnDisk });
     this.log.note("clean", this.scheduler.pid, details);
@@ -76,7 +77,6 @@ export class PageOut {
 
   private write(frame: Frame): void {
     const { disk, chargedUntil } = this.machine;
-    this.mappings.clearDirty(frame);
     if (frame.source?.kind === "file") {
       frame.source.changed = true;
       if (frame.index === frame.source.pages - 1) this.zeroTail(frame.source);

@@ -51,6 +51,6 @@ export class Pins {
   /** Whether the entry has to stay present, being pinned or under `mlock`. */
   mustStay({ space, page }: Mapping): boolean {
     const isPinned = space.process === this.holder && this.pagesNeededBy(space.process).includes(page);
-    return isPinned || space.locked.has(page);
+    return isPinned || (space.locked.size > 0 && space.locked.has(page));
   }
 }

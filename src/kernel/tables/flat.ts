@@ -2,30 +2,23 @@ import { hex } from "../../base/numbers.js";
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { ENTRY_BYTES } from "../../hardware/mmu/entry.js";
 import { KERNEL_FIRST_PAGE } from "../../hardware/mmu/table-formats.js";
-import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
+import { type PagedSpace, PageTables } from "./page-tables.js";
 
 const TABLE_FRAMES = (2 ** 20 * ENTRY_BYTES) / PAGE_SIZE;
 
 /** An entry for every page there could be: one read for a walk, and 4 MiB for each process. */
 export class FlatTables extends PageTables {
-  private readonly roots = new Map<PagedSpace, number>();
-
   create(space: PagedSpace): void {
-    this.roots.set(space, this.takeFrames(TABLE_FRAMES) * PAGE_SIZE);
+    space.root = this.takeFrames(TABLE_FRAMES) * PAGE_SIZE;
     this.store(space, KERNEL_FIRST_PAGE, this.kernelEntry);
   }
 
   destroy(space: PagedSpace): void {
-    this.returnFrames(pageOf(this.root(space)), TABLE_FRAMES);
-    this.roots.delete(space);
-  }
-
-  root(space: PagedSpace): number {
-    return tablesOf(this.roots, space);
+    this.returnFrames(pageOf(space.root), TABLE_FRAMES);
   }
 
   read(space: PagedSpace, page: number): number {
-    return this.ram.readWord(this.root(space) + page * ENTRY_BYTES);
+    return this.ram.readWord(space.root + page * ENTRY_BYTES);
   }
 
   entryName(_space: PagedSpace, page: number): string {
@@ -33,6 +26,6 @@ export class FlatTables extends PageTables {
   }
 
   protected store(space: PagedSpace, page: number, entry: number): void {
-    this.ram.writeWord(this.root(space) + page * ENTRY_BYTES, entry);
+    this.ram.writeWord(space.root + page * ENTRY_BYTES, entry);
   }
 }

@@ -8,7 +8,6 @@ import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
 type Mapping = { readonly space: PagedSpace; readonly page: number };
 
 interface SpaceRecord {
-  readonly id: number;
   /** What the MMU never sees: swap slots, and present entries that have lost their alias. */
   readonly hidden: Map<number, number>;
   /** The number of each page's entry in the table. */
@@ -54,17 +53,13 @@ export class InvertedTables extends PageTables {
   }
 
   create(space: PagedSpace): void {
-    const id = this.freedIds.pop() ?? this.records.size + 1;
-    this.records.set(space, { id, hidden: new Map(), entryNumbers: new Map() });
+    space.root = this.freedIds.pop() ?? this.records.size + 1;
+    this.records.set(space, { hidden: new Map(), entryNumbers: new Map() });
   }
 
   destroy(space: PagedSpace): void {
-    this.freedIds.push(this.root(space));
+    this.freedIds.push(space.root);
     this.records.delete(space);
-  }
-
-  root(space: PagedSpace): number {
-    return tablesOf(this.records, space).id;
   }
 
   read(space: PagedSpace, page: number): number {
@@ -101,7 +96,7 @@ export class InvertedTables extends PageTables {
   }
 
   protected store(space: PagedSpace, page: number, entry: number, old: number): void {
-    const { id, entryNumbers, hidden } = tablesOf(this.records, space);
+    const { entryNumbers, hidden } = tablesOf(this.records, space);
     const number = entryNumbers.get(page);
     if (number !== undefined && entry & PRESENT && frameOf(entry) === frameOf(old)) {
       this.ram.writeWord(this.addressOf(number) + Chain.pte, entry);
@@ -113,7 +108,7 @@ export class InvertedTables extends PageTables {
       const isTaken = this.ram.readWord(this.addressOf(frameOf(entry)) + Chain.pte) !== 0;
       const chosen = isTaken ? this.takeAlias({ space, page }) : frameOf(entry);
       entryNumbers.set(page, chosen);
-      this.link(chosen, tagOf(id, page), entry);
+      this.link(chosen, tagOf(space.root, page), entry);
     } else if (entry !== 0) {
       hidden.set(page, entry);
     }
@@ -150,13 +145,13 @@ export class InvertedTables extends PageTables {
   /** Takes the page's entry off its chain, if it has one. */
   private unlink({ space, page }: Mapping): void {
     const { ram } = this;
-    const { id, entryNumbers } = tablesOf(this.records, space);
+    const { entryNumbers } = tablesOf(this.records, space);
     const number = entryNumbers.get(page);
     if (number === undefined) return;
     entryNumbers.delete(page);
     if (this.aliases.delete(number)) this.freedAliases.push(number);
     const entry = this.addressOf(number);
-    let link = this.format.anchorOf(tagOf(id, page));
+    let link = this.format.anchorOf(tagOf(space.root, page));
     while (ram.readWord(link) !== entry) link = ram.readWord(link) + Chain.link;
     ram.writeWord(link, ram.readWord(entry + Chain.link));
     for (const field of [Chain.tag, Chain.pte, Chain.link]) ram.writeWord(entry + field, 0);

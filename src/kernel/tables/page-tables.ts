@@ -9,6 +9,8 @@ export interface PagedSpace {
   readonly pid: number;
   /** The pages whose entries are not zero: an index, so that nobody has to scan a million entries. */
   readonly pages: BitSet;
+  /** What CR3 holds while it runs. `create` sets it. */
+  root: number;
 }
 
 /** In all address spaces together. It keeps a fork bomb with a large heap from exhausting the host. */
@@ -33,8 +35,6 @@ export abstract class PageTables {
   abstract create(space: PagedSpace): void;
   /** All its entries are zero by now. */
   abstract destroy(space: PagedSpace): void;
-  /** What CR3 holds while the space runs. */
-  abstract root(space: PagedSpace): number;
   /** The page's entry, or 0 if it has none. */
   abstract read(space: PagedSpace, page: number): number;
   /** Where the entry is, as narration calls it: "PTE[17]". */

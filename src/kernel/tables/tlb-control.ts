@@ -1,5 +1,5 @@
 import type { Mmu } from "../../hardware/mmu/mmu.js";
-import type { PagedSpace, PageTables } from "./page-tables.js";
+import type { PagedSpace } from "./page-tables.js";
 
 /** No entry has this, so it matches only a global one. */
 const NO_TAG = 0x7fe;
@@ -13,16 +13,15 @@ export class TlbControl {
 
   constructor(
     private readonly mmu: Mmu,
-    private readonly tables: PageTables,
     private readonly tagCount: number,
   ) {}
 
   /** Loads CR3, and says whether that cost any process its TLB entries. */
   activate(space: PagedSpace): boolean {
-    const { mmu, tables } = this;
+    const { mmu } = this;
     this.loaded = space;
     if (!mmu.options.tagged) {
-      mmu.loadCr3(tables.root(space));
+      mmu.loadCr3(space.root);
       return true;
     }
     const reusesTag = !this.tags.has(space) && this.tags.size === this.tagCount;
@@ -30,7 +29,7 @@ export class TlbControl {
     const tag = this.tags.get(space) ?? this.freeTag();
     this.tags.delete(space);
     this.tags.set(space, tag);
-    mmu.loadCr3(tables.root(space), tag);
+    mmu.loadCr3(space.root, tag);
     return reusesTag;
   }
 

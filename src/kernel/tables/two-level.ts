@@ -19,13 +19,6 @@ export interface Table {
   used: number;
 }
 
-interface Root {
-  /** Of the directory, or under PAE of the four pointers to directories. */
-  readonly address: number;
-  /** By first page. */
-  readonly tables: Map<number, Table>;
-}
-
 type Action = EventDetails["table"]["action"];
 
 const MAX_TABLES = 2 ** 15;
@@ -36,7 +29,8 @@ const USER_DIRECTORIES = [0, 1, 2];
 export class TwoLevelTables extends PageTables {
   /** How many pages one entry of a directory spans. */
   readonly span: number;
-  private readonly roots = new Map<PagedSpace, Root>();
+  /** Each space's, by first page. Its root is its directory, or under PAE the four pointers to directories. */
+  private readonly tables = new Map<PagedSpace, Map<number, Table>>();
   /** Every process reaches this one table for the kernel's addresses. */
   private readonly kernelPde = makeEntry(this.takeFrames(1), PRESENT | WRITABLE);
   private readonly kernelDirectory: number;
@@ -57,25 +51,21 @@ export class TwoLevelTables extends PageTables {
   }
 
   create(space: PagedSpace): void {
-    const address = this.takeFrames(1) * PAGE_SIZE;
-    this.roots.set(space, { address, tables: new Map() });
+    space.root = this.takeFrames(1) * PAGE_SIZE;
+    this.tables.set(space, new Map());
     const directories = this.format.isPae
       ? [...USER_DIRECTORIES.map(() => this.takeFrames(1)), this.kernelDirectory]
       : [];
     for (const [index, frame] of directories.entries())
-      this.ram.writeWord(address + 8 * index, makeEntry(frame, PRESENT));
+      this.ram.writeWord(space.root + 8 * index, makeEntry(frame, PRESENT));
     if (!this.format.isPae) this.writePde(space, KERNEL_FIRST_PAGE, this.kernelPde);
   }
 
   destroy(space: PagedSpace): void {
     for (const index of this.format.isPae ? USER_DIRECTORIES : [])
-      this.returnFrames(frameOf(this.ram.readWord(this.root(space) + 8 * index)), 1);
-    this.returnFrames(frameOf(this.root(space)), 1);
-    this.roots.delete(space);
-  }
-
-  root(space: PagedSpace): number {
-    return tablesOf(this.roots, space).address;
+      this.returnFrames(frameOf(this.ram.readWord(space.root + 8 * index)), 1);
+    this.returnFrames(frameOf(space.root), 1);
+    this.tables.delete(space);
   }
 
   /** A huge page has no entry at this level. */
@@ -117,7 +107,7 @@ export class TwoLevelTables extends PageTables {
   override reserve(space: PagedSpace, page: number): void {
     if (this.tableOf(space, page)) return;
     const table = { space, first: page - (page % this.span), used: 0 };
-    tablesOf(this.roots, space).tables.set(table.first, table);
+    tablesOf(this.tables, space).set(table.first, table);
     this.tableCount++;
     this.note("create", table, this.giveFrame(table), null);
   }
@@ -132,7 +122,7 @@ export class TwoLevelTables extends PageTables {
     this.writeEntry(addressIn(this.readPde(space, page)) + this.offsetOf(page), entry, high);
     table.used += Number(entry !== 0) - Number(old !== 0);
     if (table.used > 0) return;
-    tablesOf(this.roots, space).tables.delete(table.first);
+    tablesOf(this.tables, space).delete(table.first);
     this.tableCount--;
     this.note("free", table, this.removeFrame(table, 0), null);
   }
@@ -154,7 +144,7 @@ export class TwoLevelTables extends PageTables {
   }
 
   protected tableOf(space: PagedSpace, page: number): Table | undefined {
-    return tablesOf(this.roots, space).tables.get(page & -this.span);
+    return tablesOf(this.tables, space).get(page & -this.span);
   }
 
   /** Where the page's entry is in its table, in bytes. */
@@ -168,7 +158,7 @@ export class TwoLevelTables extends PageTables {
 
   private pdeAddress(space: PagedSpace, page: number): number {
     const { isPae, tableBits, entryBytes } = this.format;
-    const root = this.root(space);
+    const { root } = space;
     const directory = isPae ? addressIn(this.ram.readWord(root + 8 * (page >> DIRECTORY_SPAN))) : root;
     return directory + (((page >> tableBits) * entryBytes) & (PAGE_SIZE - 1));
   }

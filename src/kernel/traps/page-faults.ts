@@ -28,26 +28,30 @@ export class PageFaults {
     private readonly log: EventLog,
   ) {}
 
-  begin(space: AddressSpace): void {
+  begin(space: AddressSpace): boolean {
     this.pending.set(space.process, { fault: this.records.open(space), tableRequest: 0 });
-    this.resume(space.process);
+    return this.resume(space.process);
   }
 
-  /** Runs the handler for the process's fault, if it has one. */
-  resume(process: Process): void {
+  /** Runs the handler for the process's fault, if it has one. False if it is left asleep until its page is read. */
+  resume(process: Process): boolean {
     const pending = this.pending.get(process);
-    if (!pending) return;
+    if (!pending) return true;
     const { space, address, access } = pending.fault;
     const region = regionAllowing(space, address, access);
     if (region?.isHuge) this.memory.hugePages?.handleFault(space, region, address, access === "write");
     // The handler refuses a bad access whatever state the tables are in.
-    else if (!region || this.prepareTable(pending))
-      this.memory.replacement.noteLoaded(process, this.handler.handle(pending.fault));
+    else if (!region || this.prepareTable(pending)) {
+      const frame = this.handler.handle(pending.fault);
+      if (frame === "asleep") return false;
+      this.memory.replacement.noteLoaded(process, frame);
+    }
 
     this.pending.delete(process);
     this.memory.frames.release(process);
     if (!process.call) process.isRestarting = true;
     else this.log.note("restart", process.pid, () => ({ ...this.scheduler.locate(process), mode: "kernel" }));
+    return true;
   }
 
   /** False if the page's table was in swap. Then this fault is only for the table, and the page faults again. */

@@ -21,7 +21,7 @@ function showWalk(context: Context, place: string | undefined): void {
     physical === null
       ? `faults with error ${errorCode}: ${errorCodeInWords(errorCode ?? 0)}`
       : `reaches physical ${hex(physical)}`;
-  const root = system.kernel.memory.tables.root(findSpace(system, pid));
+  const root = findSpace(system, pid).root;
   const fetchError = system.machine.mmu.look(root, address, FAULT_USER | FAULT_FETCH).errorCode;
   const fetch = { ...load, errorCode: fetchError, physical: fetchError === null ? load.physical : null };
   context.say(
@@ -67,7 +67,7 @@ function showTables(context: Context, scope: string | undefined): void {
         line: `  ${tables.entryName(space, pageOf(address)).padEnd(12)} ${hex(address)}  ${entryInWords(wholeEntry(entry, high))}`,
       };
     });
-  context.say(`pid ${pid}: ${system.settings.table} table, CR3 = ${hex(tables.root(space))}`);
+  context.say(`pid ${pid}: ${system.settings.table} table, CR3 = ${hex(space.root)}`);
   const lines = [...directory, ...entries].sort((a, b) => a.page - b.page).map(({ line }) => line);
   if (lines.length > 0) limited(context, lines, scope, (shown) => context.say(...shown));
 }

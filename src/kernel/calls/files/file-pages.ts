@@ -2,6 +2,7 @@ import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../../base/page.js";
 import type { Frame } from "../../memory/frame.js";
 import type { PageSource } from "../../memory/page-source.js";
 import type { Process } from "../../process/process.js";
+import { SWITCH_AWAY } from "../../process/scheduler.js";
 import { fail } from "../../records/abi.js";
 import type { Parts } from "../handler.js";
 
@@ -39,7 +40,7 @@ export class FilePages {
       location.frame ?? pageIn.getFrame(process, isOverwritten ? { ...location, block: 0 } : location);
     if (!location.frame && isOverwritten) pageIn.enterInCache(process, frame, location);
     else if (!location.frame) pageIn.fill(process, frame, location);
-    pageIn.waitUntilFilled(process, frame);
+    if (pageIn.sleepIfUnfilled(process, frame)) throw SWITCH_AWAY;
     frames.release(process);
     pins.noteProgress(process);
     frames.mark(frame, "accessed");

@@ -1,7 +1,9 @@
 /** `madvise`: what a program says about how it will use its pages. */
+
 import { PAGE_SIZE } from "../../../base/page.js";
 import type { AddressSpace } from "../../memory/address-space.js";
 import type { Region } from "../../memory/regions.js";
+import { SWITCH_AWAY } from "../../process/scheduler.js";
 import { fail } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { type Caller, inSteps } from "../user-memory.js";
@@ -49,7 +51,7 @@ export function adviceCalls({ ranges, pageIn, pageOut, replacement, frames, pins
     if (!location?.block) return;
     const frame = location.frame ?? pageIn.getFrame(process, location);
     if (!location.frame) pageIn.fill(process, frame, location);
-    pageIn.waitUntilFilled(process, frame);
+    if (pageIn.sleepIfUnfilled(process, frame)) throw SWITCH_AWAY;
     frames.release(process);
     pins.noteProgress(process);
   }
