@@ -53,7 +53,10 @@ export class FastPath extends Unsaved {
     this.fetchTlb = mmu.itlb ?? mmu.tlb;
   }
 
-  /** False if the next instruction has to be stepped. The last before an interrupt or a limit always is, so that the MMU's registers show it. */
+  /**
+   * Runs one batch. False if the next instruction has to be stepped. The last one before an
+   * interrupt or a limit always is, so that the MMU's registers show it.
+   */
   run(untilCycle: number, untilRetired: number): boolean {
     const { clock, cpu, mmu, probes, fetchTlb } = this;
     const { cache, tlb } = mmu;
@@ -100,9 +103,7 @@ export class FastPath extends Unsaved {
       }
       if (!code) return true;
       const count = hearsEach ? this.runOne(code) : this.runInFrame(code);
-      if (count > 0) {
-        this.retire(count, shortcut);
-      }
+      if (count > 0) this.retire(count, shortcut);
       if (cpu.ending === BLOCKED && !this.unblock(code, slotIn(shortcut))) return true;
       if (cpu.ending === SPENT && count === 0) return false;
     }
@@ -148,15 +149,18 @@ export class FastPath extends Unsaved {
 
   /** Walks and fills, ahead of the instruction. Nothing changes unless that instruction is sure to finish in this batch. */
   private takeMiss(page: number, access: number, codeSlot: number): boolean {
-    const { mmu, fetchTlb } = this;
+    const { cpu, mmu, fetchTlb } = this;
     const { tlb } = mmu;
     const walk = this.walks.of(page, access);
     if (!walk || walk.leaf.largeBits > 0 || walk.leaf.isGlobal) return false;
     const rights = this.maker.rightsFor(page, walk.leaf, access);
     // A read of a table costs no more than an access.
     if (rights === 0 || this.budget < walk.reads + 2) return false;
-    if (fetchTlb === tlb && tlb.mayReplace(codeSlot, page)) return false;
-    this.tellUses();
+    // The fill must not take the entry of the code that is running, nor one whose uses are still to be told.
+    const isInCodesSet = fetchTlb === tlb && tlb.setOf(page) === ((codeSlot / tlb.shape.ways) | 0);
+    const victim = isInCodesSet || cpu.counter ? tlb.victimFor(page) : undefined;
+    if (isInCodesSet && (victim ?? codeSlot) === codeSlot) return false;
+    if (victim === undefined || (tlb.lastUsed[victim] as number) > this.uses.since) this.tellUses();
     this.maker.add(tlb, tlb.fill(mmu.asid, page, walk.leaf), page, rights, access);
     this.budget -= walk.reads;
     this.misses++;

@@ -1,10 +1,10 @@
-import { PAGE_SIZE } from "../../base/page.js";
+import { PAGE_BITS, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { ACCESS_BITS } from "../cpu/cpu.js";
 import { CACHE_DISABLED, WRITE_THROUGH } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
 import { MAY_LOAD, MAY_STORE } from "../mmu/shortcuts.js";
 import type { Tlb } from "../mmu/tlb.js";
-import type { Leaf } from "../mmu/walk.js";
+import { type Leaf, physicalAddress } from "../mmu/walk.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 
@@ -46,6 +46,6 @@ export class ShortcutMaker {
   }
 }
 
-function frameFor({ entry, largeBits }: Leaf, page: number): number {
-  return ((entry >>> 12) & (-1 << largeBits)) | (page & ((1 << largeBits) - 1));
+function frameFor(leaf: Leaf, page: number): number {
+  return pageOf(physicalAddress(leaf, page << PAGE_BITS));
 }

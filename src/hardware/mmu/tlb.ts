@@ -145,11 +145,9 @@ export class Tlb {
     return slot;
   }
 
-  /** Whether filling an ordinary entry for the page might take that slot. */
-  mayReplace(slot: number, page: number): boolean {
-    const first = this.setOf(page) * this.shape.ways;
-    if (slot < first || slot >= first + this.shape.ways) return false;
-    return this.policy === "random" || this.victimIn(this.setOf(page)) === slot;
+  /** The slot that an ordinary entry for the page would take, unless chance decides that. */
+  victimFor(page: number): number | undefined {
+    return this.policy === "random" ? undefined : this.victimIn(this.setOf(page));
   }
 
   /** Drops whatever covers the page: a large entry or a global one too. */
