@@ -50,7 +50,7 @@ function execute([command, ...args], cwd = folder) {
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Medians, from runs that take turns so that both meet the same noise. */
-function race(job, baseline, rounds = 3) {
+function race(job, baseline, rounds = 5) {
   const times = Array.from({ length: rounds }, () => [job, baseline].map((each) => execute(each).ms));
   return [0, 1].map((index) => median(times.map((pair) => pair[index])));
 }
@@ -70,19 +70,23 @@ function trace(length, lineOf = (page) => page, heading = "") {
   return write(`${++traces}.trace`, `${heading}${Array.from(pages, lineOf).join("\n")}\n`);
 }
 
-/** Writes that many pages in turn, over and over, so that every store faults once memory is too small. */
-function sweeper(pages, stores) {
+/** Touches that many pages in turn, over and over, so that every access faults once memory is too small. */
+function sweeper(pages, stores, access = "sw s1") {
   return write(
-    `sweep-${pages}-${stores}.s`,
-    `.bss\nstart: .space ${pages} * 4096\n.text\nla s0, start\n li s1, ${stores}\n li s2, ${pages}\n1: remu t0, s1, s2\n slli t0, t0, 12\n add t0, t0, s0\n sw s1, 0(t0)\n addi s1, s1, -1\n bnez s1, 1b\n`,
+    `sweep-${pages}-${stores}-${access.slice(0, 2)}.s`,
+    `.bss\nstart: .space ${pages} * 4096\n.text\nla s0, start\n li s1, ${stores}\n li s2, ${pages}\n1: remu t0, s1, s2\n slli t0, t0, 12\n add t0, t0, s0\n ${access}, 0(t0)\n addi s1, s1, -1\n bnez s1, 1b\n`,
   );
 }
 
-/** 250,000 faults at either size. The first filling of memory is part of the time. */
+/** 250,000 faults at either size, unless the policy keeps part of the loop. The first filling of memory is part of the time. */
 const faultsAt = (frames, policy) =>
   pagewalk(
     `run -q ${sweeper(frames + 64, 250_000)} --frames ${frames} --swap-pages 100000 --policy ${policy}`,
   );
+
+/** No page is used twice, so no policy can avoid any of the 250,000 faults. */
+const firstTouches = (frames, policy) =>
+  pagewalk(`run -q ${sweeper(250_000, 250_000, "lw t1")} --frames ${frames} --policy ${policy}`);
 
 /** The same command, in the release. */
 function released([node, _, ...args]) {
@@ -151,7 +155,10 @@ const JOBS = [
     "run bench.elf -- 10, against qemu-riscv32",
     () => race(pagewalk("run -q bench.elf -- 10"), ["qemu-riscv32", "bench.elf", "10"]),
   ],
-  ["run bench.elf under lru, against clock", () => race(bench("--policy lru"), bench("--policy clock"))],
+  ...["lru", "lfu"].map((policy) => [
+    `run bench.elf under ${policy}, against clock`,
+    () => race(bench(`--policy ${policy}`), bench("--policy clock")),
+  ]),
   [
     "run bench.elf on skylake, against the default",
     () => race(bench("--cpu skylake"), bench("--policy clock")),
@@ -171,10 +178,12 @@ const JOBS = [
   ["replay opt, against mawk", () => race(replay("opt"), MAWK)],
   ["replay the LRU curve, against one lru replay", () => race(replay("lru", "1-4096"), replay("lru"))],
   ["run hello, against node -e 0", () => race(pagewalk("run hello"), [process.execPath, "-e", "0"], 21)],
-  ...POLICIES.map((policy) => [
-    `faults under ${policy} in 65,536 frames, against 256`,
-    () => race(faultsAt(65_536, policy), faultsAt(256, policy), 1),
-  ]),
+  ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
+    POLICIES.map((policy) => [
+      `${name} under ${policy} in 65,536 frames, against 256`,
+      () => race(job(65_536, policy), job(256, policy), 1),
+    ]),
+  ),
   ["the slowest of five steps back, against the 10 million instructions before", stepBack],
   ["ten times the trace", () => race(replay("lru"), replay("lru", "1024", SHORT))],
   ["ten times the pages", () => race(toucher(60_000), toucher(6000))],
