@@ -256,3 +256,26 @@ describe("segments", () => {
     ["0:1", { segments: "0:10", table: "0:1" }, "not both"],
   ])("refuses %s with %o", (words, flags, said) => expect(() => json(words, flags)).toThrow(said));
 });
+
+test.each([
+  '{"0": 5, "2": 7}',
+  '[{"frame": 5}, null, {"frame": 7}]',
+  "[[2, 7], [0, 5]]",
+  '[{"page": 0, "frame": 5}, {"page": 2, "frame": 7}]',
+  '[{"vpn": 0, "pfn": "0x5", "valid": true}, {"vpn": 1, "pfn": 6, "valid": false}, {"vpn": 2, "pfn": 7, "valid": true}]',
+  '{\n  "0": {"frame": 5, "valid": 1},\n  "1": {"valid": 0},\n  "2": {"frame": 7, "valid": 1}\n}',
+])("a table in JSON: %s", (table) => {
+  const results = json("0x03, 0x13, 0x23", { fields: "4,4", table }).addresses;
+  expect(results.map(({ fault, physical }) => (fault ? "fault" : physical))).toEqual([0x53, "fault", 0x73]);
+});
+
+test("digits that join a hex address are remarked on", () => {
+  expect(solve("0x10 20", { fields: "8,8" })).toMatchObject({
+    json: { virtual: 0x1020 },
+    remarks: [expect.stringContaining("read as part of it")],
+  });
+});
+
+test("damaged JSON is called that", () => {
+  expect(() => json("0", { fields: "4,4", table: '[{"page": 0, "frame": 5},]' })).toThrow("is not JSON");
+});

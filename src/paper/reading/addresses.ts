@@ -41,7 +41,12 @@ export function parseAddresses(
       `the address has ${address.toString(2).length} bits, but --fields gives only ${bits}${advice}`,
     );
   }
-  return { addresses, remarks: isHex ? ["the addresses are read as hex, since some have letters"] : [] };
+  const remarks = isHex ? ["the addresses are read as hex, since some have letters"] : [];
+  if (numbers.length < tokens.length && /0x/i.test(text))
+    remarks.push(
+      "digits after a 0x number are read as part of it; for several addresses, put commas between them",
+    );
+  return { addresses, remarks };
 }
 
 function joinGroup(numbers: string[], word: string): string[] {

@@ -2,6 +2,7 @@ import { InputError } from "../../base/input-error.js";
 import { BASE_NAMES, type Base, namesItsBase, parseInBase } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import type { Geometry } from "../geometry.js";
+import { rowsOfJson } from "./json-rows.js";
 import { type Entries, NO_FRAME, tabulated, upright } from "./page-table-rows.js";
 import { baseOf, type Line, linesOf } from "./sheet.js";
 
@@ -17,9 +18,13 @@ const ARROW = /\s*(?:->|=>|→|[:=])\s*/g;
 
 /** Its complaints go on from the name of the flag. */
 export function parseTable(text: string, geometry: Geometry, base: Base | undefined): PaperTable {
-  const written = linesOf(text);
+  const written = linesOf(rowsOfJson(text) ?? text);
   const isList = written.some(({ text }) => STARTS_WITH_ENTRY.test(unlabelled(text)));
   const { entries, remarks, bases = [] } = isList ? listed(written) : tabulated(upright(written));
+  if (entries.length === 0 && /\[\s*[[{]/.test(text))
+    throw new InputError(
+      'is not JSON that can be read as a table; write it as [{"page": 0, "frame": 5}], with no comments or extra commas',
+    );
   if (entries.length === 0)
     throw new InputError(
       'has no entries that can be read; write them as PAGE:FRAME, or in rows under a heading such as "page frame valid"',

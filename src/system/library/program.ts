@@ -2,7 +2,8 @@ import { InputError } from "../../base/input-error.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
 import { DEMOS } from "../demos.js";
-import { LoadedProgram, loadProgram, shippedProgram } from "../program.js";
+import { isC, LoadedProgram, loadProgram, shippedProgram } from "../program.js";
+import { entriesOf, type Files, warnOfUnknown } from "./options.js";
 
 export interface Program {
   readonly name: string;
@@ -21,22 +22,22 @@ function publish(program: LoadedProgram): Program {
   return published;
 }
 
-type Files = Readonly<Record<string, string | Uint8Array>>;
-
 /**
  * Throws an `InputError` whose `diagnostics` list every mistake. `includes` are the files that
  * `.include` can reach, and `link` the program's other source files.
  */
 export function assemble(
   source: string | Uint8Array,
-  { name = "program.s", includes = {}, link = {} }: { name?: string; includes?: Files; link?: Files } = {},
+  options: { name?: string; includes?: Files; link?: Files } = {},
 ): Program {
-  const files = new Map(Object.entries(includes));
+  warnOfUnknown("assemble", options, ["name", "includes", "link"]);
+  const { name = "program.s", includes = {}, link = {} } = options;
+  const files = new Map(entriesOf("includes", includes));
   const include = (path: string) => {
     const found = files.get(path);
     return found === undefined ? undefined : { name: path, source: found };
   };
-  const linked = Object.entries(link).map(([name, content]) => ({ name, content, include }));
+  const linked = entriesOf("link", link).map(([name, content]) => ({ name, content, include }));
   return publish(loadProgram(name, source, { include, linked }));
 }
 
@@ -49,6 +50,10 @@ export function resolveProgram(program: Program | string): LoadedProgram {
   if (found) return found;
   if (typeof program !== "string")
     throw new InputError("a program must come from assemble() or loadElf(), or be a shipped program's name");
+  if (isC(program))
+    throw new InputError(
+      `${quote(program)} is C; compile it with \`pagewalk asm\`, and pass the ELF to loadElf()`,
+    );
   throw new InputError(
     `there is no shipped program ${quote(program)}${didYouMean(program, DEMOS.keys()) || "; to run source, pass it to assemble() first"}`,
   );

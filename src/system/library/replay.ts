@@ -1,3 +1,4 @@
+import { InputError } from "../../base/input-error.js";
 import { parseBase } from "../../base/numbers.js";
 import { utf8 } from "../../base/text.js";
 import { type Column, FORMATS, type Format, parseColumns } from "../../traces/reading/choices.js";
@@ -8,6 +9,7 @@ import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
 import { MAX_REPLAY_FRAMES, Sweep } from "../../traces/sweep.js";
 import { named, oneOf, type Parser, wholeNumber } from "../setting-values.js";
 import { parseSetting } from "../settings.js";
+import { warnOfUnknown } from "./options.js";
 import type { CustomPolicy } from "./policy.js";
 
 export interface ReplayReport {
@@ -23,6 +25,8 @@ export interface ReplayReport {
 
 type References = string | Uint8Array | readonly (number | string)[];
 type OneOrMore<T> = T | readonly T[];
+
+const OPTIONS = ["frames", "policy", "format", "columns", "base", "pageSize", "start", "tick", "seed"];
 
 /** `references` is a reference string, the contents of a trace file, or a list of pages such as `[1, "2w"]`. */
 export function replay(
@@ -43,6 +47,9 @@ export function replay(
     readonly seed?: number;
   },
 ): ReplayReport {
+  if (options?.frames === undefined)
+    throw new InputError("replay() needs the number of frames, as in { frames: 3 }");
+  warnOfUnknown("replay", options, OPTIONS);
   const { frames, policy = "clock", pageSize, tick = DEFAULT_TICK, seed = 1 } = options;
   const isList = typeof references !== "string" && !(references instanceof Uint8Array);
   const start =

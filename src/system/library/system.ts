@@ -10,6 +10,7 @@ import { resolveSettings } from "../settings.js";
 import { type Statistics, statisticsOf } from "../statistics.js";
 import { System as Core } from "../system.js";
 import { Transcript } from "../transcript.js";
+import { entriesOf, type Files, warnOfUnknown } from "./options.js";
 import type { CustomPolicy } from "./policy.js";
 import { type Program, resolveProgram } from "./program.js";
 
@@ -53,7 +54,7 @@ export interface SystemOptions {
   readonly args?: readonly string[];
   /** They win over the first program's header. */
   readonly settings?: Settings;
-  readonly files?: Readonly<Record<string, string | Uint8Array>>;
+  readonly files?: Files;
   /** The whole of stdin. If it is left out, `run` returns "input" when the program wants some. */
   readonly input?: string | Uint8Array;
 }
@@ -104,18 +105,14 @@ export interface System {
 const asCount = (name: string, most = Number.MAX_SAFE_INTEGER) => named(name, wholeNumber(0, most));
 const asBytes = (data: string | Uint8Array): Uint8Array => (typeof data === "string" ? utf8(data) : data);
 
-export function createSystem({
-  program,
-  args = [],
-  settings = {},
-  files = {},
-  input,
-}: SystemOptions): System {
+export function createSystem(options: SystemOptions): System {
+  warnOfUnknown("createSystem", options, ["program", "args", "settings", "files", "input"]);
+  const { program, args = [], settings = {}, files = {}, input } = options;
   const programs = [program].flat().map((each) => ({ program: resolveProgram(each), args }));
   const core = new Core({
     programs,
     settings: resolveSettings(programs[0]?.program.settings ?? {}, settings),
-    files: new Map(Object.entries(files).map(([name, data]) => [name, asBytes(data)])),
+    files: new Map(entriesOf("files", files).map(([name, data]) => [name, asBytes(data)])),
   });
   const { machine, kernel, terminal } = core;
   const [history, transcript] = [new History(core), new Transcript(core)];
@@ -139,7 +136,9 @@ export function createSystem({
     }
   }
 
-  const run: System["run"] = ({ cycles = Infinity, instructions = Infinity } = {}) => {
+  const run: System["run"] = (wanted = {}) => {
+    warnOfUnknown("run", wanted, ["cycles", "instructions"]);
+    const { cycles = Infinity, instructions = Infinity } = wanted;
     const after = (now: number, name: string, more: number): number =>
       now + (more === Infinity ? more : asCount(name)(more));
     const limits = {

@@ -33,7 +33,8 @@ export function adviceCalls({ ranges, pageIn, pageOut, replacement, frames, pins
     if ((advice === "free" || advice === "wipeonfork") && source) fail("EINVAL");
     if (part.isHuge && (onFork || advice.startsWith("dontneed") || advice === "free"))
       fail("EINVAL", "huge pages take no such advice here");
-    if (advice === "remove") fail(shared ? "EOPNOTSUPP" : source ? "EACCES" : "EINVAL");
+    if (advice === "remove" && shared) fail("EOPNOTSUPP", "MADV_REMOVE is not supported here");
+    if (advice === "remove") fail(source ? "EACCES" : "EINVAL");
     if (onFork) space.regions.put({ ...part, onFork });
     if (advice.startsWith("dontneed") || advice === "free") ranges.dropPages(space, first, end);
     for (const page of advice === "pageout" ? space.pagesIn(first, end) : []) {
