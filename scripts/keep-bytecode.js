@@ -11,7 +11,7 @@ if (process.argv[2] === "here") {
   const script = new Script(readFileSync(inDist("commands.js"), "latin1"));
   const commands = {};
   script.runInThisContext()(createRequire(import.meta.url), commands, inDist("pagewalk.js"));
-  process.on("exit", () => writeFileSync(inDist("commands.bytecode"), script.createCachedData()));
+  process.on("exit", () => writeFileSync(inDist(commands.bytecodeName()), script.createCachedData()));
   await commands.start(["replay", "--refs", "1 2 3 1", "--frames", "2", "--policy", "lru", "--json"]);
   await commands.start(["run", "cow"]);
 } else {

@@ -19,9 +19,9 @@ export class BitSet {
     if (this.has(number)) this.flip(number, -1);
   }
 
-  /** In no particular order. */
+  /** From the least. */
   *keys(): Generator<number> {
-    for (const [index, word] of this.words)
+    for (const [index, word] of [...this.words].sort(([a], [b]) => a - b))
       for (let rest = word; rest !== 0; rest &= rest - 1) yield 32 * index + 31 - Math.clz32(rest & -rest);
   }
 

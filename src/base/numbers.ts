@@ -8,6 +8,7 @@ export function hex(value: number | bigint, digits = typeof value === "bigint" ?
 
 /** 1234567 → "1,234,567". `toLocaleString` would load its locale data at every start. */
 export function grouped(value: number | bigint): string {
+  if (value >= 0 && value < 1000) return String(value);
   return String(value).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 }
 

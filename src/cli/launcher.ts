@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 /**
  * The `pagewalk` command. Compiling would take longer than most runs, so the build keeps the bytecode
- * beside the bundle. Another version of Node refuses that bytecode, and compiles as usual.
+ * beside the bundle. Any other Node compiles as usual.
  */
+import { bytecodeName } from "./host/bytecode.js";
 
 // An `import` of a built-in module would load all that the module might ever need.
 const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");
@@ -16,7 +17,7 @@ function builtIn(name: string): unknown {
   return LOADED_LATE.test(name) ? new Proxy({}, { get: (_, key) => Reflect.get(load(), key) }) : load();
 }
 
-const [bundle, bytecode] = [`${import.meta.dirname}/commands.js`, `${import.meta.dirname}/commands.bytecode`];
+const [bundle, bytecode] = [`${import.meta.dirname}/commands.js`, `${import.meta.dirname}/${bytecodeName()}`];
 const script = new Script(readFileSync(bundle, "latin1"), {
   filename: bundle,
   ...(existsSync(bytecode) && { cachedData: readFileSync(bytecode) }),

@@ -193,7 +193,7 @@ export class Debugger {
       stopFor({ reason: "breakpoint", id });
       return true;
     };
-    // An entry changes only in a walk or in the kernel, and neither is ever on the fast path.
+    // An entry changes only in a walk that sets a bit, or in the kernel, and neither is ever on the fast path.
     const pages = points.flatMap(([, { kind, address }]) => (kind === "entry" ? [] : pageOf(address)));
     const detachers = [
       instruments.attach({ pages, frames, onActivity: compare, breaksHere }),

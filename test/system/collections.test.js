@@ -13,7 +13,7 @@ test("a BitSet holds what a Set would", () => {
       const [ours, real] = [new BitSet(), new Set()];
       for (const [adds, number] of steps)
         for (const set of [ours, real]) set[adds ? "add" : "delete"](number);
-      expect(new Set(ours.keys())).toEqual(real);
+      expect([...ours.keys()]).toEqual([...real].sort((a, b) => a - b));
       expect(ours.size).toBe(real.size);
       expect(numbers.filter((number) => ours.has(number))).toEqual(
         numbers.filter((number) => real.has(number)),

@@ -82,7 +82,6 @@ export class Mmu implements Controls {
   firstLevel: Tlb;
   hit = false;
   secondHit = false;
-  slot = MISS;
   /** What a TLB answered, on a hit. */
   answer: Leaf | undefined;
   walk: Walk | undefined;
@@ -150,7 +149,6 @@ export class Mmu implements Controls {
     this.access = access;
     this.firstLevel = (access & FAULT_FETCH && this.itlb) || this.tlb;
     this.hit = this.secondHit = false;
-    this.slot = MISS;
     this.walk = this.answer = this.leaf = undefined;
     this.entry = this.high = this.entryAddress = this.physical = this.errorCode = 0;
     if (this.firstLevel.shape.ways > 0) this.phase = "look-up";
@@ -215,10 +213,10 @@ export class Mmu implements Controls {
   }
 
   private lookUp(): Activity {
-    this.slot = this.firstLevel.lookUp(this.asid, pageOf(this.virtual));
-    this.hit = this.slot !== MISS;
+    const slot = this.firstLevel.lookUp(this.asid, pageOf(this.virtual));
+    this.hit = slot !== MISS;
     if (!this.hit && this.tlb2) this.phase = "look-up-2";
-    else this.useAnswer(this.hit ? this.firstLevel.leafAt(this.slot) : undefined);
+    else this.useAnswer(this.hit ? this.firstLevel.leafAt(slot) : undefined);
     return this.activities.lookup;
   }
 
@@ -295,8 +293,7 @@ export class Mmu implements Controls {
   }
 
   private fillFirstLevel(leaf: Leaf): void {
-    if (this.firstLevel.shape.ways > 0)
-      this.slot = this.firstLevel.fill(this.asid, pageOf(this.virtual), leaf);
+    if (this.firstLevel.shape.ways > 0) this.firstLevel.fill(this.asid, pageOf(this.virtual), leaf);
   }
 
   private succeed(leaf: Leaf): void {

@@ -57,7 +57,7 @@ export function buildMemory(machine: Machine, options: KernelOptions, scheduler:
   const tlb: TlbControl = new TlbControl(mmu, options.asidTags);
   const mappings: Mappings = new Mappings(tables, tlb, frames, swap, log, hooks);
   const pageOut = new PageOut(machine, scheduler, frames, mappings, swap, files, log);
-  const replacement = new Replacement(options, machine, frames, mappings, pageOut, pins, spaces, swap, log);
+  const replacement = new Replacement(options, machine, frames, mappings, pageOut, pins, spaces, swap);
   const allocator = new Allocator(scheduler, frames, swap, pageOut, replacement, pins, hooks);
   const pageIn = new PageIn(machine, scheduler, tables, frames, swap, allocator, log, hooks);
   const copyOnWrite = new CopyOnWrite(machine, frames, allocator, pageOut, pins, log);

@@ -4,7 +4,7 @@ import type { AccessCounter } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { OwnFrames, OwnPolicy } from "../../replacement/policy.js";
 import type { Process } from "../process/process.js";
-import type { EventLog, EvictionCause } from "../records/events.js";
+import type { EvictionCause } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
 import type { AddressSpaces } from "./address-space.js";
 import type { Frame } from "./frame.js";
@@ -40,7 +40,6 @@ export class Replacement implements OwnFrames, AccessCounter {
     private readonly pins: Pins,
     private readonly spaces: AddressSpaces,
     private readonly swap: Swap,
-    private readonly log: EventLog,
   ) {
     this.count = frames.count;
     this.chance = new Random(options.seed);
@@ -67,7 +66,7 @@ export class Replacement implements OwnFrames, AccessCounter {
     this.filter = filter;
     const frame = this.frames.at(this.policy.victim());
     this.filter = ANY_FRAME;
-    this.pageOut.evict(frame, cause, (this.log.listeners.wants("evict") && this.policy.reason?.()) || "");
+    this.pageOut.evict(frame, cause, this.policy.reason?.() ?? "");
     return frame;
   }
 
