@@ -181,7 +181,7 @@ const JOBS = [
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
       `${name} under ${policy} in 65,536 frames, against 256`,
-      () => race(job(65_536, policy), job(256, policy), 1),
+      () => race(job(65_536, policy), job(256, policy), 3),
     ]),
   ),
   ["the slowest of five steps back, against the 10 million instructions before", stepBack],
