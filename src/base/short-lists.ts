@@ -46,3 +46,8 @@ export function removeAt<Item>(list: Item[], index: number): void {
   for (let at = index + 1; at < list.length; at++) list[at - 1] = list[at] as Item;
   list.pop();
 }
+
+/** Unlike setting its length, this leaves the list its room for the next items. */
+export function empty(list: unknown[]): void {
+  while (list.length > 0) list.pop();
+}

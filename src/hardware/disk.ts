@@ -1,5 +1,6 @@
 import { PAGE_SIZE } from "../base/page.js";
 import { panic } from "../base/panic.js";
+import { empty } from "../base/short-lists.js";
 import type { Clock } from "./clock.js";
 import type { Ram } from "./ram.js";
 
@@ -41,7 +42,7 @@ export class Disk {
   private completed = 0;
   private readonly era = new Era();
   /** The first `served` are done. Taking each off the front would cost as much as the queue is long. */
-  private queue: DiskRequest[] = [];
+  private readonly queue: DiskRequest[] = [];
   private served = 0;
   private readonly blocks = new Map<number, Block>();
 
@@ -89,11 +90,7 @@ export class Disk {
     this.completed = request.id;
     const next = this.queue[this.served];
     if (next) this.clock.schedule("disk", next.ends);
-    if (!next || this.served > Math.max(64, this.queue.length / 2)) {
-      if (next) this.queue = this.queue.slice(this.served);
-      else while (this.queue.pop());
-      this.served = 0;
-    }
+    if (!next || this.served > 64 + this.queue.length / 2) this.dropServed();
     return request;
   }
 
@@ -116,6 +113,12 @@ export class Disk {
 
   discard(block: number): void {
     this.blocks.delete(block);
+  }
+
+  private dropServed(): void {
+    if (this.served === this.queue.length) empty(this.queue);
+    else this.queue.splice(0, this.served);
+    this.served = 0;
   }
 
   private submit(write: boolean, block: number, frame: number | null, at: number): DiskRequest {

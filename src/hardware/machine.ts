@@ -1,4 +1,5 @@
 import { panic } from "../base/panic.js";
+import { empty } from "../base/short-lists.js";
 import { Cache, type CacheOutcome, type CacheShape } from "./cache.js";
 import { Clock } from "./clock.js";
 import { Cpu, type Exception } from "./cpu/cpu.js";
@@ -206,7 +207,7 @@ export class Machine {
       this.backlog[this.backlogStarted++] ?? panic("the backlog has cycles but no activity");
     this.backlogCycles -= activity.cycles;
     if (this.backlogCycles === 0) {
-      while (this.backlog.pop());
+      empty(this.backlog);
       this.backlogStarted = 0;
     }
     this.begin(activity, signals);

@@ -88,6 +88,7 @@ export class Cpu implements Core {
     this.cache = mmu.cache;
   }
 
+  /** `ACCESS_BITS[kind]` would be a slow lookup by name. */
   private get accessBits(): number {
     return this.kind === "fetch"
       ? ACCESS_BITS.fetch

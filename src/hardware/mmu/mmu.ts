@@ -251,6 +251,7 @@ export class Mmu implements Controls {
     return this.throughCache(this.readingOf(level), walk, false);
   }
 
+  /** Spelled out, since a lookup by a computed name is slow. */
   private readingOf(level: TableRead["level"]): Activity {
     const { activities } = this;
     if (level === "pde" || level === "pte")
