@@ -10,7 +10,7 @@ const STATE = 2;
 const DIRTY = 1;
 const RESIDENT = 2;
 
-/** The counts that `Replayer` gives under `lru`, in a third of the time, since it keeps the pages in order and has no frames. */
+/** The counts that `Replayer` gives under `lru`, in under half the time, since it keeps the pages in order and has no frames. */
 export class LruReplay {
   private nodes = new Int32Array(1024);
   private references = 0;
