@@ -101,6 +101,14 @@ test("MADV_DONTNEED gives zeros again, and MADV_WILLNEED reads a file's page", (
   expect(numbersFrom(source, {}, { files })).toEqual([0, 0, 1]);
 });
 
+test("MADV_REMOVE on shared memory, which Linux would allow, is refused with a warning", () => {
+  const source = `${call("mmap2", 0, 4096, 3, 0x21, -1, 0)} mv s0, a0\n${call("madvise", "s0", 4096, 9)} print_int a0`;
+  const { output, ofType } = run(withBuffer(source), {}, { listen: true });
+  // EOPNOTSUPP
+  expect(output).toBe("-95");
+  expect(ofType("warning")).toMatchObject([{ message: expect.stringContaining("MADV_REMOVE") }]);
+});
+
 test("mlockall keeps the program's pages in while another range is swept", () => {
   const source = `li t0, 1\n sw t0, buffer, t1\n${call("mlockall", 1)}${show()} map_memory 20 * PAGE\n li t0, 20
     1: sw t0, 0(a0)\n li t1, PAGE\n add a0, a0, t1\n addi t0, t0, -1\n bnez t0, 1b
