@@ -3,7 +3,7 @@
  * The `pagewalk` command. Compiling would take longer than most runs, so the build keeps the bytecode
  * beside the bundle. Any other Node compiles as usual.
  */
-import { bytecodeName } from "./host/bytecode.js";
+import { bytecodeName } from "./host/launch.js";
 
 // An `import` of a built-in module would load all that the module might ever need.
 const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { bytecodeName } from "../../src/cli/host/bytecode.js";
+import { bytecodeName } from "../../src/cli/host/launch.js";
 import { ROOT, scratchFolder } from "../support/cli.js";
 
 const inDist = (name) => join(ROOT, "dist", name);

@@ -21,7 +21,7 @@ const EFFORT_PER_MISS = 2;
 
 /**
  * Runs whole instructions without the state machines, and pays for them in bulk. It leaves the machine exactly
- * as stepping would, and stops in front of whatever it cannot do. Between batches it holds no state.
+ * as stepping would, and stops in front of whatever it cannot do. What it keeps between batches is only a cache.
  */
 export class FastPath extends Unsaved {
   private readonly compiler: Compiler;

@@ -23,14 +23,11 @@ export class FrameUses {
       for (let slot = 0; slot < lastUsed.length; slot++) {
         const stamp = lastUsed[slot] as number;
         if (stamp <= since) continue;
-        const use = { stamp, frame: frameOf(tlb.leafAt(slot)?.entry ?? 0), times: timesUsed[slot] as number };
+        uses.push({ stamp, frame: frameOf(tlb.leafAt(slot)?.entry ?? 0), times: timesUsed[slot] as number });
         timesUsed[slot] = 0;
-        // From the earliest to the latest.
-        let at = uses.length;
-        for (; at > 0 && (uses[at - 1] as Use).stamp > stamp; at--) uses[at] = uses[at - 1] as Use;
-        uses[at] = use;
       }
     }
+    uses.sort((a, b) => a.stamp - b.stamp);
     for (const { frame, times } of uses) counter.noteAccess(frame, times);
     this.since = now;
   }

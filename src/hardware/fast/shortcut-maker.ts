@@ -24,6 +24,7 @@ export class ShortcutMaker {
     const frame = frameFor(leaf, page);
     if (probes.watches(page, frame)) return 0;
     const isStore = access === ACCESS_BITS.store;
+    // A load earns the right to store too, unless that would make the next snapshot copy an unchanged frame.
     // A store into code has to drop the decoded instructions, which only the slow path does.
     const mayStore =
       (isStore || (mmu.needsNoWalk(leaf, ACCESS_BITS.store) && ram.hasChanged(frame))) &&

@@ -31,7 +31,7 @@ export class Frame {
   readRequest = 0;
   lastRequest = 0;
   loadOrder = 0;
-  /** The process that it is counted against. */
+  /** The process that it is counted against, and a number that rises with each change of owner. */
   owner: Process | undefined;
   ownedSince = 0;
 

@@ -15,7 +15,6 @@ export class Swap {
   readonly users: (number | undefined)[] = [undefined];
   /** The swap cache, by slot: the frame that holds, or is reading, its page. All its users find it there. */
   readonly frames: (Frame | undefined)[] = [undefined];
-  used = 0;
   peak = 0;
   private readonly freed: number[] = [];
 
@@ -23,6 +22,10 @@ export class Swap {
     private readonly disk: Disk,
     readonly capacity: number,
   ) {}
+
+  get used(): number {
+    return this.users.length - 1 - this.freed.length;
+  }
 
   get full(): boolean {
     return this.used >= this.capacity;
@@ -44,10 +47,9 @@ export class Swap {
 
   /** A new slot, with one user. */
   allocate(): number {
-    const slot = this.freed.pop() ?? this.used + 1;
+    const slot = this.freed.pop() ?? this.users.length;
     this.users[slot] = 1;
     this.frames[slot] = undefined;
-    this.used++;
     this.peak = Math.max(this.peak, this.used);
     return slot;
   }
@@ -86,7 +88,6 @@ export class Swap {
   private freeIfUnused(slot: number): void {
     if (this.usersOf(slot) > 0 || this.frames[slot]) return;
     this.users[slot] = undefined;
-    this.used--;
     this.disk.discard(slot);
     this.freed.push(slot);
   }

@@ -38,8 +38,9 @@ export class PlainLines {
   private readonly isSeparator: Uint8Array;
   /** What each access word means, by its bytes. Most are one letter, and an array is quicker for those. */
   private readonly accessWords = new Map<number, number>();
-  private numbers = new Int32Array(0);
   private readonly letters = new Uint8Array(256);
+  /** What `scanNumbers` found. */
+  private numbers = new Int32Array(0);
 
   /** Undefined if the layout has no plain lines. */
   static for(layout: Layout, references: References): PlainLines | undefined {
@@ -97,6 +98,7 @@ export class PlainLines {
         page = (Math.imul(page, 10) + digit) | 0;
         continue;
       }
+      // Ten digits may not fit in 32 bits.
       if (at === start || at - start > 9) break;
       if (digit !== LF - ZERO) {
         if (digit !== CR - ZERO) break;
