@@ -13,7 +13,7 @@ const SOURCE = {
   hardware: ["isa"],
   replacement: [],
   kernel: ["hardware", "replacement", "elf", "isa"],
-  traces: ["replacement"],
+  traces: ["replacement", "hardware"],
   system: CORE,
   explain: [...CORE, "system"],
   paper: [...CORE, "system", "explain"],

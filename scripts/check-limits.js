@@ -54,6 +54,15 @@ const CASES = [
     "distinct pages",
     () => `replay ${file(Array.from({ length: 2 ** 22 + 1 }, (_, page) => page * 977).join("\n"))}`,
   ],
+  ["a range", () => "replay --refs 0..1000000"],
+  ["rows of opt", () => `replay --policy opt --each out.csv ${file(gzipSync("1\n".repeat(10_000_001)))}`],
+  ["a table's lines", () => `translate 0 --table ${file(`frame\n${"0\n".repeat(8_000_000)}`)}`],
+  [
+    "a table of a million rows",
+    () =>
+      `translate 0 --table ${file(Array.from({ length: 2 ** 20 }, (_, page) => `${page} ${page}`).join("\n"))}`,
+    0,
+  ],
   ["unzipped size for opt", () => `replay --policy opt ${file(gzipSync("1\n".repeat(60_000_000)))}`],
   [
     "a fork bomb",

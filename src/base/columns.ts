@@ -1,4 +1,5 @@
 /** Rows as a spreadsheet, a script or a slide has them. */
+import Papa from "papaparse";
 import { InputError } from "./input-error.js";
 import { quote } from "./text.js";
 
@@ -22,18 +23,20 @@ export function separatorOf(row: string): string {
   return ["\t", ";", "|", ","].find((mark) => unquoted.includes(mark)) ?? " ";
 }
 
-const CELLS = new Map([
-  ...["\t", ";", "|", ","].map((mark) => {
-    const cell = `(?<=^|[${mark}])(?: *=?"(?:[^"]|"")*" *(?=[${mark}]|$)|[^${mark}]*)`;
-    return [mark, new RegExp(cell, "g")] as const;
-  }),
-  [" ", /"[^"]*"|\S+/g],
-]);
-
 /** Splits the row, keeps its empty cells, and takes the quotes off. */
 export function cellsOf(row: string, separator: string): string[] {
-  const cells = (separator === " " ? joinDigitGroups(row) : row).match(CELLS.get(separator) ?? "") ?? [];
-  return cells.map((cell) => plainNumber(cell.replace(/^\s*[=']|"/g, "").trim()));
+  const cells = separator === " " ? joinDigitGroups(row).match(/"[^"]*"|\S+/g) : csvCellsOf(row, separator);
+  return (cells ?? []).map((cell) => plainNumber(cell.replace(/^\s*[=']|"/g, "").trim()));
+}
+
+function csvCellsOf(row: string, delimiter: string): string[] {
+  // Splitting is much quicker, and is right unless it cuts a quoted cell in two.
+  const pieces = row.split(delimiter);
+  if (!pieces.some((piece) => piece.includes('"') && !/^[^"]*"[^"]*"[^"]*$/.test(piece))) return pieces;
+  // In CSV a quote opens its cell. People put a space in front of it, and Excel an equals sign.
+  const strict = row.replace(/(?<=^|[\t;|,]) *=?(?=")/g, "").replace(/ +$/, "");
+  const { data, errors } = Papa.parse<string[]>(strict, { delimiter, newline: "\n" });
+  return errors.length > 0 ? pieces : (data[0] ?? []);
 }
 
 /** "1,200", and the same with a space or an apostrophe. */
@@ -68,12 +71,10 @@ export function endsInsideQuotes(row: string): boolean {
   return row.includes('"') && /(^|[,;\t])"/.test(row.replace(/(^|[,;\t])"(?:[^"]|"")*"(?!")/g, "$1"));
 }
 
-/** "virt_addr", "VirtAddr" and "Virt. addr?" all give ["virt", "addr"]. */
-export function wordsOfHeading(heading: string): string[] {
-  return (
-    heading
-      .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ")
-      .toLowerCase()
-      .match(/\p{L}+/gu) ?? []
-  );
+/** Rows as CSV. Text that a spreadsheet would take for a formula gets a quote in front. */
+export function csvOf(rows: readonly (readonly unknown[])[]): string {
+  const asText = (cell: unknown): unknown =>
+    typeof cell === "string" && /^[=+\-@\t\r＝＋－＠]/.test(cell) ? `'${cell}` : cell;
+  const safeRows = rows.map((cells) => cells.map(asText));
+  return `${Papa.unparse(safeRows, { newline: "\n" })}\n`;
 }

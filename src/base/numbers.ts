@@ -71,10 +71,9 @@ export function parseInBase(text: string, base: Base): number | bigint | undefin
   return Number.isSafeInteger(value) ? value : BigInt(PREFIXES[radix] + digits);
 }
 
-/** The base that a heading such as "Frame (hex)" names. */
-export function baseNamedIn(words: readonly string[]): Base | undefined {
-  const names = { 2: /^bin(ary)?$/, 10: /^dec(imal)?$/, 16: /^hex(adecimal)?$/ };
-  return BASES.find((base) => words.some((word) => names[base].test(word)));
+/** Whether the digits can only be hex. A long row of noughts and ones after "0b" is binary. */
+export function hasHexLetter(digits: string): boolean {
+  return /^[\da-f]+$/i.test(digits) && /[a-f]/i.test(digits) && !/^0b[01]{7,}$/i.test(digits);
 }
 
 /** Its complaint goes on from the name of the flag. */

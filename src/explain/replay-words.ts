@@ -22,8 +22,10 @@ export function drawGrid(
     members
       ? [` ${members.length || ""}`, ...Array.from({ length: depth }, (_, row) => ` ${members[row] ?? ""}`)]
       : [];
-  const cells = columns.map(({ page, write, fault, frame, victim, frames }, time) => [
+  const hasTlb = columns.some(({ tlbHit }) => tlbHit !== undefined);
+  const cells = columns.map(({ page, write, fault, frame, victim, frames, tlbHit }, time) => [
     ` ${page}${write ? "w" : ""}`,
+    ...(hasTlb ? [tlbHit === false ? " M" : ""] : []),
     ...frames.map((held, index) =>
       !held ? "" : fault && index === frame ? `[${held.page}]` : ` ${held.page}`,
     ),
@@ -33,6 +35,7 @@ export function drawGrid(
   ]);
   const labels = [
     "reference",
+    ...(hasTlb ? ["TLB miss"] : []),
     ...(columns[0]?.frames.map((_, index) => `frame ${index}`) ?? []),
     "fault",
     "victim",
@@ -59,9 +62,10 @@ export function drawGrid(
 }
 
 /** What happened at one reference, and why. */
-export function columnInWords({ page, write, fault, frame, victim }: GridColumn): string {
+export function columnInWords({ page, write, fault, frame, victim, tlbHit }: GridColumn): string {
   if (page === "") return "the start";
   const reference = `${write ? "write to" : "read of"} ${printable(page)}`;
+  if (!fault && tlbHit === false) return `${reference}: a TLB miss, but the page is in frame ${frame}`;
   if (!fault) return `${reference}: a hit in frame ${frame}`;
   if (!victim) return `${reference}: a fault, into free frame ${frame}`;
   const why = victim.reason && ` (${victim.reason})`;

@@ -58,7 +58,9 @@ export function walkDump({ dump, root, format }: DumpedTables, geometry: Geometr
     if (below > 0 && entry & format.large) {
       const within = BigInt.asUintN(below, virtual >> BigInt(offsetBits));
       working.push(row("", `it maps a large page, and this is frame ${within} of that`));
-      return { steps, working, frame: ((frame >> BigInt(below)) << BigInt(below)) + within, why: "" };
+      const first = (frame >> BigInt(below)) << BigInt(below);
+      const above4GiB = format.highAddress ? (read(format.highAddress) << 32n) / pageBytes : 0n;
+      return { steps, working, frame: above4GiB + first + within, why: "" };
     }
     table = frame * pageBytes;
   }

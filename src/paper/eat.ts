@@ -11,7 +11,16 @@ import { type Flags, flagReader } from "./flags.js";
 import { exactJson, type Solution } from "./working.js";
 
 type Key =
-  "memory" | "fault" | "faultRate" | "slowdown" | "hitRate" | "lookup" | "levels" | "dirty" | "faultsPer";
+  | "memory"
+  | "fault"
+  | "faultRate"
+  | "slowdown"
+  | "hitRate"
+  | "lookup"
+  | "levels"
+  | "dirty"
+  | "dirtyFault"
+  | "faultsPer";
 export type EatFlags = Flags<Key>;
 
 /** Enough digits for any textbook, and few enough to hide floating-point dust. */
@@ -31,6 +40,9 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
     read("levels", wholeNumber(1, 16)),
     read("dirty", parseRate),
   ];
+  const dirtyFault = read("dirtyFault", parseTime);
+  if (dirtyFault !== undefined && dirty === undefined)
+    throw new InputError("--dirty-fault needs --dirty, to say how many victims are dirty");
   const isPerMiss = read("faultsPer", oneOf(["access", "miss"])) === "miss";
   if ((faultRate ?? slowdown ?? hitRate) === undefined)
     throw new InputError("say what to work out: give --fault-rate, --slowdown or --hit-rate");
@@ -40,8 +52,10 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
   // With a TLB as well as faults, its result is the time of an access that does not fault.
   const costs = {
     memory: hitRate === undefined ? memory : tidy(accessTimeWithTlb(memory, lookup, levels, hitRate)),
-    fault: fault * (1 + (dirty ?? 0)),
+    fault: fault + (dirty ?? 0) * ((dirtyFault ?? 2 * fault) - fault),
   };
+  const withDirty =
+    dirtyFault === undefined ? "(1 + dirty) * fault" : "((1 - dirty) * fault + dirty * dirty fault)";
   const share = isPerMiss ? 1 - (hitRate ?? 0) : 1;
   const outcome = (time: number) => ({ effectiveNs: tidy(time), slowdown: tidy(time / memory) });
   const result = (time: number): string =>
@@ -60,19 +74,20 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
     dirty: tidy(dirty ?? 0),
     memory: grouped(costs.memory),
     fault: grouped(fault),
+    "dirty fault": grouped(dirtyFault ?? 0),
   };
   const names = (faultRate ?? slowdown) === undefined ? [] : (Object.keys(FORMULAS) as Formula[]);
   if (hitRate !== undefined && names.length > 0) working.push("below, that is the time of memory");
   const formulas = names.map((name) => {
     const formula = FORMULAS[name].text
       .replace(/\bp\b/g, isPerMiss ? "(1 - hit rate) * p" : "p")
-      .replace("fault", dirty === undefined ? "fault" : "(1 + dirty) * fault");
+      .replace("fault", dirty === undefined ? "fault" : withDirty);
     const time = faultRate === undefined ? undefined : effectiveAccessTime(name, costs, share * faultRate);
     const highest =
       slowdown === undefined
         ? undefined
         : tidy(share === 0 ? 1 : Math.min(1, highestFaultRate(name, costs, slowdown) / share));
-    const filledIn = formula.replace(/hit rate|\w+/g, (word) =>
+    const filledIn = formula.replace(/hit rate|dirty fault|\w+/g, (word) =>
       String(values[word as keyof typeof values] ?? word),
     );
     const often = highest
@@ -95,6 +110,7 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
       memoryNs: memory,
       faultNs: fault,
       dirtyRate: dirty,
+      dirtyFaultNs: dirtyFault,
       tlb,
       formulas,
       effectiveNs,

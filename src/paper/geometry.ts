@@ -79,11 +79,15 @@ export class Geometry {
     table: ReadonlyMap<bigint, bigint>,
   ): { levelsPassed: number; frame: bigint | undefined } {
     const page = address >> BigInt(this.offsetBits);
+    const frame = table.get(page);
+    if (frame !== undefined) return { levelsPassed: this.levels.length, frame };
     let below = BigInt(this.addressBits - this.offsetBits);
     const missing = this.levels.findIndex((width) => {
       below -= BigInt(width);
-      return ![...table.keys()].some((mapped) => mapped >> below === page >> below);
+      if (below === 0n) return true;
+      for (const mapped of table.keys()) if (mapped >> below === page >> below) return false;
+      return true;
     });
-    return { levelsPassed: missing < 0 ? this.levels.length : missing, frame: table.get(page) };
+    return { levelsPassed: missing, frame };
   }
 }

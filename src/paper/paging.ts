@@ -1,5 +1,5 @@
 /** Translates one address on a paged machine: the TLB, then the tables, then the cache's split. */
-import { byteSize, grouped, hex } from "../base/numbers.js";
+import { byteSize, counted, grouped, hex } from "../base/numbers.js";
 import type { Style } from "../explain/style.js";
 import type { CacheShape } from "../hardware/cache.js";
 import { type DumpedTables, walkDump } from "./dump-walk.js";
@@ -110,7 +110,7 @@ function tlbWorking(
         : "; only the tables can say more";
   return [
     ...(tlb.setBits > 0 ? [row("TLB set", `${inBases(set, tlb.setBits)}, the low bits of the page`)] : []),
-    row("TLB tag", inBases(tag, tlb.pageBits - tlb.setBits)),
+    row("TLB tag", inBases(tag, tlb.tagBits)),
     row("TLB", cached === undefined ? `miss${afterMiss}` : `hit  → frame ${hex(cached, 1)} = ${cached}`),
   ];
 }
@@ -127,4 +127,9 @@ export function sizesInWords(geometry: Geometry, entryBytes: number): string[] {
       ? [`${levels.length} levels take ${size(least)} for one page, and ${size(most)} for all of them`]
       : []),
   ];
+}
+
+export function tlbBitsInWords({ shape, pageBits, setBits, tagBits }: PaperTlb): string {
+  const set = `a TLB of ${counted(shape.sets, "set")} takes ${counted(setBits, "bit")} of the page's number for the set`;
+  return `${set}, which leaves ${pageBits} - ${setBits} = ${counted(tagBits, "bit")} for the tag`;
 }

@@ -28,6 +28,10 @@ export class PaperTlb {
     this.sets = Array.from({ length: shape.sets }, () => new Map());
   }
 
+  get tagBits(): number {
+    return this.pageBits - this.setBits;
+  }
+
   placeOf(page: bigint): { set: bigint; tag: bigint } {
     return { set: page % BigInt(this.shape.sets), tag: page >> BigInt(this.setBits) };
   }
@@ -82,9 +86,7 @@ export class PaperTlb {
       if (set >= this.shape.sets)
         throw new InputError(`has ${place}, but --tlb has only sets 0 to ${this.shape.sets - 1}`);
       if (page >> BigInt(this.pageBits) > 0)
-        throw new InputError(
-          `has ${place}, but a tag has only ${counted(this.pageBits - this.setBits, "bit")}`,
-        );
+        throw new InputError(`has ${place}, but a tag has only ${counted(this.tagBits, "bit")}`);
       if (this.lookUp(page) !== undefined)
         throw new InputError(`has page ${hex(page, 1)} twice: the second is ${place}`);
       if (this.fill(page, read(frame, place)) !== undefined)

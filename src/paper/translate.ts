@@ -3,17 +3,18 @@ import { InputError } from "../base/input-error.js";
 import { type Base, counted, parseBase } from "../base/numbers.js";
 import { parseUnambiguous } from "../explain/entries/input.js";
 import type { Style } from "../explain/style.js";
-import { cacheShape, tlbShape, wholeNumber } from "../system/setting-values.js";
+import { cacheShape, oneOf, tlbShape, wholeNumber } from "../system/setting-values.js";
 import { flagOf } from "../system/settings.js";
 import type { DumpedTables } from "./dump-walk.js";
 import { type FlagReader, type Flags, flagReader } from "./flags.js";
 import { Geometry } from "./geometry.js";
-import { sizesInWords, translatePaged } from "./paging.js";
+import { sizesInWords, tlbBitsInWords, translatePaged } from "./paging.js";
 import { parseAddresses } from "./reading/addresses.js";
-import { Dump } from "./reading/dump.js";
-import { parseEntryFormat, usualFormat } from "./reading/entry-format.js";
+import { Dump, ENDIANS } from "./reading/dump.js";
+import { type EntryFormat, parseEntryFormat, usualFormat } from "./reading/entry-format.js";
 import { parseTable } from "./reading/page-table.js";
-import { parseSegmentAddresses, parseSegments, translateSegmented } from "./segments.js";
+import { parseSegmentAddresses, parseSegments } from "./reading/segments.js";
+import { translateSegmented } from "./segments.js";
 import { PaperTlb } from "./tlb.js";
 import { exactJson, type Solution } from "./working.js";
 
@@ -29,6 +30,7 @@ type Key =
   | "root"
   | "rootFrame"
   | "entry"
+  | "endian"
   | "segments";
 
 /** Where a flag names a file, this has the file's text. */
@@ -39,7 +41,7 @@ const CONFLICTS: readonly (readonly [Key, Key])[] = [
   ["segments", "table"], ["segments", "memory"], ["segments", "tlb"], ["table", "memory"], ["root", "rootFrame"],
 ];
 // biome-ignore format: a table
-const NEEDS: readonly (readonly [Key, Key])[] = [["tlbEntries", "tlb"], ["root", "memory"], ["rootFrame", "memory"], ["entry", "memory"]];
+const NEEDS: readonly (readonly [Key, Key])[] = [["tlbEntries", "tlb"], ["root", "memory"], ["rootFrame", "memory"], ["endian", "memory"]];
 
 export function solveTranslation(words: readonly string[], flags: TranslateFlags, style: Style): Solution {
   for (const [one, other] of CONFLICTS)
@@ -48,6 +50,8 @@ export function solveTranslation(words: readonly string[], flags: TranslateFlags
   for (const [one, other] of NEEDS)
     if (flags[one] !== undefined && flags[other] === undefined)
       throw new InputError(`${flagOf(one)} needs ${flagOf(other)}`);
+  if (flags.entry !== undefined && (flags.table ?? flags.memory) === undefined)
+    throw new InputError("--entry needs --memory or --table");
   const read = flagReader(flags);
   const [given, base] = [read("fields", Geometry.parse), read("base", parseBase)];
   const cache = read("cache", (text) => cacheShape(text, 1)) ?? undefined;
@@ -58,34 +62,42 @@ export function solveTranslation(words: readonly string[], flags: TranslateFlags
         "with --segments, --fields is the bits of the segment's number and of the offset, such as 2,12",
       );
     if (words.length === 0) throw new InputError("give an address to translate, such as 2:100");
-    const answers = parseSegmentAddresses(words, segments, given, base).map((address) =>
-      translateSegmented(segments, address, given, cache, style),
-    );
-    return together({ fields: given?.fields }, answers, [], []);
+    const { addresses, remarks } = parseSegmentAddresses(words, segments, given, base);
+    const answers = addresses.map((address) => translateSegmented(segments, address, given, cache, style));
+    return together({ fields: given?.fields }, answers, [], remarks);
   }
 
   const geometry = given ?? new Geometry([10, 10, 12]);
   const size = read("entryBytes", wholeNumber(1, 1024));
-  const table = read("table", (text) => parseTable(text, geometry, base));
-  const dumped = dumpedTables(read, geometry, size, base);
+  const named = read("entry", parseEntryFormat);
+  const format = named && withSize(named, size);
+  const table = read("table", (text) => parseTable(text, geometry, base, format));
+  const dumped = dumpedTables(
+    read,
+    geometry,
+    base,
+    () => format ?? withSize(usualFormat(geometry, size ?? 4), size),
+  );
   const shape = read("tlb", tlbShape);
   const tlb = shape?.ways ? new PaperTlb(shape, geometry.addressBits - geometry.offsetBits) : undefined;
   read("tlbEntries", (text) => tlb?.load(text, base));
   const { addresses, remarks } = parseAddresses(words, geometry.addressBits, base);
-  const entryBytes = dumped?.format.bytes ?? size ?? 4;
+  const entryBytes = (dumped?.format ?? format)?.bytes ?? size ?? 4;
   if (!size && entryBytes !== 4)
     remarks.push(`an entry is taken to have ${counted(entryBytes, "byte")}; --entry-bytes says otherwise`);
+  const tlbAlone = addresses.length === 0 ? tlb : undefined;
   return together(
     {
       fields: geometry.fields,
       pageBytes: geometry.pageBytes,
       entryBytes,
       tableBytes: geometry.tableBytes(entryBytes),
+      ...(tlbAlone && { tlb: { setBits: tlbAlone.setBits, tagBits: tlbAlone.tagBits } }),
     },
     addresses.map((address) =>
       translatePaged({ geometry, table: table?.frames, dumped, tlb, cache }, address, style),
     ),
-    sizesInWords(geometry, entryBytes),
+    [...sizesInWords(geometry, entryBytes), ...(tlbAlone ? [tlbBitsInWords(tlbAlone)] : [])],
     [...(table?.remarks ?? []).map((remark) => `--table: ${remark}`), ...remarks],
   );
 }
@@ -105,10 +117,11 @@ function together(
 function dumpedTables(
   read: FlagReader<Key>,
   geometry: Geometry,
-  size: number | undefined,
   base: Base | undefined,
+  formatOfEntries: () => EntryFormat,
 ): DumpedTables | undefined {
-  const dump = read("memory", (text) => new Dump(text, geometry.pageBytes, base));
+  const endian = read("endian", oneOf(ENDIANS));
+  const dump = read("memory", (text) => new Dump(text, geometry.pageBytes, base, endian));
   if (!dump) return undefined;
   const frame = read("rootFrame", parseUnambiguous);
   const root = frame === undefined ? read("root", parseUnambiguous) : frame * geometry.pageBytes;
@@ -116,13 +129,17 @@ function dumpedTables(
     throw new InputError(
       `--memory needs --root ADDRESS or --root-frame N, to say where the first table is${dump.mentionOfRoot ? `; its text has "${dump.mentionOfRoot}"` : ""}`,
     );
-  const format = read("entry", parseEntryFormat) ?? usualFormat(geometry, size ?? 4);
+  return { dump, root, format: formatOfEntries() };
+}
+
+/** `size` is --entry-bytes. */
+function withSize(format: EntryFormat, size: number | undefined): EntryFormat {
   const top = Math.max(...[format.valid, format.frame, ...format.others.values()].map(({ high }) => high));
   if (size !== undefined && (top >= 8 * size || size > 8))
     throw new InputError(
       size > 8
-        ? "an entry in --memory has at most 8 bytes"
+        ? "an entry that is read has at most 8 bytes"
         : `an entry of ${counted(size, "byte")} has no bit ${top}; --entry says where its fields are`,
     );
-  return { dump, root, format: { ...format, bytes: size ?? format.bytes } };
+  return { ...format, bytes: size ?? format.bytes };
 }

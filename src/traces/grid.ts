@@ -21,6 +21,8 @@ export interface GridColumn {
     readonly dirty: boolean;
     readonly state: string;
   } | null)[];
+  /** Undefined if there is no TLB. */
+  readonly tlbHit: boolean | undefined;
   readonly hand: number | null;
 }
 
@@ -35,18 +37,8 @@ export function buildGrid(
   const future = choice.needsFuture ? nextUses(references, references.length) : undefined;
   const replayer = new Replayer(choice, frameCount, options, future);
   const { policy, pages } = replayer;
-  const columns = Array.from(references, (reference, time) => {
-    let victim: GridColumn["victim"] = null;
-    replayer.onEviction = (frame) => {
-      victim = {
-        page: nameOf(pages[frame] ?? 0),
-        dirty: replayer.dirty(frame),
-        reason: policy.reason?.() ?? "",
-      };
-    };
-    const page = pageIdOf(reference);
-    const fault = replayer.frameOf(page) < 0;
-    replayer.play(references.subarray(time, time + 1));
+  const columns = Array.from(references, (reference) => {
+    const { fault, frame, victim, tlbHit } = replayer.step(reference);
     const frames = Array.from(pages, (id, frame) => {
       if (id === NO_PAGE) return null;
       return {
@@ -57,11 +49,12 @@ export function buildGrid(
       };
     });
     return {
-      page: nameOf(page),
+      page: nameOf(pageIdOf(reference)),
       write: isWrite(reference),
       fault,
-      frame: replayer.frameOf(page),
-      victim,
+      frame,
+      victim: victim ? { ...victim, page: nameOf(victim.page) } : null,
+      tlbHit,
       frames,
       hand: policy.hand ?? null,
     };
@@ -69,7 +62,7 @@ export function buildGrid(
   // The pages that were there at the start make one column.
   const start = columns[(options.start ?? 0) - 1];
   return start
-    ? [{ ...start, page: "", write: false, fault: false }, ...columns.slice(options.start)]
+    ? [{ ...start, page: "", write: false, fault: false, tlbHit: undefined }, ...columns.slice(options.start)]
     : columns;
 }
 

@@ -13,8 +13,17 @@ export function isWrite(reference: number): boolean {
   return (reference & 1) === 1;
 }
 
-/** Takes the references a batch at a time. The array is reused once it returns. */
-export type ReferenceSink = (references: Int32Array) => void;
+/** Takes the references a batch at a time, with their offsets if it asked for those. The arrays are reused once it returns. */
+export type ReferenceSink = (references: Int32Array, offsets?: Float64Array) => void;
+
+/** A page's number or name. Outside the first process it follows the pid, as in "2:7". */
+export type PageKey = number | string;
+
+/** Undefined for a page that has a name. */
+export function pageNumberIn(key: PageKey): bigint | undefined {
+  const digits = /(?<=^|:)\d+$/.exec(String(key))?.[0];
+  return digits === undefined ? undefined : BigInt(digits);
+}
 
 export const MAX_PAGES = 2 ** 22;
 
@@ -22,10 +31,10 @@ export const MAX_PAGES = 2 ** 22;
 const DIRECT_PAGES = 2 ** 22;
 
 export class Pages {
-  /** By id: the page's number, or its name. */
-  readonly keys: (number | string)[] = [];
+  /** By id. */
+  readonly keys: PageKey[] = [];
   private direct = new Int32Array(1024);
-  private readonly others = new Map<number | string, number>();
+  private readonly others = new Map<PageKey, number>();
 
   get count(): number {
     return this.keys.length;
@@ -40,7 +49,7 @@ export class Pages {
     return this.add(page);
   }
 
-  idOf(key: number | string): number {
+  idOf(key: PageKey): number {
     let id = this.others.get(key);
     if (id === undefined) {
       id = this.add(key);
@@ -49,7 +58,7 @@ export class Pages {
     return id;
   }
 
-  private add(key: number | string): number {
+  private add(key: PageKey): number {
     if (this.keys.length === MAX_PAGES)
       throw new InputError(`there are more than the limit of ${grouped(MAX_PAGES)} distinct pages`);
     return this.keys.push(key) - 1;

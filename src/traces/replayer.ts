@@ -1,6 +1,7 @@
 import { Random } from "../base/random.js";
 import type { OwnFrames, OwnPolicy, PolicyChoice } from "../replacement/policy.js";
 import { grown, isWrite, pageIdOf } from "./pages.js";
+import { type TlbCounts, TraceTlb, type TraceTlbOptions } from "./trace-tlb.js";
 
 export interface ReplayOptions {
   /** How many references there are between ticks. */
@@ -8,6 +9,9 @@ export interface ReplayOptions {
   readonly seed: number;
   /** How many of the first references only say what is in memory at the start, and are not counted. */
   readonly start?: number;
+  /** The A bit of each of those. Otherwise all are set. */
+  readonly startAccessed?: readonly boolean[] | undefined;
+  readonly tlb?: TraceTlbOptions | undefined;
 }
 
 export const DEFAULT_TICK = 10;
@@ -22,11 +26,23 @@ export interface ReplayResult {
   readonly writeBacks: number;
   /** Writes that the policy started by itself, of pages that then stayed. */
   readonly cleanings: number;
+  /** Only if there was a TLB. */
+  readonly tlb?: TlbCounts;
+}
+
+/** What became of one reference. */
+export interface Step {
+  readonly fault: boolean;
+  /** The frame that holds the page now. */
+  readonly frame: number;
+  readonly victim: { readonly page: number; readonly dirty: boolean; readonly reason: string } | undefined;
+  /** Undefined if there is no TLB. */
+  readonly tlbHit: boolean | undefined;
 }
 
 export const NO_PAGE = -1;
 
-/** Memory with no MMU around it: a policy, its frames, and the miss sequence. */
+/** Memory with no page tables: a policy, its frames, the miss sequence, and perhaps a TLB. */
 export class Replayer implements OwnFrames {
   readonly policy: OwnPolicy;
   /** The id of the page in each frame. */
@@ -48,6 +64,7 @@ export class Replayer implements OwnFrames {
   private readonly dirtyBits: Uint8Array;
   private readonly loadedAt: Float64Array;
   private readonly chance: Random;
+  private readonly tlb: TraceTlb | undefined;
 
   /** `future` is from `nextUses`, for a policy that needs it. */
   constructor(
@@ -61,6 +78,7 @@ export class Replayer implements OwnFrames {
     this.dirtyBits = new Uint8Array(count);
     this.loadedAt = new Float64Array(count);
     this.chance = new Random(options.seed);
+    this.tlb = options.tlb && new TraceTlb(options.tlb, options.seed);
     this.policy = choice.create(this);
     this.start = options.start ?? 0;
     this.nextTick = this.policy.tick ? this.start + options.tick : Infinity;
@@ -76,6 +94,7 @@ export class Replayer implements OwnFrames {
       evictions: this.evictions,
       writeBacks: this.writeBacks,
       cleanings: this.cleanings,
+      ...(this.tlb && { tlb: this.tlb.counts }),
     };
   }
 
@@ -84,7 +103,7 @@ export class Replayer implements OwnFrames {
   }
 
   play(references: Int32Array): void {
-    const { policy, accessedBits, dirtyBits } = this;
+    const { policy, accessedBits, dirtyBits, tlb } = this;
     for (let at = 0; at < references.length; at++) {
       const reference = references[at] as number;
       const page = pageIdOf(reference);
@@ -95,11 +114,36 @@ export class Replayer implements OwnFrames {
       accessedBits[frame] = 1;
       (dirtyBits[frame] as number) |= Number(isWrite(reference));
       policy.used?.(frame);
-      if (resident < 0) policy.restarted?.(frame);
+      if (resident < 0) this.finishFault(frame);
+      // The TLB starts empty. A page that faults cannot be in it, so that reference is one miss.
+      if (tlb && this.time >= this.start) tlb.use(page);
       if (++this.time < this.nextTick) continue;
       this.nextTick += this.options.tick;
       policy.tick?.();
     }
+  }
+
+  /** Plays one reference, and says what became of it. */
+  step(reference: number): Step {
+    const page = pageIdOf(reference);
+    const fault = this.frameOf(page) < 0;
+    const hitsBefore = this.tlb?.counts.hits;
+    let victim: Step["victim"];
+    this.onEviction = (frame) => {
+      victim = {
+        page: this.pages[frame] as number,
+        dirty: this.dirty(frame),
+        reason: this.policy.reason?.() ?? "",
+      };
+    };
+    this.play(Int32Array.of(reference));
+    const tlbHit = this.tlb && this.tlb.counts.hits !== hitsBefore;
+    return { fault, frame: this.frameOf(page), victim, tlbHit };
+  }
+
+  private finishFault(frame: number): void {
+    this.policy.restarted?.(frame);
+    if (this.options.startAccessed?.[this.time] === false) this.clearAccessed(frame);
   }
 
   protected frameFor(_page: number): number {
@@ -120,6 +164,7 @@ export class Replayer implements OwnFrames {
     const frame = this.policy.victim();
     this.onEviction?.(frame);
     this.policy.freed?.(frame);
+    this.tlb?.invalidate(this.pages[frame] as number);
     this.writeBacks += this.dirtyBits[frame] as number;
     this.dirtyBits[frame] = 0;
     this.frameOfPage[this.pages[frame] as number] = 0;

@@ -39,7 +39,7 @@ export class Sweep {
       throw new InputError(
         `--start has ${options.start} pages, which do not fit in ${counted(fewest, "frame")}`,
       );
-    const isPlainLru = ({ isLru }: PolicyChoice): boolean => isLru === true && !options.start;
+    const isPlainLru = ({ isLru }: PolicyChoice): boolean => isLru === true && !options.start && !options.tlb;
     const usesCurve = (choice: PolicyChoice): boolean =>
       isPlainLru(choice) && frameCounts.length >= SIZES_WORTH_A_CURVE;
     const cases = choices

@@ -20,7 +20,7 @@ const MS_AFTER_TYPING = 350;
 
 let loads = 0;
 
-export function download(name: string, contents: Uint8Array | string): void {
+export function download(name: string, contents: Uint8Array | Blob | string): void {
   const url = URL.createObjectURL(new Blob([contents as BlobPart], { type: "application/octet-stream" }));
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 10_000);

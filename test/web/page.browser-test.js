@@ -223,6 +223,22 @@ describe.skipIf(lacksChromium())("the page", () => {
     await text(".lab .more").toContain("reads address 20480, in page 204");
   });
 
+  test("the lab takes a pattern, a start and a TLB, and saves a row for each reference", async () => {
+    const { page, text, click } = await open();
+    await click("Replacement lab");
+    await page.getByLabel("Reference string").fill("2 frames\n12W-7R-12R");
+    await page.getByLabel("Skip").fill("1");
+    await text(".lab .problem").toContain("Match (?<page>");
+    await page.getByLabel("Match").fill("(?<page>\\d+)(?<access>[RW])");
+    await page.getByLabel("Start with").fill("7");
+    await page.getByLabel("TLB", { exact: true }).fill("1x2");
+    await text(".lab [aria-label='The grid']").toContain("The TLB hits 1 of 3 lookups");
+    const saving = page.waitForEvent("download");
+    await click("Save as CSV");
+    const rows = Buffer.concat(await (await (await saving).createReadStream()).toArray());
+    expect(String(rows)).toContain("\n,12,,W,miss,1,,1,\n,7,,R,miss,0,,0,\n,12,,R,hit,0,,1,\n");
+  });
+
   test.each(["light", "dark"])(
     "the lab and the inspector work, and axe finds nothing serious in %s",
     async (colorScheme) => {

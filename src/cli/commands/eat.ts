@@ -11,6 +11,7 @@ export function define(command: Command): void {
     .option("-p, --fault-rate <RATE>", "the share of accesses that fault: 0.001, 0.1% or 1/1000")
     .option("--slowdown <FACTOR>", "find the highest fault rate that keeps within this: 1.1 or 10%")
     .option("--dirty <RATE>", "the share of victims that are dirty, and so cost a second transfer")
+    .option("--dirty-fault <TIME>", "what a fault costs when its victim is dirty (default: twice --fault)")
     .option("--faults-per <WHAT>", "access or miss: what the fault rate is a share of", "access")
     .option("--hit-rate <RATE>", "the TLB's hit rate")
     .option("--lookup <TIME>", "one lookup in the TLB", "0ns")
@@ -38,6 +39,7 @@ function eat(flags: EatFlags & { json?: boolean }, command: Command): void {
     levels: needsTlb,
     fault: needsFaults,
     dirty: needsFaults,
+    dirtyFault: needsFaults,
     faultsPer: needsFaults,
   });
   printSolution(solution, flags.json);

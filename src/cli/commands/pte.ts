@@ -59,7 +59,7 @@ export function define(command: Command): void {
       });
       const isGiven = text !== "" && flags.frame === undefined && flags.flags === undefined;
       if (flags.error)
-        showErrorCode(isGiven ? parseErrorCode(text) : { code: Number(valueFrom(text, flags)) }, flags);
+        showErrorCode(isGiven ? parseErrorCode(text) : { code: valueFrom(text, flags) }, flags);
       else showEntry(valueFrom(text, flags), flags);
     });
 }
@@ -84,6 +84,9 @@ function valueFrom(text: string, { arch, frame, flags }: PteFlags): bigint {
     `${quote(text)} does not fit in the 32 bits of an IA32 entry; give --arch pae, x86-64, sv39 or pagemap${likely && ` (it looks like ${likely})`}`,
   );
 }
+
+/** JSON's numbers would round 64 bits. */
+const inJson = (value: bigint): number | string => (value < 2n ** 32n ? Number(value) : hex(value));
 
 function draw(title: string, { summary, fields }: ExplainedBits): void {
   const style = styleFor(STDOUT);
@@ -112,8 +115,8 @@ function showEntry(value: bigint, flags: PteFlags): void {
         {
           version: 1,
           kind,
-          value: value < 2n ** 32n ? Number(value) : hex(value),
-          ...decodeIn(layout, value),
+          value: inJson(value),
+          ...decodeIn(layout, value, kind),
         },
         null,
         2,
@@ -147,8 +150,14 @@ function showErrorCode(
   const code = explainErrorCode(value, arch);
   const { present, write, user, summary: meaning } = code;
   if (json)
-    print(JSON.stringify({ version: 1, kind: "error", value, present, write, user, meaning }, null, 2));
-  else draw(`${arch.startsWith("sv") ? "scause" : "error"} ${value}`, code);
+    print(
+      JSON.stringify(
+        { version: 1, kind: "error", value: inJson(value), present, write, user, meaning },
+        null,
+        2,
+      ),
+    );
+  else draw(`${arch.startsWith("sv") ? "scause" : "error"} ${value > 0xffff ? hex(value, 8) : value}`, code);
   const other =
     inHex === undefined || inHex > mostErrorCode(arch) ? undefined : explainErrorCode(inHex, arch).summary;
   printAside(

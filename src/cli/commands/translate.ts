@@ -21,13 +21,17 @@ export function define(command: Command): void {
       "--table <ENTRIES>",
       "PAGE:FRAME,... or a file of them; a page may be given by its indexes, as 1.3",
     )
-    .option("--tlb <SETSxWAYS>", "try a TLB first, and fill it by LRU")
+    .option("--tlb <SETSxWAYS>", "try a TLB first, and fill it by LRU; with no address, count its bits")
     .option("--tlb-entries <ENTRIES>", "what it starts with: SET:TAG:FRAME,... or a file, oldest first")
     .option("--cache <SETSxWAYSxLINE>", "split the physical address for this cache")
     .option("--memory <FILE>", "walk the entries in this dump of memory")
     .option("--root <ADDRESS>", "where its first table is")
     .option("--root-frame <N>", "the same, as a frame")
-    .option("--entry <FIELDS>", "such as valid:7,frame:6-0, or sv32, sv39, pae, x86-64 (default: IA32's)")
+    .option("--endian <ORDER>", "of the bytes in the dump's words: little or big (default: little)")
+    .option(
+      "--entry <FIELDS>",
+      "of whole entries in --memory or --table: valid:7,frame:6-0, ia32, sv32, sv39, pae or x86-64",
+    )
     .option("--entry-bytes <N>", "the size of one entry (default: 4, or what --entry needs)")
     .option("--segments <LIST>", "BASE:LIMIT[:down],... or a file of them")
     .option("--base <N>", "of numbers with no 0x or 0b: 2, 10 or 16")
@@ -57,16 +61,19 @@ export function define(command: Command): void {
       const needsAddress = words.length === 0 && "without an address to translate";
       const numbers =
         [...words, table, tlbEntries, segments].join(" ").match(/\b\d\w*|\b[\da-f]{2,}\b/gi) ?? [];
+      // In hex, "0b10" is four digits.
+      const ignoresBase = (number: string): boolean =>
+        namesItsBase(number) && !(/^0b/i.test(number) && /16|hex/i.test(flags.base ?? ""));
       warnOfIdleFlags(command, {
         table: needsAddress,
-        tlb: needsAddress,
+        tlbEntries: needsAddress,
         memory: needsAddress,
         cache:
           needsAddress ||
           ((table ?? tlbEntries ?? memory ?? segments) === undefined &&
             "with nothing to give a physical address"),
         entryBytes: segments !== undefined && "with --segments",
-        base: memory === undefined && numbers.every(namesItsBase) && "where every number names its base",
+        base: memory === undefined && numbers.every(ignoresBase) && "where every number names its base",
       });
       printSolution(solution, flags.json);
     });

@@ -1,5 +1,5 @@
 import Table from "cli-table3";
-import { stringify } from "csv-stringify/sync";
+import { csvOf } from "../../base/columns.js";
 import { grouped } from "../../base/numbers.js";
 import { printable } from "../../base/text.js";
 import type { Style } from "../../explain/style.js";
@@ -38,7 +38,9 @@ export function formatTable(
   return pages.join("\n\n");
 }
 
-/** Text that a spreadsheet would take for a formula gets a quote in front. */
+/** The first record's keys are the heading. */
 export function formatCsv(records: readonly object[]): string {
-  return stringify([...records], { header: true, escape_formulas: true, cast: { boolean: String } });
+  const keys = Object.keys(records[0] ?? {});
+  const rows = records.map((record) => keys.map((key) => Reflect.get(record, key)));
+  return csvOf([keys, ...rows]);
 }

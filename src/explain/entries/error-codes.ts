@@ -65,11 +65,37 @@ export function mostErrorCode(arch: Arch): number {
   return arch.startsWith("sv") ? CAUSES.length - 1 : arch === "x86-64" ? 0xffff : 63;
 }
 
-export function explainErrorCode(code: number, arch: Arch = "ia32"): ExplainedError {
+const INTERRUPTS: Readonly<Record<number, string>> = {
+  1: "a supervisor's software interrupt",
+  3: "a machine's software interrupt",
+  5: "a supervisor's timer interrupt",
+  7: "a machine's timer interrupt",
+  9: "a supervisor's external interrupt",
+  11: "a machine's external interrupt",
+  13: "an interrupt for a counter's overflow",
+};
+
+/** The top bit of `scause` says that it is an interrupt. A log does not say whether that is bit 31 or bit 63. */
+function explainInterrupt(scause: bigint): ExplainedError | undefined {
+  const top = scause.toString(2).length - 1;
+  if (top !== 31 && top !== 63) return undefined;
+  const number = BigInt.asUintN(top, scause);
+  const fields = readFields(scause, [
+    flag(top, "I", "interrupt", "an interrupt, so no instruction is to blame", "an exception"),
+    field(top - 1, 0, "code", "which interrupt", () => "this is no page fault"),
+  ]);
+  const summary = INTERRUPTS[Number(number)] ?? `an interrupt, number ${number}`;
+  return { summary, fields, present: null, write: null, user: null };
+}
+
+export function explainErrorCode(given: number | bigint, arch: Arch = "ia32"): ExplainedError {
+  const interrupt = arch.startsWith("sv") ? explainInterrupt(BigInt(given)) : undefined;
+  if (interrupt) return interrupt;
+  const code = Number(given);
   if (arch === "pagemap")
     throw new InputError("pagemap has no error codes; give the --arch of the processor");
   if (code > mostErrorCode(arch))
-    throw new InputError(`an error code is from 0 to ${mostErrorCode(arch)}, not ${code}`);
+    throw new InputError(`an error code is from 0 to ${mostErrorCode(arch)}, not ${given}`);
   if (arch.startsWith("sv")) {
     const [cause = "", isPageFault] = [CAUSES[code], CAUSES[code]?.includes("page fault")];
     const fields = readFields(BigInt(code), [

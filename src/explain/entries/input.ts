@@ -14,7 +14,7 @@ export function parseUnambiguous(text: string): bigint {
       `${quote(text)} could be hex, binary or decimal; write 0x or 0b before it, or drop the leading zeros`,
     );
   }
-  const isHex = /^[\da-f]+h?$/i.test(digits) && /[a-fh]/i.test(digits) && !/^0b/i.test(digits);
+  const isHex = /^[\da-f]+h?$/i.test(digits) && /[a-fh]/i.test(digits) && !/^0b\d*$/i.test(digits);
   const value = parseBigInt(isBinary ? `0b${digits}` : isHex ? `0x${digits.replace(/h$/i, "")}` : text);
   if (value === undefined)
     throw new InputError(`${quote(text)} is not a number in hex (0x…), binary (0b…) or decimal`);
@@ -64,17 +64,21 @@ const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
 
 /** An error code, alone or in a line of a kernel's log. `remark` is about its base. */
 export function parseErrorCode(text: string): {
-  code: number;
+  code: bigint;
   remark?: string;
   inHex?: number;
   isRiscV?: true;
 } {
   const cause = RISC_V_LOG_LINE.exec(text)?.[1];
-  if (cause) return { code: Number.parseInt(cause, /^1\d$/.test(cause) ? 10 : 16), isRiscV: true };
+  if (cause)
+    return {
+      code: BigInt(/^1\d$/.test(cause) && !/cause\W+0x/i.test(text) ? cause : `0x${cause}`),
+      isRiscV: true,
+    };
   for (const [pattern, base] of LOG_LINES) {
     const digits = pattern.exec(text)?.[1];
     if (digits === undefined) continue;
-    const code = Number.parseInt(digits, base);
+    const code = BigInt(base === 16 ? `0x${digits}` : digits);
     return base === 16 && code > 9
       ? { code, remark: `The log gives the code in hex: 0x${digits} is ${code}.` }
       : { code };
@@ -84,6 +88,6 @@ export function parseErrorCode(text: string): {
       `${quote(text)} is neither a number nor a page fault's line from a kernel's log, such as "segfault at 0 ip … error 14 in …"`,
     );
   }
-  const code = Number(parseEntry(text, { bits: 64 }));
+  const code = parseEntry(text, { bits: 64 });
   return /^\d\d$/.test(text.trim()) ? { code, inHex: Number.parseInt(text, 16) } : { code };
 }

@@ -29,10 +29,14 @@ export interface Layout {
   readonly title: string;
   readonly bits: 32 | 64;
   readonly frame: { readonly high: number; readonly low: number };
+  /** Where a large page's entry has its address's bits from 32 up, if they are not with the others. */
+  readonly highAddress?: { readonly high: number; readonly low: number } | undefined;
   /** The bit of each flag, by every name that people give it, in lower case. The first is the one that makes it present. */
   readonly flags: Readonly<Record<string, number>>;
   /** Which flag says each thing. XD says that a page is not executable. */
   readonly traits: Readonly<Partial<Record<Trait, string>>>;
+  /** The first frame of what the entry points at. */
+  frameOf(entry: bigint, kind: EntryKind): bigint;
   swapSlot(entry: bigint): number | null;
   /** `writeProtect` is x86's CR0.WP. */
   explain(entry: bigint, kind: EntryKind, writeProtect: boolean): ExplainedEntry;

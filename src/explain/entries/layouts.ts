@@ -1,5 +1,5 @@
 import { bitsOf } from "../bit-fields.js";
-import type { Layout, Trait } from "./layout.js";
+import type { EntryKind, Layout, Trait } from "./layout.js";
 import { PAGEMAP } from "./pagemap.js";
 import { riscVLayout } from "./risc-v.js";
 import { x86Layout } from "./x86.js";
@@ -34,13 +34,17 @@ const TRAITS: readonly Trait[] = [
 ];
 
 /** The keys of `decodePte`, and `executable`. One that the layout lacks is null. */
-export function decodeIn(layout: Layout, value: bigint): Record<string, number | boolean | null> {
+export function decodeIn(
+  layout: Layout,
+  value: bigint,
+  kind: EntryKind = "pte",
+): Record<string, number | boolean | null> {
   const traitOf = (trait: Trait): boolean | null => {
     const name = layout.traits[trait];
     const bit = layout.flags[name ?? ""];
     return bit === undefined ? null : bitsOf(value, bit, bit) === (name === "xd" ? 0n : 1n);
   };
-  const frame = Number(bitsOf(value, layout.frame.high, layout.frame.low));
+  const frame = Number(layout.frameOf(value, kind));
   return {
     frame,
     ...Object.fromEntries(TRAITS.map((trait) => [trait, traitOf(trait)])),

@@ -5,7 +5,11 @@ import type { Layout } from "./layout.js";
 
 const isSet = (value: bigint, bit: number): boolean => bitsOf(value, bit, bit) === 1n;
 
+/** Linux keeps a guard as a kind of swap entry, so bit 62 is set too, though nothing is in swap. */
+const isGuard = (value: bigint): boolean => isSet(value, 58) && !isSet(value, 63);
+
 function summaryOf(value: bigint): string {
+  if (isGuard(value)) return "a guard region: there is no page, and any access gets SIGSEGV";
   if (!isSet(value, 63) && !isSet(value, 62)) return "not present, and not in swap";
   const frame = bitsOf(value, 54, 0);
   const inMemory = frame === 0n ? "in memory, with its frame hidden" : `in frame ${grouped(frame)}`;
@@ -34,7 +38,8 @@ export const PAGEMAP: Layout = {
     sd: 55,
   },
   traits: { present: "p" },
-  swapSlot: (value) => (isSet(value, 62) ? Number(bitsOf(value, 54, 5)) : null),
+  frameOf: (value) => bitsOf(value, 54, 0),
+  swapSlot: (value) => (isSet(value, 62) && !isGuard(value) ? Number(bitsOf(value, 54, 5)) : null),
   isOrdinary: (value) =>
     isSet(value, 63) !== isSet(value, 62) && bitsOf(value, 60, 57) === 0n && bitsOf(value, 54, 32) === 0n,
   explain(value) {
@@ -44,15 +49,16 @@ export const PAGEMAP: Layout = {
         : isSet(value, 63)
           ? "Linux shows 0 to a reader without CAP_SYS_ADMIN"
           : "there is none";
+    const unlessGuard = (words: string): string => (isGuard(value) ? "part of the guard's mark" : words);
     const place = isSet(value, 62)
       ? [
-          field(54, 5, "offset", "swap slot", () => "where in the swap area the page is"),
-          field(4, 0, "type", "swap area", () => "which swap area"),
+          field(54, 5, "offset", "swap slot", () => unlessGuard("where in the swap area the page is")),
+          field(4, 0, "type", "swap area", () => unlessGuard("which swap area")),
         ]
       : [field(54, 0, "PFN", "frame number", explainFrame)];
     const fields = readFields(value, [
       flag(63, "P", "present", "the page is in memory", "the page is not in memory"),
-      flag(62, "swap", "swapped", "the page is in swap", "the page is not in swap"),
+      flag(62, "swap", "swapped", unlessGuard("the page is in swap"), "the page is not in swap"),
       flag(61, "file", "file or shared", "a file's page, or shared memory", "a private page"),
       reserved(60, 59),
       flag(58, "guard", "guard region", "madvise has made it a guard", "not a guard"),

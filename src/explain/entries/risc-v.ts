@@ -17,6 +17,9 @@ const MEMORY_TYPES = [
   "reserved",
 ];
 
+/** With N = 1 the PPN ends in these four bits, and the page's own number replaces them. */
+const NAPOT_64_KIB = 0b1000n;
+
 export function riscVLayout(bits: 32 | 64, title: string): Layout {
   const frame = { high: bits === 32 ? 31 : 53, low: 10 };
   /** How many bits of the frame's number a page one level up spans. */
@@ -28,19 +31,28 @@ export function riscVLayout(bits: 32 | 64, title: string): Layout {
     if (!(low & V)) return "V = 0";
     if (low & W && !(low & R)) return "W without R is reserved";
     if (bitsOf(value, 60, 54) > 0 || bitsOf(value, 62, 61) === 3n) return "a reserved bit is set";
-    if (!(low & (R | X)))
+    if (!(low & (R | X))) {
+      if (bitsOf(value, 63, 61) > 0) return "N and PBMT are reserved in a pointer to a table";
       return low & (D | A | U) ? "D, A and U are reserved in a pointer to a table" : undefined;
+    }
+    if (bitsOf(value, 63, 63) > 0 && (kind === "pde" || bitsOf(value, 13, 10) !== NAPOT_64_KIB))
+      return "N is reserved, except in the last table with a PPN that ends in 1000";
     return kind === "pde" && bitsOf(value, 9 + span, 10) > 0 ? "the superpage is not aligned" : undefined;
   }
 
+  function frameOf(value: bigint, kind: EntryKind): bigint {
+    const number = bitsOf(value, frame.high, frame.low);
+    return value >> 63n && !flawIn(value, kind) ? number - NAPOT_64_KIB : number;
+  }
+
   function explain(value: bigint, kind: EntryKind): ExplainedEntry {
-    const [low, flaw, number] = [
-      Number(value & 0xffn),
-      flawIn(value, kind),
-      bitsOf(value, frame.high, frame.low),
-    ];
+    const low = Number(value & 0xffn);
+    const flaw = flawIn(value, kind);
+    const number = frameOf(value, kind);
     const isTable = !(low & (R | W | X));
-    const target = isTable ? "table" : kind === "pde" ? `${byteSize(2 ** (12 + span))} page` : "page";
+    const lastLevelPage = value >> 63n ? "64 KiB page" : "page";
+    const page = kind === "pde" ? `${byteSize(2 ** (12 + span))} page` : lastLevelPage;
+    const target = isTable ? "table" : page;
     const traits = {
       readable: R,
       writable: W,
@@ -106,6 +118,7 @@ export function riscVLayout(bits: 32 | 64, title: string): Layout {
     title,
     bits,
     frame,
+    frameOf,
     // biome-ignore format: each bit's names
     flags: {
       v: 0, valid: 0, r: 1, readable: 1, w: 2, writable: 2, x: 3, executable: 3, u: 4, user: 4, g: 5, global: 5, a: 6, accessed: 6, d: 7, dirty: 7,

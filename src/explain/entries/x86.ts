@@ -36,6 +36,9 @@ const TRAITS = {
 /** pagewalk's PAE has physical addresses of 40 bits. x86-64 allows up to 52. */
 const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
 
+/** With PSE-36, these bits of a 4 MiB page's entry are bits 39 to 32 of its address. */
+const PSE_36 = { high: 20, low: 13 };
+
 export function x86Layout(mode: Mode, title: string): Layout {
   const [isWide, isOurs, top] = [mode !== "ia32", mode !== "x86-64", TOP_OF_ADDRESS[mode]];
   const entryOf = (value: bigint, kind: EntryKind): Entry => {
@@ -48,6 +51,8 @@ export function x86Layout(mode: Mode, title: string): Layout {
     title,
     bits: isWide ? 64 : 32,
     frame: { high: top, low: 12 },
+    highAddress: isWide ? undefined : PSE_36,
+    frameOf: (value, kind) => addressIn(entryOf(value, kind)) >> 12n,
     flags: { ...FLAGS, ...(isOurs && { cow: 9 }), ...(isWide && { xd: 63, nx: 63 }) },
     traits: { ...TRAITS, ...(isOurs && { copyOnWrite: "cow" }), ...(isWide && { executable: "xd" }) },
     swapSlot: (value) => (isOurs && !(value & 1n) && Number(bitsOf(value, 31, 1))) || null,
@@ -80,14 +85,19 @@ function isMalformed({ mode, value, shift }: Entry): boolean {
   return (shift > 12 && bitsOf(value, 20, 13) > 0) || (mode === "pae" && bitsOf(value, 62, 40) > 0);
 }
 
-const address = (number: number): string => hex(BigInt(number), 8);
+function addressIn({ mode, value, top, shift }: Entry): bigint {
+  const above4GiB = mode === "ia32" && shift > 12 ? bitsOf(value, PSE_36.high, PSE_36.low) << 32n : 0n;
+  return above4GiB + (bitsOf(value, top, shift) << BigInt(shift));
+}
 
-function summaryOf({ mode, value, low, target, top, shift, isOurs }: Entry): string {
+function summaryOf(entry: Entry): string {
+  const { mode, value, low, target, top, shift, isOurs } = entry;
   if (value === 0n) return `not present, and empty: there is no ${target} here yet`;
   if (!(low & PRESENT))
     return isOurs
       ? `not present: the ${target} is in swap slot ${grouped(low >>> 1)}`
       : "not present: the other bits are the kernel's";
+  if (isMalformed(entry)) return "not usable: a reserved bit is set";
   const frame = bitsOf(value, top, shift);
   const traits = [
     low & WRITABLE ? "writable" : "read-only",
@@ -98,7 +108,7 @@ function summaryOf({ mode, value, low, target, top, shift, isOurs }: Entry): str
     target !== "table" && low & GLOBAL && "global",
     target !== "table" && isOurs && low & COPY_ON_WRITE && "copy-on-write",
   ];
-  return `a ${target} ${shift > 12 ? `at ${address(Number(frame) * 2 ** shift)}` : `in frame ${grouped(frame)}`}: ${traits.filter(Boolean).join(", ")}`;
+  return `a ${target} ${shift > 12 ? `at ${hex(addressIn(entry), 8)}` : `in frame ${grouped(frame)}`}: ${traits.filter(Boolean).join(", ")}`;
 }
 
 function absentFields({ mode, target, isOurs }: Entry): FieldLayout[] {
@@ -185,9 +195,11 @@ function attributeFlag(bit: number): FieldLayout {
   );
 }
 
-function addressFields({ mode, target, top, shift }: Entry): FieldLayout[] {
-  const place = (number: number): string =>
-    `the ${target} is at physical ${address(number * 2 ** shift)} to ${address((number + 1) * 2 ** shift - 1)}`;
+function addressFields(entry: Entry): FieldLayout[] {
+  const { mode, target, top, shift } = entry;
+  const first = addressIn(entry);
+  const last = first + (1n << BigInt(shift)) - 1n;
+  const place = (): string => `the ${target} is at physical ${hex(first, 8)} to ${hex(last, 8)}`;
   const frame = field(top, shift, "frame", "frame number", place);
   if (shift === 12) return [frame];
   const explainHigh = (bits: number): string => {

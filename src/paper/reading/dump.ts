@@ -3,6 +3,9 @@ import { InputError } from "../../base/input-error.js";
 import { type Base, hex } from "../../base/numbers.js";
 import { quote, splitLines } from "../../base/text.js";
 
+export const ENDIANS = ["little", "big"] as const;
+type Endian = (typeof ENDIANS)[number];
+
 interface Row {
   readonly line: number;
   readonly address: bigint;
@@ -12,7 +15,7 @@ interface Row {
 }
 
 const PAGE_ROW =
-  /^[\s>|"]*(?:page|frame)\s*(0x[\da-f]+|[\da-f]+)\s*[:|=]\s*((?:(?:0x)?[\da-f]{2}[\s,]*)+)(?:\.\.\.|…)?[\s|"]*$/i;
+  /^[\s>|"]*(?:(?:phys(?:ical)?\.? )?(?:page|frame|pg|pp|ppn|pfn))\.?\s*#?\s*(0x[\da-f]+|[\da-f]+)\s*[:|=]\s*((?:(?:0x)?[\da-f]{2}[\s,]*)+)(?:\.\.\.|…)?[\s|"]*$/i;
 const ADDRESS_ROW =
   /^[\s>|"]*(0x[\da-f]{1,16}|[\da-f]{1,16})(?:\s*<[^>]*>)?"?(:|\s*[|,;]|(?=\s))[\s"]*(\S.*)$/i;
 const BLOCK_BITS = 8n;
@@ -25,10 +28,15 @@ export class Dump {
   private readonly longRows: Row[] = [];
 
   /** Complaints go on from the name of the flag. */
-  constructor(text: string, pageBytes: bigint, base: Base | undefined) {
+  constructor(
+    text: string,
+    pageBytes: bigint,
+    base: Base | undefined,
+    private readonly endian: Endian = "little",
+  ) {
     const lines = splitLines(/[\r\n]/.test(text) ? text : text.replaceAll(";", "\n"));
     const pages = pageRows(lines, pageBytes, base);
-    const rows = pages.length > 0 ? pages : addressRows(lines);
+    const rows = pages.length > 0 ? pages : addressRows(lines, endian);
     if (rows.length === 0)
       throw new InputError('has no line of memory, such as "page 3: 7f 81 …" or "0x1000: 0x00002007 …"');
     for (const row of rows) {
@@ -56,12 +64,12 @@ export class Dump {
     return first && byteIn(first);
   }
 
-  /** Little-endian. Undefined unless the dump has every byte. */
+  /** Undefined unless the dump has every byte. */
   wordAt(address: bigint, size: number): bigint | undefined {
     const bytes = Array.from({ length: size }, (_, index) => this.byteAt(address + BigInt(index)));
-    return bytes.includes(undefined)
-      ? undefined
-      : bytes.reduceRight((word, byte) => (word << 8n) | BigInt(byte ?? 0), 0n);
+    if (bytes.includes(undefined)) return undefined;
+    const highestFirst = this.endian === "big" ? bytes : bytes.toReversed();
+    return highestFirst.reduce((word, byte) => (word << 8n) | BigInt(byte ?? 0), 0n);
   }
 }
 
@@ -99,7 +107,7 @@ function pageRows(lines: readonly string[], pageBytes: bigint, base: Base | unde
   });
 }
 
-function addressRows(lines: readonly string[]): Row[] {
+function addressRows(lines: readonly string[], endian: Endian): Row[] {
   const rows: Row[] = [];
   let repeated: Row | undefined;
   for (const [index, text] of lines.entries()) {
@@ -107,7 +115,10 @@ function addressRows(lines: readonly string[]): Row[] {
     const [, start = /^[\da-f]{7,}$/i.exec(text.trim())?.[0], mark, rest = ""] = ADDRESS_ROW.exec(text) ?? [];
     if (text.trim() === "*") repeated = rows.at(-1);
     if (start === undefined || (mark !== ":" && start.length < 6 && !/^0x/i.test(start))) continue;
-    const [address, bytes] = [BigInt(start.replace(/^(0x)?/i, "0x")), bytesIn(rest, mark === ":", index + 1)];
+    const address = BigInt(start.replace(/^(0x)?/i, "0x"));
+    // hexdump, whose addresses have seven digits, prints the words of the PC that it runs on.
+    const isHexdump = start.length === 7 && mark !== ":";
+    const bytes = bytesIn(rest, mark === ":", isHexdump ? "little" : endian, index + 1);
     if (repeated && (bytes || !rest) && address > repeated.end) repeated.end = address;
     if (bytes || !rest) repeated = undefined;
     if (bytes) rows.push(rowAt(index + 1, address, bytes));
@@ -116,7 +127,7 @@ function addressRows(lines: readonly string[]): Row[] {
 }
 
 /** Undefined if this is not a row of memory after all. */
-function bytesIn(rest: string, hasColon: boolean, line: number): number[] | undefined {
+function bytesIn(rest: string, hasColon: boolean, endian: Endian, line: number): number[] | undefined {
   const cut = /^0x/i.test(rest)
     ? /\s*(#|\/\/|\.\.\.|…|'.*').*/
     : /\s{2,}(?!([\da-f]{2}\s+)*[\da-f]{2}(\s{2}|\s*$)).*|\s*(#|\/\/|\.\.\.|…).*/i;
@@ -136,12 +147,15 @@ function bytesIn(rest: string, hasColon: boolean, line: number): number[] | unde
       `has ${quote(data.trim())} on line ${line}, whose numbers do not show their size; write each with all its digits, as in 0x00002007`,
     );
   }
-  const [asWritten, asWords] = [digits.flatMap(bytesOf), digits.flatMap((group) => bytesOf(group).reverse())];
+  const asWritten = digits.flatMap(bytesOf);
+  const swapped = digits.flatMap((group) => bytesOf(group).reverse());
+  const asWords = endian === "big" ? asWritten : swapped;
   if (areNumbers) return asWords;
-  // xxd prints bytes in order, in groups. Its -e, hexdump and textbooks print little-endian words. The characters may tell which.
+  // xxd prints bytes in order, in groups. Its -e, hexdump and textbooks print words. The characters may tell which.
   const shows = (bytes: number[]): boolean =>
     ascii.trim() ===
     String.fromCharCode(...bytes.map((byte) => (byte >= 32 && byte < 127 ? byte : 46))).trim();
   if (width > 16 || (width === 4 && hasColon)) return asWritten;
-  return shows(asWritten) && !shows(asWords) ? asWritten : asWords;
+  if (shows(asWritten) === shows(swapped)) return asWords;
+  return shows(asWritten) ? asWritten : swapped;
 }

@@ -12,6 +12,8 @@ export interface EntryFormat {
   readonly frame: BitRange;
   /** Any of these bits, in an entry above the last level, makes it a large page. */
   readonly large: bigint;
+  /** In a large page's entry, where its architecture keeps the address's bits from 32 up. */
+  readonly highAddress?: BitRange | undefined;
   /** Fields that are only shown, such as "dirty". */
   readonly others: ReadonlyMap<string, BitRange>;
   /** The size that the fields suggest. */
@@ -38,11 +40,12 @@ export function usualFormat({ fields }: Geometry, bytes: number): EntryFormat {
 export function parseEntryFormat(text: string): EntryFormat {
   const arch = ARCHES.find((each) => each !== "pagemap" && each === text.trim().toLowerCase());
   if (arch) {
-    const { frame, bits, flags } = LAYOUTS[arch];
+    const { frame, bits, flags, highAddress } = LAYOUTS[arch];
     return {
       valid: { high: 0, low: 0 },
       frame,
       large: "ps" in flags ? 0x80n : 0b1010n,
+      highAddress,
       others: new Map(),
       bytes: bits / 8,
     };

@@ -1,10 +1,13 @@
 import { InputError } from "../../base/input-error.js";
-import { BASE_NAMES, type Base, namesItsBase, parseInBase } from "../../base/numbers.js";
+import { BASE_NAMES, type Base, counted, grouped, namesItsBase, parseInBase } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
+import { bitsOf } from "../../explain/bit-fields.js";
 import type { Geometry } from "../geometry.js";
+import type { EntryFormat } from "./entry-format.js";
 import { rowsOfJson } from "./json-rows.js";
 import { type Entries, NO_FRAME, tabulated, upright } from "./page-table-rows.js";
-import { baseOf, type Line, linesOf } from "./sheet.js";
+import { withLabelsAsColumn, withoutQuestions } from "./printed-tables.js";
+import { baseOf, type Line, linesOf, MAX_SHEET_LINES, placeOf } from "./sheet.js";
 
 export interface PaperTable {
   /** The frame of each page that is present. */
@@ -16,64 +19,102 @@ export interface PaperTable {
 const STARTS_WITH_ENTRY = /^[\s{"]*(\d[\w./]*|[a-f][\da-f]*)"?\s*(->|=>|→|[:=])/i;
 const ARROW = /\s*(?:->|=>|→|[:=])\s*/g;
 
-/** Its complaints go on from the name of the flag. */
-export function parseTable(text: string, geometry: Geometry, base: Base | undefined): PaperTable {
-  const written = linesOf(rowsOfJson(text) ?? text);
-  const isList = written.some(({ text }) => STARTS_WITH_ENTRY.test(unlabelled(text)));
-  const { entries, remarks, bases = [] } = isList ? listed(written) : tabulated(upright(written));
-  if (entries.length === 0 && /\[\s*[[{]/.test(text))
-    throw new InputError(
-      'is not JSON that can be read as a table; write it as [{"page": 0, "frame": 5}], with no comments or extra commas',
-    );
-  if (entries.length === 0)
-    throw new InputError(
-      'has no entries that can be read; write them as PAGE:FRAME, or in rows under a heading such as "page frame valid"',
-    );
+/** No course has this many frames: with pages of 4 KiB they would fill a terabyte. */
+const TOO_LARGE_FOR_A_FRAME = 2n ** 28n;
 
-  const columns = [
-    entries.flatMap(({ page }) => page.split(/[./]/)),
-    entries.flatMap(({ frame }) => frame ?? []),
-  ];
-  const bare = columns.map((cells) => cells.filter((cell) => !namesItsBase(cell)));
-  const unsaid = bare.flatMap((cells, column) => (bases[column] ? [] : cells));
-  const shown = base ?? baseOf(unsaid, columns.flat());
+/** With a `format`, the values are whole entries. Complaints go on from the name of the flag. */
+export function parseTable(
+  text: string,
+  geometry: Geometry,
+  base: Base | undefined,
+  format?: EntryFormat,
+): PaperTable {
+  const { entries, remarks, bases = [], areNamedFrames, hadPadding } = entriesIn(text, format !== undefined);
+  const pageCells = entries.flatMap(({ page }) => page.split(/[./]/));
+  const frameCells = entries.flatMap(({ frame }) => frame ?? []);
+  const unsaid = [pageCells, frameCells].flatMap((cells, column) =>
+    bases[column] ? [] : cells.filter((cell) => !namesItsBase(cell)),
+  );
+  const shown = base ?? baseOf(unsaid, pageCells.concat(frameCells));
   const [pageBase = shown, frameBase = shown] = base ? [] : bases;
 
   const frames = new Map<bigint, bigint>();
-  const seen = new Set<bigint>();
-  for (const { place, page: pageText, frame } of entries) {
+  const absent = new Set<bigint>();
+  let doubt: string | undefined;
+  for (const { source, page: pageText, frame: frameText } of entries) {
+    const place = (): string => (typeof source === "string" ? quote(source) : placeOf(source));
     const number = (digits: string, radix: Base): bigint => {
       const value = parseInBase(digits.replaceAll("_", ""), radix);
       if (value !== undefined) return BigInt(value);
       throw new InputError(
-        `has ${place}, where ${quote(digits)} is not a number in ${BASE_NAMES[radix]}; an entry is PAGE:FRAME, and --base says how it is written`,
+        `has ${place()}, where ${quote(digits)} is not a number in ${BASE_NAMES[radix]}; an entry is PAGE:FRAME, and --base says how it is written`,
       );
     };
-    const page = pageFrom(
-      pageText.split(/[./]/).map((index) => number(index, pageBase)),
-      geometry,
-      place,
-    );
-    if (seen.has(page)) throw new InputError(`has page ${page} twice: the second is ${place}`);
-    seen.add(page);
-    if (frame !== undefined) frames.set(page, number(frame, frameBase));
+    const indexes = pageText.split(/[./]/).map((index) => number(index, pageBase));
+    const page = pageFrom(indexes, geometry, place);
+    if (frames.has(page) || absent.has(page))
+      throw new InputError(`has page ${page} twice: the second is ${place()}`);
+    const value = frameText === undefined ? undefined : number(frameText, frameBase);
+    const frame = format && value !== undefined ? frameIn(value, format, place) : value;
+    if (frame === undefined) absent.add(page);
+    else frames.set(page, frame);
+    if (format || frame === undefined) continue;
+
+    const isLarge = frame >= TOO_LARGE_FOR_A_FRAME;
+    if (isLarge && frame >= geometry.pages && !areNamedFrames)
+      throw new InputError(
+        `has ${place()}, whose frame is so large that it may be a whole entry; ${GIVE_ENTRY}`,
+      );
+    if (isLarge || (!areNamedFrames && /^(0x)?[\da-f]{8}$/i.test(frameText ?? "") && frameBase !== 2))
+      doubt ??= `${quote(frameText ?? "")} is read as a frame; if it is a whole entry, give --entry`;
   }
-  const isInferred = base === undefined && shown === 16;
-  return {
-    frames,
-    remarks: [...remarks, ...(isInferred ? ["its numbers are read as hex, since some have letters"] : [])],
-  };
+  const said = [...remarks];
+  if (base === undefined && shown === 16) said.push("its numbers are read as hex, since some have letters");
+  if (base === undefined && shown === 10 && hadPadding && frameCells.some((cell) => /^\d{2,}$/.test(cell)))
+    said.push("its numbers are read as decimal; if they are not, give --base 2 or 16");
+  if (doubt) said.push(doubt);
+  return { frames, remarks: said };
+}
+
+const GIVE_ENTRY =
+  "give --entry to say where its fields are, as in valid:31,frame:19-0, or head the column 'frame'";
+
+function entriesIn(text: string, areWhole: boolean): Entries {
+  const trimmed = withoutQuestions(linesOf(rowsOfJson(text) ?? text));
+  const { lines, remarks, hadPadding = false } = withLabelsAsColumn(trimmed.lines);
+  const isList = lines.some((line) => STARTS_WITH_ENTRY.test(unlabelled(line.text)));
+  const found = isList ? listed(lines) : tabulated(upright(lines), areWhole);
+  if (found.entries.length > 0)
+    return { ...found, hadPadding, remarks: [...trimmed.remarks, ...remarks, ...found.remarks] };
+  if (/\[\s*[[{]/.test(text))
+    throw new InputError(
+      'is not JSON that can be read as a table; write it as [{"page": 0, "frame": 5}], with no comments or extra commas',
+    );
+  throw new InputError(
+    'has no entries that can be read; write them as PAGE:FRAME, or in rows under a heading such as "page frame valid"',
+  );
+}
+
+function frameIn(entry: bigint, format: EntryFormat, place: () => string): bigint | undefined {
+  if (entry >> BigInt(8 * format.bytes) > 0n)
+    throw new InputError(
+      `has ${place()}, which does not fit in an entry of ${counted(format.bytes, "byte")}; check --entry, or give --entry-bytes`,
+    );
+  const { valid, frame } = format;
+  return bitsOf(entry, valid.high, valid.low) === 0n ? undefined : bitsOf(entry, frame.high, frame.low);
 }
 
 /** A page may be given by its indexes, as in "1.3". */
-function pageFrom(indexes: readonly bigint[], { levels, pages }: Geometry, place: string): bigint {
+function pageFrom(indexes: readonly bigint[], { levels, pages }: Geometry, place: () => string): bigint {
   const [only = 0n] = indexes;
   if (indexes.length === 1 && only < pages) return only;
   if (indexes.length === 1)
-    throw new InputError(`has page ${only} (${place}), but this geometry has only pages 0 to ${pages - 1n}`);
+    throw new InputError(
+      `has page ${only} (${place()}), but this geometry has only pages 0 to ${pages - 1n}`,
+    );
   const widths = levels.map(BigInt);
   if (indexes.length !== widths.length || indexes.some((index, level) => index >> (widths[level] ?? 0n)))
-    throw new InputError(`has ${place}, whose page does not fit indexes of ${levels.join(" and ")} bits`);
+    throw new InputError(`has ${place()}, whose page does not fit indexes of ${levels.join(" and ")} bits`);
   return indexes.reduce((page, index, level) => (page << (widths[level] ?? 0n)) | index, 0n);
 }
 
@@ -87,17 +128,19 @@ function unlabelled(text: string): string {
 
 function listed(lines: readonly Line[]): Entries {
   const texts = lines.map(({ text }) => unlabelled(text));
-  const entries = texts.slice(texts.findIndex((text) => STARTS_WITH_ENTRY.test(text))).flatMap((text) =>
-    (
+  const items = texts.slice(texts.findIndex((text) => STARTS_WITH_ENTRY.test(text))).flatMap(
+    (text) =>
       text
         .replace(/["{}]/g, "")
         .replace(ARROW, ":")
-        .match(/[^\s,;]+/g) ?? []
-    ).map((item) => {
-      const [page = "", frame, extra] = item.split(":");
-      if (!frame || extra !== undefined) throw new InputError(`has ${quote(item)}, which is not PAGE:FRAME`);
-      return { place: quote(item), page, frame: NO_FRAME.test(frame) ? undefined : frame };
-    }),
+        .match(/[^\s,;]+/g) ?? [],
   );
+  if (items.length > MAX_SHEET_LINES)
+    throw new InputError(`has more than the limit of ${grouped(MAX_SHEET_LINES)} entries`);
+  const entries = items.map((item) => {
+    const [page = "", frame, extra] = item.split(":");
+    if (!frame || extra !== undefined) throw new InputError(`has ${quote(item)}, which is not PAGE:FRAME`);
+    return { source: item, page, frame: NO_FRAME.test(frame) ? undefined : frame };
+  });
   return { entries, remarks: [] };
 }

@@ -1,7 +1,15 @@
 /** What the tables of a homework sheet have in common. Complaints go on from the name of the flag. */
-import { cellsOf, isFiller, separatorOf, withoutComment, wordsOfHeading } from "../../base/columns.js";
+import { cellsOf, isFiller, separatorOf, withoutComment } from "../../base/columns.js";
+import { type Roles, roleAmong } from "../../base/headings.js";
 import { InputError } from "../../base/input-error.js";
-import { BASE_NAMES, type Base, namesItsBase, parseInBase } from "../../base/numbers.js";
+import {
+  BASE_NAMES,
+  type Base,
+  grouped,
+  hasHexLetter,
+  namesItsBase,
+  parseInBase,
+} from "../../base/numbers.js";
 import { quote, splitLines } from "../../base/text.js";
 
 export interface Line {
@@ -10,16 +18,25 @@ export interface Line {
   readonly number: number;
 }
 
+/** Enough for every page of a 32-bit address space, with its titles. */
+export const MAX_SHEET_LINES = 1_050_000;
+
 /** Those that say something. */
 export function linesOf(text: string): Line[] {
-  return splitLines(text)
-    .map((line, index) => ({ raw: withoutLatex(line).trimEnd(), number: index + 1 }))
-    .filter(({ raw }) => !isFiller(raw))
-    .map((line) => ({
-      ...line,
-      text: withoutComment(line.raw.replace(/(?<=\w) ?#(?=\s*([,;\t|"]|$))/g, "")),
-    }))
-    .filter((line) => line.text !== "");
+  const lines: Line[] = [];
+  for (const [index, written] of splitLines(text).entries()) {
+    const raw = withoutLatex(written).trimEnd();
+    // The # of "VPN #" begins no comment.
+    const said = isFiller(raw) ? "" : withoutComment(raw.replace(/(?<=\w) ?#(?=\s*([,;\t|"]|$))/g, ""));
+    if (said !== "") lines.push({ raw, text: said, number: index + 1 });
+    if (lines.length > MAX_SHEET_LINES)
+      throw new InputError(`has more than the limit of ${grouped(MAX_SHEET_LINES)} lines`);
+  }
+  return lines;
+}
+
+export function placeOf({ raw, number }: Line): string {
+  return `${quote(raw.trim())} on line ${number}`;
 }
 
 function withoutLatex(line: string): string {
@@ -29,7 +46,7 @@ function withoutLatex(line: string): string {
 
 /** Letters mean hex. People do not pad decimal numbers, so padding is asked about. */
 export function baseOf(bare: readonly string[], all: readonly string[]): Base {
-  if (bare.some((cell) => /^[\da-f]+$/i.test(cell) && /[a-f]/i.test(cell))) return 16;
+  if (bare.some(hasHexLetter)) return 16;
   const digits = bare.filter((cell) => /^\d+$/.test(cell));
   const areBits =
     digits.length === all.length &&
@@ -84,7 +101,7 @@ export interface SheetRow<Role extends string> {
  */
 export function recordsOf<Role extends string>(
   text: string,
-  roles: readonly (readonly [Role, RegExp])[],
+  roles: Roles<Role>,
   unnamed: (width: number, isListed: boolean) => readonly Role[] | undefined,
 ): SheetRow<Role>[] {
   const lines = linesOf(text);
@@ -101,7 +118,7 @@ export function recordsOf<Role extends string>(
           })),
         )
       : lines.map((line) => ({
-          place: `${quote(line.text.trim())} on line ${line.number}`,
+          place: placeOf(line),
           cells: cellsIn(line.text),
         }));
   const start =
@@ -111,9 +128,7 @@ export function recordsOf<Role extends string>(
           ({ cells }) => 2 * cells.filter(isData).length >= Math.max(3, cells.filter(Boolean).length - 1),
         );
   if (start < 0) throw new InputError("has no rows of numbers");
-  const roleOf = (name: string): Role | undefined =>
-    roles.find(([, pattern]) => pattern.test(wordsOfHeading(name).join(" ")))?.[0];
-  const named = rows[start - 1]?.cells.map(roleOf) ?? [];
+  const named = rows[start - 1]?.cells.map((name) => roleAmong(roles, name)) ?? [];
   const heading = named.filter(Boolean).length > 1 ? named : undefined;
 
   return rows.slice(start).flatMap(({ place, cells }) => {

@@ -59,6 +59,9 @@ export function labelOf(line: string): { label: string; rest: string } {
   return isAccess ? { label: "", rest: line } : { label, rest };
 }
 
+/** "1..20", or "20..1w" for writes. */
+export const RANGE = /^(\d[\da-fx]*)(?:\.{2,3}|…)(\d[\da-fx]*)(:?[rw])?$/i;
+
 /** The items of a list such as "[7, 0, 1w]". */
 export function itemsOf(list: string): string[] {
   return list

@@ -20,6 +20,7 @@ export const COLUMNS = ["page", "address", "access", "pid", "-"] as const;
 export type Column = (typeof COLUMNS)[number];
 
 export const MAX_COLUMNS = 256;
+export const MAX_SKIPPED_LINES = 1e9;
 
 export interface Choices {
   readonly format?: Format | undefined;
@@ -28,12 +29,16 @@ export interface Choices {
   readonly base?: Base | undefined;
   /** To give one is to say that the numbers are addresses. */
   readonly pageSize?: number | undefined;
+  /** Each match is one reference. See `parseMatch`. */
+  readonly match?: RegExp | undefined;
+  /** How many lines to pass over at the start. */
+  readonly skip?: number | undefined;
   /** A string that was typed, and not a file. There, "0123" is four pages. */
   readonly isTyped?: boolean;
 }
 
 /** The column that says which page is referenced. */
-export function isReference(column: Column | undefined): column is "page" | "address" {
+export function isReference(column: string | undefined): column is "page" | "address" {
   return column === "page" || column === "address";
 }
 

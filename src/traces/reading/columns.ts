@@ -1,16 +1,16 @@
 /** Decides what each column of a trace is: by its heading, or by its values where they allow one reading. */
-import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import { isAccessWord, isWriteCell, looksNumeric, mostly } from "./cells.js";
 import type { Choices, Column } from "./choices.js";
 import { areSizes } from "./formats.js";
-import { type Heading, type Role, roleOf } from "./headings.js";
+import { type Heading, namesSizes, type Role, roleOf } from "./headings.js";
+import { Unsure } from "./unsure.js";
 
 /** Rows of cells. */
 export type Table = readonly (readonly string[])[];
 
 /** A "reference" is the column of pages or addresses, before it is known which. */
-export type Meaning = Column | "reference";
+export type Meaning = Column | "reference" | "size";
 
 export function cellsIn(table: Table, column: number): string[] {
   return table.flatMap((cells) => cells[column] || []);
@@ -25,13 +25,17 @@ export function widestOf(table: Table): number {
   return table.reduce((most, { length }) => Math.max(most, length), 0);
 }
 
-const distinct = (cells: readonly string[]): number => new Set(cells).size;
-const areFlags = (cells: readonly string[]): boolean => cells.every((cell) => cell === "0" || cell === "1");
+export const distinct = (cells: readonly string[]): number => new Set(cells).size;
+export const areFlags = (cells: readonly string[]): boolean =>
+  cells.every((cell) => cell === "0" || cell === "1");
 const areLong = (cells: readonly string[]): boolean => mostly(cells, (cell) => /^0x|\w{4}/i.test(cell));
 
-function areRising(cells: readonly string[]): boolean {
+export function areRising(cells: readonly string[]): boolean {
   return cells.length > 3 && cells.every((cell, row) => row === 0 || Number(cell) > Number(cells[row - 1]));
 }
+
+/** How many bytes an access takes. */
+export const SIZE = /^(\d{1,6}|0x[\da-f]{1,5})$/i;
 
 export function columnsByHeading({ text, names }: Heading, table: Table, { pageSize }: Choices): Meaning[] {
   const named = (role: Role | undefined): number[] =>
@@ -39,7 +43,7 @@ export function columnsByHeading({ text, names }: Heading, table: Table, { pageS
   const onlyOne = (columns: readonly number[], what: string): number | undefined => {
     if (columns.length < 2) return columns[0];
     const both = columns.map((column) => quote(names[column] ?? "")).join(" and ");
-    throw new InputError(
+    throw new Unsure(
       `under ${quote(text)}, ${both} could each be the ${what}; give --columns, with - for each to skip`,
     );
   };
@@ -67,9 +71,16 @@ export function columnsByHeading({ text, names }: Heading, table: Table, { pageS
     (column) => !/name/i.test(names[column] ?? "") || named("pid").length === 1,
   );
   const pid = onlyOne(pids, "pid");
-  return names.map((_, column) =>
-    column === key ? kind : column === access ? "access" : column === pid ? "pid" : "-",
+  const size = names.findIndex(
+    (name, column) => namesSizes(name) && cellsIn(table, column).every((cell) => SIZE.test(cell)),
   );
+
+  const meanings: Meaning[] = names.map(() => "-");
+  if (size >= 0) meanings[size] = "size";
+  if (pid !== undefined) meanings[pid] = "pid";
+  if (access !== undefined) meanings[access] = "access";
+  if (key !== undefined) meanings[key] = kind;
+  return meanings;
 }
 
 /** Whether rows with no heading are records, and not a list of references that is broken into lines. */
@@ -145,35 +156,4 @@ export function columnsByValue(table: Table, isOwnTrace: boolean): Meaning[] | u
       return kinds.map((kind) => (kind === "access" ? "access" : kind === "constant" ? "-" : "reference"));
     }
   }
-}
-
-/** The likeliest values of --columns, for a message that asks. */
-export function likelyColumns(table: Table, { pageSize, format }: Choices): string[] {
-  const columns = Array.from({ length: widthOf(table) }, (_, column) => cellsIn(table, column));
-  const areHex = (cells: readonly string[]): boolean =>
-    cells.some((cell) => /^0x|^0\d{3}|^\d\w*[a-f]|^[a-f]+\d[\da-f]*$/i.test(cell));
-  const weights = columns.map((cells) =>
-    !mostly(cells, (cell) => /^(0x)?[\da-f]+$/i.test(cell) && /\d/.test(cell)) && !mostly(cells, looksNumeric)
-      ? 0
-      : (areRising(cells) && !areHex(cells) ? 1 : distinct(cells)) +
-        (areHex(cells) ? 1e4 * Math.max(...cells.map(({ length }) => length)) : 0),
-  );
-  const key = weights.lastIndexOf(Math.max(...weights));
-  const kind = pageSize || format === "addresses" || areHex(columns[key] ?? []) ? "address" : "page";
-  const others = (test: (cells: readonly string[]) => boolean): number[] =>
-    [...columns.keys()].filter((column) => column !== key && test(columns[column] ?? []));
-  const [access] = [
-    ...others((cells) => cells.every((cell) => /^[rw]$/i.test(cell))),
-    ...others((cells) => mostly(cells, isAccessWord)),
-    ...others(areFlags).reverse(),
-  ];
-  const pid = others((cells) => !areRising(cells) && !areHex(cells)).find((column) => column !== access);
-  const guess = columns.map((_, column) =>
-    column === key ? kind : column === access ? "access" : column === pid ? "pid" : "-",
-  );
-  const likeliest = guess.join();
-  const pairs = [`${kind},access`, `pid,${kind}`];
-  return [
-    ...new Set(columns.length === 2 ? [...pairs, likeliest] : [likeliest, likeliest.replace("pid", "-")]),
-  ];
 }

@@ -3,7 +3,9 @@ import { BASE_NAMES, byteSize, counted, grouped } from "../../base/numbers.js";
 import { printable, quote } from "../../base/text.js";
 import { isWrite, pageIdOf } from "../pages.js";
 import { FORMAT_NAMES } from "./choices.js";
+import { namesSizes } from "./headings.js";
 import type { Layout } from "./layout.js";
+import { oddLines } from "./odd-lines.js";
 import type { TraceReader } from "./reader.js";
 
 /** "8 references (1 write) to 6 pages; read as page numbers or names" */
@@ -26,7 +28,8 @@ export function howItWasRead(reader: TraceReader): string[] {
   const more = titles.length > 2 ? [`${counted(titles.length - 2, "more line")}`] : [];
   return [
     `read as ${formatInWords(reader)}`,
-    ...columnsInWords(layout),
+    ...(reader.options.match ? unmatchedInWords(reader) : columnsInWords(layout)),
+    ...(reader.options.skip ? [`skipped ${counted(reader.options.skip, "line")}`] : []),
     ...(titles.length > 0
       ? [`passed over ${[...titles.slice(0, 2).map(quote), ...more].join(" and ")}`]
       : []),
@@ -35,21 +38,34 @@ export function howItWasRead(reader: TraceReader): string[] {
 }
 
 /** What may well be wrong with the reading, each with the flag that would change it. */
-export function doubtsAbout({ layout, references, options, linesAfterEnd }: TraceReader): string[] {
+export function doubtsAbout(reader: TraceReader): string[] {
+  const { layout, references, options, linesAfterEnd, matchedComment } = reader;
   if (!layout) return [];
   const { pages, count, firstAddress, pageSize, hasHexLetters } = references;
   const areAddresses = firstAddress !== undefined;
-  const isUnsaid = !options.format && !options.columns && !layout.heading && layout.titles.length === 0;
+  const isDetected = !options.format && !options.columns && !options.match;
+  const isUnsaid = isDetected && !layout.heading && layout.titles.length === 0;
+  const isSettled = options.match !== undefined || options.format === layout.format;
+  const rows = reader.sample.slice(layout.length).filter(({ text }) => text !== "");
+  const sizes = layout.heading?.names.find(
+    (name, column) => namesSizes(name) && layout.columns?.[column] === "-",
+  );
   const areSeldomRepeated =
     pages.count >= 0.9 * count &&
     pages.keys.some((key) => Number(key) > (count >= 50 ? 4 * count : 4096)) &&
     count >= 8;
   const doubts = [
+    ...(isSettled ? [] : oddLines(rows, reader.last, layout)),
     !hasHexLetters && layout.note,
+    areAddresses &&
+      sizes !== undefined &&
+      `${quote(sizes)} is skipped, so an access that crosses a boundary touches only its first page`,
+    matchedComment &&
+      `line ${grouped(matchedComment.number)}, ${quote(matchedComment.text)}, looks like a comment, but it matches; begin --match with ^ to leave it out`,
     areAddresses &&
       count > 1 &&
       pages.count === 1 &&
-      `every address is in one page of ${sizeInWords(pageSize)}; give a smaller --page-size, or --format pages if they are pages`,
+      `every address is in one page of ${sizeInWords(pageSize)}; give a smaller --page-size, or ${options.match ? "name the group page" : "--format pages"} if they are pages`,
     !areAddresses &&
       isUnsaid &&
       !options.pageSize &&
@@ -57,12 +73,18 @@ export function doubtsAbout({ layout, references, options, linesAfterEnd }: Trac
       "hardly any number is used twice; if they are addresses, give a --page-size",
     !areAddresses &&
       options.pageSize !== undefined &&
-      "--page-size has no effect, since these are pages; if they are addresses, give --format addresses",
+      `--page-size has no effect, since these are pages; if they are addresses, ${options.match ? "name the group address" : "give --format addresses"}`,
     layout.isBaseUnused && "--base has no effect, since no number is written without its base",
     linesAfterEnd > 0 &&
       `${counted(linesAfterEnd, "line")} after #eof ${linesAfterEnd === 1 ? "was" : "were"} left out`,
   ];
   return doubts.filter((doubt) => typeof doubt === "string");
+}
+
+function unmatchedInWords({ unmatched: { count, first } }: TraceReader): string[] {
+  if (!first) return [];
+  const example = `${count > 1 ? "the first is " : ""}line ${grouped(first.number)}, ${quote(first.text)}`;
+  return [`${counted(count, "line")} had no match: ${example}`];
 }
 
 function sizeInWords(bytes: number): string {

@@ -1,12 +1,12 @@
 /** The heading that names a trace's columns. */
-import { cellsOf, separatorOf, wordsOfHeading } from "../../base/columns.js";
-import { isAccessWord, mostly, unquoted } from "./cells.js";
+import { cellsOf, separatorOf } from "../../base/columns.js";
+import { type Roles, roleAmong, waysToPartNames, wordsOfHeading } from "../../base/headings.js";
+import { isAccessWord, mostly } from "./cells.js";
 
 /** A "reference" is a page or an address. An "other" is known to be of no use. */
 export type Role = "page" | "address" | "reference" | "access" | "pid" | "other";
 
-/** The first that matches. A name is matched as its words, in lower case. */
-const ROLES: readonly (readonly [Role, RegExp])[] = [
+const ROLES: Roles<Role> = [
   [
     "other",
     /\b(frames?|phys\w*|p[fp]n|paddr|offset|size|faults?|hits?|victim|evicted|count|total|number of)\b/,
@@ -22,13 +22,19 @@ const ROLES: readonly (readonly [Role, RegExp])[] = [
 ];
 
 export function roleOf(name: string): Role | undefined {
-  const words = wordsOfHeading(name).join(" ");
-  return ROLES.find(([, pattern]) => pattern.test(words))?.[0];
+  return roleAmong(ROLES, name);
+}
+
+/** Whether the column says how many bytes each access takes. */
+export function namesSizes(name: string): boolean {
+  return /^((access|data|req\w*|op) )?(size|len|length|n?bytes)( (in )?(bytes|b))?$/.test(
+    wordsOfHeading(name),
+  );
 }
 
 /** As "dirty" does, and "read/write" does not. */
 export function marksWrites(name: string): boolean {
-  return /^(is )?(dirty|modif\w+|written|writes?|stores?)( bit| flag)?$/.test(wordsOfHeading(name).join(" "));
+  return /^(is )?(dirty|modif\w+|written|writes?|stores?)( bit| flag)?$/.test(wordsOfHeading(name));
 }
 
 export function namesReferences(name: string): boolean {
@@ -42,9 +48,6 @@ export interface Heading {
   /** Of the rows under it. */
   readonly separator: string;
 }
-
-/** "Page number" and "Virtual address" are one name each, even where a space also parts the columns. */
-const NAME = /(?:(?:virtual|logical|memory|is) )?\S+(?: (?:number|num|no\.?|id|bit|type|#|\(\w+\))(?!\S))*/gi;
 
 /** The line as a heading of several columns, if its names fit the rows under it. It may be a comment. */
 export function headingOver(rows: readonly string[], line: string): Heading | undefined {
@@ -63,7 +66,7 @@ export function headingOver(rows: readonly string[], line: string): Heading | un
     const isValue = firstValue && (/\d/.test(firstValue) || !namesReferences(firstValue));
     const hasWidth = (cells: readonly string[]): boolean =>
       keepsEmptyCells ? cells.findLastIndex(Boolean) < names.length : cells.length === names.length;
-    const areNames = names.findLastIndex(Boolean) > 0 && !names.some((name) => /^(\d+$|0x)/i.test(name));
+    const areNames = names.findLastIndex(Boolean) > 0 && !names.some((name) => /^(\d+$|0x)|=\d/i.test(name));
     return Boolean(isValue) && areNames && mostly(table, hasWidth);
   };
   // A title or a comment can have as many words as a row has cells, so most of those must be known names.
@@ -75,10 +78,8 @@ export function headingOver(rows: readonly string[], line: string): Heading | un
   };
 
   const delimited = ownSeparator === " " ? written.split(/\s{2,}/) : cellsOf(written, ownSeparator);
-  const spaced = [cellsOf(written, " "), unquoted(written).replace(/\s/g, " ").match(NAME) ?? []];
-  const names =
-    written === line && fits(delimited)
-      ? delimited
-      : [delimited, ...(ownSeparator === " " ? spaced : [])].find((each) => fits(each) && areKnown(each));
+  if (written === line && fits(delimited)) return { text: line, names: delimited, separator };
+  const ways = ownSeparator === " " ? waysToPartNames(written) : [delimited];
+  const names = ways.find((each) => fits(each) && areKnown(each));
   return names && { text: line, names, separator };
 }

@@ -10,47 +10,87 @@ import { itemsOf, labelOf, looksNumeric, looseCellsOf, mostly, unquoted } from "
 import { type Choices, type Column, isReference } from "./choices.js";
 // biome-ignore format: one import
 import {
-  cellsIn, columnsByHeading, columnsByValue, isTable, likelyColumns, type Meaning, PIN_LINE, type Table, widestOf, widthOf,
+  cellsIn, columnsByHeading, columnsByValue, isTable, type Meaning, PIN_LINE, type Table, widestOf, widthOf,
 } from "./columns.js";
+import { columnsQuestion, unitsComplaint } from "./columns-question.js";
 import { DINERO_LINE, dineroVerdict, isLackey } from "./formats.js";
 import { type Heading, marksWrites } from "./headings.js";
+import { areKeywords } from "./likely-columns.js";
 import { isGroupedColumn, isPlainlyAList, listShape } from "./lists.js";
+import { groupsOf, matchesIn } from "./match.js";
 import { isHeadingAlone, type Line, type Opening, openingOf } from "./opening.js";
 import type { Shape } from "./shape.js";
+import { Unsure } from "./unsure.js";
 import { baseOfAddresses, meaningOf } from "./values.js";
 
 export interface Layout extends Shape, Opening {
   /** Otherwise a pid that is not a number is a mistake. */
   readonly hasNamedPids: boolean;
+  /** Then a name among the pages is the mistake, even if it comes first. */
+  readonly hasNumberedPages: boolean;
   /** --base was given, and the first lines have no number that it applies to. */
   readonly isBaseUnused: boolean;
 }
 
 const OWN_TRACE = /^# pagewalk trace/;
 
+const NO_OPENING: Opening = { length: 0, titles: [], heading: undefined };
+
 export function layoutOf(lines: readonly Line[], choices: Choices): Layout {
-  const opening = openingOf(lines);
+  const { match } = choices;
+  const opening = match ? NO_OPENING : openingOf(lines);
   const rows = lines.slice(opening.length).flatMap(({ text }) => text || []);
-  if (!opening.heading && !choices.format && isHeadingAlone(rows))
+  if (!opening.heading && !choices.format && !match && isHeadingAlone(rows))
     throw new InputError(`there is the heading ${quote(rows.at(-1) ?? "")}, but no references under it`);
   const isOwnTrace = lines.some(({ raw }) => OWN_TRACE.test(raw));
-  const shape =
-    toolShape(rows.map(unquoted), opening, choices) ?? rowShape(rows, opening, isOwnTrace, choices);
+  const shape = match
+    ? matchShape(match, rows, choices)
+    : (toolShape(rows.map(unquoted), opening, choices) ?? rowShape(rows, opening, isOwnTrace, choices));
+  if (opening.heading) refuseUnits(lines.slice(opening.length), shape);
   const base = isOwnTrace ? (choices.base ?? 16) : choices.base;
-  const pids = cellsIn(shape.columns ? rows.flatMap(shape.split) : [], shape.columns?.indexOf("pid") ?? -1);
-  const hasNamedPids = mostly(pids, (pid) => !/^\d+$/.test(pid));
+  const table = shape.columns ? rows.flatMap(shape.split) : [];
+  const pids = cellsIn(table, shape.columns?.indexOf("pid") ?? -1);
+  const hasNamedPids = match !== undefined || mostly(pids, (pid) => !/^\d+$/.test(pid));
+  const keys = cellsIn(table, shape.columns?.findIndex(isReference) ?? -1);
   const isBare = (cell: string): boolean =>
     base !== undefined &&
     !namesItsBase(cell) &&
     parseInBase(cell.replace(/:?[rw]$/i, ""), base) !== undefined;
-  const isBaseUnused =
-    choices.base !== undefined && !rows.some((row) => looseCellsOf(unquoted(row)).some(isBare));
+  const hasBareNumbers = (row: string): boolean => looseCellsOf(unquoted(row)).some(isBare);
+  const isBaseUnused = choices.base !== undefined && !keys.some(isBare) && !rows.some(hasBareNumbers);
   return {
     ...opening,
     hasNamedPids,
+    hasNumberedPages: mostly(keys, (key) => /^\d/.test(key)),
     isBaseUnused,
     ...(base ? { ...shape, base, note: undefined, question: undefined } : shape),
   };
+}
+
+function matchShape(match: RegExp, rows: readonly string[], choices: Choices): Shape {
+  const groups = groupsOf(match);
+  const kind = groups.includes("page") ? "page" : "address";
+  if (choices.columns) throw new InputError("give --match or --columns, not both");
+  if (choices.format && choices.format !== (kind === "page" ? "pages" : "addresses"))
+    throw new InputError(
+      `--format ${choices.format} and the ${kind} group of --match disagree; give only one`,
+    );
+  const split = (line: string): Table => matchesIn(line, match);
+  const columns: Column[] = [kind, groups.includes("access") ? "access" : "-", "pid"];
+  return tableShape(split, rows.flatMap(split), columns, NO_OPENING, { ...choices, columns });
+}
+
+/** A second row of headings, such as "hex, R/W" under "address, type". */
+function refuseUnits(lines: readonly Line[], { columns = [], split }: Shape): void {
+  const [first, ...others] = lines.filter(({ text }) => text !== "");
+  if (!first) return;
+  const key = columns.findIndex(isReference);
+  const keyOf = ({ text }: Line): string => split(text)[0]?.[key] ?? "";
+  const isNumber = (line: Line): boolean =>
+    parseInBase(keyOf(line), 16) !== undefined && keyOf(line) !== "dec";
+  if (isNumber(first) || /\d/.test(keyOf(first)) || !mostly(others, (line) => /^\d/.test(keyOf(line))))
+    return;
+  throw unitsComplaint(first.text);
 }
 
 const whole = (line: string): Table => [[unquoted(line).trim()]];
@@ -66,7 +106,12 @@ function toolShape(rows: readonly string[], { heading }: Opening, choices: Choic
       throw new InputError("lackey writes addresses in hex; drop --base, or give --columns");
     return { format: "lackey", base: 16, split: whole };
   }
-  if (format === "dinero" || (isOpen && !heading && dineroVerdict(rows, choices.pageSize) === "yes")) {
+  // Dinero ignores the rest of a line, so "0 1000000 5 7 9" would pass for one record.
+  const fewestInAList = choices.isTyped ? 3 : 5;
+  const isOneList =
+    rows.length === 1 && /^[\d\s]+$/.test(rows[0] ?? "") && itemsOf(rows[0] ?? "").length >= fewestInAList;
+  const mayBeDinero = isOpen && !heading && !isOneList;
+  if (format === "dinero" || (mayBeDinero && dineroVerdict(rows, choices.pageSize) === "yes")) {
     const addresses = rows.flatMap((row) => DINERO_LINE.exec(row)?.filter(Boolean)[2] ?? []);
     return {
       format: "dinero",
@@ -93,7 +138,7 @@ function isCharacters(
   if (pageSize || base || others.length + more.length > 0 || !/^(\d{2,}|\p{L}{2,})$/u.test(only))
     return false;
   if (isTyped || only.length <= 6) return isTyped === true;
-  throw new InputError(
+  throw new Unsure(
     `${quote(only)} could be one page, or a page for each character; give --format pages or --format characters`,
   );
 }
@@ -118,6 +163,8 @@ function rowShape(rows: readonly string[], opening: Opening, isOwnTrace: boolean
     const areAllNumbers = table.every((cells) => cells.every(looksNumeric));
     if (!areAllNumbers || choices.format !== "pages") throw columnsQuestion(rows, table, opening, choices);
   }
+  const areCommands = areKeywords(cellsIn(table, 0)) && mostly(cellsIn(table, 1), looksNumeric);
+  if (areCommands && !isPlainlyAList(rows, table)) throw columnsQuestion(rows, table, opening, choices);
   return listShape(rows, opening, choices);
 }
 
@@ -134,9 +181,7 @@ function splitterUnder({ names, separator }: Heading): Shape["split"] {
   return (line) => {
     const cells = cellsOf(line, separator);
     if (FOOTER.test(cells[0] ?? "") && !/hit|fault|miss|result/i.test(names[0] ?? ""))
-      throw new InputError(
-        `a line labelled ${quote(cells[0] ?? "")} holds no reference; put # in front of it`,
-      );
+      throw new Unsure(`a line labelled ${quote(cells[0] ?? "")} holds no reference; put # in front of it`);
     // Elsewhere X means "execute". Under "dirty" it is a tick.
     return [
       cells.map((cell, column) => (/^[x✓✔]$/i.test(cell) && marksWrites(names[column] ?? "") ? "w" : cell)),
@@ -178,34 +223,9 @@ function givenColumns(columns: readonly Column[], table: Table, rows: readonly s
     (width <= columns.length || columns.at(-1) === "-")
   )
     return columns;
-  throw new InputError(
-    `--columns names ${columns.length}, but lines such as ${quote(rows[0] ?? "")} have ${width}; write - for each column to skip`,
-  );
-}
-
-function columnsQuestion(
-  rows: readonly string[],
-  table: Table,
-  { titles }: Opening,
-  choices: Choices,
-): InputError {
-  const title = titles.at(-1);
-  const width = widthOf(table);
-  const options = likelyColumns(table, choices).map((columns) => `--columns ${columns}`);
-  const isDinero = dineroVerdict(rows.map(unquoted)) !== "no";
-  if (isDinero) options.push("--format dinero");
-  if (table.every((cells) => cells.every(looksNumeric))) {
-    const areAddresses = choices.pageSize !== undefined || choices.format === "addresses";
-    const all = areAddresses ? `--columns ${Array(width).fill("address").join()}` : "--format pages";
-    options.push(`${all} if every number is ${areAddresses ? "an address" : "a page"}`);
-  }
-  const readings = isDinero && width === 2 ? "could be Dinero records or pairs of pages, or " : "";
-  const heading =
-    title && looseCellsOf(unquoted(title)).length === width
-      ? `of ${quote(title)}, none is named page or address`
-      : "no heading says what they are";
-  return new InputError(
-    `lines such as ${quote(rows[0] ?? "")} ${readings}have ${width} columns, and ${heading}; give ${options.join(", or ")}`,
+  const row = rows[table.findIndex(({ length }) => length === width)] ?? rows[0] ?? "";
+  throw new Unsure(
+    `--columns names ${columns.length}, but lines such as ${quote(row)} have ${width}; write - for each column to skip`,
   );
 }
 
@@ -222,9 +242,10 @@ function tableShape(
   const named = meanings[key] === "address" || meanings[key] === "page" ? meanings[key] : undefined;
   const arrangement = hasAccesses ? "with accesses" : "column";
   const { kind, ...verdict } = meaningOf(values, opening.heading?.names[key], named, arrangement, choices);
-  const columns = meanings.map((meaning) =>
-    meaning === "reference" || isReference(meaning) ? kind : meaning,
-  );
+  const columns = meanings.map((meaning) => {
+    if (meaning === "reference" || isReference(meaning)) return kind;
+    return meaning === "size" && kind === "page" ? "-" : meaning;
+  });
   return {
     format: kind === "page" ? "pages" : "addresses",
     columns,

@@ -1,11 +1,13 @@
 /** Finds where a trace's references begin, under its titles and its heading. */
-import { isWord, itemsOf, labelOf, looksNumeric, mostly, unquoted } from "./cells.js";
+import { isAccessWord, isWord, itemsOf, labelOf, looksNumeric, mostly, unquoted } from "./cells.js";
 import { type Heading, headingOver, namesReferences, roleOf } from "./headings.js";
 
 /** As it was written, and without its comment. */
 export interface Line {
   readonly raw: string;
   readonly text: string;
+  /** Counted from 1. */
+  readonly number: number;
 }
 
 export interface Opening {
@@ -49,6 +51,19 @@ export function isHeadingAlone(rows: readonly string[]): boolean {
   return last.some(isName) && !last.some((item) => /\d/.test(item)) && new Set(all).size === all.length;
 }
 
+/** A row may end in a remark, as "2, 1a10, r  the first use" does. However long that is, the row is no title. */
+function beginsAsRowsDo(line: string, usual: readonly string[]): boolean {
+  const beginning = (row: string): string => {
+    const items = itemsOf(row);
+    const end = items.findIndex((item) => !looksNumeric(item) && !isAccessWord(item));
+    const values = end < 0 ? items : items.slice(0, end);
+    return values.map((item) => (isAccessWord(item) ? "access" : "number")).join(" ");
+  };
+  const own = beginning(line);
+  const agrees = (other: string): boolean => other !== "" && (own.startsWith(other) || other.startsWith(own));
+  return own.includes("access") && own.includes("number") && mostly(usual.map(beginning), agrees);
+}
+
 /** `usual` are lines from further down, which show what a row is like. */
 function isTitle(line: string, usual: readonly string[]): boolean {
   const { label, rest } = labelOf(line);
@@ -61,6 +76,7 @@ function isTitle(line: string, usual: readonly string[]): boolean {
       return false;
     return roleOf(label) === "other" || (values.length === 1 && !namesReferences(label));
   }
+  if (beginsAsRowsDo(line, usual)) return false;
   const rowsHaveWords = mostly(usual, (other) => itemsOf(labelOf(other).rest).some(isWord));
   // Among pages with long names, only "Page" and its like can be told from a page.
   if (rowsHaveWords && !usual.some((other) => /\d/.test(other)))

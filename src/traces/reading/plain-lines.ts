@@ -43,8 +43,10 @@ export class PlainLines {
   private numbers = new Int32Array(0);
 
   /** Undefined if the layout has no plain lines. */
-  static for(layout: Layout, references: References): PlainLines | undefined {
+  static for(layout: Layout, references: References, usualRow: string): PlainLines | undefined {
     const { format, base, columns = [] } = layout;
+    // In a list of several references to a line, a line with only one has to be seen: it may be settings.
+    if (!layout.columns && layout.split(usualRow).flat().length > 1) return undefined;
     const areNumbers = format !== "characters" && (format !== "pages" || references.areNumbered);
     return areNumbers && base !== 2 && columns.filter(isReference).length < 2
       ? new PlainLines(layout, references)
@@ -57,7 +59,7 @@ export class PlainLines {
   ) {
     const { format, columns, heading } = layout;
     const kinds = columns?.map((name) =>
-      isReference(name) ? REFERENCE : { access: ACCESS, pid: PID, "-": SKIPPED }[name],
+      isReference(name) ? REFERENCE : { access: ACCESS, pid: PID, size: SIZE, "-": SKIPPED }[name],
     );
     const others =
       format === "lackey"

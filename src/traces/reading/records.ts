@@ -1,11 +1,14 @@
 /** Turns one line of a trace into references, once its layout is known. */
 import { InputError } from "../../base/input-error.js";
-import { BASE_NAMES, type Base, parseInBase } from "../../base/numbers.js";
+import { BASE_NAMES, type Base, grouped, parseInBase } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
-import { isWriteCell } from "./cells.js";
-import { type Column, isReference } from "./choices.js";
+import { isWriteCell, RANGE } from "./cells.js";
+import { isReference } from "./choices.js";
+import { SIZE } from "./columns.js";
+import { guessOf } from "./columns-question.js";
 import { DINERO_LETTERS, DINERO_LINE, LACKEY_LINE, VALGRIND_LINE } from "./formats.js";
 import type { Layout } from "./layout.js";
+import { Unsure } from "./unsure.js";
 
 /** A trace that names no process is all of this one. */
 export const FIRST_PID = "1";
@@ -20,41 +23,87 @@ export interface RecordSink {
 export function readLine(line: string, layout: Layout, sink: RecordSink): void {
   const { format, columns } = layout;
   for (const cells of layout.split(line)) {
-    if (columns) readRow(line, cells, columns, layout, sink);
+    if (columns) readRow(line, cells, layout, sink);
     else if (format === "lackey") readLackey(cells[0] ?? "", sink);
     else if (format === "dinero") readDinero(cells[0] ?? "", layout.base, sink);
-    else for (const item of cells) readReference(item, false, FIRST_PID, layout, sink);
+    else for (const item of cells) readItem(item, layout, sink);
   }
 }
 
 function refuse(text: string, wanted: string): never {
-  throw new InputError(`${quote(text)} is not ${wanted}`);
+  throw new Unsure(`${quote(text)} is not ${wanted}`);
 }
 
-function readRow(
-  line: string,
-  cells: readonly string[],
-  columns: readonly Column[],
+/** What a row says besides its page or address. */
+interface Access {
+  readonly isWrite: boolean;
+  readonly pid: string;
+  /** In bytes. */
+  readonly size: number;
+}
+
+const PLAIN_READ: Access = { isWrite: false, pid: FIRST_PID, size: 1 };
+const MAX_RANGE = 1_000_000;
+
+function readRow(line: string, cells: readonly string[], layout: Layout, sink: RecordSink): void {
+  const { columns = [] } = layout;
+  const complain = (problem: string): never => {
+    throw new Unsure(`${quote(line)} ${problem}`);
+  };
+  const hasMore = cells.length > columns.length && cells.findLastIndex(Boolean) >= columns.length;
+  if (hasMore && columns.at(-1) !== "-") throw tooManyColumns(line, layout);
+  const access = cells[columns.indexOf("access")] ?? "";
+  const isWrite =
+    isWriteCell(access) ?? complain(`has ${quote(access)}, which is neither a read nor a write`);
+  const pid = cells[columns.indexOf("pid")]?.replace(/^0+(?=\d+$)/, "") || FIRST_PID;
+  if (!layout.hasNamedPids && !/^\d+$/.test(pid)) throw notAPid(line, pid, layout);
+  const size = cells[columns.indexOf("size")] || "1";
+  if (!SIZE.test(size)) complain(`has ${quote(size)}, which is not a size in bytes`);
+  for (const [index, column] of columns.entries()) {
+    if (!isReference(column)) continue;
+    const item = cells[index] || complain(`has no ${column}`);
+    readReference(item, { isWrite, pid, size: Number(size) }, layout, sink);
+  }
+}
+
+function tooManyColumns(line: string, { columns = [] }: Layout): Unsure {
+  const named = columns.map((column) => (column === "size" ? "-" : column));
+  const { words, choices } = guessOf([...named, "-"]);
+  return new Unsure(`${quote(line)} has more columns than the other lines`, {
+    guesses: [{ words: `${words} to skip the rest`, choices }],
+  });
+}
+
+function notAPid(line: string, pid: string, { columns = [] }: Layout): Unsure {
+  const { words, choices } = guessOf(columns.map((each) => (each === "size" || each === "pid" ? "-" : each)));
+  return new Unsure(`${quote(line)} has ${quote(pid)}, which is not a pid`, {
+    guesses: [{ words: `${words} if the column holds none`, choices }],
+  });
+}
+
+/** One item of a list: a reference, or a range of them. */
+function readItem(item: string, layout: Layout, sink: RecordSink): void {
+  const range = RANGE.exec(item);
+  if (range) readRange(range, layout, sink);
+  else readReference(item, PLAIN_READ, layout, sink);
+}
+
+function readRange(
+  [item, from = "", to = "", mark = ""]: RegExpExecArray,
   layout: Layout,
   sink: RecordSink,
 ): void {
-  const complain = (problem: string): never => {
-    throw new InputError(`${quote(line)} ${problem}`);
-  };
-  if (
-    cells.length > columns.length &&
-    columns.at(-1) !== "-" &&
-    cells.findLastIndex(Boolean) >= columns.length
-  )
-    complain("has more columns than the lines before it; give --columns, with - for each to skip");
-  const access = cells[columns.indexOf("access")] ?? "";
-  const write = isWriteCell(access) ?? complain(`has ${quote(access)}, which is neither a read nor a write`);
-  const pid = cells[columns.indexOf("pid")]?.replace(/^0+(?=\d+$)/, "") || FIRST_PID;
-  if (!layout.hasNamedPids && !/^\d+$/.test(pid))
-    complain(`has ${quote(pid)}, which is not a pid; give --columns, with - for each to skip`);
-  for (const [index, column] of columns.entries()) {
-    if (isReference(column))
-      readReference(cells[index] || complain(`has no ${column}`), write, pid, layout, sink);
+  const first = parseInBase(from, layout.base);
+  const last = parseInBase(to, layout.base);
+  if (typeof first !== "number" || typeof last !== "number")
+    refuse(item, `a range in ${BASE_NAMES[layout.base]}`);
+  if (Math.abs(last - first) >= MAX_RANGE)
+    throw new InputError(`${quote(item)} is longer than a range's limit of ${grouped(MAX_RANGE)} references`);
+  const isWrite = /w/i.test(mark);
+  const step = last < first ? -1 : 1;
+  for (let value = first; value !== last + step; value += step) {
+    if (layout.format === "addresses") sink.bytes(value, 1, isWrite, FIRST_PID, item);
+    else sink.page(value, isWrite, FIRST_PID);
   }
 }
 
@@ -64,8 +113,7 @@ const NAME = /^\p{L}[\p{L}\p{N}_]{0,30}$/u;
 
 function readReference(
   item: string,
-  isWrite: boolean,
-  pid: string,
+  { isWrite, pid, size }: Access,
   { format, base }: Layout,
   sink: RecordSink,
 ): void {
@@ -75,7 +123,7 @@ function readReference(
   if (name) [value, write, number] = [name, access?.toLowerCase() === "w", parseInBase(name, base)];
 
   if (format === "addresses")
-    sink.bytes(number ?? refuseNumber(value, base, "an address"), 1, write, pid, value);
+    sink.bytes(number ?? refuseNumber(value, base, "an address"), size, write, pid, value);
   else if (typeof number === "bigint") refuse(item, "a page number: it is too large");
   else
     sink.page(
@@ -86,18 +134,18 @@ function readReference(
 }
 
 function refuseNumber(text: string, base: Base, wanted: string): never {
-  if (/^[-−](0x)?[\da-f]+$/i.test(text)) refuse(text, `${wanted}: it is negative`);
+  if (/^[-−](0x)?[\da-f]+$/i.test(text))
+    refuse(text, `${wanted}: it is negative; if it only marks the end, take it out`);
   if (/^\d[.,]?\d*e\+\d+$/i.test(text))
     refuse(text, `${wanted}: a spreadsheet has rounded it; format the column as text, and save it again`);
   if (/^\d+\.\d+$/.test(text))
     refuse(text, `${wanted}: it has a decimal point, or a dot between its thousands`);
   if (/^(0x)?[\da-f]{17,}$/i.test(text)) refuse(text, `${wanted}: it has more than 64 bits`);
   const other = /^\d+$/.test(text) ? 10 : /^[\da-f]+$/i.test(text) ? 16 : undefined;
+  if (!other) refuse(text, wanted);
   return refuse(
     text,
-    other
-      ? `${wanted} in ${BASE_NAMES[base]}; if the numbers are in ${BASE_NAMES[other]}, give --base ${other}`
-      : wanted,
+    `${wanted} in ${BASE_NAMES[base]}; if the numbers are in ${BASE_NAMES[other]}, give --base ${other}`,
   );
 }
 

@@ -4,6 +4,7 @@ import { quote } from "../../base/text.js";
 import { MAX_GRID_REFERENCES } from "../grid.js";
 import { Pages, type ReferenceSink } from "../pages.js";
 import { FIRST_PID, type RecordSink } from "./records.js";
+import { Unsure } from "./unsure.js";
 
 const BATCH = 8192;
 
@@ -28,11 +29,16 @@ export class References implements RecordSink {
   private firstKind: string | undefined;
   private readonly batch = new Int32Array(BATCH);
   private batched = 0;
+  /** Where in its page each reference of the batch is. Kept only for a sink that wants it. */
+  private readonly offsets: Float64Array | undefined;
 
   constructor(
     readonly pageSize = PAGE_SIZE,
     private readonly sink: ReferenceSink,
-  ) {}
+    keepsOffsets: boolean,
+  ) {
+    this.offsets = keepsOffsets ? new Float64Array(BATCH) : undefined;
+  }
 
   get isEmpty(): boolean {
     return this.count + this.batched === 0;
@@ -40,6 +46,10 @@ export class References implements RecordSink {
 
   get areNumbered(): boolean {
     return this.firstKind === "number";
+  }
+
+  expectNumbers(): void {
+    this.firstKind = "number";
   }
 
   page(page: number | string, write: boolean, pid: string): void {
@@ -52,7 +62,7 @@ export class References implements RecordSink {
         : isHex
           ? "; if they are hex, give --base 16"
           : "";
-      throw new InputError(
+      throw new Unsure(
         `${quote(text)} does not fit among pages that are ${this.areNumbered ? "numbers" : "names"}${hint}`,
       );
     }
@@ -66,18 +76,21 @@ export class References implements RecordSink {
       this.touch(address, size, write, pid);
       return;
     }
-    const [{ pageSize }, extra] = [this, Math.max(size, 1) - 1];
-    const last = (BigInt(address) + BigInt(extra)) / BigInt(pageSize);
-    for (let page = BigInt(address) / BigInt(pageSize); page <= last; page++)
-      this.addPage(page <= Number.MAX_SAFE_INTEGER ? Number(page) : String(page), write, pid);
+    const pageSize = BigInt(this.pageSize);
+    const last = (BigInt(address) + BigInt(Math.max(size, 1) - 1)) / pageSize;
+    let offset = Number(BigInt(address) % pageSize);
+    for (let page = BigInt(address) / pageSize; page <= last; page++) {
+      this.addPage(page <= Number.MAX_SAFE_INTEGER ? Number(page) : String(page), write, pid, offset);
+      offset = 0;
+    }
   }
 
   /** Each page that the bytes lie in. */
   touch(address: number, size: number, write: boolean, pid: string): void {
     const { pageSize } = this;
     let page = Math.floor(address / pageSize);
-    do this.addPage(page, write, pid);
-    while (++page * pageSize < address + size);
+    this.addPage(page, write, pid, address - page * pageSize);
+    while (++page * pageSize < address + size) this.addPage(page, write, pid);
   }
 
   add(id: number, write: boolean): void {
@@ -104,15 +117,17 @@ export class References implements RecordSink {
     this.count += count;
     this.opening.push(...this.batch.subarray(0, Math.min(count, MAX_GRID_REFERENCES - this.opening.length)));
     try {
-      this.sink(this.batch.subarray(0, count));
+      const hasAddresses = this.firstAddress !== undefined;
+      this.sink(this.batch.subarray(0, count), hasAddresses ? this.offsets?.subarray(0, count) : undefined);
     } catch (error) {
       throw error instanceof InputError ? new NotAboutALine(error) : error;
     }
   }
 
-  private addPage(page: number | string, write: boolean, pid: string): void {
+  private addPage(page: number | string, write: boolean, pid: string, offset = 0): void {
     const { pages } = this;
     if (pid !== FIRST_PID) this.add(pages.idOf(`${pid}:${page}`), write);
     else this.add(typeof page === "number" ? pages.idOfNumber(page) : pages.idOf(page), write);
+    if (this.offsets) this.offsets[this.batched - 1] = offset;
   }
 }

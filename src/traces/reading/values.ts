@@ -1,14 +1,12 @@
 /** Decides what the references in a trace are: pages or addresses, and in which base. */
-import { wordsOfHeading } from "../../base/columns.js";
-import { InputError } from "../../base/input-error.js";
-import { type Base, baseNamedIn, namesItsBase, parseInBase } from "../../base/numbers.js";
+import { baseNamedIn } from "../../base/headings.js";
+import { type Base, hasHexLetter, namesItsBase, parseInBase } from "../../base/numbers.js";
 import { PAGE_SIZE } from "../../base/page.js";
 import { quote } from "../../base/text.js";
 import { looksNumeric, mostly } from "./cells.js";
 import type { Choices } from "./choices.js";
+import { Unsure } from "./unsure.js";
 
-const hasHexLetter = (value: string): boolean =>
-  /^[\da-f]*[a-f][\da-f]*$/i.test(value) && !/^0b[01]{7,}$/i.test(value);
 const isPadded = (value: string): boolean => /^0\d{3,}$/.test(value);
 
 /** Whether each value has an R or a W beside it, has a line to itself, or is one of a list. */
@@ -24,7 +22,7 @@ function pagesOrAddresses(
   const isHex = (value: string): boolean =>
     /^0x/i.test(value) || (looksNumeric(value) && hasHexLetter(value));
   const ask = (value = ""): never => {
-    throw new InputError(
+    throw new Unsure(
       `values such as ${quote(value)} could be page numbers or byte addresses; give --format pages, or --format addresses or a --page-size`,
     );
   };
@@ -105,7 +103,7 @@ export function meaningOf(
   const areNumbers = mostly(values, looksNumeric);
   const given = format === "pages" ? "page" : format === "addresses" ? "address" : named;
   const kind = given ?? (pageSize && areNumbers ? "address" : pagesOrAddresses(values, arrangement, choices));
-  const base = baseNamedIn(wordsOfHeading(heading ?? ""));
+  const base = baseNamedIn(heading ?? "");
   if (base) return { kind, base };
   if (kind === "page") return { kind, ...baseOfPages(values, given === "page") };
   const isByHeading = format === "addresses" || (named === "address" && !columns && arrangement === "column");

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { counted, grouped } from "../../base/numbers.js";
+import { counted, grouped, percent } from "../../base/numbers.js";
 import { columnInWords } from "../../explain/replay-words.js";
 import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
 import type { Findings } from "./lab-worker.js";
@@ -8,20 +8,34 @@ const COLUMNS_SHOWN = 60;
 
 /** The textbook's grid: frames down, time across. */
 export function Grid({
-  findings: { grid, chosen, description, details },
+  findings: { grid, chosen, description, details, results },
   isWorking,
+  onSaveRows,
 }: {
   findings: Findings;
   isWorking: boolean;
+  onSaveRows(): void;
 }) {
+  const tlb = results.find(({ policy, frames }) => policy === chosen.policy && frames === chosen.frames)?.tlb;
   return (
     <section class="card" aria-label="The grid">
       <h2>
         {chosen.policy}, {counted(chosen.frames, "frame")} <span>{isWorking ? "working…" : description}</span>
       </h2>
-      <p class="more">{details.join("; ")}</p>
+      <p class="row">
+        <span class="more grow">{details.join("; ")}</span>
+        <button type="button" title="A CSV row for each reference, with its frame" onClick={onSaveRows}>
+          Save as CSV
+        </button>
+      </p>
+      {tlb && (
+        <p>
+          The TLB hits {grouped(tlb.hits)} of {counted(tlb.lookups, "lookup")}:{" "}
+          <b>{percent(tlb.hits, tlb.lookups)}</b>
+        </p>
+      )}
       {grid ? (
-        <Stepper key={description} grid={grid} />
+        <Stepper key={`${description} ${grid.length}`} grid={grid} />
       ) : (
         <p class="more">
           The grid is drawn for up to {grouped(MAX_GRID_REFERENCES)} references and {MAX_GRID_FRAMES} frames.
@@ -39,6 +53,7 @@ function Stepper({ grid }: { grid: readonly GridColumn[] }) {
     .slice(first, first + COLUMNS_SHOWN)
     .map((column, index) => ({ ...column, number: first + index + 1 }));
   const now = grid[time - 1];
+  const startColumns = grid[0]?.page === "" ? 1 : 0;
   useLayoutEffect(() => {
     const cell = scroller.current?.querySelector<HTMLElement>(".present");
     scroller.current?.scrollTo((cell?.offsetLeft ?? 0) - scroller.current.clientWidth / 2, 0);
@@ -86,6 +101,8 @@ function Stepper({ grid }: { grid: readonly GridColumn[] }) {
         <table>
           <tbody>
             {row("reference", ({ page, write }) => [page + (write ? "w" : ""), "reference"])}
+            {grid.at(-1)?.tlbHit !== undefined &&
+              row("TLB miss", ({ tlbHit }) => [tlbHit === false ? "M" : ""])}
             {grid[0]?.frames.map((_, frame) =>
               row(
                 `frame ${frame}`,
@@ -101,7 +118,9 @@ function Stepper({ grid }: { grid: readonly GridColumn[] }) {
           </tbody>
         </table>
       </div>
-      <p aria-live="polite">{now ? `${time}. ${columnInWords(now)}` : "Every frame is free."}</p>
+      <p aria-live="polite">
+        {now ? `${time - startColumns}. ${columnInWords(now)}` : "Every frame is free."}
+      </p>
     </>
   );
 }

@@ -6,7 +6,7 @@ import type { Style } from "../../../explain/style.js";
 import type { PolicyChoice } from "../../../replacement/policy.js";
 import type { AccessCosts } from "../../../traces/access-time.js";
 import { buildGrid, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../../traces/grid.js";
-import { doubtsAbout, howItWasRead, whatWasRead } from "../../../traces/reading/description.js";
+import { howItWasRead, whatWasRead } from "../../../traces/reading/description.js";
 import type { TraceReader } from "../../../traces/reading/reader.js";
 import type { ReplayOptions, ReplayResult } from "../../../traces/replayer.js";
 import { anomaliesIn, withRates } from "../../../traces/sweep.js";
@@ -23,6 +23,7 @@ export interface ReportFlags {
 
 export interface Replayed {
   readonly reader: TraceReader;
+  readonly doubts: readonly string[];
   readonly results: readonly ReplayResult[];
   readonly choices: readonly PolicyChoice[];
   readonly options: ReplayOptions;
@@ -35,11 +36,12 @@ export const SMALL = { references: 100, frames: 16, results: 4 } as const;
 
 /** Says how the trace was read, and prints JSON or CSV if one is wanted. False if text is wanted. */
 export function printForMachines(
-  { reader, workingSet }: Omit<Replayed, "results">,
+  { reader, doubts, workingSet }: Omit<Replayed, "results">,
   rows: readonly object[],
   { json, csv }: ReportFlags,
 ): boolean {
   tellHowItWasRead(reader, !json && !csv);
+  for (const doubt of doubts) warn(doubt);
   const [{ count: references, writes }, { pages }, format] = [
     reader.references,
     reader.distinct,
@@ -60,11 +62,17 @@ export function printForMachines(
         2,
       ),
     );
-  else if (csv) write(STDOUT, formatCsv(rows));
+  else if (csv) write(STDOUT, formatCsv(rows.map(withTlbColumns)));
   return Boolean(json || csv);
 }
 
-export async function report(replayed: Replayed, flags: ReportFlags): Promise<void> {
+/** CSV cannot nest. */
+function withTlbColumns({ tlb, ...row }: Pick<ReplayResult, "tlb">): object {
+  return tlb ? { ...row, tlbLookups: tlb.lookups, tlbHits: tlb.hits, tlbMisses: tlb.misses } : row;
+}
+
+/** `output` is where text goes. */
+export async function report(replayed: Replayed, flags: ReportFlags, output: number): Promise<void> {
   const { reader, results, costs } = replayed;
   const anomalies = anomaliesIn(results);
   const rows = results.map((result) => ({
@@ -72,7 +80,7 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
     anomaly: anomalies.has(result),
   }));
   if (printForMachines(replayed, rows, flags)) return;
-  const style = styleFor(STDOUT);
+  const style = styleFor(output);
   const head = [
     "policy",
     "frames",
@@ -81,6 +89,7 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
     "compulsory",
     "capacity",
     "write-backs",
+    ...(replayed.options.tlb ? ["TLB hits", "hit rate"] : []),
     "access time",
     "slowdown",
     "",
@@ -95,6 +104,7 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
       row.capacity,
       row.writeBacks,
     ],
+    ...(row.tlb ? [row.tlb.hits, percent(row.tlb.hits, row.tlb.lookups)] : []),
     ...[
       `${grouped(Math.round(row.effectiveNs))} ns`,
       `${grouped(Number(row.slowdown.toFixed(1)))}×`,
@@ -107,7 +117,8 @@ export async function report(replayed: Replayed, flags: ReportFlags): Promise<vo
     ...grids(replayed, flags, style),
     `${formatTable(head, table, style)}\n${formula}`,
   ];
-  print([...sections, ...(await charts(replayed, style))].join("\n\n"));
+  sections.push(...(await charts(replayed, style)));
+  write(output, `${sections.join("\n\n")}\n`);
 }
 
 function tellHowItWasRead(reader: TraceReader, isText: boolean): void {
@@ -116,7 +127,6 @@ function tellHowItWasRead(reader: TraceReader, isText: boolean): void {
   // The grid already shows what became of a typed list of pages.
   const isPlain = isText && isTyped && details.length === 1 && reader.references.firstAddress === undefined;
   if (!isPlain) printError([`${printable(name)}: ${format}`, ...details].join("\n  "));
-  for (const doubt of doubtsAbout(reader)) warn(doubt);
 }
 
 function grids(

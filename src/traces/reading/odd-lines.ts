@@ -1,0 +1,42 @@
+/** Some courses put settings, such as the number of frames, on a line above or below the references. */
+import { grouped } from "../../base/numbers.js";
+import { quote } from "../../base/text.js";
+import { labelOf, looksNumeric, unquoted } from "./cells.js";
+import type { Layout } from "./layout.js";
+import type { Line } from "./opening.js";
+
+/** A line of settings has no more numbers than this. */
+const MOST_SETTINGS = 6;
+
+/** A warning for a first or a last line that is unlike the rest. `rows` are the first rows. */
+export function oddLines(rows: readonly Line[], last: Line | undefined, layout: Layout): string[] {
+  const [first] = rows;
+  if (!first || rows.length < 2 || layout.heading) return [];
+  const between = rows.filter(({ number }) => number !== first.number && number !== last?.number);
+  const others = (line: Line): readonly Line[] =>
+    between.length > 0 ? between : rows.filter(({ number }) => number !== line.number);
+  const warning = (which: string, { number, text }: Line, wayOut: string): string =>
+    `the ${which} line, ${quote(text)}, is unlike the rest, and was read as references; if it is settings, ${wayOut}put # in front of line ${grouped(number)}`;
+
+  const warnings: string[] = [];
+  if (isUnlike(first, others(first), layout, 0.75))
+    warnings.push(warning("first", first, `give --skip ${first.number}, or `));
+  // A list that is broken into lines ends with whatever is left over, so its last line must be shorter still.
+  const goesOn = rows.some(({ text }) => text.endsWith(","));
+  if (last && !goesOn && isUnlike(last, others(last), layout, 0.35)) warnings.push(warning("last", last, ""));
+  return warnings;
+}
+
+/** `share` is how short a line must be, beside the others of a list. */
+function isUnlike(line: Line, others: readonly Line[], layout: Layout, share: number): boolean {
+  const cellsOf = ({ text }: Line): string[] => layout.split(text).flat();
+  const cells = cellsOf(line);
+  const arePlainNumbers = cells.every((cell) => looksNumeric(cell) && /^\d+$/.test(cell));
+  if (!arePlainNumbers || cells.length > MOST_SETTINGS || labelOf(unquoted(line.text)).label) return false;
+  const widths = others.map((other) => cellsOf(other).length);
+  const narrowest = Math.min(...widths);
+  const widest = Math.max(...widths);
+  if (layout.columns || widest === 1)
+    return others.length > 1 && narrowest === widest && cells.length !== widest;
+  return widest >= 3 && cells.length < narrowest && cells.length <= share * widest;
+}

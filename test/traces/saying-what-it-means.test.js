@@ -1,0 +1,172 @@
+import { describe, expect, test } from "vitest";
+import { replay } from "../../src/index.js";
+import { parseMatch } from "../../src/traces/reading/match.js";
+import { pagewalk } from "../support/cli.js";
+import { read } from "../support/traces.js";
+
+const matching = (text, pattern, options) => read(text, { match: parseMatch(pattern), ...options });
+const warningsOf = (text, options) => replay(Buffer.from(text), { frames: 3, ...options }).warnings;
+
+function complaintAbout(text) {
+  try {
+    return `no complaint: ${read(text)}`;
+  } catch (error) {
+    return error.message;
+  }
+}
+
+/** Each --columns, --match and --skip that a message offers, as the reader's options. */
+function offersIn(message) {
+  return [
+    ...Array.from(message.matchAll(/--columns ([\w,-]*[\w-])/g), ([, columns]) => ({ columns })),
+    ...Array.from(message.matchAll(/--match '([^']*)'/g), ([, each]) => ({ match: parseMatch(each) })),
+    ...Array.from(message.matchAll(/--skip (\d+)/g), ([, lines]) => ({ skip: Number(lines) })),
+  ];
+}
+
+describe("--match", () => {
+  test.each([
+    ["12W-7R-12R", "(?<page>\\d+)(?<access>[RW])", "pages: 12w 7 12"],
+    ["BEGIN 1 40\nUSE 1 2\nUSE 2 2\nEND 1", "USE (?<pid>\\d+) (?<page>\\d+)", "pages: 2 2:2"],
+    ["get #4 // first\nget #5*", "#(?P<page>\\d+)(?<access>\\*)?", "pages: 4 5w"],
+    ["Load A, LOAD B", "(?i)load (?<page>\\w)", "pages: A B"],
+    ["1, 2", "(?<page>\\d*)", "pages: 1 2"],
+    // The 0x is outside the group, and still says that 2000 is hex.
+    ["at 0x2000\nat 0x1000", "at 0x(?<address>\\w+)", "addresses: 0x2 0x1"],
+    [`${"preamble\n".repeat(3000)}page 7`, "page (?<page>\\d+)", "pages: 7"],
+  ])("%#: %.30s", (text, pattern, references) => expect(matching(text, pattern)).toBe(references));
+
+  test("counts the lines with no match, but not blank ones", () => {
+    const input = "BEGIN 1 40\n\nUSE 1 2\nEND 1\n";
+    const { stderr, stdout } = pagewalk(["replay", "--json", "--match", "USE 1 (?<page>\\d+)"], { input });
+    expect(stderr).toContain("2 lines had no match: the first is line 1, 'BEGIN 1 40'");
+    expect(JSON.parse(stdout).references).toBe(1);
+  });
+
+  test("warns of a comment that matches", () =>
+    expect(warningsOf("# 3 frames\n1 2", { match: /(?<page>\d+)/ }).join()).toContain(
+      "line 1, '# 3 frames'",
+    ));
+
+  test.each([
+    ["(\\d+)", "must have one group named page or address"],
+    ["(?<page>\\d) (?<address>\\d)", "must have one group named page or address"],
+    ["(?<page>\\d) (?<acess>.)", "not 'acess'"],
+    ["(?<page>\\d", "is not a regular expression: unterminated group"],
+    ["(?<page>[[:digit:]]+)", "write \\d"],
+    [`(?<page>${"a".repeat(1000)})`, "at most 1,000 characters"],
+  ])("refuses %.30s", (pattern, words) => expect(() => parseMatch(pattern)).toThrow(words));
+
+  test("names the line of a bad value, and says when nothing matches", () => {
+    expect(() => matching("1 R\n2 Q", "(?<page>\\d) (?<access>.)")).toThrow("line 2: '2 Q' has 'Q'");
+    expect(() => matching("1 2", "x(?<page>\\d)")).toThrow("--match finds nothing in lines such as '1 2'");
+    expect(() => read("1 2", { match: parseMatch("(?<page>.)"), columns: "page" })).toThrow("not both");
+  });
+
+  test("a pattern that would backtrack for ever ends", () =>
+    expect(pagewalk(["replay", "--match", "(?<page>(a+)+)b"], { input: "a".repeat(80) }).status).toBe(2));
+});
+
+describe("--skip", () => {
+  test("counts every line, and later messages keep the file's own numbers", () => {
+    expect(read('3 "frames\n\n# x\n7 0 1', { skip: 3 })).toBe("pages: 7 0 1");
+    expect(() => read("3\n7\n8\n9x", { skip: 1 })).toThrow("line 4");
+    expect(() => read("1\n2", { skip: 5 })).toThrow("holds no references after the 5 lines of --skip");
+  });
+});
+
+describe("every flag that a message offers reads the trace rightly", () => {
+  test.each([
+    ["BEGIN 1 40\nUSE 1 2\nUSE 1 3\nUSE 1 2\nEND 1", ["pages: 2 3 2"]],
+    ["START 1 9\nSTART 2 9\nREFERENCE 1 2\nREFERENCE 2 2\nREFERENCE 1 2\nSTOP 1\nSTOP 2", ["pages: 2 2:2 2"]],
+    ["alloc 1 4\nread 1 2\nwrite 1 3\nread 1 2\nfree 1", ["pages: 2 3w 2"]],
+    ["R 0x1000\nW 0x2000\nR 0x3000\nSWITCH 2\nR 0x1000", ["addresses: 0x1 0x2w 0x3 0x1"]],
+    ["12W-7R-12R", ["pages: 12w 7 12"]],
+    ["1-2-3-4", ["pages: 1 2 3 4"]],
+    ["1:4,2:7,1:9", ["pages: 4 2:7 9"]],
+    ["4 5 6 -1", ["pages: 4 5 6"]],
+    ["4\n5\n6\n-1", ["pages: 4 5 6"]],
+    ["3\n7 0 1 2 0 3", ["pages: 7 0 1 2 0 3"]],
+    ["W,0x2010,0x55\nR,0x2010", ["addresses: 0x2w 0x2"]],
+    ["W,0x2010,0x55\nR,0x2010\nR,0x3010", ["addresses: 0x2w 0x2 0x3"]],
+    [
+      "2, 1a10, r\tcomment, with commas\n1, 2b20, w\n2, 1a14, r\tmore",
+      ["addresses: 2:0x1 0x2w 2:0x1", "addresses: 0x1 0x2w 0x1"],
+    ],
+    ["pid=1 addr=0x1000 op=R\npid=2 addr=0x1000 op=W", ["addresses: 0x1 2:0x1w", "addresses: 0x1 0x1w"]],
+  ])("%j", (text, readings) => {
+    const message = complaintAbout(text);
+    expect(message).toContain("--match");
+    expect(offersIn(message).map((options) => read(text, options))).toEqual(readings);
+  });
+
+  test.each(["1-5, 7-9", "1.5 2.5 3.5"])(
+    "no pattern is made for %j, whose parts are no references",
+    (text) => {
+      expect(complaintAbout(text)).toContain("--match REGEX");
+      expect(offersIn(complaintAbout(text))).toEqual([]);
+    },
+  );
+});
+
+describe("the line that is blamed", () => {
+  test.each([
+    ["W,0x2010,0x55\nR,0x2010\nR,0x3010", "line 1: 'W,0x2010,0x55' has more columns"],
+    ["4 5 6 -1", "line 1: '-1' is not a page's number or name: it is negative; if it only marks the end"],
+    ["address,op\nhex,R/W\n0x1000,R\n0x2000,W", "line 2: 'hex,R/W' is under the heading"],
+    ["page,op\nnumber,r/w\n1,R\n2,W", "line 2: 'number,r/w' is under the heading"],
+    ["time,page\nms,#\n1,4\n2,5", "line 2: 'ms,' is under the heading"],
+  ])("%j", (text, words) => expect(complaintAbout(text)).toContain(words));
+});
+
+describe("a first or last line that may be settings", () => {
+  test.each([
+    ["9 3 4 8\n5 6 5 6 7 5 6 7", 12, /the first line, '9 3 4 8'.*--skip 1/],
+    ["7 0 1 2 0 3 0 4\n3\n", 9, /the last line, '3'.*put # in front of line 2/],
+    [
+      `${"7 0 1 2 5\n3 4 6 8 9\n4 7 2 1 3\n2 5 9 7 0\n".repeat(500)}3\n`,
+      10_001,
+      /the last line, '3'.*line 2,001/,
+    ],
+    ["100\n0x1000 R\n0x2000 W\n0x1000 R", 4, /the first line, '100'/],
+  ])("%#: is read, with a warning", (text, count, warning) => {
+    const { references, warnings } = replay(Buffer.from(text), { frames: 3 });
+    expect(references).toBe(count);
+    expect(warnings).toEqual([expect.stringMatching(warning)]);
+  });
+
+  test.each(["1 2 3 4 5\n1 2 3 4 5\n1 2 3", "1, 2, 3, 4, 5,\n1", "1\n2\n3\n1", "1\n2 W\n1\n3 W"])(
+    "%j is only broken into lines",
+    (text) => expect(warningsOf(text, text.includes("W") ? { columns: "page,access" } : {})).toEqual([]),
+  );
+
+  test("--format pages says that it belongs", () =>
+    expect(warningsOf("9 3 4 8\n5 6 5 6 7 5 6 7", { format: "pages" })).toEqual([]));
+});
+
+test("a name is the same in NFC and in NFD", () => {
+  expect(read("process,page\ncaf\u00e9,1\ncafe\u0301,1")).toBe("pages: caf\u00e9:1 caf\u00e9:1");
+  expect(read("caf\u00e9 b cafe\u0301")).toBe("pages: caf\u00e9 b caf\u00e9");
+});
+
+test("a column of sizes makes an access touch both pages", () => {
+  // 0xffe + 4 reaches 0x1001. Long traces take another way through the reader.
+  const rows = "0xffe,R,4\n0x2ffc,W,4\n";
+  expect(read(`address,op,size\n${rows}`)).toBe("addresses: 0x0 0x1 0x2w");
+  expect(read(`address,op,size\n${rows.repeat(900)}`, {}, 4096)).toBe(
+    `addresses:${" 0x0 0x1 0x2w".repeat(900)}`,
+  );
+  expect(read("page,size\n1,8192\n2,4")).toBe("pages: 1 2");
+  expect(warningsOf("address,size\n0xffe,word\n0x3000,byte").join()).toContain("'size' is skipped");
+});
+
+test("a row of decimal addresses that starts with 0 is no Dinero record", () =>
+  expect(read("0 1000000 250", { isTyped: true, pageSize: 100 })).toBe("addresses: 0 10000 2"));
+
+test("a range goes up or down", () => {
+  const typed = (text) => read(text, { isTyped: true });
+  expect(typed("1..4")).toBe("pages: 1 2 3 4");
+  expect(typed("9, 3..1w, 10..10")).toBe("pages: 9 3w 2w 1w 10");
+  expect(typed("1..2\n2..1")).toBe("pages: 1 2 2 1");
+  expect(() => typed("0..1000000")).toThrow("limit of 1,000,000");
+});
