@@ -1,14 +1,13 @@
 /** A TLB on paper. The machine's own holds only 20 bits of page number, and these may have any width. */
 import { InputError } from "../base/input-error.js";
 import { type Base, counted, hex } from "../base/numbers.js";
-import { quote } from "../base/text.js";
 import type { TlbShape } from "../hardware/mmu/tlb.js";
-import { INVALID, NO_FRAME, VALID } from "./reading/page-table-rows.js";
+import { isValid, NAMES_VALID_BIT, NO_FRAME } from "./reading/presence.js";
 import { numberReader, recordsOf } from "./reading/sheet.js";
 
 // biome-ignore format: a table
 const ROLES = [
-  ["valid", /valid|^v$/], ["set", /set|index|idx|tlbi/], ["tag", /tag|tlbt/], ["frame", /frame|p[fp]n|phys/], ["page", /page|vpn|virt/],
+  ["valid", NAMES_VALID_BIT], ["set", /set|index|idx|tlbi/], ["tag", /tag|tlbt/], ["frame", /frame|p[fp]n|phys/], ["page", /page|vpn|virt/],
 ] as const;
 
 export class PaperTlb {
@@ -71,11 +70,10 @@ export class PaperTlb {
       const { valid, tag, frame = "-" } = cells;
       // A sheet may write a set's number only beside its first way.
       lastSet = cells.set || lastSet;
-      if (valid !== undefined && !VALID.test(valid) && !INVALID.test(valid))
-        throw new InputError(`has ${place}, where ${quote(valid)} is not a valid bit`);
       if (valid === "" && !NO_FRAME.test(frame))
         throw new InputError(`has ${place}, which has a frame but no valid bit`);
-      if (valid === undefined ? "frame" in cells && NO_FRAME.test(frame) : INVALID.test(valid)) continue;
+      const hasNoFrame = "frame" in cells && NO_FRAME.test(frame);
+      if (!(isValid(valid, place) ?? !hasNoFrame)) continue;
       if (cells.page === undefined && (tag === undefined || lastSet === undefined))
         throw new InputError(`has ${place}, which needs a set and a tag, or a page`);
       const set = cells.page === undefined ? read(lastSet ?? "", place) : 0n;

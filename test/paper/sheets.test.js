@@ -169,3 +169,39 @@ describe("pte", () => {
     expect(pte("--error", `scause ${cause}`)).toContain(`scause ${cause}: a supervisor's timer interrupt`),
   );
 });
+
+describe("what a heading says is not passed over", () => {
+  test("a table that goes on under a second heading is one table, and another table is refused", () => {
+    const table = "Page Frame\n0 5\n1 7\nPage Frame\n2 3";
+    expect(each("frame", "0x1000, 0x2000", { table })).toEqual([7, 3]);
+    expect(() => solve("0", { table: "Page Frame\n0 5\n1 7\nTLB\nPage Frame\n0 5" })).toThrow("line 4");
+  });
+
+  test.each([
+    ["No. Frame\n1 7\n3 2", [7, null]],
+    ["Page,Frame,P/A\n1,7,1\n2,3,0", [7, null]],
+    ["Page 1 -> Frame 7\nPage 2 -> not in memory", [7, null]],
+    ["Page Frame\n1 7\n2 -\n\n1. What is the physical address of 4112?", [7, null]],
+    ["Page Frame\n1 7\nTranslate these addresses:\n0x1010", [7, null]],
+  ])("%j", (table, frames) => expect(each("frame", "0x1000, 0x2000", { table })).toEqual(frames));
+
+  test("a column of flags, and a title in hex, are spoken of", () => {
+    expect(() => solve("0", { table: "Page,Frame,Flags\n1,7,VRW\n2,3,-RW" })).toThrow("'Flags'");
+    expect(solve("0", { table: "Page table (hex)\nPage Frame\n0 15" }).remarks.join()).toContain("--base");
+  });
+
+  test.each([
+    ["Segment Base Limit Valid\n0 219 600 0\n1 2300 140 1", null],
+    ["Base (hex),Limit (hex)\n1000,200", 0x1000 + 100],
+    ["Segment,Base (KB),Size (KB)\n0,4,2", 4096 + 100],
+    ["Length Address\n600 2000", 2100],
+    ["Segment Base Limit\n0 219 600\n\nWhere are these logical addresses?\na. 0,430", 319],
+  ])("%j", (segments, physical) => expect(each("physical", "0:100", { segments })).toEqual([physical]));
+
+  test("an end is not a size, and a TLB's entry may be absent", () => {
+    expect(() => solve("0:1", { segments: "Start End\n219 818" })).toThrow("give its size");
+    const flags = { fields: "8,6", tlb: "1x4", table: "15:1" };
+    expect(each("frame", "0x3d4", { ...flags, tlbEntries: "Page,Frame,In memory\n15,13,0" })).toEqual([1]);
+    expect(() => solve("0x3d4", { ...flags, tlbEntries: "Page,Frame,Status\n15,13,0" })).toThrow("'Status'");
+  });
+});

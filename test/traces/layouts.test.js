@@ -131,7 +131,7 @@ test.each([
   ["address,op\n1a2b,R\n1.00E+05,R", {}, "line 3: '1.00E+05' is not an address: a spreadsheet has rounded it"],
   ["time,page\n1,7\n2,8\n3,1,200", {}, "line 4: '3,1,200' has more columns"],
   ["pid,page\n1,7\nNaN,7\n2,7", {}, "line 3: 'NaN,7' has 'NaN', which is not a pid"],
-  ["page\nabout 7\n0\n1", {}, "line 2: '7' does not fit"],
+  ["page\nabout 7\n0\n1", {}, "line 2: 'about' does not fit"],
   ["page,op\n7,R\n,W", {}, "line 3: ',W' has no page"],
   ["page,op\n7,lecture", {}, "line 2: '7,lecture' has 'lecture', which is neither a read nor a write"],
   ["Pages: 7 0 1\nTime: 1 2 3", {}, "labelled 'Time'"],

@@ -82,6 +82,7 @@ describe("every flag that a message offers reads the trace rightly", () => {
     ["alloc 1 4\nread 1 2\nwrite 1 3\nread 1 2\nfree 1", ["pages: 2 3w 2"]],
     ["R 0x1000\nW 0x2000\nR 0x3000\nSWITCH 2\nR 0x1000", ["addresses: 0x1 0x2w 0x3 0x1"]],
     ["12W-7R-12R", ["pages: 12w 7 12"]],
+    ["R(7), W(0), R(1)", ["pages: 7 0w 1"]],
     ["1-2-3-4", ["pages: 1 2 3 4"]],
     ["1:4,2:7,1:9", ["pages: 4 2:7 9"]],
     ["4 5 6 -1", ["pages: 4 5 6"]],
@@ -170,3 +171,29 @@ test("a range goes up or down", () => {
   expect(typed("1..2\n2..1")).toBe("pages: 1 2 2 1");
   expect(() => typed("0..1000000")).toThrow("limit of 1,000,000");
 });
+
+test.each([
+  ["1) 1, 2, 3, 4, 1", "'1)' was read as a reference"],
+  ["3; 1,2,3,4", "'3;' was read as a reference"],
+  ["read A, write B, read A", "'read' was read as a page's name"],
+  ["A Bw C B", "a write is B:w"],
+  ["pagesize 1024\nR 0x1000\nR 0x1400\nR 0x3000", "give --page-size"],
+])("%j is read with a warning", (text, words) => expect(warningsOf(text).join()).toContain(words));
+
+test.each([
+  "Reference string: 7 0 1 2 0 1\nFrames: 3\nPage faults: 4",
+  "Page: 7 0 1 2 0 1\nDirty: 0 1 0 1 0 0",
+  "Process 1: 7 0 1\nProcess 2: 7 0 1",
+  "String 1: 7 0 1 2 0 1\nString 2: 1 2 3 4 5 6",
+  "Reference,Frame 1,Frame 2,Fault\n8,8,,F\n7,8,7,F\n4,4,7,F\nTotal,,,4",
+  "7 -3 1 -2 3 1",
+  "(a) 1 2 3 4 1 2",
+])("nothing that would miscount is offered for %j", (text) => {
+  const message = complaintAbout(text);
+  expect(message).toContain("--match REGEX");
+  expect(message).not.toContain("--base");
+  expect(offersIn(message)).toEqual([]);
+});
+
+test("a column headed M bit marks writes", () =>
+  expect(read("Page,Ref bit,M bit\n8,1,0\n7,1,1")).toBe("pages: 8 7w"));

@@ -9,7 +9,7 @@ import type { ExplainedBits } from "../../explain/entries/layout.js";
 import { ARCHES, type Arch, decodeIn, LAYOUTS, likelierThan } from "../../explain/entries/layouts.js";
 import { oneOf } from "../../system/setting-values.js";
 import { examples, integerFlag, parseFlag, warnOfIdleFlags } from "../flags/flags.js";
-import { print, printError, STDOUT, styleFor } from "../host/terminal.js";
+import { print, printError, STDOUT, styleFor, warn } from "../host/terminal.js";
 
 interface PteFlags {
   readonly arch?: Arch;
@@ -58,6 +58,8 @@ export function define(command: Command): void {
           (!("pwt" in LAYOUTS[arch].flags) && `with --arch ${arch}`),
       });
       const isGiven = text !== "" && flags.frame === undefined && flags.flags === undefined;
+      if (isGiven && /^[1-9](\d{7}|\d{15})$/.test(text) && !/^[01]{16}$/.test(text))
+        warn(`${text} is read as decimal; if it is hex, write 0x${text}`);
       if (flags.error)
         showErrorCode(isGiven ? parseErrorCode(text) : { code: valueFrom(text, flags) }, flags);
       else showEntry(valueFrom(text, flags), flags);

@@ -4,6 +4,7 @@ import { baseNamedIn, type Roles, roleAmong, waysToPartNames } from "../../base/
 import { InputError } from "../../base/input-error.js";
 import type { Base } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
+import { INVALID, mayBeValidBit, NAMES_OTHER_BIT, NAMES_VALID_BIT, NO_FRAME, VALID } from "./presence.js";
 import { type Line, placeOf } from "./sheet.js";
 
 /** One entry, as it was written. */
@@ -26,7 +27,6 @@ export interface Entries {
   readonly hadPadding?: boolean;
 }
 
-export const NO_FRAME = /^([-–—]*|x+|i|\?|n\/?a|invalid|null|none|disk|on disk|not present)$/i;
 const STARTS_WITH_NUMBER = /^[\s|",;]*(\d[\w./]*|[\da-f]+)([\s|",;]|$)/i;
 const MOST_TITLES = 60;
 
@@ -34,13 +34,10 @@ type Role = "page" | "frame" | "valid" | "invalid" | "other";
 
 const ROLES: Roles<Role> = [
   ["invalid", /^(is )?(invalid|not |non ?res|absent|missing|swapped|on disk)/],
-  ["valid", /valid|present|resident|^loaded$|in (main )?mem|in ram|^[vp]( i)?( bit)?$/],
+  ["valid", NAMES_VALID_BIT],
   ["frame", /frame|pfn|ppn|phys|rahmen|kachel|marco|cadre|quadro/],
   ["page", /^(?!.*(size|table$))(.*page|vpn|virt|logical|.*seite|p[aá]gina)/],
-  [
-    "other",
-    /dirty|modif|ref|access|use|prot|perm|right|read|writ|exec|time|load|age|count|cach|global|kernel|super|lock|^(\w|\w \w|rw|nx|xd|us)( bit)?$/,
-  ],
+  ["other", NAMES_OTHER_BIT],
 ];
 
 function roleOf(name: string): Role | undefined {
@@ -99,7 +96,12 @@ export function upright(lines: readonly Line[]): readonly Line[] {
 export function tabulated(written: readonly Line[], areWhole: boolean): Entries {
   const lines = areWhole ? withEntriesAsFrames(written) : written;
   const top = lines.slice(0, MOST_TITLES);
-  const headingAt = top.findLastIndex((line, index) => namesIn(line, lines.slice(index + 1, index + 100)));
+  const isHeading = (line: Line, index: number): boolean =>
+    namesIn(line, lines.slice(index + 1, index + 100)) !== undefined;
+  // A title may look like a heading, so the last above the rows counts. One further down heads another table.
+  const firstHeading = top.findIndex(isHeading);
+  const firstRow = top.findIndex((line, index) => index > firstHeading && startsTheRows(line));
+  const headingAt = top.slice(0, firstRow < 0 ? undefined : firstRow).findLastIndex(isHeading);
   const start = headingAt < 0 ? top.findIndex(startsTheRows) : headingAt + 1;
   if (start < 0) return { entries: [], remarks: [] };
   const separator = separatorOf(lines[start]?.text ?? "");
@@ -139,7 +141,7 @@ export function tabulated(written: readonly Line[], areWhole: boolean): Entries 
   if (
     pages.length === 0 &&
     roles[0] === undefined &&
-    /^\W*(index|entry|$)/i.test(names?.[0] ?? "x") &&
+    /^\W*(index|entry|no\b|num|$)/i.test(names?.[0] ?? "x") &&
     table[0]?.[0]
   )
     pages.push(0);
@@ -199,9 +201,6 @@ function withEntriesAsFrames(lines: readonly Line[]): readonly Line[] {
   return lines.with(firstRow - 1, { ...heading, raw, text: raw });
 }
 
-export const VALID = /^(1|v|valid|p|present|y|yes|t|true|in|ram|memory)$/i;
-export const INVALID = /^(0|i|invalid|n|no|f|false|absent|not present|out|disk|swap|[-–—]*)$/i;
-
 const YES_OR_NO = /^([01]|y|yes|t|true|n|no|f|false)$/i;
 
 /** A column with an unknown name may still say which pages are present, and must not be passed over. */
@@ -210,6 +209,9 @@ function rolesByName(names: readonly string[], rows: readonly (readonly string[]
   if (roles.includes("valid") || roles.includes("invalid")) return roles;
   return roles.map((role, column) => {
     const cells = rows.flatMap((each) => each[column] || []);
+    const areFlags = cells.every((cell) => /^[-vprwxugad]{2,}$/i.test(cell));
+    if (areFlags && new Set(cells.map((cell) => /[vp]/i.test(cell))).size > 1)
+      throw mayBeValidBit(names[column] ?? "");
     if (
       role ||
       column === 0 ||
@@ -218,9 +220,7 @@ function rolesByName(names: readonly string[], rows: readonly (readonly string[]
     )
       return role;
     if (!cells.some((cell) => YES_OR_NO.test(cell))) return "valid";
-    throw new InputError(
-      `has the column ${quote(names[column] ?? "")}, which may say whether a page is present; call it "valid" if it does, and otherwise "dirty" or "referenced", or drop it`,
-    );
+    throw mayBeValidBit(names[column] ?? "");
   });
 }
 

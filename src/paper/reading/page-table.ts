@@ -5,9 +5,10 @@ import { bitsOf } from "../../explain/bit-fields.js";
 import type { Geometry } from "../geometry.js";
 import type { EntryFormat } from "./entry-format.js";
 import { rowsOfJson } from "./json-rows.js";
-import { type Entries, NO_FRAME, tabulated, upright } from "./page-table-rows.js";
-import { withLabelsAsColumn, withoutQuestions } from "./printed-tables.js";
-import { baseOf, type Line, linesOf, MAX_SHEET_LINES, placeOf } from "./sheet.js";
+import { type Entries, tabulated, upright } from "./page-table-rows.js";
+import { NO_FRAME } from "./presence.js";
+import { withLabelsAsColumn } from "./row-labels.js";
+import { baseOf, type Line, linesOf, MAX_SHEET_LINES, placeOf, withoutQuestions } from "./sheet.js";
 
 export interface PaperTable {
   /** The frame of each page that is present. */
@@ -70,7 +71,9 @@ export function parseTable(
   }
   const said = [...remarks];
   if (base === undefined && shown === 16) said.push("its numbers are read as hex, since some have letters");
-  if (base === undefined && shown === 10 && hadPadding && frameCells.some((cell) => /^\d{2,}$/.test(cell)))
+  const mayBeAnotherBase = hadPadding || /\b(hex(adecimal)?|binary)\b/i.test(text.slice(0, 2000));
+  const isDecimalByDefault = base === undefined && shown === 10 && bases[1] === undefined;
+  if (isDecimalByDefault && mayBeAnotherBase && frameCells.some((cell) => /^\d{2,}$/.test(cell)))
     said.push("its numbers are read as decimal; if they are not, give --base 2 or 16");
   if (doubt) said.push(doubt);
   return { frames, remarks: said };
@@ -121,6 +124,7 @@ function pageFrom(indexes: readonly bigint[], { levels, pages }: Geometry, place
 /** Drops "Table:" in front of a list, and the words of "page 0 -> frame 3" or "frame 3: page 0". */
 function unlabelled(text: string): string {
   return text
+    .replace(/not (in (main )?memory|present|mapped)|on disk/gi, "-")
     .replace(/(?<=^|[,;] *)(?:frame|pfn|ppn) +(\w+) *(?:->|=>|→|[:=]) *(?:page|vpn) +(\w+)/gi, "$2:$1")
     .replace(/\b(page|frame|vpn|pfn|ppn) +(?=\d)/gi, "")
     .replace(/^[\p{L} _]{5,}[:=](?=.*[:=>→])/u, "");

@@ -5,6 +5,7 @@ import { type Base, grouped, hex } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import type { Geometry } from "../geometry.js";
 import { parseAddress, parseAddresses } from "./addresses.js";
+import { isValid, NAMES_VALID_BIT } from "./presence.js";
 import { linesOf, numberReader, placeOf, recordsOf, type SheetRow } from "./sheet.js";
 
 /** One that grows down ends just below `base`. `limit` is its size. */
@@ -15,11 +16,11 @@ export type Segments = ReadonlyMap<bigint, Segment>;
 /** `virtual` is there if the address was given as one number. */
 export type SegmentAddress = Readonly<{ segment: bigint; offset: bigint; virtual?: bigint }>;
 
-type Role = "number" | "base" | "limit" | "up" | "down" | "direction";
+type Role = "number" | "base" | "limit" | "up" | "down" | "direction" | "valid" | "end";
 
 // biome-ignore format: a table
 const ROLES: Roles<Role> = [
-  ["up", /posit|grows? ?up/], ["down", /down|negat/], ["direction", /grow|dir/], ["base", /base|start/], ["limit", /limit|len|size|bound/], ["number", /seg|index|^no?$/],
+  ["valid", NAMES_VALID_BIT], ["end", /^(end|last|top)/], ["up", /posit|grows? ?up/], ["down", /down|negat/], ["direction", /grow|dir/], ["base", /base|start|addr/], ["limit", /limit|len|size|bound/], ["number", /seg|index|^no?$/],
 ];
 
 /** "Segment 1 base (grows negative) : 0x3a80 (decimal 14976)", or only "Limit: 300". */
@@ -75,7 +76,11 @@ export function parseSegments(text: string, base: Base | undefined): Segments {
     const number = /^\d/.test(cells.number ?? "")
       ? BigInt(areBits ? `0b${cells.number}` : read(cells.number ?? "", place))
       : BigInt(index);
-    if (cells.base === "-") continue;
+    if (cells.base === "-" || isValid(cells.valid, place) === false) continue;
+    if (cells.end && !cells.limit)
+      throw new InputError(
+        `has ${place}, whose end may or may not be part of the segment; give its size, under "limit"`,
+      );
     if (!cells.base || !cells.limit)
       throw new InputError(`has ${place}, which is not BASE:LIMIT, or BASE:LIMIT:down`);
     if (segments.has(number)) throw new InputError(`has segment ${number} twice: the second is ${place}`);

@@ -6,6 +6,7 @@ import { InputError } from "../../base/input-error.js";
 import { grouped } from "../../base/numbers.js";
 import { looksNumeric, looseCellsOf } from "./cells.js";
 import type { Choices } from "./choices.js";
+import { namesReferences } from "./headings.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { matchesIn, parseMatch } from "./match.js";
 import type { Line } from "./opening.js";
@@ -29,7 +30,8 @@ export function withAdvice(
   const skip = sample.find(({ text }) => text === error.details.row)?.number;
   if (error.details.canBeSkipped && skip) flags.push(`--skip ${skip} to start after line ${skip}`);
   const namesAFlag = /give (a )?--/.test(error.message);
-  const pattern = flags.length > 0 || namesAFlag ? undefined : patternAdvice(sample, layout, choices);
+  const hasRemedy = flags.length > 0 || namesAFlag || error.message.includes("put # in front");
+  const pattern = hasRemedy ? undefined : patternAdvice(sample, layout, choices);
   if (pattern) flags.push(pattern);
   const offer =
     flags.length > 0 ? `; ${error.message.includes("; ") ? "or " : ""}give ${flags.join(", or ")}` : "";
@@ -59,7 +61,9 @@ function patternAdvice(
 ): string | undefined {
   // A pattern made from the values alone could contradict a heading, a tool's format or --columns.
   const isByValue = !layout || layout.format === "pages" || layout.format === "addresses";
-  if (!isByValue || layout?.heading || choices.columns) return undefined;
+  const [top = ""] = looseCellsOf(sample[0]?.text ?? "");
+  const hasHeading = layout?.heading !== undefined || (namesReferences(top) && top !== top.toUpperCase());
+  if (!isByValue || hasHeading || choices.columns) return undefined;
   const lines = sample.filter(({ text }) => text !== "");
   const rows = sample.slice(layout?.length ?? 0).filter(({ text }) => text !== "");
   const known = layout && (layout.columns ?? "list");

@@ -1,8 +1,8 @@
 /** What is asked about columns that could be several things. */
 import { quote } from "../../base/text.js";
-import { looksNumeric, looseCellsOf, unquoted } from "./cells.js";
+import { isAccessWord, looksNumeric, looseCellsOf, unquoted } from "./cells.js";
 import { type Choices, type Column, isReference } from "./choices.js";
-import { cellsIn, type Table, widestOf, widthOf } from "./columns.js";
+import { cellsIn, distinct, type Table, widestOf, widthOf } from "./columns.js";
 import { dineroVerdict } from "./formats.js";
 import { headingOver } from "./headings.js";
 import { areKeywords, likelyColumns } from "./likely-columns.js";
@@ -57,14 +57,20 @@ export function guessOf(columns: readonly Column[]): Guess {
 }
 
 function columnGuesses(table: Table, choices: Choices): Guess[] {
+  // Several accesses to a line, as in "R(7), W(0)", are several references.
+  const accesses = table[0]?.filter(isAccessWord).length ?? 0;
+  if (accesses > 1 && table.every((cells) => cells.filter(isAccessWord).length * 2 === cells.length))
+    return [];
   // Words after the columns are a remark, however many cells it seems to have.
   const likeliest = likelyColumns(table, choices);
   while (likeliest.at(-1) === "-" && likeliest.at(-2) === "-") likeliest.pop();
   if (widestOf(table) > likeliest.length && likeliest.at(-1) !== "-") likeliest.push("-");
   const kind = likeliest.find(isReference) ?? "page";
   const withoutPid = likeliest.map((column) => (column === "pid" ? "-" : column));
-  const all: Column[][] =
-    likeliest.length === 2 ? [[kind, "access"], ["pid", kind], likeliest] : [likeliest, withoutPid];
+  const labels = cellsIn(table, 0);
+  const areLabels = labels.length > 3 && distinct(labels) === labels.length && !labels.some(looksNumeric);
+  const pairs: Column[][] = areLabels ? [["-", kind]] : [[kind, "access"], ["pid", kind], likeliest];
+  const all = likeliest.length === 2 ? pairs : [likeliest, withoutPid];
   const different = new Map(all.map((columns) => [columns.join(), guessOf(columns)]));
   return [...different.values()];
 }

@@ -5,7 +5,7 @@ import { isWrite, pageIdOf } from "../pages.js";
 import { FORMAT_NAMES } from "./choices.js";
 import { namesSizes } from "./headings.js";
 import type { Layout } from "./layout.js";
-import { oddLines } from "./odd-lines.js";
+import { oddFirstItem, oddLines, oddName } from "./odd-lines.js";
 import type { TraceReader } from "./reader.js";
 
 /** "8 references (1 write) to 6 pages; read as page numbers or names" */
@@ -50,12 +50,18 @@ export function doubtsAbout(reader: TraceReader): string[] {
   const sizes = layout.heading?.names.find(
     (name, column) => namesSizes(name) && layout.columns?.[column] === "-",
   );
+  const namedSize = layout.titles.find((title) => /page[ _-]?size\W*(?!4096|4 ?k)\d/i.test(title));
   const areSeldomRepeated =
     pages.count >= 0.9 * count &&
     pages.keys.some((key) => Number(key) > (count >= 50 ? 4 * count : 4096)) &&
     count >= 8;
   const doubts = [
     ...(isSettled ? [] : oddLines(rows, reader.last, layout)),
+    !isSettled && !layout.columns && rows[0] && oddFirstItem(rows[0]),
+    !isSettled && oddName(pages.keys.slice(0, 1000)),
+    options.pageSize === undefined &&
+      namedSize !== undefined &&
+      `${quote(namedSize)} was passed over; if the numbers are addresses in such pages, give --page-size`,
     !hasHexLetters && layout.note,
     areAddresses &&
       sizes !== undefined &&

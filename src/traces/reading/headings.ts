@@ -11,7 +11,7 @@ const ROLES: Roles<Role> = [
     "other",
     /\b(frames?|phys\w*|p[fp]n|paddr|offset|size|faults?|hits?|victim|evicted|count|total|number of)\b/,
   ],
-  ["access", /\b(dirty|modif\w+|written|writes?|stores?)\b/],
+  ["access", /\b(dirty|modif\w+|written|writes?|stores?|^[md] bit)\b/],
   ["other", /\b(time\w*|ticks?|cycles?|step|seq|pc|ip|eip|rip|replacement)\b/],
   ["page", /page|\b(vpn|lpn|pg)/],
   ["address", /add?r|\bva\b/],

@@ -51,7 +51,9 @@ export function layoutOf(lines: readonly Line[], choices: Choices): Layout {
   const table = shape.columns ? rows.flatMap(shape.split) : [];
   const pids = cellsIn(table, shape.columns?.indexOf("pid") ?? -1);
   const hasNamedPids = match !== undefined || mostly(pids, (pid) => !/^\d+$/.test(pid));
-  const keys = cellsIn(table, shape.columns?.findIndex(isReference) ?? -1);
+  const keys = shape.columns
+    ? cellsIn(table, shape.columns.findIndex(isReference))
+    : rows.slice(0, 10).flatMap(shape.split).flat();
   const isBare = (cell: string): boolean =>
     base !== undefined &&
     !namesItsBase(cell) &&

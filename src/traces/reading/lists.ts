@@ -124,10 +124,12 @@ function refuseLeadingCounts(rows: readonly string[], table: Table): void {
 function refuseSeveralStrings(rows: readonly string[]): void {
   const labels = rows
     .map((row) => labelOf(unquoted(row)).label)
-    .filter((label) => /^(p|pid|proc\w*|task|job) ?\w$|^p\d+$/i.test(label));
+    .filter((label) =>
+      /^(p|pid|proc\w*|task|job) ?\w$|^p\d+$|^(string|trace|case|test|example) ?\d+$/i.test(label),
+    );
   const [first = "", second] = new Set(labels);
   if (second !== undefined)
     throw new Unsure(
-      `the lines labelled ${quote(first)} and ${quote(second)} may be two processes; write a row of pid and page for each reference, or give --format pages to join them`,
+      `the lines labelled ${quote(first)} and ${quote(second)} may be two traces, or two processes; keep one, or write a row of pid and page for each reference, or give --format pages to join them`,
     );
 }

@@ -40,3 +40,20 @@ function isUnlike(line: Line, others: readonly Line[], layout: Layout, share: nu
     return others.length > 1 && narrowest === widest && cells.length !== widest;
   return widest >= 3 && cells.length < narrowest && cells.length <= share * widest;
 }
+
+/** "1) 7 0 1" and "3; 7, 0, 1" begin with a number that is set apart from the rest. */
+export function oddFirstItem({ text }: Line): string | undefined {
+  const [whole, mark = ""] = /^\s*[[(]?\d+\s*([)\]|;])(?=\W*\w+\W+\w)/.exec(text) ?? [];
+  if (whole === undefined || text.slice(whole.length).includes(mark)) return undefined;
+  return `${quote(whole.trim())} was read as a reference; if it numbers the question or counts the frames, take it out`;
+}
+
+/** Among pages that have names, any word is a page. */
+export function oddName(names: readonly (number | string)[]): string | undefined {
+  const word = names.find((name) => /^(read|write|load|store|and|then|end)$/i.test(String(name)));
+  if (word !== undefined)
+    return `${quote(String(word))} was read as a page's name; if it is none, give --match REGEX`;
+  const marked = names.find((name) => /^\p{Lu}\d*w$/u.test(String(name)));
+  if (marked === undefined) return undefined;
+  return `${quote(String(marked))} was read as a page's name; a write is ${String(marked).slice(0, -1)}:w`;
+}

@@ -54,6 +54,14 @@ function kindOf(text: string, hasMinus: boolean): Token["kind"] {
 function repeatedPattern(rows: readonly Token[][], isList: boolean, choices: Choices): string | undefined {
   const kept = rows.map((tokens) => tokens.filter(({ kind }) => kind !== "negative"));
   const hasNegatives = rows.flat().length > kept.flat().length;
+  // Only at the very end is a negative number surely no reference.
+  if (
+    rows
+      .flat()
+      .slice(0, -1)
+      .some(({ kind }) => kind === "negative")
+  )
+    return undefined;
   for (const length of isList ? [1, 2, 3] : [2, 3]) {
     const fewest = length === 1 && hasNegatives ? 1 : Math.max(3, 2 * length);
     const isLongEnough = kept.some((tokens) => tokens.length >= fewest);
@@ -97,6 +105,11 @@ function rowPattern(
   }
   const places = Array.from({ length }, (_, place) => rows.flatMap((tokens) => tokens[place] ?? []));
   while (places.at(-1)?.[0]?.kind === "word") places.pop();
+  // With more numbers than a time, a pid and a page, the line may well be a list.
+  const numbers = places.filter(([first]) => first?.kind === "number").length;
+  const goesOn = rows.some((tokens) => tokens[places.length]?.kind === "number");
+  if (!known && (numbers > 3 || (goesOn && !places.some(([first]) => first?.kind === "access"))))
+    return undefined;
   if (known && known.length < places.length) return undefined;
   const pattern = patternOf(places, known ?? rolesOf(places, choices));
   const lead = places[0]?.[0]?.gap.trim() ?? "";

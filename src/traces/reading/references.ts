@@ -56,7 +56,8 @@ export class References implements RecordSink {
     this.firstKind ??= typeof page;
     if (typeof page !== this.firstKind && !this.allowsBothKinds) {
       const text = String(page);
-      const isHex = [text, ...this.pages.keys].every((key) => /^[\da-f]+$/i.test(String(key)));
+      const isHex =
+        !this.isEmpty && [text, ...this.pages.keys].every((key) => /^[\da-f]+$/i.test(String(key)));
       const hint = /^[rw]$/i.test(text)
         ? "; a write is written as 3w, with no space"
         : isHex

@@ -1,50 +1,7 @@
-/** Takes from a page table what a printed sheet puts round it: the text above and below, and labels on its rows. */
+/** A printed table may have the page as a label in front of each row. */
 import { cellsOf, separatorOf } from "../../base/columns.js";
 import { waysToPartNames } from "../../base/headings.js";
-import { counted } from "../../base/numbers.js";
-import { quote } from "../../base/text.js";
-import { INVALID, NO_FRAME, VALID } from "./page-table-rows.js";
-import type { Line } from "./sheet.js";
-
-export interface Tidied {
-  readonly lines: readonly Line[];
-  readonly remarks: readonly string[];
-}
-
-const NUMBER = /^(0x[\da-f]+|[a-f]*\d[\da-f./]*h?|[a-f]{1,2})$/i;
-const isTableWord = (word: string): boolean => VALID.test(word) || INVALID.test(word) || NO_FRAME.test(word);
-const tokensIn = ({ text }: Line): string[] => text.match(/[\p{L}\d][\p{L}\d./]*/gu) ?? [];
-
-/** "Virtual Address Trace", or "VA 0x3229 (decimal: 12841) --> PA or invalid address?" */
-function isProse(line: Line): boolean {
-  if (/^\W*\d/.test(line.text) || /\b(page|vpn|frame|pfn) +\w+ *(->|=>|→|[:=])/i.test(line.text))
-    return false;
-  const tokens = tokensIn(line);
-  const words = tokens.filter((token) => !NUMBER.test(token) && !isTableWord(token));
-  return words.length >= 2 && words[0] === tokens[0];
-}
-
-function isRow(line: Line): boolean {
-  const tokens = tokensIn(line);
-  return (
-    tokens.some((token) => /^\d/.test(token)) &&
-    tokens.every((token) => NUMBER.test(token) || isTableWord(token))
-  );
-}
-
-/** Drops the questions under the table. They must follow its last row, so that a damaged row is still reported. */
-export function withoutQuestions(lines: readonly Line[]): Tidied {
-  const end = lines.findLastIndex(isRow) + 1;
-  const first = lines[end];
-  const isLikeRows = (line: Line): boolean => /^\W*\d+\W+(\d|0x)/.test(line.text);
-  if (end === 0 || !first || !isProse(first) || lines.slice(end).some(isLikeRows))
-    return { lines, remarks: [] };
-  const amount = counted(lines.length - end, "line");
-  return {
-    lines: lines.slice(0, end),
-    remarks: [`passed over ${amount} under it, from ${quote(first.text.trim())} on`],
-  };
-}
+import type { Line, Tidied } from "./sheet.js";
 
 /** "[ 1] 0x80000005" or "01: 1 | 100". With only one value after it, "1: 5" is PAGE:FRAME already. */
 const LABELLED_ROW =
