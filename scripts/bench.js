@@ -3,7 +3,7 @@
 //
 //   npm run bench [-- WORD]     only the jobs whose names have that word
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -94,7 +94,7 @@ function released([node, _, ...args]) {
   mkdirSync(root);
   execute(["git", "archive", "-o", join(root, "all.tar"), RELEASE], inRepository(""));
   execute(["tar", "xf", "all.tar"], root);
-  symlinkSync(inRepository("node_modules"), join(root, "node_modules"));
+  execute(["npm", "ci", "--ignore-scripts"], root);
   execute(["npm", "run", "build"], root);
   return [node, join(root, "dist/pagewalk.js"), ...args];
 }

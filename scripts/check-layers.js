@@ -28,13 +28,13 @@ const inOrder = (names) =>
 
 const LAYERS = {
   "": SOURCE,
-  "kernel/": inOrder("records process tables memory fault.ts traps files lifecycle calls pressure kernel.ts"),
+  "kernel/": inOrder(
+    "records process tables spaces traps files lifecycle calls kernel.ts memory fault.ts pressure built-in-memory.ts",
+  ),
   "cli/": inOrder("host flags machine commands worker.ts main.ts launcher.ts"),
 };
 
 function complaintAbout(file, target) {
-  if (target.startsWith("kernel/pressure/") && !/^kernel\/(pressure\/|kernel\.ts)/.test(file))
-    return "only kernel.ts may import pressure/";
   for (const [root, layers] of Object.entries(LAYERS)) {
     if (!file.startsWith(root) || !target.startsWith(root) || target.startsWith("..")) continue;
     const [from, to] = [file, target].map((path) => path.slice(root.length).split("/")[0]);

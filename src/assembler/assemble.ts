@@ -31,7 +31,8 @@ li a7, 93; ecall`;
 
 /** Assembles and links the files of one program. Throws an `InputError` that lists every mistake. */
 export function assembleSources(sources: readonly Source[]): Assembled {
-  const [mistakes, layout] = [new Mistakes(), new Layout()];
+  const mistakes = new Mistakes();
+  const layout = new Layout();
   const addCode = (file: Translator, code: string): void => {
     file.forgetAliases();
     new Expander(file, undefined, mistakes).expandFile("start-up code", code, true);
@@ -43,7 +44,8 @@ export function assembleSources(sources: readonly Source[]): Assembled {
       return file;
     });
     const firstInstruction = layout.itemsOf(".text").find((item) => item.isInstruction);
-    const [start, main] = ["_start", "main"].map((name) => homeOf(name, files));
+    const start = homeOf("_start", files);
+    const main = homeOf("main", files);
     for (const file of files) addCode(file, file === main && !start ? `${EXIT}\n${CALL_MAIN}` : EXIT);
     link(files, layout, mistakes);
     layout.resolve();

@@ -220,7 +220,8 @@ function operands({ statement, rest }: Head): string {
 
 function headOf(statement: Statement): Head {
   const labels: { name: string; at: number }[] = [];
-  const [labelPattern, wordPattern] = [labelIn(statement.text), wordIn(statement.text)];
+  const labelPattern = labelIn(statement.text);
+  const wordPattern = wordIn(statement.text);
   let position = 0;
   for (;;) {
     labelPattern.lastIndex = position;

@@ -127,7 +127,8 @@ export class ExpressionParser {
       const operator = BINARY.get(mark.text);
       if (!operator || operator.level < loosest || this.startsNextValue(tokens)) return formula;
       tokens.take();
-      const [left, right] = [formula, this.binary(tokens, operator.level + 1)];
+      const left = formula;
+      const right = this.binary(tokens, operator.level + 1);
       formula = (evaluation) => {
         const value = operator.apply(deeper(evaluation, mark, left), deeper(evaluation, mark, right), mark);
         if (BigInt.asUintN(64, value) === value || BigInt.asIntN(64, value) === value)
@@ -138,7 +139,8 @@ export class ExpressionParser {
   }
 
   private startsNextValue(tokens: Tokens): boolean {
-    const [{ text, statement, at }, next] = [tokens.peek(), tokens.peek(1)];
+    const { text, statement, at } = tokens.peek();
+    const next = tokens.peek(1);
     if (!this.spacedList || this.depth > 0 || (text !== "-" && text !== "+")) return false;
     return /\s/.test(statement.text.charAt(at - 1)) && next.kind === "number" && next.at === at + 1;
   }

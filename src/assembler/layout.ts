@@ -129,7 +129,10 @@ export class Layout {
       let changed = this.assignAddresses();
       for (const item of changed ? [] : growable) {
         const size = orElse(item.size, () => item.sizeNeeded?.() ?? 0);
-        if (size > item.size) [item.size, changed] = [size, item];
+        if (size > item.size) {
+          item.size = size;
+          changed = item;
+        }
       }
       if (!changed) break;
       if (pass === MAX_PASSES) throw new Mistake(changed.place, "this size depends on itself", true);
@@ -151,10 +154,16 @@ export class Layout {
       for (const section of sections) {
         address = alignUp(address, section.alignment);
         for (const item of section.items) {
-          if (item.address !== address) [item.address, moved] = [address, item];
+          if (item.address !== address) {
+            item.address = address;
+            moved = item;
+          }
           const { sizeAt } = item;
           const size = sizeAt ? orElse(0, () => sizeAt(address)) : item.size;
-          if (size !== item.size) [item.size, resized] = [size, resized ?? item];
+          if (size !== item.size) {
+            item.size = size;
+            resized = resized ?? item;
+          }
           address += size;
         }
       }

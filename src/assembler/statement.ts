@@ -107,7 +107,8 @@ export function splitStatements(source: string, file: SourceFile): Statement[] {
       else if (found[0] !== ";") code += found[0];
       else {
         flush();
-        [start, code] = [position, ""];
+        start = position;
+        code = "";
       }
     }
     flush();

@@ -61,7 +61,8 @@ export class Symbols {
     const exported = new Map<string, { binding: Binding; claim: number }>();
     for (const { claims, current } of files) {
       for (const [name, claim] of claims) {
-        const [binding, rival] = [current.get(name), exported.get(name)];
+        const binding = current.get(name);
+        const rival = exported.get(name);
         if (claim === "local" || !binding?.definedAt) continue;
         if (claim > (rival?.claim ?? -1)) exported.set(name, { binding, claim });
         else if (claim === Infinity) complain(alreadyDefined(name, binding.definedAt, rival?.binding));

@@ -49,7 +49,8 @@ export class Intervals<Item extends Interval> {
   remove(first: number, end: number): void {
     const from = this.firstEndingAfter(first);
     const cut = this.all.slice(from, from + this.within(first, end).length);
-    const [lowest, highest] = [cut[0], cut.at(-1)];
+    const lowest = cut[0];
+    const highest = cut.at(-1);
     const below = lowest && lowest.first < first ? [{ ...lowest, end: first }] : [];
     const above = highest && highest.end > end ? [{ ...highest, first: end }] : [];
     this.all.splice(from, cut.length, ...below, ...above);
@@ -59,15 +60,18 @@ export class Intervals<Item extends Interval> {
   put(item: Item): void {
     this.remove(item.first, item.end);
     const index = this.firstEndingAfter(item.first);
-    const [below, above] = [this.all[index - 1], this.all[index]];
+    const below = this.all[index - 1];
+    const above = this.all[index];
     const lowest = below && continues(below, item) ? below : item;
     const highest = above && continues(item, above) ? above : item;
-    const [down, up] = [Number(lowest !== item), Number(highest !== item)];
+    const down = Number(lowest !== item);
+    const up = Number(highest !== item);
     this.all.splice(index - down, down + up, { ...item, first: lowest.first, end: highest.end });
   }
 
   private firstEndingAfter(number: number): number {
-    let [low, high] = [0, this.all.length];
+    let low = 0;
+    let high = this.all.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((this.all[middle]?.end ?? 0) > number) high = middle;

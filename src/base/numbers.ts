@@ -60,7 +60,8 @@ export function namesItsBase(text: string): boolean {
 
 /** A number of up to 64 bits, which is in `base` unless it names another. In hex, "0b10" is four digits. */
 export function parseInBase(text: string, base: Base): number | bigint | undefined {
-  let [digits, radix] = [text, base];
+  let digits = text;
+  let radix = base;
   if (!DIGITS[base].test(text)) {
     if (!namesItsBase(text)) return undefined;
     radix = /^0b[01]+$/i.test(text) ? 2 : 16;

@@ -10,7 +10,9 @@ export function parseNumberList(text: string, least: number, most: number): numb
   for (const item of text.split(",").map((part) => part.trim())) {
     const [, from = "", to = from, times, by = "1"] =
       /^(\w+)(?:\s*(?:-|–|\.\.)\s*(\w+)(?::([x*])?(\w+))?)?$/.exec(item) ?? [];
-    const [first = -1, last = -1, step = 0] = [from, to, by].map(parseInteger);
+    const first = parseInteger(from) ?? -1;
+    const last = parseInteger(to) ?? -1;
+    const step = parseInteger(by) ?? 0;
     if (first < least || last > most || last < first || step < (times ? 2 : 1) || (times && first === 0)) {
       throw new InputError(
         `takes numbers from ${least} to ${grouped(most)}, as a list or a range such as 4,8 or 4-16 or 4-64:x2, not ${quote(item)}`,

@@ -49,7 +49,8 @@ export class Snapshot {
       return [];
     }
     if (object instanceof Map) {
-      const [keys, values] = [[...object.keys()], [...object.values()]];
+      const keys = [...object.keys()];
+      const values = [...object.values()];
       this.restorers.push(() => {
         object.clear();
         for (const [index, key] of keys.entries()) object.set(key, values[index]);

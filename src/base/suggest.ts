@@ -12,7 +12,10 @@ export function didYouMean(word: string, names: Iterable<string>): string {
     let edits = distance(typed, candidate);
     // Two swapped letters are one slip of the fingers, and a likelier one than a wrong letter.
     if (edits === 2 && letters(typed) === letters(candidate)) edits = 0.5;
-    if (edits < bestDistance) [best, bestDistance] = [name, edits];
+    if (edits < bestDistance) {
+      best = name;
+      bestDistance = edits;
+    }
   }
   return best === undefined ? "" : `; did you mean '${best}'?`;
 }

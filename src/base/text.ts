@@ -8,7 +8,8 @@ export function detectEncoding(bytes: Uint8Array): Encoding {
   let little = 0;
   let big = 0;
   for (let pair = 0; pair < pairs; pair++) {
-    const [first, second] = [bytes[2 * pair], bytes[2 * pair + 1]];
+    const first = bytes[2 * pair];
+    const second = bytes[2 * pair + 1];
     if (first !== 0 && second === 0) little++;
     if (first === 0 && second !== 0) big++;
   }

@@ -17,7 +17,8 @@ function builtIn(name: string): unknown {
   return LOADED_LATE.test(name) ? new Proxy({}, { get: (_, key) => Reflect.get(load(), key) }) : load();
 }
 
-const [bundle, bytecode] = [`${import.meta.dirname}/commands.js`, `${import.meta.dirname}/${bytecodeName()}`];
+const bundle = `${import.meta.dirname}/commands.js`;
+const bytecode = `${import.meta.dirname}/${bytecodeName()}`;
 const script = new Script(readFileSync(bundle, "latin1"), {
   filename: bundle,
   ...(existsSync(bytecode) && { cachedData: readFileSync(bytecode) }),

@@ -46,7 +46,8 @@ class Cursor {
 
   /** LEB128: seven bits to a byte, and the top bit says that more follow. */
   varying(isSigned = false): number {
-    for (let [value, weight] = [0, 1]; ; weight *= 128) {
+    let value = 0;
+    for (let weight = 1; ; weight *= 128) {
       const byte = this.fixed(1);
       value += (byte & 127) * weight;
       if (byte < 128) return isSigned && byte & 64 ? value - weight * 128 : value;
@@ -92,7 +93,8 @@ function readUnit(
   if (lineRange === 0 || !isWanted(files.find((file) => file && !file.endsWith(".h")) ?? "")) return [];
 
   const ranges: LineRange[] = [];
-  let [row, last]: [Row, Row | undefined] = [{ address: 0, file: 1, line: 1 }, undefined];
+  let row: Row = { address: 0, file: 1, line: 1 };
+  let last: Row | undefined;
   const addRow = (): void => {
     // Line 0 is code that the compiler made up, to get ready for the line that follows.
     if (last?.line === 0) {
@@ -116,7 +118,8 @@ function readUnit(
       if (extended === EXTENDED_OP.setAddress) row.address = operands.fixed(4);
       if (extended !== EXTENDED_OP.endSequence) continue;
       addRow();
-      [row, last] = [{ address: 0, file: 1, line: 1 }, undefined];
+      row = { address: 0, file: 1, line: 1 };
+      last = undefined;
     } else if (op === OP.copy) addRow();
     else if (op === OP.advancePc) row.address += step * unit.varying();
     else if (op === OP.advanceLine) row.line += unit.varying(true);
@@ -136,10 +139,14 @@ function inFolder(folder: string | undefined, name: string): string {
 
 /** Before version 5, each list ends with an empty name, and counts from 1. */
 function olderFileNames(unit: Cursor): string[] {
-  const [folders, files] = [[""], [""]];
+  const folders = [""];
+  const files = [""];
   for (let name = unit.string(); name; name = unit.string()) folders.push(name);
   for (let name = unit.string(); name; name = unit.string()) {
-    const [folder] = [unit.varying(), unit.varying(), unit.varying()];
+    const folder = unit.varying();
+    // The file's time and its length.
+    unit.varying();
+    unit.varying();
     files.push(inFolder(folders[folder], name));
   }
   return files;

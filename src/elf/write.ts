@@ -76,7 +76,8 @@ export function writeElf(entry: number, segments: readonly (readonly OutputSecti
     return [start, end - start];
   };
   const namesIndex = sectionRecords.length + 1;
-  const [symtab, strtab] = [names.add(".symtab"), names.add(".strtab")];
+  const symtab = names.add(".symtab");
+  const strtab = names.add(".strtab");
   sectionRecords.push(
     words(symtab, SectionType.symbols, 0, 0, ...append(symbolRecords), namesIndex, 1, 4, Size.symbol),
     words(strtab, SectionType.strings, 0, 0, ...append(names.strings), 0, 0, 1, 0),

@@ -1,10 +1,11 @@
 import { match } from "ts-pattern";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
-import { wholeEntry } from "../hardware/mmu/entry.js";
+import { entryName, levelNamed } from "../hardware/modes/mode.js";
 import { TLB_NAMES, type TlbName } from "../system/inspect.js";
 import type { System } from "../system/system.js";
-import { entryInWords, readInWords, readName } from "./walk-words.js";
+import { shown, wholeValue } from "./shown-entry.js";
+import { entryInWords, readInWords } from "./walk-words.js";
 
 const CACHE_OUTCOMES = {
   hit: "the cache hits",
@@ -13,14 +14,15 @@ const CACHE_OUTCOMES = {
 };
 
 /** What the machine is spending its present cycle on. */
-export function activityInWords({ machine, settings }: System): string {
+export function activityInWords({ machine, mode }: System): string {
   const { activity, signals, mmu, cpu, inKernel } = machine;
   const { virtual, physical, entryAddress, hit, secondHit } = signals;
-  const entry = wholeEntry(signals.entry, settings.table === "pae" ? signals.high : undefined);
+  const entry = shown(mode, signals.entry);
   const cached = signals.cache ? `; ${CACHE_OUTCOMES[signals.cache]}` : "";
-  const saved = mmu.walk?.cached && !inKernel ? "the walk cache has the PDE; " : "";
+  const known = inKernel ? undefined : mmu.walk?.cached?.read;
+  const saved = known ? `the walk cache has the ${levelNamed(mode, known.level).label}; ` : "";
   const read = inKernel ? undefined : mmu.walk?.reads.at(-1);
-  const name = read ? readName(read, settings.table === "flat") : "the entry";
+  const name = read ? entryName(mode, read) : "the entry";
   const reads = `reads ${name} at ${hex(entryAddress)}`;
   const verb = inKernel ? "the kernel's access to" : cpu.kind === "store" ? "store to" : `${cpu.kind} from`;
   const lookUp = (name: TlbName, hits: boolean): string => {
@@ -35,7 +37,7 @@ export function activityInWords({ machine, settings }: System): string {
       "read-pte",
       "read-anchor",
       "read-chain",
-      () => `${saved}${reads}: ${read ? readInWords(read) : hex(entry)}${cached}`,
+      () => `${saved}${reads}: ${read ? readInWords(mode, read) : hex(wholeValue(entry))}${cached}`,
     )
     .with("write-ad", () => `sets A or D at ${hex(entryAddress)}: ${entryInWords(entry)}${cached}`)
     .with("fill", () => "fills the TLB")
@@ -43,7 +45,10 @@ export function activityInWords({ machine, settings }: System): string {
     .with("execute", () => "the instruction retires")
     .with("fault", () => `page fault: traps to the kernel with CR2 = ${hex(signals.cr2)}`)
     .with("trap", () => "traps to the kernel")
-    .with("refill", () => `the kernel walks the table: ${hex(entry)} at ${hex(entryAddress)}${cached}`)
+    .with(
+      "refill",
+      () => `the kernel walks the table: ${hex(wholeValue(entry))} at ${hex(entryAddress)}${cached}`,
+    )
     .with("switch", () => `switches process, with CR3 = ${hex(signals.cr3)}`)
     .with("zero", () => "the kernel fills a frame with zeros")
     .with("copy", () => "the kernel copies a page")

@@ -51,8 +51,10 @@ function scalesFor({ series }: Chart, width: readonly [number, number], height: 
 }
 
 const MARKS = "●○■□▲△◆◇▼▽+x";
-const [ANOMALY, OVERLAP] = ["!", "*"];
-const [COLUMNS, ROWS] = [64, 15];
+const ANOMALY = "!";
+const OVERLAP = "*";
+const COLUMNS = 64;
+const ROWS = 15;
 
 export function drawChart(chart: Chart, style: Style): string[] {
   const { x, y, xTicks, yTicks } = scalesFor(chart, [1, COLUMNS - 1], [ROWS, 0]);
@@ -60,7 +62,8 @@ export function drawChart(chart: Chart, style: Style): string[] {
   for (const [index, { points }] of chart.series.entries()) {
     const mark = MARKS[index % MARKS.length] ?? "";
     for (const point of points) {
-      const [row = [], column] = [cells[Math.round(y(point.y))], Math.round(x(point.x))];
+      const row = cells[Math.round(y(point.y))] ?? [];
+      const column = Math.round(x(point.x));
       const before = row[column];
       row[column] =
         point.isAnomaly || before === ANOMALY ? ANOMALY : before === " " || before === mark ? mark : OVERLAP;

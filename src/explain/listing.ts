@@ -15,7 +15,8 @@ export function* listingOf(program: LoadedProgram): Iterable<{ text: string; add
   yield { text: `# entry ${hex(entry)}` };
   for (const { address: start, fileOffset, fileSize } of code) {
     for (let offset = 0; offset + 4 <= fileSize; offset += 4) {
-      const [address, word] = [start + offset, view.getUint32(fileOffset + offset, true)];
+      const address = start + offset;
+      const word = view.getUint32(fileOffset + offset, true);
       if (labels.has(address)) yield { text: "" };
       for (const name of labels.get(address) ?? []) yield { text: `${printable(name)}:` };
       const instruction = disassemble(word, address, (target) => program.nameOf(target));

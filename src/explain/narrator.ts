@@ -1,5 +1,7 @@
 /** Strings events together into stories: a heading that says when and who, and then a step on each line. */
+
 import { grouped } from "../base/numbers.js";
+import type { PagingMode } from "../hardware/modes/mode.js";
 import type { EventType, MachineEvent } from "../kernel/records/events.js";
 import { accessInWords, type Sentence, sentencesOf } from "./sentences.js";
 import type { Style } from "./style.js";
@@ -36,6 +38,8 @@ export class Narrator {
   /** The fault that each process is in the middle of. */
   private readonly faults = new Map<number, MachineEvent<"fault">>();
 
+  constructor(private readonly mode: PagingMode) {}
+
   /** Forgets the story so far. */
   reset(): void {
     this.teller = undefined;
@@ -45,7 +49,13 @@ export class Narrator {
   tell(event: MachineEvent): StoryLine[] {
     const { cycle, pid, type } = event;
     const heading = (sentence: Sentence): StoryLine => ({ ...sentence, cycle, pid, type, heading: true });
-    const steps = sentencesOf(event).map((sentence) => ({ cycle, pid, type, heading: false, ...sentence }));
+    const steps = sentencesOf(this.mode, event).map((sentence) => ({
+      cycle,
+      pid,
+      type,
+      heading: false,
+      ...sentence,
+    }));
     if (steps.length === 0) return [];
     const fault = this.faults.get(pid);
     const continues = this.teller === pid || (this.teller !== undefined && ASIDES.has(type));

@@ -101,14 +101,15 @@ export class PerfettoRecorder implements Recorder {
   }
 
   private count(cycle: number): void {
-    const { free } = this.system.kernel.memory.frames;
+    const free = this.system.kernel.memory.views.usage().freeFrames;
     if (free !== this.free && cycle <= this.last)
       this.emit({ ph: "C", name: "free frames", ts: cycle / 1000, ...KERNEL, args: { free } });
     this.free = free;
   }
 
   private slice(track: Track, name: string, starts: number, ends: number, args?: object): void {
-    const [from, to] = [Math.max(starts, this.first), Math.min(ends, this.last)];
+    const from = Math.max(starts, this.first);
+    const to = Math.min(ends, this.last);
     // Its times are in microseconds.
     if (to > from) this.emit({ ph: "X", name, ts: from / 1000, dur: (to - from) / 1000, ...track, args });
   }

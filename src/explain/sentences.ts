@@ -3,7 +3,8 @@ import { match } from "ts-pattern";
 import { counted, grouped, hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { printable, quote } from "../base/text.js";
-import { USER, wholeEntry } from "../hardware/mmu/entry.js";
+import { USER } from "../hardware/mmu/entry.js";
+import { entryName, type PagingMode } from "../hardware/modes/mode.js";
 import type { FaultKind } from "../kernel/records/counters.js";
 import type {
   MachineEvent,
@@ -11,8 +12,10 @@ import type {
   SleepReason,
   TranslationDetails,
 } from "../kernel/records/events.js";
+import { rawEntryOf } from "../system/inspect.js";
 import { errorCodeInWords } from "./entries/error-codes.js";
-import { entryInWords, marksInWords, pdeName, walkInWords } from "./walk-words.js";
+import { shown, wholeValue } from "./shown-entry.js";
+import { entryInWords, marksInWords, walkInWords } from "./walk-words.js";
 
 export interface Sentence {
   /** Who is acting, or at which step: "walk", "fault", "kernel", "restart". */
@@ -67,18 +70,15 @@ const WAITS_FOR: Readonly<Record<SleepReason, string>> = {
   stopped: "it gets SIGCONT",
 };
 
-function translationSentences({
-  tlbEntry,
-  tlbHigh,
-  tlbLevel,
-  walk,
-  cachedPde,
-}: TranslationDetails): Sentence[] {
-  const hit =
-    tlbEntry === null
-      ? []
-      : [{ label: `tlb${tlbLevel ?? ""}`, text: `hit: ${entryInWords(wholeEntry(tlbEntry, tlbHigh))}` }];
-  return walk.length > 0 ? [...hit, { label: "walk", text: walkInWords(walk, cachedPde) }] : hit;
+function translationSentences(mode: PagingMode, details: TranslationDetails): Sentence[] {
+  const { tlbEntry, tlbHigh, tlbLevel, walk, cachedPde } = details;
+  const sentences: Sentence[] = [];
+  if (tlbEntry !== null) {
+    const entry = shown(mode, rawEntryOf({ entry: tlbEntry, high: tlbHigh }));
+    sentences.push({ label: `tlb${tlbLevel ?? ""}`, text: `hit: ${entryInWords(entry)}` });
+  }
+  if (walk.length > 0) sentences.push({ label: "walk", text: walkInWords(mode, walk, cachedPde) });
+  return sentences;
 }
 
 function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict">): string {
@@ -95,8 +95,9 @@ function copyText({ from, to, sharedWith, file, frames }: MachineEvent<"copy">):
   return `${frames ? "the huge page at " : ""}frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
 }
 
-function tableText(event: MachineEvent<"table">): string {
-  const [{ action, frame, slot, pid }, pde] = [event, pdeName(event)];
+function tableText(mode: PagingMode, event: MachineEvent<"table">): string {
+  const { action, frame, slot, pid } = event;
+  const pde = entryName(mode, { ...event, level: event.level ?? mode.directory?.name ?? "pde" });
   return match(action)
     .with("create", () => `new table for ${pde}, in frame ${frame}`)
     .with("free", () => `the table of ${pde} is empty, so frame ${frame} is freed`)
@@ -118,17 +119,17 @@ function callText({ name, arguments: args, result, error }: MachineEvent<"syscal
   return `${name}(${args.map(shown).join(", ")})${result === null ? "" : ` = ${error ? `-${error}` : shown(result)}`}`;
 }
 
-export function sentencesOf(event: MachineEvent): Sentence[] {
+export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
   const say = (label: string, text: string): Sentence[] => [{ label, text }];
   return match(event)
     .with({ type: "fault" }, (fault) => [
-      ...translationSentences(fault),
-      ...say("fault", `error ${fault.errorCode}: ${faultInWords(fault)}`),
+      ...translationSentences(mode, fault),
+      ...say("fault", `error ${fault.errorCode}: ${faultInWords(mode, fault)}`),
     ])
     .with({ type: "walk" }, (walk) => {
       const marks = walk.marked ? `sets ${marksInWords(walk.marked)}; ` : "";
       return [
-        ...translationSentences(walk),
+        ...translationSentences(mode, walk),
         ...say(walk.software ? "refill" : "fill", `${marks}physical address ${hex(walk.physical)}`),
       ];
     })
@@ -157,11 +158,14 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
     .with({ type: "reuse" }, ({ frame }) =>
       say("kernel", `nobody else has frame ${frame} now: no copy is needed`),
     )
-    .with({ type: "map" }, ({ entryName, entry, high, invalidated }) =>
-      say("kernel", `${entryName} = ${hex(wholeEntry(entry, high))}${invalidated ? ", invlpg" : ""}`),
+    .with({ type: "map" }, (map) =>
+      say(
+        "kernel",
+        `${map.entryName} = ${hex(wholeValue(rawEntryOf(map)))}${map.invalidated ? ", invlpg" : ""}`,
+      ),
     )
-    .with({ type: "restart" }, ({ instruction, place, mode }) =>
-      say("restart", mode === "kernel" ? "the system call's access" : instruction || place),
+    .with({ type: "restart" }, ({ instruction, place, mode: privilege }) =>
+      say("restart", privilege === "kernel" ? "the system call's access" : instruction || place),
     )
     .with({ type: "grow-stack" }, ({ address, pages }) =>
       say("kernel", `the stack grows down to ${hex(address)}, and is now ${counted(pages, "page")}`),
@@ -172,7 +176,7 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
         `this instruction keeps faulting, so until it is done ${listOf(addresses.map((address) => hex(pageOf(address), 5)))} are pinned`,
       ),
     )
-    .with({ type: "table" }, (table) => say("table", tableText(table)))
+    .with({ type: "table" }, (table) => say("table", tableText(mode, table)))
     .with({ type: "drop-alias" }, ({ pid, address, frame }) =>
       say(
         "table",
@@ -240,8 +244,11 @@ export function sentencesOf(event: MachineEvent): Sentence[] {
 }
 
 /** The error code does not say which bit refused a write, but the entry does. */
-function faultInWords({ errorCode, access, walk, tlbEntry }: MachineEvent<"fault">): string {
-  const entry = walk.at(-1)?.value ?? tlbEntry ?? 0;
+function faultInWords(
+  { format }: PagingMode,
+  { errorCode, access, walk, tlbEntry }: MachineEvent<"fault">,
+): string {
+  const entry = format.decode(walk.at(-1) ?? { value: tlbEntry ?? 0 });
   const words = errorCodeInWords(errorCode, access === "fetch");
   return entry & USER
     ? words

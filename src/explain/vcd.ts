@@ -53,7 +53,7 @@ const SIGNALS: readonly Signal[] = [
           ? machine.signals.physical
           : undefined,
   ],
-  ["entry", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry : undefined)],
+  ["entry", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry.value : undefined)],
   ["fault", 1, ({ activity }) => activity.name === "fault"],
   ["cr2", 32, ({ signals }) => signals.cr2],
   ["cr3", 32, ({ signals }) => signals.cr3],
@@ -63,8 +63,8 @@ const SIGNALS: readonly Signal[] = [
 function signalsOf({ mmu, cache }: Machine, hasHugePages: boolean): Signal[] {
   const optional: readonly (readonly [unknown, Signal])[] = [
     [
-      mmu.options.format.isPae,
-      ["entry_high", 32, (machine) => (isTableAccess(machine) ? machine.signals.high : undefined)],
+      mmu.mode.format.bytes > 4,
+      ["entry_high", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry.high : undefined)],
     ],
     [
       hasHugePages,

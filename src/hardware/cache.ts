@@ -30,21 +30,22 @@ export class Cache {
   ) {
     this.lineBits = Math.log2(shape.line);
     this.lines = new Int32Array(shape.sets * shape.ways).fill(EMPTY);
-    [this.setMask, this.ways] = [shape.sets - 1, shape.ways];
+    this.setMask = shape.sets - 1;
+    this.ways = shape.ways;
   }
 
-  /** Gives `access`, which includes one trip to memory, its real cost. `entry` has the PCD and PWT that apply. */
-  charge(access: Activity, physical: number, size: number, isStore: boolean, entry: number): Activity {
+  /** Gives `access`, which includes one trip to memory, its real cost. `flags` has the PCD and PWT that apply. */
+  charge(access: Activity, physical: number, size: number, isStore: boolean, flags: number): Activity {
     const { cache, memory } = this.timing;
     this.outcome = "uncached";
-    if (entry & CACHE_DISABLED) return access;
+    if (flags & CACHE_DISABLED) return access;
     const first = physical >>> this.lineBits;
     const missesBefore = this.misses;
     const lines = ((physical + size - 1) >>> this.lineBits) - first + 1;
     for (let line = first; line < first + lines; line++) this.touch(line << this.lineBits);
     this.lookups += lines;
     this.outcome = this.misses === missesBefore ? "hit" : "miss";
-    const trips = this.misses - missesBefore + (isStore && entry & WRITE_THROUGH ? 1 : 0);
+    const trips = this.misses - missesBefore + (isStore && flags & WRITE_THROUGH ? 1 : 0);
     return lasting(access, access.cycles - memory + lines * cache + trips * memory);
   }
 

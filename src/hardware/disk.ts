@@ -1,6 +1,6 @@
+import { removeAll } from "../base/lists.js";
 import { PAGE_SIZE } from "../base/page.js";
 import { panic } from "../base/panic.js";
-import { empty } from "../base/short-lists.js";
 import type { Clock } from "./clock.js";
 import type { Ram } from "./ram.js";
 
@@ -116,7 +116,7 @@ export class Disk {
   }
 
   private dropServed(): void {
-    if (this.served === this.queue.length) empty(this.queue);
+    if (this.served === this.queue.length) removeAll(this.queue);
     else this.queue.splice(0, this.served);
     this.served = 0;
   }

@@ -1,5 +1,5 @@
+import { removeAll } from "../base/lists.js";
 import { panic } from "../base/panic.js";
-import { empty } from "../base/short-lists.js";
 import { Cache, type CacheOutcome, type CacheShape } from "./cache.js";
 import { Clock } from "./clock.js";
 import { Cpu, type Exception } from "./cpu/cpu.js";
@@ -7,6 +7,7 @@ import { NO_RESERVATION } from "./cpu/semantics.js";
 import { Disk, type DiskRequest } from "./disk.js";
 import { FastPath } from "./fast/fast-path.js";
 import { Mmu, type MmuOptions } from "./mmu/mmu.js";
+import { USUAL_CONTROLS } from "./modes/mode.js";
 import { Probes } from "./probes.js";
 import { Ram } from "./ram.js";
 import { Timer } from "./timer.js";
@@ -29,16 +30,7 @@ export interface MachineOptions extends MmuOptions {
 export type Signals = Readonly<
   Pick<
     Mmu,
-    | "virtual"
-    | "physical"
-    | "access"
-    | "hit"
-    | "entry"
-    | "entryAddress"
-    | "cr2"
-    | "cr3"
-    | "secondHit"
-    | "high"
+    "virtual" | "physical" | "access" | "hit" | "entry" | "entryAddress" | "cr2" | "cr3" | "secondHit"
   > & { usedWalkCache: boolean; cache: CacheOutcome | undefined }
 >;
 
@@ -60,7 +52,7 @@ export class Machine {
   readonly mmu: Mmu;
   readonly cpu: Cpu;
   private readonly timer: Timer;
-  private readonly fastPath: FastPath;
+  readonly fastPath: FastPath;
 
   // What the kernel controls.
   kernel: { enter(trap: Trap): void } | undefined;
@@ -92,7 +84,7 @@ export class Machine {
     this.ram = new Ram(options.frames, this.cache);
     this.disk = new Disk(this.clock, this.ram, options.timing.disk);
     this.mmu = new Mmu(this.ram, this.cache, this.activities, options);
-    this.mmu.pse = this.mmu.pge = this.mmu.nxe = true;
+    Object.assign(this.mmu, USUAL_CONTROLS);
     this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes);
     this.timer = new Timer(this.clock, options.quantum);
     this.fastPath = new FastPath(this.cpu, this.mmu, this.ram, this.clock, this.activities, this.probes);
@@ -176,7 +168,7 @@ export class Machine {
   }
 
   private readSignals(): Signals {
-    const { virtual, physical, access, hit, secondHit, entry, high, entryAddress, cr2, cr3 } = this.mmu;
+    const { virtual, physical, access, hit, secondHit, entry, entryAddress, cr2, cr3 } = this.mmu;
     return {
       virtual,
       physical,
@@ -184,7 +176,6 @@ export class Machine {
       hit,
       secondHit,
       entry,
-      high,
       entryAddress,
       cr2,
       cr3,
@@ -207,7 +198,7 @@ export class Machine {
       this.backlog[this.backlogStarted++] ?? panic("the backlog has cycles but no activity");
     this.backlogCycles -= activity.cycles;
     if (this.backlogCycles === 0) {
-      empty(this.backlog);
+      removeAll(this.backlog);
       this.backlogStarted = 0;
     }
     this.begin(activity, signals);

@@ -28,7 +28,8 @@ export class Terminal extends Unsaved {
   }
 }
 
-const [NEWLINE, RETURN] = [10, 13];
+const NEWLINE = 10;
+const RETURN = 13;
 
 /** The machine's end of the terminal. */
 export class Console {

@@ -50,7 +50,8 @@ pidfd_open clone3 close_range openat2 pidfd_getfd faccessat2 process_madvise epo
 quotactl_fd landlock_create_ruleset landlock_add_rule landlock_restrict_self memfd_secret
 process_mrelease futex_waitv set_mempolicy_home_node`;
 
-const [OLDER_NAMES, NEWER_NAMES] = [LINUX.split(/\s/), NEWER_LINUX.split(/\s/)];
+const OLDER_NAMES = LINUX.split(/\s/);
+const NEWER_NAMES = NEWER_LINUX.split(/\s/);
 
 export function linuxCallName(number: number): string | undefined {
   const name = number < 403 ? OLDER_NAMES[number] : NEWER_NAMES[number - 403];

@@ -8,7 +8,10 @@ import { REGISTER_NAMES } from "./registers.js";
 export function disassemble(word: number, pc: number, nameOf: (address: number) => string = hex): string {
   const decoded = decode(word);
   if (!decoded) return `.word ${hex(word)}`;
-  const [rd, rs1, rs2] = [decoded.rd, decoded.rs1, decoded.rs2].map((number) => REGISTER_NAMES[number]);
+  const rd = REGISTER_NAMES[decoded.rd];
+  const rs1 = REGISTER_NAMES[decoded.rs1];
+  const rs2 = REGISTER_NAMES[decoded.rs2];
+
   const { instruction, imm } = decoded;
   const target = (): string => nameOf((pc + imm) >>> 0);
   const operands = match(instruction.format)

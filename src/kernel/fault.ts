@@ -1,46 +1,69 @@
 import { pageOf } from "../base/page.js";
-import { type Access, checkAccess, findRegion } from "./memory/access-check.js";
-import type { AddressSpace } from "./memory/address-space.js";
 import type { CopyOnWrite } from "./memory/copy-on-write.js";
+import type { FaultPreparation } from "./memory/fault-preparation.js";
 import type { Frame } from "./memory/frame.js";
 import type { Mappings } from "./memory/mappings.js";
 import type { PageIn } from "./memory/page-in.js";
-import type { FaultKind } from "./records/counters.js";
+import { ASLEEP, type Asleep } from "./process/scheduler.js";
+import type { EventLog } from "./records/events.js";
+import { checkAccess, growStackIfNeeded } from "./spaces/access-check.js";
+import type { Fault } from "./spaces/memory.js";
+import { firstPageOfEntry } from "./spaces/regions.js";
 
-/** `address` is from CR2, and `access` from the error code. */
-export type Fault = Readonly<{ space: AddressSpace; address: number; access: Access; kind: FaultKind }>;
-
+/**
+ * The page-fault handler. The MMU found an entry with P = 0, or one that forbids the access, and the CPU trapped.
+ *
+ * A step that has to wait, for the disk or for a frame, puts the process to sleep and returns ASLEEP. So
+ * does `handle`, and another process runs. When this one is woken, `handle` is called again. It starts from
+ * the top, and each step that was finished finds its work done.
+ */
 export class FaultHandler {
   constructor(
+    private readonly preparation: FaultPreparation,
     private readonly pageIn: PageIn,
     private readonly copyOnWrite: CopyOnWrite,
     private readonly mappings: Mappings,
+    private readonly log: EventLog,
   ) {}
 
-  /** Steps 3 to 5 may sleep. The handler then starts again from step 1, and skips the work that is done. */
-  handle({ space, address, access, kind }: Fault): Frame | "asleep" {
-    const [{ process }, page] = [space, pageOf(address)];
+  /** Returns the frame that the page is now mapped to. */
+  handle(fault: Fault): Frame | Asleep | undefined {
+    const { space, address, access } = fault;
+    const { process } = space;
 
-    // 1. Find the region, and 2. check the access. A bad one ends here, in a signal.
-    const region = findRegion(space, page);
-    checkAccess(space, region, address, access);
+    // 1. Find the region that has the address, and check that it allows the access. If not, this throws,
+    //    and the process gets a signal. So from here on, the program is right and the entry has to change.
+    const region = checkAccess(space, address, access);
 
-    // 3. Get a frame, unless the page is in memory already.
+    // 2. An access just under the stack makes the stack grow.
+    growStackIfNeeded(space, region, this.log);
+
+    // 3. Find the page. It is in a frame already, or on the disk, or has never been touched.
+    const page = firstPageOfEntry(region, pageOf(address));
     const location = this.pageIn.locate(space, region, page);
-    let frame = location.frame ?? this.pageIn.getFrame(process, location);
+    // Bookkeeping. With --table-frames the page's table may be in swap, and then only that is read.
+    const next = this.preparation.prepare(fault, region, location);
+    if (next === ASLEEP) return ASLEEP;
+    if (next === "only the table") return undefined;
 
-    // 4. Fill it: with zeros, from a file, or from swap.
-    if (!location.frame) this.pageIn.fill(process, frame, location, { space, page });
-    if (this.pageIn.sleepIfUnfilled(process, frame)) return "asleep";
+    // 4. If it is in no frame, get one, and fill it: with zeros, from a file, or from swap.
+    let frame = location.frame ?? this.pageIn.bringIn({ space, page }, region, location);
+    if (frame === ASLEEP) return ASLEEP;
 
-    // 5. Before a store to a private page, copy the frame if anyone else uses it.
-    if (access === "write" && !region.shared)
-      frame = this.copyOnWrite.makePrivate({ space, page }, frame, kind === "cow");
+    // 5. Sleep until the disk has finished filling the frame.
+    if (this.pageIn.waitUntilFilled(process, frame) === ASLEEP) return ASLEEP;
 
-    // 6. Map it: point the entry at the frame.
+    // 6. Before a store to a private page, copy the frame if anyone else uses it.
+    if (access === "write" && !region.shared) {
+      const pool = this.pageIn.poolFor(region);
+      frame = this.copyOnWrite.makePrivate({ space, page }, frame, pool, fault.kind === "cow");
+      if (frame === ASLEEP) return ASLEEP;
+    }
+
+    // 7. Point the entry at the frame. It gets W if the region is writable and the frame need not be copied.
     this.mappings.mapAndLog(space, page, frame, region);
 
-    // 7. Restart. The instruction changed nothing, not even the PC, so returning from the trap runs it again.
+    // 8. Restart. The instruction changed nothing, not even the PC, so returning from the trap runs it again.
     return frame;
   }
 }

@@ -6,7 +6,6 @@ import type { Machine, Trap } from "../hardware/machine.js";
 import type { Console } from "../hardware/terminal.js";
 import { SystemCalls } from "./calls/dispatch.js";
 import { UserMemory } from "./calls/user-memory.js";
-import { FaultHandler } from "./fault.js";
 import { Descriptors } from "./files/descriptors.js";
 import { O, OpenFile } from "./files/open-file.js";
 import { Proc } from "./files/proc.js";
@@ -16,23 +15,20 @@ import { Fork } from "./lifecycle/fork.js";
 import { Semaphores } from "./lifecycle/semaphores.js";
 import { Signals } from "./lifecycle/signals.js";
 import { Timers } from "./lifecycle/timers.js";
-import { BadAccess } from "./memory/access-check.js";
-import { OutOfMemory } from "./memory/allocator.js";
-import { buildMemory, type Memory } from "./memory/memory.js";
-import { slotAt } from "./memory/swap.js";
-import { startDaemon } from "./pressure/daemon.js";
-import { LoadControl } from "./pressure/load-control.js";
-import { Prepager } from "./pressure/prepager.js";
-import { Shares } from "./pressure/shares.js";
 import { Call } from "./process/call.js";
 import type { Process } from "./process/process.js";
 import { ProcessTable } from "./process/process-table.js";
-import { Scheduler, SWITCH_AWAY } from "./process/scheduler.js";
+import { ASLEEP, Scheduler, SWITCH_AWAY } from "./process/scheduler.js";
 import { CallFailure, SIGNALS, type SignalInfo } from "./records/abi.js";
 import { EventLog, type SleepReason } from "./records/events.js";
 import type { KernelOptions } from "./records/options.js";
+import { BadAccess } from "./spaces/access-check.js";
+import { AddressSpaces } from "./spaces/address-space.js";
+import { FileStore, slotAt } from "./spaces/file-store.js";
+import { type KernelParts, type Memory, OutOfMemory } from "./spaces/memory.js";
+import { Ranges } from "./spaces/ranges.js";
+import { TlbControl } from "./tables/tlb-control.js";
 import { signalFor } from "./traps/exceptions.js";
-import { FaultRecords } from "./traps/fault-records.js";
 import { PageFaults } from "./traps/page-faults.js";
 import { Translations } from "./traps/translation.js";
 
@@ -44,6 +40,9 @@ export class Kernel {
   readonly log: EventLog;
   readonly processes: ProcessTable;
   readonly scheduler: Scheduler;
+  readonly spaces = new AddressSpaces();
+  readonly files: FileStore;
+  readonly tlb: TlbControl;
   readonly memory: Memory;
   readonly translations: Translations;
   private readonly descriptors: Descriptors;
@@ -53,90 +52,70 @@ export class Kernel {
   private readonly exec: Exec;
   private readonly exit: Exit;
   private readonly calls: SystemCalls;
-  private readonly pressure: object[] = [];
 
   constructor(
     private readonly machine: Machine,
     options: KernelOptions,
     readonly console: Console,
+    buildMemory: (parts: KernelParts) => Memory,
   ) {
+    const { spaces } = this;
     const log = new EventLog(machine);
-    const scheduler = new Scheduler(machine, log, (next) => memory.tlb.activate(memory.spaces.of(next)));
-    const memory: Memory = buildMemory(machine, options, scheduler, log);
-    [this.log, this.scheduler, this.memory] = [log, scheduler, memory];
-    this.processes = new ProcessTable(options.processLimit);
-    this.translations = new Translations(machine, scheduler, log);
-    const handler = new FaultHandler(memory.pageIn, memory.copyOnWrite, memory.mappings);
-    const records = new FaultRecords(memory, machine, this.translations, log);
-    this.faults = new PageFaults(memory, handler, records, scheduler, log);
-    const { processes, faults } = this;
-    const [descriptors, signals, chance] = [
-      new Descriptors(memory.cache, scheduler),
-      new Signals(scheduler),
-      new Random(options.seed),
-    ];
-    const [timers, semaphores] = [new Timers(machine, scheduler, signals), new Semaphores(scheduler)];
-    const exec = new Exec(memory, scheduler, descriptors, signals, chance, log);
-    const exit = new Exit(
-      memory,
-      processes,
-      scheduler,
-      descriptors,
-      faults,
-      signals,
-      timers,
-      semaphores,
-      log,
-    );
-    const fork = new Fork(memory, processes, scheduler, descriptors, signals, log);
-    const [user, proc] = [
-      new UserMemory(machine, this.translations, faults, memory.pins),
-      new Proc(memory, processes),
-    ];
-    [this.descriptors, this.signals, this.timers, this.exec, this.exit] = [
-      descriptors,
-      signals,
-      timers,
-      exec,
-      exit,
-    ];
-    // biome-ignore format: the parts
-    this.calls = new SystemCalls({
-      ...memory, machine, options, console, chance, log, processes, scheduler, descriptors, proc, signals, timers,
-      semaphores, fork, exec, exit, user,
-    });
-    this.addPressure(options);
-    machine.kernel = this;
-  }
+    const chance = new Random(options.seed);
+    const tlb = new TlbControl(machine.mmu, options.asidTags);
+    const processes = new ProcessTable(options.processLimit);
+    const scheduler = new Scheduler(machine, log, (next) => tlb.activate(spaces.of(next)));
+    const files = new FileStore(machine.disk, options.storePages);
+    const memory = buildMemory({ machine, options, log, scheduler, spaces, files, tlb });
+    const ranges = new Ranges(memory, tlb);
+    const translations = new Translations(machine, scheduler, log);
+    const faults = new PageFaults(machine, memory, translations, scheduler, log);
+    const user = new UserMemory(machine, translations, faults, memory.on);
+    const descriptors = new Descriptors(memory.filePages, scheduler);
+    const proc = new Proc(memory, spaces, processes);
+    const signals = new Signals(scheduler);
+    const timers = new Timers(machine, scheduler, signals);
+    const semaphores = new Semaphores(scheduler);
+    // biome-ignore format: the parts above
+    const lower = {
+      machine, options, console, log, chance, tlb, processes, scheduler, spaces, files, memory, ranges, faults, user,
+      descriptors, proc, signals, timers, semaphores,
+    };
+    const fork = new Fork(lower);
+    const exec = new Exec(lower);
+    const exit = new Exit(lower);
+    this.calls = new SystemCalls({ ...lower, fork, exec, exit });
 
-  /** Each of these plugs itself into the hooks, if its setting is on. The kernel is complete without them. */
-  private addPressure(options: KernelOptions): void {
-    const { memory, scheduler, log, pressure } = this;
-    const shares = new Shares(memory, options, log);
-    startDaemon(memory, options, log);
-    if (options.prepage > 0) pressure.push(new Prepager(memory, options.prepage, shares, log));
-    if (options.loadControl) pressure.push(new LoadControl(memory, options.workingSetWindow, scheduler, log));
+    this.log = log;
+    this.processes = processes;
+    this.scheduler = scheduler;
+    this.files = files;
+    this.tlb = tlb;
+    this.memory = memory;
+    this.translations = translations;
+    this.descriptors = descriptors;
+    this.signals = signals;
+    this.timers = timers;
+    this.faults = faults;
+    this.exec = exec;
+    this.exit = exit;
+    machine.kernel = this;
   }
 
   /** Starts a process with no parent. */
   spawn(launch: Launch): void {
     const process = this.processes.create(undefined, launch.program);
     this.exec.load(process, launch);
-    for (const [number, stream] of (["stdin", "stdout", "stderr"] as const).entries())
-      this.descriptors.set(
-        process,
-        number,
-        new OpenFile({ kind: "console", stream }, number === 0 ? O.RDONLY : O.WRONLY),
-      );
+    this.descriptors.set(process, 0, new OpenFile({ kind: "console", stream: "stdin" }, O.RDONLY));
+    this.descriptors.set(process, 1, new OpenFile({ kind: "console", stream: "stdout" }, O.WRONLY));
+    this.descriptors.set(process, 2, new OpenFile({ kind: "console", stream: "stderr" }, O.WRONLY));
     this.scheduler.makeReady(process);
   }
 
+  /** Every trap and interrupt comes here. */
   enter(trap: Trap): void {
     const process = this.scheduler.current;
-    if (process && this.scheduler.creditInstructions(process)) {
-      this.memory.pins.noteProgress(process);
-      this.memory.replacement.noteRetired(process);
-    }
+    if (process && this.scheduler.creditInstructions(process)) this.memory.on.instructionsRetired?.(process);
     try {
       if (trap.cause === "disk") this.diskInterrupt(trap.request);
       else if (trap.cause === "alarm-clock") this.timers.interrupt();
@@ -154,46 +133,60 @@ export class Kernel {
   leave(): void {
     const { scheduler, machine, memory } = this;
     if (scheduler.current && !this.hasWorkFor(scheduler.current)) this.returnToUser(scheduler.current);
-    memory.allocator.wakeWaiter();
-    if (!scheduler.current) memory.hooks.nothingRunning?.();
+    memory.on.leavingKernel?.();
     if (!scheduler.current && scheduler.ready.length === 0) this.endDeadlock();
 
     const running = scheduler.current;
     const process = running ?? scheduler.dispatch();
+    if (!process) {
+      machine.next = this.processes.alive > 0 || machine.disk.isBusy ? "halt" : "off";
+      return;
+    }
     // A process that has just been given the CPU may still have to go through `returnToUser`.
-    const needsKernelEntry =
+    const isNotBackYet =
       !running &&
-      process &&
       (process.isRestarting || process.awaitedRequest !== 0 || this.signals.hasDeliverable(process));
-    if (process) machine.next = needsKernelEntry || this.hasWorkFor(process) ? "kernel" : "user";
-    else machine.next = this.processes.alive > 0 || machine.disk.isBusy ? "halt" : "off";
+    machine.next = isNotBackYet || this.hasWorkFor(process) ? "kernel" : "user";
   }
 
   private handle(cause: Exclude<Trap["cause"], "disk" | "alarm-clock">, process: Process): void {
-    const { machine, faults, calls, memory } = this;
-    if (cause === "page-fault") faults.begin(memory.spaces.of(process));
-    else if (cause === "tlb-miss") {
-      if (!this.translations.refillTlb(process)) faults.begin(memory.spaces.of(process));
-    } else if (cause === "system-call") {
-      this.log.counters.systemCalls++;
-      calls.begin(process);
-    } else if (cause === "continue") {
-      if (faults.resume(process) && process.call) calls.resume(process, process.call);
-    } else if (cause === "timer") this.timerInterrupt(process);
-    // A "retired" trap is one that the policy asked for, and `enter` has already told it.
-    else if (cause !== "retired") this.raise(process, signalFor(cause, machine.cpu));
+    const { faults, calls } = this;
+    switch (cause) {
+      case "page-fault":
+        faults.begin(this.spaces.of(process));
+        break;
+      case "tlb-miss":
+        if (!this.translations.refillTlb(process)) faults.begin(this.spaces.of(process));
+        break;
+      case "system-call":
+        this.log.counters.systemCalls++;
+        calls.begin(process);
+        break;
+      // The process slept in the middle of a fault or a system call, and has the CPU again.
+      case "continue":
+        if (faults.resume(process) === ASLEEP) break;
+        if (process.call) calls.resume(process, process.call);
+        break;
+      case "timer":
+        this.timerInterrupt(process);
+        break;
+      // The replacement policy asked for this trap, and `enter` has already told it.
+      case "retired":
+        break;
+      default:
+        this.raise(process, signalFor(cause, this.machine.cpu));
+    }
   }
 
   private timerInterrupt(process: Process): void {
     this.machine.noTimerUntilAfter = this.machine.cpu.retired;
-    this.memory.hooks.timerTicked?.(process);
-    this.memory.replacement.policy.tick?.();
-    if (!this.memory.hooks.suspendInstead?.(process)) this.scheduler.rotate();
+    this.memory.on.timerTicked?.(process);
+    if (!this.memory.on.suspendInstead?.(process)) this.scheduler.rotate();
   }
 
   private diskInterrupt({ id, write, frame, block, starts, ends }: DiskRequest): void {
     this.log.note("disk", 0, () => ({ write, frame, slot: slotAt(block), starts, ends }));
-    this.memory.hooks.diskFinished?.(id);
+    this.memory.on.diskFinished?.(id);
     this.scheduler.wakeAll(id);
   }
 
@@ -207,13 +200,13 @@ export class Kernel {
       return;
     }
     process.awaitedRequest = 0;
-    if (this.memory.hooks.suspendInstead?.(process)) return;
+    if (this.memory.on.suspendInstead?.(process)) return;
     if (process.isRestarting) {
       this.log.note("restart", process.pid, () => ({ ...this.scheduler.locate(process), mode: "user" }));
       process.isRestarting = false;
-      this.memory.replacement.noteRestart(process);
+      this.memory.on.restarting?.(process);
     }
-    this.memory.hooks.workFinished?.(process);
+    this.memory.on.workFinished?.(process);
     if (this.signals.hasDeliverable(process))
       process.call = new Call("deliver signal", "kernel", [0, 0, 0, 0, 0, 0]);
   }
@@ -240,7 +233,7 @@ export class Kernel {
   }
 
   private killLargest(cause: string): void {
-    const spaces = this.memory.spaces.all;
+    const spaces = this.spaces.all;
     const { process, pages } = spaces.reduce((a, b) => (b.pages.size > a.pages.size ? b : a));
     this.log.counters.outOfMemoryKills++;
     const size = counted(pages.size, "page");

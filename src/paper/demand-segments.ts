@@ -92,7 +92,8 @@ class SegmentReplayer extends Replayer {
   private release(id: number): void {
     const merged: Piece[] = [];
     for (const piece of this.pieces) {
-      const [last, isHole] = [merged.at(-1), piece.id === id || piece.id === NO_PAGE];
+      const last = merged.at(-1);
+      const isHole = piece.id === id || piece.id === NO_PAGE;
       if (isHole && last?.id === NO_PAGE) last.size += piece.size;
       else merged.push(isHole ? { id: NO_PAGE, size: piece.size } : piece);
     }
@@ -123,7 +124,9 @@ export function replaySegments(
   const nameOf = (id = 0): string => printable(segments[id]?.name ?? "");
   const picture: string[] = [];
   for (const [time, reference] of style ? references.entries() : []) {
-    const [id, compactions, steps] = [pageIdOf(reference), replayer.compactions, [] as string[]];
+    const id = pageIdOf(reference);
+    const compactions = replayer.compactions;
+    const steps = [] as string[];
     const isHit = replayer.frameOf(id) >= 0;
     replayer.onEviction = (frame) =>
       steps.push(
@@ -156,7 +159,8 @@ const PICTURE_WIDTH = 60;
 
 /** "|A 40━━━━━━━━|·12··|", roughly to scale. A hole is dots. */
 function drawMemory(pieces: readonly Piece[], room: number, nameOf: (id: number) => string): string {
-  let [end, drawn] = [0, "|"];
+  let end = 0;
+  let drawn = "|";
   for (const { id, size } of pieces) {
     end += size;
     const width = Math.round((end / room) * PICTURE_WIDTH) - drawn.length;

@@ -18,8 +18,10 @@ type Step = Readonly<{ index: bigint; address: bigint; entry: bigint; valid: boo
 
 /** Reads an entry at each level. With no frame, the last of them says why. */
 export function walkDump({ dump, root, format }: DumpedTables, geometry: Geometry, virtual: bigint) {
-  const [{ levels, levelNames, pageBytes, offsetBits }, indexes] = [geometry, geometry.split(virtual)];
-  const [steps, working]: [Step[], string[]] = [[], []];
+  const { levels, levelNames, pageBytes, offsetBits } = geometry;
+  const indexes = geometry.split(virtual);
+  const steps: Step[] = [];
+  const working: string[] = [];
   let table = root;
   for (const [level, name] of levelNames.entries()) {
     const index = indexes[level] ?? 0n;
@@ -32,7 +34,8 @@ export function walkDump({ dump, root, format }: DumpedTables, geometry: Geometr
       );
     }
     const read = ({ high, low }: BitRange): bigint => bitsOf(entry, high, low);
-    const [valid, frame] = [read(format.valid) !== 0n, read(format.frame)];
+    const valid = read(format.valid) !== 0n;
+    const frame = read(format.frame);
     const fields = [
       `valid ${Number(valid)}`,
       ...(valid

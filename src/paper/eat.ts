@@ -30,16 +30,12 @@ function tidy(value: number, digits = 12): number {
 
 export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
   const read = flagReader(flags);
-  const [faultRate, slowdown, hitRate] = [
-    read("faultRate", parseRate),
-    read("slowdown", parseSlowdown),
-    read("hitRate", parseRate),
-  ];
-  const [lookup = 0, levels = 1, dirty] = [
-    read("lookup", parseTime),
-    read("levels", wholeNumber(1, 16)),
-    read("dirty", parseRate),
-  ];
+  const faultRate = read("faultRate", parseRate);
+  const slowdown = read("slowdown", parseSlowdown);
+  const hitRate = read("hitRate", parseRate);
+  const lookup = read("lookup", parseTime) ?? 0;
+  const levels = read("levels", wholeNumber(1, 16)) ?? 1;
+  const dirty = read("dirty", parseRate);
   const dirtyFault = read("dirtyFault", parseTime);
   if (dirtyFault !== undefined && dirty === undefined)
     throw new InputError("--dirty-fault needs --dirty, to say how many victims are dirty");

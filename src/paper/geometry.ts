@@ -64,7 +64,9 @@ export class Geometry {
   /** `least` maps one page, with one table at each level. `most` maps them all. */
   tableBytes(entryBytes: number): { flat: bigint; least: bigint; most: bigint } {
     const size = (bits: number): bigint => BigInt(entryBytes) << BigInt(bits);
-    let [least, most, bits] = [0n, 0n, 0];
+    let least = 0n;
+    let most = 0n;
+    let bits = 0;
     for (const width of this.levels) {
       bits += width;
       least += size(width);

@@ -22,7 +22,9 @@ export function translatePaged(
   style: Style,
 ): { json: object; working: string[] } {
   const { levels, levelNames, fields, offsetBits, addressBits, pageBytes } = geometry;
-  const [split, page, offset] = [geometry.split(virtual), virtual >> BigInt(offsetBits), virtual % pageBytes];
+  const split = geometry.split(virtual);
+  const page = virtual >> BigInt(offsetBits);
+  const offset = virtual % pageBytes;
   const cached = tlb?.lookUp(page);
   const listed = cached === undefined && table ? geometry.walk(virtual, table) : undefined;
   const walked = cached === undefined && dumped ? walkDump(dumped, geometry, virtual) : undefined;

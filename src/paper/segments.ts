@@ -14,7 +14,8 @@ export function translateSegmented(
   cache: CacheShape | undefined,
   style: Style,
 ): { json: object; working: string[] } {
-  const [{ virtual, segment: number, offset }, segment] = [address, segments.get(address.segment)];
+  const { virtual, segment: number, offset } = address;
+  const segment = segments.get(address.segment);
   const working = [
     row(
       "virtual",

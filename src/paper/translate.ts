@@ -53,7 +53,8 @@ export function solveTranslation(words: readonly string[], flags: TranslateFlags
   if (flags.entry !== undefined && (flags.table ?? flags.memory) === undefined)
     throw new InputError("--entry needs --memory or --table");
   const read = flagReader(flags);
-  const [given, base] = [read("fields", Geometry.parse), read("base", parseBase)];
+  const given = read("fields", Geometry.parse);
+  const base = read("base", parseBase);
   const cache = read("cache", (text) => cacheShape(text, 1)) ?? undefined;
   const segments = read("segments", (text) => parseSegments(text, base));
   if (segments) {

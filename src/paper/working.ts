@@ -43,12 +43,11 @@ export function drawParts(parts: readonly Part[], style: Style): string[] {
 }
 
 export function splitForCache(physical: bigint, { sets, line }: CacheShape, style: Style) {
-  const [offsetBits, setBits] = [Math.log2(line), Math.log2(sets)];
-  const [tag, set, offset] = [
-    physical >> BigInt(offsetBits + setBits),
-    (physical / BigInt(line)) % BigInt(sets),
-    physical % BigInt(line),
-  ];
+  const offsetBits = Math.log2(line);
+  const setBits = Math.log2(sets);
+  const tag = physical >> BigInt(offsetBits + setBits);
+  const set = (physical / BigInt(line)) % BigInt(sets);
+  const offset = physical % BigInt(line);
   const parts: Part[] = [
     ["tag", bitsIn(tag), tag],
     ["set", setBits, set],

@@ -42,7 +42,9 @@ export class Checkpoints {
 
     const snapshot = new Snapshot([machine, kernel, ...this.alsoSaved]);
     const allPages =
-      kernel.memory.frames.all.length + machine.disk.blocksInUse + kernel.memory.tables.bytes / PAGE_SIZE;
+      kernel.memory.views.usage().framesEverUsed +
+      machine.disk.blocksInUse +
+      kernel.memory.tables.bytes / PAGE_SIZE;
     const ownPages = this.all.length === 0 ? 0 : Math.min(allPages, this.copiedSoFar() - this.pagesCopied);
     this.pagesCopied = this.copiedSoFar();
     const faults = withTotal(kernel.log.counters.faults).total;

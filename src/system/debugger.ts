@@ -137,7 +137,7 @@ export class Debugger {
   }
 
   private valueOf({ kind, address, pid }: Watchpoint): number | undefined {
-    const space = this.system.kernel.memory.spaces.get(pid);
+    const space = this.system.kernel.spaces.get(pid);
     if (!space) return undefined;
     if (kind === "entry") return this.inspect.entry(address, pid);
     const page = peekPage(this.system, space, pageOf(address));
@@ -145,10 +145,10 @@ export class Debugger {
   }
 
   private frameOf({ kind, address, pid }: Watchpoint): number | undefined {
-    const { spaces, pageIn } = this.system.kernel.memory;
+    const { spaces, memory } = this.system.kernel;
     const space = spaces.get(pid);
     const region = kind === "word" ? space?.regions.at(pageOf(address)) : undefined;
-    return space && region && pageIn.locate(space, region, pageOf(address)).frame?.number;
+    return space && region && memory.views.find(space, region, pageOf(address)).frame;
   }
 
   private attachGoal(addresses: ReadonlySet<number>, stopFor: (halt: Halt) => void): () => void {

@@ -2,33 +2,34 @@
 import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
-import {
-  ACCESSED,
-  CACHE_DISABLED,
-  DIRTY,
-  frameOf,
-  GLOBAL,
-  NO_EXECUTE,
-  PRESENT,
-  USER,
-  WRITABLE,
-  WRITE_THROUGH,
-} from "../hardware/mmu/entry.js";
-import type { AddressSpace } from "../kernel/memory/address-space.js";
+import { panic } from "../base/panic.js";
+import { isPresent } from "../hardware/mmu/entry.js";
+import { type NamedBit, type RawEntry, withBit } from "../hardware/modes/mode.js";
+import { modeFor, TABLE_KINDS } from "../hardware/modes/modes.js";
 import { USER_END } from "../kernel/records/abi.js";
-import { findSpace, type PageView, pageView } from "./inspect.js";
+import type { AddressSpace } from "../kernel/spaces/address-space.js";
+import { findSpace } from "./inspect.js";
 import type { System } from "./system.js";
 
-/** XD is in the high word. */
-// biome-ignore format: a table
-export const EDITABLE_BITS = {
-  W: WRITABLE, U: USER, A: ACCESSED, D: DIRTY, PWT: WRITE_THROUGH, PCD: CACHE_DISABLED, G: GLOBAL, XD: NO_EXECUTE,
-} as const;
+/** The kernel's own books would no longer agree with an entry in which one of these had been changed. */
+const FIXED_BITS = ["P", "PS", "V", "R"];
 
-function presentEntry(system: System, space: AddressSpace, address: number): PageView {
+export function editableBits({ mode }: System): NamedBit[] {
+  return mode.format.bits.filter(({ name }) => !FIXED_BITS.includes(name));
+}
+
+/** The tables whose entries have a bit of that name. */
+export function tablesWithBit({ settings }: System, name: string): string[] {
+  if (FIXED_BITS.includes(name)) return [];
+  return TABLE_KINDS.filter((table) =>
+    modeFor({ ...settings, table }).format.bits.some((bit) => bit.name === name),
+  );
+}
+
+function presentEntry(system: System, space: AddressSpace, address: number): RawEntry {
   if (address >= USER_END) throw new InputError(`${hex(address)} is the kernel's, and cannot be changed`);
-  const view = pageView(system, space, pageOf(address));
-  if (view.entry & PRESENT) return view;
+  const raw = system.kernel.memory.tables.readRaw(space, pageOf(address));
+  if (isPresent(raw.value)) return raw;
   throw new InputError(`the page at ${hex(address)} is not present in pid ${space.pid}`);
 }
 
@@ -37,25 +38,19 @@ export function setEntryBit(
   system: System,
   pid: number | undefined,
   address: number,
-  bit: number,
+  name: string,
   on: boolean,
 ): void {
   const space = findSpace(system, pid);
-  const [{ entry, high, pages }, { tables, hugePages }] = [
-    presentEntry(system, space, address),
-    system.kernel.memory,
-  ];
-  const changed = (word = 0): number => (on ? word | bit : word & ~bit);
-  if (bit === NO_EXECUTE && high === undefined) throw new InputError("only --table pae has XD");
-  const [newLow, newHigh] = bit === NO_EXECUTE ? [entry, changed(high)] : [changed(entry), high];
-  if (pages) hugePages?.tables.writePde(space, pageOf(address), newLow, newHigh);
-  else if (bit === NO_EXECUTE) tables.write(space, pageOf(address), newLow, newHigh);
-  else tables.rewrite(space, pageOf(address), newLow);
-  system.kernel.memory.frames.policy.changed?.(frameOf(newLow));
+  const { bit } =
+    editableBits(system).find((each) => each.name === name) ?? panic(`no bit is called ${name}`);
+  const raw = withBit(presentEntry(system, space, address), bit, on);
+  system.kernel.memory.tables.rewriteRaw(space, pageOf(address), raw);
+  system.machine.mmu.marksListener?.changed?.(system.mode.format.frameIn(raw, 0));
 }
 
 export function invalidatePage(system: System, pid: number | undefined, address: number): void {
-  system.kernel.memory.tlb.invalidate(findSpace(system, pid), pageOf(address));
+  system.kernel.tlb.invalidate(findSpace(system, pid), pageOf(address));
 }
 
 export function flushTlb({ machine }: System): void {
@@ -63,17 +58,17 @@ export function flushTlb({ machine }: System): void {
 }
 
 export function evictPage(system: System, pid: number | undefined, address: number): void {
-  const { kernel, machine } = system;
-  const { entry, pages } = presentEntry(system, findSpace(system, pid), address);
-  if (pages) throw new InputError(`${hex(address)} is in a huge page, and those are never evicted`);
-  const frame = kernel.memory.frames.at(frameOf(entry));
-  if (!kernel.memory.replacement.isEvictable(frame)) {
+  const { frames, replacement, pageOut } = system.builtInMemory;
+  const raw = presentEntry(system, findSpace(system, pid), address);
+  const frame = frames.at(system.mode.format.frameIn(raw, 0));
+  if (frame.isHuge) throw new InputError(`${hex(address)} is in a huge page, and those are never evicted`);
+  if (!replacement.isEvictable(frame)) {
     throw new InputError(
       `frame ${frame.number} cannot be evicted now: it is locked or in use by a fault, or swap is full`,
     );
   }
   // An instruction that is under way may already hold the frame's address. It has changed nothing yet.
-  machine.cpu.stage = "between";
-  kernel.memory.pageOut.evict(frame, "debugger", "by hand");
-  kernel.memory.frames.putFree(frame);
+  system.machine.cpu.stage = "between";
+  pageOut.evict(frame, "debugger", "by hand");
+  frames.putFree(frame);
 }

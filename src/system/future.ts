@@ -14,7 +14,8 @@ export class Future extends Unsaved {
 
   nextUse(page: number, instruction: number): number {
     const runs = this.runs.get(page) ?? [];
-    let [low, high] = [0, runs.length / 2];
+    let low = 0;
+    let high = runs.length / 2;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((runs[2 * middle + 1] ?? 0) > instruction) high = middle;

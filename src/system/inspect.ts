@@ -2,17 +2,19 @@
 import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../base/page.js";
-import { ENTRY_BYTES, FAULT_USER, FAULT_WRITE, slotOf } from "../hardware/mmu/entry.js";
-import type { TableRead } from "../hardware/mmu/table-formats.js";
-import type { Tlb, TlbEntry } from "../hardware/mmu/tlb.js";
+import { FAULT_USER, FAULT_WRITE } from "../hardware/mmu/entry.js";
+import type { Tlb } from "../hardware/mmu/tlb.js";
 import { physicalAddress } from "../hardware/mmu/walk.js";
+import type { RawEntry, TableRead } from "../hardware/modes/mode.js";
 import type { ActivityName } from "../hardware/timing.js";
-import type { AddressSpace } from "../kernel/memory/address-space.js";
 import type { Process, ProcessState } from "../kernel/process/process.js";
 import { USER_END_PAGE } from "../kernel/records/abi.js";
-import type { PageIdentity, SleepReason } from "../kernel/records/events.js";
-import { TwoLevelTables } from "../kernel/tables/two-level.js";
+import type { SleepReason } from "../kernel/records/events.js";
+import type { AddressSpace } from "../kernel/spaces/address-space.js";
+import type { FrameView, SlotView } from "../kernel/spaces/memory.js";
 import type { System } from "./system.js";
+
+const WORD_BYTES = 4;
 
 export const TLB_NAMES = { tlb: "TLB", itlb: "instruction TLB", tlb2: "second-level TLB" } as const;
 export type TlbName = keyof typeof TLB_NAMES;
@@ -56,33 +58,21 @@ export interface RegionView {
 export interface PageView {
   readonly address: number;
   readonly entry: number;
-  /** Its high word, under PAE. */
+  /** Its high word, if it has 64 bits. */
   readonly high?: number;
   /** For a huge page, whose entry is in the directory: how many pages it covers. */
   readonly pages?: number;
 }
 
-export interface FrameView {
-  readonly frame: number;
-  readonly page: PageIdentity;
-  /** In any of its entries, or as the kernel has gathered them. */
-  readonly accessed: boolean;
-  readonly dirty: boolean;
-  /** Where swap has, or had, a copy. */
-  readonly slot: number | null;
-  readonly reading: boolean;
-  readonly locked: boolean;
-  /** What the replacement policy holds on it, and whether a clock's hand points at it. */
-  readonly policyState: string;
-  readonly underHand: boolean;
-}
-
-export interface SlotView {
-  readonly slot: number;
-  /** The entries that name it. */
-  readonly pages: readonly { readonly pid: number; readonly address: number }[];
-  /** The frame that also holds its page. */
-  readonly frame: number | null;
+export interface TlbEntry {
+  readonly asid: number;
+  readonly page: number;
+  /** The PTE as the walk left it, with W and U narrowed by the levels above. */
+  readonly entry: number;
+  /** Its high word, if it has 64 bits. */
+  readonly high?: number;
+  /** For a large page: how many pages it covers, from `page` on. */
+  readonly pages?: number;
 }
 
 export interface WalkView {
@@ -101,7 +91,9 @@ export class Inspector {
   cpu(): CpuView {
     const { clock, cpu, mmu, activity, remaining, inKernel } = this.system.machine;
     const mode = inKernel || activity.name === "idle" ? "kernel" : "user";
-    const [cycle, instructions, { pid }] = [clock.now, cpu.retired, this.system.kernel.scheduler];
+    const cycle = clock.now;
+    const instructions = cpu.retired;
+    const { pid } = this.system.kernel.scheduler;
     return {
       cycle,
       instructions,
@@ -127,7 +119,7 @@ export class Inspector {
         waitingFor: state === "sleeping" ? sleepReason : null,
         pc,
         registers: Array.from(registers.subarray(0, 32), (value) => value >>> 0),
-        frames: kernel.memory.frames.countOwnedBy(process),
+        frames: kernel.memory.views.framesOwnedBy(process),
       };
     });
   }
@@ -146,7 +138,7 @@ export class Inspector {
     const space = findSpace(this.system, pid);
     const pages = [
       ...space.pages.keys(),
-      ...(this.system.kernel.memory.hugePages?.startsIn(space, 0, USER_END_PAGE) ?? []),
+      ...(this.system.kernel.memory.extras.hugePages?.startsIn(space, 0, USER_END_PAGE) ?? []),
     ];
     return pages
       .sort((a, b) => a - b)
@@ -154,7 +146,7 @@ export class Inspector {
       .filter(({ entry }) => entry !== 0);
   }
 
-  /** The entry as it is in the tables, which the TLB may not agree with. Under PAE, its low word. */
+  /** The entry as it is in the tables, which the TLB may not agree with. Of 64 bits, it is the low word. */
   entry(address: number, pid?: number): number {
     const space = findSpace(this.system, pid);
     if (pageOf(address) < USER_END_PAGE) return pageView(this.system, space, pageOf(address)).entry;
@@ -164,18 +156,14 @@ export class Inspector {
 
   /** What a user access would meet. */
   walk(address: number, pid?: number, write = false): WalkView {
-    const { kernel, machine } = this.system;
+    const { machine } = this.system;
     const space = findSpace(this.system, pid);
     const { reads, errorCode, leaf } = machine.mmu.look(
       space.root,
       address,
       FAULT_USER | (write ? FAULT_WRITE : 0),
     );
-    const tag = kernel.memory.tlb.tagOf(space);
-    const answers =
-      tag === undefined
-        ? []
-        : machine.mmu.tlbs.flatMap((tlb) => tlb.describe(tlb.find(tag, pageOf(address))) ?? []);
+    const answers = tlbEntriesFor(this.system, space, pageOf(address));
     return {
       tlbEntry: answers[0]?.entry ?? null,
       reads,
@@ -190,48 +178,19 @@ export class Inspector {
     if (!tlb) return [];
     const { sets, ways } = tlb.shape;
     return Array.from({ length: ways && sets }, (_, set) =>
-      Array.from({ length: ways }, (_, way) => tlb.describe(set * ways + way)),
+      Array.from({ length: ways }, (_, way) => tlbEntryAt(tlb, set * ways + way)),
     );
   }
 
   /** Those in use, among frames `first` to `end - 1`. */
   frames(first = 0, end = Infinity): FrameView[] {
-    const { kernel, machine } = this.system;
-    const { policy } = kernel.memory.replacement;
-    const inUse = kernel.memory.frames.all.slice(first, end).filter((frame) => frame.inUse);
-    return inUse.map((frame) => ({
-      frame: frame.number,
-      page: frame.identity(),
-      accessed: kernel.memory.mappings.isAccessed(frame),
-      dirty: kernel.memory.mappings.isDirty(frame),
-      slot: frame.slotOnDisk,
-      reading: !machine.disk.isDone(frame.readRequest),
-      locked: frame.mappings.some((mapping) => kernel.memory.pins.mustStay(mapping)),
-      policyState: policy.describe?.(frame.number) ?? "",
-      underHand: policy.hand === frame.number,
-    }));
+    const { views } = this.system.kernel.memory;
+    const numbers = Array.from({ length: views.usage().framesEverUsed }, (_, number) => number);
+    return numbers.slice(first, end).flatMap((number) => views.frame(number) ?? []);
   }
 
   swap(): SlotView[] {
-    const { swap, spaces, tables, frames } = this.system.kernel.memory;
-    const slots = new Map<
-      number,
-      { slot: number; pages: SlotView["pages"][number][]; frame: number | null }
-    >();
-    for (const slot of swap.slots()) slots.set(slot, { slot, pages: [], frame: null });
-    for (const frame of frames.all)
-      Object.assign(slots.get(frame.slotOnDisk ?? 0) ?? {}, { frame: frame.number });
-    for (const [pid, space] of spaces) {
-      for (const page of space.pages.keys())
-        slots.get(slotOf(tables.read(space, page)))?.pages.push({ pid, address: page * PAGE_SIZE });
-      for (const { source, sourceOffset, first, end } of space.regions.all) {
-        for (const [index, slot] of source?.kind === "shared" ? source.blocks : []) {
-          const page = index - sourceOffset;
-          if (page >= first && page < end) slots.get(slot)?.pages.push({ pid, address: page * PAGE_SIZE });
-        }
-      }
-    }
-    return [...slots.values()];
+    return this.system.kernel.memory.views.slots();
   }
 
   /** What the process would read there, wherever the pages are now. */
@@ -253,7 +212,7 @@ export class Inspector {
     const { ram } = this.system.machine;
     return Uint8Array.from({ length }, (_, index) => {
       const at = (address + index) >>> 0;
-      return ram.readWord(at - (at % ENTRY_BYTES)) >>> (8 * (at % ENTRY_BYTES));
+      return ram.readWord(at - (at % WORD_BYTES)) >>> (8 * (at % WORD_BYTES));
     });
   }
 }
@@ -270,7 +229,7 @@ export function findProcess({ kernel }: System, pid?: number): Process {
 }
 
 export function findSpace(system: System, pid?: number): AddressSpace {
-  return system.kernel.memory.spaces.of(findProcess(system, pid));
+  return system.kernel.spaces.of(findProcess(system, pid));
 }
 
 export function peekPage(
@@ -280,11 +239,8 @@ export function peekPage(
 ): Uint8Array | undefined {
   const region = space.regions.at(page);
   if (!region) return undefined;
-  const { hugePages } = kernel.memory;
-  const huge = hugePages?.at(space, page);
-  if (hugePages && huge?.isFilled) return machine.ram.frame(huge.frame + (page % hugePages.size));
-  const { frame, block } = kernel.memory.pageIn.locate(space, region, page);
-  if (frame && machine.disk.isDone(frame.readRequest)) return machine.ram.frame(frame.number);
+  const { frame, isBeingRead, block } = kernel.memory.views.find(space, region, page);
+  if (frame !== undefined && !isBeingRead) return machine.ram.frame(frame);
   const bytes = machine.disk.contents(block).slice();
   if (!block && !region.source) bytes.set(space.argumentsOn(page) ?? []);
   return bytes;
@@ -292,27 +248,59 @@ export function peekPage(
 
 /** The entry that maps the page, at whichever level. */
 export function pageView({ kernel }: System, space: AddressSpace, page: number): PageView {
-  const { tables, hugePages } = kernel.memory;
-  const [huge, high] = [space.regions.at(page)?.isHuge ? hugePages : undefined, tables.readHigh(space, page)];
-  const entry = huge ? huge.tables.readPde(space, page) : tables.read(space, page);
+  const { value: entry, ...high } = kernel.memory.tables.readRaw(space, page);
+  const pages = space.regions.at(page)?.pagesPerEntry ?? 1;
+  return { address: page * PAGE_SIZE, entry, ...high, ...(pages > 1 && { pages }) };
+}
+
+/** The entry that a view or an event has, as it lies in RAM. */
+export function rawEntryOf({
+  entry,
+  high,
+}: {
+  readonly entry: number;
+  readonly high?: number | undefined;
+}): RawEntry {
+  return high === undefined ? { value: entry } : { value: entry, high };
+}
+
+export function tlbEntryAt(tlb: Tlb, slot: number): TlbEntry | null {
+  const cached = tlb.describe(slot);
+  if (!cached) return null;
+  const { asid, page, leaf } = cached;
+  const { value: entry, high } = leaf.raw;
   return {
-    address: page * PAGE_SIZE,
+    asid,
+    page,
     entry,
     ...(high !== undefined && { high }),
-    ...(huge && { pages: huge.size }),
+    ...(leaf.largeBits > 0 && { pages: 1 << leaf.largeBits }),
   };
 }
 
-/** The directory's entries that are not zero, as a walk would read them. Some kinds of table have no directory. */
-export function directoryOf(system: System, pid?: number): { page: number; read: TableRead }[] {
-  const [{ tables }, space] = [system.kernel.memory, findSpace(system, pid)];
-  if (!(tables instanceof TwoLevelTables)) return [];
-  return Array.from({ length: 2 ** 20 / tables.span }, (_, index) => index * tables.span).flatMap((page) => {
-    const [read] = tables.readPde(space, page)
-      ? system.machine.mmu.look(space.root, page * PAGE_SIZE, 0).reads
-      : [];
-    return read ? { page, read } : [];
-  });
+/** What the TLBs have for the page, with the one for data first. */
+export function tlbEntriesFor({ kernel, machine }: System, space: AddressSpace, page: number): TlbEntry[] {
+  const tag = kernel.tlb.tagOf(space);
+  if (tag === undefined) return [];
+  return machine.mmu.tlbs.flatMap((tlb) => tlbEntryAt(tlb, tlb.find(tag, page)) ?? []);
+}
+
+/** The entries above the last level that are not zero, as walks would read them, each with the first page under it. */
+export function upperEntriesOf(
+  system: System,
+  pid?: number,
+): { page: number; depth: number; read: TableRead }[] {
+  const space = findSpace(system, pid);
+  const lastLevel = system.mode.levels.at(-1)?.name;
+  const byAddress = new Map<number, { page: number; depth: number; read: TableRead }>();
+  for (const page of system.kernel.memory.tables.spansInUse(space)) {
+    const { reads } = system.machine.mmu.look(space.root, page * PAGE_SIZE, 0);
+    for (const [depth, read] of reads.entries()) {
+      if (read.level !== lastLevel && !byAddress.has(read.address))
+        byAddress.set(read.address, { page, depth, read });
+    }
+  }
+  return [...byAddress.values()];
 }
 
 /** Those that the machine has. */

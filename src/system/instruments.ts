@@ -50,7 +50,7 @@ export class Instruments extends Unsaved {
   }
 
   private connect(attached: readonly Instrument[]): void {
-    const { probes, mmu } = this.machine;
+    const { probes, fastPath } = this.machine;
     const all = [this.builtIn, ...attached];
     this.attached = attached;
     probes.everyStep = all.some(({ everyStep }) => everyStep);
@@ -62,7 +62,7 @@ export class Instruments extends Unsaved {
     probes.seesWalks = () => all.some(({ onActivity, seesWalks }) => onActivity || seesWalks?.());
     const breaks = all.flatMap(({ breaksHere }) => breaksHere ?? []);
     probes.breaksHere = breaks.length > 0 ? () => breaks.some((test) => test()) : undefined;
-    mmu.forgetShortcuts();
+    fastPath.forgetShortcuts();
   }
 }
 

@@ -1,5 +1,7 @@
-import type { TlbObserver } from "../hardware/mmu/tlb.js";
+import type { TlbWatcher } from "../hardware/mmu/tlb.js";
+import type { Leaf } from "../hardware/mmu/walk.js";
 import type { Kernel } from "../kernel/kernel.js";
+import { firstPageOfEntry } from "../kernel/spaces/regions.js";
 
 /**
  * Why each TLB miss happened:
@@ -9,7 +11,7 @@ import type { Kernel } from "../kernel/kernel.js";
  *   conflict    it was replaced, but a fully associative LRU TLB of the same size would still have it
  *   capacity    it was replaced, and so it would have been in that one too
  */
-export class MissKinds implements TlbObserver {
+export class MissKinds implements TlbWatcher {
   readonly counts = { compulsory: 0, capacity: 0, conflict: 0, flush: 0 };
   /** For each page that has ever been in the TLB: whether it last left by being dropped. */
   private readonly wasDropped = new Map<number, boolean>();
@@ -31,7 +33,8 @@ export class MissKinds implements TlbObserver {
     else this.counts[this.ideal.has(key) ? "conflict" : "capacity"]++;
   }
 
-  filled(slot: number, page: number): void {
+  filled(slot: number, page: number, _leaf: Leaf, isNew: boolean): void {
+    if (!isNew) return;
     const key = this.keyOf(page);
     this.keyBySlot.set(slot, key);
     this.wasDropped.set(key, false);
@@ -45,9 +48,9 @@ export class MissKinds implements TlbObserver {
   }
 
   private keyOf(page: number): number {
-    const [{ pid }, { spaces, hugePages }] = [this.kernel.scheduler, this.kernel.memory];
-    const isHuge = hugePages && spaces.get(pid)?.regions.at(page)?.isHuge;
-    return pid * 2 ** 20 + (isHuge ? page & -hugePages.size : page);
+    const { pid } = this.kernel.scheduler;
+    const region = this.kernel.spaces.get(pid)?.regions.at(page);
+    return pid * 2 ** 20 + (region ? firstPageOfEntry(region, page) : page);
   }
 
   private use(key: number): void {

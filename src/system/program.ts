@@ -83,7 +83,8 @@ export class LoadedProgram implements Program {
 
   private symbolBefore(address: number): ElfSymbol | undefined {
     const { symbols } = this.executable;
-    let [low, high] = [0, symbols.length];
+    let low = 0;
+    let high = symbols.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((symbols[middle]?.address ?? 0) > address) high = middle;

@@ -5,7 +5,7 @@ import { grouped, parseInteger } from "../base/numbers.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import type { CacheShape } from "../hardware/cache.js";
-import { MAX_TLB_ENTRIES } from "../hardware/mmu/shortcuts.js";
+import { MAX_TLB_ENTRIES } from "../hardware/fast/shortcuts.js";
 import type { TlbShape } from "../hardware/mmu/tlb.js";
 import type { Timing } from "../hardware/timing.js";
 

@@ -4,9 +4,9 @@ import { grouped } from "../base/numbers.js";
 import { alignUp } from "../base/page.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
-import { MAX_FRAMES } from "../hardware/mmu/shortcuts.js";
-import { PAE, TABLE_KINDS, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
+import { MAX_FRAMES } from "../hardware/fast/shortcuts.js";
 import { TLB_POLICIES } from "../hardware/mmu/tlb.js";
+import { modeFor, TABLE_KINDS } from "../hardware/modes/modes.js";
 import { PAGES_PER_INSTRUCTION } from "../kernel/memory/pins.js";
 import { ALLOCATIONS } from "../kernel/records/options.js";
 import { POLICY_NAMES, parsePolicy } from "../replacement/policies.js";
@@ -139,14 +139,15 @@ function withProcessor(layers: readonly SettingValues[]): readonly SettingValues
 }
 
 /** The frames, and after them the huge pages, each on a boundary of its own size. */
-export function framesInRam({ frames, hugePages, table }: Settings): number {
-  const size = 1 << (table === "pae" ? PAE : TWO_LEVEL).largeBits;
+export function framesInRam(settings: Settings): number {
+  const { frames, hugePages } = settings;
+  const size = 2 ** (modeFor(settings).directory?.shift ?? 0);
   return hugePages === 0 ? frames : alignUp(frames, size) + hugePages * size;
 }
 
 function conflictIn(settings: Settings): string | undefined {
   const { walker, tlb, table, tableFrames, daemon, frames, hugePages, cache, timing } = settings;
-  const hasDirectory = table === "two-level" || table === "pae";
+  const hasDirectory = modeFor(settings).directory !== undefined;
   if (hugePages > 0 && !hasDirectory)
     return `--huge-pages are mapped by entries of a directory, and --table ${table} has none`;
   if (framesInRam(settings) > MAX_FRAMES)

@@ -1,8 +1,7 @@
-import { ENTRY_BYTES } from "../hardware/mmu/entry.js";
 import { BUCKETS, type Bucket } from "../hardware/timing.js";
 import type { Signal } from "../kernel/records/abi.js";
 import type { FaultKind } from "../kernel/records/counters.js";
-import { InvertedTables } from "../kernel/tables/inverted.js";
+import type { ChainStatistics } from "../kernel/tables/page-tables.js";
 import type { System } from "./system.js";
 
 export type FaultCounts = Readonly<Record<"total" | FaultKind, number>>;
@@ -18,16 +17,6 @@ export interface ProcessStatistics {
 }
 
 export type LookupCounts = Readonly<Record<"lookups" | "hits" | "misses", number>>;
-
-export interface InvertedStatistics {
-  readonly anchors: number;
-  readonly aliases: number;
-  readonly aliasesDropped: number;
-  /** The longest that any chain has been. */
-  readonly longestChain: number;
-  /** How many chains have each length now: `chainLengths[2]` have two entries. */
-  readonly chainLengths: readonly number[];
-}
 
 /** What `run --stats` writes. docs/formats.md describes each key. */
 export interface Statistics {
@@ -60,7 +49,7 @@ export interface Statistics {
   readonly disk: { readonly reads: number; readonly writes: number };
   readonly tableBytes: number;
   readonly tableEvictions: number;
-  readonly inverted: InvertedStatistics | null;
+  readonly inverted: ChainStatistics | null;
   readonly peakSwapPages: number;
   /** What is in use now. */
   readonly held: { readonly frames: number; readonly swapPages: number; readonly tableBytes: number };
@@ -87,8 +76,10 @@ export function withTotal(faults: Readonly<Record<FaultKind, number>>): FaultCou
 
 export function statisticsOf({ machine, kernel, missKinds }: System): Statistics {
   const { clock, cpu, mmu, cache, disk } = machine;
-  const [{ counters }, { processes }] = [kernel.log, kernel];
-  const { tables, swap, frames } = kernel.memory;
+  const { counters } = kernel.log;
+  const { processes } = kernel;
+  const { tables, views } = kernel.memory;
+  const usage = views.usage();
   const { hits, misses, flushes } = mmu.tlb;
   const { refaults, evictions, writeBacks, pageCopies, systemCalls, contextSwitches, outOfMemoryKills } =
     counters;
@@ -126,9 +117,9 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
     disk: { reads: disk.reads, writes: disk.writes },
     tableBytes: tables.peakBytes,
     tableEvictions: counters.tableEvictions,
-    inverted: tables instanceof InvertedTables ? invertedStatistics(tables) : null,
-    peakSwapPages: swap.peak,
-    held: { frames: frames.count - frames.free, swapPages: swap.used, tableBytes: tables.bytes },
+    inverted: tables.chainStatistics(),
+    peakSwapPages: usage.peakSlots,
+    held: { frames: usage.frames - usage.freeFrames, swapPages: usage.usedSlots, tableBytes: tables.bytes },
     systemCalls,
     contextSwitches,
     outOfMemoryKills,
@@ -152,14 +143,4 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
 
 function countsOf(part: Omit<LookupCounts, "lookups"> | undefined): LookupCounts | null {
   return part ? { lookups: part.hits + part.misses, hits: part.hits, misses: part.misses } : null;
-}
-
-function invertedStatistics(tables: InvertedTables): InvertedStatistics {
-  const { format, aliasCount, aliasesDropped, longestChain } = tables;
-  const chainLengths = new Array<number>(longestChain + 1).fill(0);
-  for (let anchor = 0; anchor < format.anchors; anchor++) {
-    const { length } = tables.chainAt(format.base + anchor * ENTRY_BYTES);
-    chainLengths[length] = (chainLengths[length] ?? 0) + 1;
-  }
-  return { anchors: format.anchors, aliases: aliasCount, aliasesDropped, longestChain, chainLengths };
 }

@@ -1,18 +1,19 @@
-import { match } from "ts-pattern";
 import { InputError } from "../base/input-error.js";
 import { byteSize, grouped } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { quote, utf8 } from "../base/text.js";
 import { Machine, type Stop } from "../hardware/machine.js";
-import { FLAT, PAE, TWO_LEVEL } from "../hardware/mmu/table-formats.js";
+import type { PagingMode } from "../hardware/modes/mode.js";
+import { modeFor } from "../hardware/modes/modes.js";
 import { Console, Terminal } from "../hardware/terminal.js";
+import { BuiltInMemory } from "../kernel/built-in-memory.js";
 import { Kernel } from "../kernel/kernel.js";
 import { MAX_ARGUMENT_BYTES } from "../kernel/lifecycle/exec.js";
-import { normalName } from "../kernel/memory/file-store.js";
-import { File } from "../kernel/memory/page-source.js";
+import type { MemoryParts } from "../kernel/memory/parts.js";
 import { CallFailure } from "../kernel/records/abi.js";
 import type { KernelOptions } from "../kernel/records/options.js";
-import { invertedFormat } from "../kernel/tables/inverted.js";
+import { normalName } from "../kernel/spaces/file-store.js";
+import { File } from "../kernel/spaces/page-source.js";
 import { parsePolicy } from "../replacement/policies.js";
 import { Future } from "./future.js";
 import { Instruments } from "./instruments.js";
@@ -66,13 +67,14 @@ export class System {
       this.machine,
       kernelOptions(settings, this.future),
       new Console(terminal, this.machine.probes),
+      (parts) => new BuiltInMemory(parts),
     );
     const { kernel, machine } = this;
-    if (kernel.memory.replacement.policy.used && !settings.policy.needsFuture)
-      machine.chargeForTracking(settings.timing.track);
-    if (settings.classifyMisses)
+    if (machine.cpu.counter && !settings.policy.needsFuture) machine.chargeForTracking(settings.timing.track);
+    if (settings.classifyMisses) {
       this.missKinds = new MissKinds(kernel, settings.tlb.sets * settings.tlb.ways);
-    machine.mmu.tlb.observer = this.missKinds;
+      machine.mmu.tlb.watchers.push(this.missKinds);
+    }
     this.instruments = new Instruments(machine, {
       everyStep: settings.classifyMisses,
       seesWalks: () => kernel.log.listeners.wants("walk"),
@@ -83,13 +85,24 @@ export class System {
     });
     for (const [name, bytes] of setup.files ?? []) this.addFile(name, bytes);
     for (const [name, bytes] of setup.programs.flatMap(({ program }) => [...program.requests.files]))
-      if (!kernel.memory.files.byName.has(normalName(name))) this.addFile(name, bytes);
+      if (!kernel.files.byName.has(normalName(name))) this.addFile(name, bytes);
     this.startPrograms();
     if (settings.policy.needsFuture) this.rehearsal = this.buildRehearsal();
   }
 
   get cycle(): number {
     return this.machine.clock.now;
+  }
+
+  get mode(): PagingMode {
+    return this.machine.mmu.mode;
+  }
+
+  /** The inside of the kernel's own memory, for the few views and experiments that need it. */
+  get builtInMemory(): MemoryParts {
+    const { memory } = this.kernel;
+    if (memory instanceof BuiltInMemory) return memory.parts;
+    throw new InputError("that needs the kernel's own memory");
   }
 
   /** Like `run`, but it also returns now and then with "pause", so that the host can attend to other things. */
@@ -117,7 +130,7 @@ export class System {
   }
 
   private addFile(path: string, bytes: Uint8Array): void {
-    const { files } = this.kernel.memory;
+    const { files } = this.kernel;
     const name = normalName(path);
     if (files.byName.has(name)) throw new InputError(`two files are both named ${quote(name)}`);
     try {
@@ -149,7 +162,7 @@ export class System {
           `the program's arguments are larger than the limit of ${byteSize(MAX_ARGUMENT_BYTES)}`,
         );
       }
-      kernel.spawn({ program, file: kernel.memory.files.fileOf(program), argv, environment: [] });
+      kernel.spawn({ program, file: kernel.files.fileOf(program), argv, environment: [] });
     }
     kernel.leave();
   }
@@ -191,18 +204,13 @@ export class System {
 }
 
 function buildMachine(settings: Settings): Machine {
-  const { table, frames, anchors, walker, asid, walkCache } = settings;
-  const format = match(table)
-    .with("two-level", () => TWO_LEVEL)
-    .with("pae", () => PAE)
-    .with("flat", () => FLAT)
-    .with("inverted", () => invertedFormat(frames, anchors ?? frames))
-    .exhaustive();
+  const { walker, asid, walkCache } = settings;
+  const mode = modeFor(settings);
   const softwareWalker = walker === "software";
-  const usesWalkCache = format.largeBits > 0 && !softwareWalker;
+  const usesWalkCache = mode.directory !== undefined && !softwareWalker;
   return new Machine({
     ...settings,
-    format,
+    mode,
     frames: framesInRam(settings),
     softwareWalker,
     tagged: asid,
@@ -211,12 +219,11 @@ function buildMachine(settings: Settings): Machine {
 }
 
 function kernelOptions(settings: Settings, future: Future): KernelOptions {
-  const { replacement, allocation, anchors, frames } = settings;
+  const { replacement, allocation } = settings;
   return Object.freeze({
     ...settings,
     processLimit: settings.maxProcesses,
     workingSetWindow: settings.workingSet,
-    anchors: anchors ?? frames,
     localReplacement: replacement === "auto" ? allocation !== "none" : replacement === "local",
     allocation: replacement === "local" && allocation === "none" ? "equal" : allocation,
     nextUse: (page: number, instruction: number) => future.nextUse(page, instruction),

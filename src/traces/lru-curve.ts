@@ -41,10 +41,12 @@ export class LruCurve {
     // A page's last stay ends in an eviction too, wherever it has since sunk below the last frame.
     for (let page = 0; page < pageCount; page++)
       addRange(steps, this.dirtyFrom[page] as number, this.distanceOf(page));
-    const [hitsBy, writeBacksBy] = [runningTotals(this.distances), runningTotals(steps)];
+    const hitsBy = runningTotals(this.distances);
+    const writeBacksBy = runningTotals(steps);
     return frameCounts.map((frames) => {
       const used = Math.min(frames, pageCount);
-      const [hits = 0, writeBacks = 0] = [hitsBy[used], writeBacksBy[used]];
+      const hits = hitsBy[used] ?? 0;
+      const writeBacks = writeBacksBy[used] ?? 0;
       return {
         policy: "lru",
         frames,

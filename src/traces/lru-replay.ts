@@ -21,7 +21,8 @@ export class LruReplay {
 
   get result(): ReplayResult {
     const { frames, faults, writeBacks } = this;
-    const [hits, evictions] = [this.references - faults, Math.max(0, faults - frames)];
+    const hits = this.references - faults;
+    const evictions = Math.max(0, faults - frames);
     return { policy: "lru", frames, faults, hits, evictions, writeBacks, cleanings: 0 };
   }
 

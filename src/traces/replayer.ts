@@ -85,7 +85,8 @@ export class Replayer implements OwnFrames {
   }
 
   get result(): ReplayResult {
-    const [frames, faults] = [this.count, this.loads - this.start];
+    const frames = this.count;
+    const faults = this.loads - this.start;
     return {
       policy: this.choice.name,
       frames,

@@ -21,7 +21,7 @@ const PAGE_NUMBER_BITS = 20;
 const MAX_TAGS = 2 ** 30;
 
 /** Only hits and misses are wanted, so every entry says the same. */
-const ANY_LEAF = { entry: 0, high: 0, largeBits: 0, isGlobal: false };
+const ANY_LEAF = { frame: 0, flags: 0, raw: { value: 0 }, largeBits: 0, isGlobal: false };
 
 /**
  * The machine's own TLB, in front of a replay. A trace's page may have a name, a pid or 64 bits, so each
@@ -38,7 +38,7 @@ export class TraceTlb {
     private readonly options: TraceTlbOptions,
     seed: number,
   ) {
-    this.tlb = new Tlb(options.shape, options.policy, seed, { largeBits: 0, isPae: false }, false);
+    this.tlb = new Tlb(options.shape, options.policy, seed);
     this.pagesInSet = new Int32Array(options.shape.sets);
   }
 

@@ -74,9 +74,9 @@ describe("cycles", () => {
   });
 
   test.each([
-    ["PWT", 8, [4, 104]],
-    ["PCD", 16, [100, 100]],
-  ])("with %s a load and a store cost what they should", (_, bit, wanted) => {
+    ["PWT", [4, 104]],
+    ["PCD", [100, 100]],
+  ])("with %s a load and a store cost what they should", (bit, wanted) => {
     const source = `${touch} nop\n sw t2, 0(s0)\n${timed("lw t2, 0(s0)")}${timed("sw t2, 0(s0)")}`;
     const { system, output } = boot(withBuffer(source), cached);
     system.run({ instruction: 3 });
@@ -145,7 +145,7 @@ test.each([true, false])(
   (isGlobal) => {
     const { system } = boot(withBuffer("fork\n1: beqz a0, 1b\n lw t0, buffer\n lw t0, buffer\n yield"));
     system.run({ instruction: 7 });
-    setEntryBit(system, 1, 0x10010000, 0x100, isGlobal);
+    setEntryBit(system, 1, 0x10010000, "G", isGlobal);
     invalidatePage(system, 1, 0x10010000);
     system.run({ instruction: 30 });
     expect([system.kernel.scheduler.pid, system.machine.mmu.tlb.find(0, 0x10010) >= 0]).toEqual([
@@ -162,16 +162,14 @@ test("a table that is freed leaves the walk cache, even if its last page was in 
     timing: "disk=0",
   });
   const { mmu } = system.machine;
-  const pde = { level: "pde", index: 256, address: 0, value: 7, governs: true };
+  const pde = { read: { level: "pde", index: 256, address: 0, value: 7, governs: true }, flags: 7 };
+  const hasPde = () => [...mmu.walkCache.entries.values()].some(({ read }) => read.index === 256);
   system.kernel.log.listeners.subscribe(
-    ({ name }) => name === "madvise" && mmu.walkCache.fill(256, pde),
+    ({ name }) => name === "madvise" && mmu.walkCache.fill({ page: 0x40000, steps: [pde, {}] }),
     ["syscall"],
   );
   const after = [];
-  system.kernel.log.listeners.subscribe(
-    ({ name }) => after.push([name, mmu.walkCache.entries.has(256)]),
-    ["syscall"],
-  );
+  system.kernel.log.listeners.subscribe(({ name }) => after.push([name, hasPde()]), ["syscall"]);
   system.run();
   expect(after.slice(1, 3)).toEqual([
     ["madvise", true],

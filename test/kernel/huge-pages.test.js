@@ -105,7 +105,7 @@ test("on any machine, each process sees its own stores, the TLBs agree with the 
       });
       for (let instruction = 9; system.run({ instruction }) !== "finished"; instruction += 9)
         checkInvariants(system);
-      expect([output().split(" ").filter(Boolean).map(Number), system.kernel.memory.hugePages.free]).toEqual([
+      expect([output().split(" ").filter(Boolean).map(Number), system.builtInMemory.hugePages.free]).toEqual([
         wanted,
         3,
       ]);

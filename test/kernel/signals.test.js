@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Narrator } from "../../src/explain/narrator.js";
+import { TWO_LEVEL } from "../../src/hardware/modes/modes.js";
 import { Debugger } from "../../src/system/debugger.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { call, EVENTFUL, numbersFrom, show, withBuffer } from "../support/calls.js";
@@ -20,7 +21,7 @@ test("a handler gets the signal, si_code and si_addr, and the registers come bac
 });
 
 test("the narration shows the handler and its return", () => {
-  const narrator = new Narrator();
+  const narrator = new Narrator(TWO_LEVEL);
   const lines = run(EVENTFUL, {}, { listen: true }).events.flatMap((event) => narrator.tell(event));
   const told = lines.map(({ label, text }) => `${label} ${text}`).join("\n");
   expect(told).toMatch(

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 
-const [P, W, U, D] = [1, 2, 4, 0x40];
+const [P, W, U, A, D, NX] = [1, 2, 4, 0x20, 0x40, 0x800];
 const key = (space, page) => `${space.pid}:${page}`;
 
 /** Works out from the entries alone what the kernel's other books should say, and compares. */
-export function checkInvariants({ kernel, machine, settings }) {
-  const { tables, frames, swap, spaces } = kernel.memory;
+export function checkInvariants({ kernel, machine, settings, mode, builtInMemory }) {
+  const { tables, frames, swap, spaces } = builtInMemory;
   const mappers = new Map();
   const slotUsers = new Map();
   const useSlot = (slot) => slotUsers.set(slot, (slotUsers.get(slot) ?? 0) + 1);
@@ -30,18 +30,19 @@ export function checkInvariants({ kernel, machine, settings }) {
         );
       // Only an inverted table may keep a present entry from the MMU.
       const seen = machine.mmu.look(space.root, page * 4096, 0).reads.at(-1);
-      if (seen.governs || settings.table !== "inverted") assert.equal(seen.value, entry);
+      if (seen.governs || settings.table !== "inverted")
+        assert.equal(seen.value, tables.readRaw(space, page).value);
       if (settings.table === "pae") assert.equal(seen.high, region.executable ? 0 : 2 ** 31, "XD");
     }
     for (const { source } of space.regions.all) if (source?.kind === "shared") sharedMemories.add(source);
-    for (let page = 0; settings.tableFrames < Infinity && page < 0xc0000; page += tables.span) {
-      const pde = tables.readPde(space, page);
-      if (pde && !(pde & P)) useSlot(pde >>> 1);
+    for (const page of settings.tableFrames < Infinity ? tables.spansInUse(space) : []) {
+      const { level, value } = machine.mmu.look(space.root, page * 4096, 0).reads.at(-1);
+      if (level === mode.directory.name && !(value & P)) useSlot(value >>> 1);
     }
   }
   for (const { blocks } of sharedMemories) for (const slot of blocks.values()) useSlot(slot);
 
-  let taken = frames.promised.size;
+  let taken = frames.reserved.size;
   for (const frame of frames.all) {
     const listed = frame.mappings.map(({ space, page }) => key(space, page));
     assert.deepEqual(
@@ -68,21 +69,28 @@ export function checkInvariants({ kernel, machine, settings }) {
 }
 
 function checkTlb(kernel, { mmu }) {
-  const { spaces, tables } = kernel.memory;
+  const { spaces, memory, tlb: control } = kernel;
   const all = mmu.tlbs.flatMap((tlb) =>
     Array.from({ length: tlb.shape.sets * tlb.shape.ways }, (_, slot) => tlb.describe(slot) ?? []).flat(),
   );
   for (const cached of all) {
-    const owner = [...spaces.values()].find((space) => kernel.memory.tlb.tagOf(space) === cached.asid);
+    const owner = [...spaces.values()].find((space) => control.tagOf(space) === cached.asid);
     assert.ok(owner, "a TLB entry belongs to a living process");
-    const entry = cached.pages ? tables.readPde(owner, cached.page) : tables.read(owner, cached.page);
-    assert.equal(cached.entry >>> 12, entry >>> 12, "the TLB's frame");
-    assert.equal(cached.entry & (P | W | U | 0x20), entry & (P | W | U | 0x20), "the TLB's P, W, U and A");
-    assert.equal(cached.high, tables.readHigh(owner, cached.page), "the TLB's XD");
-    assert.ok(!(cached.entry & D) || entry & D, "the TLB's D");
+    const entry = memory.tables.read(owner, cached.page);
+    const { frame, flags, raw } = cached.leaf;
+    assert.equal(frame, entry >>> 12, "the TLB's frame");
+    assert.equal(flags & (P | W | U | A | NX), entry & (P | W | U | A | NX), "the TLB's P, W, U, A and XD");
+    assert.equal(raw.high, memory.tables.readRaw(owner, cached.page).high, "the TLB's high word");
+    assert.ok(!(flags & D) || entry & D, "the TLB's D");
   }
-  for (const [key, { value }] of kernel.memory.tlb.loaded ? (mmu.walkCache?.entries ?? []) : [])
-    assert.equal(value, tables.readPde(kernel.memory.tlb.loaded, key * tables.span), "the walk cache's PDE");
+  for (const [key, { read }] of control.loaded ? (mmu.walkCache?.entries ?? []) : []) {
+    const { reads } = mmu.look(control.loaded.root, (key & ~31) * 4096, 0);
+    assert.deepEqual(
+      read,
+      reads.find(({ level }) => level === read.level),
+      "the walk cache's entry",
+    );
+  }
 }
 
 /** Once every process has exited. What is left of the tables is the kernel's own. */

@@ -25,7 +25,7 @@ export function stateOf(system) {
     swap: inspect.swap(),
     disk: [...machine.disk.requests],
     ram: createHash("sha1")
-      .update(machine.ram.bytes.subarray(0, 4096 * kernel.memory.frames.all.length))
+      .update(machine.ram.bytes.subarray(0, 4096 * kernel.memory.views.usage().framesEverUsed))
       .digest("hex"),
     printed: kernel.console.written,
   };

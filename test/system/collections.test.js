@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { BitSet } from "../../src/base/bit-set.js";
-import { ShortMap } from "../../src/base/short-lists.js";
+import { PerProcess } from "../../src/kernel/process/per-process.js";
 import { seeded } from "../support/arbitraries.js";
 
 const changes = (keys) => fc.array(fc.tuple(fc.boolean(), fc.constantFrom(...keys)), { size: "medium" });
@@ -23,11 +23,11 @@ test("a BitSet holds what a Set would", () => {
   );
 });
 
-test("a ShortMap holds what a Map would, in the same order", () => {
+test("a PerProcess holds what a Map would, in the same order", () => {
   const keys = [{}, {}, {}, {}];
   fc.assert(
     fc.property(changes(keys), (steps) => {
-      const [ours, real] = [new ShortMap(), new Map()];
+      const [ours, real] = [new PerProcess(), new Map()];
       for (const [value, [sets, key]] of steps.entries()) {
         if (sets) for (const map of [ours, real]) map.set(key, value);
         else expect(ours.delete(key)).toBe(real.delete(key));

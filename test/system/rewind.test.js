@@ -123,7 +123,7 @@ test("an edit is undone by going back past it, and happens again on the way forw
 
   // Another edit, earlier, replaces that future. With D cleared the page is taken for zeros, and lost.
   debug.goToInstruction(4);
-  debug.history.edit(() => setEntryBit(system, 1, 0x10010000, 0x40, false));
+  debug.history.edit(() => setEntryBit(system, 1, 0x10010000, "D", false));
   debug.history.edit(() => evictPage(system, 1, 0x10010000));
   reach(debug, {});
   expect([statisticsOf(system).faults.swapIn, output()]).toEqual([0, "10"]);
@@ -154,7 +154,7 @@ test("any number of edits, made wherever the run stops, are repeated exactly and
           [];
         debug.history.edit(() =>
           mapping && amount % 2
-            ? setEntryBit(system, mapping.pid, mapping.address, 0x20, false)
+            ? setEntryBit(system, mapping.pid, mapping.address, "A", false)
             : flushTlb(system),
         );
       }

@@ -29,10 +29,8 @@ export function define(command: Command): void {
       examples("exercise walk --seed 7", "exercise replace --seed 100 --count 30 --answers"),
     )
     .action((kind: Kind, flags: { seed: string; count: string; answers?: boolean; json?: boolean }) => {
-      const [seed, count] = [
-        integerFlag("--seed", flags.seed, 0, MAX_SEED),
-        integerFlag("--count", flags.count, 1, MAX_COUNT),
-      ];
+      const seed = integerFlag("--seed", flags.seed, 0, MAX_SEED);
+      const count = integerFlag("--count", flags.count, 1, MAX_COUNT);
       if (seed + count - 1 > MAX_SEED)
         throw new InputError("--seed and --count go past the last seed, which is 4,294,967,295");
       warnOfIdleFlags(command, { answers: flags.json === true && "with --json, which always has them" });

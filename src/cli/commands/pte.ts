@@ -48,7 +48,8 @@ export function define(command: Command): void {
       ),
     )
     .action((words: string[], flags: PteFlags) => {
-      const [text, { arch = "ia32" }] = [words.join(" "), flags];
+      const text = words.join(" ");
+      const { arch = "ia32" } = flags;
       const isCode = flags.error === true && "with --error";
       warnOfIdleFlags(command, {
         pde: isCode || (arch === "pagemap" && "with --arch pagemap"),
@@ -67,7 +68,8 @@ export function define(command: Command): void {
 }
 
 function valueFrom(text: string, { arch, frame, flags }: PteFlags): bigint {
-  const [layout, builds] = [LAYOUTS[arch ?? "ia32"], frame !== undefined || flags !== undefined];
+  const layout = LAYOUTS[arch ?? "ia32"];
+  const builds = frame !== undefined || flags !== undefined;
   if (builds === (text !== ""))
     throw new InputError(
       `give ${builds ? "either " : ""}a value, such as 0x00003225, or --frame and --flags${builds ? ", not both" : ""}`,
@@ -109,7 +111,8 @@ function printAside(aside: string | undefined, { json }: PteFlags): void {
 
 function showEntry(value: bigint, flags: PteFlags): void {
   const { arch = "ia32", pde, wp, json } = flags;
-  const [layout, kind] = [LAYOUTS[arch], pde ? "pde" : "pte"] as const;
+  const layout = LAYOUTS[arch];
+  const kind = pde ? "pde" : "pte";
   const entry = layout.explain(value, kind, wp);
   if (json) {
     print(

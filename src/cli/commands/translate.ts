@@ -47,12 +47,10 @@ export function define(command: Command): void {
       ),
     )
     .action((words: string[], flags: TranslateFlags & { json?: boolean }) => {
-      const [table, tlbEntries, memory, segments] = [
-        flags.table,
-        flags.tlbEntries,
-        flags.memory,
-        flags.segments,
-      ].map(textOrFile);
+      const table = textOrFile(flags.table);
+      const tlbEntries = textOrFile(flags.tlbEntries);
+      const memory = textOrFile(flags.memory);
+      const segments = textOrFile(flags.segments);
       const solution = solveTranslation(
         words,
         { ...flags, table, tlbEntries, memory, segments },

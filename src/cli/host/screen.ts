@@ -17,7 +17,8 @@ export class Screen {
 
   /** Our own text goes to `descriptor`. */
   constructor(private readonly descriptor: number) {
-    const [ours, guests] = [fstatSync(descriptor), fstatSync(STDOUT)];
+    const ours = fstatSync(descriptor);
+    const guests = fstatSync(STDOUT);
     this.isShared = ours.dev === guests.dev && ours.ino === guests.ino;
     this.style = styleFor(descriptor);
   }

@@ -99,10 +99,8 @@ function argumentsFor({ name, content }: CSource, folder: string): string[] {
   const isReadable =
     typeof content !== "string" && detectEncoding(content) === "utf-8" && !name.endsWith(".C");
   if (isReadable) return [/^[-@]/.test(name) ? `./${name}` : name];
-  const [copy, text] = [
-    join(folder, basename(name).replace(/\.C$/, ".c")),
-    typeof content === "string" ? content : decodeText(content).text,
-  ];
+  const copy = join(folder, basename(name).replace(/\.C$/, ".c"));
+  const text = typeof content === "string" ? content : decodeText(content).text;
   mkdirSync(folder);
   writeFileSync(copy, isC(name) ? `#line 1 ${JSON.stringify(name)}\n${text}` : text);
   return typeof content === "string" ? [copy] : ["-I", dirname(name), copy];

@@ -110,7 +110,8 @@ export function findProgram(
 ): LoadedProgram {
   const isFile = existsSync(path) && !statSync(path).isDirectory();
   const linked = readLinkedFiles(path, links, inputs);
-  const [demo, cDemo] = isFile ? [] : [DEMOS.get(path), C_DEMOS.get(path)];
+  const demo = isFile ? undefined : DEMOS.get(path);
+  const cDemo = isFile ? undefined : C_DEMOS.get(path);
   if (cDemo) return buildC([{ name: path, content: cDemo.source }, ...linked], inputs);
   if (demo && linked.length > 0) return loadProgram(`${path}.s`, demo.source, { name: path, linked });
   const shipped = demo && shippedProgram(path);

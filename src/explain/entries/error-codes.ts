@@ -15,7 +15,8 @@ import type { Arch } from "./layouts.js";
 export type ExplainedError = ExplainedBits & Readonly<Record<"present" | "write" | "user", boolean | null>>;
 
 // pagewalk never sets these, but a student's own kernel may meet them.
-const [FAULT_KEY, FAULT_SHADOW_STACK] = [1 << 5, 1 << 6];
+const FAULT_KEY = 1 << 5;
+const FAULT_SHADOW_STACK = 1 << 6;
 
 /** 7 → "user write to a present, read-only page". Without an execute bit, a fetch has the code of a read. */
 export function errorCodeInWords(code: number, isFetch = (code & FAULT_FETCH) !== 0): string {
@@ -97,7 +98,8 @@ export function explainErrorCode(given: number | bigint, arch: Arch = "ia32"): E
   if (code > mostErrorCode(arch))
     throw new InputError(`an error code is from 0 to ${mostErrorCode(arch)}, not ${given}`);
   if (arch.startsWith("sv")) {
-    const [cause = "", isPageFault] = [CAUSES[code], CAUSES[code]?.includes("page fault")];
+    const cause = CAUSES[code] ?? "";
+    const isPageFault = CAUSES[code]?.includes("page fault");
     const fields = readFields(BigInt(code), [
       field(3, 0, "scause", "exception", () =>
         isPageFault ? "stval has the address; only the entry says why" : "this is no page fault",

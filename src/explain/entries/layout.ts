@@ -1,5 +1,7 @@
 /** What every architecture's entries are explained in terms of. */
 import type { DecodedPte } from "../../hardware/mmu/decode-pte.js";
+import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
+import type { Level, PagingMode, RawEntry } from "../../hardware/modes/mode.js";
 import type { BitField } from "../bit-fields.js";
 
 /** An entry of the last level of tables, or of the level above. */
@@ -42,4 +44,20 @@ export interface Layout {
   explain(entry: bigint, kind: EntryKind, writeProtect: boolean): ExplainedEntry;
   /** Whether a running system would be likely to have this entry. */
   isOrdinary(entry: bigint): boolean;
+}
+
+/** The level of the architecture's own mode that such an entry is at. */
+export function levelOf({ levels }: PagingMode, kind: EntryKind): Level {
+  return levels.at(kind === "pte" ? -1 : -2) as Level;
+}
+
+export function rawOf(value: bigint): RawEntry {
+  return { value: Number(BigInt.asUintN(32, value)), high: Number(value >> 32n) };
+}
+
+/** `access` is FAULT_USER, FAULT_WRITE and FAULT_FETCH. */
+export function whoMakes(access: number): Pick<AccessOutcome, "mode" | "access"> {
+  const mode = access & FAULT_USER ? "user" : "supervisor";
+  if (access & FAULT_WRITE) return { mode, access: "write" };
+  return { mode, access: access & FAULT_FETCH ? "fetch" : "read" };
 }

@@ -8,18 +8,13 @@ export const LAYOUTS = {
   ia32: x86Layout("ia32", "IA32"),
   pae: x86Layout("pae", "PAE"),
   "x86-64": x86Layout("x86-64", "x86-64"),
-  sv32: riscVLayout(32, "RISC-V Sv32"),
-  sv39: riscVLayout(64, "RISC-V Sv39"),
+  sv32: riscVLayout("sv32", "RISC-V Sv32"),
+  sv39: riscVLayout("sv39", "RISC-V Sv39"),
   pagemap: PAGEMAP,
 } as const;
 
 export type Arch = keyof typeof LAYOUTS;
 export const ARCHES = Object.keys(LAYOUTS) as Arch[];
-
-/** For an entry of pagewalk's own machine, which is a bigint under PAE. */
-export function layoutOf(entry: number | bigint): Layout {
-  return typeof entry === "bigint" ? LAYOUTS.pae : LAYOUTS.ia32;
-}
 
 /** Those that would find the value ordinary, if it is present and `arch` does not. */
 export function likelierThan(arch: Arch, value: bigint): Arch[] {

@@ -1,15 +1,20 @@
 /** Sv32's and Sv39's entries, from the RISC-V privileged specification. */
 import { byteSize, grouped, hex } from "../../base/numbers.js";
+import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
+import { type EntryFormat, type RawEntry, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
+import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
+import { A, D, G, NAPOT_64_KIB, R, U, V, W, X } from "../../hardware/modes/risc-v-entries.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
-import type { AccessOutcome, EntryKind, ExplainedEntry, Layout } from "./layout.js";
+import {
+  type AccessOutcome,
+  type EntryKind,
+  type ExplainedEntry,
+  type Layout,
+  levelOf,
+  rawOf,
+  whoMakes,
+} from "./layout.js";
 
-const [V, R, W, X, U, G, A, D] = [1, 2, 4, 8, 16, 32, 64, 128];
-/** For each access: the right that it needs, and its fault's `scause`. */
-const ACCESSES = [
-  ["read", R, "R", 13],
-  ["write", W, "W", 15],
-  ["fetch", X, "X", 12],
-] as const;
 const MEMORY_TYPES = [
   "the usual type of memory",
   "not cached, with Svpbmt",
@@ -17,32 +22,28 @@ const MEMORY_TYPES = [
   "reserved",
 ];
 
-/** With N = 1 the PPN ends in these four bits, and the page's own number replaces them. */
-const NAPOT_64_KIB = 0b1000n;
+/** A supervisor that has not set SUM. */
+const CONTROLS = { ...USUAL_CONTROLS, sum: false };
 
-export function riscVLayout(bits: 32 | 64, title: string): Layout {
+export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
+  const mode = MODE_OF_ARCH[arch];
+  const { format } = mode;
+  const bits = format.bytes === 4 ? 32 : 64;
   const frame = { high: bits === 32 ? 31 : 53, low: 10 };
   /** How many bits of the frame's number a page one level up spans. */
-  const span = bits === 32 ? 10 : 9;
+  const span = levelOf(mode, "pde").shift;
 
-  /** Why every access faults, if it does. */
+  /** Why every access faults, if it does. A pointer is judged as it would be above the last table. */
   function flawIn(value: bigint, kind: EntryKind): string | undefined {
-    const low = Number(value & 0xffn);
-    if (!(low & V)) return "V = 0";
-    if (low & W && !(low & R)) return "W without R is reserved";
-    if (bitsOf(value, 60, 54) > 0 || bitsOf(value, 62, 61) === 3n) return "a reserved bit is set";
-    if (!(low & (R | X))) {
-      if (bitsOf(value, 63, 61) > 0) return "N and PBMT are reserved in a pointer to a table";
-      return low & (D | A | U) ? "D, A and U are reserved in a pointer to a table" : undefined;
-    }
-    if (bitsOf(value, 63, 63) > 0 && (kind === "pde" || bitsOf(value, 13, 10) !== NAPOT_64_KIB))
-      return "N is reserved, except in the last table with a PPN that ends in 1000";
-    return kind === "pde" && bitsOf(value, 9 + span, 10) > 0 ? "the superpage is not aligned" : undefined;
+    const raw = rawOf(value);
+    if (!(raw.value & V)) return "V = 0";
+    const isPage = format.isPage(raw, levelOf(mode, kind), CONTROLS);
+    return format.flawIn(raw, levelOf(mode, isPage ? kind : "pde"), CONTROLS);
   }
 
   function frameOf(value: bigint, kind: EntryKind): bigint {
     const number = bitsOf(value, frame.high, frame.low);
-    return value >> 63n && !flawIn(value, kind) ? number - NAPOT_64_KIB : number;
+    return value >> 63n && !flawIn(value, kind) ? number - BigInt(NAPOT_64_KIB) : number;
   }
 
   function explain(value: bigint, kind: EntryKind): ExplainedEntry {
@@ -108,8 +109,10 @@ export function riscVLayout(bits: 32 | 64, title: string): Layout {
           ? layouts
           : [field(bits - 1, 1, "OS", "for the OS", () => "a kernel may keep a place in swap here"), valid],
       ),
-      accesses: (["user", "supervisor"] as const).flatMap((mode) =>
-        ACCESSES.map((access) => outcomeOf(low, flaw, mode, access)),
+      accesses: [FAULT_USER, 0].flatMap((privilege) =>
+        [0, FAULT_WRITE, FAULT_FETCH].map((access) =>
+          outcomeOf(format, rawOf(value), flaw, privilege | access),
+        ),
       ),
     };
   }
@@ -140,36 +143,28 @@ export function riscVLayout(bits: 32 | 64, title: string): Layout {
 }
 
 function outcomeOf(
-  low: number,
+  format: EntryFormat,
+  raw: RawEntry,
   flaw: string | undefined,
-  mode: AccessOutcome["mode"],
-  [access, right, name, cause]: (typeof ACCESSES)[number],
+  access: number,
 ): AccessOutcome {
+  const who = whoMakes(access);
   const fault = (why: string): AccessOutcome => ({
-    mode,
-    access,
+    ...who,
     isAllowed: false,
-    explanation: `faults with scause ${cause}: ${why}`,
+    explanation: `faults with scause ${format.errorCode(access, "refused", CONTROLS)}: ${why}`,
   });
   if (flaw) return fault(flaw);
-  if (!(low & (R | X)))
+  if (!(raw.value & (R | X)))
     return {
-      mode,
-      access,
+      ...who,
       isAllowed: true,
       explanation: "the next table decides; in the last table, this entry faults",
     };
-  if (mode === "user" && !(low & U)) return fault("U = 0");
-  if (!(low & right)) return fault(`${name} = 0${access === "read" ? ", unless sstatus.MXR = 1" : ""}`);
-  if (mode === "supervisor" && low & U)
-    return fault(
-      access === "fetch" ? "the kernel never runs a user's page" : "U = 1, unless sstatus.SUM = 1",
-    );
-  const missing = [!(low & A) && "A", access === "write" && !(low & D) && "D"].filter(Boolean).join(" and ");
-  return {
-    mode,
-    access,
-    isAllowed: true,
-    explanation: `allowed${missing && `; sets ${missing}, or with Svade faults so that the kernel can`}`,
-  };
+  const refusal = format.refusal(format.decode(raw), access, CONTROLS);
+  if (refusal) return fault(refusal);
+  const needsDirty = access & FAULT_WRITE && !(raw.value & D);
+  const missing = [!(raw.value & A) && "A", needsDirty && "D"].filter(Boolean).join(" and ");
+  const explanation = `allowed${missing && `; sets ${missing}, or with Svade faults so that the kernel can`}`;
+  return { ...who, isAllowed: true, explanation };
 }

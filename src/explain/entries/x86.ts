@@ -2,11 +2,21 @@
 import { byteSize, counted, grouped, hex } from "../../base/numbers.js";
 // biome-ignore format: the bits of an entry
 import {
-  ACCESSED, CACHE_DISABLED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, FAULT_USER, FAULT_WRITE,
-  GLOBAL, LARGE_PAGE, PRESENT, permits, USER, WRITABLE, WRITE_THROUGH,
+  ACCESSED, CACHE_DISABLED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_USER, FAULT_WRITE,
+  GLOBAL, PRESENT, USER, WRITABLE, WRITE_THROUGH,
 } from "../../hardware/mmu/entry.js";
+import { type FaultCause, type Level, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
+import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
-import type { AccessOutcome, EntryKind, ExplainedEntry, Layout } from "./layout.js";
+import {
+  type AccessOutcome,
+  type EntryKind,
+  type ExplainedEntry,
+  type Layout,
+  levelOf,
+  rawOf,
+  whoMakes,
+} from "./layout.js";
 
 type Mode = "ia32" | "pae" | "x86-64";
 
@@ -15,8 +25,9 @@ interface Entry {
   readonly mode: Mode;
   readonly value: bigint;
   readonly low: number;
+  readonly level: Level;
   /** What it points at. */
-  readonly target: "page" | "table" | "4 MiB page" | "2 MiB page";
+  readonly target: string;
   /** The highest and the lowest bit of that thing's address. */
   readonly top: number;
   readonly shift: number;
@@ -40,12 +51,18 @@ const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
 const PSE_36 = { high: 20, low: 13 };
 
 export function x86Layout(mode: Mode, title: string): Layout {
-  const [isWide, isOurs, top] = [mode !== "ia32", mode !== "x86-64", TOP_OF_ADDRESS[mode]];
+  const isWide = mode !== "ia32";
+  const isOurs = mode !== "x86-64";
+  const top = TOP_OF_ADDRESS[mode];
   const entryOf = (value: bigint, kind: EntryKind): Entry => {
     const low = Number(bitsOf(value, 31, 0));
-    const isLarge = kind === "pde" && low & PRESENT && low & LARGE_PAGE;
-    const target = isLarge ? (isWide ? "2 MiB page" : "4 MiB page") : kind === "pte" ? "page" : "table";
-    return { mode, value, low, target, top, shift: isLarge ? (isWide ? 21 : 22) : 12, isOurs };
+    const level = levelOf(MODE_OF_ARCH[mode], kind);
+    const isPage = MODE_OF_ARCH[mode].format.isPage(rawOf(value), level, USUAL_CONTROLS);
+    const isLarge = isPage && level.shift > 0 && (low & PRESENT) !== 0;
+    const shift = 12 + (isLarge ? level.shift : 0);
+    const ordinary = kind === "pte" ? "page" : "table";
+    const target = isLarge ? `${byteSize(2 ** shift)} page` : ordinary;
+    return { mode, value, low, level, target, top, shift, isOurs };
   };
   return {
     title,
@@ -80,14 +97,12 @@ function explain(entry: Entry, writeProtect: boolean): ExplainedEntry {
   };
 }
 
-function isMalformed({ mode, value, shift }: Entry): boolean {
-  if (mode === "ia32") return shift > 12 && bitsOf(value, 21, 21) > 0;
-  return (shift > 12 && bitsOf(value, 20, 13) > 0) || (mode === "pae" && bitsOf(value, 62, 40) > 0);
+function isMalformed({ mode, value, level }: Entry): boolean {
+  return MODE_OF_ARCH[mode].format.flawIn(rawOf(value), level, USUAL_CONTROLS) !== undefined;
 }
 
-function addressIn({ mode, value, top, shift }: Entry): bigint {
-  const above4GiB = mode === "ia32" && shift > 12 ? bitsOf(value, PSE_36.high, PSE_36.low) << 32n : 0n;
-  return above4GiB + (bitsOf(value, top, shift) << BigInt(shift));
+function addressIn({ mode, value, shift }: Entry): bigint {
+  return BigInt(MODE_OF_ARCH[mode].format.frameIn(rawOf(value), shift - 12)) << 12n;
 }
 
 function summaryOf(entry: Entry): string {
@@ -215,23 +230,21 @@ function addressFields(entry: Entry): FieldLayout[] {
 
 function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessOutcome {
   const { mode, value, low, target, isOurs } = entry;
-  const who = {
-    mode: access & FAULT_USER ? "user" : "supervisor",
-    access: access & FAULT_WRITE ? "write" : access & FAULT_FETCH ? "fetch" : "read",
-  } as const;
-  const fault = (code: number, cause: string): AccessOutcome => ({
+  const { format } = MODE_OF_ARCH[mode];
+  const controls = { ...USUAL_CONTROLS, writeProtect };
+  const who = whoMakes(access);
+  const fault = (cause: FaultCause, why: string): AccessOutcome => ({
     ...who,
     isAllowed: false,
-    explanation: `faults with error ${access | code}: ${cause}`,
+    explanation: `faults with error ${format.errorCode(access, cause, controls)}: ${why}`,
   });
-  if (!(low & PRESENT)) return fault(0, "P = 0");
-  if (isMalformed(entry)) return fault(FAULT_PRESENT | FAULT_RESERVED, "a reserved bit is set");
-  if (!permits(low, access, writeProtect, Number(value >> 32n))) {
-    if (access & FAULT_USER && !(low & USER)) return fault(FAULT_PRESENT, "U = 0");
-    if (access & FAULT_FETCH) return fault(FAULT_PRESENT, "XD = 1");
-    const copies =
-      target !== "table" && isOurs && low & COPY_ON_WRITE ? "; the kernel then copies the page" : "";
-    return fault(FAULT_PRESENT, `W = 0${access & FAULT_USER ? "" : " and CR0.WP = 1"}${copies}`);
+  if (!(low & PRESENT)) return fault("absent", "P = 0");
+  const flaw = format.flawIn(rawOf(value), entry.level, controls);
+  if (flaw) return fault("malformed", flaw);
+  const refusal = format.refusal(format.decode(rawOf(value)), access, controls);
+  if (refusal) {
+    const isCopied = refusal.startsWith("W") && target !== "table" && isOurs && low & COPY_ON_WRITE;
+    return fault("refused", isCopied ? `${refusal}; the kernel then copies the page` : refusal);
   }
   const gained = (ACCESSED | (access & FAULT_WRITE && target !== "table" ? DIRTY : 0)) & ~low;
   const names = [gained & ACCESSED && "A", gained & DIRTY && "D"].filter(Boolean).join(" and ");

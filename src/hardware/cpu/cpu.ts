@@ -2,6 +2,7 @@ import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
 import type { Cache } from "../cache.js";
 import type { Clock } from "../clock.js";
+import { Shortcuts } from "../fast/shortcuts.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
 import type { Tlb } from "../mmu/tlb.js";
@@ -38,8 +39,8 @@ interface Part {
   virtual: number;
   physical: number;
   size: number;
-  /** The entry that translated it. */
-  entry: number;
+  /** Those of the entry that translated it. */
+  flags: number;
 }
 
 /**
@@ -49,19 +50,25 @@ interface Part {
 export class Cpu implements Core {
   readonly registers = new Int32Array(DISCARD + 1);
   readonly memory: DataView;
-  readonly tlb: Tlb;
-  readonly cache: Cache | undefined;
-  codeBase = 0;
   pc = 0;
+  /** How many instructions it has finished. */
   retired = 0;
   /** Fetches, loads and stores that reached memory, counted once for each page touched. */
   accesses = 0;
+  /** The address that `lr.w` has reserved. */
+  reservation = NO_RESERVATION;
+  /** Why the last instruction has to trap, until the machine takes that trap. */
+  exception: Exception | undefined;
+  counter: AccessCounter | undefined;
+
+  // These serve only `hardware/fast`, and `Core` describes them.
+  readonly tlb: Tlb;
+  readonly shortcuts: Shortcuts;
+  readonly cache: Cache | undefined;
+  codeBase = 0;
   shortcutsTaken = 0;
   lastShortcut = 0;
   ending: Ending = JUMPED;
-  reservation = NO_RESERVATION;
-  exception: Exception | undefined;
-  counter: AccessCounter | undefined;
 
   // The present instruction.
   stage: "between" | "translate" | "access" | "execute" = "between";
@@ -70,8 +77,8 @@ export class Cpu implements Core {
   /** The address of `word`, or undefined until it has been fetched. */
   fetchedFrom: number | undefined;
   readonly parts: readonly [Part, Part] = [
-    { virtual: 0, physical: 0, size: 0, entry: 0 },
-    { virtual: 0, physical: 0, size: 0, entry: 0 },
+    { virtual: 0, physical: 0, size: 0, flags: 0 },
+    { virtual: 0, physical: 0, size: 0, flags: 0 },
   ];
   private part: 0 | 1 = 0;
   private codeFrame = 0;
@@ -85,16 +92,14 @@ export class Cpu implements Core {
   ) {
     this.memory = ram.view;
     this.tlb = mmu.tlb;
+    this.shortcuts = new Shortcuts(mmu.tlb);
     this.cache = mmu.cache;
   }
 
   /** `ACCESS_BITS[kind]` would be a slow lookup by name. */
   private get accessBits(): number {
-    return this.kind === "fetch"
-      ? ACCESS_BITS.fetch
-      : this.kind === "load"
-        ? ACCESS_BITS.load
-        : ACCESS_BITS.store;
+    if (this.kind === "fetch") return ACCESS_BITS.fetch;
+    return this.kind === "load" ? ACCESS_BITS.load : ACCESS_BITS.store;
   }
 
   beginInstruction(): void {
@@ -131,7 +136,7 @@ export class Cpu implements Core {
     this.probes.onTranslation?.();
     if (mmu.phase !== "translated") return this.raise(mmu.phase === "faulted" ? "page-fault" : "tlb-miss");
     this.parts[this.part].physical = mmu.physical;
-    this.parts[this.part].entry = mmu.leaf?.entry ?? 0;
+    this.parts[this.part].flags = mmu.leaf?.flags ?? 0;
     this.counter?.noteAccess(pageOf(mmu.physical));
     if (this.part === 0 && this.parts[1].size > 0) {
       this.translate(1);
@@ -142,7 +147,7 @@ export class Cpu implements Core {
   }
 
   private access(): Activity {
-    const { virtual, physical, size, entry } = this.parts[this.part];
+    const { virtual, physical, size, flags } = this.parts[this.part];
     this.mmu.virtual = virtual;
     this.mmu.physical = physical;
     this.accesses++;
@@ -154,7 +159,7 @@ export class Cpu implements Core {
       this.fetchedFrom = virtual;
     }
     const { access } = this.activities;
-    return this.cache?.charge(access, physical, size, this.kind === "store", entry) ?? access;
+    return this.cache?.charge(access, physical, size, this.kind === "store", flags) ?? access;
   }
 
   private execute(): Activity | undefined {
@@ -190,7 +195,7 @@ export class Cpu implements Core {
     code = new DecodedFrame(this.memory, this.codeFrame);
     decoded.set(this.codeFrame, code);
     // A shortcut may allow stores into this frame, and those would not drop the decoded instructions.
-    this.tlb.shortcuts.forgetAll();
+    this.shortcuts.forgetAll();
     return code;
   }
 

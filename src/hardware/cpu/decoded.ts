@@ -57,10 +57,8 @@ function decodeWord(word: number): Instruction {
     rs2,
     imm,
   } = decoded;
-  const [writes, isAtomic] = [
-    format === "store" || format === "atomic",
-    format === "reserve" || format === "atomic",
-  ];
+  const writes = format === "store" || format === "atomic";
+  const isAtomic = format === "reserve" || format === "atomic";
   result = {
     op,
     format,

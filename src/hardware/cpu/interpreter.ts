@@ -1,6 +1,6 @@
 import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import type { Cache } from "../cache.js";
-import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, slotIn } from "../mmu/shortcuts.js";
+import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, type Shortcuts, slotIn } from "../fast/shortcuts.js";
 import type { Tlb } from "../mmu/tlb.js";
 import type { DecodedFrame, Instruction } from "./decoded.js";
 import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, type Reserver, STORES } from "./semantics.js";
@@ -9,6 +9,7 @@ import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, type Reserver, STO
 export interface Core extends Reserver {
   readonly registers: Int32Array;
   readonly tlb: Tlb;
+  readonly shortcuts: Shortcuts;
   readonly cache: Cache | undefined;
   /** The physical address of the page that is running, for the cache. */
   readonly codeBase: number;
@@ -44,7 +45,7 @@ export function isInOnePiece(
  * stamps its TLB entry, and counts against the `budget` as each fetch does.
  */
 export function interpret(core: Core, code: DecodedFrame, budget: number, translated: number): number {
-  const { registers: x, memory, tlb } = core;
+  const { registers: x, memory, tlb, shortcuts } = core;
   const cache = translated === UNTRANSLATED ? core.cache : undefined;
   let pc = core.pc | 0;
   let count = 0;
@@ -63,7 +64,7 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
       if (physical === UNTRANSLATED) {
         if (count + taken + 2 > budget) break;
         const virtual = (a + imm) | 0;
-        const shortcut = tlb.shortcuts.byPage[virtual >>> 12] as number;
+        const shortcut = shortcuts.byPage[virtual >>> 12] as number;
         if (!(shortcut & (writes ? MAY_STORE : MAY_LOAD)) || !isInOnePiece(instruction, virtual, cache)) {
           ending = BLOCKED;
           break;
@@ -71,7 +72,7 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
         physical = ((shortcut >>> FRAME_SHIFT) << 12) | (virtual & OFFSET_MASK);
         const slot = slotIn(shortcut);
         tlb.lastUsed[slot] = tlb.time + count + ++taken + 1;
-        tlb.shortcuts.timesUsed[slot] = (tlb.shortcuts.timesUsed[slot] as number) + 1;
+        shortcuts.timesUsed[slot] = (shortcuts.timesUsed[slot] as number) + 1;
         cache?.touch(core.codeBase | (pc & OFFSET_MASK));
         cache?.touch(physical);
         core.lastShortcut = shortcut;

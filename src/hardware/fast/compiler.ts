@@ -14,7 +14,7 @@ import {
 } from "../cpu/decoded.js";
 import { BLOCKED, type Ending, JUMPED, SPENT } from "../cpu/interpreter.js";
 import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, STORES } from "../cpu/semantics.js";
-import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "../mmu/shortcuts.js";
+import { FRAME_SHIFT, MAX_TLB_ENTRIES, MAY_LOAD, MAY_STORE, SLOT_SHIFT } from "./shortcuts.js";
 
 /** A jump's target is compiled along with hot code if it has had this many. */
 const WARM = 16;
@@ -53,9 +53,9 @@ export class Compiler {
       core,
       x: core.registers,
       memory: core.memory,
-      shortcuts: core.tlb.shortcuts.byPage,
+      shortcuts: core.shortcuts.byPage,
       lastUsed: core.tlb.lastUsed,
-      timesUsed: core.tlb.shortcuts.timesUsed,
+      timesUsed: core.shortcuts.timesUsed,
       cache: core.cache,
     };
     const names = { ...scope, RESULTS, CONDITIONS, LOADS, STORES, ATOMICS, indirectTarget };
@@ -161,7 +161,10 @@ class Writer {
   }
 
   private blockText({ first, end }: Block, number: number): string {
-    [this.block, this.ran, this.accesses, this.lastLine] = [number, 0, 0, undefined];
+    this.block = number;
+    this.ran = 0;
+    this.accesses = 0;
+    this.lastLine = undefined;
     const lines: string[] = [];
     for (let index = first; index < end; index++) {
       const instruction = this.code.at(index);

@@ -5,7 +5,6 @@ import { ACCESS_BITS, type Cpu } from "../cpu/cpu.js";
 import type { DecodedFrame } from "../cpu/decoded.js";
 import { BLOCKED, interpret, isInOnePiece, JUMPED, SPENT, UNTRANSLATED } from "../cpu/interpreter.js";
 import type { Mmu } from "../mmu/mmu.js";
-import { FRAME_SHIFT, slotIn } from "../mmu/shortcuts.js";
 import { MISS, type Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
@@ -14,6 +13,7 @@ import { Compiler } from "./compiler.js";
 import { FrameUses } from "./frame-uses.js";
 import { KnownWalks } from "./known-walks.js";
 import { ShortcutMaker } from "./shortcut-maker.js";
+import { FRAME_SHIFT, Shortcuts, slotIn } from "./shortcuts.js";
 
 /** In accesses. The host gets a turn between batches. */
 const MAX_BATCH = 2 ** 18;
@@ -29,6 +29,9 @@ export class FastPath extends Unsaved {
   private readonly walks: KnownWalks;
   private readonly uses: FrameUses;
   private readonly fetchTlb: Tlb;
+  private readonly fetchShortcuts: Shortcuts;
+  /** Whether a miss is only a walk by the hardware, with nothing else to look in. */
+  private readonly hasPlainWalks: boolean;
   /** How many more fetches, loads and stores this batch may make. */
   private budget = 0;
   private mayWalk = false;
@@ -49,8 +52,17 @@ export class FastPath extends Unsaved {
     this.compiler = new Compiler(cpu);
     this.maker = new ShortcutMaker(mmu, ram, probes);
     this.walks = new KnownWalks(mmu, ram);
-    this.uses = new FrameUses(mmu.tlbs.filter((tlb) => tlb !== mmu.tlb2));
     this.fetchTlb = mmu.itlb ?? mmu.tlb;
+    this.fetchShortcuts = mmu.itlb ? new Shortcuts(mmu.itlb) : cpu.shortcuts;
+    this.uses = new FrameUses([...new Set([cpu.shortcuts, this.fetchShortcuts])]);
+    const hasMoreToLookIn = Boolean(mmu.tlb2 || mmu.walkCache || mmu.cache);
+    this.hasPlainWalks = mmu.tlb.shape.ways > 0 && !mmu.options.softwareWalker && !hasMoreToLookIn;
+  }
+
+  /** For when someone begins to watch a page or a frame. */
+  forgetShortcuts(): void {
+    this.cpu.shortcuts.forgetAll();
+    this.fetchShortcuts.forgetAll();
   }
 
   /**
@@ -73,7 +85,7 @@ export class FastPath extends Unsaved {
     if (budget <= 0) return false;
     this.budget = budget | 0;
     this.misses = this.tableReads = 0;
-    this.mayWalk = mmu.hasPlainWalks && !probes.seesWalks();
+    this.mayWalk = this.hasPlainWalks && !probes.seesWalks();
     // On one clock, the stamps of the two TLBs can be put in order.
     this.uses.since = tlb.time = Math.max(tlb.time, fetchTlb.time);
     const cacheMisses = cache?.misses ?? 0;
@@ -88,8 +100,8 @@ export class FastPath extends Unsaved {
 
   /** Says whether it ended before its budget did. */
   private runBatch(): boolean {
-    const { cpu, fetchTlb, hearsEach } = this;
-    const { byPage, mayFetch } = fetchTlb.shortcuts;
+    const { cpu, hearsEach } = this;
+    const { byPage, mayFetch } = this.fetchShortcuts;
     let frame = -1;
     let code: DecodedFrame | undefined;
     for (;;) {
@@ -126,10 +138,10 @@ export class FastPath extends Unsaved {
   }
 
   private allowFetch(page: number): boolean {
-    const { fetchTlb } = this;
+    const { fetchTlb, fetchShortcuts } = this;
     const slot = fetchTlb.find(this.mmu.asid, page);
-    if (slot === MISS || !this.maker.tryToAdd(fetchTlb, slot, page, ACCESS_BITS.fetch)) return false;
-    fetchTlb.shortcuts.mayFetch[page] = 1;
+    if (slot === MISS || !this.maker.tryToAdd(fetchShortcuts, slot, page, ACCESS_BITS.fetch)) return false;
+    fetchShortcuts.mayFetch[page] = 1;
     return true;
   }
 
@@ -141,7 +153,7 @@ export class FastPath extends Unsaved {
     if (instruction.size === 0 || !isInOnePiece(instruction, virtual, mmu.cache)) return false;
     const access = instruction.writes ? ACCESS_BITS.store : ACCESS_BITS.load;
     const slot = mmu.tlb.find(mmu.asid, pageOf(virtual));
-    if (slot !== MISS) return this.maker.tryToAdd(mmu.tlb, slot, pageOf(virtual), access);
+    if (slot !== MISS) return this.maker.tryToAdd(cpu.shortcuts, slot, pageOf(virtual), access);
     // Code that often goes on from a miss deserves compiling, as a jump's target does.
     cpu.ending = JUMPED;
     return this.mayWalk && this.takeMiss(pageOf(virtual), access, codeSlot);
@@ -161,7 +173,7 @@ export class FastPath extends Unsaved {
     const victim = isInCodesSet || cpu.counter ? tlb.victimFor(page) : undefined;
     if (isInCodesSet && (victim ?? codeSlot) === codeSlot) return false;
     if (victim === undefined || (tlb.lastUsed[victim] as number) > this.uses.since) this.tellUses();
-    this.maker.add(tlb, tlb.fill(mmu.asid, page, walk.leaf), page, rights, access);
+    this.maker.add(cpu.shortcuts, tlb.fill(mmu.asid, page, walk.leaf), page, rights, access);
     this.budget -= walk.reads;
     this.misses++;
     this.tableReads += walk.reads;
@@ -170,7 +182,8 @@ export class FastPath extends Unsaved {
 
   private retire(count: number, codeShortcut: number): void {
     const { cpu } = this;
-    const { lastUsed, shortcuts } = this.fetchTlb;
+    const { lastUsed } = this.fetchTlb;
+    const shortcuts = this.fetchShortcuts;
     const accesses = count + cpu.shortcutsTaken;
     cpu.retired += count;
     cpu.accesses += accesses;

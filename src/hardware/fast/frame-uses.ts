@@ -1,6 +1,5 @@
 import type { AccessCounter } from "../cpu/cpu.js";
-import { frameOf } from "../mmu/entry.js";
-import type { Tlb } from "../mmu/tlb.js";
+import type { Shortcuts } from "./shortcuts.js";
 
 type Use = Readonly<{ stamp: number; frame: number; times: number }>;
 
@@ -12,18 +11,17 @@ export class FrameUses {
   /** Uses up to this time have been told. */
   since = 0;
 
-  constructor(private readonly tlbs: readonly Tlb[]) {}
+  constructor(private readonly shortcuts: readonly Shortcuts[]) {}
 
   tell(counter: AccessCounter, now: number): void {
     const { since } = this;
     const uses: Use[] = [];
-    for (const tlb of this.tlbs) {
+    for (const { tlb, timesUsed } of this.shortcuts) {
       const { lastUsed } = tlb;
-      const { timesUsed } = tlb.shortcuts;
       for (let slot = 0; slot < lastUsed.length; slot++) {
         const stamp = lastUsed[slot] as number;
         if (stamp <= since) continue;
-        uses.push({ stamp, frame: frameOf(tlb.leafAt(slot)?.entry ?? 0), times: timesUsed[slot] as number });
+        uses.push({ stamp, frame: tlb.leafAt(slot)?.frame ?? 0, times: timesUsed[slot] as number });
         timesUsed[slot] = 0;
       }
     }

@@ -1,5 +1,6 @@
 import type { Mmu } from "../mmu/mmu.js";
-import type { Leaf } from "../mmu/walk.js";
+import { type Leaf, Walk } from "../mmu/walk.js";
+import type { Root } from "../modes/mode.js";
 import type { Ram } from "../ram.js";
 
 const KEPT = 4096;
@@ -9,8 +10,7 @@ export interface KnownWalk {
   readonly page: number;
   readonly leaf: Leaf;
   readonly reads: number;
-  readonly cr3: number;
-  readonly pdptes: Mmu["pdptes"];
+  readonly root: Root;
   readonly poolWrites: number;
 }
 
@@ -26,13 +26,9 @@ export class KnownWalks {
 
   /** What a walk would do now, if that is known, and is neither a fault nor the setting of a bit. */
   of(page: number, access: number): KnownWalk | undefined {
-    const { cr3, pdptes } = this.mmu;
     const known = this.walks[page & (KEPT - 1)];
     const isCurrent =
-      known?.page === page &&
-      known.poolWrites === this.ram.poolWrites &&
-      known.cr3 === cr3 &&
-      known.pdptes === pdptes;
+      known?.page === page && known.poolWrites === this.ram.poolWrites && known.root === this.mmu.root;
     return isCurrent ? known : this.learn(page, access);
   }
 
@@ -42,15 +38,14 @@ export class KnownWalks {
     const areQuiet = ram.poolWrites === this.poolWrites;
     this.poolWrites = ram.poolWrites;
     if (!areQuiet) return undefined;
-    const { leaf, reads, writing } = mmu.newWalk(page, access).readAll(ram);
+    const { leaf, reads, writing } = new Walk(mmu.mode, mmu, mmu.root, page, access).readAll(ram);
     // The debugger can put a table in a user's frame, where writes are not counted.
     if (!leaf || writing || reads.some(({ address }) => address < ram.poolStart)) return undefined;
     const known = {
       page,
       leaf,
       reads: reads.length,
-      cr3: mmu.cr3,
-      pdptes: mmu.pdptes,
+      root: mmu.root,
       poolWrites: ram.poolWrites,
     };
     this.walks[page & (KEPT - 1)] = known;

@@ -2,11 +2,10 @@ import { PAGE_BITS, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { ACCESS_BITS } from "../cpu/cpu.js";
 import { CACHE_DISABLED, WRITE_THROUGH } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
-import { MAY_LOAD, MAY_STORE } from "../mmu/shortcuts.js";
-import type { Tlb } from "../mmu/tlb.js";
 import { type Leaf, physicalAddress } from "../mmu/walk.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
+import { MAY_LOAD, MAY_STORE, type Shortcuts } from "./shortcuts.js";
 
 /** Decides which TLB entries the fast path may use, and for what. */
 export class ShortcutMaker {
@@ -20,7 +19,7 @@ export class ShortcutMaker {
   rightsFor(page: number, leaf: Leaf | undefined, access: number): number {
     const { mmu, ram, probes } = this;
     if (!leaf || !mmu.needsNoWalk(leaf, access)) return 0;
-    if (mmu.cache && leaf.entry & (CACHE_DISABLED | WRITE_THROUGH)) return 0;
+    if (mmu.cache && leaf.flags & (CACHE_DISABLED | WRITE_THROUGH)) return 0;
     const frame = frameFor(leaf, page);
     if (probes.watches(page, frame)) return 0;
     const isStore = access === ACCESS_BITS.store;
@@ -29,20 +28,21 @@ export class ShortcutMaker {
     const mayStore =
       (isStore || (mmu.needsNoWalk(leaf, ACCESS_BITS.store) && ram.hasChanged(frame))) &&
       !ram.decoded.has(frame);
-    return mayStore ? MAY_LOAD | MAY_STORE : isStore ? 0 : MAY_LOAD;
+    if (mayStore) return MAY_LOAD | MAY_STORE;
+    return isStore ? 0 : MAY_LOAD;
   }
 
-  add(tlb: Tlb, slot: number, page: number, rights: number, access: number): void {
-    const frame = frameFor(tlb.leafAt(slot) as Leaf, page);
+  add(shortcuts: Shortcuts, slot: number, page: number, rights: number, access: number): void {
+    const frame = frameFor(shortcuts.tlb.leafAt(slot) as Leaf, page);
     if (access === ACCESS_BITS.store) this.ram.noteStore(frame * PAGE_SIZE, 0);
-    tlb.shortcuts.add(page, slot, frame, rights);
+    shortcuts.add(page, slot, frame, rights);
     this.probes.onShortcut?.(page);
   }
 
   /** Makes a shortcut to the entry in that slot, if it may have one. */
-  tryToAdd(tlb: Tlb, slot: number, page: number, access: number): boolean {
-    const rights = this.rightsFor(page, tlb.leafAt(slot), access);
-    if (rights !== 0) this.add(tlb, slot, page, rights, access);
+  tryToAdd(shortcuts: Shortcuts, slot: number, page: number, access: number): boolean {
+    const rights = this.rightsFor(page, shortcuts.tlb.leafAt(slot), access);
+    if (rights !== 0) this.add(shortcuts, slot, page, rights, access);
     return rights !== 0;
   }
 }

@@ -1,23 +1,15 @@
 import { pageOf } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
 import type { Cache } from "../cache.js";
+import type { Controls, Level, PagingMode, RawEntry, Root, WordMemory } from "../modes/mode.js";
 import type { Activities, Activity } from "../timing.js";
-import { DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_WRITE, frameOf, PRESENT, permits } from "./entry.js";
-import {
-  addressIn,
-  type Controls,
-  DIRECTORY_SPAN,
-  HIGH_ADDRESS,
-  type TableFormat,
-  type TableRead,
-  type WordMemory,
-} from "./table-formats.js";
+import { DIRTY, FAULT_FETCH, FAULT_WRITE, isPresent } from "./entry.js";
 import { MISS, type TLB_POLICIES, Tlb, type TlbShape } from "./tlb.js";
 import { type Leaf, physicalAddress, Walk } from "./walk.js";
 import { WalkCache } from "./walk-cache.js";
 
 export interface MmuOptions {
-  readonly format: TableFormat;
+  readonly mode: PagingMode;
   /** With no hardware walker, what the TLB cannot answer is a trap. */
   readonly softwareWalker: boolean;
   /** Entries carry an address-space tag, so a CR3 load need not flush them. */
@@ -27,9 +19,8 @@ export interface MmuOptions {
   readonly tlb2: TlbShape;
   readonly tlbPolicy: (typeof TLB_POLICIES)[number];
   readonly seed: number;
-  /** How many directory entries are kept. */
+  /** How many entries the walk cache keeps. */
   readonly walkCache: number;
-  readonly hasNoCpu?: boolean;
 }
 
 /**
@@ -46,21 +37,21 @@ export interface MmuOptions {
  */
 export type Phase = "look-up" | "look-up-2" | "read" | "write" | "fill" | "translated" | "faulted" | "missed";
 
-type Pdpte = Readonly<{ low: number; high: number }>;
-/** W, U and bits 8 to 5. */
-const RESERVED_IN_PDPTE = 0x1e6;
-
 export class Mmu implements Controls {
+  readonly mode: PagingMode;
   /** The address that last faulted. */
   cr2 = 0;
-  cr3 = 0;
-  /** Under PAE: the four entries that CR3 pointed at when it was loaded. */
-  pdptes: readonly Pdpte[] = [];
+  root: Root = { cr3: 0, registers: [] };
+  /** The tag of the address space that is loaded. */
+  asid = 0;
+
+  // See `Controls`.
   writeProtect = true;
   pse = false;
   pge = false;
   nxe = false;
-  asid = 0;
+  sum = false;
+
   walks = 0;
   tableReads = 0;
   /** Told of the frame whose A or D a walk has set. It saves the simulator a search, and is no part of the machine. */
@@ -88,8 +79,7 @@ export class Mmu implements Controls {
   /** What the translation used in the end. */
   leaf: Leaf | undefined;
   /** The entry that the last step read, wrote or found in the TLB, and its physical address if it has one. */
-  entry = 0;
-  high = 0;
+  entry: RawEntry;
   entryAddress = 0;
   physical = 0;
   errorCode = 0;
@@ -100,14 +90,19 @@ export class Mmu implements Controls {
     private readonly activities: Activities,
     readonly options: MmuOptions,
   ) {
-    const { format, tlbPolicy, seed } = options;
-    const build = (shape: TlbShape, isFirstLevel: boolean): Tlb =>
-      new Tlb(shape, tlbPolicy, seed, format, isFirstLevel && !options.hasNoCpu);
-    this.tlb = this.firstLevel = build(options.tlb, true);
-    this.itlb = options.itlb.ways > 0 ? build(options.itlb, true) : undefined;
-    this.tlb2 = options.tlb2.ways > 0 ? build(options.tlb2, false) : undefined;
-    this.tlbs = [this.tlb, this.itlb, this.tlb2].flatMap((tlb) => tlb ?? []);
-    this.walkCache = options.walkCache > 0 ? new WalkCache(options.walkCache) : undefined;
+    const build = (shape: TlbShape): Tlb => new Tlb(shape, options.tlbPolicy, options.seed);
+    this.mode = options.mode;
+    this.entry = this.mode.format.empty;
+    this.tlb = build(options.tlb);
+    this.itlb = options.itlb.ways > 0 ? build(options.itlb) : undefined;
+    this.tlb2 = options.tlb2.ways > 0 ? build(options.tlb2) : undefined;
+    this.tlbs = [this.tlb, this.itlb, this.tlb2].filter((tlb) => tlb !== undefined);
+    this.firstLevel = this.tlb;
+    this.walkCache = options.walkCache > 0 ? new WalkCache(options.walkCache, this.mode) : undefined;
+  }
+
+  get cr3(): number {
+    return this.root.cr3;
   }
 
   get busy(): boolean {
@@ -115,42 +110,45 @@ export class Mmu implements Controls {
     return phase !== "translated" && phase !== "faulted" && phase !== "missed";
   }
 
-  /** False is a general-protection fault, for a reserved bit in a PDPTE. Then nothing has changed. */
-  loadCr3(root: number, asid = 0): boolean {
-    const pdptes = this.pdptesAt(root);
-    if (pdptes.some(({ low, high }) => low & PRESENT && (low & RESERVED_IN_PDPTE || high & ~HIGH_ADDRESS)))
-      return false;
-    [this.cr3, this.asid, this.pdptes] = [root, asid, pdptes];
-    this.walkCache?.entries.clear();
-    if (this.options.tagged) this.forgetShortcuts();
-    else this.flush(asid);
+  /** False is a general-protection fault, for a malformed entry that would go into a register. Then nothing has changed. */
+  loadCr3(cr3: number, asid = 0): boolean {
+    const root = this.mode.loadRoot(this.memory, cr3, this);
+    if (!root) return false;
+    this.root = root;
+    this.asid = asid;
+    this.walkCache?.clear();
+    for (const tlb of this.tlbs) {
+      if (this.options.tagged) tlb.noteSpaceChange();
+      else tlb.flush(asid);
+    }
     return true;
   }
 
   /** `invlpg`, which also empties the walk cache. The address space may be one that is not loaded. */
   invalidate(asid: number, page: number): void {
     for (const tlb of this.tlbs) tlb.invalidate(asid, page);
-    if (asid === this.asid) this.walkCache?.entries.clear();
+    if (asid === this.asid) this.walkCache?.clear();
   }
 
   /** Drops one address space's entries from every TLB, or with none named all that the MMU remembers. */
   flush(asid?: number): void {
     for (const tlb of this.tlbs) tlb.flush(asid);
-    if (asid === undefined) this.walkCache?.entries.clear();
-  }
-
-  forgetShortcuts(): void {
-    this.tlb.shortcuts.forgetAll();
-    this.itlb?.shortcuts.forgetAll();
+    if (asid === undefined) this.walkCache?.clear();
   }
 
   begin(virtual: number, access: number): void {
     this.virtual = virtual;
     this.access = access;
-    this.firstLevel = (access & FAULT_FETCH && this.itlb) || this.tlb;
-    this.hit = this.secondHit = false;
-    this.walk = this.answer = this.leaf = undefined;
-    this.entry = this.high = this.entryAddress = this.physical = this.errorCode = 0;
+    this.firstLevel = access & FAULT_FETCH && this.itlb ? this.itlb : this.tlb;
+    this.hit = false;
+    this.secondHit = false;
+    this.answer = undefined;
+    this.walk = undefined;
+    this.leaf = undefined;
+    this.entry = this.mode.format.empty;
+    this.entryAddress = 0;
+    this.physical = 0;
+    this.errorCode = 0;
     if (this.firstLevel.shape.ways > 0) this.phase = "look-up";
     else if (this.tlb2) this.phase = "look-up-2";
     else this.beginWalk();
@@ -158,31 +156,20 @@ export class Mmu implements Controls {
 
   /** The hardware does this by itself. Under the software walker, the kernel does. */
   beginWalk(): void {
+    const { mode, root } = this;
+    const page = pageOf(this.virtual);
+    const hasFirstTable = isPresent(mode.firstPointer(root, page));
+    const cached = hasFirstTable ? this.walkCache?.lookUp(page) : undefined;
     this.walks++;
-    this.walk = this.newWalk(pageOf(this.virtual), this.access);
+    this.walk = new Walk(mode, this, root, page, this.access, cached);
     if (this.walk.errorCode === null) this.phase = "read";
     else this.fault(this.walk.errorCode);
   }
 
-  newWalk(page: number, access: number): Walk {
-    const { format } = this.options;
-    const root = this.firstTable(this.cr3, this.pdptes, page);
-    const cached = root === undefined ? undefined : this.walkCache?.lookUp(page >> format.largeBits);
-    return new Walk(format, this, root, page, access, cached);
-  }
-
-  /** Whether a TLB entry lets the access go ahead as it is. */
-  needsNoWalk({ entry, high }: Leaf, access: number): boolean {
-    return (
-      permits(entry, access, this.writeProtect, high) && ((entry & DIRTY) !== 0 || !(access & FAULT_WRITE))
-    );
-  }
-
-  /** Whether a miss is only a walk by the hardware, with nothing else to look in. */
-  get hasPlainWalks(): boolean {
-    return (
-      !(this.options.softwareWalker || this.tlb2 || this.walkCache || this.cache) && this.tlb.shape.ways > 0
-    );
+  /** Whether a TLB entry lets the access go ahead as it is. The first store needs a walk, to set D in the table. */
+  needsNoWalk({ flags }: Leaf, access: number): boolean {
+    const mustSetDirty = (access & FAULT_WRITE) !== 0 && !(flags & DIRTY);
+    return !mustSetDirty && this.allows(flags, access);
   }
 
   /** Takes one step of a translation that is `busy`, and says what that step was. */
@@ -196,20 +183,12 @@ export class Mmu implements Controls {
 
   /** What a walk would find. It sets no bit, fills no entry and costs no cycle. */
   look(cr3: number, virtual: number, access: number): Walk {
-    const root = this.firstTable(cr3, this.pdptesAt(cr3), pageOf(virtual));
-    return new Walk(this.options.format, this, root, pageOf(virtual), access).readAll(this.memory);
+    const root = this.mode.loadRoot(this.memory, cr3, this) ?? { cr3, registers: [] };
+    return new Walk(this.mode, this, root, pageOf(virtual), access).readAll(this.memory);
   }
 
-  private pdptesAt(cr3: number): Pdpte[] {
-    const offsets = this.options.format.isPae ? [0, 8, 16, 24] : [];
-    const read = (offset: number): number => this.memory.readWord(cr3 - (cr3 % 32) + offset);
-    return offsets.map((offset) => ({ low: read(offset), high: read(offset + 4) }));
-  }
-
-  private firstTable(cr3: number, pdptes: readonly Pdpte[], page: number): number | undefined {
-    if (!this.options.format.isPae) return cr3;
-    const pdpte = pdptes[page >> DIRECTORY_SPAN];
-    return pdpte && pdpte.low & PRESENT ? addressIn(pdpte.low, pdpte.high) : undefined;
+  private allows(flags: number, access: number): boolean {
+    return this.mode.format.refusal(flags, access, this) === undefined;
   }
 
   private lookUp(): Activity {
@@ -230,65 +209,60 @@ export class Mmu implements Controls {
   }
 
   private useAnswer(leaf: Leaf | undefined): void {
+    const { format } = this.mode;
+    const { access } = this;
     this.answer = leaf;
-    this.entry = leaf?.entry ?? 0;
-    this.high = leaf?.high ?? 0;
-    if (leaf && this.needsNoWalk(leaf, this.access)) this.succeed(leaf);
-    else if (leaf && !permits(leaf.entry, this.access, this.writeProtect, leaf.high))
-      this.fault(this.access | FAULT_PRESENT);
+    this.entry = leaf ? leaf.raw : format.empty;
+    if (leaf && this.needsNoWalk(leaf, access)) this.succeed(leaf);
+    else if (leaf && !this.allows(leaf.flags, access)) this.fault(format.errorCode(access, "refused", this));
     else if (this.options.softwareWalker) this.phase = "missed";
     else this.beginWalk();
   }
 
   private read(walk: Walk): Activity {
-    const { level, address, value, high = 0 } = walk.read(this.memory);
+    const read = walk.read(this.memory);
     this.tableReads++;
-    this.entry = value;
-    this.high = high;
-    this.entryAddress = address;
+    this.entry = read;
+    this.entryAddress = read.address;
     if (walk.errorCode !== null) this.fault(walk.errorCode);
     else if (!walk.reading) this.phase = walk.writing ? "write" : "fill";
-    return this.throughCache(this.readingOf(level), walk, false);
+    return this.throughCache(this.readingOf(read.level), walk, false);
   }
 
-  /** Spelled out, since a lookup by a computed name is slow. */
-  private readingOf(level: TableRead["level"]): Activity {
+  /** A read at any level above the last is a "read-pde". */
+  private readingOf(level: Level["name"]): Activity {
     const { activities } = this;
-    if (level === "pde" || level === "pte")
-      return level === "pde" ? activities["read-pde"] : activities["read-pte"];
-    return level === "anchor" ? activities["read-anchor"] : activities["read-chain"];
+    if (level === "anchor") return activities["read-anchor"];
+    if (level === "chain") return activities["read-chain"];
+    return level === this.mode.levels.at(-1)?.name ? activities["read-pte"] : activities["read-pde"];
   }
 
   private write(walk: Walk): Activity {
     this.entryAddress = walk.write(this.memory);
-    this.entry = this.memory.readWord(this.entryAddress);
-    this.high = walk.reads.find(({ address }) => address === this.entryAddress)?.high ?? 0;
-    this.marksListener?.changed?.(frameOf(walk.leaf?.entry ?? 0));
+    this.entry = this.mode.format.load(this.memory, this.entryAddress);
+    this.marksListener?.changed?.(walk.leaf?.frame ?? 0);
     if (!walk.writing) this.phase = "fill";
     return this.throughCache(this.activities["write-ad"], walk, true);
   }
 
   /** Whether a table may be cached is said by the PCD and PWT of whatever points at it. */
   private throughCache(activity: Activity, walk: Walk, isStore: boolean): Activity {
-    if (!this.cache) return activity;
-    const { format } = this.options;
-    const pde = walk.cached ?? walk.reads[0];
-    const top = format.isPae
-      ? this.pdptes[walk.page >> DIRECTORY_SPAN]?.low
-      : format.largeBits > 0
-        ? this.cr3
-        : 0;
-    const pointer = pde?.level === "pde" && pde.address !== this.entryAddress ? pde.value : (top ?? 0);
-    return this.cache.charge(activity, this.entryAddress, format.isPae ? 8 : 4, isStore, pointer);
+    const { cache, entryAddress } = this;
+    if (!cache) return activity;
+    return cache.charge(
+      activity,
+      entryAddress,
+      this.mode.format.bytes,
+      isStore,
+      walk.flagsAbove(entryAddress),
+    );
   }
 
-  private fill({ leaf, page, reads }: Walk): Activity {
-    const first = reads[0];
-    if (!leaf) panic("a walk that failed is filling the TLB");
-    this.tlb2?.fill(this.asid, page, leaf);
+  private fill(walk: Walk): Activity {
+    const leaf = walk.leaf ?? panic("a walk that failed is filling the TLB");
+    this.tlb2?.fill(this.asid, walk.page, leaf);
     this.fillFirstLevel(leaf);
-    if (first?.level === "pde" && leaf.largeBits === 0)
-      this.walkCache?.fill(page >> this.options.format.largeBits, first);
+    this.walkCache?.fill(walk);
     this.succeed(leaf);
     return this.activities.fill;
   }
@@ -304,14 +278,12 @@ export class Mmu implements Controls {
   }
 
   private fault(errorCode: number): void {
-    const { format } = this.options;
     const page = pageOf(this.virtual);
     // Dropping what led here lets a handler grant a right and retry with no `invlpg`.
     for (const tlb of this.tlbs) tlb.invalidate(this.asid, page);
-    this.walkCache?.entries.delete(page >> format.largeBits);
+    this.walkCache?.forget(page);
     this.cr2 = this.virtual;
-    // Only where there is an execute bit does the code tell a fetch from a read.
-    this.errorCode = format.isPae && this.nxe ? errorCode : errorCode & ~FAULT_FETCH;
+    this.errorCode = errorCode;
     this.phase = "faulted";
   }
 }

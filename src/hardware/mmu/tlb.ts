@@ -1,6 +1,4 @@
 import { Random } from "../../base/random.js";
-import { Shortcuts } from "./shortcuts.js";
-import type { TableFormat } from "./table-formats.js";
 import type { Leaf } from "./walk.js";
 
 export const TLB_POLICIES = ["lru", "fifo", "random"] as const;
@@ -12,33 +10,44 @@ export interface TlbShape {
   readonly ways: number;
 }
 
-export interface TlbEntry {
+/** What is in one slot. A global entry has address space 0, and a large one has its first page. */
+export interface CachedTranslation {
   readonly asid: number;
   readonly page: number;
-  /** The PTE as the walk left it, with W and U narrowed by the levels above. */
-  readonly entry: number;
-  /** Its high word, under PAE. */
-  readonly high?: number;
-  /** For a large page: how many pages it covers, from `page` on. */
-  readonly pages?: number;
+  readonly leaf: Leaf;
 }
 
-/** Told what happens to each slot, in order to say why a lookup missed. */
-export interface TlbObserver {
-  lookedUp(page: number, hit: boolean): void;
-  filled(slot: number, page: number): void;
-  dropped(slot: number): void;
+/** Told what happens to the TLB. No watcher is part of the machine, and none can change it. */
+export interface TlbWatcher {
+  lookedUp?(page: number, hit: boolean): void;
+  /** `isNew` is false if the slot had this page already. */
+  filled?(slot: number, page: number, leaf: Leaf, isNew: boolean): void;
+  dropped?(slot: number): void;
+  /** Another address space has been loaded, and the entries stay. */
+  spaceChanged?(): void;
 }
 
 export const MISS = -1;
 const EMPTY = -1;
-const PAGE_MASK = 0xfffff;
 
-//  A tag:   31      30         20 19                               0
-//          | large | address space | the page's, or large page's, number |
+//  The tag of an ordinary page, and that of a large one, whose number has fewer bits:
+//
+//     31  30           20 19                                0
+//   |  0 | address space |              page                 |
+//   |  1 | address space | largeBits | the large page's number |
+const ASID_SHIFT = 20;
+const PAGE_MASK = 0xfffff;
 const LARGE = 1 << 31;
+const SIZE_SHIFT = 15;
 /** The address space of a global entry, which all of them see. */
 const EVERY_SPACE = 0x7ff;
+
+function tagOf(asid: number, page: number, largeBits: number): number {
+  if (largeBits === 0) return (asid << ASID_SHIFT) | page;
+  return LARGE | (asid << ASID_SHIFT) | (largeBits << SIZE_SHIFT) | (page >> largeBits);
+}
+
+const asidIn = (tag: number): number => (tag & ~LARGE) >> ASID_SHIFT;
 
 /** A set-associative cache of translations. Way w of set s is slot `s * ways + w`. */
 export class Tlb {
@@ -47,44 +56,41 @@ export class Tlb {
   flushes = 0;
   /** Rises with each use of an entry. */
   time = 0;
+  readonly watchers: TlbWatcher[] = [];
+
+  // By slot.
   readonly lastUsed: Float64Array;
-  readonly shortcuts: Shortcuts;
-  observer: TlbObserver | undefined;
+  private readonly filledAt: Float64Array;
   private readonly tags: Int32Array;
   private readonly leaves: (Leaf | undefined)[];
-  private readonly filledAt: Float64Array;
+
   private readonly random: Random;
-  /** Until there has been a large or a global entry, a lookup need try only one tag. */
-  private hasOnlyPlainTags = true;
+  /** The `largeBits` of each size of page that it has had, and whether it has had a global one. A lookup tries no others. */
+  private readonly sizes = [0];
+  private hasHadGlobal = false;
 
   constructor(
     readonly shape: TlbShape,
     private readonly policy: (typeof TLB_POLICIES)[number],
     seed: number,
-    private readonly format: Pick<TableFormat, "largeBits" | "isPae">,
-    hasShortcuts: boolean,
   ) {
     const slots = shape.sets * shape.ways;
     this.tags = new Int32Array(slots).fill(EMPTY);
     this.leaves = new Array(slots).fill(undefined);
     this.lastUsed = new Float64Array(slots);
     this.filledAt = new Float64Array(slots);
-    this.shortcuts = new Shortcuts(slots, hasShortcuts);
     this.random = new Random(seed);
   }
 
+  /** The low bits of a page's number choose its set. */
   setOf(number: number): number {
     return number & (this.shape.sets - 1);
   }
 
   /** The slot that holds the page, or MISS. Looking changes nothing. */
   find(asid: number, page: number): number {
-    let slot = this.slotWith((asid << 20) | page);
-    if (slot !== MISS || this.hasOnlyPlainTags) return slot;
-    const large = LARGE | (page >> this.format.largeBits);
-    slot = this.slotWith(large | (asid << 20));
-    if (slot === MISS) slot = this.slotWith((EVERY_SPACE << 20) | page);
-    return slot === MISS ? this.slotWith(large | (EVERY_SPACE << 20)) : slot;
+    const slot = this.findIn(asid, page);
+    return slot === MISS && this.hasHadGlobal ? this.findIn(EVERY_SPACE, page) : slot;
   }
 
   /** The set that has the page, or else the one that an ordinary entry for it would go to. */
@@ -93,6 +99,7 @@ export class Tlb {
     return slot === MISS ? this.setOf(page) : Math.floor(slot / this.shape.ways);
   }
 
+  /** Like `find`, but it counts, and makes the entry the most recently used. */
   lookUp(asid: number, page: number): number {
     const slot = this.find(asid, page);
     if (slot === MISS) {
@@ -101,7 +108,7 @@ export class Tlb {
       this.hits++;
       this.lastUsed[slot] = ++this.time;
     }
-    this.observer?.lookedUp(page, slot !== MISS);
+    for (const watcher of this.watchers) watcher.lookedUp?.(page, slot !== MISS);
     return slot;
   }
 
@@ -109,39 +116,32 @@ export class Tlb {
     return this.leaves[slot];
   }
 
-  describe(slot: number): TlbEntry | null {
-    const [tag = EMPTY, leaf] = [this.tags[slot], this.leaves[slot]];
-    if (tag === EMPTY || !leaf) return null;
-    return {
-      asid: leaf.isGlobal ? 0 : (tag & ~LARGE) >> 20,
-      page: (tag & PAGE_MASK) << leaf.largeBits,
-      entry: leaf.entry,
-      ...(this.format.isPae && { high: leaf.high }),
-      ...(leaf.largeBits > 0 && { pages: 1 << leaf.largeBits }),
-    };
+  describe(slot: number): CachedTranslation | undefined {
+    const tag = this.tags[slot] ?? EMPTY;
+    const leaf = this.leaves[slot];
+    if (tag === EMPTY || !leaf) return undefined;
+    const number = (tag & PAGE_MASK) - (leaf.largeBits << SIZE_SHIFT);
+    return { asid: leaf.isGlobal ? 0 : asidIn(tag), page: number << leaf.largeBits, leaf };
   }
 
   /** An entry that is already there, as after a walk to set D, keeps its slot and its age. */
   fill(asid: number, page: number, leaf: Leaf): number {
     const { largeBits, isGlobal } = leaf;
-    const tag = (largeBits > 0 ? LARGE : 0) | ((isGlobal ? EVERY_SPACE : asid) << 20) | (page >> largeBits);
-    if (largeBits > 0 || isGlobal) {
-      this.hasOnlyPlainTags = false;
-      // The new entry may hide, or be hidden by, one that has a shortcut.
-      this.shortcuts.forgetAll();
-    }
+    if (largeBits > 0 && !this.sizes.includes(largeBits)) this.sizes.push(largeBits);
+    if (isGlobal) this.hasHadGlobal = true;
+    const tag = tagOf(isGlobal ? EVERY_SPACE : asid, page, largeBits);
     let slot = this.find(asid, page);
+    const isNew = slot === MISS || this.tags[slot] !== tag;
     this.time++;
-    if (slot === MISS || this.tags[slot] !== tag) {
+    if (isNew) {
       if (slot !== MISS) this.invalidate(asid, page);
-      slot = this.victimIn(this.setOf(page >> largeBits));
+      slot = this.victimIn(this.setOf(tag));
       this.tags[slot] = tag;
       this.filledAt[slot] = this.time;
-      this.observer?.filled(slot, page);
     }
-    this.shortcuts.forget(slot);
     this.leaves[slot] = leaf;
     this.lastUsed[slot] = this.time;
+    for (const watcher of this.watchers) watcher.filled?.(slot, page, leaf, isNew);
     return slot;
   }
 
@@ -160,8 +160,21 @@ export class Tlb {
     this.flushes++;
     for (let slot = 0; slot < this.tags.length; slot++) {
       const tag = this.tags[slot] ?? EMPTY;
-      if (tag !== EMPTY && (asid === undefined || (tag & ~LARGE) >> 20 === asid)) this.drop(slot);
+      if (tag !== EMPTY && (asid === undefined || asidIn(tag) === asid)) this.drop(slot);
     }
+  }
+
+  noteSpaceChange(): void {
+    for (const watcher of this.watchers) watcher.spaceChanged?.();
+  }
+
+  private findIn(asid: number, page: number): number {
+    const { sizes } = this;
+    for (let size = 0; size < sizes.length; size++) {
+      const slot = this.slotWith(tagOf(asid, page, sizes[size] as number));
+      if (slot !== MISS) return slot;
+    }
+    return MISS;
   }
 
   private slotWith(tag: number): number {
@@ -172,8 +185,7 @@ export class Tlb {
 
   private drop(slot: number): void {
     this.tags[slot] = EMPTY;
-    this.shortcuts.forget(slot);
-    this.observer?.dropped(slot);
+    for (const watcher of this.watchers) watcher.dropped?.(slot);
   }
 
   private victimIn(set: number): number {

@@ -1,16 +1,33 @@
-import { PAGE_BITS } from "../../base/page.js";
-// biome-ignore format: the bits of an entry
+import { PAGE_BITS, PAGE_SIZE } from "../../base/page.js";
+// biome-ignore format: one import
 import {
-  ACCESSED, DIRTY, FAULT_PRESENT, FAULT_RESERVED, FAULT_WRITE, GLOBAL, NO_EXECUTE, PRESENT, permits, USER, WRITABLE,
-} from "./entry.js";
-import {
-  addressIn,
-  type Controls,
-  HIGH_ADDRESS,
-  type TableFormat,
-  type TableRead,
-  type WordMemory,
-} from "./table-formats.js";
+  type Controls, type FaultCause, levelNamed, type PagingMode, type RawEntry, type Root, type TableRead, type WordMemory,
+} from "../modes/mode.js";
+import { ACCESSED, DIRTY, FAULT_WRITE, GLOBAL, isPresent, NO_EXECUTE, USER, WRITABLE } from "./entry.js";
+
+/** What a walk finds, and a TLB keeps. */
+export interface Leaf {
+  /** The page's frame. A large page has the first of its frames here. */
+  readonly frame: number;
+  /** The flags of the last entry as the walk left it, less any right that a level above it denies. */
+  readonly flags: number;
+  /** The same in the mode's own format, for showing. */
+  readonly raw: RawEntry;
+  /** How many bits of the page's number are part of the offset: 0 unless it is a large page. */
+  readonly largeBits: number;
+  readonly isGlobal: boolean;
+}
+
+export function physicalAddress({ frame, largeBits }: Leaf, virtual: number): number {
+  const offsetMask = (1 << (PAGE_BITS + largeBits)) - 1;
+  return frame * PAGE_SIZE + (virtual & offsetMask);
+}
+
+/** An entry that a walk has been through, with its flags less any right that a level above it denies. */
+export interface Step {
+  readonly read: TableRead;
+  readonly flags: number;
+}
 
 export interface TableWrite {
   readonly address: number;
@@ -18,64 +35,61 @@ export interface TableWrite {
   readonly bits: number;
 }
 
-/** What a walk finds, and a TLB keeps. */
-export interface Leaf {
-  /** The last entry as the walk left it, with W, U and XD narrowed by the levels above. */
-  readonly entry: number;
-  readonly high: number;
-  /** How many bits of the page's number are part of the offset: 0 unless it is a large page. */
-  readonly largeBits: number;
-  readonly isGlobal: boolean;
-}
+const FLAGS_MASK = PAGE_SIZE - 1;
 
-export function physicalAddress({ entry, high, largeBits }: Leaf, virtual: number): number {
-  const offset = (1 << (PAGE_BITS + largeBits)) - 1;
-  return addressIn(entry & ~offset, high) + (virtual & offset);
+/** An access must be allowed at every level. */
+function narrowed(flags: number, above: Step | undefined): number {
+  if (!above) return flags;
+  const denied = ~above.flags & (WRITABLE | USER);
+  return (flags & ~denied) | (above.flags & NO_EXECUTE);
 }
 
 /**
- * One walk of the tables, a word at a time. The hardware walker, the kernel's refill and the
+ * One walk of the tables, an entry at a time. The hardware walker, the kernel's refill and the
  * debugger all use it. It first reads, then checks the rights, and only then writes, so a walk that faults
  * changes nothing, and so does one that stops before `write`.
  */
 export class Walk {
   readonly reads: TableRead[] = [];
-  /** The A and D bits that this access has to set. Known once the reading is over. */
+  /** Those of the reads whose bits apply to the page. */
+  readonly steps: Step[] = [];
+  /** The A and D bits that this access has to set, once the reading is over, and how many are set so far. */
   readonly writes: TableWrite[] = [];
   written = 0;
   reading = true;
+  /** When the reading is over, one of these two says how it ended. */
   errorCode: number | null = null;
   leaf: Leaf | undefined;
 
   constructor(
-    private readonly format: TableFormat,
+    private readonly mode: PagingMode,
     private readonly controls: Controls,
-    /** Where the first table is. Under PAE there is none if the page's PDPTE is not present. */
-    readonly root: number | undefined,
+    readonly root: Root,
     readonly page: number,
     /** FAULT_WRITE, FAULT_USER and FAULT_FETCH, as they apply. */
     private readonly access: number,
-    /** The directory's entry, if the walk cache has it. It is then not read. */
-    readonly cached?: TableRead,
+    /** What the walk cache has. The walk starts below that entry. */
+    readonly cached?: Step,
   ) {
-    if (root === undefined) this.fault(0);
+    if (!isPresent(mode.firstPointer(root, page))) this.fault("absent");
   }
 
   get writing(): boolean {
     return this.written < this.writes.length;
   }
 
-  /** The entry that points at the table which is read next. */
-  get last(): TableRead | undefined {
-    return this.reads.length > 0 ? this.reads[this.reads.length - 1] : this.cached;
-  }
-
+  /** Reads the next entry. The walk ends if that is the page's own, or if it leads nowhere. */
   read(memory: WordMemory): TableRead {
-    const read = this.format.read(memory, this.root ?? 0, this.page, this.last);
+    const { mode } = this;
+    const previous = this.reads.at(-1) ?? this.cached?.read;
+    const read = mode.read(memory, this.root, this.page, previous);
     this.reads.push(read);
-    const verdict = this.format.judge(memory, read, this.controls);
-    if (verdict === "malformed") this.fault(FAULT_PRESENT | FAULT_RESERVED);
-    else if (verdict !== "go on") this.checkRights(read, verdict === "large page");
+    const flags = narrowed(mode.format.decode(read) & FLAGS_MASK, this.steps.at(-1) ?? this.cached);
+    if (read.governs) this.steps.push({ read, flags });
+
+    const verdict = mode.judge(memory, read, this.controls);
+    if (verdict === "malformed") this.fault("malformed");
+    else if (verdict === "page") this.finishReading(read, flags);
     return read;
   }
 
@@ -86,44 +100,49 @@ export class Walk {
 
   /** Sets bits in the next entry that needs them, and returns that entry's address. */
   write(memory: WordMemory): number {
+    const { format } = this.mode;
     const { address, bits } = this.writes[this.written++] as TableWrite;
-    memory.writeWord(address, memory.readWord(address) | bits);
+    const raw = format.load(memory, address);
+    format.store(memory, address, format.withFlags(raw, format.decode(raw) | bits));
     return address;
   }
 
-  private checkRights(last: TableRead, isLarge: boolean): void {
-    const { access, controls, format } = this;
-    if (!last.governs || !(last.value & PRESENT)) {
-      this.fault(0);
-      return;
+  /** The flags of whatever points at the table that has this entry. */
+  flagsAbove(address: number): number {
+    const depth = this.steps.findIndex(({ read }) => read.address === address);
+    const above = depth > 0 ? this.steps[depth - 1] : this.cached;
+    return above ? above.flags : this.mode.firstPointer(this.root, this.page);
+  }
+
+  private finishReading(last: TableRead, flags: number): void {
+    // P = 0: the page has never been touched, or it is on the disk. Only the kernel can tell which.
+    if (!last.governs || !isPresent(flags)) this.fault("absent");
+    // The page is there, but the entry forbids this access, as W = 0 forbids a store.
+    else if (this.mode.format.refusal(flags, this.access, this.controls)) this.fault("refused");
+    else this.succeed(last, flags);
+  }
+
+  /** Every entry on the way gets A. After a store, the page's own entry gets D too. */
+  private succeed(last: TableRead, flags: number): void {
+    const { mode, controls } = this;
+    const marks = this.access & FAULT_WRITE ? ACCESSED | DIRTY : ACCESSED;
+    for (const step of this.steps) {
+      const missing = (step.read === last ? marks : ACCESSED) & ~step.flags;
+      if (missing !== 0) this.writes.push({ address: step.read.address, bits: missing });
     }
-    let rights = (WRITABLE | USER) & (this.cached?.value ?? -1);
-    let high = (last.high ?? 0) | ((this.cached?.high ?? 0) & NO_EXECUTE);
-    for (const read of this.reads) {
-      if (read.governs) rights &= read.value;
-      high |= (read.high ?? 0) & NO_EXECUTE;
-    }
-    if (!permits(rights, access, controls.writeProtect, high)) {
-      this.fault(FAULT_PRESENT);
-      return;
-    }
-    const marks = access & FAULT_WRITE ? ACCESSED | DIRTY : ACCESSED;
-    for (const read of this.reads) {
-      const bits = (read === last ? marks : ACCESSED) & ~read.value;
-      if (read.governs && bits) this.writes.push({ address: read.address, bits });
-    }
+    const largeBits = levelNamed(mode, last.level).shift;
     this.reading = false;
     this.leaf = {
-      entry: ((last.value & ~(WRITABLE | USER)) | rights | marks) >>> 0,
-      // PSE-36: a 4 MiB page's entry has the top of its address in bits 20 to 13.
-      high: isLarge && !format.isPae ? (last.value >> 13) & HIGH_ADDRESS : high >>> 0,
-      largeBits: isLarge ? format.largeBits : 0,
-      isGlobal: controls.pge && (last.value & GLOBAL) !== 0,
+      frame: mode.format.frameIn(last, largeBits),
+      flags: flags | marks,
+      raw: mode.format.withFlags(last, flags | marks),
+      largeBits,
+      isGlobal: controls.pge && (flags & GLOBAL) !== 0,
     };
   }
 
-  private fault(cause: number): void {
+  private fault(cause: FaultCause): void {
     this.reading = false;
-    this.errorCode = this.access | cause;
+    this.errorCode = this.mode.format.errorCode(this.access, cause, this.controls);
   }
 }

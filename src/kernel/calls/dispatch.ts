@@ -8,6 +8,9 @@ import { isUnlinkCall } from "./files/names.js";
 import type { Parts } from "./handler.js";
 import { type CallTable, callTable } from "./table.js";
 
+/** What a handler has returned or thrown. */
+type Outcome = number | undefined | CallFailure;
+
 const MAX_WARNINGS = 100;
 
 /** Finds a system call's handler, runs it, and returns its result to the process. */
@@ -24,7 +27,8 @@ export class SystemCalls {
     const { registers } = this.parts.scheduler.contextOf(process);
     const a = (index: number): number => (registers[Register.a0 + index] ?? 0) >>> 0;
     const args = [a(0), a(1), a(2), a(3), a(4), a(5)] as const;
-    const [rars = "", linux = ""] = [RARS_CALLS[a(7)], linuxCallName(a(7))];
+    const rars = RARS_CALLS[a(7)] ?? "";
+    const linux = linuxCallName(a(7)) ?? "";
     // A few numbers are in both sets. A C library knows only Linux's.
     const meansLinux =
       process.program.executable.usesLibrary ||
@@ -45,20 +49,19 @@ export class SystemCalls {
     this.finish(process, handler({ process, space: spaces.of(process), call }, ...call.args));
   }
 
-  finish(process: Process, outcome: number | undefined | CallFailure): void {
-    const [{ call }, { scheduler, frames, pins, timers, log }] = [process, this.parts];
+  finish(process: Process, outcome: Outcome): void {
+    const { call } = process;
+    const { scheduler, memory, timers, log } = this.parts;
     if (!call) return;
-    // As on Linux, a read or write that fails part of the way reports how far it got.
-    const failure = typeof outcome === "object" && !(call.countsBytes && call.done > 0) ? outcome : undefined;
-    const value = failure ? -ERRNO[failure.error] : typeof outcome === "object" ? call.done : outcome;
-    const result = failure === RESTART || call.origin === "kernel" ? undefined : value;
+    const failure = failureIn(outcome, call);
+    const hasResult = failure !== RESTART && call.origin !== "kernel";
+    const result = hasResult ? resultOf(outcome, call) : undefined;
     if (failure) this.warnOf(process, call, failure);
     if (failure === RESTART) scheduler.contextOf(process).pc -= 4;
     if (result !== undefined) scheduler.contextOf(process).registers[Register.a0] = result;
 
     scheduler.unlock(process);
-    frames.release(process);
-    pins.noteProgress(process);
+    memory.on.callEnded?.(process);
     timers.cancelWakeUp(process);
     process.call = undefined;
     if (call.origin === "kernel") return;
@@ -70,13 +73,25 @@ export class SystemCalls {
   }
 
   private warnOf(process: Process, { name, origin, args }: Call, { error, warning }: CallFailure): void {
-    const [{ scheduler }, warnings] = [this.parts, this.warnings];
+    const { scheduler } = this.parts;
+    const warnings = this.warnings;
     // In RARS these calls cannot fail, so programs do not look at the result.
     if (origin === "rars") scheduler.warn(process, `${name} fails with ${error}, given ${hex(args[0])}`);
     if (!warning || warnings.has(warning) || warnings.size >= MAX_WARNINGS) return;
     warnings.add(warning);
     scheduler.warn(process, `${warning}, so it returns ${error}`);
   }
+}
+
+/** As on Linux, a read or write that fails part of the way is no failure, and reports how far it got. */
+function failureIn(outcome: Outcome, call: Call): CallFailure | undefined {
+  const gotPartWay = call.countsBytes && call.done > 0;
+  return typeof outcome === "object" && !gotPartWay ? outcome : undefined;
+}
+
+function resultOf(outcome: Outcome, call: Call): number | undefined {
+  if (typeof outcome !== "object") return outcome;
+  return failureIn(outcome, call) ? -ERRNO[outcome.error] : call.done;
 }
 
 function refuse({ program }: Process, number: number): never {

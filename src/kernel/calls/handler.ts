@@ -9,12 +9,15 @@ import type { Fork } from "../lifecycle/fork.js";
 import type { Semaphores } from "../lifecycle/semaphores.js";
 import type { Signals } from "../lifecycle/signals.js";
 import type { Timers } from "../lifecycle/timers.js";
-import type { Memory } from "../memory/memory.js";
 import type { Call } from "../process/call.js";
 import type { ProcessTable } from "../process/process-table.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
+import type { AddressSpaces } from "../spaces/address-space.js";
+import type { FileStore } from "../spaces/file-store.js";
+import type { Memory } from "../spaces/memory.js";
+import type { Ranges } from "../spaces/ranges.js";
 import type { Caller, UserMemory } from "./user-memory.js";
 
 /** Takes a0 to a5, unsigned. Its result goes to a0, and with none a0 is left alone. */
@@ -24,7 +27,11 @@ export type Handler = (caller: Caller, ...args: Call["args"]) => number | undefi
 export type Handlers = Readonly<Record<string, Handler>>;
 
 /** All that lies under the system calls. Each group of calls takes out the parts that it uses. */
-export interface Parts extends Memory {
+export interface Parts {
+  readonly memory: Memory;
+  readonly spaces: AddressSpaces;
+  readonly ranges: Ranges;
+  readonly files: FileStore;
   readonly machine: Machine;
   readonly options: KernelOptions;
   readonly console: Console;

@@ -1,13 +1,13 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { decodeText } from "../../base/text.js";
 import type { Machine } from "../../hardware/machine.js";
-import { regionAllowing } from "../memory/access-check.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import type { Pins } from "../memory/pins.js";
 import type { Call } from "../process/call.js";
 import type { Process } from "../process/process.js";
-import { SWITCH_AWAY } from "../process/scheduler.js";
+import { SWITCH_AWAY, unlessAsleep } from "../process/scheduler.js";
 import { type ErrorName, fail, USER_END } from "../records/abi.js";
+import { regionAllowing } from "../spaces/access-check.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import type { KernelEvents } from "../spaces/memory.js";
 import type { PageFaults } from "../traps/page-faults.js";
 import type { Translations } from "../traps/translation.js";
 
@@ -24,7 +24,7 @@ export class UserMemory {
     private readonly machine: Machine,
     private readonly translations: Translations,
     private readonly faults: PageFaults,
-    private readonly pins: Pins,
+    private readonly memoryEvents: KernelEvents,
   ) {}
 
   /** Accesses bytes of one page, after faulting it in if need be. Returns the physical address, which is good until the next sleep. */
@@ -77,9 +77,11 @@ export class UserMemory {
   }
 
   copyInString(caller: Caller, address: number, limit: number, tooLong: ErrorName): Uint8Array {
-    for (const bytes: number[] = []; ; ) {
+    const bytes: number[] = [];
+    for (;;) {
       const { text, ends } = this.copyInStringPiece(caller, address + bytes.length);
-      if (bytes.push(...text) >= limit) fail(tooLong);
+      bytes.push(...text);
+      if (bytes.length >= limit) fail(tooLong);
       if (ends) return Uint8Array.from(bytes);
     }
   }
@@ -92,9 +94,8 @@ export class UserMemory {
   private translate({ process, space }: Caller, address: number, write: boolean): number {
     // The MMU would let the supervisor use pages that the caller may not.
     if (address >= USER_END || !regionAllowing(space, address, write ? "write" : "read")) fail("EFAULT");
-    while (!this.translations.translate(process, address, write))
-      if (!this.faults.begin(space)) throw SWITCH_AWAY;
-    this.pins.noteProgress(process);
+    while (!this.translations.translate(process, address, write)) unlessAsleep(this.faults.begin(space));
+    this.memoryEvents.callProgressed?.(process);
     return this.machine.mmu.physical;
   }
 
@@ -103,7 +104,7 @@ export class UserMemory {
     cpu.counter?.noteAccess(pageOf(mmu.physical));
     cpu.accesses++;
     this.machine.charge(
-      cache?.charge(activities.access, mmu.physical, size, write, mmu.leaf?.entry ?? 0) ?? activities.access,
+      cache?.charge(activities.access, mmu.physical, size, write, mmu.leaf?.flags ?? 0) ?? activities.access,
     );
   }
 }

@@ -1,7 +1,7 @@
-import type { PageCache } from "../memory/page-cache.js";
 import type { Process } from "../process/process.js";
 import type { Scheduler } from "../process/scheduler.js";
 import { fail } from "../records/abi.js";
+import type { FilePages } from "../spaces/memory.js";
 import { hasPages, type OpenFile } from "./open-file.js";
 
 interface Descriptor {
@@ -14,7 +14,7 @@ export class Descriptors {
   private readonly tables = new Map<Process, (Descriptor | undefined)[]>();
 
   constructor(
-    private readonly cache: PageCache,
+    private readonly filePages: FilePages,
     private readonly scheduler: Scheduler,
   ) {}
 
@@ -75,7 +75,7 @@ export class Descriptors {
   private countUse({ target, writable }: OpenFile, change: 1 | -1): void {
     if (hasPages(target)) {
       target.references += change;
-      this.cache.freeIfUnused(target);
+      this.filePages.freeIfUnused(target);
     } else if (target.kind === "pipe") {
       target[writable ? "writers" : "readers"] += change;
       // The other end may be waiting for what now can never come.

@@ -1,5 +1,5 @@
 import type { OutputStream } from "../../hardware/terminal.js";
-import type { PageSource } from "../memory/page-source.js";
+import type { PageSource } from "../spaces/page-source.js";
 import type { Pipe } from "./pipe.js";
 import type { ProcFile } from "./proc.js";
 

@@ -1,15 +1,14 @@
 /** The files under /proc that describe memory, in Linux's formats. Reading one changes no A bit. */
 import { PAGE_SIZE } from "../../base/page.js";
 import { utf8 } from "../../base/text.js";
-import { frameOf, PRESENT, slotOf } from "../../hardware/mmu/entry.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import type { Frame } from "../memory/frame.js";
-import type { MemoryParts } from "../memory/memory.js";
-import type { Region } from "../memory/regions.js";
+import { frameOf, isPresent } from "../../hardware/mmu/entry.js";
 import type { Process } from "../process/process.js";
 import type { ProcessTable } from "../process/process-table.js";
 import { CYCLES_PER_TICK } from "../process/resources.js";
 import { USER_END_PAGE } from "../records/abi.js";
+import type { AddressSpace, AddressSpaces } from "../spaces/address-space.js";
+import type { FrameView, Memory } from "../spaces/memory.js";
+import { isHuge, isStack, type Region } from "../spaces/regions.js";
 
 export interface ProcFile {
   readonly kind: "proc";
@@ -22,11 +21,22 @@ export interface ProcFile {
 const KIB_PER_PAGE = PAGE_SIZE / 1024;
 const PAGEMAP_BYTES = 8;
 
+//    63       62          61               56       54                              0
+//  | present | swapped | file or shared | exclusive | frame, or the slot from bit 5 up |
+const PAGEMAP = {
+  PRESENT: 1 << 31,
+  SWAPPED: 1 << 30,
+  FILE_OR_SHARED: 1 << 29,
+  EXCLUSIVE: 1 << 24,
+  SLOT_SHIFT: 5,
+};
+
 const PATH = /^proc\/(?:(self|\d+)\/(maps|smaps|stat|statm|status|pagemap)|(meminfo))$/;
 
 export class Proc {
   constructor(
-    private readonly memory: MemoryParts<"spaces" | "tables" | "frames" | "mappings" | "swap" | "hugePages">,
+    private readonly memory: Memory,
+    private readonly spaces: AddressSpaces,
     private readonly processes: ProcessTable,
   ) {}
 
@@ -39,7 +49,8 @@ export class Proc {
   }
 
   read(file: ProcFile, offset: number, size: number): Uint8Array {
-    const [process, space] = [this.processes.get(file.pid), this.memory.spaces.get(file.pid)];
+    const process = this.processes.get(file.pid);
+    const space = this.spaces.get(file.pid);
     if (space && file.name === "pagemap") return this.pagemap(space, offset, size);
     if (offset === 0 || file.text.bytes.length === 0) {
       const lines = [
@@ -52,107 +63,128 @@ export class Proc {
   }
 
   private memoryLines(name: string, space: AddressSpace): string[] {
-    const { frames, swap, hugePages } = this.memory;
-    if (name === "stat") return [];
-    if (name === "maps") return mergedRegions(space).map(mapsLine);
-    if (name === "smaps")
-      return mergedRegions(space).flatMap((region) => [mapsLine(region), ...this.smapsOf(space, region)]);
-    if (name === "meminfo")
-      return [
-        ...sizes({
-          MemTotal: frames.count,
-          MemFree: frames.free,
-          MemAvailable: frames.free,
-          SwapTotal: swap.capacity,
-          SwapFree: Math.max(0, swap.capacity - swap.used),
-        }),
-        `HugePages_Total:${String(hugePages?.pool.length ?? 0).padStart(8)}`,
-        `HugePages_Free: ${String(hugePages?.free ?? 0).padStart(8)}`,
-        ...sizes({ Hugepagesize: hugePages?.size ?? 0 }),
-      ];
+    switch (name) {
+      case "maps":
+        return mergedRegions(space).map(mapsLine);
+      case "smaps":
+        return mergedRegions(space).flatMap((region) => [mapsLine(region), ...this.smapsOf(space, region)]);
+      case "meminfo":
+        return this.meminfo();
+      case "statm":
+      case "status":
+        return this.sizesOf(space, name);
+      default:
+        return [];
+    }
+  }
 
-    const { resident, swapped } = this.pagesOf(space, 0, USER_END_PAGE);
-    const [total, { process }] = [space.countPages(), space];
-    const [text, stack] = ["text", "stack"].map((each) =>
-      space.countPages((region) => region.name === each),
-    ) as [number, number];
-    const data = space.countPages(({ writable, shared }) => writable && !shared);
-    const [ofFiles, shared] = ["file", "shared"].map(
-      (kind) => resident.filter(({ source }) => source?.kind === kind).length,
-    ) as [number, number];
-    if (name === "statm") return [[total, resident.length, ofFiles + shared, text, 0, data, 0].join(" ")];
+  private meminfo(): string[] {
+    const { frames, freeFrames, slots, usedSlots } = this.memory.views.usage();
+    const { hugePages } = this.memory.extras;
     return [
-      ...sizes(
-        { VmSize: total, VmLck: space.locked.size, VmHWM: process.usage.peakPages, VmRSS: resident.length },
-        "\t",
-      ),
-      ...sizes({ RssAnon: resident.length - ofFiles - shared, RssFile: ofFiles, RssShmem: shared }, "\t"),
-      ...sizes({ VmData: data - stack, VmStk: stack, VmExe: text, VmSwap: swapped }, "\t"),
+      ...sizes({
+        MemTotal: frames,
+        MemFree: freeFrames,
+        MemAvailable: freeFrames,
+        SwapTotal: slots,
+        SwapFree: Math.max(0, slots - usedSlots),
+      }),
+      `HugePages_Total:${String(hugePages?.count ?? 0).padStart(8)}`,
+      `HugePages_Free: ${String(hugePages?.free ?? 0).padStart(8)}`,
+      ...sizes({ Hugepagesize: hugePages?.size ?? 0 }),
     ];
   }
 
-  private pagesOf(space: AddressSpace, first: number, end: number): { resident: Frame[]; swapped: number } {
-    const entries = space.pagesIn(first, end).map((page) => this.memory.tables.read(space, page));
-    const resident = entries
-      .filter((entry) => entry & PRESENT)
-      .map((entry) => this.memory.frames.at(frameOf(entry)));
+  private sizesOf(space: AddressSpace, name: "statm" | "status"): string[] {
+    const { resident, swapped } = this.pagesOf(space, 0, USER_END_PAGE);
+    const total = space.countPages();
+    const text = space.countPages((region) => region.name === "text");
+    const stack = space.countPages(isStack);
+    const data = space.countPages(({ writable, shared }) => writable && !shared);
+    const ofFiles = resident.filter(({ page }) => page.kind === "file").length;
+    const shared = resident.filter(({ page }) => page.kind === "shared").length;
+    if (name === "statm") return [[total, resident.length, ofFiles + shared, text, 0, data, 0].join(" ")];
+    const status = {
+      VmSize: total,
+      VmLck: space.locked.size,
+      VmHWM: space.process.usage.peakPages,
+      VmRSS: resident.length,
+      RssAnon: resident.length - ofFiles - shared,
+      RssFile: ofFiles,
+      RssShmem: shared,
+      VmData: data - stack,
+      VmStk: stack,
+      VmExe: text,
+      VmSwap: swapped,
+    };
+    return sizes(status, "\t");
+  }
+
+  /** As on Linux, huge pages are left out of these counts. */
+  private pagesOf(
+    space: AddressSpace,
+    first: number,
+    end: number,
+  ): { resident: FrameView[]; swapped: number } {
+    const { tables, views } = this.memory;
+    const entries = space.pagesIn(first, end).map((page) => tables.read(space, page));
+    const resident = entries.filter(isPresent).flatMap((entry) => views.frame(frameOf(entry)) ?? []);
     return { resident, swapped: entries.length - resident.length };
   }
 
   private smapsOf(space: AddressSpace, { first, end }: Region): string[] {
     const { resident, swapped } = this.pagesOf(space, first, end);
-    const count = (isShared: boolean, isDirty: boolean): number =>
-      resident.filter(
-        (frame) => frame.mappings.length > 1 === isShared && this.memory.mappings.isDirty(frame) === isDirty,
-      ).length;
+    const shared = resident.filter(({ page }) => page.mappings.length > 1);
+    const own = resident.filter(({ page }) => page.mappings.length === 1);
+    const dirtyIn = (frames: readonly FrameView[]): number => frames.filter(({ dirty }) => dirty).length;
     return sizes({
       Size: end - first,
       KernelPageSize: 1,
       Rss: resident.length,
-      Pss: resident.reduce((pages, { mappings }) => pages + 1 / mappings.length, 0),
-      Shared_Clean: count(true, false),
-      Shared_Dirty: count(true, true),
-      Private_Clean: count(false, false),
-      Private_Dirty: count(false, true),
-      Anonymous: resident.filter(({ source }) => !source).length,
+      Pss: resident.reduce((pages, { page }) => pages + 1 / page.mappings.length, 0),
+      Shared_Clean: shared.length - dirtyIn(shared),
+      Shared_Dirty: dirtyIn(shared),
+      Private_Clean: own.length - dirtyIn(own),
+      Private_Dirty: dirtyIn(own),
+      Anonymous: resident.filter(({ page }) => page.kind === "private").length,
       Swap: swapped,
     });
   }
 
-  //    63       62          61               56       54                              0
-  //  | present | swapped | file or shared | exclusive | frame, or the slot from bit 5 up |
   private pagemap(space: AddressSpace, offset: number, size: number): Uint8Array {
     // Linux wants whole words, but musl's fread asks for one byte less.
-    const [first, skipped] = [Math.floor(offset / PAGEMAP_BYTES), offset % PAGEMAP_BYTES];
-    const words = Array.from(
-      { length: Math.max(0, Math.min(Math.ceil((skipped + size) / PAGEMAP_BYTES), USER_END_PAGE - first)) },
-      (_, index) => {
-        const huge = this.memory.hugePages?.at(space, first + index);
-        if (huge?.isFilled)
-          return [
-            huge.frame + ((first + index) % (this.memory.hugePages?.size ?? 1)),
-            (1 << 31) | (huge.users.size === 1 ? 1 << 24 : 0),
-          ];
-        const entry = this.memory.tables.read(space, first + index);
-        if (!(entry & PRESENT)) return entry === 0 ? [0, 0] : [slotOf(entry) << 5, 1 << 30];
-        const { number, source, mappings } = this.memory.frames.at(frameOf(entry));
-        return [number, (1 << 31) | (source ? 1 << 29 : 0) | (mappings.length === 1 ? 1 << 24 : 0)];
-      },
-    );
-    return new Uint8Array(Uint32Array.from(words.flat()).buffer).slice(skipped, skipped + size);
+    const first = Math.floor(offset / PAGEMAP_BYTES);
+    const skipped = offset % PAGEMAP_BYTES;
+    const end = Math.min(first + Math.ceil((skipped + size) / PAGEMAP_BYTES), USER_END_PAGE);
+    const words: number[] = [];
+    for (let page = first; page < end; page++) words.push(...this.pagemapWords(space, page));
+    return new Uint8Array(Uint32Array.from(words).buffer).slice(skipped, skipped + size);
+  }
+
+  private pagemapWords(space: AddressSpace, page: number): [low: number, high: number] {
+    const { tables, views, extras } = this.memory;
+    const region = space.regions.at(page);
+    if (!region) return [0, 0];
+    const { frame, block } = views.find(space, region, page);
+    if (isHuge(region)) {
+      const isExclusive = extras.hugePages?.usersAt(space, page) === 1;
+      return frame === undefined ? [0, 0] : [frame, PAGEMAP.PRESENT | (isExclusive ? PAGEMAP.EXCLUSIVE : 0)];
+    }
+    const entry = tables.read(space, page);
+    if (entry === 0) return [0, 0];
+    if (!isPresent(entry)) return [block << PAGEMAP.SLOT_SHIFT, PAGEMAP.SWAPPED];
+    const contents = views.frame(frameOf(entry))?.page;
+    let flags = PAGEMAP.PRESENT;
+    if (contents?.kind !== "private") flags |= PAGEMAP.FILE_OR_SHARED;
+    if (contents?.mappings.length === 1) flags |= PAGEMAP.EXCLUSIVE;
+    return [frameOf(entry), flags];
   }
 }
 
 /** What is known of a zombie too, which has no address space. */
 function statusLines(name: string, process: Process, space: AddressSpace | undefined): string[] {
-  const { pid, program, state, sleepReason, parentPid, group, nice, usage, childUsage } = process;
-  const waiting =
-    sleepReason === "stopped"
-      ? "T (stopped)"
-      : sleepReason === "read" || sleepReason === "write"
-        ? "D (disk sleep)"
-        : "S (sleeping)";
-  const shown = state === "exited" ? "Z (zombie)" : state === "sleeping" ? waiting : "R (running)";
+  const { pid, program, parentPid, group, nice, usage, childUsage } = process;
+  const shown = stateInWords(process);
   if (name === "status")
     return [`Name:\t${program.name}`, `State:\t${shown}`, `Pid:\t${pid}`, `PPid:\t${parentPid}`];
   const faults = [usage.minorFaults, childUsage.minorFaults, usage.majorFaults, childUsage.majorFaults];
@@ -180,6 +212,13 @@ function statusLines(name: string, process: Process, space: AddressSpace | undef
     ...memory,
   ];
   return name === "stat" ? [[...fields, ...new Array(52 - fields.length).fill(0)].join(" ")] : [];
+}
+
+function stateInWords({ state, sleepReason }: Process): string {
+  if (state === "exited") return "Z (zombie)";
+  if (state !== "sleeping") return "R (running)";
+  if (sleepReason === "stopped") return "T (stopped)";
+  return sleepReason === "read" || sleepReason === "write" ? "D (disk sleep)" : "S (sleeping)";
 }
 
 /** "VmRSS:      1234 kB", from counts of pages. */
@@ -220,11 +259,11 @@ const NAMED_REGIONS: Readonly<Record<string, string>> = {
 
 function mapsLine(region: Region): string {
   const { first, end, name, source, sourceOffset } = region;
-  const [from, to, offset] = [first, end, source ? first + sourceOffset : 0].map((page) =>
-    (page * PAGE_SIZE).toString(16).padStart(8, "0"),
-  );
+  const addressOf = (page: number): string => (page * PAGE_SIZE).toString(16).padStart(8, "0");
+  const range = `${addressOf(first)}-${addressOf(end)}`;
+  const offset = addressOf(source ? first + sourceOffset : 0);
   const path =
     NAMED_REGIONS[name] ?? (source ? `/${source.name.replace(/^\//, "")}`.replaceAll("\n", "\\012") : "");
-  const line = `${from}-${to} ${rightsOf(region)} ${offset} 00:0${source ? 1 : 0} ${source?.inode ?? 0} `;
+  const line = `${range} ${rightsOf(region)} ${offset} 00:0${source ? 1 : 0} ${source?.inode ?? 0} `;
   return path ? line.padEnd(49) + path : line;
 }

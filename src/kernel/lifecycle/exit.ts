@@ -1,57 +1,74 @@
 import type { Descriptors } from "../files/descriptors.js";
-import type { MemoryParts } from "../memory/memory.js";
 import type { Process } from "../process/process.js";
 import type { ProcessTable } from "../process/process-table.js";
 import type { Scheduler } from "../process/scheduler.js";
 import { type SignalInfo, signalName } from "../records/abi.js";
 import type { EventLog } from "../records/events.js";
+import type { AddressSpaces } from "../spaces/address-space.js";
+import type { Memory } from "../spaces/memory.js";
+import type { Ranges } from "../spaces/ranges.js";
 import type { PageFaults } from "../traps/page-faults.js";
 import type { Semaphores } from "./semaphores.js";
 import type { Signals } from "./signals.js";
 import type { Timers } from "./timers.js";
 
+interface ExitParts {
+  readonly memory: Memory;
+  readonly spaces: AddressSpaces;
+  readonly ranges: Ranges;
+  readonly processes: ProcessTable;
+  readonly scheduler: Scheduler;
+  readonly descriptors: Descriptors;
+  readonly faults: PageFaults;
+  readonly signals: Signals;
+  readonly timers: Timers;
+  readonly semaphores: Semaphores;
+  readonly log: EventLog;
+}
+
 export class Exit {
-  constructor(
-    private readonly memory: MemoryParts<"spaces" | "frames" | "pins" | "ranges" | "replacement" | "cache">,
-    private readonly processes: ProcessTable,
-    private readonly scheduler: Scheduler,
-    private readonly descriptors: Descriptors,
-    private readonly faults: PageFaults,
-    private readonly signals: Signals,
-    private readonly timers: Timers,
-    private readonly semaphores: Semaphores,
-    private readonly log: EventLog,
-  ) {}
+  constructor(private readonly parts: ExitParts) {}
 
   kill(process: Process, { signal: number, reason }: Pick<SignalInfo, "signal" | "reason">): void {
+    const { log, scheduler } = this.parts;
     const signal = signalName(number);
-    this.log.note("signal", process.pid, () => ({ signal, reason, ...this.scheduler.locate(process) }));
+    log.note("signal", process.pid, () => ({ signal, reason, ...scheduler.locate(process) }));
     process.record.signal = signal;
     this.withStatus(process, 128 + number);
   }
 
   /** Gives back all that the process has. Only its status stays, until its parent waits for it. */
   withStatus(process: Process, status: number): undefined {
-    const { scheduler, processes } = this;
-    const { spaces, frames, pins, ranges, replacement, cache } = this.memory;
-    frames.release(process);
-    pins.noteProgress(process);
+    const {
+      memory,
+      spaces,
+      ranges,
+      processes,
+      scheduler,
+      descriptors,
+      faults,
+      signals,
+      timers,
+      semaphores,
+      log,
+    } = this.parts;
+    memory.on.callEnded?.(process);
     scheduler.unlock(process);
     const space = spaces.leave(process);
     if (space) ranges.destroy(space);
     spaces.delete(process.pid);
-    frames.disown(process);
-    this.descriptors.closeAll(process);
-    this.semaphores.noteExit(process);
-    this.timers.cancelWakeUp(process);
-    this.timers.setAlarm(process, 0, 0);
-    for (const kept of [replacement.justLoaded, this.faults.pending]) kept.delete(process);
+    memory.on.processExited?.(process);
+    descriptors.closeAll(process);
+    semaphores.noteExit(process);
+    timers.cancelWakeUp(process);
+    timers.setAlarm(process, 0, 0);
+    faults.pending.delete(process);
     scheduler.remove(process);
     process.call = undefined;
     process.state = "exited";
     process.record.exitStatus = status;
     processes.alive--;
-    this.log.note("exit", process.pid, () => ({ status }));
+    log.note("exit", process.pid, () => ({ status }));
 
     for (const child of process.children) {
       child.parent = undefined;
@@ -61,7 +78,7 @@ export class Exit {
     // A parent sleeps on its child after `vfork`, and on all its children in `waitid`.
     scheduler.wakeAll(process);
     if (process.parent) scheduler.wakeAll(process.parent.children);
-    if (!this.signals.noteExit(process)) processes.reap(process);
-    if (processes.alive === 0) cache.flush();
+    if (!signals.noteExit(process)) processes.reap(process);
+    if (processes.alive === 0) memory.filePages.flush();
   }
 }

@@ -1,60 +1,66 @@
 import { Register } from "../../isa/registers.js";
 import type { Descriptors } from "../files/descriptors.js";
-import { AddressSpace } from "../memory/address-space.js";
-import type { MemoryParts } from "../memory/memory.js";
 import type { Process } from "../process/process.js";
 import type { ProcessTable } from "../process/process-table.js";
 import type { Scheduler } from "../process/scheduler.js";
 import { fail } from "../records/abi.js";
 import type { EventLog } from "../records/events.js";
+import { AddressSpace, type AddressSpaces } from "../spaces/address-space.js";
+import type { Memory } from "../spaces/memory.js";
 import type { Signals } from "./signals.js";
 
+interface ForkParts {
+  readonly memory: Memory;
+  readonly spaces: AddressSpaces;
+  readonly processes: ProcessTable;
+  readonly scheduler: Scheduler;
+  readonly descriptors: Descriptors;
+  readonly signals: Signals;
+  readonly log: EventLog;
+}
+
 export class Fork {
-  constructor(
-    private readonly memory: MemoryParts<"spaces" | "tables" | "ranges" | "hugePages">,
-    private readonly processes: ProcessTable,
-    private readonly scheduler: Scheduler,
-    private readonly descriptors: Descriptors,
-    private readonly signals: Signals,
-    private readonly log: EventLog,
-  ) {}
+  constructor(private readonly parts: ForkParts) {}
 
   /** Parent and child share every frame and slot until one of them writes. After `vfork` they share the entries too. */
   makeChild(parent: Process, borrowsMemory: boolean): Process {
-    const from = this.memory.spaces.of(parent);
-    if (this.processes.isFull) fail("EAGAIN");
-    const tablesNeeded = new Set(Array.from(from.pages.keys(), (page) => page >> 10)).size;
-    if (!borrowsMemory && !this.memory.tables.hasRoomFor(from.pages.size, tablesNeeded)) fail("ENOMEM");
+    const { memory, spaces, processes, scheduler, descriptors, signals, log } = this.parts;
+    const from = spaces.of(parent);
+    if (processes.isFull) fail("EAGAIN");
+    if (!borrowsMemory && !memory.tables.hasRoomFor(from.pages.size, from.pages.keys())) fail("ENOMEM");
 
-    const child = this.processes.create(parent, parent.program);
-    const { registers, pc } = this.scheduler.contextOf(parent);
+    const child = processes.create(parent, parent.program);
+    const { registers, pc } = scheduler.contextOf(parent);
     child.registers.set(registers.subarray(0, 32));
     child.registers[Register.a0] = 0;
     child.pc = pc;
-    this.descriptors.inherit(parent, child);
-    this.signals.inherit(parent, child);
+    descriptors.inherit(parent, child);
+    signals.inherit(parent, child);
 
-    const copyOnWrite = borrowsMemory ? this.lend(from, child) : this.copyEntries(from, child);
-    this.scheduler.makeReady(child);
-    const space = this.memory.spaces.of(child);
-    const sharedPages = space.pages.size + (this.memory.hugePages?.startsIn(space, 0, Infinity).length ?? 0);
-    this.log.note("fork", parent.pid, () => ({ child: child.pid, sharedPages, copyOnWrite }));
+    const space = borrowsMemory ? lend(from, child) : this.copyRegions(from, child);
+    spaces.set(child.pid, space);
+    const copyOnWrite = borrowsMemory ? 0 : memory.fork(from, space);
+    scheduler.makeReady(child);
+    const hugePages = memory.extras.hugePages?.startsIn(space, 0, Infinity) ?? [];
+    const sharedPages = space.pages.size + hugePages.length;
+    log.note("fork", parent.pid, () => ({ child: child.pid, sharedPages, copyOnWrite }));
     return child;
   }
 
-  /** Returns how many pages are now copy-on-write. */
-  private copyEntries(from: AddressSpace, child: Process): number {
+  /** A new address space with the same regions, and as yet no entries. */
+  private copyRegions(from: AddressSpace, child: Process): AddressSpace {
     const space = new AddressSpace(child, from.programFile, from.initialStack);
-    [space.heapStart, space.break, space.ownsBreak] = [from.heapStart, from.break, from.ownsBreak];
-    this.memory.spaces.set(child.pid, space);
-    this.memory.tables.create(space);
-    return this.memory.ranges.shareAll(from, space);
+    space.heapStart = from.heapStart;
+    space.break = from.break;
+    space.ownsBreak = from.ownsBreak;
+    this.parts.memory.tables.create(space);
+    for (const region of from.regions.all) if (region.onFork !== "omit") space.addRegion(region);
+    return space;
   }
+}
 
-  private lend(space: AddressSpace, child: Process): 0 {
-    space.lenders.push(space.process);
-    space.process = child;
-    this.memory.spaces.set(child.pid, space);
-    return 0;
-  }
+function lend(space: AddressSpace, child: Process): AddressSpace {
+  space.lenders.push(space.process);
+  space.process = child;
+  return space;
 }

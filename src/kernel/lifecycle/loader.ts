@@ -1,15 +1,16 @@
 import { PAGE_SIZE, pageOf, pagesFor } from "../../base/page.js";
 import type { Segment } from "../../elf/executable.js";
 import { partialPagesOf } from "../../elf/partial-pages.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import { FileStore } from "../memory/file-store.js";
-import type { File } from "../memory/page-source.js";
-import { anonymousRegion, type Region } from "../memory/regions.js";
 import { STACK_LIMIT_PAGE } from "../records/abi.js";
 import type { Program } from "../records/options.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import { FileStore } from "../spaces/file-store.js";
+import type { File } from "../spaces/page-source.js";
+import { anonymousRegion, type Region } from "../spaces/regions.js";
 
 export function mapProgram(files: FileStore, space: AddressSpace): void {
-  const [{ program }, { programFile }] = [space.process, space];
+  const { program } = space.process;
+  const { programFile } = space;
   programFile.image ??= { program, partialPages: buildPartialPages(files, program) };
   const { partialPages } = programFile.image;
   const { segments } = program.executable;

@@ -3,7 +3,8 @@ import type { Scheduler } from "../process/scheduler.js";
 import { CallFailure, RESTART, SIGNALS, type SignalInfo, signalName } from "../records/abi.js";
 import type { SleepReason } from "../records/events.js";
 
-export const [SIG_DFL, SIG_IGN] = [0, 1];
+export const SIG_DFL = 0;
+export const SIG_IGN = 1;
 // biome-ignore format: the flags of `rt_sigaction`
 export const SA = {
   NOCLDSTOP: 1, NOCLDWAIT: 2, SIGINFO: 4, ONSTACK: 0x08000000, RESTART: 0x10000000, NODEFER: 0x40000000, RESETHAND: 1 << 31,
@@ -74,7 +75,8 @@ export class Signals {
 
   send(process: Process, info: SignalInfo): void {
     if (process.state === "exited") return;
-    const [state, { signal }] = [this.of(process), info];
+    const state = this.of(process);
+    const { signal } = info;
     const isStopped = process.state === "sleeping" && process.sleepReason === "stopped";
     const cancelled = signal === SIGCONT ? STOPPING : STOPPING.includes(signal) ? [SIGCONT] : [];
     state.pending = state.pending.filter((each) => !cancelled.includes(each.signal));
@@ -108,7 +110,10 @@ export class Signals {
       this.scheduler.putToSleep(process, state, "stopped");
       break;
     }
-    if (state?.savedMask !== undefined) [state.blocked, state.savedMask] = [state.savedMask, undefined];
+    if (state?.savedMask !== undefined) {
+      state.blocked = state.savedMask;
+      state.savedMask = undefined;
+    }
     return undefined;
   }
 

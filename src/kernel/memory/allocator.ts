@@ -1,7 +1,9 @@
 import { counted } from "../../base/numbers.js";
 import type { Process } from "../process/process.js";
-import type { Scheduler } from "../process/scheduler.js";
-import type { Frame } from "./frame.js";
+import { ASLEEP, type Asleep, type Scheduler } from "../process/scheduler.js";
+import { OutOfMemory } from "../spaces/memory.js";
+import type { Frame, Mapping } from "./frame.js";
+import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
 import type { PageOut } from "./page-out.js";
@@ -9,15 +11,10 @@ import type { Pins } from "./pins.js";
 import type { Replacement } from "./replacement.js";
 import type { Swap } from "./swap.js";
 
-/** Thrown when waiting cannot help. `kernel.ts` kills the largest process, and the others try again. */
-export class OutOfMemory {
-  constructor(readonly cause: string) {}
-}
-
-/** Hands out frames: a free one, or else a victim's. If every page is busy, the process sleeps. */
-export class Allocator {
-  /** The holder of the pins, while it waits for a frame. Nobody else is served before it. */
-  private urgent: Process | undefined;
+/** Hands out ordinary frames: a free one, or else a victim's. If every page is busy, the process sleeps. */
+export class Allocator implements FramePool {
+  /** The process with the pins, while it waits for a frame. Nobody else is served before it. */
+  private firstInLine: Process | undefined;
   /** Waiting processes are woken one at a time. This one has been woken, and has not run yet. */
   private woken: Process | undefined;
 
@@ -36,46 +33,62 @@ export class Allocator {
   }
 
   /** A frame for the disk to fill. Its last page may still be in the disk's queue, which keeps its order. */
-  frameForDisk(process: Process): Frame {
-    const frame = this.frames.promised.get(process) ?? this.take(process) ?? this.sleepForFrame(process);
-    this.frames.promised.delete(process);
-    if (this.urgent === process) this.urgent = undefined;
+  frameForDisk(process: Process): Frame | Asleep {
+    const frame = this.frames.reserved.get(process) ?? this.take(process);
+    if (!frame) return this.sleepForFrame(process);
+    this.frames.reserved.delete(process);
+    if (this.firstInLine === process) this.firstInLine = undefined;
     return frame;
   }
 
   /** A frame for the CPU to fill at once, so its last page must have reached the disk. */
-  frameForCpu(process: Process): Frame {
+  frameForCpu({ space }: Pick<Mapping, "space">): Frame | Asleep {
+    const { process } = space;
     const frame = this.frameForDisk(process);
-    // If the process has to sleep, it finds the frame here when it tries again.
-    this.frames.promised.set(process, frame);
-    this.scheduler.awaitDisk(process, frame.lastRequest, "write");
-    this.frames.promised.delete(process);
-    return frame;
+    if (frame === ASLEEP) return ASLEEP;
+    if (this.scheduler.awaitDisk(process, frame.lastRequest, "write") !== ASLEEP) return frame;
+    // The process finds the frame here when it tries again.
+    this.frames.reserved.set(process, frame);
+    return ASLEEP;
   }
 
   hasFrameFor(process: Process): boolean {
-    if (this.frames.promised.has(process)) return true;
+    if (this.frames.reserved.has(process)) return true;
     if (!this.isTurnOf(process)) return false;
     if (this.frames.free > 0) return true;
     this.pageOut.reclaimSlots();
     return this.replacement.hasVictim();
   }
 
+  canTakeOver(writer: Mapping, frame: Frame): boolean {
+    const others = frame.mappings.filter(({ space, page }) => space !== writer.space || page !== writer.page);
+    const isPinned = others.some((other) => this.pins.mustStay(other));
+    // The one hold is the writer's own.
+    return frame.holds === 1 && !isPinned && this.pageOut.canBeSaved(frame);
+  }
+
+  /** The page is evicted for its other users. The writer may not store to it until the disk has its copy. */
+  takeOver({ space: { process } }: Mapping, frame: Frame): void {
+    this.pageOut.evict(frame, "copy", "no other frame can be had");
+    process.awaitedRequest = Math.max(process.awaitedRequest, frame.lastRequest);
+  }
+
   /** Called on each way out of the kernel, since almost anything can make a frame available. */
   wakeWaiter(): void {
     const first = this.scheduler.firstSleeper(this);
     if (!first) return;
-    const { holder } = this.pins;
-    const next = holder?.state === "sleeping" && holder.sleepReason === "frame" ? holder : first;
-    if (next !== holder && this.woken?.state === "ready") return;
+    const pinned = this.pins.process;
+    const isPinnedWaiting = pinned?.state === "sleeping" && pinned.sleepReason === "frame";
+    const next = pinned && isPinnedWaiting ? pinned : first;
+    if (next !== pinned && this.woken?.state === "ready") return;
     if (!this.hasFrameFor(next) && this.isWorthWaiting(next)) return;
     this.woken = next;
     this.scheduler.wake(next);
   }
 
   private isTurnOf(process: Process): boolean {
-    if (this.urgent !== this.pins.holder) this.urgent = undefined;
-    return !this.urgent || this.urgent === process;
+    if (this.firstInLine !== this.pins.process) this.firstInLine = undefined;
+    return !this.firstInLine || this.firstInLine === process;
   }
 
   private take(process: Process): Frame | undefined {
@@ -85,7 +98,7 @@ export class Allocator {
     return this.frames.takeFree() ?? this.replacement.evictOne("fault");
   }
 
-  private sleepForFrame(process: Process): never {
+  private sleepForFrame(process: Process): Asleep {
     const { pins, frames, swap } = this;
     if (!this.isWorthWaiting(process)) {
       const why =
@@ -93,16 +106,17 @@ export class Allocator {
       throw new OutOfMemory(`no page of the ${frames.count} in memory can be evicted, since ${why}`);
     }
     pins.countFaultWithoutProgress(process, []);
-    // Only the holder of the pins keeps frames while it waits, so no two processes wait for each other.
-    if (process === pins.holder) this.urgent = process;
+    // Only the process with the pins keeps frames while it waits, so no two processes wait for each other.
+    if (process === pins.process) this.firstInLine = process;
     else frames.release(process);
-    return this.scheduler.sleep(process, this, "frame");
+    return this.scheduler.putToSleep(process, this, "frame");
   }
 
   /** Whether frames are busy with something that will end by itself. */
   private isWorthWaiting(process: Process): boolean {
-    const { held, promised } = this.frames;
-    const othersHold = [held, promised].some((claims) => claims.size > Number(claims.has(process)));
-    return othersHold || (this.pins.holder ?? process) !== process || this.hooks.isReadingAhead?.() === true;
+    const { held, reserved } = this.frames;
+    if (held.hasAnyBut(process) || reserved.hasAnyBut(process)) return true;
+    const anotherHasPins = this.pins.process !== undefined && this.pins.process !== process;
+    return anotherHasPins || this.hooks.isReadingAhead?.() === true;
   }
 }

@@ -1,28 +1,71 @@
 import type { Machine } from "../../hardware/machine.js";
+import { COPY_ON_WRITE, DIRTY, frameOf, isPresent, slotOf } from "../../hardware/mmu/entry.js";
+import { lasting } from "../../hardware/timing.js";
+import { ASLEEP, type Asleep } from "../process/scheduler.js";
+import { USER_END_PAGE } from "../records/abi.js";
 import type { EventLog } from "../records/events.js";
-import type { Allocator } from "./allocator.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import type { PageTables } from "../tables/page-tables.js";
 import type { Frame, Mapping } from "./frame.js";
+import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
-import type { PageOut } from "./page-out.js";
-import type { Pins } from "./pins.js";
+import type { Mappings } from "./mappings.js";
 
 /**
- * After a fork, or in a private mapping of a file, several users share one frame, and `Mappings.map`
- * gives each entry W = 0. The first store therefore faults, and the fault handler comes here.
+ * Copy-on-write has two halves. `fork` copies no page: parent and child share each frame, and both get
+ * W = 0. The first store by either then faults, and the fault handler gives the writer a copy of its own.
+ * A private mapping of a file works the same way, with the file as the frame's other user.
  */
 export class CopyOnWrite {
   constructor(
     private readonly machine: Machine,
+    private readonly tables: PageTables,
     private readonly frames: FrameTable,
-    private readonly allocator: Allocator,
-    private readonly pageOut: PageOut,
-    private readonly pins: Pins,
+    private readonly mappings: Mappings,
     private readonly log: EventLog,
   ) {}
 
-  /** A frame that has the same bytes, and that only the writer uses. May sleep. */
-  makePrivate(writer: Mapping, frame: Frame, wasReadOnly: boolean): Frame {
-    const { machine } = this;
+  /** The first half, for `fork`. Returns how many pages are now copy-on-write. */
+  shareAll(parent: AddressSpace, child: AddressSpace): number {
+    let count = 0;
+    for (const page of parent.pagesIn(0, USER_END_PAGE)) {
+      if (this.share(parent, child, page)) count++;
+    }
+    return count;
+  }
+
+  /** Says whether the page is now in memory and copy-on-write. */
+  private share(parent: AddressSpace, child: AddressSpace, page: number): boolean {
+    const { mappings } = this;
+    const region = parent.regions.at(page);
+    if (region?.onFork !== "share") return false;
+    // With --table-frames, making one of the child's tables may have evicted this entry's table and emptied it.
+    if (!parent.pages.has(page)) return false;
+
+    const parentEntry = this.tables.readForUpdate(parent, page);
+    if (!isPresent(parentEntry)) {
+      // The page is in swap, so the two share its slot.
+      mappings.mapToSlot(child, page, slotOf(parentEntry));
+      return false;
+    }
+
+    // The child's entry gives the frame a second user, so `map` leaves W out, unless the region is MAP_SHARED.
+    const frame = this.frames.at(frameOf(parentEntry));
+    const childEntry = mappings.map(child, page, frame, region);
+    if (!(childEntry & COPY_ON_WRITE)) return false;
+
+    // The parent has to lose W as well. Mapping the same frame again does that, and drops its old TLB entry.
+    // Its D moves to the frame, since the page is dirty for both of them.
+    mappings.moveBitsToFrame(frame, { space: parent, page }, DIRTY);
+    if (!(parentEntry & COPY_ON_WRITE)) mappings.map(parent, page, frame, region);
+    return true;
+  }
+
+  /**
+   * The second half, for a store that has faulted. Returns a frame with the same bytes that only the writer
+   * uses, for the handler to map. `wasReadOnly` only decides what is narrated.
+   */
+  makePrivate(writer: Mapping, frame: Frame, pool: FramePool, wasReadOnly: boolean): Frame | Asleep {
     const { process } = writer.space;
 
     // The other users have made their own copies, or have gone, so the writer keeps the frame.
@@ -30,45 +73,44 @@ export class CopyOnWrite {
       if (wasReadOnly) this.log.note("reuse", process.pid, () => ({ frame: frame.number }));
       return frame;
     }
-    if (!this.allocator.hasFrameFor(process) && this.canTakeOver(writer, frame))
-      return this.takeOver(writer, frame);
 
-    const copy = this.allocator.frameForCpu(process);
+    // Rarely, there is no frame to copy into, and none can be evicted. Then the other users lose this one.
+    if (!pool.hasFrameFor(process) && pool.canTakeOver(writer, frame)) {
+      this.logCopy(writer, frame, frame);
+      pool.takeOver(writer, frame);
+      return this.giveTo(writer, frame);
+    }
+
+    const copy = pool.frameForCpu(writer);
+    if (copy === ASLEEP) return ASLEEP;
     this.logCopy(writer, frame, copy);
-    machine.ram.overwrite(copy.number, machine.ram.frame(frame.number));
-    machine.charge(machine.activities.copy);
-    this.log.counters.pageCopies++;
+    this.copyBytes(frame, copy);
     return this.giveTo(writer, copy);
   }
 
-  /** With no frame to copy into, the page is evicted for its other users. Its bytes stay, for the writer. */
-  private takeOver(writer: Mapping, frame: Frame): Frame {
-    const { process } = writer.space;
-    this.logCopy(writer, frame, frame);
-    this.pageOut.evict(frame, "copy", "no other frame can be had");
-    process.awaitedRequest = Math.max(process.awaitedRequest, frame.lastRequest);
-    return this.giveTo(writer, frame);
+  private copyBytes(from: Frame, to: Frame): void {
+    const { ram, activities } = this.machine;
+    for (let part = 0; part < from.size; part++)
+      ram.overwrite(to.number + part, ram.frame(from.number + part));
+    this.machine.charge(lasting(activities.copy, from.size * activities.copy.cycles));
+    this.log.counters.pageCopies++;
   }
 
-  private canTakeOver(writer: Mapping, frame: Frame): boolean {
-    const others = frame.mappings.filter(({ space, page }) => space !== writer.space || page !== writer.page);
-    const isPinned = others.some((other) => this.pins.mustStay(other));
-    return frame.holds === 1 && !isPinned && this.pageOut.canBeSaved(frame);
-  }
-
-  private giveTo({ space }: Mapping, copy: Frame): Frame {
-    this.frames.occupy(copy, space.process);
+  private giveTo({ space: { process } }: Mapping, copy: Frame): Frame {
+    this.frames.occupy(copy, process);
     // No disk has this page, so it must be written out if it is evicted, even before the store.
     this.frames.mark(copy, "dirty");
-    this.frames.hold(space.process, copy);
+    this.frames.hold(process, copy);
     return copy;
   }
 
   private logCopy({ space }: Mapping, from: Frame, to: Frame): void {
     this.log.note("copy", space.process.pid, () => {
       const { mappings, file } = from.identity();
-      const sharedWith = [...new Set(mappings.map(({ pid }) => pid))].filter((pid) => pid !== space.pid);
-      return { from: from.number, to: to.number, sharedWith, file };
+      const users = new Set(mappings.map(({ pid }) => pid));
+      users.delete(space.pid);
+      const size = from.isHuge ? { frames: from.size } : {};
+      return { from: from.number, to: to.number, sharedWith: [...users], file, ...size };
     });
   }
 }

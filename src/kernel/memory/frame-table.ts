@@ -1,8 +1,8 @@
 import { Heap } from "../../base/heap.js";
 import { panic } from "../../base/panic.js";
-import { ShortMap } from "../../base/short-lists.js";
 import type { Disk } from "../../hardware/disk.js";
 import type { OwnPolicy } from "../../replacement/policy.js";
+import { PerProcess } from "../process/per-process.js";
 import type { Process } from "../process/process.js";
 import { Frame } from "./frame.js";
 import type { Hooks } from "./hooks.js";
@@ -10,18 +10,21 @@ import type { Swap } from "./swap.js";
 
 /** Every frame, which of them are free, and who has a claim on the others. */
 export class FrameTable {
-  /** It grows as frames are first used. */
+  /** The ordinary frames, by number. The list grows as frames are first used. */
   readonly all: Frame[] = [];
+  /** The frames of the huge pages, which lie above those. `HugePages` hands them out. */
+  readonly huge = new Map<number, Frame>();
   /** Told when a frame gains or loses its page, and when its A or D changes. */
   policy: Pick<OwnPolicy, "loaded" | "freed" | "changed"> = {};
   /** The page that each process is waiting for, or about to copy. It cannot be evicted meanwhile. */
-  readonly held = new ShortMap<Process, Frame>();
-  /** The frame that each process has been given, and can use once its last page has reached the disk. */
-  readonly promised = new ShortMap<Process, Frame>();
+  readonly held = new PerProcess<Frame>();
+  /** The frame that is set aside for each process, which it can use once its last page has reached the disk. */
+  readonly reserved = new PerProcess<Frame>();
   /** How many frames each process owns. */
   private readonly owned = new Map<Process, number>();
-  /** Lowest number first, but those that are still being written come last. */
+  /** The free list: lowest number first, but those that are still being written come last. */
   private readonly freed: Heap;
+  /** The last `loadOrder` and `ownedSince` that were given to a frame. */
   private loads = 0;
   private ownings = 0;
 
@@ -39,14 +42,17 @@ export class FrameTable {
   }
 
   at(number: number): Frame {
-    return this.all[number] ?? panic(`frame ${number} has never been used`);
+    return this.all[number] ?? this.huge.get(number) ?? panic(`frame ${number} has never been used`);
   }
 
   takeFree(): Frame | undefined {
     const number = this.freed.least();
     const isIdle = number !== undefined && this.disk.isDone(this.at(number).lastRequest);
-    if (!isIdle && this.all.length < this.count)
-      return this.at(this.all.push(new Frame(this.all.length)) - 1);
+    if (!isIdle && this.all.length < this.count) {
+      const unused = new Frame(this.all.length);
+      this.all.push(unused);
+      return unused;
+    }
     if (number === undefined) return undefined;
     this.freed.delete(number);
     return this.at(number);
@@ -58,7 +64,9 @@ export class FrameTable {
 
   /** Marks the frame as holding a page. The caller says which page. */
   occupy(frame: Frame, owner: Process): void {
-    frame.inUse = frame.accessed = true;
+    frame.inUse = true;
+    if (frame.isHuge) return;
+    frame.accessed = true;
     frame.loadOrder = ++this.loads;
     this.setOwner(frame, owner);
     this.policy.loaded?.(frame.number);
@@ -78,13 +86,16 @@ export class FrameTable {
     this.swap.uncache(frame);
     this.setOwner(frame, undefined);
     frame.source = undefined;
-    frame.inUse = frame.accessed = frame.dirty = false;
+    frame.inUse = false;
+    frame.accessed = false;
+    frame.dirty = false;
     frame.readRequest = 0;
   }
 
   /** A private page is freed with the last entry that leads to it. Any other stays in the page cache. */
   freeIfUnused(frame: Frame): void {
-    if (!frame.inUse || frame.source || frame.holds > 0 || this.usersOf(frame) > 0) return;
+    if (!frame.inUse || frame.source || frame.isHuge) return;
+    if (frame.holds > 0 || this.usersOf(frame) > 0) return;
     this.vacate(frame);
     this.putFree(frame);
   }
@@ -99,8 +110,9 @@ export class FrameTable {
     return frame.source !== undefined || this.usersOf(frame) > 1;
   }
 
+  /** Whether all the frames in use belong to one process. */
   get haveOneOwner(): boolean {
-    const inUse = this.count - this.free - this.promised.size;
+    const inUse = this.count - this.free - this.reserved.size;
     for (const count of this.owned.values()) if (count > 0) return count === inUse;
     return true;
   }
@@ -131,18 +143,24 @@ export class FrameTable {
   /** Keeps the page from eviction, in place of any that the process held before. */
   hold(process: Process, frame: Frame | undefined): void {
     const before = this.held.get(process);
-    if (frame) this.held.set(process, frame);
-    else this.held.delete(process);
-    if (frame) frame.holds++;
+    if (frame) {
+      this.held.set(process, frame);
+      frame.holds++;
+    } else {
+      this.held.delete(process);
+    }
     if (!before) return;
     before.holds--;
     this.freeIfUnused(before);
   }
 
-  /** Ends the process's hold, and frees any frame that it was promised. */
+  /** Ends the process's hold, and frees any frame that was reserved for it. */
   release(process: Process): void {
-    const promised = this.promised.get(process);
-    if (promised && this.promised.delete(process)) this.putFree(promised);
+    const reserved = this.reserved.get(process);
+    if (reserved) {
+      this.reserved.delete(process);
+      this.putFree(reserved);
+    }
     this.hold(process, undefined);
   }
 }

@@ -1,9 +1,11 @@
+import { removeAt } from "../../base/lists.js";
 import { PAGE_SIZE } from "../../base/page.js";
 import type { Process } from "../process/process.js";
 import type { PageIdentity } from "../records/events.js";
-import type { AddressSpace } from "./address-space.js";
-import type { PageSource } from "./page-source.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import type { PageSource } from "../spaces/page-source.js";
 
+/** One page of one address space, and so one entry. */
 export interface Mapping {
   readonly space: AddressSpace;
   readonly page: number;
@@ -11,6 +13,7 @@ export interface Mapping {
 
 /** What the kernel knows about one frame. */
 export class Frame {
+  /** Whether it holds a page, or is being filled with one. */
   inUse = false;
   /** The file or shared memory that the page belongs to. With none, it is private. */
   source: PageSource | undefined;
@@ -19,7 +22,7 @@ export class Frame {
   /** The swap slot of a private page, or 0 if it has never been written out. */
   slot = 0;
   /** The reverse map: every entry that points here. */
-  mappings: Mapping[] = [];
+  readonly mappings: Mapping[] = [];
 
   // A and D, saved from entries that have since been changed or removed.
   accessed = false;
@@ -30,16 +33,32 @@ export class Frame {
   /** The disk request that fills the frame, and the last one that involves it at all. */
   readRequest = 0;
   lastRequest = 0;
+  /** Rises with each page that is loaded, so a lower number means an older page. */
   loadOrder = 0;
   /** The process that it is counted against, and a number that rises with each change of owner. */
   owner: Process | undefined;
   ownedSince = 0;
 
-  constructor(readonly number: number) {}
+  constructor(
+    readonly number: number,
+    /** In ordinary frames. A huge page's frame is many of those in a row. */
+    readonly size = 1,
+  ) {}
+
+  /** A huge page is never evicted, so it has no owner, and the replacement policy never hears of it. */
+  get isHuge(): boolean {
+    return this.size > 1;
+  }
+
+  removeMapping({ space, page }: Mapping): void {
+    const index = this.mappings.findLastIndex((each) => each.space === space && each.page === page);
+    removeAt(this.mappings, index);
+  }
 
   /** The swap slot that has, or had, a copy of the page. */
   get slotOnDisk(): number | null {
-    return (this.source?.kind === "shared" ? this.source.blocks.get(this.index) : this.slot) || null;
+    if (this.source?.kind === "shared") return this.source.blocks.get(this.index) ?? null;
+    return this.slot === 0 ? null : this.slot;
   }
 
   identity(): PageIdentity {

@@ -1,8 +1,10 @@
 import type { Process } from "../process/process.js";
+import type { KernelEvents } from "../spaces/memory.js";
 import type { Frame, Mapping } from "./frame.js";
 
 /** Where `pressure/` plugs in. On the default machine none of these is set. */
-export interface Hooks {
+export interface Hooks
+  extends Pick<KernelEvents, "timerTicked" | "diskFinished" | "suspendInstead" | "workFinished"> {
   /** A fault or an A bit has shown that the page, or the frame, was used. */
   pageUsed?(mapping: Mapping): void;
   frameUsed?(frame: Frame): void;
@@ -14,12 +16,6 @@ export interface Hooks {
   chooseFrame?(process: Process): Frame | undefined;
   /** Whether frames are busy with reads that no process waits for. */
   isReadingAhead?(): boolean;
-
-  timerTicked?(running: Process): void;
-  diskFinished?(request: number): void;
-  /** The process is about to go back to user mode. Returns true if it has been taken off the CPU instead. */
-  suspendInstead?(process: Process): boolean;
-  /** The kernel has finished all its work for the running process. */
-  workFinished?(process: Process): void;
+  /** The kernel is being left with no process on the CPU. */
   nothingRunning?(): void;
 }

@@ -1,206 +1,173 @@
 import { hex } from "../../base/numbers.js";
-import { alignUp, PAGE_SIZE, pageOf } from "../../base/page.js";
-import type { Machine } from "../../hardware/machine.js";
-import { ACCESSED, DIRTY, frameOf, LARGE_PAGE, makeEntry, PRESENT } from "../../hardware/mmu/entry.js";
-import { lasting } from "../../hardware/timing.js";
-import { fail, faultSignal } from "../records/abi.js";
-import type { FaultKind } from "../records/counters.js";
-import type { EventLog } from "../records/events.js";
-import type { KernelOptions } from "../records/options.js";
+import { alignUp, pageOf } from "../../base/page.js";
+import { panic } from "../../base/panic.js";
+import { faultSignal } from "../records/abi.js";
+import { type Access, BadAccess, BUS_ADRERR } from "../spaces/access-check.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import type { Fault, HugePool } from "../spaces/memory.js";
+import type { Region } from "../spaces/regions.js";
 import type { TlbControl } from "../tables/tlb-control.js";
-import type { TwoLevelTables } from "../tables/two-level.js";
-import { BadAccess, BUS_ADRERR } from "./access-check.js";
-import type { AddressSpace } from "./address-space.js";
-import { entryRights, type Region } from "./regions.js";
+import { Frame, type Mapping } from "./frame.js";
+import type { FramePool } from "./frame-pool.js";
+import type { FrameTable } from "./frame-table.js";
+import type { Mappings } from "./mappings.js";
 
-export class HugePage {
+/** It is `inUse` once it has been zeroed. Until then it is only reserved. */
+export class HugeFrame extends Frame {
+  /** The address spaces that have it, whether or not they have touched it. With none, it is free. */
   readonly users = new Set<AddressSpace>();
-  /** The address space that reserved it with `mmap`, and so must never be left without it. */
-  owner: AddressSpace | undefined;
-  /** A page that is only reserved has not been zeroed yet. */
-  isFilled = false;
-
-  constructor(readonly frame: number) {}
+  /** The one that reserved it with `mmap`, and so must never be left without it. */
+  reservedBy: AddressSpace | undefined;
 }
 
-/** The pool behind MAP_HUGETLB. A huge page is mapped by one entry of the directory, and is never evicted. */
-export class HugePages {
-  /** In pages. */
-  readonly size: number;
-  readonly pool: readonly HugePage[];
-  /** What each address space has, by first virtual page. Null is one that its owner has taken away. */
-  private readonly held = new Map<AddressSpace, Map<number, HugePage | null>>();
+/** What is left where a writer has taken a page over. To touch it is SIGBUS. */
+const TAKEN_AWAY = "taken away";
+
+/**
+ * The pool behind MAP_HUGETLB: who has which huge page. Faults and copy-on-write treat one as any other page,
+ * with a larger frame. As on Linux, it is reserved when it is mapped, and never evicted.
+ */
+export class HugePages implements FramePool, HugePool {
+  readonly pool: HugeFrame[] = [];
+  /** What each address space has, by first virtual page. */
+  private readonly pagesOf = new Map<AddressSpace, Map<number, HugeFrame | typeof TAKEN_AWAY>>();
 
   constructor(
-    { frames, hugePages }: Pick<KernelOptions, "frames" | "hugePages">,
-    readonly machine: Machine,
-    readonly tables: TwoLevelTables,
+    readonly count: number,
+    readonly size: number,
+    frames: FrameTable,
+    private readonly mappings: Mappings,
     private readonly tlb: TlbControl,
-    private readonly log: EventLog,
   ) {
-    this.size = tables.span;
-    this.pool = Array.from(
-      { length: hugePages },
-      (_, index) => new HugePage(alignUp(frames, this.size) + index * this.size),
-    );
+    for (let index = 0; index < count; index++) {
+      const frame = new HugeFrame(alignUp(frames.count, size) + index * size, size);
+      this.pool.push(frame);
+      frames.huge.set(frame.number, frame);
+    }
   }
 
   get free(): number {
     return this.pool.filter(({ users }) => users.size === 0).length;
   }
 
-  at(space: AddressSpace, page: number): HugePage | null | undefined {
-    return this.held.get(space)?.get(page & -this.size);
+  /** The frame of the huge page that this page is in, once it has been zeroed. */
+  filledAt(space: AddressSpace, page: number): HugeFrame | undefined {
+    const frame = this.frameAt(space, page);
+    return frame?.inUse ? frame : undefined;
   }
 
-  /** The first pages of those that the space has in the range. */
+  usersAt(space: AddressSpace, page: number): number {
+    return this.frameAt(space, page)?.users.size ?? 0;
+  }
+
   startsIn(space: AddressSpace, first: number, end: number): number[] {
-    return [...(this.held.get(space)?.keys() ?? [])].filter((start) => start >= first && start < end);
+    const starts = [...(this.pagesOf.get(space)?.keys() ?? [])];
+    return starts.filter((start) => start >= first && start < end);
   }
 
-  /** The caller has seen that enough are free. */
   reserve(space: AddressSpace, { first, end }: Region): void {
-    for (let start = first; start < end; start += this.size) this.take(space, start).owner = space;
-  }
-
-  /** EINVAL if the range would cut a huge page in two. */
-  checkEnds(space: AddressSpace, first: number, end: number): void {
-    if ([first, end].some((page) => page % this.size !== 0 && space.regions.at(page)?.isHuge)) fail("EINVAL");
+    for (let start = first; start < end; start += this.size) this.takeFree(space, start).reservedBy = space;
   }
 
   unmap(space: AddressSpace, first: number, end: number): void {
-    for (const start of this.startsIn(space, first, end)) this.release(space, start);
-  }
-
-  /** Gives the entries that are present the region's rights. */
-  protect(space: AddressSpace, region: Region): void {
-    for (const start of this.startsIn(space, region.first, region.end))
-      if (this.tables.readPde(space, start) & PRESENT) this.map(space, start, region);
+    for (const start of this.startsIn(space, first, end)) this.remove(space, start);
   }
 
   /** For `fork`. A private page that is only reserved stays the parent's alone. Returns how many are now copy-on-write. */
   share(parent: AddressSpace, child: AddressSpace, region: Region): number {
-    const starts = this.startsIn(parent, region.first, region.end).filter(
-      (start) => region.shared || this.at(parent, start)?.isFilled,
-    );
-    for (const start of starts) {
-      this.give(child, start, this.at(parent, start) ?? null);
-      if (this.tables.readPde(parent, start) & PRESENT)
-        for (const space of [parent, child]) this.map(space, start, region);
+    let shared = 0;
+    for (const start of this.startsIn(parent, region.first, region.end)) {
+      const frame = this.frameAt(parent, start);
+      if (!frame || !(region.shared || frame.inUse)) continue;
+      this.give(child, start, frame);
+      shared++;
+      if (!this.mappings.frameAt({ space: parent, page: start })) continue;
+      this.mappings.map(child, start, frame, region);
+      this.mappings.map(parent, start, frame, region);
     }
-    return region.writable && !region.shared ? starts.length : 0;
+    return region.writable && !region.shared ? shared : 0;
   }
 
-  kindOfFault(space: AddressSpace, region: Region, page: number, write: boolean): FaultKind {
-    const huge = this.at(space, page);
-    const needsCopy = write && !region.shared && (huge?.users.size ?? 0) > 1;
-    if (huge === null || (this.free === 0 && (!huge || (needsCopy && huge.owner !== space)))) return "fatal";
-    return !huge?.isFilled
-      ? "zeroFill"
-      : write && this.tables.readPde(space, page) & PRESENT
-        ? "cow"
-        : "minor";
+  /** Whether the access needs a huge page that nobody has set aside for it, and that the pool does not have. */
+  lacksPageFor(space: AddressSpace, region: Region, page: number, access: Access): boolean {
+    if (this.recordAt(space, page) === TAKEN_AWAY) return true;
+    if (this.free > 0) return false;
+    const frame = this.frameAt(space, page);
+    if (!frame) return true;
+    const needsCopy = access === "write" && !region.shared && frame.users.size > 1;
+    return needsCopy && frame.reservedBy !== space;
   }
 
-  /** The fault handler's steps 3 to 6. Nothing here waits for the disk. */
-  handleFault(space: AddressSpace, region: Region, address: number, write: boolean): void {
-    const [machine, { log, size }] = [this.machine, this];
-    const [start, { pid }] = [pageOf(address) & -this.size, space.process];
-    const kind = this.kindOfFault(space, region, start, write);
-    if (kind === "fatal")
-      throw new BadAccess(
-        faultSignal(
-          "SIGBUS",
-          address,
-          `${hex(address)} needs a huge page, and none is reserved for it or free`,
-          BUS_ADRERR,
-        ),
-      );
-    const huge = this.at(space, start) ?? this.take(space, start);
-    if (!huge.isFilled) {
-      for (let step = 0; step < size; step++) machine.ram.zero(huge.frame + step);
-      huge.isFilled = true;
-      log.note("zero", pid, () => ({ frame: huge.frame, withArguments: false, frames: size }));
-      machine.charge(lasting(machine.activities.zero, size * machine.activities.zero.cycles));
-    } else if (write && !region.shared && huge.users.size > 1) this.makePrivate(space, start, huge);
-    else if (kind === "cow") log.note("reuse", pid, () => ({ frame: huge.frame }));
-
-    const entry = this.map(space, start, region);
-    log.note("map", pid, () => {
-      const { index, directory } = this.tables.placeOfPde(start);
-      const [high, entryName] = [
-        this.tables.readHigh(space, start),
-        `PDE${directory === undefined ? "" : `[${directory}]`}[${index}]`,
-      ];
-      return {
-        address: start * PAGE_SIZE,
-        frame: frameOf(entry),
-        entry,
-        ...(high !== undefined && { high }),
-        entryName,
-        invalidated: kind === "cow",
-      };
-    });
+  /** Then the access ends in SIGBUS. */
+  checkFault({ space, address, access }: Fault, region: Region): void {
+    if (!this.lacksPageFor(space, region, pageOf(address), access)) return;
+    const reason = `${hex(address)} needs a huge page, and none is reserved for it or free`;
+    throw new BadAccess(faultSignal("SIGBUS", address, reason, BUS_ADRERR));
   }
 
-  /** As on Linux, when there is no page to copy into, the owner keeps this one and the others lose it. */
-  private makePrivate(space: AddressSpace, start: number, from: HugePage): void {
-    const [machine, size, others] = [
-      this.machine,
-      this.size,
-      [...from.users].filter((user) => user !== space),
-    ];
-    let to = from;
-    if (this.free === 0) {
-      for (const other of others) {
-        this.release(other, start);
-        this.give(other, start, null);
-      }
-    } else {
-      const isOwner = from.owner === space;
-      this.release(space, start);
-      to = Object.assign(this.take(space, start), { isFilled: true, owner: isOwner ? space : undefined });
-      for (let step = 0; step < size; step++)
-        machine.ram.overwrite(to.frame + step, machine.ram.frame(from.frame + step));
-      this.log.counters.pageCopies++;
+  hasFrameFor(): boolean {
+    return this.free > 0;
+  }
+
+  /** The one that was reserved. For a copy it is a free one, and the reservation moves to that. */
+  frameForCpu({ space, page }: Mapping): Frame {
+    const old = this.frameAt(space, page);
+    if (old && !old.inUse) return old;
+    const fresh = this.takeFree(space, page);
+    if (old?.reservedBy === space) fresh.reservedBy = space;
+    if (old) leave(old, space);
+    return fresh;
+  }
+
+  /** Only the one that reserved the page gets this far. */
+  canTakeOver(): boolean {
+    return true;
+  }
+
+  takeOver({ space, page }: Mapping): void {
+    for (const other of this.frameAt(space, page)?.users ?? []) {
+      if (other === space) continue;
+      this.remove(other, page);
+      this.give(other, page, TAKEN_AWAY);
     }
-    this.log.note("copy", space.process.pid, () => ({
-      from: from.frame,
-      to: to.frame,
-      sharedWith: others.map(({ pid }) => pid),
-      file: null,
-      frames: size,
-    }));
-    if (to !== from) machine.charge(lasting(machine.activities.copy, size * machine.activities.copy.cycles));
   }
 
-  private map(space: AddressSpace, start: number, region: Region): number {
-    const [huge, old] = [this.at(space, start) as HugePage, this.tables.readPde(space, start)];
-    const [rights, high] = entryRights(region, huge.users.size > 1);
-    const entry = makeEntry(huge.frame, PRESENT | LARGE_PAGE | rights | (old & (ACCESSED | DIRTY)));
-    this.tables.writePde(space, start, entry, high);
-    if (old & PRESENT) this.tlb.invalidate(space, start);
-    return entry;
+  private recordAt(space: AddressSpace, page: number): HugeFrame | typeof TAKEN_AWAY | undefined {
+    return this.pagesOf.get(space)?.get(page - (page % this.size));
   }
 
-  private take(space: AddressSpace, start: number): HugePage {
-    const huge = this.pool.find(({ users }) => users.size === 0) as HugePage;
-    huge.isFilled = false;
-    this.give(space, start, huge);
-    return huge;
+  private frameAt(space: AddressSpace, page: number): HugeFrame | undefined {
+    const record = this.recordAt(space, page);
+    return record === TAKEN_AWAY ? undefined : record;
   }
 
-  private give(space: AddressSpace, start: number, huge: HugePage | null): void {
-    huge?.users.add(space);
-    this.held.set(space, (this.held.get(space) ?? new Map()).set(start, huge));
+  private takeFree(space: AddressSpace, start: number): HugeFrame {
+    const frame = this.pool.find(({ users }) => users.size === 0) ?? panic("no huge page is free");
+    frame.inUse = false;
+    this.give(space, start, frame);
+    return frame;
   }
 
-  private release(space: AddressSpace, start: number): void {
-    const [huge, pages] = [this.at(space, start), this.held.get(space)];
-    huge?.users.delete(space);
-    if (huge?.owner === space) huge.owner = undefined;
-    if (pages?.delete(start) && pages.size === 0) this.held.delete(space);
-    this.tables.writePde(space, start, 0);
-    this.tlb.invalidate(space, start);
+  private give(space: AddressSpace, start: number, record: HugeFrame | typeof TAKEN_AWAY): void {
+    const pages = this.pagesOf.get(space) ?? new Map();
+    pages.set(start, record);
+    this.pagesOf.set(space, pages);
+    if (record !== TAKEN_AWAY) record.users.add(space);
   }
+
+  private remove(space: AddressSpace, start: number): void {
+    const frame = this.frameAt(space, start);
+    if (frame) leave(frame, space);
+    const pages = this.pagesOf.get(space);
+    pages?.delete(start);
+    if (pages?.size === 0) this.pagesOf.delete(space);
+    // A page that was never touched has no entry to empty, but the kernel runs `invlpg` all the same.
+    if (this.mappings.frameAt({ space, page: start })) this.mappings.unmap(space, start);
+    else this.tlb.invalidate(space, start);
+  }
+}
+
+function leave(frame: HugeFrame, space: AddressSpace): void {
+  frame.users.delete(space);
+  if (frame.reservedBy === space) frame.reservedBy = undefined;
 }

@@ -1,17 +1,32 @@
 import { PAGE_SIZE } from "../../base/page.js";
-import { removeAt } from "../../base/short-lists.js";
-import { ACCESSED, DIRTY, frameOf, makeEntry, PRESENT, slotOf, swapEntry } from "../../hardware/mmu/entry.js";
+// biome-ignore format: the bits of an entry
+import {
+  ACCESSED, COPY_ON_WRITE, DIRTY, frameOf, isPresent, LARGE_PAGE, makeEntry, NO_EXECUTE, PRESENT, slotOf, swapEntry, USER, WRITABLE,
+} from "../../hardware/mmu/entry.js";
 import type { EventLog } from "../records/events.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import type { Region } from "../spaces/regions.js";
 import type { PageTables } from "../tables/page-tables.js";
 import type { TlbControl } from "../tables/tlb-control.js";
-import type { AddressSpace } from "./address-space.js";
 import type { Frame, Mapping } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
-import { entryRights, type Region } from "./regions.js";
 import type { Swap } from "./swap.js";
 
-/** Every change to an entry is made here, so that the reverse map, the slots and the TLB always agree with it. */
+/** The rights of an entry for one of the region's pages. `isShared` says whether anyone else uses its frame. */
+function rightsFor(region: Region, isShared: boolean): number {
+  let rights = 0;
+  // IA32 has no bit that forbids reading, so PROT_NONE is a page that only the kernel may use.
+  if (region.readable) rights |= USER;
+  if (!region.executable) rights |= NO_EXECUTE;
+  if (!region.writable) return rights;
+  // A store to a private page must not be seen by the frame's other users. So the entry gets W = 0,
+  // although the region is writable, and the first store faults. This is where copy-on-write begins.
+  const mustCopyFirst = isShared && !region.shared;
+  return rights | (mustCopyFirst ? COPY_ON_WRITE : WRITABLE);
+}
+
+/** The kernel changes an entry only here, so that the reverse map, the swap slots and the TLB always agree with it. */
 export class Mappings {
   constructor(
     private readonly tables: PageTables,
@@ -22,55 +37,65 @@ export class Mappings {
     private readonly hooks: Hooks,
   ) {}
 
-  /** Points the entry at the frame, and returns the entry. A private page that is still shared gets W = 0. */
+  /** Points the entry at the frame, with the rights that it should have now. Returns the entry. */
   map(space: AddressSpace, page: number, frame: Frame, region: Region): number {
-    const { tables, frames } = this;
-    tables.reserve(space, page);
-    const old = tables.read(space, page);
-    const sameFrame = (old & PRESENT) !== 0 && frameOf(old) === frame.number;
-    if (!sameFrame) {
+    const old = this.tables.readForUpdate(space, page, frame.isHuge);
+    const isSameFrame = isPresent(old) && frameOf(old) === frame.number;
+    if (!isSameFrame) {
       frame.mappings.push({ space, page });
-      if (!frame.owner) frames.setOwner(frame, space.process);
-      this.release({ space, page }, old);
-      space.process.usage.peakPages = Math.max(space.process.usage.peakPages, ++space.residentPages);
+      if (!frame.isHuge && !frame.owner) this.frames.setOwner(frame, space.process);
+      this.releaseOld({ space, page }, old);
+      if (!frame.isHuge) space.countResident(+1);
     }
-    const [rights, high] = entryRights(region, frames.isShared(frame));
-    const entry = makeEntry(frame.number, PRESENT | rights | (sameFrame ? old & (ACCESSED | DIRTY) : 0));
-    tables.write(space, page, entry, high);
-    if (old & PRESENT) this.tlb.invalidate(space, page);
+
+    let flags = PRESENT | rightsFor(region, this.frames.isShared(frame));
+    if (isSameFrame) flags |= old & (ACCESSED | DIRTY);
+    if (frame.isHuge) flags |= LARGE_PAGE;
+    const entry = makeEntry(frame.number, flags);
+    this.tables.write(space, page, entry);
+    // The TLB may still have the old entry, with its frame and its rights.
+    if (isPresent(old)) this.tlb.invalidate(space, page);
     return entry;
   }
 
   /** `map`, as the step of a fault that is narrated. */
   mapAndLog(space: AddressSpace, page: number, frame: Frame, region: Region): void {
-    const invalidated = (this.tables.read(space, page) & PRESENT) !== 0;
-    const entry = this.map(space, page, frame, region);
+    const { tables } = this;
+    const invalidated = isPresent(tables.read(space, page));
+    this.map(space, page, frame, region);
     this.log.note("map", space.process.pid, () => {
-      const [entryName, high] = [this.tables.entryName(space, page), this.tables.readHigh(space, page)];
-      return {
-        address: page * PAGE_SIZE,
-        frame: frame.number,
-        entry,
-        ...(high !== undefined && { high }),
-        entryName,
-        invalidated,
-      };
+      const { value: entry, ...high } = tables.readRaw(space, page);
+      const entryName = tables.entryName(space, page);
+      return { address: page * PAGE_SIZE, frame: frame.number, entry, ...high, entryName, invalidated };
     });
+  }
+
+  /** Makes an empty entry name a swap slot that another entry names already. */
+  mapToSlot(space: AddressSpace, page: number, slot: number): void {
+    this.swap.addUser(slot);
+    this.tables.write(space, page, swapEntry(slot));
   }
 
   /** Empties the entry. The page is lost to this address space. */
   unmap(space: AddressSpace, page: number): void {
-    if (!space.pages.has(page)) return;
-    this.tables.reserve(space, page);
-    this.replace({ space, page }, 0);
+    if (this.tables.read(space, page) === 0) return;
+    const old = this.tables.readForUpdate(space, page);
+    this.tables.write(space, page, 0);
+    if (isPresent(old)) this.tlb.invalidate(space, page);
+    this.releaseOld({ space, page }, old);
   }
 
-  /** Makes the entry not present, in such a way that the next fault finds the same page again. */
+  /** For eviction: makes a present entry not present, in such a way that the next fault finds the same page again. */
   detach(mapping: Mapping, frame: Frame): void {
-    // A file's page is found through its region. A private page that was never written is just zeros.
+    const { space, page } = mapping;
+    // A file's page is found through its region, and a private page that was never written is just zeros.
+    // Any other is in swap, and the entry keeps the number of its slot.
     const needsSlot = !frame.source && (frame.slot !== 0 || this.isDirty(frame));
     if (needsSlot) this.swap.addUser(this.swap.slotFor(frame));
-    this.replace(mapping, needsSlot ? swapEntry(frame.slot) : 0);
+    const old = this.tables.read(space, page);
+    this.tables.rewrite(space, page, needsSlot ? swapEntry(frame.slot) : 0);
+    this.tlb.invalidate(space, page);
+    this.releaseOld(mapping, old);
   }
 
   /** Moves A, D or both from one entry to its frame. A TLB hit never sets them again, hence the `invlpg`. */
@@ -83,9 +108,10 @@ export class Mappings {
     this.tlb.invalidate(space, page);
   }
 
+  /** The frame that the entry points at, if it is present. */
   frameAt({ space, page }: Mapping): Frame | undefined {
     const entry = this.tables.read(space, page);
-    return entry & PRESENT ? this.frames.all[frameOf(entry)] : undefined;
+    return isPresent(entry) ? this.frames.at(frameOf(entry)) : undefined;
   }
 
   isAccessed(frame: Frame): boolean {
@@ -110,32 +136,27 @@ export class Mappings {
     return mappings.some(({ space, page }) => this.tables.read(space, page) & bit);
   }
 
-  private replace(mapping: Mapping, entry: number): void {
-    const { space, page } = mapping;
-    const old = this.tables.read(space, page);
-    this.tables.write(space, page, entry);
-    if (old & PRESENT) this.tlb.invalidate(space, page);
-    this.release(mapping, old);
+  /** Gives up the frame or the slot that an entry named, now that the entry is being replaced. */
+  private releaseOld(mapping: Mapping, old: number): void {
+    if (isPresent(old)) this.releaseFrame(mapping, old);
+    else if (old !== 0) this.releaseSlot(slotOf(old));
   }
 
-  /** Gives up the frame or the slot that an old entry named. */
-  private release(mapping: Mapping, entry: number): void {
-    const { frames, swap } = this;
-    if (entry & PRESENT) {
-      const frame = frames.at(frameOf(entry));
-      this.saveBits(frame, mapping, entry);
-      mapping.space.residentPages--;
-      const isThisOne = ({ space, page }: Mapping): boolean =>
-        space === mapping.space && page === mapping.page;
-      removeAt(frame.mappings, frame.mappings.findLastIndex(isThisOne));
-      const nextOwner = frame.mappings[0]?.space.process;
-      if (nextOwner && frame.owner === mapping.space.process) frames.setOwner(frame, nextOwner);
-      frames.freeIfUnused(frame);
-    } else if (entry !== 0) {
-      const cached = swap.frames[slotOf(entry)];
-      swap.dropUser(slotOf(entry));
-      if (cached) frames.freeIfUnused(cached);
-    }
+  private releaseFrame(mapping: Mapping, old: number): void {
+    const frame = this.frames.at(frameOf(old));
+    frame.removeMapping(mapping);
+    if (frame.isHuge) return;
+    this.saveBits(frame, mapping, old);
+    mapping.space.countResident(-1);
+    const [next] = frame.mappings;
+    if (next && frame.owner === mapping.space.process) this.frames.setOwner(frame, next.space.process);
+    this.frames.freeIfUnused(frame);
+  }
+
+  private releaseSlot(slot: number): void {
+    const cached = this.swap.frames[slot];
+    this.swap.dropUser(slot);
+    if (cached) this.frames.freeIfUnused(cached);
   }
 
   /** Keeps what an entry's A and D said, before they are lost. */

@@ -1,23 +1,29 @@
 import type { Machine } from "../../hardware/machine.js";
-import { frameOf, PRESENT, slotOf } from "../../hardware/mmu/entry.js";
+import { frameOf, isPresent, slotOf } from "../../hardware/mmu/entry.js";
+import { lasting } from "../../hardware/timing.js";
 import type { Process } from "../process/process.js";
-import type { Scheduler } from "../process/scheduler.js";
+import { ASLEEP, type Asleep, type Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
+import type { AddressSpace } from "../spaces/address-space.js";
+import { slotAt } from "../spaces/file-store.js";
+import type { PageSource } from "../spaces/page-source.js";
+import { isHuge, type Region } from "../spaces/regions.js";
 import type { PageTables } from "../tables/page-tables.js";
-import type { AddressSpace } from "./address-space.js";
 import type { Allocator } from "./allocator.js";
 import type { Frame, Mapping } from "./frame.js";
+import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
-import type { PageSource } from "./page-source.js";
-import type { Region } from "./regions.js";
-import { type Swap, slotAt } from "./swap.js";
+import type { HugePages } from "./huge-pages.js";
+import type { Swap } from "./swap.js";
 
+/** Where a page is now. With neither a frame nor a block, it has never been written, and is all zeros. */
 export interface PageLocation {
   /** The frame that holds the page, or that it is being read into. */
   readonly frame: Frame | undefined;
-  /** Its block on the disk, or 0 if it is all zeros. */
+  /** Its block on the disk, which is a swap slot or a part of a file, or 0 if it has none. */
   readonly block: number;
+  /** The file or shared memory that it belongs to, and which page of that it is. A private page has none. */
   readonly source: PageSource | undefined;
   readonly index: number;
 }
@@ -31,70 +37,104 @@ export class PageIn {
     private readonly frames: FrameTable,
     private readonly swap: Swap,
     private readonly allocator: Allocator,
+    private readonly hugePages: HugePages | undefined,
     private readonly log: EventLog,
     private readonly hooks: Hooks,
   ) {}
 
-  /** The entry is asked first, since a private copy hides the page of the file that it was made from. */
+  /** The entry is asked before the region, since a private copy hides the page of the file that it was made from. */
   locate(space: AddressSpace, region: Region, page: number): PageLocation {
     const entry = this.tables.read(space, page);
-    if (entry === 0 && region.source) return this.locateIn(region.source, page + region.sourceOffset);
-    const frame = entry & PRESENT ? this.frames.at(frameOf(entry)) : this.swap.frames[slotOf(entry)];
-    return { frame, block: slotOf(entry), source: undefined, index: 0 };
+    if (isPresent(entry)) return privatePage(this.frames.at(frameOf(entry)), 0);
+
+    // Eviction left the slot's number in the entry. The swap cache knows whether some frame has that slot's
+    // page already: another process may have read it, or this very fault may have, before it slept.
+    const slot = slotOf(entry);
+    if (slot !== 0) return privatePage(this.swap.frames[slot], slot);
+
+    if (region.source) return this.locateIn(region.source, page + region.sourceOffset);
+    return privatePage(isHuge(region) ? this.hugePages?.filledAt(space, page) : undefined, 0);
   }
 
+  /** The page cache knows which frame has each page of a file. */
   locateIn(source: PageSource, index: number): PageLocation {
-    const frame = this.frames.all[source.frames.get(index) ?? -1];
+    const number = source.frames.get(index);
+    const frame = number === undefined ? undefined : this.frames.at(number);
     return { frame, block: source.blocks.get(index) ?? 0, source, index };
   }
 
-  /** May evict a page, and may sleep. */
-  getFrame(process: Process, { block }: PageLocation): Frame {
-    this.frames.hold(process, undefined);
-    return block ? this.allocator.frameForDisk(process) : this.allocator.frameForCpu(process);
+  poolFor(region: Region): FramePool {
+    return isHuge(region) && this.hugePages ? this.hugePages : this.allocator;
   }
 
-  /** Zeroes the frame, or starts to read the page into it. `faulted` is the entry that wants the page. */
-  fill(process: Process, frame: Frame, location: PageLocation, faulted?: Mapping): void {
-    const { machine } = this;
-    if (location.block) {
-      this.startRead(process, frame, location, false);
-      this.frames.hold(process, frame);
-      if (faulted) this.hooks.readStarted?.(faulted);
-      return;
+  /** Gets a frame for a page that has none, and zeroes it or starts to read into it. It sleeps only if no frame is ready. */
+  bringIn(mapping: Mapping, region: Region, location: PageLocation): Frame | Asleep {
+    const { space, page } = mapping;
+    if (location.block !== 0) {
+      const frame = this.readFromDisk(space.process, location);
+      if (frame !== ASLEEP) this.hooks.readStarted?.(mapping);
+      return frame;
     }
-    this.enterInCache(process, frame, location);
-    machine.ram.zero(frame.number);
-    const argv = faulted?.space.argumentsOn(faulted.page);
-    if (argv) machine.ram.write(frame.number, argv);
-    this.log.note("zero", process.pid, () => ({ frame: frame.number, withArguments: argv !== undefined }));
-    machine.charge(machine.activities.zero);
+    this.frames.hold(space.process, undefined);
+    const frame = this.poolFor(region).frameForCpu(mapping);
+    if (frame === ASLEEP) return ASLEEP;
+    this.fillWithZeros(space.process, frame, location, space.argumentsOn(page));
+    return frame;
   }
 
-  /** True if the disk is still filling the frame, and so the process is now asleep. It holds the frame from now on. */
-  sleepIfUnfilled(process: Process, frame: Frame): boolean {
+  /** Gets a frame, and asks the disk to read the page into it. It does not wait for the disk. */
+  readFromDisk(process: Process, location: PageLocation): Frame | Asleep {
+    // Whatever the process held before may now be evicted, to make room.
+    this.frames.hold(process, undefined);
+    const frame = this.allocator.frameForDisk(process);
+    if (frame === ASLEEP) return ASLEEP;
+    this.startRead(process, frame, location, false);
     this.frames.hold(process, frame);
-    const isUnfilled = !this.machine.disk.isDone(frame.readRequest);
-    if (isUnfilled) this.scheduler.putToSleep(process, frame.readRequest, "read");
-    return isUnfilled;
+    return frame;
   }
 
+  /** Sleeps while the disk is still filling the frame. The process holds it, so it is not evicted meanwhile. */
+  waitUntilFilled(process: Process, frame: Frame): Asleep | undefined {
+    this.frames.hold(process, frame);
+    return this.scheduler.awaitDisk(process, frame.readRequest, "read");
+  }
+
+  /** `ahead` is for a page that nobody has asked for yet. */
   startRead(process: Process, frame: Frame, location: PageLocation, ahead: boolean): void {
     const { disk, chargedUntil } = this.machine;
     this.enterInCache(process, frame, location);
-    frame.readRequest = frame.lastRequest = disk.read(location.block, frame.number, chargedUntil).id;
+    const request = disk.read(location.block, frame.number, chargedUntil);
+    frame.readRequest = request.id;
+    frame.lastRequest = request.id;
     this.log.note("read", process.pid, () => {
       const { file, index } = frame.identity();
       return { frame: frame.number, slot: slotAt(location.block), file, index, ahead };
     });
   }
 
-  /** Enters the frame in the page cache or the swap cache, where anyone else who wants the page will find it. */
+  /** `argv` is for the top pages of a new stack, which start with the program's arguments. */
+  fillWithZeros(process: Process, frame: Frame, location: PageLocation, argv?: Uint8Array): void {
+    const { ram, activities } = this.machine;
+    this.enterInCache(process, frame, location);
+    for (let part = 0; part < frame.size; part++) ram.zero(frame.number + part);
+    if (argv) ram.write(frame.number, argv);
+    this.log.note("zero", process.pid, () => {
+      const size = frame.isHuge ? { frames: frame.size } : {};
+      return { frame: frame.number, withArguments: argv !== undefined, ...size };
+    });
+    this.machine.charge(lasting(activities.zero, frame.size * activities.zero.cycles));
+  }
+
+  /** Enters the frame in the page cache or the swap cache, where `locate` will find it from now on. */
   enterInCache(process: Process, frame: Frame, { source, index, block }: PageLocation): void {
     frame.source = source;
     frame.index = index;
     if (source) source.frames.set(index, frame.number);
-    else if (block) this.swap.cache(block, frame);
+    else if (block !== 0) this.swap.cache(block, frame);
     this.frames.occupy(frame, process);
   }
+}
+
+function privatePage(frame: Frame | undefined, block: number): PageLocation {
+  return { frame, block, source: undefined, index: 0 };
 }

@@ -2,11 +2,11 @@ import { PAGE_SIZE } from "../../base/page.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog, EvictionCause } from "../records/events.js";
-import type { FileStore } from "./file-store.js";
+import type { FileStore } from "../spaces/file-store.js";
+import type { PageSource } from "../spaces/page-source.js";
 import type { Frame } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
-import type { PageSource } from "./page-source.js";
 import type { Swap } from "./swap.js";
 
 /** Writes pages to the disk, and takes them out of their frames. */
@@ -23,6 +23,7 @@ export class PageOut {
 
   /** Takes the page out of the frame. If it was dirty, the frame is busy until its `lastRequest` is done. */
   evict(frame: Frame, cause: EvictionCause, reason: string): void {
+    // A clean page is on the disk already, or is all zeros. A dirty one goes to its file, or to a swap slot.
     const dirty = this.mappings.isDirty(frame);
     if (dirty) this.write(frame);
     this.log.counters.evictions++;
@@ -30,7 +31,8 @@ export class PageOut {
     this.log.note("evict", this.scheduler.pid, () => {
       return { frame: frame.number, page: frame.identity(), cause, reason, dirty, slot: frame.slotOnDisk };
     });
-    // Without this hold, removing the last entry would put the frame on the free list.
+    // Every entry that points here gets P = 0, and the slot's number if the page is in swap.
+    // Without the hold, removing the last entry would put the frame on the free list.
     frame.holds++;
     for (const mapping of frame.mappings.toReversed()) this.mappings.detach(mapping, frame);
     frame.holds--;
@@ -62,17 +64,22 @@ export class PageOut {
       if (slot === null || swap.usersOf(frame.slot) > 0 || !this.machine.disk.isDone(frame.readRequest))
         continue;
       this.frames.mark(frame, "dirty");
-      if (frame.source?.blocks.delete(frame.index)) swap.dropUser(slot);
-      else swap.uncache(frame);
+      if (frame.source) {
+        frame.source.blocks.delete(frame.index);
+        swap.dropUser(slot);
+      } else {
+        swap.uncache(frame);
+      }
     }
   }
 
   /** Zeroes the file's last page from the end of the file on, in memory and on the disk. */
-  zeroTail({ size, pages, frames, blocks }: PageSource): void {
-    const { ram, disk } = this.machine;
-    const [used, frame, block] = [size % PAGE_SIZE, frames.get(pages - 1), blocks.get(pages - 1)];
-    if (used > 0 && frame !== undefined) ram.write(frame, new Uint8Array(PAGE_SIZE - used), used);
-    if (used > 0 && block) disk.store(block, disk.contents(block).subarray(0, used));
+  zeroTail(file: PageSource): void {
+    const used = file.size % PAGE_SIZE;
+    const frame = file.frames.get(file.pages - 1);
+    if (used > 0 && frame !== undefined)
+      this.machine.ram.write(frame, new Uint8Array(PAGE_SIZE - used), used);
+    this.files.zeroTail(file);
   }
 
   private write(frame: Frame): void {

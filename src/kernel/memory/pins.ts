@@ -1,5 +1,5 @@
 import { PAGE_SIZE } from "../../base/page.js";
-import { ShortMap } from "../../base/short-lists.js";
+import { PerProcess } from "../process/per-process.js";
 import type { Process } from "../process/process.js";
 import type { EventLog } from "../records/events.js";
 import type { Mapping } from "./frame.js";
@@ -14,7 +14,7 @@ export const PAGES_PER_INSTRUCTION = 3;
  */
 export class Pins {
   /** For each process whose present instruction has faulted: how often, and the pages that it needs. */
-  private readonly stalls = new ShortMap<Process, { faults: number; readonly pages: number[] }>();
+  private readonly stalls = new PerProcess<{ faults: number; readonly pages: number[] }>();
   /** The processes that have faulted too often. The first of them has the pins. */
   private readonly queue = new Set<Process>();
 
@@ -24,7 +24,8 @@ export class Pins {
     private readonly faultsBeforePinning: number,
   ) {}
 
-  get holder(): Process | undefined {
+  /** The process whose pages are pinned, if there is one. */
+  get process(): Process | undefined {
     return this.queue.size === 0 ? undefined : this.queue.values().next().value;
   }
 
@@ -33,7 +34,8 @@ export class Pins {
     const stall = this.stalls.get(process) ?? { faults: 0, pages: [] };
     this.stalls.set(process, stall);
     for (const page of neededPages) if (!stall.pages.includes(page)) stall.pages.push(page);
-    if (++stall.faults <= this.faultsBeforePinning || this.queue.has(process)) return;
+    stall.faults++;
+    if (stall.faults <= this.faultsBeforePinning || this.queue.has(process)) return;
     this.queue.add(process);
     if (this.faultsBeforePinning === 0 || stall.pages.length === 0) return;
     const addresses = stall.pages.map((page) => page * PAGE_SIZE);
@@ -41,7 +43,8 @@ export class Pins {
   }
 
   noteProgress(process: Process): void {
-    if (this.stalls.delete(process) && this.queue.size > 0) this.queue.delete(process);
+    const hadStalled = this.stalls.delete(process);
+    if (hadStalled && this.queue.size > 0) this.queue.delete(process);
   }
 
   pagesNeededBy(process: Process): readonly number[] {
@@ -50,7 +53,7 @@ export class Pins {
 
   /** Whether the entry has to stay present, being pinned or under `mlock`. */
   mustStay({ space, page }: Mapping): boolean {
-    const isPinned = space.process === this.holder && this.pagesNeededBy(space.process).includes(page);
+    const isPinned = space.process === this.process && this.pagesNeededBy(space.process).includes(page);
     return isPinned || (space.locked.size > 0 && space.locked.has(page));
   }
 }

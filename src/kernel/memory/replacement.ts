@@ -1,12 +1,12 @@
 import { Random } from "../../base/random.js";
-import { ShortMap } from "../../base/short-lists.js";
 import type { AccessCounter } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { OwnFrames, OwnPolicy } from "../../replacement/policy.js";
+import { PerProcess } from "../process/per-process.js";
 import type { Process } from "../process/process.js";
 import type { EvictionCause } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
-import type { AddressSpaces } from "./address-space.js";
+import type { AddressSpaces } from "../spaces/address-space.js";
 import type { Frame } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
@@ -25,11 +25,12 @@ export class Replacement implements OwnFrames, AccessCounter {
   readonly policy: OwnPolicy;
   readonly hears: AccessCounter["hears"];
   private readonly chance: Random;
+  /** What the search for a victim that is under way may choose from. */
   private filter = ANY_FRAME;
   /** Where the last search for an evictable frame ended, which is a good place to begin the next. */
   private lastEvictable = 0;
   /** The frames that each process's present instruction has faulted in, if the policy wants to know. */
-  readonly justLoaded = new ShortMap<Process, Frame[]>();
+  private readonly justLoaded = new PerProcess<Frame[]>();
 
   constructor(
     private readonly options: Pick<KernelOptions, "policy" | "seed" | "nextUse">,
@@ -43,7 +44,8 @@ export class Replacement implements OwnFrames, AccessCounter {
   ) {
     this.count = frames.count;
     this.chance = new Random(options.seed);
-    this.policy = frames.policy = options.policy.create(this);
+    this.policy = options.policy.create(this);
+    frames.policy = this.policy;
     this.hears = this.policy.hears ?? "each";
     if (this.policy.used) machine.cpu.counter = this;
     if (this.policy.changed) machine.mmu.marksListener = this.policy;
@@ -81,7 +83,13 @@ export class Replacement implements OwnFrames, AccessCounter {
   }
 
   noteLoaded(process: Process, frame: Frame): void {
-    if (this.policy.restarted) this.justLoaded.set(process, [...(this.justLoaded.get(process) ?? []), frame]);
+    if (!this.policy.restarted || frame.isHuge) return;
+    const earlier = this.justLoaded.get(process) ?? [];
+    this.justLoaded.set(process, [...earlier, frame]);
+  }
+
+  noteExit(process: Process): void {
+    this.justLoaded.delete(process);
   }
 
   /** If the policy wants to know when the restarted instruction is over, asks the machine for a trap then. */
@@ -153,12 +161,14 @@ export class Replacement implements OwnFrames, AccessCounter {
   private keptFrames(): Frame[] {
     const { frames, pins, mappings } = this;
     const kept: (Frame | undefined)[] = [...frames.held.values()];
-    for (const { write, frame } of this.machine.disk.requests) if (!write) kept.push(frames.all[frame ?? -1]);
+    for (const { write, frame } of this.machine.disk.requests) {
+      if (!write && frame !== null) kept.push(frames.all[frame]);
+    }
     for (const space of this.spaces.values()) {
-      const pinned = space.process === pins.holder ? pins.pagesNeededBy(space.process) : [];
+      const pinned = space.process === pins.process ? pins.pagesNeededBy(space.process) : [];
       for (const page of [...space.locked, ...pinned]) kept.push(mappings.frameAt({ space, page }));
     }
-    return kept.filter((frame) => frame !== undefined);
+    return kept.filter((frame) => frame !== undefined).filter((frame) => !frame.isHuge);
   }
 
   private occupied(number: number): Frame | undefined {

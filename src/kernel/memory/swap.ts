@@ -1,20 +1,13 @@
 import type { Disk } from "../../hardware/disk.js";
 import type { Frame } from "./frame.js";
 
-/** Slots are the disk's blocks from 1 up. Files' blocks start here. */
-export const FIRST_FILE_BLOCK = 2 ** 31;
-
-/** The slot that a disk block is, unless it is a file's. */
-export function slotAt(block: number): number | null {
-  return block < FIRST_FILE_BLOCK ? block : null;
-}
-
 /** The swap area. After a fork several entries can name one slot, so slots are counted. */
 export class Swap {
   /** By slot: how many entries name it. It is 0 when only a frame is keeping the slot, and undefined when it is free. */
   readonly users: (number | undefined)[] = [undefined];
   /** The swap cache, by slot: the frame that holds, or is reading, its page. All its users find it there. */
   readonly frames: (Frame | undefined)[] = [undefined];
+  /** The most slots that have been in use at once. */
   peak = 0;
   private readonly freed: number[] = [];
 
@@ -72,6 +65,7 @@ export class Swap {
     return frame.slot;
   }
 
+  /** Enters the frame in the swap cache, and takes it out again. */
   cache(slot: number, frame: Frame): void {
     frame.slot = slot;
     this.frames[slot] = frame;

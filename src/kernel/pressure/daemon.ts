@@ -1,4 +1,4 @@
-import type { MemoryParts } from "../memory/memory.js";
+import type { MemoryParts } from "../memory/parts.js";
 import type { Pins } from "../memory/pins.js";
 import type { FrameFilter } from "../memory/replacement.js";
 import type { Process } from "../process/process.js";
@@ -17,7 +17,7 @@ export function notNeededBy(process: Process, pins: Pins): FrameFilter {
  * Nobody waits for its writes, so a later fault finds a frame that is free and already clean.
  */
 export function startDaemon(
-  { frames, pins, replacement, hooks }: MemoryParts<"frames" | "pins" | "replacement" | "hooks">,
+  { frames, pins, replacement, hooks }: Pick<MemoryParts, "frames" | "pins" | "replacement" | "hooks">,
   { daemon }: KernelOptions,
   log: EventLog,
 ): void {

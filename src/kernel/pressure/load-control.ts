@@ -1,9 +1,9 @@
 import { ACCESSED, frameOf, PRESENT } from "../../hardware/mmu/entry.js";
-import type { AddressSpace } from "../memory/address-space.js";
-import type { MemoryParts } from "../memory/memory.js";
+import type { MemoryParts } from "../memory/parts.js";
 import type { Process } from "../process/process.js";
 import type { Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
+import type { AddressSpace } from "../spaces/address-space.js";
 
 /** After this many timer ticks a suspended process is let in even if it does not fit, so that none starves. */
 const TICKS_PER_TURN = 100;
@@ -22,7 +22,8 @@ export class LoadControl {
   private lastTurn = 0;
 
   constructor(
-    private readonly memory: MemoryParts<
+    private readonly memory: Pick<
+      MemoryParts,
       "hooks" | "spaces" | "tables" | "frames" | "mappings" | "pageOut" | "replacement" | "pins"
     >,
     private readonly window: number,
@@ -46,7 +47,8 @@ export class LoadControl {
     this.sample(this.memory.spaces.of(running));
     const admission = (process: Process): number => this.admitted.get(process) ?? 0;
     const active = this.active().sort((a, b) => admission(a) - admission(b) || b.pid - a.pid);
-    const [demand, next] = [this.demand(), this.longestSuspended()];
+    const demand = this.demand();
+    const next = this.longestSuspended();
     if (this.chosen && active.includes(this.chosen)) return;
 
     const fits = next !== undefined && demand + (this.suspended.get(next) ?? 0) <= this.memory.frames.count;
@@ -78,7 +80,8 @@ export class LoadControl {
 
   /** Swaps the process out. */
   private suspend(process: Process): true {
-    const [workingSet, demand] = [this.workingSet(process), this.demand()];
+    const workingSet = this.workingSet(process);
+    const demand = this.demand();
     const { frames, pins, replacement, pageOut } = this.memory;
     this.chosen = undefined;
     if (this.suspended.size === 0) this.lastTurn = this.ticks;
@@ -98,7 +101,8 @@ export class LoadControl {
   }
 
   private resume(process: Process): void {
-    const [workingSet, demand] = [this.suspended.get(process) ?? 0, this.demand()];
+    const workingSet = this.suspended.get(process) ?? 0;
+    const demand = this.demand();
     this.suspended.delete(process);
     this.admitted.set(process, this.ticks);
     this.lastTurn = this.ticks;

@@ -1,15 +1,15 @@
 import { PRESENT } from "../../hardware/mmu/entry.js";
 import type { Frame, Mapping } from "../memory/frame.js";
-import type { MemoryParts } from "../memory/memory.js";
+import type { MemoryParts } from "../memory/parts.js";
 import type { EventLog } from "../records/events.js";
 import { notNeededBy } from "./daemon.js";
 import type { Shares } from "./shares.js";
 
-type Parts = MemoryParts<"frames" | "pins" | "tables" | "mappings" | "allocator" | "pageIn" | "hooks">;
+type Parts = Pick<MemoryParts, "frames" | "pins" | "tables" | "mappings" | "allocator" | "pageIn" | "hooks">;
 
 /** Pre-paging: a fault that reads the disk also reads the pages after it, while the process runs on. */
 export class Prepager {
-  /** By disk request. */
+  /** The page that each of its disk requests is for. */
   private readonly inFlight = new Map<number, Mapping>();
   /** The frames that were read ahead, and have not been seen in use. */
   private readonly unused = new Set<Frame>();
@@ -23,15 +23,24 @@ export class Prepager {
     memory.hooks.readStarted = (faulted) => this.readAhead(faulted);
     memory.hooks.diskFinished = (request) => this.mapArrival(request);
     memory.hooks.isReadingAhead = () => this.inFlight.size > 0;
-    memory.hooks.frameUsed = (frame) => this.unused.delete(frame) && log.counters.prepage.used++;
-    memory.hooks.frameEmptied = (frame) => this.unused.delete(frame) && log.counters.prepage.wasted++;
+    memory.hooks.frameUsed = (frame) => this.countAs("used", frame);
+    memory.hooks.frameEmptied = (frame) => this.countAs("wasted", frame);
+  }
+
+  /** A page that was read ahead is counted once, by whichever happens to it first. */
+  private countAs(outcome: "used" | "wasted", frame: Frame): void {
+    if (!this.unused.has(frame)) return;
+    this.unused.delete(frame);
+    this.log.counters.prepage[outcome]++;
   }
 
   private readAhead({ space, page: faulted }: Mapping): void {
     const { frames, pins, tables, allocator, pageIn } = this.memory;
-    const [{ process }, region] = [space, space.regions.at(faulted)];
+    const { process } = space;
+    const region = space.regions.at(faulted);
     // A guess must not take frames from those who are sure to need them.
-    if (!region || (pins.holder ?? process) !== process || allocator.hasWaiters) return;
+    const anotherHasPins = pins.process !== undefined && pins.process !== process;
+    if (!region || anotherHasPins || allocator.hasWaiters) return;
     const end = Math.min(region.end, faulted + 1 + this.pages);
     for (let page = faulted + 1; page < end && this.inFlight.size < frames.count >> 1; page++) {
       const location = pageIn.locate(space, region, page);
@@ -50,7 +59,8 @@ export class Prepager {
     const wanted = this.inFlight.get(request);
     if (!wanted) return;
     this.inFlight.delete(request);
-    const [{ space, page }, { frames, tables, mappings, pageIn }] = [wanted, this.memory];
+    const { space, page } = wanted;
+    const { frames, tables, mappings, pageIn } = this.memory;
     const region = space.regions.at(page);
     if (!region || tables.isPagedOut(space, page) || tables.read(space, page) & PRESENT) return;
     const { frame } = pageIn.locate(space, region, page);

@@ -1,15 +1,16 @@
 import { match } from "ts-pattern";
-import type { AddressSpace } from "../memory/address-space.js";
 import type { Frame } from "../memory/frame.js";
-import type { MemoryParts } from "../memory/memory.js";
+import type { MemoryParts } from "../memory/parts.js";
 import type { FrameFilter } from "../memory/replacement.js";
 import type { Process } from "../process/process.js";
 import type { EventLog } from "../records/events.js";
 import type { KernelOptions } from "../records/options.js";
+import type { AddressSpace } from "../spaces/address-space.js";
 
 /** Splits `frames` by weight, rounding down. Whoever would get less than `minimum` gets that instead. */
 export function divideFrames(frames: number, weights: readonly number[], minimum: number): number[] {
-  let [framesLeft, weightLeft] = [frames, weights.reduce((sum, weight) => sum + weight, 0)];
+  let framesLeft = frames;
+  let weightLeft = weights.reduce((sum, weight) => sum + weight, 0);
   for (const weight of weights.toSorted((a, b) => a - b)) {
     if (weight * framesLeft >= minimum * weightLeft) break;
     framesLeft -= minimum;
@@ -23,7 +24,7 @@ export function divideFrames(frames: number, weights: readonly number[], minimum
 /** Frame allocation: how many frames each process should have, and so whose page a fault evicts. */
 export class Shares {
   constructor(
-    private readonly memory: MemoryParts<"spaces" | "frames" | "replacement" | "hooks">,
+    private readonly memory: Pick<MemoryParts, "spaces" | "frames" | "replacement" | "hooks">,
     private readonly options: Pick<KernelOptions, "allocation" | "localReplacement" | "minFrames">,
     private readonly log: EventLog,
   ) {
@@ -42,10 +43,13 @@ export class Shares {
    * are free. Otherwise it takes a free frame, or one from whoever has more than their share.
    */
   private frameForFault(process: Process): Frame | undefined {
-    const [{ frames }, { options }] = [this.memory, this];
+    const { frames } = this.memory;
+    const { options } = this;
     if (!options.localReplacement && frames.free > 0) return frames.takeFree();
-    const [shares, countOf] = [this.shares(), (owner: Process): number => frames.countOwnedBy(owner)];
-    const [owned, share] = [countOf(process), shares.get(process) ?? 0];
+    const shares = this.shares();
+    const countOf = (owner: Process): number => frames.countOwnedBy(owner);
+    const owned = countOf(process);
+    const share = shares.get(process) ?? 0;
     const evictFrom = (accepts: (owner: Process | undefined) => boolean): Frame | undefined => {
       const frame = this.memory.replacement.evictOne("fault", ({ owner }) => accepts(owner));
       if (!frame) return undefined;

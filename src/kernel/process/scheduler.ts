@@ -1,4 +1,4 @@
-import { removeAt } from "../../base/short-lists.js";
+import { removeFrom } from "../../base/lists.js";
 import type { Machine } from "../../hardware/machine.js";
 import { Register } from "../../isa/registers.js";
 import type { EventLog, SleepReason } from "../records/events.js";
@@ -6,10 +6,21 @@ import type { CodeLocation } from "../records/options.js";
 import type { Channel, Process } from "./process.js";
 
 /**
- * Thrown to give up the CPU. The kernel has no stack for each process, so `sleep` never returns.
- * When the process next runs, its fault handler or system call starts again from the top.
+ * The kernel has no stack for each process, so it cannot stop in the middle of a function and go on later.
+ * Whatever has put the process to sleep returns this, and so does its caller, all the way out. When the process
+ * next runs, its fault handler starts again from the top.
  */
+export const ASLEEP = Symbol("asleep");
+export type Asleep = typeof ASLEEP;
+
+/** A system call starts again from the top too. It has many more steps to get out of, so it throws this. */
 export const SWITCH_AWAY = Symbol("switch away");
+
+/** For a system call that uses a step of the fault handler's. */
+export function unlessAsleep<T>(result: T | Asleep): T {
+  if (result === ASLEEP) throw SWITCH_AWAY;
+  return result;
+}
 
 /** Round robin. */
 export class Scheduler {
@@ -18,6 +29,7 @@ export class Scheduler {
   readonly ready: Process[] = [];
   private readonly sleepers: Process[] = [];
   private readonly lockHolders = new Map<object, Process>();
+  /** The process that had the CPU last. */
   private lastPid = 0;
   /** The CPU's count of instructions when they were last added to a process's record. */
   private credited = 0;
@@ -92,12 +104,13 @@ export class Scheduler {
     this.ready.push(process);
   }
 
+  /** For a system call. It does not return. */
   sleep(process: Process, channel: Channel, reason: SleepReason): never {
     this.putToSleep(process, channel, reason);
     throw SWITCH_AWAY;
   }
 
-  putToSleep(process: Process, channel: Channel, reason: SleepReason): void {
+  putToSleep(process: Process, channel: Channel, reason: SleepReason): Asleep {
     this.remove(process);
     process.state = "sleeping";
     process.sleepReason = reason;
@@ -105,10 +118,12 @@ export class Scheduler {
     process.channel = channel;
     this.sleepers.push(process);
     this.log.note("sleep", process.pid, () => ({ reason }));
+    return ASLEEP;
   }
 
-  awaitDisk(process: Process, request: number, reason: "read" | "write"): void {
-    if (!this.machine.disk.isDone(request)) this.sleep(process, request, reason);
+  /** Sleeps, unless the disk has finished the request. Request 0 is always finished. */
+  awaitDisk(process: Process, request: number, reason: "read" | "write"): Asleep | undefined {
+    return this.machine.disk.isDone(request) ? undefined : this.putToSleep(process, request, reason);
   }
 
   wakeAll(channel: Channel): void {
@@ -127,8 +142,11 @@ export class Scheduler {
   }
 
   unlock(process: Process): void {
-    for (const [thing, holder] of this.lockHolders)
-      if (holder === process && this.lockHolders.delete(thing)) this.wakeAll(thing);
+    for (const [thing, holder] of this.lockHolders) {
+      if (holder !== process) continue;
+      this.lockHolders.delete(thing);
+      this.wakeAll(thing);
+    }
   }
 
   firstSleeper(channel: Channel): Process | undefined {
@@ -145,7 +163,7 @@ export class Scheduler {
       this.current = undefined;
     }
     const queue = process.channel === undefined ? this.ready : this.sleepers;
-    removeAt(queue, queue.indexOf(process));
+    removeFrom(queue, process);
     process.channel = undefined;
   }
 

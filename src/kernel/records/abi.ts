@@ -1,6 +1,6 @@
 /** What a program may rely on: the layout of its memory, and Linux's numbers for errors and signals. */
 import { PAGE_SIZE } from "../../base/page.js";
-import { KERNEL_FIRST_PAGE } from "../../hardware/mmu/table-formats.js";
+import { KERNEL_FIRST_PAGE } from "../../hardware/modes/mode.js";
 
 //  0xc0000000  the kernel's page (U = 0)
 //              stack, growing down by at most 8 MiB

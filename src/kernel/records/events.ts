@@ -1,7 +1,7 @@
 import { Listeners } from "../../base/listeners.js";
 import type { AccessKind } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
-import type { TableRead } from "../../hardware/mmu/table-formats.js";
+import type { Level, TableRead } from "../../hardware/modes/mode.js";
 import type { ErrorName, Signal } from "./abi.js";
 import { Counters, type FaultKind } from "./counters.js";
 import type { CodeLocation } from "./options.js";
@@ -82,6 +82,8 @@ export interface EventDetails {
   pin: { addresses: readonly number[] };
   table: {
     action: "create" | "free" | "page-out" | "page-in";
+    /** The entry that points at the table. `level` is there only if that entry is above the directory. */
+    level?: Level["name"];
     index: number;
     directory?: number;
     frame: number;

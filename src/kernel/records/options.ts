@@ -1,5 +1,4 @@
 import type { Executable } from "../../elf/executable.js";
-import type { TableKind } from "../../hardware/mmu/table-formats.js";
 import type { PolicyChoice } from "../../replacement/policy.js";
 
 /** Where an instruction came from. */
@@ -22,6 +21,7 @@ export interface Program {
 
 export const ALLOCATIONS = ["none", "equal", "proportional", "priority"] as const;
 
+/** `system/settings.ts` says what each means. */
 export interface KernelOptions {
   readonly frames: number;
   readonly hugePages: number;
@@ -30,8 +30,6 @@ export interface KernelOptions {
   readonly processLimit: number;
   readonly seed: number;
   readonly policy: PolicyChoice;
-  readonly table: TableKind;
-  readonly anchors: number;
   readonly tableFrames: number;
   readonly asidTags: number;
   readonly daemon: { readonly low: number; readonly high: number } | null;

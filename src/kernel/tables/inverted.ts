@@ -1,9 +1,11 @@
 import { PAGE_SIZE } from "../../base/page.js";
-import { ENTRY_BYTES, frameOf, PRESENT } from "../../hardware/mmu/entry.js";
-import { Chain, InvertedFormat, KERNEL_FIRST_PAGE, tagOf } from "../../hardware/mmu/table-formats.js";
+import { frameOf, isPresent } from "../../hardware/mmu/entry.js";
+import { ANCHOR_BYTES, Chain, type HashedMode, tagOf } from "../../hardware/modes/hashed.js";
+import { KERNEL_FIRST_PAGE, type RawEntry } from "../../hardware/modes/mode.js";
 import type { Ram } from "../../hardware/ram.js";
 import type { EventLog } from "../records/events.js";
-import { type PagedSpace, PageTables, tablesOf } from "./page-tables.js";
+import { type ChainStatistics, type PagedSpace, PageTables, recordOf } from "./page-tables.js";
+import type { TlbControl } from "./tlb-control.js";
 
 type Mapping = { readonly space: PagedSpace; readonly page: number };
 
@@ -12,10 +14,6 @@ interface SpaceRecord {
   readonly hidden: Map<number, number>;
   /** The number of each page's entry in the table. */
   readonly entryNumbers: Map<number, number>;
-}
-
-export function invertedFormat(frames: number, anchors: number): InvertedFormat {
-  return new InvertedFormat((frames + 1) * PAGE_SIZE, anchors);
 }
 
 /**
@@ -27,29 +25,27 @@ export function invertedFormat(frames: number, anchors: number): InvertedFormat 
  * out the oldest is dropped, and that page's next access is a minor fault.
  */
 export class InvertedTables extends PageTables {
-  readonly format: InvertedFormat;
-  readonly aliasCount: number;
-  aliasesDropped = 0;
-  longestChain = 0;
+  private readonly aliasCount: number;
+  private aliasesDropped = 0;
+  private longestChain = 0;
   private readonly records = new Map<PagedSpace, SpaceRecord>();
+  /** Numbers of address spaces, and of aliases, that can be used again. */
   private readonly freedIds: number[] = [];
-  /** By entry number, oldest first. */
-  private readonly aliases = new Map<number, Mapping>();
   private readonly freedAliases: number[] = [];
+  /** The page that each alias maps, by entry number, oldest first. */
+  private readonly aliases = new Map<number, Mapping>();
 
   constructor(
     ram: Ram,
-    anchors: number,
+    private readonly mode: HashedMode,
+    private readonly tlb: TlbControl,
     private readonly log: EventLog,
-    /** Takes a dropped alias out of the TLB. */
-    private readonly invalidate: (space: PagedSpace, page: number) => void,
   ) {
-    super(ram);
+    super(ram, mode.format);
     const frames = ram.userFrames;
-    this.format = invertedFormat(frames, anchors);
     this.aliasCount = Math.max(8, frames >> 1);
-    this.countBytes(anchors * ENTRY_BYTES + (frames + 1 + this.aliasCount) * Chain.bytes);
-    this.link(frames, tagOf(0, KERNEL_FIRST_PAGE), this.kernelEntry);
+    this.countBytes(mode.anchors * ANCHOR_BYTES + (frames + 1 + this.aliasCount) * Chain.bytes);
+    this.link(frames, tagOf(0, KERNEL_FIRST_PAGE), this.kernelEntry.value);
   }
 
   create(space: PagedSpace): void {
@@ -62,49 +58,66 @@ export class InvertedTables extends PageTables {
     this.records.delete(space);
   }
 
-  read(space: PagedSpace, page: number): number {
-    const { entryNumbers, hidden } = tablesOf(this.records, space);
+  readRaw(space: PagedSpace, page: number): RawEntry {
+    const { entryNumbers, hidden } = recordOf(this.records, space);
     const number = entryNumbers.get(page);
-    return number === undefined
-      ? (hidden.get(page) ?? 0)
-      : this.ram.readWord(this.addressOf(number) + Chain.pte);
+    if (number === undefined) return { value: hidden.get(page) ?? 0 };
+    return this.format.load(this.ram, this.addressOf(number) + Chain.pte);
   }
 
   entryName(space: PagedSpace, page: number): string {
-    const number = tablesOf(this.records, space).entryNumbers.get(page);
+    const number = recordOf(this.records, space).entryNumbers.get(page);
     if (number === undefined) return "the kernel's map";
     return `${this.aliases.has(number) ? "alias entry" : "entry"}[${number}]`;
   }
 
-  override rewrite(space: PagedSpace, page: number, entry: number): void {
-    const { hidden } = tablesOf(this.records, space);
-    if (hidden.has(page)) hidden.set(page, entry >>> 0);
-    else super.rewrite(space, page, entry);
+  /** A present entry that has lost its alias gets one again only when the page faults, and `write` maps it. */
+  override write(space: PagedSpace, page: number, entry: number): void {
+    this.store(space, page, this.format.encode(entry >>> 0));
+  }
+
+  rewriteRaw(space: PagedSpace, page: number, raw: RawEntry): void {
+    const { hidden } = recordOf(this.records, space);
+    if (isPresent(raw.value) && isPresent(hidden.get(page) ?? 0)) hidden.set(page, raw.value);
+    else this.store(space, page, raw);
+  }
+
+  override chainStatistics(): ChainStatistics {
+    const { mode, aliasCount, aliasesDropped, longestChain } = this;
+    const chainLengths = new Array<number>(longestChain + 1).fill(0);
+    for (let anchor = 0; anchor < mode.anchors; anchor++) {
+      const { length } = this.chainAt(mode.base + anchor * ANCHOR_BYTES);
+      chainLengths[length] = (chainLengths[length] ?? 0) + 1;
+    }
+    return { anchors: mode.anchors, aliases: aliasCount, aliasesDropped, longestChain, chainLengths };
   }
 
   /** The numbers of the entries on one anchor's chain. */
-  chainAt(anchor: number): number[] {
+  private chainAt(anchor: number): number[] {
     const numbers: number[] = [];
     for (let entry = this.ram.readWord(anchor); entry !== 0; entry = this.ram.readWord(entry + Chain.link)) {
-      numbers.push((entry - this.format.entries) / Chain.bytes);
+      numbers.push((entry - this.mode.firstEntry) / Chain.bytes);
     }
     return numbers;
   }
 
-  addressOf(number: number): number {
-    return this.format.entries + number * Chain.bytes;
+  private addressOf(number: number): number {
+    return this.mode.firstEntry + number * Chain.bytes;
   }
 
-  protected store(space: PagedSpace, page: number, entry: number, old: number): void {
-    const { entryNumbers, hidden } = tablesOf(this.records, space);
+  private store(space: PagedSpace, page: number, raw: RawEntry): void {
+    const old = this.readRaw(space, page);
+    const entry = raw.value;
+    this.countEntry(space, page, old, raw);
+    const { entryNumbers, hidden } = recordOf(this.records, space);
     const number = entryNumbers.get(page);
-    if (number !== undefined && entry & PRESENT && frameOf(entry) === frameOf(old)) {
+    if (number !== undefined && isPresent(entry) && frameOf(entry) === frameOf(old.value)) {
       this.ram.writeWord(this.addressOf(number) + Chain.pte, entry);
       return;
     }
     this.unlink({ space, page });
     hidden.delete(page);
-    if (entry & PRESENT) {
+    if (isPresent(entry)) {
       const isTaken = this.ram.readWord(this.addressOf(frameOf(entry)) + Chain.pte) !== 0;
       const chosen = isTaken ? this.takeAlias({ space, page }) : frameOf(entry);
       entryNumbers.set(page, chosen);
@@ -123,10 +136,10 @@ export class InvertedTables extends PageTables {
   }
 
   private dropAlias({ space, page }: Mapping): void {
-    const entry = this.read(space, page);
+    const entry = this.readRaw(space, page).value;
     this.unlink({ space, page });
-    tablesOf(this.records, space).hidden.set(page, entry);
-    this.invalidate(space, page);
+    recordOf(this.records, space).hidden.set(page, entry);
+    this.tlb.invalidate(space, page);
     this.aliasesDropped++;
     this.log.note("drop-alias", space.pid, () => ({ address: page * PAGE_SIZE, frame: frameOf(entry) }));
   }
@@ -134,7 +147,8 @@ export class InvertedTables extends PageTables {
   /** A new entry goes at the head of its chain. */
   private link(number: number, tag: number, pte: number): void {
     const { ram } = this;
-    const [entry, anchor] = [this.addressOf(number), this.format.anchorOf(tag)];
+    const entry = this.addressOf(number);
+    const anchor = this.mode.anchorOf(tag);
     ram.writeWord(entry + Chain.tag, tag);
     ram.writeWord(entry + Chain.pte, pte);
     ram.writeWord(entry + Chain.link, ram.readWord(anchor));
@@ -145,13 +159,13 @@ export class InvertedTables extends PageTables {
   /** Takes the page's entry off its chain, if it has one. */
   private unlink({ space, page }: Mapping): void {
     const { ram } = this;
-    const { entryNumbers } = tablesOf(this.records, space);
+    const { entryNumbers } = recordOf(this.records, space);
     const number = entryNumbers.get(page);
     if (number === undefined) return;
     entryNumbers.delete(page);
     if (this.aliases.delete(number)) this.freedAliases.push(number);
     const entry = this.addressOf(number);
-    let link = this.format.anchorOf(tagOf(space.root, page));
+    let link = this.mode.anchorOf(tagOf(space.root, page));
     while (ram.readWord(link) !== entry) link = ram.readWord(link) + Chain.link;
     ram.writeWord(link, ram.readWord(entry + Chain.link));
     for (const field of [Chain.tag, Chain.pte, Chain.link]) ram.writeWord(entry + field, 0);

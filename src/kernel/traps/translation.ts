@@ -52,15 +52,17 @@ export class Translations {
   describe(process: Process): TranslationDetails {
     const { mmu, cpu } = this.machine;
     const byUser = (mmu.access & FAULT_USER) !== 0;
+    const kernelsAccess = mmu.access & FAULT_WRITE ? "store" : "load";
+    const answer = mmu.answer?.raw;
     return {
       ...this.scheduler.locate(process),
       address: mmu.virtual,
-      access: byUser ? cpu.kind : mmu.access & FAULT_WRITE ? "store" : "load",
+      access: byUser ? cpu.kind : kernelsAccess,
       mode: byUser ? "user" : "kernel",
-      tlbEntry: mmu.answer?.entry ?? null,
-      ...(mmu.answer && mmu.options.format.isPae && { tlbHigh: mmu.answer.high }),
+      tlbEntry: answer?.value ?? null,
+      ...(answer?.high !== undefined && { tlbHigh: answer.high }),
       ...(mmu.secondHit && { tlbLevel: 2 }),
-      ...(mmu.walk?.cached && { cachedPde: mmu.walk.cached }),
+      ...(mmu.walk?.cached && { cachedPde: mmu.walk.cached.read }),
       walk: [...(mmu.walk?.reads ?? [])],
     };
   }

@@ -3,17 +3,13 @@ import { solveAccessTime } from "../eat.js";
 import { argumentsOf, type Maker } from "./problem.js";
 
 export const eatExercise: Maker = (dice) => {
-  const [memory, lookup, levels, hitRate] = [
-    10 * dice.between(5, 20),
-    dice.pick([1, 2, 5, 10, 20]),
-    dice.between(1, 4),
-    dice.pick([80, 85, 90, 95, 96, 98]),
-  ];
-  const [fault, oneIn, dirty] = [
-    dice.between(2, 10),
-    dice.pick([1000, 2000, 5000, 10_000]),
-    10 * dice.between(1, 6),
-  ];
+  const memory = 10 * dice.between(5, 20);
+  const lookup = dice.pick([1, 2, 5, 10, 20]);
+  const levels = dice.between(1, 4);
+  const hitRate = dice.pick([80, 85, 90, 95, 96, 98]);
+  const fault = dice.between(2, 10);
+  const oneIn = dice.pick([1000, 2000, 5000, 10_000]);
+  const dirty = 10 * dice.between(1, 6);
   const flags = {
     memory: `${memory}ns`,
     lookup: `${lookup}ns`,

@@ -15,10 +15,12 @@ const POLICIES = {
   clock:
     "clock. Frames fill in order, and a page's use bit is 1 once it is loaded. The hand starts at the first frame, and stops one past its victim",
 };
-const [PAGES, OPTIONS] = [6, { tick: DEFAULT_TICK, seed: 1 }];
+const PAGES = 6;
+const OPTIONS = { tick: DEFAULT_TICK, seed: 1 };
 
 export const replaceExercise: Maker = (dice) => {
-  const [policy, frames] = [dice.pick(["fifo", "lru", "opt", "clock"] as const), dice.between(3, 4)];
+  const policy = dice.pick(["fifo", "lru", "opt", "clock"] as const);
+  const frames = dice.between(3, 4);
   for (;;) {
     const pages = Array.from({ length: 12 }, () => dice.below(PAGES));
     const references = Int32Array.from(pages, (page) => 2 * page + Number(dice.below(4) === 0));

@@ -44,10 +44,10 @@ const addressOn = (dice: Dice, page: number, offsetBits: number): number =>
   (page << offsetBits) + dice.between(1, 2 ** offsetBits - 1);
 
 export const translateExercise: Maker = (dice) => {
-  const [offsetBits, table] = [dice.between(5, 11), randomTable(dice, 8, 5)];
-  const [present, absent] = [true, false].map((isThere) =>
-    dice.order(8).filter((page) => table.has(page) === isThere),
-  ) as [number[], number[]];
+  const offsetBits = dice.between(5, 11);
+  const table = randomTable(dice, 8, 5);
+  const present = dice.order(8).filter((page) => table.has(page));
+  const absent = dice.order(8).filter((page) => !table.has(page));
   const addresses = dice
     .shuffled([...present.slice(0, 3), ...absent.slice(0, 1)])
     .map((page) => addressOn(dice, page, offsetBits));
@@ -67,7 +67,9 @@ For each virtual address, give the physical address in hex, or say that it fault
 };
 
 export const walkExercise: Maker = (dice) => {
-  const [FRAMES, SIZE, VALID] = [12, 8, 0x80];
+  const FRAMES = 12;
+  const SIZE = 8;
+  const VALID = 0x80;
   const [root = 0, ...others] = dice.order(FRAMES);
   const memory = Array.from({ length: FRAMES }, () => Array.from({ length: SIZE }, () => dice.below(256)));
   /** Makes the frame a table. Returns its indexes, with those that lead to `targets` first. */
@@ -80,10 +82,8 @@ export const walkExercise: Maker = (dice) => {
     return indexes;
   };
   const [first = 0, second = 0, missing = 0] = makeTable(root, others.slice(0, 2));
-  const [inFirst, inSecond] = [
-    makeTable(others[0] ?? 0, others.slice(2, 6)),
-    makeTable(others[1] ?? 0, others.slice(6, 9)),
-  ];
+  const inFirst = makeTable(others[0] ?? 0, others.slice(2, 6));
+  const inSecond = makeTable(others[1] ?? 0, others.slice(6, 9));
   const pages = [
     [first, inFirst[0]],
     [second, inSecond[0]],
@@ -122,7 +122,8 @@ For each virtual address, give the physical address and the byte there in hex, o
 
 export const tlbExercise: Maker = (dice) => {
   for (;;) {
-    const [offsetBits, table] = [dice.between(4, 8), randomTable(dice, 8, 6)];
+    const offsetBits = dice.between(4, 8);
+    const table = randomTable(dice, 8, 6);
     const cached = [0, 1].flatMap((set) =>
       dice.shuffled([...table.keys()].filter((page) => page % 2 === set)).slice(0, 2),
     );
@@ -152,10 +153,8 @@ For each virtual address in turn, say whether the TLB hits, and give the physica
     const { addresses: answers } = problem.solve(PLAIN).json as {
       addresses: { fault: boolean; tlb: { hit: boolean } }[];
     };
-    const [hits, faults] = [
-      answers.filter(({ tlb }) => tlb.hit).length,
-      answers.filter(({ fault }) => fault).length,
-    ];
+    const hits = answers.filter(({ tlb }) => tlb.hit).length;
+    const faults = answers.filter(({ fault }) => fault).length;
     // It is worth asking only if an earlier access changes a later answer.
     const needsOrder = answers.some(({ tlb }, index) => tlb.hit !== cached.includes(pages[index] ?? 0));
     if (hits >= 2 && hits <= 3 && faults === 1 && needsOrder && new Set(addresses).size === addresses.length)

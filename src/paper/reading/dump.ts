@@ -40,7 +40,8 @@ export class Dump {
     if (rows.length === 0)
       throw new InputError('has no line of memory, such as "page 3: 7f 81 …" or "0x1000: 0x00002007 …"');
     for (const row of rows) {
-      const [first, last] = [row.address >> BLOCK_BITS, (row.end - 1n) >> BLOCK_BITS];
+      const first = row.address >> BLOCK_BITS;
+      const last = (row.end - 1n) >> BLOCK_BITS;
       if (last - first > 1) this.longRows.push(row);
       else
         for (const block of new Set([first, last]))
@@ -131,10 +132,12 @@ function bytesIn(rest: string, hasColon: boolean, endian: Endian, line: number):
   const cut = /^0x/i.test(rest)
     ? /\s*(#|\/\/|\.\.\.|…|'.*').*/
     : /\s{2,}(?!([\da-f]{2}\s+)*[\da-f]{2}(\s{2}|\s*$)).*|\s*(#|\/\/|\.\.\.|…).*/i;
-  const [data, ascii = ""] = [rest.replace(cut, ""), cut.exec(rest)?.[0].replace(/^ {2}/, "")];
+  const data = rest.replace(cut, "");
+  const ascii = cut.exec(rest)?.[0].replace(/^ {2}/, "") ?? "";
   const groups = data.split(/[\s,;|"]+/).filter(Boolean);
   if (groups.length === 0 || !groups.every((group) => /^(0x)?[\da-f]+$/i.test(group))) return undefined;
-  const [digits, areNumbers] = [groups.map((group) => group.replace(/^0x/i, "")), /^0x/i.test(data)];
+  const digits = groups.map((group) => group.replace(/^0x/i, ""));
+  const areNumbers = /^0x/i.test(data);
   const width = digits[0]?.length ?? 0;
   // Only xxd's last group may be short.
   const isRegular = digits.every(

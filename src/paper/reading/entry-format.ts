@@ -54,11 +54,9 @@ export function parseEntryFormat(text: string): EntryFormat {
   for (const item of text.toLowerCase().split(/\s*[,;]\s*/)) {
     const [, written = "", first, second = first] =
       /^\s*(\p{L}[\w/]*)\s*[:=]\s*(\d{1,2})(?:\s*(?:[-–:]|\.\.)\s*(\d{1,2}))?\s*$/u.exec(item) ?? [];
-    const [name, low, high] = [
-      NAMES[written] ?? written,
-      Math.min(Number(first), Number(second)),
-      Math.max(Number(first), Number(second)),
-    ];
+    const name = NAMES[written] ?? written;
+    const low = Math.min(Number(first), Number(second));
+    const high = Math.max(Number(first), Number(second));
     if (!(high < 64))
       throw new InputError(
         `must be fields such as valid:7,frame:6-0, in bits 0 to 63, or ia32, pae, x86-64, sv32 or sv39, not ${quote(item)}`,
@@ -71,7 +69,9 @@ export function parseEntryFormat(text: string): EntryFormat {
       );
     fields.set(name, { high, low });
   }
-  const [valid, frame, large] = ["valid", "frame", "large"].map((name) => fields.get(name));
+  const valid = fields.get("valid");
+  const frame = fields.get("frame");
+  const large = fields.get("large");
   if (!valid || !frame) {
     const missing = valid ? "frame" : "valid";
     throw new InputError(

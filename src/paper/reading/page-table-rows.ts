@@ -108,7 +108,8 @@ export function tabulated(written: readonly Line[], areWhole: boolean): Entries 
   const rows = lines.slice(start);
   const table = rows.map((line) => cellsOf(line.text, separator));
   const above = lines[start - 1];
-  const [heading, names] = [above?.raw.trim() ?? "", above && namesIn(above, lines.slice(start, start + 99))];
+  const heading = above?.raw.trim() ?? "";
+  const names = above && namesIn(above, lines.slice(start, start + 99));
   // Reading by position would turn "frame page" round.
   const isOneColumn = table.every(({ length }) => length === 1);
   if (!names && !isOneColumn && /(frame|pfn|ppn|phys).*(page|vpn)|valid|present/i.test(heading))
@@ -134,9 +135,11 @@ export function tabulated(written: readonly Line[], areWhole: boolean): Entries 
   const roles = names ? rolesByName(names, table) : unnamed();
 
   // A handout may print the table in two halves, side by side.
-  const [pages = [], frames = [], valids = []] = (["page", "frame", "valid"] as const).map((role) =>
-    [...roles.keys()].filter((column) => roles[column]?.replace(/^in/, "") === role),
-  );
+  const columnsOf = (...wanted: Role[]): number[] =>
+    [...roles.keys()].filter((column) => wanted.some((role) => roles[column] === role));
+  const pages = columnsOf("page");
+  const frames = columnsOf("frame");
+  const valids = columnsOf("valid", "invalid");
   // "Index" and "Entry" name the page only if nothing else does.
   if (
     pages.length === 0 &&
@@ -247,7 +250,8 @@ function rolesByValue(rows: readonly (readonly string[])[], lines: readonly Line
   );
   const isBit = (column = 0): boolean =>
     rows.every(({ [column]: cell = "" }) => VALID.test(cell) || INVALID.test(cell));
-  const [second, third] = [isBit(used[1]), isBit(used[2])];
+  const second = isBit(used[1]);
+  const third = isBit(used[2]);
   const roles: readonly Role[] | undefined =
     used.length === 2
       ? ["page", "frame"]

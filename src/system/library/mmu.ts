@@ -4,7 +4,8 @@ import { pageOf } from "../../base/page.js";
 import { Cache } from "../../hardware/cache.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
 import { Mmu } from "../../hardware/mmu/mmu.js";
-import { PAE, type TableRead, TWO_LEVEL } from "../../hardware/mmu/table-formats.js";
+import type { TableRead } from "../../hardware/modes/mode.js";
+import { modeFor, PAE, TWO_LEVEL } from "../../hardware/modes/modes.js";
 import { activitiesFor } from "../../hardware/timing.js";
 import { named, onOrOff, wholeNumber } from "../setting-values.js";
 import { resolveSettings } from "../settings.js";
@@ -70,16 +71,20 @@ export function createMmu({
     if (asAddress(physical) % 4 === 0) return physical >>> 0;
     throw new InputError(`a word's address is a multiple of 4, and ${hex(physical)} is not`);
   };
-  const format = isOn("pae", pae) || settings.table === "pae" ? PAE : TWO_LEVEL;
+  const chosen = modeFor(settings);
+  // A table with no directory has no place of its own without a kernel.
+  const ownMode = chosen.directory ? chosen : TWO_LEVEL;
+  const mode = isOn("pae", pae) ? PAE : ownMode;
   const cache = settings.cache ? new Cache(settings.cache, settings.timing) : undefined;
   const mmu = new Mmu(memory, cache, activitiesFor(settings.timing), {
     ...settings,
-    format,
+    mode,
     softwareWalker: false,
     tagged: false,
-    hasNoCpu: true,
   });
-  [mmu.pse, mmu.pge, mmu.nxe] = [isOn("pse", pse), isOn("pge", pge), isOn("nxe", nxe)];
+  mmu.pse = isOn("pse", pse);
+  mmu.pge = isOn("pge", pge);
+  mmu.nxe = isOn("nxe", nxe);
   const loadCr3 = (root: number): void => {
     if (!mmu.loadCr3(root))
       throw new InputError(`general-protection fault: a PDPTE at ${hex(root)} has a reserved bit set`);

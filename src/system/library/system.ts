@@ -115,7 +115,8 @@ export function createSystem(options: SystemOptions): System {
     files: new Map(entriesOf("files", files).map(([name, data]) => [name, asBytes(data)])),
   });
   const { machine, kernel, terminal } = core;
-  const [history, transcript] = [new History(core), new Transcript(core)];
+  const history = new History(core);
+  const transcript = new Transcript(core);
   if (input !== undefined) {
     terminal.type(asBytes(input));
     terminal.inputEnded = true;

@@ -83,7 +83,8 @@ function isTitle(line: string, usual: readonly string[]): boolean {
     return /^(pages?|references?)( \w+)?$/i.test(line) && !usual.includes(line);
 
   const items = itemsOf(line);
-  const [words, numbers] = [items.filter(isWord).length, items.filter(looksNumeric).length];
+  const words = items.filter(isWord).length;
+  const numbers = items.filter(looksNumeric).length;
   if (/\d/.test(line)) return (!rowsHaveWords && words >= Math.max(1, numbers)) || DATE.test(line);
   const isMissingValue = /^-?(nan|inf(inity)?|null|none|n\/?a)$/i.test(line);
   const rowsHaveLetters = usual.some((other) => /\p{L}/u.test(other));

@@ -117,7 +117,8 @@ export class PlainLines {
   private readRows(block: Uint8Array, from: number): number {
     const { kinds, isSeparator, references, letters } = this;
     const { base, format } = this.layout;
-    const [last, isPages] = [kinds.length - 1, format === "pages"];
+    const last = kinds.length - 1;
+    const isPages = format === "pages";
     const { pages, pageSize } = references;
     // Most addresses can be cut with a shift.
     const offsetBits = isPages ? 0 : 31 - Math.clz32(pageSize);
@@ -125,7 +126,9 @@ export class PlainLines {
     const plainBelow = isPages || offsetMask + 1 === pageSize ? 2 ** 32 : 0;
     // A row may end early, but not before its reference, nor before a lackey record's size.
     const needed = Math.max(kinds.indexOf(REFERENCE), kinds.indexOf(SIZE));
-    let [start, lines, highestDigit] = [from, 0, 0];
+    let start = from;
+    let lines = 0;
+    let highestDigit = 0;
 
     plain: while (start < block.length) {
       let at = start;
@@ -192,7 +195,8 @@ export class PlainLines {
     if (end - first > 7) return UNKNOWN;
     const known = this.accessWords.get(key);
     if (known !== undefined) return known;
-    const [word, { format }] = [String.fromCharCode(...block.subarray(first, end)), this.layout];
+    const word = String.fromCharCode(...block.subarray(first, end));
+    const { format } = this.layout;
     const isAllowed =
       format === "lackey"
         ? /^[ILSM]$/.test(word)

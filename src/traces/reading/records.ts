@@ -117,10 +117,15 @@ function readReference(
   { format, base }: Layout,
   sink: RecordSink,
 ): void {
-  let [value, write] = [item, isWrite];
+  let value = item;
+  let write = isWrite;
   let number = parseInBase(value, base);
   const [, name, access] = number === undefined ? (MARKED.exec(item)?.filter(Boolean) ?? []) : [];
-  if (name) [value, write, number] = [name, access?.toLowerCase() === "w", parseInBase(name, base)];
+  if (name) {
+    value = name;
+    write = access?.toLowerCase() === "w";
+    number = parseInBase(name, base);
+  }
 
   if (format === "addresses")
     sink.bytes(number ?? refuseNumber(value, base, "an address"), size, write, pid, value);
@@ -161,7 +166,8 @@ function readLackey(line: string, sink: RecordSink): void {
 function readDinero(line: string, base: Base, sink: RecordSink): void {
   const [, digit, plain, letter, sized = "", size = "1"] =
     DINERO_LINE.exec(line) ?? refuse(line, "a Dinero record");
-  const [kind, written] = [letter?.toLowerCase() ?? DINERO_LETTERS[Number(digit)], plain ?? sized];
+  const kind = letter?.toLowerCase() ?? DINERO_LETTERS[Number(digit)];
+  const written = plain ?? sized;
   const address = parseInBase(written, base) ?? refuseNumber(written, base, "an address");
   // Orders to a cache touch no page.
   if (kind !== "c" && kind !== "v")

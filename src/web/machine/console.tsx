@@ -3,7 +3,8 @@ import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
 
 export function Console({ view, send }: { view: View | undefined; send: Send }) {
-  const [screen, field] = [useRef<HTMLPreElement>(null), useRef<HTMLInputElement>(null)];
+  const screen = useRef<HTMLPreElement>(null);
+  const field = useRef<HTMLInputElement>(null);
   const isWaiting = view?.stoppedAt === "input";
   useEffect(() => screen.current?.scrollTo(0, screen.current.scrollHeight), [view?.output]);
   useEffect(() => {

@@ -27,7 +27,8 @@ export function Controls({ view, send, hasKeys }: Props) {
         event.target instanceof Element &&
         event.target.closest("input:not([type=range]), select, textarea, .cm-editor");
       if (!hasKeys || isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
-      const [key, direction] = [event.key.toLowerCase(), event.shiftKey ? -1 : 1] as const;
+      const key = event.key.toLowerCase();
+      const direction = event.shiftKey ? -1 : 1;
       const unit = UNITS.find((name) => name[0] === key);
       if (unit) send({ type: "move", unit, direction });
       else if (key === "p" || (key === " " && event.target === document.body)) toggle(direction);

@@ -1,6 +1,7 @@
 import { useEffect, useRef } from "preact/hooks";
 import { hex } from "../../base/numbers.js";
-import { layoutOf } from "../../explain/entries/layouts.js";
+import { LAYOUTS } from "../../explain/entries/layouts.js";
+import { wholeValue } from "../../explain/shown-entry.js";
 import { EntryBits, EntryFields } from "../entry-bits.js";
 import type { Detail } from "../worker/detail.js";
 
@@ -15,7 +16,8 @@ export function DetailDialog({
 }) {
   const dialog = useRef<HTMLDialogElement>(null);
   useEffect(() => dialog.current?.showModal(), []);
-  const explained = entry && layoutOf(entry.value).explain(BigInt(entry.value), entry.level, true);
+  const explained =
+    entry && LAYOUTS[entry.value.arch].explain(BigInt(wholeValue(entry.value)), entry.level, true);
   return (
     <dialog ref={dialog} aria-labelledby="detail-title" onClose={onClose}>
       <form method="dialog" class="row">
@@ -27,7 +29,7 @@ export function DetailDialog({
       {explained && (
         <>
           <p>
-            <code>{hex(entry.value)}</code>: {explained.summary}
+            <code>{hex(wholeValue(entry.value))}</code>: {explained.summary}
           </p>
           <EntryBits entry={explained} />
           <EntryFields entry={explained} />

@@ -1,6 +1,6 @@
 /** The shapes that the translation is drawn with. All its boxes hang from one line, and have rows of one height. */
 import type { ComponentChildren } from "preact";
-import type { WholeEntry } from "../../hardware/mmu/entry.js";
+import type { ShownEntry } from "../../explain/shown-entry.js";
 import { EntryFlags } from "../bits.js";
 
 export const ROW = 22;
@@ -58,7 +58,7 @@ export function Line({
   row: number;
   text: string;
   /** Its flags are drawn at the end of the line. */
-  entry?: WholeEntry | undefined;
+  entry?: ShownEntry | undefined;
   isChosen?: boolean;
   onClick?: (() => void) | undefined;
 }) {

@@ -45,7 +45,8 @@ export function SettingsForm({ work, header, onChange }: Props) {
               placeholder,
               choices = placeholder ? undefined : ["off", "on"],
             }: Setting = SETTINGS[key];
-            const [given, otherwise] = [work.settings[key], beneath[key] ?? usual];
+            const given = work.settings[key];
+            const otherwise = beneath[key] ?? usual;
             const shared = { id: `setting-${key}`, "aria-describedby": `help-${key}` };
             return (
               <div key={key}>

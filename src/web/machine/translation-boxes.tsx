@@ -1,6 +1,6 @@
 /** The boxes of the translation's drawing, and where each column stands. */
 import { hex } from "../../base/numbers.js";
-import { PAGE_SIZE, pageOf } from "../../base/page.js";
+import { pageOf } from "../../base/page.js";
 import { binary } from "../../explain/bit-fields.js";
 import { targetInBrief } from "../../explain/walk-words.js";
 import type { Subject } from "../worker/detail.js";
@@ -17,24 +17,17 @@ export const EXTRAS_TOP = 214;
 
 export type Inspect = (subject: Subject) => void;
 
-/** The page's number as the walk splits it, and where each part ends in the drawing. */
-// biome-ignore format: a table
-const PAGE_FIELDS = {
-  "two-level": [["directory", 10, LOWER.x - 12], ["table", 10, FRAME.x - 24]],
-  pae: [["", 2, UPPER.x + 40], ["directory", 9, LOWER.x - 12], ["table", 9, FRAME.x - 24]],
-  flat: [["page", 20, FRAME.x - 24]],
-  inverted: [["page", 20, FRAME.x - 24]],
-} as const;
-
-/** A large page has no table, so its offset takes those bits too. */
-function fieldsOf({ virtual, table, isLarge }: Translation) {
-  const parts = PAGE_FIELDS[table].slice(0, isLarge ? -1 : undefined);
-  const offsetBits = parts.reduce((left, [, bits]) => left - bits, 32);
-  let [low, end] = [32, UPPER.x];
-  return [...parts, ["offset", offsetBits, FRAME.x + FRAME.width] as const].map(([name, bits, next]) => {
+/** Each part of the address, with where it starts and ends in the drawing. Each stands above the box that it indexes. */
+function fieldsOf({ virtual, fields, offsetBits, isLarge }: Translation) {
+  const overUpper = isLarge ? fields : fields.slice(0, -1);
+  const upperWidth = LOWER.x - 12 - UPPER.x;
+  const upperBits = overUpper.reduce((sum, { bits }) => sum + bits, 0);
+  let end = UPPER.x;
+  return [...fields, { name: "offset", bits: offsetBits, low: 0 }].map((field) => {
     const x = end;
-    [low, end] = [low - bits, next];
-    return { name, bits, value: (virtual >>> low) % 2 ** bits, x, end };
+    if (overUpper.includes(field)) end += (upperWidth * field.bits) / upperBits;
+    else end = field.low > 0 ? FRAME.x - 24 : FRAME.x + FRAME.width;
+    return { ...field, value: Math.floor(virtual / 2 ** field.low) % 2 ** field.bits, x, end };
   });
 }
 
@@ -122,39 +115,29 @@ export function Table({
   title,
   rows,
   isLit,
-  isFlat = false,
   onInspect,
 }: {
   column: Column;
   title: string;
   rows: readonly Row[];
   isLit: boolean;
-  isFlat?: boolean;
   onInspect: Inspect;
 }) {
   return (
     <Box column={column} title={title} rows={3} isUsed={rows.length > 0} isLit={isLit}>
-      {rows.map(({ level, index, value, isRead, owner }, row) => {
-        const name = `[${isFlat ? hex(index, 5) : index}]`;
-        const text =
-          level === "anchor"
-            ? `${name} ${value ? `→ ${hex(value)}` : "empty"}`
-            : `${owner ?? name} ${targetInBrief(value)}`;
-        const subject = {
-          kind: "entry",
-          title: `${level === "chain" ? "Entry" : level.toUpperCase()}${name}`,
-          value,
-          level: level === "pde" ? "pde" : "pte",
-        } as const;
+      {rows.map(({ label, name, kind, value, isRead }, row) => {
+        const line = { column, row, isChosen: isRead };
+        if (kind === "anchor")
+          return (
+            <Line key={name} {...line} text={`${label} ${value.value ? `→ ${hex(value.value)}` : "empty"}`} />
+          );
         return (
           <Line
-            key={index}
-            column={column}
-            row={row}
-            text={text}
-            entry={level === "anchor" ? undefined : value}
-            isChosen={isRead}
-            onClick={level === "anchor" ? undefined : () => onInspect(subject)}
+            key={name}
+            {...line}
+            text={`${label} ${targetInBrief(value)}`}
+            entry={value}
+            onClick={() => onInspect({ kind: "entry", title: name, value, level: kind })}
           />
         );
       })}
@@ -163,7 +146,7 @@ export function Table({
 }
 
 export function Outcome({
-  translation: { physical, errorCode, isLarge, table },
+  translation: { physical, errorCode, wasPresent, offsetBits },
   isLit,
   onInspect,
 }: {
@@ -172,7 +155,7 @@ export function Outcome({
   onInspect: Inspect;
 }) {
   if (errorCode !== null) {
-    const lines = [`error ${errorCode}`, errorCode & 1 ? "protection" : "not present", "↓ the kernel"];
+    const lines = [`error ${errorCode}`, wasPresent ? "protection" : "not present", "↓ the kernel"];
     return (
       <g class="fault">
         <Box column={FRAME} title="PAGE FAULT" rows={3} isUsed isLit={isLit}>
@@ -183,7 +166,7 @@ export function Outcome({
       </g>
     );
   }
-  const offset = (physical ?? 0) % (isLarge ? 2 ** (table === "pae" ? 21 : 22) : PAGE_SIZE);
+  const offset = (physical ?? 0) % 2 ** offsetBits;
   const frame = pageOf((physical ?? 0) - offset);
   return (
     <Box column={FRAME} title="memory" rows={3} isUsed={physical !== null} isLit={isLit}>

@@ -4,7 +4,7 @@
  *   [ TLB set ]  CR3 → [ directory ] → [ table ] → [ frame ]
  *        └──────────────────── hit ───────────────────┘
  */
-import { hex } from "../../base/numbers.js";
+import type { Row } from "../worker/translation.js";
 import type { View } from "../worker/view.js";
 import { Arrow, Box, Line, ROW, TOP } from "./drawing-parts.js";
 import {
@@ -24,14 +24,16 @@ import {
 
 const BOTTOM = TOP + 5 * ROW;
 
-const TITLES = {
-  "two-level": ["page directory", "page table"],
-  pae: ["page directory", "page table"],
-  flat: ["", "flat page table"],
-  inverted: ["hash anchors", "chain (space:page)"],
-} as const;
-
 const rowMiddle = (row: number): number => TOP + ROW * (row + 1.5);
+
+/** Where the arrow leaves a table: at the last entry that the walk read there. */
+const heightOfRead = (rows: readonly Row[]): number =>
+  rowMiddle(
+    Math.max(
+      0,
+      rows.findLastIndex(({ isRead }) => isRead),
+    ),
+  );
 
 export function TranslationDrawing({
   view: { translation, activity, finished },
@@ -40,28 +42,18 @@ export function TranslationDrawing({
   view: View;
   onInspect: Inspect;
 }) {
-  const { table, tlb, upper, lower, physical, errorCode, isWalking, writingTo } = translation;
-  const step = finished
-    ? ""
-    : activity.name === "write-ad" || activity.name === "refill"
-      ? `read-${writingTo}`
-      : activity.name.replace("lookup2", "lookup");
-  const [upperLit, lowerLit] = [
-    step === "read-pde" || step === "read-anchor",
-    step === "read-pte" || step === "read-chain",
-  ];
-  const [upperY, lowerY] = [upper, lower].map((rows) =>
-    rowMiddle(
-      Math.max(
-        0,
-        rows.findIndex(({ isRead }) => isRead),
-      ),
-    ),
-  );
+  const { root, tlb, upper, lower, physical, errorCode, isWalking, writingTo } = translation;
+  const [rootTitle = "", ...rootLines] = root;
+  const step = finished ? "" : activity.name.replace("lookup2", "lookup");
+  const writing = step === "write-ad" || step === "refill" ? writingTo : undefined;
+  const upperLit = step === "read-pde" || step === "read-anchor" || writing === "upper";
+  const lowerLit = step === "read-pte" || step === "read-chain" || writing === "lower";
+  const upperY = heightOfRead(upper?.rows ?? []);
+  const lowerY = heightOfRead(lower.rows);
   const hasEnded = physical !== null || errorCode !== null;
   const hasExtras = translation.secondLevel !== null || translation.cache !== undefined;
-  const lastColumn = lower.length > 0 ? LOWER : UPPER;
-  const rootTarget = table === "flat" ? LOWER : UPPER;
+  const lastColumn = lower.rows.length > 0 ? LOWER : UPPER;
+  const rootTarget = upper ? UPPER : LOWER;
   return (
     // biome-ignore lint/a11y/useSemanticElements: a drawing with buttons in it cannot be a fieldset
     <svg
@@ -94,55 +86,53 @@ export function TranslationDrawing({
 
       <Box
         column={ROOT}
-        title={
-          table === "inverted" ? "hash" : table === "pae" ? `PDPTE ${translation.virtual >>> 30}` : "CR3"
-        }
-        rows={table === "inverted" ? 2 : 1}
+        title={rootTitle}
+        rows={rootLines.length}
         isUsed={isWalking}
         isLit={step === "switch"}
       >
-        <Line
-          column={ROOT}
-          row={0}
-          text={table === "inverted" ? `space ${translation.root}` : hex(translation.root)}
-        />
-        {table === "inverted" && <Line column={ROOT} row={1} text="+ page" />}
+        {rootLines.map((text, row) => (
+          <Line key={text} column={ROOT} row={row} text={text} />
+        ))}
       </Box>
       <Arrow
         path={`M${ROOT.x + ROOT.width},${rowMiddle(0)}H${rootTarget.x}`}
         isUsed={isWalking}
-        isLit={table === "flat" ? lowerLit : upperLit}
+        isLit={upper ? upperLit : lowerLit}
       />
-      {table !== "flat" && (
+      {upper && (
         <>
           <Arrow
             path={`M${UPPER.x + UPPER.width / 2},58V${TOP}`}
-            isUsed={upper.length > 0}
+            isUsed={upper.rows.length > 0}
             isLit={upperLit}
           />
           <Table
             column={UPPER}
-            title={translation.usedWalkCache ? "from the walk cache" : TITLES[table][0]}
-            rows={upper}
+            title={translation.usedWalkCache ? "from the walk cache" : upper.title}
+            rows={upper.rows}
             isLit={upperLit}
             onInspect={onInspect}
           />
           <Arrow
             path={`M${UPPER.x + UPPER.width},${upperY}h8V${rowMiddle(0)}H${LOWER.x}`}
-            isUsed={lower.length > 0}
+            isUsed={lower.rows.length > 0}
             isLit={lowerLit}
           />
         </>
       )}
-      {table !== "inverted" && !translation.isLarge && (
-        <Arrow path={`M${LOWER.x + LOWER.width / 2},58V${TOP}`} isUsed={lower.length > 0} isLit={lowerLit} />
+      {lower.isIndexed && !translation.isLarge && (
+        <Arrow
+          path={`M${LOWER.x + LOWER.width / 2},58V${TOP}`}
+          isUsed={lower.rows.length > 0}
+          isLit={lowerLit}
+        />
       )}
       <Table
         column={LOWER}
-        title={translation.isLarge ? "no table: a large page" : TITLES[table][1]}
-        rows={lower}
+        title={translation.isLarge ? "no table: a large page" : lower.title}
+        rows={lower.rows}
         isLit={lowerLit}
-        isFlat={table === "flat"}
         onInspect={onInspect}
       />
 

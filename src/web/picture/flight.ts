@@ -5,10 +5,12 @@ const FLIGHT_MS = 900;
 /** Sends a labelled page from one place in the picture to another. With reduced motion it only appears where it lands. */
 export function fly({ label, from, to }: Transfer, turn: number, stage: HTMLElement, sky: HTMLElement): void {
   const origin = stage.getBoundingClientRect();
-  const [start, end] = [from, to].map((place) => {
+  const placeOf = (place: string | null) => {
     const box = stage.querySelector(`[data-place="${CSS.escape(place ?? "")}"]`)?.getBoundingClientRect();
     return box && { translate: `${box.x - origin.x}px ${box.y - origin.y}px`, width: `${box.width}px` };
-  });
+  };
+  const start = placeOf(from);
+  const end = placeOf(to);
   // A place that is not on show leaves the page standing at the one that is.
   const last = end ?? start;
   if (!last) return;

@@ -17,7 +17,8 @@ interface Props extends Pick<ColumnProps, "onInspect"> {
 
 /** Address spaces, frames and the disk, side by side. */
 export function Picture({ view: { memory, transfers }, send, onInspect }: Props) {
-  const [stage, sky] = [useRef<HTMLDivElement>(null), useRef<HTMLDivElement>(null)];
+  const stage = useRef<HTMLDivElement>(null);
+  const sky = useRef<HTMLDivElement>(null);
   const shown = useRef(transfers.count);
   useLayoutEffect(() => {
     const fresh = transfers.latest.filter(({ number }) => number >= shown.current).slice(-FLIGHTS_AT_ONCE);

@@ -1,6 +1,7 @@
 import { counted, grouped, hex } from "../../base/numbers.js";
 import { pageOf } from "../../base/page.js";
-import { frameOf, PRESENT, slotOf, WRITABLE, wholeEntry } from "../../hardware/mmu/entry.js";
+import { factsOf } from "../../explain/shown-entry.js";
+import { WRITABLE } from "../../hardware/mmu/entry.js";
 import { EntryFlags } from "../bits.js";
 import { type ColumnProps, colourOf, Links, rowOfFrame } from "./parts.js";
 
@@ -8,13 +9,14 @@ import { type ColumnProps, colourOf, Links, rowOfFrame } from "./parts.js";
 export function Spaces({ memory, onInspect }: ColumnProps) {
   const { spaces, hiddenSpaces } = memory;
   const rows = spaces.flatMap(({ pid, pages }) => [
-    { pid, entry: 0 },
-    ...pages.map(({ entry }) => ({ pid, entry })),
+    { pid, facts: undefined },
+    ...pages.map(({ entry }) => ({ pid, facts: factsOf(entry) })),
   ]);
-  const links = rows.flatMap(({ pid, entry }, fromRow) => {
-    const frame = frameOf(entry);
-    const toRow = entry & PRESENT ? rowOfFrame(memory, frame) : undefined;
-    const style = `${colourOf(pid)}${entry & WRITABLE ? "" : " read-only"}`;
+  const links = rows.flatMap(({ pid, facts }, fromRow) => {
+    if (facts?.frame === undefined) return [];
+    const { frame, flags } = facts;
+    const toRow = rowOfFrame(memory, frame);
+    const style = `${colourOf(pid)}${flags & WRITABLE ? "" : " read-only"}`;
     return toRow === undefined ? [] : { fromRow, toRow, frame, style };
   });
   return (
@@ -26,13 +28,13 @@ export function Spaces({ memory, onInspect }: ColumnProps) {
               pid {pid}{" "}
               <span>{`${program}, ${state}${hidden > 0 ? `, ${grouped(hidden)} more pages` : ""}`}</span>
             </h2>
-            {pages.map(({ address, entry, high, region }) => (
+            {pages.map(({ address, entry, region }) => (
               <div class="cell" key={address}>
                 <button type="button" class="grow" onClick={() => onInspect({ kind: "page", pid, address })}>
                   <code>{hex(pageOf(address), 5)}</code> <span class="aside">{region}</span>
                 </button>
-                {!(entry & PRESENT) && <span>slot {slotOf(entry)}</span>}
-                <EntryFlags entry={wholeEntry(entry, high)} />
+                {factsOf(entry).frame === undefined && <span>slot {factsOf(entry).slot}</span>}
+                <EntryFlags entry={entry} />
               </div>
             ))}
           </div>

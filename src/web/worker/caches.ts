@@ -1,10 +1,10 @@
 /** What the MMU remembers: its TLBs, the walk cache and the cache. */
 
 import { pageOf } from "../../base/page.js";
+import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { hitsInWords } from "../../explain/summary.js";
-import { pdeName } from "../../explain/walk-words.js";
-import { type WholeEntry, wholeEntry } from "../../hardware/mmu/entry.js";
-import type { TlbEntry } from "../../hardware/mmu/tlb.js";
+import type { CachedTranslation } from "../../hardware/mmu/tlb.js";
+import { entryName, type PagingMode } from "../../hardware/modes/mode.js";
 import type { Debugger } from "../../system/debugger.js";
 import { TLB_NAMES, tlbsOf } from "../../system/inspect.js";
 import type { Statistics } from "../../system/statistics.js";
@@ -14,19 +14,14 @@ const ENTRIES_SHOWN = 256;
 export interface Cached {
   readonly asid: number;
   readonly page: number;
-  readonly value: WholeEntry;
+  readonly value: ShownEntry;
   readonly level: "pde" | "pte";
 }
 
-export function cachedOf(way: TlbEntry | null): Cached | null {
-  return (
-    way && {
-      asid: way.asid,
-      page: way.page,
-      value: wholeEntry(way.entry, way.high),
-      level: way.pages ? "pde" : "pte",
-    }
-  );
+export function cachedOf(mode: PagingMode, cached: CachedTranslation | undefined): Cached | null {
+  if (!cached) return null;
+  const { asid, page, leaf } = cached;
+  return { asid, page, value: shown(mode, leaf.raw), level: leaf.largeBits > 0 ? "pde" : "pte" };
 }
 
 export function cachesOf({ system }: Debugger, statistics: Statistics) {
@@ -53,7 +48,7 @@ export function cachesOf({ system }: Debugger, statistics: Statistics) {
         tlb === mmu.firstLevel || (tlb === mmu.tlb2 && !mmu.hit)
           ? tlb.setFor(mmu.asid, pageOf(mmu.virtual))
           : null,
-      rows: grid(tlb.shape, (set, way) => cachedOf(tlb.describe(set * tlb.shape.ways + way))),
+      rows: grid(tlb.shape, (set, way) => cachedOf(mmu.mode, tlb.describe(set * tlb.shape.ways + way))),
     })),
     walkCache: mmu.walkCache && {
       capacity: mmu.walkCache.capacity,
@@ -61,7 +56,7 @@ export function cachesOf({ system }: Debugger, statistics: Statistics) {
       entries: [...mmu.walkCache.entries.values()]
         .reverse()
         .slice(0, ENTRIES_SHOWN)
-        .map((pde) => ({ name: pdeName(pde), value: wholeEntry(pde.value, pde.high) })),
+        .map(({ read }) => ({ name: entryName(mmu.mode, read), value: shown(mmu.mode, read) })),
     },
     cache: cache && {
       ...cache.shape,

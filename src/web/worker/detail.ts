@@ -4,57 +4,52 @@ import { hex } from "../../base/numbers.js";
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import type { EntryKind } from "../../explain/entries/layout.js";
 import { pageInWords } from "../../explain/sentences.js";
-import {
-  frameOf,
-  PRESENT,
-  slotOf,
-  swapEntry,
-  type WholeEntry,
-  wholeEntry,
-} from "../../hardware/mmu/entry.js";
+import { factsOf, type ShownEntry, shown } from "../../explain/shown-entry.js";
+import { swapEntry } from "../../hardware/mmu/entry.js";
 import type { Debugger } from "../../system/debugger.js";
-import { findSpace, pageView } from "../../system/inspect.js";
+import { findSpace, pageView, rawEntryOf } from "../../system/inspect.js";
 
 export type Subject =
-  | { readonly kind: "entry"; readonly title: string; readonly value: WholeEntry; readonly level: EntryKind }
+  | { readonly kind: "entry"; readonly title: string; readonly value: ShownEntry; readonly level: EntryKind }
   | { readonly kind: "page"; readonly pid: number; readonly address: number }
   | { readonly kind: "frame"; readonly frame: number }
   | { readonly kind: "slot"; readonly slot: number };
 
 export interface Detail {
   readonly title: string;
-  readonly entry: { readonly value: WholeEntry; readonly level: EntryKind } | null;
+  readonly entry: { readonly value: ShownEntry; readonly level: EntryKind } | null;
   /** A page's worth. `base` is the address of its first byte. */
   readonly contents: { readonly caption: string; readonly base: number; readonly bytes: Uint8Array } | null;
 }
 
 export function detailOf({ system, inspect }: Debugger, subject: Subject): Detail {
   const { ram, disk } = system.machine;
-  const behind = (entry: number): Detail["contents"] => {
-    if (entry & PRESENT)
-      return {
-        caption: `Frame ${frameOf(entry)}, by physical address`,
-        base: frameOf(entry) * PAGE_SIZE,
-        bytes: ram.frame(frameOf(entry)).slice(),
-      };
-    return entry === 0
-      ? null
-      : {
-          caption: `Swap slot ${slotOf(entry)}, by offset`,
-          base: 0,
-          bytes: disk.contents(slotOf(entry)).slice(),
-        };
+  const { mode } = system;
+  const inFrame = (frame: number): Detail["contents"] => ({
+    caption: `Frame ${frame}, by physical address`,
+    base: frame * PAGE_SIZE,
+    bytes: ram.frame(frame).slice(),
+  });
+  const inSlot = (slot: number): Detail["contents"] => ({
+    caption: `Swap slot ${slot}, by offset`,
+    base: 0,
+    bytes: disk.contents(slot).slice(),
+  });
+  const behind = (entry: ShownEntry): Detail["contents"] => {
+    const { frame, slot } = factsOf(entry);
+    if (frame !== undefined) return inFrame(frame);
+    return slot === 0 ? null : inSlot(slot);
   };
   const entryAt = (pid: number, address: number): Detail["entry"] => {
-    const { entry, high, pages } = pageView(system, findSpace(system, pid), pageOf(address));
-    return { value: wholeEntry(entry, high), level: pages ? "pde" : "pte" };
+    const view = pageView(system, findSpace(system, pid), pageOf(address));
+    return { value: shown(mode, rawEntryOf(view)), level: view.pages ? "pde" : "pte" };
   };
   return match(subject)
     .returnType<Detail>()
     .with({ kind: "entry" }, ({ title, value, level }) => ({
       title,
       entry: { value, level },
-      contents: behind(Number(BigInt.asUintN(32, BigInt(value)))),
+      contents: behind(value),
     }))
     .with({ kind: "page" }, ({ pid, address }) => ({
       title: `Page ${hex(pageOf(address), 5)} of pid ${pid}`,
@@ -71,13 +66,13 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
       return {
         title: `Frame ${frame}: ${view ? pageInWords(view.page) : frame < system.settings.frames ? "free" : "part of a huge page"}${first && view?.page.mappings[1] ? `, with pid ${first.pid}'s entry` : ""}`,
         entry: first ? entryAt(first.pid, first.address) : null,
-        contents: behind(frame * PAGE_SIZE + PRESENT),
+        contents: inFrame(frame),
       };
     })
     .with({ kind: "slot" }, ({ slot }) => ({
       title: `Swap slot ${slot}`,
-      entry: { value: swapEntry(slot), level: "pte" },
-      contents: behind(swapEntry(slot)),
+      entry: { value: shown(mode, mode.format.encode(swapEntry(slot))), level: "pte" },
+      contents: inSlot(slot),
     }))
     .exhaustive();
 }

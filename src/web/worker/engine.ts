@@ -218,7 +218,8 @@ export class Engine {
       this.quiz = { id, choices: [], answer: "", reason: "", askedAt: cycle, shownAt: cycle };
       return;
     }
-    const [start, finishQuiz] = [debug.system.cycle, setQuiz(debug, question, id)];
+    const start = debug.system.cycle;
+    const finishQuiz = setQuiz(debug, question, id);
     if (QUESTIONS[question].isAboutTheRest) yield* this.travel({ cycle: Number.MAX_SAFE_INTEGER });
     else yield* this.throughInstruction();
     this.quiz = finishQuiz();

@@ -83,9 +83,9 @@ function handle(request: Request): void {
       ({ subject }) => engine && reply({ type: "detail", detail: detailOf(engine.debug, subject) }),
     )
     .with({ type: "download" }, ({ name }) => {
-      const memory = engine?.debug.system.kernel.memory;
-      const file = memory?.files.byName.get(name);
-      if (memory && file) reply({ type: "download", name, bytes: memory.cache.contentsOf(file) });
+      const kernel = engine?.debug.system.kernel;
+      const file = kernel?.files.byName.get(name);
+      if (kernel && file) reply({ type: "download", name, bytes: kernel.memory.filePages.contentsOf(file) });
     })
     .with({ type: "drawn" }, () => {
       views.isOnItsWay = false;

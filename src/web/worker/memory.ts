@@ -1,9 +1,10 @@
 /** A window on the frames, with the pages, slots and files around them. */
-import { pageOf } from "../../base/page.js";
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
+import { shown } from "../../explain/shown-entry.js";
 import { PRESENT, slotOf } from "../../hardware/mmu/entry.js";
-import type { File } from "../../kernel/memory/page-source.js";
+import type { File } from "../../kernel/spaces/page-source.js";
 import type { Debugger } from "../../system/debugger.js";
-import { pageView } from "../../system/inspect.js";
+import { pageView, rawEntryOf } from "../../system/inspect.js";
 import type { System } from "../../system/system.js";
 import { glimpseOf } from "./glimpse.js";
 
@@ -18,13 +19,14 @@ const ENTRIES_SEARCHED = 500;
 export type Memory = ReturnType<typeof memoryOf>;
 
 export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
-  const { tables, swap, files, frames: frameTable, replacement, hugePages } = system.kernel.memory;
+  const { tables, swap, frames: frameTable, replacement, hugePages } = system.builtInMemory;
+  const { files } = system.kernel;
   const { ram, disk } = system.machine;
   const inUse = new Map(
     inspect.frames(firstFrame, firstFrame + FRAMES_SHOWN).map((frame) => [frame.frame, frame]),
   );
   const end = Math.min(frameTable.count, firstFrame + FRAMES_SHOWN, Math.max(4, frameTable.all.length + 1));
-  const promised = new Set(Array.from(frameTable.promised.values(), ({ number }) => number));
+  const promised = new Set(Array.from(frameTable.reserved.values(), ({ number }) => number));
   const ordinary = Array.from({ length: Math.max(0, end - firstFrame) }, (_, index) => {
     const number = firstFrame + index;
     const contents = inUse.get(number) ?? null;
@@ -40,17 +42,18 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
         replacement.policy.hand === number && (number > 0 || frameTable.all.length === frameTable.count),
     };
   });
-  const pool = (hugePages?.pool ?? []).slice(0, SLOTS_SHOWN).map(({ frame, users, isFilled }) => ({
-    number: frame,
+  const reservation = (users: number): string => (users > 0 ? "reserved" : "");
+  const pool = (hugePages?.pool ?? []).slice(0, SLOTS_SHOWN).map(({ number, users, inUse }) => ({
+    number,
     contents: null,
     pids: Array.from(users, ({ pid }) => pid),
-    glimpse: isFilled ? glimpseOf(ram.frame(frame)) : users.size > 0 ? "reserved" : "",
+    glimpse: inUse ? glimpseOf(ram.frame(number)) : reservation(users.size),
     isPromised: false,
     isHuge: true,
     underHand: false,
   }));
 
-  const living = [...system.kernel.memory.spaces.values()];
+  const living = [...system.kernel.spaces.values()];
   const slotUsers = new Map<number, number[]>();
   const spaces = living.slice(0, PROCESSES_SHOWN).map((space) => {
     const { pid, record, state } = space.process;
@@ -66,11 +69,11 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
       swapped.push(page);
       slotUsers.set(slotOf(entry), [...(slotUsers.get(slotOf(entry)) ?? []), pid]);
     }
-    const huge =
-      hugePages?.startsIn(space, 0, Infinity).filter((page) => hugePages.tables.readPde(space, page)) ?? [];
-    const shown = [...mapped, ...huge, ...swapped].slice(0, PAGES_SHOWN).sort((a, b) => a - b);
-    const pages = shown.map((page) => ({
-      ...pageView(system, space, page),
+    const huge = hugePages?.startsIn(space, 0, Infinity).filter((page) => tables.read(space, page)) ?? [];
+    const listed = [...mapped, ...huge, ...swapped].slice(0, PAGES_SHOWN).sort((a, b) => a - b);
+    const pages = listed.map((page) => ({
+      address: page * PAGE_SIZE,
+      entry: shown(system.mode, rawEntryOf(pageView(system, space, page))),
       region: space.regions.at(page)?.name ?? "",
     }));
     return {
@@ -110,16 +113,16 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number) {
 }
 
 /** A long file shows the pages that are cached, and then its first. A program shows only those that it has used. */
-function stripOf({ kernel, machine }: System, file: File) {
-  const { cache, mappings } = kernel.memory;
+function stripOf({ builtInMemory, machine }: System, file: File) {
+  const { cache, mappings } = builtInMemory;
   const cached = new Map(
     [file, ...(file.image ? [file.image.partialPages] : [])]
       .flatMap((part) => cache.framesOf(part))
       .map((frame) => [frame.identity().index ?? 0, frame]),
   );
   const others = file.image ? file.evicted : Array(Math.min(file.pages, FILE_PAGES_SHOWN)).keys();
-  const shown = [...new Set([...cached.keys(), ...others])].slice(0, FILE_PAGES_SHOWN).sort((a, b) => a - b);
-  const pages = shown.map((index) => {
+  const listed = [...new Set([...cached.keys(), ...others])].slice(0, FILE_PAGES_SHOWN).sort((a, b) => a - b);
+  const pages = listed.map((index) => {
     const frame = cached.get(index);
     return {
       index,

@@ -8,7 +8,7 @@ export function presentPc(
   { machine, kernel }: System,
   comingFault: MachineEvent<"fault"> | undefined,
 ): number {
-  const process = kernel.scheduler.current ?? kernel.processes.get(kernel.memory.tlb.loaded?.pid ?? 0);
+  const process = kernel.scheduler.current ?? kernel.processes.get(kernel.tlb.loaded?.pid ?? 0);
   const inCall =
     process?.call !== undefined ||
     (machine.inKernel && machine.cpu.word === ECALL && machine.chargedUntil > machine.clock.now);

@@ -19,7 +19,9 @@ export interface Quiz {
 /** Notes how things stand. What it returns is called once the machine has run ahead. */
 export function setQuiz({ system, journal, inspect }: Debugger, name: QuestionName, id: number): () => Quiz {
   const walksSoFar = (): number => statisticsOf(system).walks.total;
-  const [askedAt, eventsBefore, walksBefore] = [system.cycle, journal.count, walksSoFar()];
+  const askedAt = system.cycle;
+  const eventsBefore = journal.count;
+  const walksBefore = walksSoFar();
   const frames = inspect.frames(0, FRAMES_OFFERED).map(({ frame }) => frame);
   return () => {
     const events = journal.since(eventsBefore);

@@ -44,7 +44,7 @@ export class Sampler {
     const instructions = machine.cpu.retired;
     this.lastStop = instructions;
     // Without its shortcut, each page's next access is seen. The rest still run at full speed.
-    machine.mmu.forgetShortcuts();
+    machine.fastPath.forgetShortcuts();
     for (const [page, time] of this.lastUse)
       if (time < instructions - settings.workingSet) this.lastUse.delete(page);
     if (instructions % this.step !== 0) return;

@@ -1,142 +1,165 @@
 /** The translation that the MMU has in hand, laid out for drawing. */
 import { hex } from "../../base/numbers.js";
-import { PAGE_SIZE, pageOf } from "../../base/page.js";
-import {
-  ENTRY_BYTES,
-  FAULT_USER,
-  FAULT_WRITE,
-  LARGE_PAGE,
-  PRESENT,
-  type WholeEntry,
-  wholeEntry,
-} from "../../hardware/mmu/entry.js";
-import { addressIn, type TableRead } from "../../hardware/mmu/table-formats.js";
+import { PAGE_BITS, pageOf } from "../../base/page.js";
+import type { EntryKind } from "../../explain/entries/layout.js";
+import { type ShownEntry, shown } from "../../explain/shown-entry.js";
+import type { Machine } from "../../hardware/machine.js";
+import { FAULT_USER, FAULT_WRITE, isPresent } from "../../hardware/mmu/entry.js";
+import type { Mmu } from "../../hardware/mmu/mmu.js";
+import { indexInWords, type Level, levelNamed, type TableRead } from "../../hardware/modes/mode.js";
 import type { System } from "../../system/system.js";
-import { type Cached, cachedOf } from "./caches.js";
+import { cachedOf } from "./caches.js";
 
 export interface Row {
-  readonly level: TableRead["level"];
-  readonly index: number;
-  readonly value: WholeEntry;
-  /** Whether it is the one that the walk read, and not just its neighbour. */
+  /** What the row starts with, and what its entry is called. An anchor is no entry. */
+  readonly label: string;
+  readonly name: string;
+  readonly kind: EntryKind | "anchor";
+  readonly value: ShownEntry;
+  /** Whether it is one that the walk read, and not just its neighbour. */
   readonly isRead: boolean;
-  /** For a chain entry: whose page it is. */
-  readonly owner: string | null;
 }
 
 const WAYS_DRAWN = 4;
-const CHAIN_DRAWN = 3;
-
-const isLargePage = ({ level, value }: TableRead): boolean =>
-  level === "pde" && (value & PRESENT) !== 0 && (value & LARGE_PAGE) !== 0;
+const ROWS_DRAWN = 3;
 
 export type Translation = ReturnType<typeof translationOf>;
 
-export function translationOf({ machine, settings }: System) {
+export function translationOf({ machine, mode }: System) {
   const { mmu, cpu, clock } = machine;
-  const { virtual, walk, phase, access } = mmu;
-  const entryBytes = settings.table === "pae" ? 8 : ENTRY_BYTES;
-  // The second level is drawn in place of the first while it is asked, and if it answers.
-  const tlb =
-    ((mmu.secondHit || machine.activity.name === "lookup2" || mmu.firstLevel.shape.ways === 0) && mmu.tlb2) ||
-    mmu.firstLevel;
-  const set = tlb.setFor(mmu.asid, pageOf(virtual));
-  const ways = Array.from({ length: tlb.shape.ways }, (_, way): [number, Cached | null] => [
-    way,
-    cachedOf(tlb.describe(set * tlb.shape.ways + way)),
-  ]);
-  const matching = Math.max(-1, tlb.find(mmu.asid, pageOf(virtual)) - set * tlb.shape.ways);
-  const firstWay = Math.max(0, matching + 1 - WAYS_DRAWN);
+  const { walk, phase } = mmu;
   // Before the run and after it, there is no translation in hand.
   const hasBegun = clock.now > 0 && !machine.finished;
-  const reads = hasBegun && walk ? [...(walk.cached ? [walk.cached] : []), ...walk.reads] : [];
-  const answering = walk ? undefined : ways[matching]?.[1];
-  const rowsAt = (...levels: TableRead["level"][]): Row[] => {
-    const found = reads.filter(({ level }) => levels.includes(level));
-    return found[0]?.level === "chain"
-      ? found.slice(-CHAIN_DRAWN).map(chainRow)
-      : found.flatMap(withNeighbours);
-  };
-
-  /** The entry is shown as it was read, with any bits that the walk has set since. */
-  function valueNow({ address, value, high }: TableRead): WholeEntry {
-    const written = walk?.writes.slice(0, walk.written).find((write) => write.address === address);
-    return wholeEntry((value | (written?.bits ?? 0)) >>> 0, high);
-  }
-
-  function chainRow(read: TableRead): Row {
-    return {
-      level: read.level,
-      index: read.index,
-      value: valueNow(read),
-      isRead: read === reads.at(-1),
-      owner: `${read.space}:${hex(read.page ?? 0, 5)}`,
-    };
-  }
-
-  function withNeighbours(read: TableRead): Row[] {
-    const count =
-      read.level === "anchor"
-        ? (settings.anchors ?? settings.frames)
-        : settings.table === "flat"
-          ? 2 ** 20
-          : PAGE_SIZE / entryBytes;
-    const first = Math.max(0, Math.min(read.index - 1, count - 3));
-    return Array.from({ length: Math.min(3, count) }, (_, row) => {
-      const distance = first + row - read.index;
-      const [low = 0, high] = [0, 4]
-        .slice(0, entryBytes / 4)
-        .map((offset) => machine.ram.readWord(read.address + distance * entryBytes + offset));
-      const value = distance === 0 ? valueNow(read) : wholeEntry(low, high);
-      return { level: read.level, index: first + row, value, isRead: distance === 0, owner: null };
-    });
-  }
+  const virtual = hasBegun ? mmu.virtual : cpu.pc;
+  const reads =
+    hasBegun && walk ? [walk.cached?.read, ...walk.reads].filter((read) => read !== undefined) : [];
+  const walked = mode.levels.filter(({ isInRegisters }) => !isInRegisters);
+  const lastLevel = walked.at(-1) as Level;
+  const upperLevels = walked.slice(0, -1);
+  const largeBits = hasBegun ? largeBitsIn(mmu, reads) : 0;
+  const writingTo = reads.find(({ address }) => address === mmu.entryAddress);
 
   return {
-    table: settings.table,
     hasBegun,
-    virtual: hasBegun ? virtual : cpu.pc,
-    action: !hasBegun
-      ? "fetch from"
-      : access & FAULT_USER
-        ? `${cpu.kind} ${cpu.kind === "store" ? "to" : "from"}`
-        : `kernel's ${access & FAULT_WRITE ? "store to" : "load from"}`,
+    virtual,
+    action: hasBegun ? actionOf(machine) : "fetch from",
+    /** How the page's number splits. A large page's offset takes the bits of the levels below it. */
+    fields: mode.levels
+      .filter(({ bits, shift }) => bits > 0 && shift >= largeBits)
+      .map(({ field, bits, shift }) => ({ name: field, bits, low: PAGE_BITS + shift })),
+    offsetBits: PAGE_BITS + largeBits,
+    isLarge: largeBits > 0,
     cr3: mmu.cr3,
-    /** Under PAE, the directory that a PDPTE points at. */
-    root: walk?.root ?? (entryBytes === 8 ? addressIn(mmu.pdptes[virtual >>> 30]?.low ?? 0) : mmu.cr3),
-    /** The page has its entry in the directory, so the rest of the address is all offset. */
-    isLarge: hasBegun && (answering ? answering.level === "pde" : reads.some(isLargePage)),
-    secondLevel: !mmu.tlb2
-      ? null
-      : !hasBegun || mmu.hit
-        ? "not asked"
-        : mmu.secondHit
-          ? "hit"
-          : machine.activity.name === "lookup"
-            ? "not asked"
-            : "miss",
+    root: mode.describeRoot(walk?.root ?? mmu.root, pageOf(virtual)),
+    secondLevel: secondLevelOf(machine, hasBegun),
     /** The outcome is known once the access has begun. */
     cache: machine.cache && {
       set: (mmu.physical >>> machine.cache.lineBits) % machine.cache.shape.sets,
       outcome: ["access", "execute"].includes(machine.activity.name) ? machine.cache.outcome : null,
     },
     usedWalkCache: hasBegun && walk?.cached !== undefined,
-    tlb:
-      tlb.shape.ways === 0
-        ? null
-        : {
-            set,
-            name: tlb === mmu.tlb2 ? "TLB 2" : tlb === mmu.itlb ? "iTLB" : "TLB",
-            hit: mmu.answer !== undefined,
-            matching,
-            ways: ways.slice(firstWay, firstWay + WAYS_DRAWN),
-          },
+    tlb: tlbSetOf(machine),
     isWalking: hasBegun && walk !== undefined,
-    upper: rowsAt("pde", "anchor"),
-    lower: rowsAt("pte", "chain"),
-    /** The level that an A or D write is going to. */
-    writingTo: reads.find(({ address }) => address === mmu.entryAddress)?.level ?? null,
+    /** The levels above the last, if there are any. */
+    upper: upperLevels[0] && {
+      title: upperLevels[0].title,
+      rows: rowsOf(
+        machine,
+        reads.filter(({ level }) => level !== lastLevel.name),
+      ),
+    },
+    lower: {
+      title: lastLevel.title,
+      /** A chain is searched, and not indexed by the address. */
+      isIndexed: lastLevel.name !== "chain",
+      rows: rowsOf(
+        machine,
+        reads.filter(({ level }) => level === lastLevel.name),
+      ),
+    },
+    /** Whether an A or D write is going to the last level, or to one above. */
+    writingTo: writingTo && (writingTo.level === lastLevel.name ? "lower" : "upper"),
     physical: hasBegun && phase === "translated" ? mmu.physical : null,
     errorCode: hasBegun && phase === "faulted" ? mmu.errorCode : null,
+    wasPresent:
+      mmu.answer !== undefined ||
+      (walk?.steps.at(-1)?.read === reads.at(-1) && isPresent(reads.at(-1)?.value ?? 0)),
   };
+}
+
+function actionOf({ mmu, cpu }: Machine): string {
+  if (mmu.access & FAULT_USER) return cpu.kind === "store" ? "store to" : `${cpu.kind} from`;
+  return mmu.access & FAULT_WRITE ? "kernel's store to" : "kernel's load from";
+}
+
+/** As far as the TLB's answer, or the reads so far, show. */
+function largeBitsIn(mmu: Mmu, reads: readonly TableRead[]): number {
+  const last = reads.at(-1);
+  if (!last) return mmu.walk ? 0 : (mmu.answer?.largeBits ?? 0);
+  const level = levelNamed(mmu.mode, last.level);
+  return isPresent(last.value) && mmu.mode.format.isPage(last, level, mmu) ? level.shift : 0;
+}
+
+function secondLevelOf({ mmu, activity }: Machine, hasBegun: boolean): "hit" | "miss" | "not asked" | null {
+  if (!mmu.tlb2) return null;
+  if (!hasBegun || mmu.hit) return "not asked";
+  if (mmu.secondHit) return "hit";
+  return activity.name === "lookup" ? "not asked" : "miss";
+}
+
+/** The second level is drawn in place of the first while it is asked, and if it answers. */
+function tlbSetOf({ mmu, activity }: Machine) {
+  const showsSecond = mmu.secondHit || activity.name === "lookup2" || mmu.firstLevel.shape.ways === 0;
+  const tlb = showsSecond && mmu.tlb2 ? mmu.tlb2 : mmu.firstLevel;
+  const { ways } = tlb.shape;
+  if (ways === 0) return null;
+  const page = pageOf(mmu.virtual);
+  const set = tlb.setFor(mmu.asid, page);
+  const matching = Math.max(-1, tlb.find(mmu.asid, page) - set * ways);
+  const firstWay = Math.max(0, matching + 1 - WAYS_DRAWN);
+  const drawn = Array.from({ length: Math.min(WAYS_DRAWN, ways - firstWay) }, (_, row) => firstWay + row);
+  const firstLevelName = tlb === mmu.itlb ? "iTLB" : "TLB";
+  return {
+    set,
+    name: tlb === mmu.tlb2 ? "TLB 2" : firstLevelName,
+    hit: mmu.answer !== undefined,
+    matching,
+    ways: drawn.map((way) => [way, cachedOf(mmu.mode, tlb.describe(set * ways + way))] as const),
+  };
+}
+
+/** The end of a chain, or else each read with the entries beside it. */
+function rowsOf(machine: Machine, reads: readonly TableRead[]): Row[] {
+  if (reads[0]?.level !== "chain") return reads.flatMap((read) => withNeighbours(machine, read));
+  return reads.slice(-ROWS_DRAWN).map((read) => ({
+    label: `${read.space}:${hex(read.page ?? 0, 5)}`,
+    name: `Entry[${read.index}]`,
+    kind: "pte",
+    value: valueNow(machine.mmu, read),
+    isRead: read === reads.at(-1),
+  }));
+}
+
+function withNeighbours({ mmu, ram }: Machine, read: TableRead): Row[] {
+  const { mode } = mmu;
+  const level = levelNamed(mode, read.level);
+  const first = Math.max(0, Math.min(read.index - 1, level.entries - ROWS_DRAWN));
+  return Array.from({ length: Math.min(ROWS_DRAWN, level.entries) }, (_, row) => {
+    const distance = first + row - read.index;
+    const neighbour = mode.format.load(ram, read.address + distance * mode.format.bytes);
+    const label = `[${indexInWords(level, first + row)}]`;
+    const value = distance === 0 ? valueNow(mmu, read) : shown(mode, neighbour);
+    return { label, name: level.label + label, kind: kindOf(level), value, isRead: distance === 0 };
+  });
+}
+
+function kindOf({ name, shift }: Level): Row["kind"] {
+  if (name === "anchor") return "anchor";
+  return shift > 0 ? "pde" : "pte";
+}
+
+/** The entry is shown as it was read, with any bits that the walk has set since. */
+function valueNow({ mode, walk }: Mmu, read: TableRead): ShownEntry {
+  const written = walk?.writes.slice(0, walk.written).find(({ address }) => address === read.address);
+  return shown(mode, written ? mode.format.withFlags(read, mode.format.decode(read) | written.bits) : read);
 }

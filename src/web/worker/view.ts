@@ -26,7 +26,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const processes = inspect.processes();
   // While everyone sleeps, the process to look at is the one whose tables are loaded.
   const focus = processes.find(
-    ({ pid, state }) => state !== "exited" && pid === (kernel.scheduler.pid || kernel.memory.tlb.loaded?.pid),
+    ({ pid, state }) => state !== "exited" && pid === (kernel.scheduler.pid || kernel.tlb.loaded?.pid),
   );
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
   return {
@@ -50,7 +50,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     transfers: transfersOf(debug.journal),
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
-    files: [...kernel.memory.files.byName.values()]
+    files: [...kernel.files.byName.values()]
       .slice(0, 100)
       .map((file) => ({ name: file.name, size: file.size, changed: isChanged(kernel, file) })),
     output: transcript.text().slice(-OUTPUT_SHOWN),
@@ -64,7 +64,8 @@ export function viewOf(engine: Engine, firstFrame: number) {
 }
 
 function storyOf({ debug: { journal, system }, comingFault }: Engine): StoryLine[] {
-  const [narrator, filter] = [new Narrator(), new StoryFilter(WATCH_FAULTS)];
+  const narrator = new Narrator(system.mode);
+  const filter = new StoryFilter(WATCH_FAULTS);
   const past = journal.since(journal.count - EVENTS_RECALLED).filter(({ cycle }) => cycle <= system.cycle);
   const lines: StoryLine[] = [];
   for (const event of comingFault ? [...past, comingFault] : past) {

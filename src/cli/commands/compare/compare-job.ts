@@ -46,7 +46,8 @@ export async function runQuietly(
   const warnings = new Set<string>();
   system.kernel.log.listeners.subscribe(
     (event) => {
-      for (const { text } of warnings.size < MAX_WARNINGS ? sentencesOf(event) : []) warnings.add(text);
+      for (const { text } of warnings.size < MAX_WARNINGS ? sentencesOf(system.mode, event) : [])
+        warnings.add(text);
     },
     ["warning"],
   );

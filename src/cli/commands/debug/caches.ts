@@ -1,11 +1,19 @@
 /** The commands that show what the MMU remembers: its TLBs, the walk cache and the cache. */
 import { counted, hex } from "../../../base/numbers.js";
 import { pageOf } from "../../../base/page.js";
+import { shown } from "../../../explain/shown-entry.js";
 import { hitsInWords } from "../../../explain/summary.js";
-import { entryInBrief, entryInWords, pdeName, readInWords } from "../../../explain/walk-words.js";
-import { wholeEntry } from "../../../hardware/mmu/entry.js";
-import { MISS, type TlbEntry } from "../../../hardware/mmu/tlb.js";
-import { findSpace, TLB_NAMES, type TlbName, tlbsOf } from "../../../system/inspect.js";
+import { entryInBrief, entryInWords, readInWords } from "../../../explain/walk-words.js";
+import { MISS } from "../../../hardware/mmu/tlb.js";
+import { entryName } from "../../../hardware/modes/mode.js";
+import {
+  findSpace,
+  rawEntryOf,
+  TLB_NAMES,
+  type TlbEntry,
+  type TlbName,
+  tlbsOf,
+} from "../../../system/inspect.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";
@@ -17,19 +25,20 @@ export function tlbAnswers(
   { debug: { system }, pid }: Context,
   address: number,
 ): [label: string, text: string][] {
-  const [page, tag] = [pageOf(address), system.kernel.memory.tlb.tagOf(findSpace(system, pid))];
+  const page = pageOf(address);
+  const tag = system.kernel.tlb.tagOf(findSpace(system, pid));
   return tlbsOf(system).map(([name, tlb]) => {
     const cached = tlb.describe(tag === undefined ? MISS : tlb.find(tag, page));
     const label = `${LABELS[name]} set ${cached ? tlb.setFor(tag ?? 0, page) : tlb.setOf(page)}`;
-    return [label, cached ? `hits, ${entryInWords(wholeEntry(cached.entry, cached.high))}` : "misses"];
+    return [label, cached ? `hits, ${entryInWords(shown(system.mode, cached.leaf.raw))}` : "misses"];
   });
 }
 
 function showTlb(context: Context, name: TlbName): void {
   const { inspect, system } = context.debug;
   const sets = inspect.tlb(name);
-  const cellOf = ({ asid, page, entry, high }: TlbEntry): string =>
-    `${system.settings.asid ? `${asid}:` : ""}${hex(page, 5)}${entryInBrief(wholeEntry(entry, high)).replace(" ", "").replace(" cow", "")}`;
+  const cellOf = (way: TlbEntry): string =>
+    `${system.settings.asid ? `${way.asid}:` : ""}${hex(way.page, 5)}${entryInBrief(shown(system.mode, rawEntryOf(way)))}`;
   const rows = sets.flatMap((ways, set) => {
     const cells = ways.map((way) => (way ? cellOf(way) : "·"));
     // A wide set goes on over several rows.
@@ -52,7 +61,8 @@ function showTlb(context: Context, name: TlbName): void {
 }
 
 function showTlbs(context: Context): void {
-  const [all, { walkCache }] = [tlbsOf(context.debug.system), context.debug.system.machine.mmu];
+  const all = tlbsOf(context.debug.system);
+  const { walkCache, mode } = context.debug.system.machine.mmu;
   if (all.length === 0) context.say("there is no TLB");
   for (const [name] of all) {
     if (all.length > 1) context.say(context.style.bold(TLB_NAMES[name]));
@@ -61,7 +71,7 @@ function showTlbs(context: Context): void {
   if (!walkCache) return;
   const entries = [...walkCache.entries.values()]
     .reverse()
-    .map((pde) => `${pdeName(pde).padEnd(12)} ${readInWords(pde)}`);
+    .map(({ read }) => `${entryName(mode, read).padEnd(12)} ${readInWords(mode, read)}`);
   context.say(
     `${context.style.bold("walk cache")}: ${entries.length} of ${counted(walkCache.capacity, "entry", "entries")}, the latest first`,
     ...entries,
@@ -70,7 +80,8 @@ function showTlbs(context: Context): void {
 
 function showCache(context: Context, scope: string | undefined): void {
   const { system } = context.debug;
-  const [{ cache }, counts] = [system.machine, statisticsOf(system).cache];
+  const { cache } = system.machine;
+  const counts = statisticsOf(system).cache;
   if (!cache || !counts) {
     context.say("there is no cache; --cache or --cpu gives one");
     return;

@@ -4,60 +4,61 @@ import { hex } from "../../../base/numbers.js";
 import { pageOf } from "../../../base/page.js";
 import { utf8 } from "../../../base/text.js";
 import { sentencesOf } from "../../../explain/sentences.js";
+import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
-import { NO_EXECUTE, wholeEntry } from "../../../hardware/mmu/entry.js";
+import { hasBit, type NamedBit } from "../../../hardware/modes/mode.js";
 import {
-  EDITABLE_BITS,
+  editableBits,
   evictPage,
   flushTlb,
   invalidatePage,
   setEntryBit,
+  tablesWithBit,
 } from "../../../system/experiments.js";
-import { findSpace, pageView } from "../../../system/inspect.js";
+import { findSpace, pageView, rawEntryOf, tlbEntriesFor } from "../../../system/inspect.js";
+import type { System } from "../../../system/system.js";
 import type { Context, DebugCommand } from "./context.js";
 
-const BIT = /^([wuadg]|pwt|pcd|xd)(?:=([01]))?$/i;
+const BIT = /^([wuadgx]|pwt|pcd|xd)(?:=([01]))?$/i;
+
+function bitNamed(system: System, name: string): NamedBit {
+  const bits = editableBits(system);
+  const bit = bits.find((each) => each.name === name);
+  if (bit) return bit;
+  const tables = tablesWithBit(system, name);
+  if (tables.length > 0) throw new InputError(`only --table ${tables.join(" or ")} has ${name}`);
+  const names = bits.map((each) => each.name);
+  throw new InputError(
+    `name a bit, ${names.slice(0, -1).join(", ")} or ${names.at(-1)}, and an address, as in: clear W 0x10010000`,
+  );
+}
 
 /** The bit and the address may come in either order. */
 function changeBit(context: Context, words: readonly string[], usual: boolean): void {
-  const bitAt = words.findLastIndex((word) => BIT.test(word));
-  const [, name, value] = BIT.exec(words[bitAt] ?? "") ?? [];
-  if (name === undefined)
-    throw new InputError(
-      "name a bit, W, U, A, D, G, PWT, PCD or XD, and an address, as in: clear W 0x10010000",
-    );
   const { system, history } = context.debug;
-  const [address, { pid }] = [
-    context.address(words.find((word, index) => index !== bitAt && word !== "pte")),
-    context,
-  ];
-  const bit = EDITABLE_BITS[name.toUpperCase() as keyof typeof EDITABLE_BITS];
-  history.edit(() => setEntryBit(system, pid, address, bit, value === undefined ? usual : value === "1"));
+  const bitAt = words.findLastIndex((word) => BIT.test(word));
+  const [, written = "", value] = BIT.exec(words[bitAt] ?? "") ?? [];
+  const { name, bit } = bitNamed(system, written.toUpperCase());
+  const address = context.address(words.find((word, index) => index !== bitAt && word !== "pte"));
+  const { pid } = context;
+  const isSet = value === undefined ? usual : value === "1";
+  history.edit(() => setEntryBit(system, pid, address, name, isSet));
+
   const space = findSpace(system, pid);
-  const [{ entry, high }, tag] = [
-    pageView(system, space, pageOf(address)),
-    system.kernel.memory.tlb.tagOf(space),
-  ];
-  context.say(`page ${hex(pageOf(address), 5)} of pid ${pid}: ${entryInWords(wholeEntry(entry, high))}`);
-  const isSetIn = (words: { entry: number; high?: number | undefined }): boolean =>
-    (((bit === NO_EXECUTE ? words.high : words.entry) ?? 0) & bit) !== 0;
-  const cached =
-    tag === undefined
-      ? []
-      : system.machine.mmu.tlbs.flatMap((tlb) => tlb.describe(tlb.find(tag, pageOf(address))) ?? []);
-  const stale = cached.find((each) => isSetIn(each) !== isSetIn({ entry, high }));
-  if (stale) {
-    context.say(
-      context.style.yellow(
-        `the TLB still has ${name.toUpperCase()}=${Number(isSetIn(stale))}, and will until invlpg`,
-      ),
-    );
-  }
+  const page = pageOf(address);
+  const entry = shown(system.mode, rawEntryOf(pageView(system, space, page)));
+  context.say(`page ${hex(page, 5)} of pid ${pid}: ${entryInWords(entry)}`);
+  const isStale = tlbEntriesFor(system, space, page).some(
+    (cached) => hasBit(rawEntryOf(cached), bit) !== isSet,
+  );
+  if (isStale)
+    context.say(context.style.yellow(`the TLB still has ${name}=${isSet ? 0 : 1}, and will until invlpg`));
 }
 
 function invalidate(context: Context, place: string | undefined): void {
   const { system, history, inspect } = context.debug;
-  const [address, { pid }] = [context.address(place), context];
+  const address = context.address(place);
+  const { pid } = context;
   const wasThere = inspect.walk(address, pid).tlbEntry !== null;
   history.edit(() => invalidatePage(system, pid, address));
   context.say(`page ${hex(pageOf(address), 5)} ${wasThere ? "is dropped from" : "was not in"} the TLB`);
@@ -65,9 +66,12 @@ function invalidate(context: Context, place: string | undefined): void {
 
 function evict(context: Context, place: string | undefined): void {
   const { system, history, journal } = context.debug;
-  const [address, { pid }, before] = [context.address(place), context, journal.count];
+  const address = context.address(place);
+  const { pid } = context;
+  const before = journal.count;
   history.edit(() => evictPage(system, pid, address));
-  for (const { label, text } of journal.since(before).flatMap(sentencesOf)) context.say(`${label} ${text}`);
+  const sentences = journal.since(before).flatMap((event) => sentencesOf(system.mode, event));
+  for (const { label, text } of sentences) context.say(`${label} ${text}`);
   if (context.told === before) context.told = journal.count;
 }
 

@@ -30,7 +30,8 @@ function showRegisters(context: Context): void {
 function list(context: Context, place: string | undefined): void {
   const { program, process } = context;
   const address = codeAddress(context, place);
-  const [centre, current] = [program.lines.get(address), program.lines.get(process.pc)];
+  const centre = program.lines.get(address);
+  const current = program.lines.get(process.pc);
   const marked = (isCurrent: boolean, text: string): string =>
     (isCurrent ? context.style.bold(`→ ${text}`) : `  ${text}`).trimEnd();
   if (centre && centre.file === program.source?.file) {
@@ -69,7 +70,8 @@ function list(context: Context, place: string | undefined): void {
 function examine(context: Context, isPhysical: boolean, words: readonly string[]): void {
   const format = words.find((word) => word.startsWith("/"));
   const [place, amount = format?.replace(/\D/g, "") || undefined] = words.filter((word) => word !== format);
-  const [address, count] = [context.address(place), context.count(amount, 4)];
+  const address = context.address(place);
+  const count = context.count(amount, 4);
   if (count < 1 || count > MAX_WORDS) throw new InputError(`the count must be from 1 to ${MAX_WORDS} words`);
   const { inspect } = context.debug;
   const bytes = isPhysical

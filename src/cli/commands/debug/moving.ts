@@ -4,6 +4,7 @@ import { InputError } from "../../../base/input-error.js";
 import { counted, grouped, hex } from "../../../base/numbers.js";
 import { activityInWords } from "../../../explain/activity-words.js";
 import { Narrator } from "../../../explain/narrator.js";
+import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
 import { StoryFilter, WATCH_FAULTS } from "../../../explain/watch.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
@@ -16,12 +17,13 @@ const ACTIVITIES_PER_COMMAND = 40;
 
 /** Narrates the journal, as far as the present cycle. */
 class Teller {
-  private readonly narrator = new Narrator();
+  private readonly narrator: Narrator;
   private readonly filter = new StoryFilter({ ...WATCH_FAULTS, budget: STORIES_PER_COMMAND });
   private untoldFaults = 0;
 
   /** A fault that the last command stopped in has its heading told already, and its ending still to tell. */
   constructor(private readonly context: Context) {
+    this.narrator = new Narrator(context.debug.system.mode);
     const { journal } = context.debug;
     const recent = journal.since(Math.max(0, context.told - 200)).slice(0, Math.min(200, context.told));
     const ended = (fault: MachineEvent, from: number): boolean =>
@@ -86,7 +88,7 @@ export function sayWhere(context: Context): void {
 }
 
 function announce(context: Context, fault: MachineEvent<"fault">): void {
-  for (const line of new Narrator().tell(fault)) context.screen.tell(line);
+  for (const line of new Narrator(context.debug.system.mode).tell(fault)) context.screen.tell(line);
   context.announcedFault = fault.cycle;
   context.screen.flush();
 }
@@ -102,7 +104,7 @@ function sayHalt(context: Context, halt: Halt): void {
     .with({ reason: "watchpoint" }, ({ id, before, after }) => {
       const show =
         debug.points.get(id)?.kind === "entry"
-          ? (entry: number) => entryInWords(entry)
+          ? (value: number) => entryInWords(shown(debug.system.mode, { value }))
           : (word: number) => `${hex(word)}  ${word | 0}`;
       context.say(`watchpoint ${id}`, `  was ${show(before)}`, `  now ${show(after)}`);
     })

@@ -3,19 +3,23 @@ import { counted, hex } from "../../../base/numbers.js";
 import { OFFSET_MASK, pageOf } from "../../../base/page.js";
 import { drawFields, listFields } from "../../../explain/bit-fields.js";
 import { errorCodeInWords } from "../../../explain/entries/error-codes.js";
-import { layoutOf } from "../../../explain/entries/layouts.js";
+import { LAYOUTS } from "../../../explain/entries/layouts.js";
 import { pageInWords } from "../../../explain/sentences.js";
-import { entryInWords, pdeName, readInWords, readName } from "../../../explain/walk-words.js";
-import { FAULT_FETCH, FAULT_USER, wholeEntry } from "../../../hardware/mmu/entry.js";
-import { directoryOf, findSpace, pageView } from "../../../system/inspect.js";
+import { shown, wholeValue } from "../../../explain/shown-entry.js";
+import { entryInWords, readInWords } from "../../../explain/walk-words.js";
+import { FAULT_FETCH, FAULT_USER } from "../../../hardware/mmu/entry.js";
+import { entryName } from "../../../hardware/modes/mode.js";
+import { findSpace, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspect.js";
 import { CACHES, tlbAnswers } from "./caches.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";
 
 function showWalk(context: Context, place: string | undefined): void {
   const { inspect, system } = context.debug;
-  const [address, { pid }] = [context.address(place), context];
-  const [load, store] = [inspect.walk(address, pid), inspect.walk(address, pid, true)];
+  const address = context.address(place);
+  const { pid } = context;
+  const load = inspect.walk(address, pid);
+  const store = inspect.walk(address, pid, true);
   const row = (label: string, text: string): string => `  ${context.style.cyan(label.padEnd(12))} ${text}`;
   const outcome = ({ physical, errorCode }: typeof load): string =>
     physical === null
@@ -28,11 +32,11 @@ function showWalk(context: Context, place: string | undefined): void {
     `${hex(address)} in pid ${pid}: page ${hex(pageOf(address), 5)}, offset ${hex(address & OFFSET_MASK, 3)}`,
     ...tlbAnswers(context, address).map(([label, text]) => row(label, text)),
     ...load.reads.map((read) =>
-      row(readName(read, system.settings.table === "flat"), `at ${hex(read.address)}: ${readInWords(read)}`),
+      row(entryName(system.mode, read), `at ${hex(read.address)}: ${readInWords(system.mode, read)}`),
     ),
     row("a load", `by the tables, ${outcome(load)}`),
     row("a store", `by the tables, ${outcome(store)}`),
-    ...(system.settings.table === "pae" ? [row("a fetch", `by the tables, ${outcome(fetch)}`)] : []),
+    ...(system.mode.format.hasExecuteBit ? [row("a fetch", `by the tables, ${outcome(fetch)}`)] : []),
   );
 }
 
@@ -40,11 +44,9 @@ function showEntry(context: Context, place: string | undefined): void {
   const address = context.address(place);
   const { system, inspect } = context.debug;
   const { high, pages } = pageView(system, findSpace(system, context.pid), pageOf(address));
-  const [value, kind] = [
-    wholeEntry(inspect.entry(address, context.pid), high),
-    pages ? "pde" : "pte",
-  ] as const;
-  const { summary, fields } = layoutOf(value).explain(BigInt(value), kind, true);
+  const value = wholeValue(rawEntryOf({ entry: inspect.entry(address, context.pid), high }));
+  const kind = pages ? "pde" : "pte";
+  const { summary, fields } = LAYOUTS[system.mode.format.arch].explain(BigInt(value), kind, true);
   const title = `page ${hex(pageOf(address), 5)} of pid ${context.pid}: ${kind.toUpperCase()} ${hex(value)}, ${summary}`;
   context.say(title, ...drawFields(fields, context.style), ...listFields(fields, context.style));
 }
@@ -54,22 +56,28 @@ function showTables(context: Context, scope: string | undefined): void {
   const { tables } = system.kernel.memory;
   const { pid } = context;
   const space = findSpace(system, pid);
-  const directory = directoryOf(system, pid).map(({ page, read }) => ({
+  const { mode } = system;
+  const upper = upperEntriesOf(system, pid);
+  const indent = (depth: number): string => "  ".repeat(depth);
+  const directory = upper.map(({ page, depth, read }) => ({
     page,
-    line: `${pdeName(read).padEnd(10)} ${readInWords(read)}`,
+    line: `${indent(depth)}${entryName(mode, read).padEnd(10)} ${readInWords(mode, read)}`,
   }));
+  const lastDepth = Math.max(1, ...upper.map(({ depth }) => depth + 1));
   const entries = inspect
     .pages(pid)
     .filter(({ pages }) => !pages)
-    .map(({ address, entry, high }) => {
+    .map((view) => {
+      const page = pageOf(view.address);
+      const name = tables.entryName(space, page).padEnd(12);
       return {
-        page: pageOf(address),
-        line: `  ${tables.entryName(space, pageOf(address)).padEnd(12)} ${hex(address)}  ${entryInWords(wholeEntry(entry, high))}`,
+        page,
+        line: `${indent(lastDepth)}${name} ${hex(view.address)}  ${entryInWords(shown(mode, rawEntryOf(view)))}`,
       };
     });
   context.say(`pid ${pid}: ${system.settings.table} table, CR3 = ${hex(space.root)}`);
   const lines = [...directory, ...entries].sort((a, b) => a.page - b.page).map(({ line }) => line);
-  if (lines.length > 0) limited(context, lines, scope, (shown) => context.say(...shown));
+  if (lines.length > 0) limited(context, lines, scope, (some) => context.say(...some));
 }
 
 function showFrames(context: Context, scope: string | undefined): void {
@@ -104,7 +112,7 @@ function showFrames(context: Context, scope: string | undefined): void {
       "no frame is in use",
     );
   });
-  context.say(context.style.dim(`${counted(system.kernel.memory.frames.free, "frame")} free`));
+  context.say(context.style.dim(`${counted(system.kernel.memory.views.usage().freeFrames, "frame")} free`));
 }
 
 function showSwap(context: Context, scope: string | undefined): void {

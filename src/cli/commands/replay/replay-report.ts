@@ -42,11 +42,9 @@ export function printForMachines(
 ): boolean {
   tellHowItWasRead(reader, !json && !csv);
   for (const doubt of doubts) warn(doubt);
-  const [{ count: references, writes }, { pages }, format] = [
-    reader.references,
-    reader.distinct,
-    reader.layout?.format,
-  ];
+  const { count: references, writes } = reader.references;
+  const { pages } = reader.distinct;
+  const format = reader.layout?.format;
   const overTime = workingSet && {
     window: workingSet.window,
     mean: workingSet.mean,

@@ -23,10 +23,8 @@ export function parseSegmentFlags({ segments, room, fit }: SegmentFlags) {
     throw new InputError(`${room === undefined ? "--fit" : "--room"} needs --segments`);
   if (segments === undefined) return undefined;
   if (room === undefined) throw new InputError("--segments needs --room, the size of memory");
-  const [sizes, total] = [
-    parseFlag("--segments", segments, parseSegmentSizes),
-    parseFlag("--room", room, parseAmount),
-  ];
+  const sizes = parseFlag("--segments", segments, parseSegmentSizes);
+  const total = parseFlag("--room", room, parseAmount);
   for (const [name, size] of sizes)
     if (size > total)
       throw new InputError(
@@ -45,7 +43,8 @@ export function reportSegments(
   { sizes, room, fits }: NonNullable<ReturnType<typeof parseSegmentFlags>>,
   flags: ReportFlags,
 ): void {
-  const [{ reader, choices, options, costs }, style] = [replayed, styleFor(STDOUT)];
+  const { reader, choices, options, costs } = replayed;
+  const style = styleFor(STDOUT);
   // Every name is known here, so "Aw" can only be a write to A.
   const names: string[] = [];
   const meanings = reader.references.pages.keys.map((key, id) => {

@@ -17,7 +17,7 @@ const MAX_FOLDED = 5000;
 
 /** Tells a run as it happens. */
 export class Narration implements Recorder {
-  private readonly narrator = new Narrator();
+  private readonly narrator: Narrator;
   private readonly filter: StoryFilter;
   private detachers: (() => void)[] = [];
   /** When every cycle is told, the kernel's events wait here for their cycle to come. */
@@ -33,6 +33,7 @@ export class Narration implements Recorder {
     private readonly watch: WatchFlag,
     isQuiet: boolean,
   ) {
+    this.narrator = new Narrator(system.mode);
     this.filter = new StoryFilter(watch);
     this.repeats = watch.isBrief ? new Repeats(system) : undefined;
     const hearAlarm = (event: MachineEvent): void => {

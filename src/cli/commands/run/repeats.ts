@@ -21,7 +21,7 @@ export class Repeats {
   folds(event: MachineEvent): boolean {
     if (event.type !== "fault") return false;
     const { processes, memory } = this.system.kernel;
-    const sort = `${event.place} ${event.kind} ${memory.frames.free > 0}`;
+    const sort = `${event.place} ${event.kind} ${memory.views.usage().freeFrames > 0}`;
     // Every program begins by fetching its code, and many by reading their arguments.
     const isPreamble =
       event.address === processes.get(event.pid)?.program.executable.entry ||

@@ -29,9 +29,10 @@ export class RunOutputs {
     lastCycle: number,
     private readonly inputs: readonly string[],
   ) {
-    const [events, trace, vcd, perfetto] = [flags.events, flags.traceOut, flags.vcd, flags.perfetto].map(
-      (path) => this.open(path),
-    );
+    const events = this.open(flags.events);
+    const trace = this.open(flags.traceOut);
+    const vcd = this.open(flags.vcd);
+    const perfetto = this.open(flags.perfetto);
     this.writeStats = this.open(flags.stats);
     if (events)
       system.kernel.log.listeners.subscribe((event) =>

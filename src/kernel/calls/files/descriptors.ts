@@ -6,7 +6,8 @@ import type { Handlers, Parts } from "../handler.js";
 
 const F = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4, DUPFD_CLOEXEC: 1030, GETPIPE_SZ: 1032 };
 const CHANGEABLE_FLAGS = O.APPEND | O.NONBLOCK | O.NOATIME;
-const [TIOCGWINSZ, FIONREAD] = [0x5413, 0x541b];
+const TIOCGWINSZ = 0x5413;
+const FIONREAD = 0x541b;
 const SCREEN = { rows: 24, columns: 80 };
 
 export function descriptorCalls({ descriptors, console, user }: Parts): Handlers {

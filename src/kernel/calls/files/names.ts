@@ -1,13 +1,13 @@
 /** The calls that make, move and remove names in the file store. */
 import { utf8 } from "../../../base/text.js";
 import { hasPages } from "../../files/open-file.js";
-import { regionAllowing } from "../../memory/access-check.js";
-import type { AddressSpace } from "../../memory/address-space.js";
-import { FileStore, MAX_FILES } from "../../memory/file-store.js";
-import type { PageSource } from "../../memory/page-source.js";
 import type { Call } from "../../process/call.js";
 import type { Process } from "../../process/process.js";
 import { checkFlags, fail } from "../../records/abi.js";
+import { regionAllowing } from "../../spaces/access-check.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
+import { FileStore, MAX_FILES } from "../../spaces/file-store.js";
+import type { PageSource } from "../../spaces/page-source.js";
 import type { Handlers, Parts } from "../handler.js";
 import { AT, paths } from "./paths.js";
 
@@ -23,7 +23,8 @@ export function isUnlinkCall(space: AddressSpace, [folder, path, flags]: Call["a
 }
 
 export function nameCalls(parts: Parts): Handlers {
-  const [{ files, cache, user }, { nameAt, find }] = [parts, paths(parts)];
+  const { files, memory, user } = parts;
+  const { nameAt, find } = paths(parts);
 
   function storedFile(process: Process, name: string): PageSource {
     const found = find(process, name) ?? fail("ENOENT");
@@ -32,7 +33,7 @@ export function nameCalls(parts: Parts): Handlers {
 
   function remove(name: string, file: PageSource): void {
     files.unlink(name, file);
-    cache.freeIfUnused(file);
+    memory.filePages.freeIfUnused(file);
   }
 
   /** Takes the name from any file that has it. */
@@ -64,7 +65,8 @@ export function nameCalls(parts: Parts): Handlers {
 
     linkat(caller, oldFolder, oldPath, newFolder, newPath, flags) {
       checkFlags(flags, AT.FOLLOW | AT.EMPTY_PATH);
-      const [from, to] = [nameAt(caller, oldFolder, oldPath), nameAt(caller, newFolder, newPath)];
+      const from = nameAt(caller, oldFolder, oldPath);
+      const to = nameAt(caller, newFolder, newPath);
       const file = storedFile(caller.process, from);
       if (find(caller.process, to)) fail("EEXIST");
       addName(to, file);
@@ -73,9 +75,11 @@ export function nameCalls(parts: Parts): Handlers {
 
     renameat2(caller, oldFolder, oldPath, newFolder, newPath, flags) {
       checkFlags(flags, RENAME_NOREPLACE);
-      const [from, to] = [nameAt(caller, oldFolder, oldPath), nameAt(caller, newFolder, newPath)];
+      const from = nameAt(caller, oldFolder, oldPath);
+      const to = nameAt(caller, newFolder, newPath);
       if (files.isFolder(from)) fail("EXDEV", "a folder cannot be renamed here");
-      const [file, replaced] = [storedFile(caller.process, from), find(caller.process, to)];
+      const file = storedFile(caller.process, from);
+      const replaced = find(caller.process, to);
       if (replaced && flags & RENAME_NOREPLACE) fail("EEXIST");
       if (replaced && !hasPages(replaced)) fail(replaced.kind === "folder" ? "EISDIR" : "EPERM");
       if (replaced === file) return 0;

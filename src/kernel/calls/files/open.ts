@@ -1,9 +1,9 @@
 /** The calls that make an open file. */
 import { hasPages, O, OpenFile, type Target } from "../../files/open-file.js";
 import { Pipe } from "../../files/pipe.js";
-import { File, type PageSource, SharedMemory } from "../../memory/page-source.js";
 import type { Process } from "../../process/process.js";
 import { checkFlags, fail } from "../../records/abi.js";
+import { File, type PageSource, SharedMemory } from "../../spaces/page-source.js";
 import type { Handlers, Parts } from "../handler.js";
 import { paths } from "./paths.js";
 
@@ -12,7 +12,8 @@ const OPENING_FLAGS = O.CREAT | O.EXCL | O.NOCTTY | O.TRUNC | O.CLOEXEC;
 const MFD = { CLOEXEC: 1, ALLOW_SEALING: 2 };
 
 export function openCalls(parts: Parts): Handlers {
-  const [{ spaces, files, cache, descriptors, scheduler, user }, { nameAt, find }] = [parts, paths(parts)];
+  const { spaces, files, memory, descriptors, scheduler, user } = parts;
+  const { nameAt, find } = paths(parts);
 
   function findOrCreate(process: Process, name: string, flags: number, mode: number): Target {
     const found = find(process, name);
@@ -36,7 +37,7 @@ export function openCalls(parts: Parts): Handlers {
   function prepareToChange(file: PageSource): void {
     if (spaces.all.some(({ programFile }) => programFile === file)) fail("ETXTBSY");
     if (file.kind !== "file" || !file.image) return;
-    cache.discardPages(file.image.partialPages, 0);
+    memory.filePages.discardPages(file.image.partialPages, 0);
     file.image = undefined;
   }
 
@@ -47,7 +48,8 @@ export function openCalls(parts: Parts): Handlers {
 
   return {
     openat(caller, folder, path, given) {
-      const [name, { process, call }] = [nameAt(caller, folder, path), caller];
+      const name = nameAt(caller, folder, path);
+      const { process, call } = caller;
       const flags = given & O.PATH ? given & (O.PATH | O.CLOEXEC | O.DIRECTORY) : given;
       if (flags & O.DIRECT)
         fail("EINVAL", "O_DIRECT cannot be had, as every read and write uses the page cache");
@@ -56,7 +58,7 @@ export function openCalls(parts: Parts): Handlers {
       if (hasPages(target) && flags & (O.ACCESS_MODE | O.TRUNC)) prepareToChange(target);
       if (hasPages(target) && flags & O.TRUNC) {
         scheduler.lock(process, target);
-        cache.setSize(target, 0);
+        memory.filePages.setSize(target, 0);
       }
       return install(process, target, flags);
     },

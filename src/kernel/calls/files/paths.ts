@@ -1,8 +1,8 @@
 /** From a path in the caller's memory to the thing that it names. */
 import { DEVICES, type Target } from "../../files/open-file.js";
-import { normalName } from "../../memory/file-store.js";
 import type { Process } from "../../process/process.js";
 import { fail } from "../../records/abi.js";
+import { normalName } from "../../spaces/file-store.js";
 import type { Parts } from "../handler.js";
 import type { Caller } from "../user-memory.js";
 
@@ -20,7 +20,8 @@ export function paths({ files, proc, descriptors, user }: Parts) {
   }
 
   function find(process: Process, name: string): Target | undefined {
-    const [stored, program] = [files.find(name), files.programNamed(name)];
+    const stored = files.find(name);
+    const program = files.programNamed(name);
     const device = DEVICES.find((each) => name === `dev/${each}`);
     if (stored || program) return stored ?? (program && files.fileOf(program));
     if (device) return { kind: "device", name: device };

@@ -7,12 +7,12 @@ import { fail } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { type Caller, fromWords, inSteps, restOfPage } from "../user-memory.js";
 import { Buffers } from "./buffers.js";
-import { FilePages } from "./file-pages.js";
 import { streams } from "./streams.js";
 
 export function readWriteCalls(parts: Parts): Handlers {
-  const { descriptors, scheduler, console, proc, chance, cache, user } = parts;
-  const [pages, stream] = [new FilePages(parts), streams(parts)];
+  const { descriptors, scheduler, console, proc, chance, memory, user } = parts;
+  const pages = memory.filePages;
+  const stream = streams(parts);
 
   /** `position` is given by `pread` and `pwrite`, which neither use the file's own offset nor move it. */
   function begin(
@@ -37,10 +37,8 @@ export function readWriteCalls(parts: Parts): Handlers {
     if (target.kind === "folder") fail("EISDIR");
     if (target.kind === "pipe" || target.kind === "console") return stream.read(caller, open, buffers);
     return inSteps(caller, buffers.total, (done) => {
-      const [{ address, size }, offset] = [
-        buffers.pieceAt(done),
-        position === undefined ? open.offset : position + done,
-      ];
+      const { address, size } = buffers.pieceAt(done);
+      const offset = position === undefined ? open.offset : position + done;
       const bytes = caller.call.once(() => {
         if (hasPages(target))
           return pages.read(caller.process, target, offset, Math.min(size, restOfPage(offset)));
@@ -56,7 +54,8 @@ export function readWriteCalls(parts: Parts): Handlers {
   }
 
   function write(caller: Caller, number: number, buffers: Buffers, position?: number): number {
-    const [open, { process }] = [begin(caller, number, "writable", position), caller];
+    const open = begin(caller, number, "writable", position);
+    const { process } = caller;
     const { target, flags } = open;
     if (target.kind === "pipe") return stream.writeToPipe(caller, open, target, buffers);
     if (target.kind === "console") {
@@ -76,7 +75,7 @@ export function readWriteCalls(parts: Parts): Handlers {
       if (position === undefined) open.offset = offset + bytes.length;
       return bytes.length;
     });
-    if (flags & O.DSYNC) process.awaitedRequest = cache.writePages(target);
+    if (flags & O.DSYNC) process.awaitedRequest = memory.filePages.writePages(target);
     return written;
   }
 

@@ -11,13 +11,11 @@ const FALLOC_KEEP_SIZE = 1;
 const FADV = { DONTNEED: 4, LAST: 5 };
 
 export function sizeCalls(parts: Parts): Handlers {
-  const [{ descriptors, scheduler, cache, replacement, pageOut, frames, user, files }, { targetAt }] = [
-    parts,
-    paths(parts),
-  ];
+  const { descriptors, scheduler, memory, user, files } = parts;
+  const { targetAt } = paths(parts);
   const fsync: Handler = ({ process }, number) => {
     const { target } = descriptors.lookUp(process, number);
-    if (hasPages(target)) process.awaitedRequest = cache.writePages(target);
+    if (hasPages(target)) process.awaitedRequest = memory.filePages.writePages(target);
     else if (target.kind !== "folder") fail("EINVAL");
     return 0;
   };
@@ -42,7 +40,7 @@ export function sizeCalls(parts: Parts): Handlers {
       const { target, writable } = descriptors.lookUp(process, number);
       if (!hasPages(target) || !writable || (high | 0) < 0) fail("EINVAL");
       scheduler.lock(process, target);
-      cache.setSize(target, fromWords(low, high));
+      memory.filePages.setSize(target, fromWords(low, high));
       return 0;
     },
 
@@ -51,48 +49,40 @@ export function sizeCalls(parts: Parts): Handlers {
       if (!hasPages(target) || (high | 0) < 0) fail(target.kind === "folder" ? "EISDIR" : "EINVAL");
       if (target.kind === "file" && target.image) fail("ETXTBSY");
       scheduler.lock(caller.process, target);
-      cache.setSize(target, fromWords(low, high));
+      memory.filePages.setSize(target, fromWords(low, high));
       return 0;
     },
 
     sync({ process }) {
-      process.awaitedRequest = Math.max(0, ...files.all.map((file) => cache.writePages(file)));
+      process.awaitedRequest = Math.max(0, ...files.all.map((file) => memory.filePages.writePages(file)));
       return 0;
     },
 
     /** A hole already counts against the store, so there is only the size to set. */
     fallocate({ process }, number, mode, offsetLow, offsetHigh, lengthLow, lengthHigh) {
       const { target, writable } = descriptors.lookUp(process, number);
-      const [offset, length] = [fromWords(offsetLow, offsetHigh), fromWords(lengthLow, lengthHigh)];
+      const offset = fromWords(offsetLow, offsetHigh);
+      const length = fromWords(lengthLow, lengthHigh);
       if (offset < 0 || length <= 0) fail("EINVAL");
       if (mode & ~FALLOC_KEEP_SIZE) fail("EOPNOTSUPP");
       if (!writable || !hasPages(target))
         fail(!writable ? "EBADF" : target.kind === "pipe" ? "ESPIPE" : "ENODEV");
       scheduler.lock(process, target);
-      if (mode === 0 && offset + length > target.size) cache.setSize(target, offset + length);
+      if (mode === 0 && offset + length > target.size) memory.filePages.setSize(target, offset + length);
       return 0;
     },
 
-    /** POSIX_FADV_DONTNEED takes the pages that nothing maps out of the page cache. The rest are only hints. */
+    /** POSIX_FADV_DONTNEED takes the pages that nothing maps out of the page memory.filePages. The rest are only hints. */
     fadvise64({ process }, number, offsetLow, offsetHigh, lengthLow, lengthHigh, advice) {
       const { target } = descriptors.lookUp(process, number);
-      const [offset, length] = [fromWords(offsetLow, offsetHigh), fromWords(lengthLow, lengthHigh)];
+      const offset = fromWords(offsetLow, offsetHigh);
+      const length = fromWords(lengthLow, lengthHigh);
       if (target.kind === "pipe") fail("ESPIPE");
       if (length < 0 || advice > FADV.LAST) fail("EINVAL");
       if (advice !== FADV.DONTNEED || target.kind !== "file") return 0;
       const end =
         length === 0 || offset + length >= target.size ? Infinity : Math.floor((offset + length) / PAGE_SIZE);
-      for (const frame of cache.framesOf(target)) {
-        if (
-          frame.index < pagesFor(offset) ||
-          frame.index >= end ||
-          frame.mappings.length > 0 ||
-          !replacement.isEvictable(frame)
-        )
-          continue;
-        pageOut.evict(frame, "advice", "POSIX_FADV_DONTNEED");
-        frames.putFree(frame);
-      }
+      memory.extras.dropUnmapped(target, pagesFor(offset), end);
       return 0;
     },
   };

@@ -24,7 +24,8 @@ const modeOf = (target: Target): number => MODES[target.kind] | (hasPages(target
 const inodeOf = (target: Target): number => (hasPages(target) && target.inode) || 1;
 
 export function statusCalls(parts: Parts): Handlers {
-  const [{ descriptors, files, user }, { find, targetAt }] = [parts, paths(parts)];
+  const { descriptors, files, user } = parts;
+  const { find, targetAt } = paths(parts);
 
   function setMode(target: Target, mode: number): 0 {
     if (hasPages(target)) target.mode = mode & 0o7777;
@@ -39,9 +40,8 @@ export function statusCalls(parts: Parts): Handlers {
       const target = isOpen
         ? descriptors.lookUp(caller.process, folder).target
         : targetAt(caller, folder, path);
-      const [size, pages] = hasPages(target)
-        ? [target.size, new Set([...target.blocks.keys(), ...target.frames.keys()]).size]
-        : [0, 0];
+      const size = hasPages(target) ? target.size : 0;
+      const pages = hasPages(target) ? new Set([...target.blocks.keys(), ...target.frames.keys()]).size : 0;
       const links = hasPages(target)
         ? [...files.byName.values(), ...files.sharedByName.values()].filter((each) => each === target).length
         : 1;
@@ -75,7 +75,8 @@ export function statusCalls(parts: Parts): Handlers {
     getdents64(caller, number, address, room) {
       const open = descriptors.lookUp(caller.process, number);
       if (open.target.kind !== "folder") fail("ENOTDIR");
-      const [folder, name] = [open.target.name, [".", "..", ...files.namesIn(open.target.name)][open.offset]];
+      const folder = open.target.name;
+      const name = [".", "..", ...files.namesIn(open.target.name)][open.offset];
       if (name === undefined) return 0;
       const target = find(caller.process, folder ? `${folder}/${name}` : name) ?? open.target;
       const entry = new Uint8Array(alignUp(20 + utf8(name).length, 8));

@@ -2,9 +2,9 @@
 import type { Console } from "../../../hardware/terminal.js";
 import { O, type OpenFile } from "../../files/open-file.js";
 import { ATOMIC_PIPE_BYTES, PIPE_BYTES, type Pipe } from "../../files/pipe.js";
-import { regionAllowing } from "../../memory/access-check.js";
 import { SWITCH_AWAY } from "../../process/scheduler.js";
 import { fail, SIGNALS } from "../../records/abi.js";
+import { regionAllowing } from "../../spaces/access-check.js";
 import type { Parts } from "../handler.js";
 import { type Caller, inSteps } from "../user-memory.js";
 import type { Buffers } from "./buffers.js";
@@ -45,7 +45,8 @@ export function streams({ console, scheduler, signals, user }: Parts) {
 
   return {
     read(caller: Caller, open: OpenFile, buffers: Buffers): number {
-      const [{ target }, { total }] = [open, buffers];
+      const { target } = open;
+      const { total } = buffers;
       if (target.kind === "console") checkBuffer(caller, buffers);
       const bytes =
         target.kind === "pipe"

@@ -1,12 +1,10 @@
 /** The calls that make, remove and protect an address space's regions. */
 import { alignUp, PAGE_SIZE, pagesFor } from "../../../base/page.js";
 import { hasPages, type OpenFile } from "../../files/open-file.js";
-import { GROWING_MAPPING } from "../../memory/access-check.js";
-import { SharedMemory } from "../../memory/page-source.js";
-import { anonymousRegion, type Region } from "../../memory/regions.js";
 import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
+import { SharedMemory } from "../../spaces/page-source.js";
+import { anonymousRegion, isHuge, type Region } from "../../spaces/regions.js";
 import type { Handlers, Parts } from "../handler.js";
-import { locks } from "./locks.js";
 import {
   alignedRange,
   checkRegionCount,
@@ -16,6 +14,7 @@ import {
   placeExactly,
   rightsOf,
 } from "./placement.js";
+import { populate } from "./populate.js";
 
 // biome-ignore format: the flags of `mmap2`
 const MAP = {
@@ -26,8 +25,8 @@ const MAP = {
 };
 const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
 
-export function mmapCalls(parts: Parts): Handlers {
-  const [{ cache, ranges, hugePages, descriptors }, { lock, populate }] = [parts, locks(parts)];
+export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handlers {
+  const { hugePages } = memory.extras;
 
   /** In pages. The top six bits of the flags may name the size, as a power of two. */
   function hugeSize(flags: number): number {
@@ -43,13 +42,13 @@ export function mmapCalls(parts: Parts): Handlers {
         const open = flags & MAP.ANON ? undefined : descriptors.lookUp(process, number);
         const unit = flags & MAP.HUGETLB && !open ? hugeSize(flags) : 1;
         const pages = alignUp(pagesFor(length), unit) || fail("EINVAL");
-        const wanted = describeMapping(open, pages, protection, flags);
+        const wanted = { ...describeMapping(open, pages, protection, flags), pagesPerEntry: unit };
         checkRegionCount(space);
         const first =
           flags & (MAP.FIXED | MAP.NOREPLACE)
             ? placeExactly(address, pages, unit)
             : placeAnywhere(space, pages, address, unit);
-        const reserves = wanted.isHuge && (wanted.shared || !(flags & MAP.NORESERVE));
+        const reserves = isHuge(wanted) && (wanted.shared || !(flags & MAP.NORESERVE));
         if (reserves && (hugePages?.free ?? 0) < pages / unit) fail("ENOMEM");
         const end = first + pages;
         const replaced = space.regions
@@ -58,11 +57,16 @@ export function mmapCalls(parts: Parts): Handlers {
         if (flags & MAP.NOREPLACE && replaced > 0) fail("EEXIST");
         if (!mayGrow(space, pages - replaced, wanted)) fail("ENOMEM");
 
-        const sourceOffset = wanted.source ? (hasPages(open?.target) ? pageOffset : 0) - first : 0;
+        const firstIndex = hasPages(open?.target) ? pageOffset : 0;
+        const sourceOffset = wanted.source ? firstIndex - first : 0;
         const placed = { ...wanted, first, end, sourceOffset };
         ranges.unmap(space, first, end);
         if (reserves) hugePages?.reserve(space, placed);
-        if ((flags & MAP.LOCKED || space.locksNewPages) && !wanted.isHuge && !lock(space, [placed]))
+        if (
+          (flags & MAP.LOCKED || space.locksNewPages) &&
+          !isHuge(wanted) &&
+          !memory.extras.lock(space, [placed])
+        )
           fail("EAGAIN");
         space.addRegion(placed);
         return placed;
@@ -71,7 +75,7 @@ export function mmapCalls(parts: Parts): Handlers {
         flags & MAP.LOCKED ||
         (flags & MAP.POPULATE && !(flags & MAP.NONBLOCK)) ||
         space.locksNewPages === "now";
-      if (isEager) populate(caller, region);
+      if (isEager) populate(user, caller, region);
       return region.first * PAGE_SIZE;
     },
 
@@ -86,12 +90,13 @@ export function mmapCalls(parts: Parts): Handlers {
 
     /** As on Linux, the pages before a hole or a refusal keep their new protection. */
     mprotect({ space }, address, length, protection) {
-      const [[first, end], rights] = [alignedRange(address, length), rightsOf(protection)];
+      const [first, end] = alignedRange(address, length);
+      const rights = rightsOf(protection);
       checkFlags(protection, PROT.ALL | PROT.SEM | PROT.GROWSDOWN);
       let next = first;
       if (protection & PROT.GROWSDOWN) {
         const stack = space.regions.at(first) ?? fail("ENOMEM");
-        next = ["stack", GROWING_MAPPING].includes(stack.name) ? stack.first : fail("EINVAL");
+        next = stack.growth === "none" ? fail("EINVAL") : stack.first;
       }
       for (const part of space.regions.within(next, end)) {
         if (part.first !== next) break;
@@ -109,7 +114,7 @@ export function mmapCalls(parts: Parts): Handlers {
       checkFlags(flags, MS.ASYNC | MS.INVALIDATE | MS.SYNC);
       if (flags & MS.ASYNC && flags & MS.SYNC) fail("EINVAL");
       if (flags & MS.INVALIDATE && space.hasLocksIn(first, end)) fail("EBUSY");
-      const requests = space.regions.within(first, end).map((part) => cache.writeBack(part));
+      const requests = space.regions.within(first, end).map((part) => ranges.writeBack(part));
       if (flags & MS.SYNC) process.awaitedRequest = Math.max(process.awaitedRequest, ...requests);
       return space.regions.cover(first, end) ? 0 : fail("ENOMEM");
     },
@@ -126,7 +131,9 @@ function describeMapping(
   protection: number,
   flags: number,
 ): Region {
-  const [type, rights, target] = [flags & MAP.TYPE, rightsOf(protection), open?.target];
+  const type = flags & MAP.TYPE;
+  const rights = rightsOf(protection);
+  const target = open?.target;
   const shared = type !== MAP.PRIVATE;
   if (type < MAP.SHARED || type > (open ? MAP.VALIDATE : MAP.PRIVATE)) fail("EINVAL");
   if (flags & MAP.HUGETLB && (open || flags & MAP.GROWSDOWN)) fail("EINVAL");
@@ -136,19 +143,16 @@ function describeMapping(
   const mayBecomeWritable = !open || !shared || open.writable;
   if ((open && !open.readable) || (rights.writable && !mayBecomeWritable)) fail("EACCES");
 
-  if (flags & MAP.HUGETLB)
-    return { ...anonymousRegion("huge pages", 0, pages), ...rights, shared, isHuge: true };
-  const source = hasPages(target)
-    ? target
-    : shared
-      ? SharedMemory.ofSize("dev/zero (deleted)", pages * PAGE_SIZE)
-      : undefined;
-  const name = source
-    ? source.kind === "file"
-      ? "mapped file"
-      : "shared memory"
-    : flags & MAP.GROWSDOWN
-      ? GROWING_MAPPING
-      : "anonymous";
-  return { ...anonymousRegion(name, 0, pages), ...rights, shared, mayBecomeWritable, source };
+  const named = (name: string): Region => ({
+    ...anonymousRegion(name, 0, pages),
+    ...rights,
+    shared,
+    mayBecomeWritable,
+  });
+  if (flags & MAP.HUGETLB) return named("huge pages");
+  if (flags & MAP.GROWSDOWN) return { ...named("growing"), growth: "by one page" };
+  if (hasPages(target))
+    return { ...named(target.kind === "file" ? "mapped file" : "shared memory"), source: target };
+  if (!shared) return named("anonymous");
+  return { ...named("shared memory"), source: SharedMemory.ofSize("dev/zero (deleted)", pages * PAGE_SIZE) };
 }

@@ -1,18 +1,19 @@
 /** What the calls that make regions share: where a region may go, and whether there is room for it. */
 import { alignUp, OFFSET_MASK, PAGE_SIZE, pageOf, pagesFor } from "../../../base/page.js";
-import type { AddressSpace } from "../../memory/address-space.js";
-import type { Region } from "../../memory/regions.js";
 import { fail, MAPPINGS_FIRST_PAGE, STACK_LIMIT_PAGE, USER_END_PAGE } from "../../records/abi.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
+import { isStack, type Region } from "../../spaces/regions.js";
 
 export const PROT = { READ: 1, WRITE: 2, EXEC: 4, ALL: 7, SEM: 8, GROWSDOWN: 0x1000000 };
 const MAX_REGIONS = 8192;
 
 /** IA32 has no way to allow writes or fetches without reads: any right at all includes reading. */
 export function rightsOf(protection: number): Pick<Region, "readable" | "writable" | "executable"> {
-  const [readable, writable, executable] = [PROT.ALL, PROT.WRITE, PROT.EXEC].map(
-    (bits) => (protection & bits) !== 0,
-  ) as [boolean, boolean, boolean];
-  return { readable, writable, executable };
+  return {
+    readable: (protection & PROT.ALL) !== 0,
+    writable: (protection & PROT.WRITE) !== 0,
+    executable: (protection & PROT.EXEC) !== 0,
+  };
 }
 
 export function alignedRange(address: number, length: number): [first: number, end: number] {
@@ -25,7 +26,7 @@ export function checkRegionCount(space: AddressSpace): void {
 
 /** Whether RLIMIT_AS and RLIMIT_DATA allow that many more pages of a region like this one. */
 export function mayGrow(space: AddressSpace, pages: number, region: Region): boolean {
-  const isData = ({ writable, shared, name }: Region): boolean => writable && !shared && name !== "stack";
+  const isData = (each: Region): boolean => each.writable && !each.shared && !isStack(each);
   const fits = (limit: number, test?: typeof isData): boolean =>
     limit === Infinity || space.countPages(test) + pages <= limit / PAGE_SIZE;
   return (

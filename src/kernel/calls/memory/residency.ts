@@ -1,30 +1,28 @@
 /** The calls that keep pages in memory, or ask which are. */
 import { pageOf, pagesFor } from "../../../base/page.js";
-import type { AddressSpace } from "../../memory/address-space.js";
 import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
 import type { Handlers, Parts } from "../handler.js";
 import { type Caller, inSteps, restOfPage } from "../user-memory.js";
-import { locks } from "./locks.js";
 import { alignedRange } from "./placement.js";
+import { populate, touchPage } from "./populate.js";
 
 const MCL = { CURRENT: 1, FUTURE: 2, ONFAULT: 4 };
 const MLOCK_ONFAULT = 1;
 
-export function residencyCalls(parts: Parts): Handlers {
-  const [{ pageIn, hugePages, machine, user }, { lock, touch, populate }] = [parts, locks(parts)];
-
+export function residencyCalls({ memory, user }: Parts): Handlers {
   function mlock(caller: Caller, address: number, length: number, flags: number): 0 {
     checkFlags(flags, MLOCK_ONFAULT);
     const [first, end] = mappedRange(caller.space, address, length);
-    caller.call.once(() => lock(caller.space, [{ first, end }]) || fail("ENOMEM"));
-    return flags & MLOCK_ONFAULT || populate(caller, { first, end }) ? 0 : fail("ENOMEM");
+    caller.call.once(() => memory.extras.lock(caller.space, [{ first, end }]) || fail("ENOMEM"));
+    return flags & MLOCK_ONFAULT || populate(user, caller, { first, end }) ? 0 : fail("ENOMEM");
   }
 
   function isResident(space: AddressSpace, page: number): boolean {
     const region = space.regions.at(page);
-    if (region?.isHuge) return hugePages?.at(space, page)?.isFilled === true;
-    const frame = region && pageIn.locate(space, region, page).frame;
-    return frame !== undefined && machine.disk.isDone(frame.readRequest);
+    if (!region) return false;
+    const { frame, isBeingRead } = memory.views.find(space, region, page);
+    return frame !== undefined && !isBeingRead;
   }
 
   return {
@@ -41,11 +39,15 @@ export function residencyCalls(parts: Parts): Handlers {
       checkFlags(flags, MCL.CURRENT | MCL.FUTURE | MCL.ONFAULT);
       if (!(flags & (MCL.CURRENT | MCL.FUTURE))) fail("EINVAL");
       const regions = flags & MCL.CURRENT ? space.regions.all.filter(({ readable }) => readable) : [];
-      call.once(() => lock(space, regions) || fail("ENOMEM", "mlockall needs more frames than there are"));
-      space.locksNewPages = flags & MCL.FUTURE ? (flags & MCL.ONFAULT ? "on fault" : "now") : false;
+      call.once(
+        () =>
+          memory.extras.lock(space, regions) || fail("ENOMEM", "mlockall needs more frames than there are"),
+      );
+      const when = flags & MCL.ONFAULT ? "on fault" : "now";
+      space.locksNewPages = flags & MCL.FUTURE ? when : false;
       const pages = flags & MCL.CURRENT && !(flags & MCL.ONFAULT) ? [...space.locked] : [];
       inSteps(caller, pages.length, (done) => {
-        touch(caller, pages[done] ?? 0);
+        touchPage(user, caller, pages[done] ?? 0);
         return 1;
       });
       return 0;
@@ -75,6 +77,7 @@ export function residencyCalls(parts: Parts): Handlers {
 }
 
 function mappedRange(space: AddressSpace, address: number, length: number): [first: number, end: number] {
-  const [first, end] = [pageOf(address), length === 0 ? pageOf(address) : pagesFor(address + length)];
+  const first = pageOf(address);
+  const end = length === 0 ? pageOf(address) : pagesFor(address + length);
   return space.regions.cover(first, end) ? [first, end] : fail("ENOMEM");
 }

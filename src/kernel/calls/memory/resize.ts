@@ -1,19 +1,18 @@
 /** The calls that make a region longer or shorter. */
 import { alignUp, PAGE_SIZE, pagesFor } from "../../../base/page.js";
-import type { AddressSpace } from "../../memory/address-space.js";
-import { anonymousRegion, type Region } from "../../memory/regions.js";
 import { checkFlags, fail, OWN_BREAK, STACK_LIMIT_PAGE } from "../../records/abi.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
+import { anonymousRegion, isHuge, type Region } from "../../spaces/regions.js";
 import type { Handlers, Parts } from "../handler.js";
-import { locks } from "./locks.js";
 import { alignedRange, checkRegionCount, mayGrow, placeAnywhere, placeExactly } from "./placement.js";
+import { populate } from "./populate.js";
 
 const MREMAP = { MAYMOVE: 1, FIXED: 2, DONTUNMAP: 4 };
 
-export function resizeCalls(parts: Parts): Handlers {
-  const [{ ranges, tables }, { lock, populate }] = [parts, locks(parts)];
-
+export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
   function moveBreak(space: AddressSpace, address: number): boolean {
-    const [oldEnd, newEnd] = [pagesFor(space.break), pagesFor(address)];
+    const oldEnd = pagesFor(space.break);
+    const newEnd = pagesFor(address);
     if (address < space.heapStart || newEnd > STACK_LIMIT_PAGE) return false;
     if (
       newEnd > oldEnd &&
@@ -27,14 +26,16 @@ export function resizeCalls(parts: Parts): Handlers {
 
   function extend(space: AddressSpace, more: Region, isLocked: boolean): boolean {
     if (more.end > STACK_LIMIT_PAGE || !space.regions.isFree(more.first, more.end)) return false;
-    if (!mayGrow(space, more.end - more.first, more) || (isLocked && !lock(space, [more]))) return false;
+    if (!mayGrow(space, more.end - more.first, more) || (isLocked && !memory.extras.lock(space, [more])))
+      return false;
     space.addRegion(more);
     return true;
   }
 
   /** `old` is the part of a region that moves. Its entries go with it, so no page is copied. */
   function move(space: AddressSpace, old: Region, first: number, pages: number, keepsOld: boolean): void {
-    const [count, isLocked] = [old.end - old.first, space.hasLocksIn(old.first, old.end)];
+    const count = old.end - old.first;
+    const isLocked = space.hasLocksIn(old.first, old.end);
     const target = {
       ...old,
       first,
@@ -42,12 +43,12 @@ export function resizeCalls(parts: Parts): Handlers {
       sourceOffset: old.source ? old.sourceOffset + old.first - first : 0,
     };
     checkRegionCount(space);
-    if (!mayGrow(space, keepsOld ? pages : pages - count, old) || !tables.hasRoomFor(1, 2 + (count >> 10)))
+    if (!mayGrow(space, keepsOld ? pages : pages - count, old) || !memory.extras.canMove(old, target))
       fail("ENOMEM");
     ranges.unmap(space, target.first, target.end);
-    if (isLocked && !lock(space, [target])) fail("EAGAIN");
+    if (isLocked && !memory.extras.lock(space, [target])) fail("EAGAIN");
     space.addRegion(target);
-    ranges.moveEntries(space, old.first, count, target);
+    memory.extras.move(space, old, target);
     if (!keepsOld) ranges.unmap(space, old.first, old.end);
   }
 
@@ -64,7 +65,7 @@ export function resizeCalls(parts: Parts): Handlers {
         space.ownsBreak ||= call.args[1] === OWN_BREAK;
         if (call.args[1] === OWN_BREAK || !space.ownsBreak) moveBreak(space, address);
       });
-      if (space.locksNewPages === "now") populate(caller, { first, end: pagesFor(space.break) });
+      if (space.locksNewPages === "now") populate(user, caller, { first, end: pagesFor(space.break) });
       return space.break;
     },
 
@@ -75,13 +76,15 @@ export function resizeCalls(parts: Parts): Handlers {
     },
 
     mremap({ space }, address, oldLength, newLength, flags, newAddress) {
-      const [[first, end], pages] = [alignedRange(address, oldLength), pagesFor(newLength)];
-      const [mustMove, keepsOld] = [(flags & ~MREMAP.MAYMOVE) !== 0, (flags & MREMAP.DONTUNMAP) !== 0];
+      const [first, end] = alignedRange(address, oldLength);
+      const pages = pagesFor(newLength);
+      const mustMove = (flags & ~MREMAP.MAYMOVE) !== 0;
+      const keepsOld = (flags & MREMAP.DONTUNMAP) !== 0;
       checkFlags(flags, MREMAP.MAYMOVE | MREMAP.FIXED | MREMAP.DONTUNMAP);
       if (pages === 0 || (mustMove && !(flags & MREMAP.MAYMOVE)) || (keepsOld && oldLength !== newLength))
         fail("EINVAL");
       const region = space.regions.at(first) ?? fail("EFAULT");
-      if (region.isHuge) fail("EINVAL", "huge pages cannot be remapped here");
+      if (isHuge(region)) fail("EINVAL", "huge pages cannot be remapped here");
       const kept = { ...region, first, end: Math.min(end, first + pages) };
       if (first === end && !region.shared) fail("EINVAL");
       if (kept.end > region.end && (mustMove || kept.end < first + pages)) fail("EFAULT");

@@ -1,8 +1,8 @@
 /** System V shared memory. A segment is the shared memory that `mmap` uses, with a key for its name. */
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../../base/page.js";
-import { SharedMemory } from "../../memory/page-source.js";
-import { anonymousRegion, type Region } from "../../memory/regions.js";
 import { fail, IPC } from "../../records/abi.js";
+import { SharedMemory } from "../../spaces/page-source.js";
+import { anonymousRegion, type Region } from "../../spaces/regions.js";
 import type { Handlers, Parts } from "../handler.js";
 import { checkRegionCount, mayGrow, PROT, placeAnywhere, placeExactly, rightsOf } from "./placement.js";
 
@@ -14,7 +14,7 @@ const PREFIX = "/SYSV";
 const isAttachment = ({ source, first, sourceOffset }: Region): boolean =>
   source?.name.startsWith(PREFIX) === true && first + sourceOffset === 0;
 
-export function segmentCalls({ files, spaces, cache, ranges, user }: Parts): Handlers {
+export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Handlers {
   const attachments = (): Region[] => spaces.all.flatMap(({ regions }) => regions.all.filter(isAttachment));
 
   /** One that has been removed lasts while it is attached. */
@@ -80,9 +80,9 @@ export function segmentCalls({ files, spaces, cache, ranges, user }: Parts): Han
       const segment = segmentWith(id);
       const [name] = [...files.sharedByName].find(([, each]) => each === segment) ?? [];
       if ((command & IPC.COMMAND) === IPC.STAT) {
-        const [key, mode] = name
-          ? [Number.parseInt(name.slice(PREFIX.length), 16), segment.mode]
-          : [0, segment.mode | SHM.DEST];
+        // A segment that has been removed has no name, and so no key.
+        const key = name ? Number.parseInt(name.slice(PREFIX.length), 16) : 0;
+        const mode = name ? segment.mode : segment.mode | SHM.DEST;
         const attached = attachments().filter(({ source }) => source === segment).length;
         // A `struct shmid64_ds`: the owner and the mode, the size, three times, two pids and the attachments.
         user.copyOutWords(caller, address, [
@@ -112,7 +112,7 @@ export function segmentCalls({ files, spaces, cache, ranges, user }: Parts): Han
         segment.mode = (user.copyInWords(caller, address, 6)[5] ?? 0) & 0o777;
       } else if ((command & IPC.COMMAND) === IPC.RMID) {
         if (name) files.unlink(name, segment);
-        cache.freeIfUnused(segment);
+        memory.filePages.freeIfUnused(segment);
       } else fail("EINVAL", "shmctl has only IPC_STAT, IPC_SET and IPC_RMID here");
       return 0;
     },

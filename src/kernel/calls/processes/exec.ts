@@ -1,14 +1,14 @@
 import { InputError } from "../../../base/input-error.js";
 import { quote } from "../../../base/text.js";
 import { type Launch, MAX_ARGUMENT_BYTES } from "../../lifecycle/exec.js";
-import { normalName } from "../../memory/file-store.js";
-import type { File } from "../../memory/page-source.js";
 import type { Process } from "../../process/process.js";
 import { fail } from "../../records/abi.js";
+import { normalName } from "../../spaces/file-store.js";
+import type { File } from "../../spaces/page-source.js";
 import type { Handlers, Parts } from "../handler.js";
 import type { Caller } from "../user-memory.js";
 
-export function execCall({ spaces, files, cache, options, exec, descriptors, user, log }: Parts): Handlers {
+export function execCall({ spaces, files, memory, options, exec, descriptors, user, log }: Parts): Handlers {
   function copyInStrings(caller: Caller, address: number, room: { bytes: number }): Uint8Array[] {
     for (const strings: Uint8Array[] = []; ; ) {
       const [pointer] = address === 0 ? [] : user.copyInWords(caller, address + 4 * strings.length, 1);
@@ -29,7 +29,10 @@ export function execCall({ spaces, files, cache, options, exec, descriptors, use
     }
     if (canBeWritten(file)) fail("ETXTBSY");
     try {
-      return { program: file.image?.program ?? options.readProgram(name, cache.contentsOf(file)), file };
+      return {
+        program: file.image?.program ?? options.readProgram(name, memory.filePages.contentsOf(file)),
+        file,
+      };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       log.note("warning", process.pid, () => ({ message: `execve fails with ENOEXEC: ${error.message}` }));
@@ -47,7 +50,8 @@ export function execCall({ spaces, files, cache, options, exec, descriptors, use
 
   return {
     execve(caller, pathAddress, argvAddress, environmentAddress) {
-      const [path, room] = [user.copyInPath(caller, pathAddress), { bytes: MAX_ARGUMENT_BYTES }];
+      const path = user.copyInPath(caller, pathAddress);
+      const room = { bytes: MAX_ARGUMENT_BYTES };
       const argv = copyInStrings(caller, argvAddress, room);
       const environment = copyInStrings(caller, environmentAddress, room);
       // As on Linux, a program always has an argv[0].

@@ -1,7 +1,7 @@
 /** `futex`, on which semaphores and mutexes in shared memory are built. */
 import { PAGE_SIZE, pageOf } from "../../../base/page.js";
-import type { AddressSpace } from "../../memory/address-space.js";
 import { fail } from "../../records/abi.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
 import type { Handlers, Parts } from "../handler.js";
 import { deadlineAt } from "./time.js";
 

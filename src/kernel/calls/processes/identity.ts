@@ -10,7 +10,7 @@ import { inSteps, restOfPage } from "../user-memory.js";
 const SYSTEM = ["Linux", "pagewalk", "6.1.0", "pagewalk", "riscv32", "(none)"];
 const PRIO = { PROCESS: 0, GROUP: 1, USER: 2 };
 
-export function identityCalls({ processes, scheduler, frames, swap, timers, chance, user }: Parts): Handlers {
+export function identityCalls({ processes, scheduler, memory, timers, chance, user }: Parts): Handlers {
   function chosen(process: Process, which: number, id: number): Process[] {
     if (which > PRIO.USER) fail("EINVAL");
     if (which === PRIO.PROCESS) return [processes.meantBy(process, id)];
@@ -79,14 +79,14 @@ export function identityCalls({ processes, scheduler, frames, swap, timers, chan
     },
 
     sysinfo(caller, address) {
-      const slots = Math.min(swap.capacity, 2 ** 32 - 1);
-      const memory = [frames.count, frames.free, 0, 0, slots, Math.max(0, slots - swap.used)];
+      const { frames, freeFrames, slots, usedSlots } = memory.views.usage();
+      const sizes = [frames, freeFrames, 0, 0, slots, Math.max(0, slots - usedSlots)];
       user.copyOutWords(caller, address, [
         timers.now / 1e9,
         0,
         0,
         0,
-        ...memory,
+        ...sizes,
         processes.alive,
         0,
         0,

@@ -68,7 +68,8 @@ export function resourceCalls({ processes, scheduler, timers, user }: Parts): Ha
 
     prlimit64(caller, pid, resource, newAddress, oldAddress) {
       const target = processes.meantBy(caller.process, pid);
-      const [old, usual] = [target.limits[resource] ?? fail("EINVAL"), USUAL_LIMITS[resource] as Limit];
+      const old = target.limits[resource] ?? fail("EINVAL");
+      const usual = USUAL_LIMITS[resource] as Limit;
       const words = newAddress === 0 ? undefined : user.copyInWords(caller, newAddress, 4);
       // Any limit of 4 GiB or more is none at all to a 32-bit process.
       const [soft, hard] = words

@@ -3,7 +3,8 @@ import { fail, IPC } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 
 const COMMAND = { GETVAL: 12, GETALL: 13, SETVAL: 16, SETALL: 17 };
-const [IPC_NOWAIT, SEM_UNDO] = [0o4000, 0x1000];
+const IPC_NOWAIT = 0o4000;
+const SEM_UNDO = 0x1000;
 const MOST = { sets: 1024, semaphores: 250, operations: 500, value: 32_767 };
 
 export function semaphoreCalls({ semaphores, scheduler, signals, user }: Parts): Handlers {
@@ -35,7 +36,8 @@ export function semaphoreCalls({ semaphores, scheduler, signals, user }: Parts):
       if (!semaphores.sets.has(id)) fail("EIDRM");
       if (count === 0 || count > MOST.operations) fail(count === 0 ? "EINVAL" : "E2BIG");
       const fields = new Int16Array(user.copyIn(caller, address, 6 * count).buffer);
-      const [values, undo] = [[...set.values], [...(set.undo.get(process) ?? set.values.map(() => 0))]];
+      const values = [...set.values];
+      const undo = [...(set.undo.get(process) ?? set.values.map(() => 0))];
       for (let at = 0; at < fields.length; at += 3) {
         const [index = 0, change = 0, flags = 0] = fields.subarray(at);
         const value = (values[index] ?? fail("EFBIG")) + change;

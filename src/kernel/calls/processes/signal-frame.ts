@@ -8,11 +8,11 @@ import { hex } from "../../../base/numbers.js";
 import { PAGE_SIZE } from "../../../base/page.js";
 import { Register } from "../../../isa/registers.js";
 import { maskOf, SA, SIG_DFL, type SignalState, UNBLOCKABLE } from "../../lifecycle/signals.js";
-import { regionAllowing } from "../../memory/access-check.js";
-import type { AddressSpace } from "../../memory/address-space.js";
-import type { FileStore } from "../../memory/file-store.js";
-import { anonymousRegion } from "../../memory/regions.js";
 import { fail, SIGNAL_RETURN, SIGNALS, type SignalInfo, signalName } from "../../records/abi.js";
+import { regionAllowing } from "../../spaces/access-check.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
+import type { FileStore } from "../../spaces/file-store.js";
+import { anonymousRegion } from "../../spaces/regions.js";
 import type { Handlers, Parts } from "../handler.js";
 import { placeAnywhere } from "../memory/placement.js";
 import type { Caller } from "../user-memory.js";
@@ -36,11 +36,11 @@ export function infoWords({ signal, code, fields }: SignalInfo): number[] {
 
 /** Gives the address that handlers return to. A process with no handler never has the page. */
 export function mapReturnPage(files: FileStore, space: AddressSpace): number {
-  const known = space.regions.all.find(({ name }) => name === RETURN_PAGE);
+  const source = files.builtIn(RETURN_PAGE, RETURN_CODE);
+  const known = space.regions.all.find((region) => region.source === source);
   if (known) return known.first * PAGE_SIZE;
   // It goes far from the program's own mappings, which may count on what lies next to them.
   const first = placeAnywhere(space, 1, SIGNAL_RETURN);
-  const source = files.builtIn(RETURN_PAGE, RETURN_CODE);
   space.addRegion({
     ...anonymousRegion(RETURN_PAGE, first, first + 1),
     writable: false,
@@ -68,13 +68,12 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
     /** The kernel makes this call on the way back to user mode, when a signal is pending. */
     "deliver signal"(caller) {
       const { process, space, call } = caller;
-      const [state, info] = [signals.of(process), call.once(() => signals.next(process))];
+      const state = signals.of(process);
+      const info = call.once(() => signals.next(process));
       if (!info) return undefined;
-      const [{ handler, flags, mask }, context, { altStack }] = [
-        state.actionFor(info.signal),
-        scheduler.contextOf(process),
-        state,
-      ];
+      const { handler, flags, mask } = state.actionFor(info.signal);
+      const context = scheduler.contextOf(process);
+      const { altStack } = state;
       if (handler === SIG_DFL) return void exit.kill(process, info);
 
       const pointer = stackPointer(caller);
@@ -117,21 +116,18 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
     },
 
     rt_sigreturn(caller) {
-      const [{ process }, frame] = [caller, stackPointer(caller)];
+      const { process } = caller;
+      const frame = stackPointer(caller);
       if (!allowsFrame(caller, frame, false))
         return void exit.kill(process, {
           signal: SIGNALS.SIGSEGV,
           reason: `a handler returned, but there is no signal frame at ${hex(frame)}`,
         });
-      const [words, state, context] = [
-        user.copyInWords(caller, frame, FRAME.USED),
-        signals.of(process),
-        scheduler.contextOf(process),
-      ];
-      const [[pc = 0, ...registers], [base = 0, flags = 0, size = 0]] = [
-        words.slice(FRAME.REGISTERS),
-        words.slice(FRAME.ALT_STACK),
-      ];
+      const words = user.copyInWords(caller, frame, FRAME.USED);
+      const state = signals.of(process);
+      const context = scheduler.contextOf(process);
+      const [pc = 0, ...registers] = words.slice(FRAME.REGISTERS);
+      const [base = 0, flags = 0, size = 0] = words.slice(FRAME.ALT_STACK);
       state.blocked = maskFromWords(words.slice(FRAME.MASK));
       if (flags & SS.AUTODISARM) state.altStack = { base, size, flags: SS.AUTODISARM };
       context.registers.set(registers, 1);
@@ -143,7 +139,8 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
     },
 
     sigaltstack(caller, address, oldAddress) {
-      const [state, pointer] = [signals.of(caller.process), stackPointer(caller)];
+      const state = signals.of(caller.process);
+      const pointer = stackPointer(caller);
       const [base, flags = 0, size = 0] = address === 0 ? [] : user.copyInWords(caller, address, 3);
       const mode = flags & ~SS.AUTODISARM;
       if (base !== undefined && isOnAltStack(state, pointer)) fail("EPERM");

@@ -38,7 +38,10 @@ export function signalCalls(parts: Parts): Handlers {
   function suspend({ process }: Caller, mask: bigint | undefined, deadline: number): 0 {
     const state = signals.of(process);
     if (timers.now >= deadline) return 0;
-    if (mask !== undefined) [state.savedMask, state.blocked] = [state.savedMask ?? state.blocked, mask];
+    if (mask !== undefined) {
+      state.savedMask = state.savedMask ?? state.blocked;
+      state.blocked = mask;
+    }
     timers.wakeAt(process, deadline);
     return signals.sleep(process, state, deadline === Infinity ? "signal" : "time", false);
   }
@@ -75,10 +78,8 @@ export function signalCalls(parts: Parts): Handlers {
         (address !== 0 && maskOf(signal) & UNBLOCKABLE)
       )
         fail("EINVAL");
-      const [old, [handler, flags = 0, ...mask]] = [
-        state.actionFor(signal),
-        address === 0 ? [] : user.copyInWords(caller, address, 4),
-      ];
+      const old = state.actionFor(signal);
+      const [handler, flags = 0, ...mask] = address === 0 ? [] : user.copyInWords(caller, address, 4);
       if (oldAddress !== 0)
         user.copyOutWords(caller, oldAddress, [old.handler, old.flags, ...maskWords(old.mask)]);
       if (handler === undefined) return 0;
@@ -92,7 +93,8 @@ export function signalCalls(parts: Parts): Handlers {
     rt_sigprocmask(caller, how, address, oldAddress, size) {
       const state = signals.of(caller.process);
       if (size !== MASK_BYTES) fail("EINVAL");
-      const [old, mask] = [state.blocked, address === 0 ? undefined : copyInMask(caller, address, size)];
+      const old = state.blocked;
+      const mask = address === 0 ? undefined : copyInMask(caller, address, size);
       const blocked = mask === undefined ? old : ([old | mask, old & ~mask, mask][how] ?? fail("EINVAL"));
       if (oldAddress !== 0) user.copyOutWords(caller, oldAddress, maskWords(old));
       state.blocked = blocked;
@@ -121,8 +123,10 @@ export function signalCalls(parts: Parts): Handlers {
     },
 
     rt_sigtimedwait_time64(caller, address, infoAddress, timeout, size) {
-      const [{ process, call }, state] = [caller, signals.of(caller.process)];
-      const [mask, deadline] = [copyInMask(caller, address, size), deadlineAt(parts, caller, timeout)];
+      const { process, call } = caller;
+      const state = signals.of(caller.process);
+      const mask = copyInMask(caller, address, size);
+      const deadline = deadlineAt(parts, caller, timeout);
       const info = call.once(() => {
         if (!state.first(mask) && timers.now >= deadline) fail("EAGAIN");
         timers.wakeAt(process, deadline);

@@ -88,12 +88,14 @@ export function timeCalls(parts: Parts): Handlers {
 
     setitimer(caller, which, address, oldAddress) {
       const words = address === 0 ? [] : user.copyInWords(caller, address, 4);
-      const [interval = 0, delay = 0] = [0, 2].map((at) => {
+      const timeAt = (at: number): number => {
         const [seconds = 0, microseconds = 0] = words.slice(at);
         return (seconds | 0) < 0 || microseconds >= 1e6
           ? fail("EINVAL")
           : seconds * 1e9 + microseconds * 1000;
-      });
+      };
+      const interval = timeAt(0);
+      const delay = timeAt(2);
       copyOutAlarm(caller, which, oldAddress);
       timers.setAlarm(caller.process, delay, interval);
       return 0;

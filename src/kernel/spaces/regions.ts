@@ -1,4 +1,3 @@
-import { COPY_ON_WRITE, NO_EXECUTE, USER, WRITABLE } from "../../hardware/mmu/entry.js";
 import type { PageSource } from "./page-source.js";
 
 /** A run of pages with one purpose and one protection. It says what may be there, not what is resident. */
@@ -6,7 +5,7 @@ export interface Region {
   readonly first: number;
   /** One past the last page. */
   readonly end: number;
-  /** "text", "heap", "stack" and so on. */
+  /** "text", "heap", "stack" and so on. It is only for showing. */
   readonly name: string;
   readonly readable: boolean;
   readonly writable: boolean;
@@ -17,8 +16,10 @@ export interface Region {
   readonly mayBecomeWritable: boolean;
   /** What a child gets, as `madvise` sets it: the pages, a range of zeros, or nothing. */
   readonly onFork: "share" | "wipe" | "omit";
-  /** Whether its pages come from the pool of huge pages. Then it has no source. */
-  readonly isHuge: boolean;
+  /** Whether an access below it makes it grow down, as the stack does, or a MAP_GROWSDOWN mapping. */
+  readonly growth: "none" | "to the stack's limit" | "by one page";
+  /** 1, or the size of a huge page. A region of huge pages has no source. */
+  readonly pagesPerEntry: number;
   /** Where its pages come from. With none, they start as zeros. */
   readonly source: PageSource | undefined;
   /** Page p shows page `p + sourceOffset` of the source. */
@@ -26,22 +27,32 @@ export interface Region {
 }
 
 export function anonymousRegion(name: string, first: number, end: number): Region {
-  const rights = {
+  return {
+    first,
+    end,
+    name,
     readable: true,
     writable: true,
     executable: false,
     shared: false,
     mayBecomeWritable: true,
+    onFork: "share",
+    growth: "none",
+    pagesPerEntry: 1,
+    source: undefined,
+    sourceOffset: 0,
   };
-  return { first, end, name, ...rights, onFork: "share", isHuge: false, source: undefined, sourceOffset: 0 };
 }
 
-/** The rights in the low and the high word of an entry for one of the region's pages, which others may be using too. */
-export function entryRights(
-  { readable, writable, executable, shared }: Region,
-  hasOtherUsers: boolean,
-): [low: number, high: number] {
-  const forWriting = !writable ? 0 : hasOtherUsers && !shared ? COPY_ON_WRITE : WRITABLE;
-  // IA32 has no bit that forbids reading, so PROT_NONE is a page that only the kernel may use.
-  return [(readable ? USER : 0) | forWriting, executable ? 0 : NO_EXECUTE];
+export function isHuge({ pagesPerEntry }: Region): boolean {
+  return pagesPerEntry > 1;
+}
+
+export function isStack({ growth }: Region): boolean {
+  return growth === "to the stack's limit";
+}
+
+/** The page itself, or the first page of the huge page that it is in. */
+export function firstPageOfEntry({ pagesPerEntry }: Region, page: number): number {
+  return page - (page % pagesPerEntry);
 }

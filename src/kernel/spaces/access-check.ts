@@ -2,6 +2,7 @@ import { byteSize, hex } from "../../base/numbers.js";
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { quote } from "../../base/text.js";
 import { faultSignal, type SignalInfo, USER_END_PAGE } from "../records/abi.js";
+import type { EventLog } from "../records/events.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Region } from "./regions.js";
 
@@ -13,35 +14,44 @@ export class BadAccess {
   constructor(readonly info: SignalInfo) {}
 }
 
-export const [SEGV_MAPERR, SEGV_ACCERR, BUS_ADRERR] = [1, 2, 2];
+/** Values of `si_code`. */
+export const SEGV_MAPERR = 1;
+export const SEGV_ACCERR = 2;
+export const BUS_ADRERR = 2;
 
 /** How far under the stack's limit an access is still blamed on the stack. */
 export const STACK_GUARD_PAGES = 256;
 
 /** The region that has the page. Just under the stack, that is the stack as it would be after growing. */
-export function findRegion(space: AddressSpace, page: number): Region | undefined {
+function findRegion(space: AddressSpace, page: number): Region | undefined {
   const region = space.regions.at(page);
   if (region) return region;
-  const isInStack = page >= lowestStackPage(space);
-  const above = space.regions.within(page, isInStack ? USER_END_PAGE : page + 2)[0];
-  return above?.name === (isInStack ? "stack" : GROWING_MAPPING) ? { ...above, first: page } : undefined;
+  const isWithinStackLimit = page >= lowestStackPage(space);
+  const [above] = space.regions.within(page, isWithinStackLimit ? USER_END_PAGE : page + 2);
+  const growsThisFar = above?.growth === (isWithinStackLimit ? "to the stack's limit" : "by one page");
+  return above && growsThisFar ? { ...above, first: page } : undefined;
 }
-
-/** The name of a MAP_GROWSDOWN region, which grows by a page at a time. */
-export const GROWING_MAPPING = "growing";
 
 function lowestStackPage({ process }: AddressSpace): number {
   return USER_END_PAGE - Math.floor(process.limitOn("STACK") / PAGE_SIZE);
 }
 
-export function checkAccess(
-  space: AddressSpace,
-  region: Region | undefined,
-  address: number,
-  access: Access,
-): asserts region {
+/** The region, which allows the access. Otherwise it throws a `BadAccess`. */
+export function checkAccess(space: AddressSpace, address: number, access: Access): Region {
+  const region = findRegion(space, pageOf(address));
   const problem = problemWith(space, region, address, access);
-  if (problem) throw problem;
+  if (problem || !region) throw problem;
+  return region;
+}
+
+/** Makes a region from `checkAccess` the address space's own, if it is the stack grown down to the address. */
+export function growStackIfNeeded(space: AddressSpace, region: Region, log: EventLog): void {
+  if (space.regions.at(region.first)) return;
+  space.regions.put(region);
+  log.note("grow-stack", space.process.pid, () => ({
+    address: region.first * PAGE_SIZE,
+    pages: region.end - region.first,
+  }));
 }
 
 /** The region, if it allows the access. */

@@ -4,7 +4,14 @@ import type { Disk } from "../../hardware/disk.js";
 import { fail } from "../records/abi.js";
 import type { Program } from "../records/options.js";
 import { File, type PageSource, SharedMemory } from "./page-source.js";
-import { FIRST_FILE_BLOCK } from "./swap.js";
+
+/** Swap slots are the disk's blocks from 1 up. Files' blocks start here. */
+const FIRST_FILE_BLOCK = 2 ** 31;
+
+/** The slot that a disk block is, unless it is a file's. */
+export function slotAt(block: number): number | null {
+  return block < FIRST_FILE_BLOCK ? block : null;
+}
 
 export const MAX_FILES = 4096;
 const MAX_NAME_BYTES = 255;
@@ -103,6 +110,13 @@ export class FileStore {
     source.size = size;
   }
 
+  /** Zeroes the last block from the end of the file on. */
+  zeroTail({ size, pages, blocks }: PageSource): void {
+    const used = size % PAGE_SIZE;
+    const block = blocks.get(pages - 1);
+    if (used > 0 && block) this.disk.store(block, this.disk.contents(block).subarray(0, used));
+  }
+
   /** A file of the kernel's own, with no name that a guest can open. It is never freed. */
   static permanent(name: string, size: number): File {
     return Object.assign(new File(name), { size, references: 1 });
@@ -111,8 +125,10 @@ export class FileStore {
   /** The same file each time. */
   builtIn(name: string, bytes: Uint8Array): File {
     const known = this.kept.find((file) => file.name === name && !file.image);
-    const file = known ?? FileStore.permanent(name, PAGE_SIZE);
-    if (!known && this.kept.push(file)) this.preload(file, bytes);
+    if (known) return known;
+    const file = FileStore.permanent(name, PAGE_SIZE);
+    this.kept.push(file);
+    this.preload(file, bytes);
     return file;
   }
 

@@ -5,16 +5,18 @@ import { panic } from "../../base/panic.js";
 import type { InitialStack } from "../../elf/initial-stack.js";
 import type { Process } from "../process/process.js";
 import type { PagedSpace } from "../tables/page-tables.js";
-import type { File } from "./page-source.js";
-import type { Region } from "./regions.js";
+import type { File, PageSource } from "./page-source.js";
+import { isStack, type Region } from "./regions.js";
 
 /** One process's view of memory. Its entries are in simulated RAM: see `PageTables`. */
 export class AddressSpace implements PagedSpace {
   /** Of the process that it was made for. */
   readonly pid: number;
   readonly regions = new Intervals<Region>();
+  // These two are for `PageTables`, and `PagedSpace` describes them.
   readonly pages = new BitSet();
   root = 0;
+
   /** The pages under `mlock`. */
   readonly locked = new Set<number>();
   /** After `mlockall(MCL_FUTURE)`: new mappings are locked too, either at once or as they fault. */
@@ -25,8 +27,8 @@ export class AddressSpace implements PagedSpace {
   readonly lenders: Process[] = [];
   /** Whether the program has moved the break itself. See `brk`. */
   ownsBreak = false;
+  /** The addresses at which the heap starts and ends. */
   heapStart = 0;
-  /** The end of the heap. */
   break = 0;
 
   constructor(
@@ -49,6 +51,12 @@ export class AddressSpace implements PagedSpace {
     region.source?.mappedBy.add(this.pid);
   }
 
+  countResident(change: number): void {
+    const { usage } = this.process;
+    this.residentPages += change;
+    if (change > 0) usage.peakPages = Math.max(usage.peakPages, this.residentPages);
+  }
+
   hasLocksIn(first: number, end: number): boolean {
     return keysBetween(this.locked, first, end).length > 0;
   }
@@ -60,7 +68,8 @@ export class AddressSpace implements PagedSpace {
   /** What the page starts with, if it is one of those that hold argv. */
   argumentsOn(page: number): Uint8Array | undefined {
     const offset = (page - pageOf(this.initialStack.pointer)) * PAGE_SIZE;
-    if (offset < 0 || this.regions.at(page)?.name !== "stack") return undefined;
+    const region = this.regions.at(page);
+    if (offset < 0 || !region || !isStack(region)) return undefined;
     return this.initialStack.bytes.subarray(offset, offset + PAGE_SIZE);
   }
 
@@ -79,6 +88,18 @@ export class AddressSpaces extends Map<number, AddressSpace> {
   /** Each once, even if it is lent. */
   get all(): AddressSpace[] {
     return [...new Set(this.values())];
+  }
+
+  /** The pages with entries that show a part of the file which it no longer has. */
+  *pagesPastEndOf(file: PageSource): Generator<{ space: AddressSpace; page: number }> {
+    for (const pid of [...file.mappedBy]) {
+      const space = this.of({ pid });
+      for (const { source, sourceOffset, first, end } of space.regions.all) {
+        if (source !== file) continue;
+        for (const page of space.pagesIn(Math.max(first, file.pages - sourceOffset), end))
+          yield { space, page };
+      }
+    }
   }
 
   /** The process gives up its address space. Returns it, unless it has gone back to a lender. */

@@ -1,3 +1,6 @@
+import type { Tlb, TlbWatcher } from "../mmu/tlb.js";
+import type { Leaf } from "../mmu/walk.js";
+
 //  One word for each virtual page:
 //
 //   31      14 13       2     1       0
@@ -21,7 +24,7 @@ const NO_PAGE = -1;
  * user access to the page is a plain hit, which the interpreter may make without the state machine.
  * Forgetting one is always safe.
  */
-export class Shortcuts {
+export class Shortcuts implements TlbWatcher {
   readonly byPage: Int32Array;
   /** 1 if a fetch may use the page's shortcut too. */
   readonly mayFetch: Uint8Array;
@@ -31,9 +34,10 @@ export class Shortcuts {
   /** A large page's slot may have several pages. Each leads to the one that came before it. */
   private readonly earlierPage = new Map<number, number>();
 
-  /** A TLB that no CPU looks into needs no room for pages. */
-  constructor(slots: number, isUsed: boolean) {
-    this.byPage = new Int32Array(isUsed ? 2 ** 20 : 0);
+  constructor(readonly tlb: Tlb) {
+    const slots = tlb.shape.sets * tlb.shape.ways;
+    tlb.watchers.push(this);
+    this.byPage = new Int32Array(2 ** 20);
     this.mayFetch = new Uint8Array(this.byPage.length);
     this.timesUsed = new Int32Array(slots);
     this.pageBySlot = new Int32Array(slots).fill(NO_PAGE);
@@ -48,7 +52,21 @@ export class Shortcuts {
     this.byPage[page] = (this.byPage[page] ?? 0) | (frame << FRAME_SHIFT) | (slot << SLOT_SHIFT) | rights;
   }
 
-  forget(slot: number): void {
+  filled(slot: number, _page: number, { largeBits, isGlobal }: Leaf): void {
+    // A large or a global entry may hide, or be hidden by, one that has a shortcut.
+    if (largeBits > 0 || isGlobal) this.forgetAll();
+    else this.forget(slot);
+  }
+
+  dropped(slot: number): void {
+    this.forget(slot);
+  }
+
+  spaceChanged(): void {
+    this.forgetAll();
+  }
+
+  private forget(slot: number): void {
     for (let page = this.pageBySlot[slot] ?? NO_PAGE; page !== NO_PAGE; ) {
       this.byPage[page] = this.mayFetch[page] = 0;
       if (this.earlierPage.size === 0) break;

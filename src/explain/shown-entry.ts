@@ -1,0 +1,53 @@
+/** An entry with the name of its format, so that it can be shown anywhere, even on the other side of a worker. */
+import { COPY_ON_WRITE, isPresent, slotOf } from "../hardware/mmu/entry.js";
+import { type EntryFormat, hasBit, type PagingMode, type RawEntry } from "../hardware/modes/mode.js";
+import { MODE_OF_ARCH } from "../hardware/modes/modes.js";
+
+export interface ShownEntry extends RawEntry {
+  readonly arch: EntryFormat["arch"];
+}
+
+export function shown({ format: { arch } }: PagingMode, { value, high }: RawEntry): ShownEntry {
+  return high === undefined ? { arch, value } : { arch, value, high };
+}
+
+/** As one number, which is a bigint if it has 64 bits. */
+export function wholeValue({ value, high }: RawEntry): number | bigint {
+  return high === undefined ? value : (BigInt(high) << 32n) | BigInt(value);
+}
+
+export interface EntryFacts {
+  /** Undefined unless it is present. */
+  readonly frame: number | undefined;
+  /** 0 unless its page is in swap. */
+  readonly slot: number;
+  /** In the common form. */
+  readonly flags: number;
+  readonly isCopyOnWrite: boolean;
+  /** Those that are worth showing, with the one that makes it present first. */
+  readonly bits: readonly {
+    readonly name: string;
+    readonly isSet: boolean;
+    readonly isAlwaysShown: boolean;
+  }[];
+}
+
+export function factsOf(entry: ShownEntry): EntryFacts {
+  const { format } = MODE_OF_ARCH[entry.arch];
+  const flags = format.decode(entry);
+  const bits = format.bits.map(({ name, bit, isAlwaysShown }) => ({
+    name,
+    isSet: hasBit(entry, bit),
+    isAlwaysShown,
+  }));
+  // The rest of an entry that is not present is not flags.
+  if (!isPresent(flags))
+    return { frame: undefined, slot: slotOf(flags), flags: 0, isCopyOnWrite: false, bits: bits.slice(0, 1) };
+  return {
+    frame: format.frameIn(entry, 0),
+    slot: 0,
+    flags,
+    isCopyOnWrite: (flags & COPY_ON_WRITE) !== 0,
+    bits: bits.filter(({ isSet, isAlwaysShown }) => isSet || isAlwaysShown),
+  };
+}

@@ -1,0 +1,178 @@
+/**
+ * What a paging mode is: the shape of its tables, and the format of its entries. The walker, the kernel's
+ * tables, narration and the page all read this description, and none of them asks which mode it has.
+ */
+
+export interface WordMemory {
+  readWord(physical: number): number;
+  writeWord(physical: number, value: number): void;
+}
+
+/** An entry as it lies in RAM. Only one of 64 bits has a high word. */
+export interface RawEntry {
+  readonly value: number;
+  readonly high?: number;
+}
+
+/** One step of a walk. */
+export interface Level {
+  readonly name: "pml4e" | "pdpte" | "pde" | "pte" | "l2" | "l1" | "l0" | "anchor" | "chain";
+  /** What one of its entries is called, what its tables are called, and what its part of an address is called. */
+  readonly label: string;
+  readonly title: string;
+  readonly field: string;
+  /** How many bits of the address choose an entry, and how many entries that makes. */
+  readonly bits: number;
+  readonly entries: number;
+  /** How many bits of the page's number are left below it. It is 0 at the last level. */
+  readonly shift: number;
+  /** Whether an entry here may map a page. Any other points at a table. */
+  readonly mapsPages: boolean;
+  /** Whether its entries are copied into registers when CR3 is loaded, so that no walk reads them. */
+  readonly isInRegisters: boolean;
+}
+
+/** The bits of the control registers that change what a walk does. */
+export interface Controls {
+  /** CR0.WP: W binds the supervisor too. */
+  writeProtect: boolean;
+  /** CR4.PSE: PS in a 32-bit PDE makes a large page. In a 64-bit one it always does. */
+  pse: boolean;
+  /** CR4.PGE: G counts. */
+  pge: boolean;
+  /** EFER.NXE: XD counts, and is otherwise a reserved bit. */
+  nxe: boolean;
+  /** RISC-V's sstatus.SUM: the supervisor may read and write a user's page. */
+  sum: boolean;
+}
+
+/** A bit that is shown by its name. */
+export interface NamedBit {
+  readonly name: string;
+  readonly bit: number;
+  /** Otherwise it is shown only when it is 1. */
+  readonly isAlwaysShown: boolean;
+}
+
+export type FaultCause = "absent" | "malformed" | "refused";
+
+/** Where each bit of an entry lies, and what the bits allow. An `access` is FAULT_WRITE, FAULT_USER and FAULT_FETCH. */
+export interface EntryFormat {
+  readonly arch: "ia32" | "pae" | "x86-64" | "sv32" | "sv39";
+  readonly bytes: 4 | 8;
+  /** The bit that makes an entry present comes first. */
+  readonly bits: readonly NamedBit[];
+  /** Whether a page can be kept from being executed. */
+  readonly hasExecuteBit: boolean;
+  readonly empty: RawEntry;
+
+  load(memory: Pick<WordMemory, "readWord">, address: number): RawEntry;
+  store(memory: WordMemory, address: number, raw: RawEntry): void;
+  /** To and from the common form, which `mmu/entry.ts` draws. That form holds only frames below 4 GiB. */
+  decode(raw: RawEntry): number;
+  encode(entry: number): RawEntry;
+  /** The same entry, with these rights, A and D. */
+  withFlags(raw: RawEntry, flags: number): RawEntry;
+  /** An entry that points at a table, and leaves the rights to the levels below. */
+  pointerTo(frame: number, level: Level, isForUser: boolean): RawEntry;
+
+  // The rest are about entries that are present.
+
+  /** Whether it maps a page, and not a table. */
+  isPage(raw: RawEntry, level: Level, controls: Controls): boolean;
+  /** The first frame of the table or page. `largeBits` is a large page's `Level.shift`, and otherwise 0. */
+  frameIn(raw: RawEntry, largeBits: number): number;
+  /** Why every access through it faults, if it is malformed. */
+  flawIn(raw: RawEntry, level: Level, controls: Controls): string | undefined;
+  /** Why a page with these flags refuses the access, such as "W = 0", if it does. */
+  refusal(flags: number, access: number, controls: Controls): string | undefined;
+  /** What a fault tells the kernel. */
+  errorCode(access: number, cause: FaultCause, controls: Controls): number;
+  /** As much of the access as the kernel can tell from that code. */
+  accessIn(errorCode: number): number;
+}
+
+/** One read of a table. */
+export interface TableRead extends RawEntry {
+  readonly level: Level["name"];
+  /** Which entry of its table it is. */
+  readonly index: number;
+  /** The physical address of `value`. */
+  readonly address: number;
+  /** Whether it is an entry whose bits apply to the page. An anchor or another page's entry is not. */
+  readonly governs: boolean;
+  /** Under a level that is in registers: which of those led to this table. */
+  readonly directory?: number;
+  /** Whose page a chain entry describes. */
+  readonly space?: number;
+  readonly page?: number;
+}
+
+/** Where walks start: CR3, and any entries that were loaded with it. */
+export interface Root {
+  readonly cr3: number;
+  readonly registers: readonly RawEntry[];
+}
+
+/** What a read means for the walk. At a "page" the walk ends, whether or not the page is there. */
+export type Verdict = "go on" | "page" | "malformed";
+
+export interface PagingMode {
+  readonly format: EntryFormat;
+  /** From the top down. */
+  readonly levels: readonly Level[];
+  /** The level above the last, whose entries map the kernel's huge pages. Some modes have none. */
+  readonly directory: Level | undefined;
+
+  /** Undefined if an entry that goes into a register is malformed. */
+  loadRoot(memory: WordMemory, cr3: number, controls: Controls): Root | undefined;
+  /** What leads to the page's first table, as an entry in the common form. It is not present if there is no such table. */
+  firstPointer(root: Root, page: number): number;
+  /** The same for a drawing: a title, and its lines. */
+  describeRoot(root: Root, page: number): readonly string[];
+  /** Makes the read that follows `previous`. */
+  read(memory: WordMemory, root: Root, page: number, previous: TableRead | undefined): TableRead;
+  judge(memory: WordMemory, read: TableRead, controls: Controls): Verdict;
+}
+
+/** Every address space has the kernel's page here, with U = 0. */
+export const KERNEL_FIRST_PAGE = 0xc0000;
+
+/** All that the kernel turns on. */
+export const USUAL_CONTROLS: Readonly<Controls> = Object.freeze({
+  writeProtect: true,
+  pse: true,
+  pge: true,
+  nxe: true,
+  sum: true,
+});
+
+export function levelNamed({ levels }: PagingMode, name: Level["name"]): Level {
+  let depth = 0;
+  while (depth < levels.length - 1 && levels[depth]?.name !== name) depth++;
+  return levels[depth] as Level;
+}
+
+/** "PTE[17]", or "PDE[1][64]" for entry 64 of directory 1. */
+export function entryName(mode: PagingMode, place: Pick<TableRead, "level" | "index" | "directory">): string {
+  const level = levelNamed(mode, place.level);
+  const directory = place.directory === undefined ? "" : `[${place.directory}]`;
+  return `${level.label}${directory}[${indexInWords(level, place.index)}]`;
+}
+
+/** An index that is a whole page number is in hex, as pages are. */
+export function indexInWords({ bits, name }: Level, index: number): string {
+  const isPageNumber = bits === 20 && name !== "chain";
+  return isPageNumber ? `0x${index.toString(16).padStart(5, "0")}` : String(index);
+}
+
+export function hasBit({ value, high = 0 }: RawEntry, bit: number): boolean {
+  const word = bit < 32 ? value : high;
+  return ((word >>> (bit % 32)) & 1) === 1;
+}
+
+export function withBit(raw: RawEntry, bit: number, isSet: boolean): RawEntry {
+  const mask = 1 << (bit % 32);
+  const changed = (word = 0): number => (isSet ? word | mask : word & ~mask) >>> 0;
+  return bit < 32 ? { ...raw, value: changed(raw.value) } : { ...raw, high: changed(raw.high) };
+}

@@ -1,0 +1,73 @@
+/** Every paging mode. */
+import { PAGE_SIZE } from "../../base/page.js";
+import { HashedMode } from "./hashed.js";
+import type { EntryFormat, PagingMode } from "./mode.js";
+import { SV32_ENTRIES, SV39_ENTRIES } from "./risc-v-entries.js";
+import { type LevelPlan, TreeMode } from "./tree.js";
+import { IA32_ENTRIES, PAE_ENTRIES, X86_64_ENTRIES } from "./x86-entries.js";
+
+const directory = (bits: number): LevelPlan => ({
+  name: "pde",
+  title: "page directory",
+  field: "directory",
+  bits,
+});
+const table = (bits: number): LevelPlan => ({ name: "pte", title: "page table", field: "table", bits });
+
+//   31       22 21       12 11         0
+//  | directory |   table   |   offset   |      CR3 → directory → table → frame
+export const TWO_LEVEL = new TreeMode(IA32_ENTRIES, [directory(10), table(10)]);
+
+//   31                   12 11         0
+//  |         page          |   offset   |      CR3 → one array of 2^20 entries → frame
+const FLAT = new TreeMode(IA32_ENTRIES, [{ name: "pte", title: "flat page table", field: "page", bits: 20 }]);
+
+//   31 30 29       21 20   12 11       0
+//  | PDPT | directory | table |  offset  |     one of four registers → directory → table → frame
+export const PAE = new TreeMode(PAE_ENTRIES, [
+  { name: "pdpte", title: "pointer table", field: "", bits: 2, mapsPages: false, isInRegisters: true },
+  directory(9),
+  table(9),
+]);
+
+//   47  39 38  30 29       21 20   12 11       0
+//  | PML4 | PDPT | directory | table |  offset  |
+const X86_64 = new TreeMode(X86_64_ENTRIES, [
+  { name: "pml4e", title: "PML4", field: "PML4", bits: 9, mapsPages: false },
+  { name: "pdpte", title: "pointer table", field: "PDPT", bits: 9 },
+  directory(9),
+  table(9),
+]);
+
+/** RISC-V numbers its levels from the last, and any of them may map a page. */
+function riscVLevel(number: 0 | 1 | 2, bits: number): LevelPlan {
+  return { name: `l${number}`, title: `level ${number}`, field: `VPN[${number}]`, bits };
+}
+
+const SV32 = new TreeMode(SV32_ENTRIES, [riscVLevel(1, 10), riscVLevel(0, 10)]);
+const SV39 = new TreeMode(SV39_ENTRIES, [riscVLevel(2, 9), riscVLevel(1, 9), riscVLevel(0, 9)]);
+
+/** The mode that each format of entry was made for. */
+export const MODE_OF_ARCH: Readonly<Record<EntryFormat["arch"], TreeMode>> = {
+  ia32: TWO_LEVEL,
+  pae: PAE,
+  "x86-64": X86_64,
+  sv32: SV32,
+  sv39: SV39,
+};
+
+/** The values of --table. */
+export const TABLE_KINDS = ["two-level", "flat", "inverted", "pae"] as const;
+export type TableKind = (typeof TABLE_KINDS)[number];
+
+interface ModeSettings {
+  readonly table: TableKind;
+  readonly frames: number;
+  readonly anchors: number | undefined;
+}
+
+export function modeFor({ table, frames, anchors = frames }: ModeSettings): PagingMode {
+  // The inverted table lies just above the frames and the kernel's page.
+  if (table === "inverted") return new HashedMode((frames + 1) * PAGE_SIZE, anchors);
+  return { "two-level": TWO_LEVEL, flat: FLAT, pae: PAE }[table];
+}
