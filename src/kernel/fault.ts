@@ -26,7 +26,7 @@ export class FaultHandler {
     private readonly log: EventLog,
   ) {}
 
-  /** Returns the frame that the page is now mapped to. */
+  /** Returns the frame that the page is now mapped to, or undefined in the one case where it mapped none. */
   handle(fault: Fault): Frame | Asleep | undefined {
     const { space, address, access } = fault;
     const { process } = space;
@@ -41,12 +41,14 @@ export class FaultHandler {
     // 3. Find the page. It is in a frame already, or on the disk, or has never been touched.
     const page = firstPageOfEntry(region, pageOf(address));
     const location = this.pageIn.locate(space, region, page);
-    // Bookkeeping. With --table-frames the page's table may be in swap, and then only that is read.
+
+    // Pass this by on a first reading: it keeps counts, and normally goes straight on. If page tables can be
+    // swapped (--table-frames), it may have to fetch the page's table first. The access then faults again.
     const next = this.preparation.prepare(fault, region, location);
     if (next === ASLEEP) return ASLEEP;
-    if (next === "only the table") return undefined;
+    if (next === "fetched the table") return undefined;
 
-    // 4. If it is in no frame, get one, and fill it: with zeros, from a file, or from swap.
+    // 4. If it is in no frame, get one. Fill it with zeros, or start to read it from a file or from swap.
     let frame = location.frame ?? this.pageIn.bringIn({ space, page }, region, location);
     if (frame === ASLEEP) return ASLEEP;
 

@@ -115,9 +115,9 @@ export class Walk {
   }
 
   private finishReading(last: TableRead, flags: number): void {
-    // P = 0: the page has never been touched, or it is on the disk. Only the kernel can tell which.
+    // P = 0. The page may be untouched, or on the disk, or forbidden: only the kernel can tell.
     if (!last.governs || !isPresent(flags)) this.fault("absent");
-    // The page is there, but the entry forbids this access, as W = 0 forbids a store.
+    // The page is there, but `refusal` finds a bit that forbids this access, as W = 0 forbids a store.
     else if (this.mode.format.refusal(flags, this.access, this.controls)) this.fault("refused");
     else this.succeed(last, flags);
   }
@@ -141,6 +141,7 @@ export class Walk {
     };
   }
 
+  /** The CPU sees the error code, and traps to the kernel's fault handler. */
   private fault(cause: FaultCause): void {
     this.reading = false;
     this.errorCode = this.mode.format.errorCode(this.access, cause, this.controls);

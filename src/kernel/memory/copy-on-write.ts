@@ -14,6 +14,7 @@ import type { Mappings } from "./mappings.js";
 /**
  * Copy-on-write has two halves. `fork` copies no page: parent and child share each frame, and both get
  * W = 0. The first store by either then faults, and the fault handler gives the writer a copy of its own.
+ * The last user left needs no copy, and only gets W back.
  * A private mapping of a file works the same way, with the file as the frame's other user.
  */
 export class CopyOnWrite {
@@ -38,7 +39,7 @@ export class CopyOnWrite {
   private share(parent: AddressSpace, child: AddressSpace, page: number): boolean {
     const { mappings } = this;
     const region = parent.regions.at(page);
-    if (region?.onFork !== "share") return false;
+    if (region?.onFork !== "inherit") return false;
     // With --table-frames, making one of the child's tables may have evicted this entry's table and emptied it.
     if (!parent.pages.has(page)) return false;
 
@@ -54,33 +55,35 @@ export class CopyOnWrite {
     const childEntry = mappings.map(child, page, frame, region);
     if (!(childEntry & COPY_ON_WRITE)) return false;
 
-    // The parent has to lose W as well. Mapping the same frame again does that, and drops its old TLB entry.
-    // Its D moves to the frame, since the page is dirty for both of them.
+    // The child's entry has D = 0, but the page is as dirty for it as for the parent. So `frame.dirty` keeps that.
     mappings.moveBitsToFrame(frame, { space: parent, page }, DIRTY);
+    // The parent has to lose W as well. Mapping the same frame again does that, and drops its old TLB entry.
     if (!(parentEntry & COPY_ON_WRITE)) mappings.map(parent, page, frame, region);
     return true;
   }
 
   /**
    * The second half, for a store that has faulted. Returns a frame with the same bytes that only the writer
-   * uses, for the handler to map. `wasReadOnly` only decides what is narrated.
+   * uses, for the handler to map. `wasReadOnly` only decides what is logged.
    */
   makePrivate(writer: Mapping, frame: Frame, pool: FramePool, wasReadOnly: boolean): Frame | Asleep {
     const { process } = writer.space;
 
     // The other users have made their own copies, or have gone, so the writer keeps the frame.
-    if (!this.frames.isShared(frame)) {
+    if (!this.frames.hasOtherUsers(frame)) {
       if (wasReadOnly) this.log.note("reuse", process.pid, () => ({ frame: frame.number }));
       return frame;
     }
 
-    // Rarely, there is no frame to copy into, and none can be evicted. Then the other users lose this one.
+    // Rarely, there is no frame to copy into, and none can be evicted. Then the page goes out to the disk for
+    // the other users, who will fault it in again, and the writer keeps the frame.
     if (!pool.hasFrameFor(process) && pool.canTakeOver(writer, frame)) {
       this.logCopy(writer, frame, frame);
       pool.takeOver(writer, frame);
       return this.giveTo(writer, frame);
     }
 
+    // The usual case. Getting the new frame may evict some other page, and may have to wait for that.
     const copy = pool.frameForCpu(writer);
     if (copy === ASLEEP) return ASLEEP;
     this.logCopy(writer, frame, copy);

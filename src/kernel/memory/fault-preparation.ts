@@ -31,7 +31,7 @@ export class FaultPreparation {
   ) {}
 
   /** If the page's table was in swap, this fault only brings the table back, and the page faults again. */
-  prepare(fault: Fault, region: Region, location: PageLocation): "go on" | "only the table" | Asleep {
+  prepare(fault: Fault, region: Region, location: PageLocation): "go on" | "fetched the table" | Asleep {
     const { space, address, kind } = fault;
     let begun = this.begun.get(space.process);
     if (begun?.fault !== fault) {
@@ -41,9 +41,9 @@ export class FaultPreparation {
     }
     if (isHuge(region)) this.hugePages?.checkFault(fault, region);
     else this.checkRoomForTables();
-    if (kind === "table") return this.tables.pageIn(space, pageOf(address), begun) ?? "only the table";
+    if (kind === "table") return this.tables.pageIn(space, pageOf(address), begun) ?? "fetched the table";
     // The table may have been evicted while the process slept.
-    return this.tables.isPagedOut(space, pageOf(address)) ? "only the table" : "go on";
+    return this.tables.isPagedOut(space, pageOf(address)) ? "fetched the table" : "go on";
   }
 
   forget(process: Process): void {

@@ -106,7 +106,7 @@ export class FrameTable {
   }
 
   /** Whether a store to the frame would be seen by a file, or through another entry. */
-  isShared(frame: Frame): boolean {
+  hasOtherUsers(frame: Frame): boolean {
     return frame.source !== undefined || this.usersOf(frame) > 1;
   }
 
@@ -140,18 +140,19 @@ export class FrameTable {
     this.owned.delete(process);
   }
 
-  /** Keeps the page from eviction, in place of any that the process held before. */
-  hold(process: Process, frame: Frame | undefined): void {
-    const before = this.held.get(process);
-    if (frame) {
-      this.held.set(process, frame);
-      frame.holds++;
-    } else {
-      this.held.delete(process);
-    }
-    if (!before) return;
-    before.holds--;
-    this.freeIfUnused(before);
+  /** Keeps the page from eviction. A process holds one frame at most, so this ends any hold that it had. */
+  hold(process: Process, frame: Frame): void {
+    frame.holds++;
+    this.endHold(process);
+    this.held.set(process, frame);
+  }
+
+  endHold(process: Process): void {
+    const frame = this.held.get(process);
+    if (!frame) return;
+    this.held.delete(process);
+    frame.holds--;
+    this.freeIfUnused(frame);
   }
 
   /** Ends the process's hold, and frees any frame that was reserved for it. */
@@ -161,6 +162,6 @@ export class FrameTable {
       this.reserved.delete(process);
       this.putFree(reserved);
     }
-    this.hold(process, undefined);
+    this.endHold(process);
   }
 }

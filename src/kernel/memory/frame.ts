@@ -55,8 +55,8 @@ export class Frame {
     removeAt(this.mappings, index);
   }
 
-  /** The swap slot that has, or had, a copy of the page. */
-  get slotOnDisk(): number | null {
+  /** The swap slot that has, or had, a copy of the page: `slot`, or the one that shared memory keeps for it. */
+  get swapSlot(): number | null {
     if (this.source?.kind === "shared") return this.source.blocks.get(this.index) ?? null;
     return this.slot === 0 ? null : this.slot;
   }

@@ -13,8 +13,8 @@ import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
 import type { Swap } from "./swap.js";
 
-/** The rights of an entry for one of the region's pages. `isShared` says whether anyone else uses its frame. */
-function rightsFor(region: Region, isShared: boolean): number {
+/** The rights of an entry for one of the region's pages. `hasOtherUsers` is true if a file or another entry uses its frame. */
+function rightsFor(region: Region, hasOtherUsers: boolean): number {
   let rights = 0;
   // IA32 has no bit that forbids reading, so PROT_NONE is a page that only the kernel may use.
   if (region.readable) rights |= USER;
@@ -22,7 +22,8 @@ function rightsFor(region: Region, isShared: boolean): number {
   if (!region.writable) return rights;
   // A store to a private page must not be seen by the frame's other users. So the entry gets W = 0,
   // although the region is writable, and the first store faults. This is where copy-on-write begins.
-  const mustCopyFirst = isShared && !region.shared;
+  // COPY_ON_WRITE is a bit that the MMU ignores. It reminds the kernel why W is 0.
+  const mustCopyFirst = hasOtherUsers && !region.shared;
   return rights | (mustCopyFirst ? COPY_ON_WRITE : WRITABLE);
 }
 
@@ -48,7 +49,7 @@ export class Mappings {
       if (!frame.isHuge) space.countResident(+1);
     }
 
-    let flags = PRESENT | rightsFor(region, this.frames.isShared(frame));
+    let flags = PRESENT | rightsFor(region, this.frames.hasOtherUsers(frame));
     if (isSameFrame) flags |= old & (ACCESSED | DIRTY);
     if (frame.isHuge) flags |= LARGE_PAGE;
     const entry = makeEntry(frame.number, flags);
@@ -58,7 +59,7 @@ export class Mappings {
     return entry;
   }
 
-  /** `map`, as the step of a fault that is narrated. */
+  /** `map`, and an event in the log, for the last step of a fault. */
   mapAndLog(space: AddressSpace, page: number, frame: Frame, region: Region): void {
     const { tables } = this;
     const invalidated = isPresent(tables.read(space, page));
@@ -88,23 +89,25 @@ export class Mappings {
   /** For eviction: makes a present entry not present, in such a way that the next fault finds the same page again. */
   detach(mapping: Mapping, frame: Frame): void {
     const { space, page } = mapping;
-    // A file's page is found through its region, and a private page that was never written is just zeros.
-    // Any other is in swap, and the entry keeps the number of its slot.
+    // A page of a file or of shared memory is found through its region, and a private page that was never
+    // written is just zeros. Their entries become 0. Any other private page is in swap, and the entry keeps the
+    // number of its slot. A page keeps its slot when it comes back, so a clean one may have a slot already.
     const needsSlot = !frame.source && (frame.slot !== 0 || this.isDirty(frame));
-    if (needsSlot) this.swap.addUser(this.swap.slotFor(frame));
+    if (needsSlot) this.swap.addUser(this.swap.ensureSlot(frame));
     const old = this.tables.read(space, page);
     this.tables.rewrite(space, page, needsSlot ? swapEntry(frame.slot) : 0);
     this.tlb.invalidate(space, page);
     this.releaseOld(mapping, old);
   }
 
-  /** Moves A, D or both from one entry to its frame. A TLB hit never sets them again, hence the `invlpg`. */
+  /** Clears A, D or both in one entry, and records them in the `Frame` instead. */
   moveBitsToFrame(frame: Frame, mapping: Mapping, bits: number): void {
     const { space, page } = mapping;
     const entry = this.tables.read(space, page);
     if (!(entry & bits)) return;
     this.saveBits(frame, mapping, entry & bits);
     this.tables.rewrite(space, page, entry & ~bits);
+    // Drop the TLB's entry, or the MMU will think that the bits are still set, and not set them again.
     this.tlb.invalidate(space, page);
   }
 

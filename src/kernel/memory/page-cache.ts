@@ -133,7 +133,7 @@ export class PageCache implements FilePages {
   private bringIn(process: Process, location: PageLocation, isOverwritten: boolean): Frame {
     const { pageIn } = this;
     if (location.block !== 0 && !isOverwritten) return unlessAsleep(pageIn.readFromDisk(process, location));
-    this.frames.hold(process, undefined);
+    this.frames.endHold(process);
     const frame = unlessAsleep(this.allocator.frameForCpu({ space: this.spaces.of(process) }));
     if (isOverwritten) pageIn.enterInCache(process, frame, location);
     else pageIn.fillWithZeros(process, frame, location);

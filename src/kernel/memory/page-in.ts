@@ -23,7 +23,7 @@ export interface PageLocation {
   readonly frame: Frame | undefined;
   /** Its block on the disk, which is a swap slot or a part of a file, or 0 if it has none. */
   readonly block: number;
-  /** The file or shared memory that it belongs to, and which page of that it is. A private page has none. */
+  /** The file or shared memory that it belongs to, and which page of that it is, if it was found that way. */
   readonly source: PageSource | undefined;
   readonly index: number;
 }
@@ -45,15 +45,15 @@ export class PageIn {
   /** The entry is asked before the region, since a private copy hides the page of the file that it was made from. */
   locate(space: AddressSpace, region: Region, page: number): PageLocation {
     const entry = this.tables.read(space, page);
-    if (isPresent(entry)) return privatePage(this.frames.at(frameOf(entry)), 0);
+    if (isPresent(entry)) return withoutSource(this.frames.at(frameOf(entry)), 0);
 
     // Eviction left the slot's number in the entry. The swap cache knows whether some frame has that slot's
     // page already: another process may have read it, or this very fault may have, before it slept.
     const slot = slotOf(entry);
-    if (slot !== 0) return privatePage(this.swap.frames[slot], slot);
+    if (slot !== 0) return withoutSource(this.swap.frames[slot], slot);
 
     if (region.source) return this.locateIn(region.source, page + region.sourceOffset);
-    return privatePage(isHuge(region) ? this.hugePages?.filledAt(space, page) : undefined, 0);
+    return withoutSource(isHuge(region) ? this.hugePages?.filledAt(space, page) : undefined, 0);
   }
 
   /** The page cache knows which frame has each page of a file. */
@@ -75,7 +75,8 @@ export class PageIn {
       if (frame !== ASLEEP) this.hooks.readStarted?.(mapping);
       return frame;
     }
-    this.frames.hold(space.process, undefined);
+    this.frames.endHold(space.process);
+    // The CPU is going to fill this frame now, so it has to wait if the victim is still being written out.
     const frame = this.poolFor(region).frameForCpu(mapping);
     if (frame === ASLEEP) return ASLEEP;
     this.fillWithZeros(space.process, frame, location, space.argumentsOn(page));
@@ -85,7 +86,8 @@ export class PageIn {
   /** Gets a frame, and asks the disk to read the page into it. It does not wait for the disk. */
   readFromDisk(process: Process, location: PageLocation): Frame | Asleep {
     // Whatever the process held before may now be evicted, to make room.
-    this.frames.hold(process, undefined);
+    this.frames.endHold(process);
+    // This is a free frame or a victim's. The disk will fill it only after it has written the victim out.
     const frame = this.allocator.frameForDisk(process);
     if (frame === ASLEEP) return ASLEEP;
     this.startRead(process, frame, location, false);
@@ -135,6 +137,7 @@ export class PageIn {
   }
 }
 
-function privatePage(frame: Frame | undefined, block: number): PageLocation {
+/** For a page that was found through its entry, or that has no source. */
+function withoutSource(frame: Frame | undefined, block: number): PageLocation {
   return { frame, block, source: undefined, index: 0 };
 }

@@ -21,7 +21,11 @@ export class PageOut {
     private readonly log: EventLog,
   ) {}
 
-  /** Takes the page out of the frame. If it was dirty, the frame is busy until its `lastRequest` is done. */
+  /**
+   * Takes the page out of the frame. When a frame is needed and none is free, the replacement policy chooses
+   * a victim, and it comes here. A write is only put in the disk's queue, and this does not wait for it.
+   * The queue keeps its order, so a fault that reads the page back at once still gets the newest bytes.
+   */
   evict(frame: Frame, cause: EvictionCause, reason: string): void {
     // A clean page is on the disk already, or is all zeros. A dirty one goes to its file, or to a swap slot.
     const dirty = this.mappings.isDirty(frame);
@@ -29,9 +33,9 @@ export class PageOut {
     this.log.counters.evictions++;
     if (dirty) this.log.counters.writeBacks++;
     this.log.note("evict", this.scheduler.pid, () => {
-      return { frame: frame.number, page: frame.identity(), cause, reason, dirty, slot: frame.slotOnDisk };
+      return { frame: frame.number, page: frame.identity(), cause, reason, dirty, slot: frame.swapSlot };
     });
-    // Every entry that points here gets P = 0, and the slot's number if the page is in swap.
+    // Every entry that points here gets P = 0, and the slot's number if it is a private page in swap.
     // Without the hold, removing the last entry would put the frame on the free list.
     frame.holds++;
     for (const mapping of frame.mappings.toReversed()) this.mappings.detach(mapping, frame);
@@ -45,14 +49,14 @@ export class PageOut {
     if (!this.mappings.isDirty(frame)) return;
     this.mappings.clearDirty(frame);
     this.write(frame);
-    const details = () => ({ frame: frame.number, page: frame.identity(), slot: frame.slotOnDisk });
+    const details = () => ({ frame: frame.number, page: frame.identity(), slot: frame.swapSlot });
     this.log.note("clean", this.scheduler.pid, details);
   }
 
   /** False if the page needs a slot and there is none. */
   canBeSaved(frame: Frame): boolean {
     if (!this.swap.full || frame.source?.kind === "file") return true;
-    return frame.slotOnDisk !== null || !this.mappings.isDirty(frame);
+    return frame.swapSlot !== null || !this.mappings.isDirty(frame);
   }
 
   /** When swap is full, pages that are in memory give up the copies that they have there. */
@@ -60,7 +64,7 @@ export class PageOut {
     const { swap } = this;
     if (!swap.full || swap.used === 0) return;
     for (const frame of this.frames.all) {
-      const slot = frame.slotOnDisk;
+      const slot = frame.swapSlot;
       if (slot === null || swap.usersOf(frame.slot) > 0 || !this.machine.disk.isDone(frame.readRequest))
         continue;
       this.frames.mark(frame, "dirty");
@@ -82,6 +86,7 @@ export class PageOut {
     this.files.zeroTail(file);
   }
 
+  /** Asks the disk to write the page. The frame may not be changed until its `lastRequest` is done. */
   private write(frame: Frame): void {
     const { disk, chargedUntil } = this.machine;
     if (frame.source?.kind === "file") {
@@ -93,9 +98,10 @@ export class PageOut {
 
   private blockFor(frame: Frame): number {
     const { source, index } = frame;
-    if (!source) return this.swap.slotFor(frame);
-    const block =
-      source.blocks.get(index) ?? (source.kind === "file" ? this.files.newBlock() : this.swap.allocate());
+    if (!source) return this.swap.ensureSlot(frame);
+    const known = source.blocks.get(index);
+    if (known !== undefined) return known;
+    const block = source.kind === "file" ? this.files.newBlock() : this.swap.allocate();
     source.blocks.set(index, block);
     return block;
   }

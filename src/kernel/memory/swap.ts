@@ -57,7 +57,7 @@ export class Swap {
   }
 
   /** The private frame's slot, which it is given now if it has none. */
-  slotFor(frame: Frame): number {
+  ensureSlot(frame: Frame): number {
     if (!frame.slot) {
       this.cache(this.allocate(), frame);
       this.dropUser(frame.slot);

@@ -37,7 +37,7 @@ export class BuiltInViews implements MemoryViews {
       page: frame.identity(),
       accessed: mappings.isAccessed(frame),
       dirty: mappings.isDirty(frame),
-      slot: frame.slotOnDisk,
+      slot: frame.swapSlot,
       reading: !machine.disk.isDone(frame.readRequest),
       locked: frame.mappings.some((mapping) => pins.mustStay(mapping)),
       policyState: replacement.policy.describe?.(number) ?? "",
@@ -57,7 +57,7 @@ export class BuiltInViews implements MemoryViews {
     >();
     for (const slot of swap.slots()) slots.set(slot, { slot, pages: [], frame: null });
     for (const frame of frames.all) {
-      const view = slots.get(frame.slotOnDisk ?? 0);
+      const view = slots.get(frame.swapSlot ?? 0);
       if (view) view.frame = frame.number;
     }
     for (const [pid, space] of spaces) {

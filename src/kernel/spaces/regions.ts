@@ -15,7 +15,7 @@ export interface Region {
   /** False for a shared mapping of a file that was not opened for writing. */
   readonly mayBecomeWritable: boolean;
   /** What a child gets, as `madvise` sets it: the pages, a range of zeros, or nothing. */
-  readonly onFork: "share" | "wipe" | "omit";
+  readonly onFork: "inherit" | "wipe" | "omit";
   /** Whether an access below it makes it grow down, as the stack does, or a MAP_GROWSDOWN mapping. */
   readonly growth: "none" | "to the stack's limit" | "by one page";
   /** 1, or the size of a huge page. A region of huge pages has no source. */
@@ -36,7 +36,7 @@ export function anonymousRegion(name: string, first: number, end: number): Regio
     executable: false,
     shared: false,
     mayBecomeWritable: true,
-    onFork: "share",
+    onFork: "inherit",
     growth: "none",
     pagesPerEntry: 1,
     source: undefined,

@@ -18,9 +18,9 @@ type Advice = (typeof ADVICE)[number];
 
 const ON_FORK: Partial<Record<Advice, Region["onFork"]>> = {
   dontfork: "omit",
-  dofork: "share",
+  dofork: "inherit",
   wipeonfork: "wipe",
-  keeponfork: "share",
+  keeponfork: "inherit",
 };
 
 export function adviceCalls({ memory, user }: Parts): Handlers {
