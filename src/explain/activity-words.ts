@@ -24,7 +24,8 @@ export function activityInWords({ machine, mode }: System): string {
   const read = inKernel ? undefined : mmu.walk?.reads.at(-1);
   const name = read ? entryName(mode, read) : "the entry";
   const reads = `reads ${name} at ${hex(entryAddress)}`;
-  const verb = inKernel ? "the kernel's access to" : cpu.kind === "store" ? "store to" : `${cpu.kind} from`;
+  const programsVerb = cpu.kind === "store" ? "store to" : `${cpu.kind} from`;
+  const verb = inKernel ? "the kernel's access to" : programsVerb;
   const lookUp = (name: TlbName, hits: boolean): string => {
     const set = hits ? mmu[name]?.setFor(mmu.asid, pageOf(virtual)) : mmu[name]?.setOf(pageOf(virtual));
     return `${verb} ${hex(virtual)}: ${TLB_NAMES[name]} set ${set} ${hits ? `hits, ${entryInWords(entry)}` : "misses"}`;

@@ -65,8 +65,8 @@ export function drawChart(chart: Chart, style: Style): string[] {
       const row = cells[Math.round(y(point.y))] ?? [];
       const column = Math.round(x(point.x));
       const before = row[column];
-      row[column] =
-        point.isAnomaly || before === ANOMALY ? ANOMALY : before === " " || before === mark ? mark : OVERLAP;
+      if (point.isAnomaly || before === ANOMALY) row[column] = ANOMALY;
+      else row[column] = before === " " || before === mark ? mark : OVERLAP;
     }
   }
   const labels = new Map(yTicks.map((tick) => [Math.round(y(tick)), grouped(tick)]));

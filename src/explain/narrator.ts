@@ -81,14 +81,14 @@ export class Narrator {
 
 const LABEL_WIDTH = 8;
 
+function paintFor(label: string, style: Style): (text: string) => string {
+  if (/^(fault|SIG|warning)/.test(label)) return style.red;
+  if (label === "restart" || label === "return") return style.green;
+  return label === "evict" ? style.yellow : style.cyan;
+}
+
 export function formatLine({ cycle, pid, heading, label, text }: StoryLine, style: Style): string {
-  const paint = /^(fault|SIG|warning)/.test(label)
-    ? style.red
-    : label === "restart" || label === "return"
-      ? style.green
-      : label === "evict"
-        ? style.yellow
-        : style.cyan;
+  const paint = paintFor(label, style);
   if (!heading) return `  ${paint(label.padEnd(LABEL_WIDTH))} ${text}`;
   const when = style.dim(`cycle ${grouped(cycle)}`) + (pid ? `  pid ${pid}` : "");
   return `${when}  ${label ? `${paint(`${label}:`)} ${text}` : style.bold(text)}`;

@@ -26,9 +26,10 @@ export function drawGrid(
   const cells = columns.map(({ page, write, fault, frame, victim, frames, tlbHit }, time) => [
     ` ${page}${write ? "w" : ""}`,
     ...(hasTlb ? [tlbHit === false ? " M" : ""] : []),
-    ...frames.map((held, index) =>
-      !held ? "" : fault && index === frame ? `[${held.page}]` : ` ${held.page}`,
-    ),
+    ...frames.map((held, index) => {
+      if (!held) return "";
+      return fault && index === frame ? `[${held.page}]` : ` ${held.page}`;
+    }),
     fault ? " F" : "",
     victim ? ` ${victim.page}${victim.dirty ? "*" : ""}` : "",
     ...setRows(sets[time]),
@@ -50,8 +51,10 @@ export function drawGrid(
     const band = cells.slice(first, first + perBand);
     if (first > 0) lines.push("");
     for (const [row, label] of labels.entries()) {
-      const paint = (cell: string): string =>
-        row === 0 ? style.bold(cell) : cell.startsWith("[") || label === "fault" ? style.red(cell) : cell;
+      const paint = (cell: string): string => {
+        if (row === 0) return style.bold(cell);
+        return cell.startsWith("[") || label === "fault" ? style.red(cell) : cell;
+      };
       const padded = band.map(
         (column) => (column[row] ? paint(column[row]) : "") + " ".repeat(width - (column[row] ?? "").length),
       );

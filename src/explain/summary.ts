@@ -44,7 +44,8 @@ const PROCESSES_SHOWN = 6;
 
 function endings({ processes, processesStarted }: Statistics): string {
   const shown = processes.slice(0, PROCESSES_SHOWN).map(({ pid, exitStatus, signal }) => {
-    return `pid ${pid} ${signal ? `killed by ${signal}` : exitStatus === null ? "still running" : `exited with ${exitStatus}`}`;
+    if (signal) return `pid ${pid} killed by ${signal}`;
+    return exitStatus === null ? `pid ${pid} still running` : `pid ${pid} exited with ${exitStatus}`;
   });
   return (
     shown.join(", ") +

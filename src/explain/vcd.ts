@@ -46,12 +46,10 @@ const SIGNALS: readonly Signal[] = [
   [
     "bus_address",
     32,
-    (machine) =>
-      isTableAccess(machine)
-        ? machine.signals.entryAddress
-        : isOnBus(machine)
-          ? machine.signals.physical
-          : undefined,
+    (machine) => {
+      if (isTableAccess(machine)) return machine.signals.entryAddress;
+      return isOnBus(machine) ? machine.signals.physical : undefined;
+    },
   ],
   ["entry", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry.value : undefined)],
   ["fault", 1, ({ activity }) => activity.name === "fault"],
@@ -136,8 +134,8 @@ export class VcdRecorder implements Recorder {
   private dump(): void {
     let changes = "";
     for (const [index, [, width, read]] of this.signals.entries()) {
-      const value = read(this.system.machine);
-      const bits = value === undefined ? "z" : typeof value === "string" ? value : Number(value).toString(2);
+      const value = read(this.system.machine) ?? "z";
+      const bits = typeof value === "string" ? value : Number(value).toString(2);
       if (bits !== this.last[index]) changes += `${width > 1 ? `b${bits} ` : bits}${codeOf(index)}\n`;
       this.last[index] = bits;
     }

@@ -42,11 +42,9 @@ export class LoadedProgram implements Program {
 
   locate(pc: number, word = this.wordAt(pc), ra = 0): CodeLocation {
     const line = this.lines.get(pc);
-    const instruction = line?.text
-      ? statementOf(line)
-      : word === undefined
-        ? ""
-        : disassemble(word, pc, (target) => this.nameOf(target));
+    let instruction = "";
+    if (line?.text) instruction = statementOf(line);
+    else if (word !== undefined) instruction = disassemble(word, pc, (target) => this.nameOf(target));
     if (line) return { place: placeOf(line), instruction };
     // A library function that the program has called itself still has the return address in ra.
     const caller = this.executable.usesLibrary ? this.lines.get(ra - 4) : undefined;

@@ -30,13 +30,12 @@ export function findHeaders(
   for (const [path, text] of all) {
     for (const [, quoted, angled] of text.matchAll(INCLUDE)) {
       const name = quoted ?? angled;
-      if (name === undefined) isComplete = false;
-      const candidates =
-        name === undefined
-          ? []
-          : isAbsolute(name)
-            ? [name]
-            : [...(quoted ? [dirname(path), "."] : []), ...folders].map((folder) => join(folder, name));
+      if (name === undefined) {
+        isComplete = false;
+        continue;
+      }
+      const searched = quoted ? [dirname(path), ".", ...folders] : folders;
+      const candidates = isAbsolute(name) ? [name] : searched.map((folder) => join(folder, name));
       for (const found of candidates.filter((each) => !all.has(each) && isFile(each)))
         all.set(found, decodeText(readWhole(found, MAX_C_BYTES)).text);
       if (all.size > texts.size + MAX_HEADERS)

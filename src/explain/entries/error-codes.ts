@@ -21,7 +21,8 @@ const FAULT_SHADOW_STACK = 1 << 6;
 /** 7 → "user write to a present, read-only page". Without an execute bit, a fetch has the code of a read. */
 export function errorCodeInWords(code: number, isFetch = (code & FAULT_FETCH) !== 0): string {
   const mode = code & FAULT_USER ? "user" : "supervisor";
-  const access = code & FAULT_WRITE ? "write to" : isFetch ? "instruction fetch from" : "read of";
+  const reading = isFetch ? "instruction fetch from" : "read of";
+  const access = code & FAULT_WRITE ? "write to" : reading;
   return `${mode} ${code & FAULT_SHADOW_STACK ? "shadow-stack " : ""}${access} ${faultingPage(code)}`;
 }
 
@@ -63,7 +64,8 @@ const CAUSES = [
 ];
 
 export function mostErrorCode(arch: Arch): number {
-  return arch.startsWith("sv") ? CAUSES.length - 1 : arch === "x86-64" ? 0xffff : 63;
+  if (arch.startsWith("sv")) return CAUSES.length - 1;
+  return arch === "x86-64" ? 0xffff : 63;
 }
 
 const INTERRUPTS: Readonly<Record<number, string>> = {
@@ -107,7 +109,10 @@ export function explainErrorCode(given: number | bigint, arch: Arch = "ia32"): E
     ]);
     return { summary: cause, fields, present: null, write: isPageFault ? code === 15 : null, user: null };
   }
-  const layouts = X86_FIELDS.slice(code < FAULT_RESERVED ? -3 : code < FAULT_SHADOW_STACK ? -6 : 0);
+  // The rarer bits are shown only when the code reaches up to them.
+  let layouts = X86_FIELDS;
+  if (code < FAULT_SHADOW_STACK) layouts = X86_FIELDS.slice(-6);
+  if (code < FAULT_RESERVED) layouts = X86_FIELDS.slice(-3);
   // The code says that a write was refused, and not whether W or U refused it.
   const ambiguous = code === (FAULT_PRESENT | FAULT_WRITE | FAULT_USER);
   const has = (bit: number): boolean => (code & bit) !== 0;

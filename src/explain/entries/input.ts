@@ -15,7 +15,10 @@ export function parseUnambiguous(text: string): bigint {
     );
   }
   const isHex = /^[\da-f]+h?$/i.test(digits) && /[a-fh]/i.test(digits) && !/^0b\d*$/i.test(digits);
-  const value = parseBigInt(isBinary ? `0b${digits}` : isHex ? `0x${digits.replace(/h$/i, "")}` : text);
+  let prefixed = text;
+  if (isBinary) prefixed = `0b${digits}`;
+  else if (isHex) prefixed = `0x${digits.replace(/h$/i, "")}`;
+  const value = parseBigInt(prefixed);
   if (value === undefined)
     throw new InputError(`${quote(text)} is not a number in hex (0x…), binary (0b…) or decimal`);
   return value;

@@ -43,12 +43,10 @@ export const PAGEMAP: Layout = {
   isOrdinary: (value) =>
     isSet(value, 63) !== isSet(value, 62) && bitsOf(value, 60, 57) === 0n && bitsOf(value, 54, 32) === 0n,
   explain(value) {
-    const explainFrame = (frame: number): string =>
-      frame
-        ? `the page is at physical ${hex(BigInt(frame) << 12n, 8)}`
-        : isSet(value, 63)
-          ? "Linux shows 0 to a reader without CAP_SYS_ADMIN"
-          : "there is none";
+    const explainFrame = (frame: number): string => {
+      if (frame) return `the page is at physical ${hex(BigInt(frame) << 12n, 8)}`;
+      return isSet(value, 63) ? "Linux shows 0 to a reader without CAP_SYS_ADMIN" : "there is none";
+    };
     const unlessGuard = (words: string): string => (isGuard(value) ? "part of the guard's mark" : words);
     const place = isSet(value, 62)
       ? [

@@ -168,7 +168,8 @@ function presentFields(entry: Entry): FieldLayout[] {
     "protection key",
     (number) => `key ${number}: with CR4.PKE, the PKRU register can take rights away`,
   );
-  const upper = mode === "pae" ? [reserved(62, 40)] : isTable ? [ignored(62)] : [key, ignored(58)];
+  const upperOf64 = isTable ? [ignored(62)] : [key, ignored(58)];
+  const upper = mode === "pae" ? [reserved(62, 40)] : upperOf64;
   return [
     ...(mode === "ia32"
       ? []

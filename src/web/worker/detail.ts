@@ -63,8 +63,10 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     .with({ kind: "frame" }, ({ frame }) => {
       const [view] = inspect.frames(frame, frame + 1);
       const [first] = view?.page.mappings ?? [];
+      const withoutPage = frame < system.settings.frames ? "free" : "part of a huge page";
+      const whoseEntry = first && view?.page.mappings[1] ? `, with pid ${first.pid}'s entry` : "";
       return {
-        title: `Frame ${frame}: ${view ? pageInWords(view.page) : frame < system.settings.frames ? "free" : "part of a huge page"}${first && view?.page.mappings[1] ? `, with pid ${first.pid}'s entry` : ""}`,
+        title: `Frame ${frame}: ${view ? pageInWords(view.page) : withoutPage}${whoseEntry}`,
         entry: first ? entryAt(first.pid, first.address) : null,
         contents: inFrame(frame),
       };

@@ -162,7 +162,8 @@ export class Engine {
     if (unit === "instruction") debug.stepBack(count);
     else if (unit === "line") yield* this.toPreviousLine();
     else if (unit === "fault" && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
-    else debug.goToCycle(unit === "cycle" ? system.cycle - 1 : unit === "step" ? startOfActivity() : 0);
+    else if (unit === "cycle") debug.goToCycle(system.cycle - 1);
+    else debug.goToCycle(unit === "step" ? startOfActivity() : 0);
     if (unit === "step" && system.cycle > 0) debug.goToCycle(startOfActivity() + 1);
     yield 0;
   }
@@ -258,7 +259,8 @@ export class Engine {
       // There is little to see in an access that hits, so it is hurried past.
       const isRoutine =
         ["lookup", "access", "execute"].includes(system.machine.activity.name) && !system.machine.mmu.walk;
-      yield "ms" in pace ? pace.ms / (isRoutine ? 6 : 1) : pace.instructions === Infinity ? 0 : FRAME_MS;
+      if ("ms" in pace) yield isRoutine ? pace.ms / 6 : pace.ms;
+      else yield pace.instructions === Infinity ? 0 : FRAME_MS;
     }
   }
 }

@@ -124,10 +124,11 @@ function stripOf({ builtInMemory, machine }: System, file: File) {
   const listed = [...new Set([...cached.keys(), ...others])].slice(0, FILE_PAGES_SHOWN).sort((a, b) => a - b);
   const pages = listed.map((index) => {
     const frame = cached.get(index);
+    const inMemory = frame && mappings.isDirty(frame) ? "dirty" : "cached";
     return {
       index,
       frame: frame?.number ?? null,
-      state: !frame ? "on disk" : mappings.isDirty(frame) ? "dirty" : "cached",
+      state: frame ? inMemory : "on disk",
       glimpse: glimpseOf(machine.disk.contents(file.blocks.get(index) ?? 0)),
     };
   });

@@ -165,7 +165,8 @@ async function* pipedLines(context: Context): AsyncIterable<string> {
     isOver = chunk.done === true;
     if (!chunk.done) pending = Buffer.concat([pending, chunk.value]);
     // UTF-16 cannot be cut at a newline's byte, so such a script is read whole.
-    const end = isOver ? pending.length : pending.includes(0) ? 0 : pending.lastIndexOf(10) + 1;
+    const wholeLines = pending.includes(0) ? 0 : pending.lastIndexOf(10) + 1;
+    const end = isOver ? pending.length : wholeLines;
     const lines = splitLines(decodeText(pending.subarray(0, end)).text);
     pending = pending.subarray(end);
     for (const line of lines.at(-1) === "" ? lines.slice(0, -1) : lines) {

@@ -182,10 +182,11 @@ async function goTo(context: Context, kind = "", text?: string): Promise<void> {
     throw new InputError("say goto cycle N, goto instruction N or goto fault N");
   const number = context.count(text);
   if (unit === "fault" && number === 0) throw new InputError("faults count from 1");
-  const limits = unit === "cycle" ? { cycle: number } : unit === "instruction" ? { instruction: number } : {};
-  const isAhead = (): boolean =>
-    number >
-    (unit === "cycle" ? system.cycle : unit === "fault" ? history.faults : system.machine.cpu.retired);
+  const limits = unit === "fault" ? {} : { [unit]: number };
+  const isAhead = (): boolean => {
+    const now = { cycle: system.cycle, fault: history.faults, instruction: system.machine.cpu.retired };
+    return number > now[unit];
+  };
   // The way forward may be endless, so it is taken in stretches that Ctrl-C can stop.
   while (isAhead() && history.runBriefly(limits) === "pause" && !(await context.interrupt.check()));
   if (isAhead()) land(context);

@@ -84,8 +84,8 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
   const ended = await new Driver(system, screen).runRecording(recorders, window);
 
   const statistics = statisticsOf(system);
-  const exitStatus =
-    ended === "finished" ? (statistics.exitStatus ?? 0) : ended === "limit" ? LIMIT_REACHED : INTERRUPTED;
+  const stoppedStatus = ended === "limit" ? LIMIT_REACHED : INTERRUPTED;
+  const exitStatus = ended === "finished" ? (statistics.exitStatus ?? 0) : stoppedStatus;
   screen.flush();
   if (!flags.quiet) {
     if (ended === "limit")

@@ -38,7 +38,8 @@ export function parseWatch(
     }
   }
   if (topics.has("none") && topics.has("faults")) warn("--watch faults has no effect beside --watch none");
-  const budget = topics.has("none") ? 0 : texts ? Infinity : STORIES_BY_DEFAULT;
+  const stories = texts ? Infinity : STORIES_BY_DEFAULT;
+  const budget = topics.has("none") ? 0 : stories;
   return {
     budget,
     walks: topics.has("walks"),
