@@ -42,7 +42,7 @@ export class FaultHandler {
     const page = firstPageOfEntry(region, pageOf(address));
     const location = this.pageIn.locate(space, region, page);
 
-    // Pass this by on a first reading: it keeps counts, and normally goes straight on. If page tables can be
+    // Skip this on a first reading: it keeps counts, and normally goes straight on. If page tables can be
     // swapped (--table-frames), it may have to fetch the page's table first. The access then faults again.
     const next = this.preparation.prepare(fault, region, location);
     if (next === ASLEEP) return ASLEEP;

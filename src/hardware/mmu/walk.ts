@@ -115,7 +115,8 @@ export class Walk {
   }
 
   private finishReading(last: TableRead, flags: number): void {
-    // P = 0. The page may be untouched, or on the disk, or forbidden: only the kernel can tell.
+    // P = 0, or the table has no entry for the page. The page may be untouched, on the disk or forbidden:
+    // only the kernel can tell.
     if (!last.governs || !isPresent(flags)) this.fault("absent");
     // The page is there, but `refusal` finds a bit that forbids this access, as W = 0 forbids a store.
     else if (this.mode.format.refusal(flags, this.access, this.controls)) this.fault("refused");

@@ -12,8 +12,8 @@ import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
 
 /**
- * Copy-on-write has two halves. `fork` copies no page: parent and child share each frame, and both get
- * W = 0. The first store by either then faults, and the fault handler gives the writer a copy of its own.
+ * Copy-on-write has two halves. `fork` copies no page: parent and child share each frame, and in a private
+ * region both get W = 0. The first store by either then faults, and the fault handler gives the writer a copy of its own.
  * The last user left needs no copy, and only gets W back.
  * A private mapping of a file works the same way, with the file as the frame's other user.
  */
@@ -40,7 +40,7 @@ export class CopyOnWrite {
     const { mappings } = this;
     const region = parent.regions.at(page);
     if (region?.onFork !== "inherit") return false;
-    // With --table-frames, making one of the child's tables may have evicted this entry's table and emptied it.
+    // Rare: with --table-frames, making one of the child's tables may have evicted this entry's table and emptied it.
     if (!parent.pages.has(page)) return false;
 
     const parentEntry = this.tables.readForUpdate(parent, page);
@@ -55,9 +55,9 @@ export class CopyOnWrite {
     const childEntry = mappings.map(child, page, frame, region);
     if (!(childEntry & COPY_ON_WRITE)) return false;
 
-    // The child's entry has D = 0, but the page is as dirty for it as for the parent. So `frame.dirty` keeps that.
+    // The page may differ from the disk. Save the parent's D in the frame, so that eviction still writes it.
     mappings.moveBitsToFrame(frame, { space: parent, page }, DIRTY);
-    // The parent has to lose W as well. Mapping the same frame again does that, and drops its old TLB entry.
+    // The parent has to lose W as well. `map` works out the rights again, now with two users, and drops its TLB entry.
     if (!(parentEntry & COPY_ON_WRITE)) mappings.map(parent, page, frame, region);
     return true;
   }
@@ -75,8 +75,8 @@ export class CopyOnWrite {
       return frame;
     }
 
-    // Rarely, there is no frame to copy into, and none can be evicted. Then the page goes out to the disk for
-    // the other users, who will fault it in again, and the writer keeps the frame.
+    // Skip this on a first reading. Rarely, there is no frame to copy into, and none can be evicted.
+    // Then the disk gets the copy, for the other users, who will fault it in again, and the writer keeps the frame.
     if (!pool.hasFrameFor(process) && pool.canTakeOver(writer, frame)) {
       this.logCopy(writer, frame, frame);
       pool.takeOver(writer, frame);
@@ -84,6 +84,7 @@ export class CopyOnWrite {
     }
 
     // The usual case. Getting the new frame may evict some other page, and may have to wait for that.
+    // `frameForCpu` gives a frame that the CPU may fill at once.
     const copy = pool.frameForCpu(writer);
     if (copy === ASLEEP) return ASLEEP;
     this.logCopy(writer, frame, copy);

@@ -90,8 +90,9 @@ export class Mappings {
   detach(mapping: Mapping, frame: Frame): void {
     const { space, page } = mapping;
     // A page of a file or of shared memory is found through its region, and a private page that was never
-    // written is just zeros. Their entries become 0. Any other private page is in swap, and the entry keeps the
+    // written can be made afresh. Their entries become 0. Any other private page is in swap, and the entry keeps the
     // number of its slot. A page keeps its slot when it comes back, so a clean one may have a slot already.
+    // Slots count from 1, and `frame.slot` is 0 for none.
     const needsSlot = !frame.source && (frame.slot !== 0 || this.isDirty(frame));
     if (needsSlot) this.swap.addUser(this.swap.ensureSlot(frame));
     const old = this.tables.read(space, page);
@@ -156,6 +157,7 @@ export class Mappings {
     this.frames.freeIfUnused(frame);
   }
 
+  /** The slot itself is not freed while a frame in the swap cache has its page. */
   private releaseSlot(slot: number): void {
     const cached = this.swap.frames[slot];
     this.swap.dropUser(slot);

@@ -17,11 +17,11 @@ import type { Hooks } from "./hooks.js";
 import type { HugePages } from "./huge-pages.js";
 import type { Swap } from "./swap.js";
 
-/** Where a page is now. With neither a frame nor a block, it has never been written, and is all zeros. */
+/** Where a page is now. With neither a frame nor a block, it has never been written, and starts as zeros or as argv. */
 export interface PageLocation {
   /** The frame that holds the page, or that it is being read into. */
   readonly frame: Frame | undefined;
-  /** Its block on the disk, which is a swap slot or a part of a file, or 0 if it has none. */
+  /** The block to read it from, which is a swap slot or a part of a file. It is 0 if there is none, or no need. */
   readonly block: number;
   /** The file or shared memory that it belongs to, and which page of that it is, if it was found that way. */
   readonly source: PageSource | undefined;

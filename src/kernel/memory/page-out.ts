@@ -27,7 +27,7 @@ export class PageOut {
    * The queue keeps its order, so a fault that reads the page back at once still gets the newest bytes.
    */
   evict(frame: Frame, cause: EvictionCause, reason: string): void {
-    // A clean page is on the disk already, or is all zeros. A dirty one goes to its file, or to a swap slot.
+    // A clean page is on the disk already, or is as it was made. A dirty one goes to its file, or to a swap slot.
     const dirty = this.mappings.isDirty(frame);
     if (dirty) this.write(frame);
     this.log.counters.evictions++;
@@ -64,6 +64,7 @@ export class PageOut {
     const { swap } = this;
     if (!swap.full || swap.used === 0) return;
     for (const frame of this.frames.all) {
+      // This is `frame.slot` for a private page. Shared memory keeps the slots of its pages itself.
       const slot = frame.swapSlot;
       if (slot === null || swap.usersOf(frame.slot) > 0 || !this.machine.disk.isDone(frame.readRequest))
         continue;
@@ -86,7 +87,7 @@ export class PageOut {
     this.files.zeroTail(file);
   }
 
-  /** Asks the disk to write the page. The frame may not be changed until its `lastRequest` is done. */
+  /** Asks the disk to write the page. The CPU may not fill the frame with another page until its `lastRequest` is done. */
   private write(frame: Frame): void {
     const { disk, chargedUntil } = this.machine;
     if (frame.source?.kind === "file") {

@@ -184,8 +184,8 @@ async function goTo(context: Context, kind = "", text?: string): Promise<void> {
   if (unit === "fault" && number === 0) throw new InputError("faults count from 1");
   const limits = unit === "fault" ? {} : { [unit]: number };
   const isAhead = (): boolean => {
-    const now = { cycle: system.cycle, fault: history.faults, instruction: system.machine.cpu.retired };
-    return number > now[unit];
+    if (unit === "cycle") return number > system.cycle;
+    return number > (unit === "fault" ? history.faults : system.machine.cpu.retired);
   };
   // The way forward may be endless, so it is taken in stretches that Ctrl-C can stop.
   while (isAhead() && history.runBriefly(limits) === "pause" && !(await context.interrupt.check()));
