@@ -12,11 +12,12 @@ import { type CallTable, callTable } from "./table.js";
 type Outcome = number | undefined | CallFailure;
 
 const MAX_WARNINGS = 100;
+const ECALL_BYTES = 4;
 
 /** Finds a system call's handler, runs it, and returns its result to the process. */
 export class SystemCalls {
   private readonly table: CallTable;
-  /** Each is given once. */
+  /** The warnings given so far, so that none is given twice. */
   private readonly warnings = new Set<string>();
 
   constructor(private readonly parts: Parts) {
@@ -27,16 +28,15 @@ export class SystemCalls {
     const { registers } = this.parts.scheduler.contextOf(process);
     const a = (index: number): number => (registers[Register.a0 + index] ?? 0) >>> 0;
     const args = [a(0), a(1), a(2), a(3), a(4), a(5)] as const;
-    const rars = RARS_CALLS[a(7)] ?? "";
-    const linux = linuxCallName(a(7)) ?? "";
+    const number = a(7);
+    const rars = RARS_CALLS[number] ?? "";
+    const linux = linuxCallName(number) ?? "";
     // A few numbers are in both sets. A C library knows only Linux's.
     const meansLinux =
       process.program.executable.usesLibrary ||
       (linux === "unlinkat" && isUnlinkCall(this.parts.spaces.of(process), args));
-    process.call =
-      !meansLinux && this.table.rars[rars]
-        ? new Call(rars, "rars", args)
-        : new Call(this.table.linux[linux] ? linux : String(a(7)), "linux", args);
+    if (!meansLinux && this.table.rars[rars]) process.call = new Call(rars, "rars", args);
+    else process.call = new Call(this.table.linux[linux] ? linux : String(number), "linux", args);
     this.resume(process, process.call);
   }
 
@@ -57,7 +57,7 @@ export class SystemCalls {
     const hasResult = failure !== RESTART && call.origin !== "kernel";
     const result = hasResult ? resultOf(outcome, call) : undefined;
     if (failure) this.warnOf(process, call, failure);
-    if (failure === RESTART) scheduler.contextOf(process).pc -= 4;
+    if (failure === RESTART) scheduler.contextOf(process).pc -= ECALL_BYTES;
     if (result !== undefined) scheduler.contextOf(process).registers[Register.a0] = result;
 
     scheduler.unlock(process);
@@ -67,14 +67,15 @@ export class SystemCalls {
     if (call.origin === "kernel") return;
     log.note("syscall", process.pid, () => {
       // The call has as many arguments as its handler has parameters after the caller.
-      const args = call.args.slice(0, Math.max(0, (this.table[call.origin][call.name]?.length ?? 0) - 1));
+      const parameters = this.table[call.origin][call.name]?.length ?? 0;
+      const args = call.args.slice(0, Math.max(0, parameters - 1));
       return { name: call.name, arguments: args, result: result ?? null, error: failure?.error ?? null };
     });
   }
 
   private warnOf(process: Process, { name, origin, args }: Call, { error, warning }: CallFailure): void {
     const { scheduler } = this.parts;
-    const warnings = this.warnings;
+    const { warnings } = this;
     // In RARS these calls cannot fail, so programs do not look at the result.
     if (origin === "rars") scheduler.warn(process, `${name} fails with ${error}, given ${hex(args[0])}`);
     if (!warning || warnings.has(warning) || warnings.size >= MAX_WARNINGS) return;

@@ -23,10 +23,10 @@ import type { Caller, UserMemory } from "./user-memory.js";
 /** Takes a0 to a5, unsigned. Its result goes to a0, and with none a0 is left alone. */
 export type Handler = (caller: Caller, ...args: Call["args"]) => number | undefined;
 
-/** By the names in `isa/call-names.ts`. */
+/** Handlers, by the names in `isa/call-names.ts`. */
 export type Handlers = Readonly<Record<string, Handler>>;
 
-/** All that lies under the system calls. Each group of calls takes out the parts that it uses. */
+/** The parts of the kernel that system calls use. Each group of calls takes out the parts that it uses. */
 export interface Parts {
   readonly memory: Memory;
   readonly spaces: AddressSpaces;

@@ -5,6 +5,9 @@ import { takeInput } from "./files/streams.js";
 import type { Handlers, Parts } from "./handler.js";
 import { type Caller, inSteps } from "./user-memory.js";
 
+const NEWLINE = 10;
+const RETURN = 13;
+
 export function rarsCalls({ console, scheduler, user, exit }: Parts): Handlers {
   function print({ process }: Caller, bytes: Uint8Array): undefined {
     scheduler.lock(process, console);
@@ -33,7 +36,8 @@ export function rarsCalls({ console, scheduler, user, exit }: Parts): Handlers {
     read_string(caller, address, size) {
       if ((size | 0) < 1) return;
       const line = takeInput(console, caller, size - 1, true);
-      const withoutReturn = line.at(-2) === 13 && line.at(-1) === 10 ? [...line.subarray(0, -2), 10] : line;
+      const endsAsOnWindows = line.at(-2) === RETURN && line.at(-1) === NEWLINE;
+      const withoutReturn = endsAsOnWindows ? [...line.subarray(0, -2), NEWLINE] : line;
       user.copyOut(caller, address, Uint8Array.from([...withoutReturn, 0]));
     },
 

@@ -71,8 +71,9 @@ export class UserMemory {
       const physical = this.translate(caller, address, false);
       const rest = this.machine.ram.bytes.subarray(physical, physical + restOfPage(address));
       const length = rest.indexOf(0);
-      this.chargeAccess(length < 0 ? rest.length : length + 1, false);
-      return Object.freeze({ text: rest.slice(0, length < 0 ? undefined : length), ends: length >= 0 });
+      const ends = length >= 0;
+      this.chargeAccess(ends ? length + 1 : rest.length, false);
+      return Object.freeze({ text: rest.slice(0, ends ? length : rest.length), ends });
     });
   }
 
@@ -103,13 +104,13 @@ export class UserMemory {
     const { cpu, mmu, cache, activities } = this.machine;
     cpu.counter?.noteAccess(pageOf(mmu.physical));
     cpu.accesses++;
-    this.machine.charge(
-      cache?.charge(activities.access, mmu.physical, size, write, mmu.leaf?.flags ?? 0) ?? activities.access,
-    );
+    const flags = mmu.leaf?.flags ?? 0;
+    const throughCache = cache?.charge(activities.access, mmu.physical, size, write, flags);
+    this.machine.charge(throughCache ?? activities.access);
   }
 }
 
-/** A 64-bit number travels as two words, the low one first. */
+/** A 64-bit number is passed as two words, the low one first. */
 export const toWords = (number: number): number[] => [number % 2 ** 32, Math.floor(number / 2 ** 32)];
 export const fromWords = (low = 0, high = 0): number => (high | 0) * 2 ** 32 + low;
 

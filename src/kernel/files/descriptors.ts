@@ -38,7 +38,8 @@ export class Descriptors {
 
   /** Closes whatever had that number before. */
   set(process: Process, number: number, open: OpenFile, closeOnExec = false): number {
-    if (open.descriptors++ === 0) this.countUse(open, 1);
+    open.descriptors++;
+    if (open.descriptors === 1) this.countUse(open, 1);
     this.close(process, number);
     this.tableOf(process)[number] = { open, closeOnExec };
     return number;
@@ -48,7 +49,9 @@ export class Descriptors {
     const table = this.tableOf(process);
     const open = table[number]?.open;
     table[number] = undefined;
-    if (open && --open.descriptors === 0) this.countUse(open, -1);
+    if (!open) return;
+    open.descriptors--;
+    if (open.descriptors === 0) this.countUse(open, -1);
   }
 
   inherit(parent: Process, child: Process): void {
@@ -78,7 +81,7 @@ export class Descriptors {
       this.filePages.freeIfUnused(target);
     } else if (target.kind === "pipe") {
       target[writable ? "writers" : "readers"] += change;
-      // The other end may be waiting for what now can never come.
+      // A process at the other end may be waiting for bytes or room, and must learn if this end has closed.
       this.scheduler.wakeAll(target);
     }
   }

@@ -27,6 +27,7 @@ export function hasPages(target: Target | undefined): target is PageSource {
 /** What one `openat` made. After `dup` or `fork` several descriptors share it, and so share its offset. */
 export class OpenFile {
   offset = 0;
+  /** How many descriptors refer to this open file, in all processes. */
   descriptors = 0;
 
   constructor(

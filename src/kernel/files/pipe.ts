@@ -2,13 +2,15 @@
 export const PIPE_BYTES = 65_536;
 export const ATOMIC_PIPE_BYTES = 4096;
 
-/** Its bytes are in the kernel, and take no frame. Those who wait for bytes or for room sleep on it. */
+/** A pipe's bytes are in the kernel, and take no frame. Processes that wait for bytes or for room sleep on the pipe. */
 export class Pipe {
   readonly kind = "pipe";
   /** How many open files there are for each end. */
   readers = 0;
   writers = 0;
+  /** How many bytes have been written and not yet read. */
   size = 0;
+  /** Those bytes, the oldest first. */
   private readonly pieces: Uint8Array[] = [];
 
   put(bytes: Uint8Array): void {

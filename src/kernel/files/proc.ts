@@ -14,12 +14,16 @@ export interface ProcFile {
   readonly kind: "proc";
   readonly name: string;
   readonly pid: number;
-  /** Made afresh by each read from the start. */
+  /** The file's contents. Each read at offset 0 makes them again. */
   text: Readonly<{ bytes: Uint8Array }>;
 }
 
 const KIB_PER_PAGE = PAGE_SIZE / 1024;
 const PAGEMAP_BYTES = 8;
+/** How many fields /proc/PID/stat has. */
+const STAT_FIELDS = 52;
+/** Where the path starts in a line of /proc/PID/maps. */
+const MAPS_PATH_COLUMN = 49;
 
 //    63       62          61               56       54                              0
 //  | present | swapped | file or shared | exclusive | frame, or the slot from bit 5 up |
@@ -41,7 +45,8 @@ export class Proc {
   ) {}
 
   find(path: string, self: number): ProcFile | undefined {
-    const [, owner = "self", own, name = own] = PATH.exec(path) ?? [];
+    const [, owner = "self", processFile, systemFile] = PATH.exec(path) ?? [];
+    const name = processFile ?? systemFile;
     const pid = owner === "self" ? self : Number(owner);
     return name && this.processes.get(pid)
       ? { kind: "proc", name, pid, text: { bytes: utf8("") } }
@@ -192,26 +197,14 @@ function statusLines(name: string, process: Process, space: AddressSpace | undef
     .flatMap(({ cycles, kernelCycles }) => [cycles - kernelCycles, kernelCycles])
     .map((cycles) => Math.floor(cycles / CYCLES_PER_TICK));
   const memory = [(space?.countPages() ?? 0) * PAGE_SIZE, space?.residentPages ?? 0];
-  const fields = [
-    pid,
-    `(${program.name})`,
-    shown[0],
-    parentPid,
-    group,
-    0,
-    0,
-    -1,
-    0,
-    ...faults,
-    ...ticks,
-    20 + nice,
-    nice,
-    1,
-    0,
-    0,
-    ...memory,
-  ];
-  return name === "stat" ? [[...fields, ...new Array(52 - fields.length).fill(0)].join(" ")] : [];
+  const identity = [pid, `(${program.name})`, shown[0], parentPid, group];
+  // No session, no terminal, no foreground group and no flags.
+  const terminal = [0, 0, -1, 0];
+  // The priority, the niceness, one thread, no timer and no starting time.
+  const scheduling = [20 + nice, nice, 1, 0, 0];
+  const fields = [...identity, ...terminal, ...faults, ...ticks, ...scheduling, ...memory];
+  const zeros = new Array(STAT_FIELDS - fields.length).fill(0);
+  return name === "stat" ? [[...fields, ...zeros].join(" ")] : [];
 }
 
 function stateInWords({ state, sleepReason }: Process): string {
@@ -223,10 +216,11 @@ function stateInWords({ state, sleepReason }: Process): string {
 
 /** "VmRSS:      1234 kB", from counts of pages. */
 function sizes(pages: Readonly<Record<string, number>>, gap = ""): string[] {
-  return Object.entries(pages).map(
-    ([name, count]) =>
-      `${gap ? `${name}:${gap}` : `${name}:`.padEnd(16)}${String(Math.floor(count * KIB_PER_PAGE)).padStart(8)} kB`,
-  );
+  return Object.entries(pages).map(([name, count]) => {
+    const label = gap ? `${name}:${gap}` : `${name}:`.padEnd(16);
+    const kib = Math.floor(count * KIB_PER_PAGE);
+    return `${label}${String(kib).padStart(8)} kB`;
+  });
 }
 
 /** The loader makes a region of each page that is only partly in the file. Linux shows one for a whole segment. */
@@ -262,8 +256,8 @@ function mapsLine(region: Region): string {
   const addressOf = (page: number): string => (page * PAGE_SIZE).toString(16).padStart(8, "0");
   const range = `${addressOf(first)}-${addressOf(end)}`;
   const offset = addressOf(source ? first + sourceOffset : 0);
-  const path =
-    NAMED_REGIONS[name] ?? (source ? `/${source.name.replace(/^\//, "")}`.replaceAll("\n", "\\012") : "");
+  const sourcePath = source ? `/${source.name.replace(/^\//, "")}`.replaceAll("\n", "\\012") : "";
+  const path = NAMED_REGIONS[name] ?? sourcePath;
   const line = `${range} ${rightsOf(region)} ${offset} 00:0${source ? 1 : 0} ${source?.inode ?? 0} `;
-  return path ? line.padEnd(49) + path : line;
+  return path ? line.padEnd(MAPS_PATH_COLUMN) + path : line;
 }

@@ -18,8 +18,11 @@ import type { TlbControl } from "../tables/tlb-control.js";
 import { mapProgram } from "./loader.js";
 import type { Signals } from "./signals.js";
 
-/** Of argv and the environment together, pointers included. */
+/** The limit on the size of argv and the environment together, pointers included. */
 export const MAX_ARGUMENT_BYTES = 128 * 1024;
+
+/** Linux puts this many random bytes on a new stack, for AT_RANDOM. */
+const RANDOM_BYTES = 16;
 
 export interface Launch extends Arguments {
   readonly program: Program;
@@ -49,7 +52,7 @@ export class Exec {
     if (old) ranges.destroy(old);
     descriptors.closeForExec(process);
     signals.resetForExec(process);
-    // After `vfork`, its parent sleeps on it.
+    // After `vfork`, the parent sleeps on this process.
     scheduler.wakeAll(process);
     tlb.activate(this.load(process, launch));
     log.note("exec", process.pid, () => ({ program: launch.program.name }));
@@ -58,7 +61,7 @@ export class Exec {
   /** Gives the process a new address space with the program in it, and sets its registers. */
   load(process: Process, launch: Launch): AddressSpace {
     const { memory, spaces, files, scheduler, chance } = this.parts;
-    const stack = initialStack(USER_END, launch.program.executable, launch, chance.bytes(16));
+    const stack = initialStack(USER_END, launch.program.executable, launch, chance.bytes(RANDOM_BYTES));
     const space = new AddressSpace(process, launch.file, stack);
     process.program = launch.program;
     process.record.program = launch.program.name;

@@ -9,7 +9,7 @@ import type { Memory } from "../spaces/memory.js";
 import type { Ranges } from "../spaces/ranges.js";
 import type { PageFaults } from "../traps/page-faults.js";
 import type { Semaphores } from "./semaphores.js";
-import type { Signals } from "./signals.js";
+import { KILLED_STATUS, type Signals } from "./signals.js";
 import type { Timers } from "./timers.js";
 
 interface ExitParts {
@@ -34,7 +34,7 @@ export class Exit {
     const signal = signalName(number);
     log.note("signal", process.pid, () => ({ signal, reason, ...scheduler.locate(process) }));
     process.record.signal = signal;
-    this.withStatus(process, 128 + number);
+    this.withStatus(process, KILLED_STATUS + number);
   }
 
   /** Gives back all that the process has. Only its status stays, until its parent waits for it. */
@@ -78,7 +78,8 @@ export class Exit {
     // A parent sleeps on its child after `vfork`, and on all its children in `waitid`.
     scheduler.wakeAll(process);
     if (process.parent) scheduler.wakeAll(process.parent.children);
-    if (!signals.noteExit(process)) processes.reap(process);
+    const parentWillWait = signals.noteExit(process);
+    if (!parentWillWait) processes.reap(process);
     if (processes.alive === 0) memory.filePages.flush();
   }
 }

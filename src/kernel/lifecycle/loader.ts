@@ -31,13 +31,16 @@ export function mapProgram(files: FileStore, space: AddressSpace): void {
     if (partialPages.blocks.has(page)) space.addRegion({ ...region, source: partialPages });
     else if (sharers.length > 1) space.addRegion({ ...region, name: "bss" });
   }
-  space.heapStart = space.break = (space.regions.all.at(-1)?.end ?? 1) * PAGE_SIZE;
+  const programEnd = space.regions.all.at(-1)?.end ?? 1;
+  space.heapStart = programEnd * PAGE_SIZE;
+  space.break = space.heapStart;
 }
 
 function regionFor(segments: readonly Segment[], first: number, end: number): Region {
   const writable = segments.some((segment) => segment.writable);
   const executable = segments.some((segment) => segment.executable);
-  const name = executable ? "text" : writable ? "data" : "rodata";
+  const dataName = writable ? "data" : "rodata";
+  const name = executable ? "text" : dataName;
   return { ...anonymousRegion(name, first, end), writable, executable };
 }
 

@@ -1,7 +1,7 @@
 import type { Process } from "../process/process.js";
 import type { Scheduler } from "../process/scheduler.js";
 
-/** Those who wait for any of its semaphores sleep on it. */
+/** A process that waits for any semaphore of a set sleeps on the set. */
 export interface SemaphoreSet {
   readonly key: number;
   readonly values: number[];
@@ -11,7 +11,7 @@ export interface SemaphoreSet {
 
 /** System V's semaphores, which courses use to guard shared memory. */
 export class Semaphores {
-  /** By id. */
+  /** The sets that exist, by id. */
   readonly sets = new Map<number, SemaphoreSet>();
   lastId = 0;
 
@@ -19,9 +19,12 @@ export class Semaphores {
 
   noteExit(process: Process): void {
     for (const set of this.sets.values()) {
-      for (const [index, change] of set.undo.get(process)?.entries() ?? [])
+      const changes = set.undo.get(process);
+      if (!changes) continue;
+      for (const [index, change] of changes.entries())
         set.values[index] = Math.max(0, (set.values[index] ?? 0) + change);
-      if (set.undo.delete(process)) this.scheduler.wakeAll(set);
+      set.undo.delete(process);
+      this.scheduler.wakeAll(set);
     }
   }
 }

@@ -10,6 +10,8 @@ export const SA = {
   NOCLDSTOP: 1, NOCLDWAIT: 2, SIGINFO: 4, ONSTACK: 0x08000000, RESTART: 0x10000000, NODEFER: 0x40000000, RESETHAND: 1 << 31,
 };
 export const CLD = { EXITED: 1, KILLED: 2, STOPPED: 5, CONTINUED: 6 };
+/** The exit status of a process that was killed is this plus the signal's number, as in a shell. */
+export const KILLED_STATUS = 128;
 
 /** `handler` is an address, SIG_DFL or SIG_IGN. A mask has bit n - 1 for signal n. */
 export type Action = Readonly<{ handler: number; flags: number; mask: bigint }>;
@@ -26,16 +28,24 @@ const HARMLESS: readonly number[] = [SIGCHLD, SIGCONT, SIGURG, SIGWINCH];
 const FIRST_REAL_TIME = 32;
 const MAX_PENDING = 1024;
 
+/** SIGCONT and the signals that stop a process cancel each other while they are pending. */
+function signalsCancelledBy(signal: number): readonly number[] {
+  if (signal === SIGCONT) return STOPPING;
+  return STOPPING.includes(signal) ? [SIGCONT] : [];
+}
+
 export class SignalState {
   actions = new Map<number, Action>();
+  /** The mask of the signals that must stay pending for now. */
   blocked = 0n;
   /** The mask to go back to, after `sigsuspend` has replaced it for one signal. */
   savedMask: bigint | undefined;
   pending: SignalInfo[] = [];
+  /** The stack that `sigaltstack` has given for handlers to run on. */
   altStack: { readonly base: number; readonly size: number; readonly flags: number } | undefined;
-  /** A stop or a continue that its parent has not waited for yet. */
+  /** A stop or a continue that the process's parent has not waited for yet. */
   change: SignalInfo | undefined;
-  /** The signals that end its present sleep, if it is one that they can end. */
+  /** The mask of the signals that wake the process from its present sleep. It is 0 if no signal can. */
   wakesFor = 0n;
 
   actionFor(signal: number): Action {
@@ -78,15 +88,18 @@ export class Signals {
     const state = this.of(process);
     const { signal } = info;
     const isStopped = process.state === "sleeping" && process.sleepReason === "stopped";
-    const cancelled = signal === SIGCONT ? STOPPING : STOPPING.includes(signal) ? [SIGCONT] : [];
+    const cancelled = signalsCancelledBy(signal);
     state.pending = state.pending.filter((each) => !cancelled.includes(each.signal));
     if (isStopped && signal === SIGCONT) this.reportChange(process, CLD.CONTINUED, signal);
     if (isStopped && (signal === SIGCONT || signal === SIGKILL)) this.scheduler.wake(process);
 
     const isDropped = state.ignores(signal) && !(state.blocked & maskOf(signal));
-    const isRepeat =
-      signal < FIRST_REAL_TIME ? state.first(maskOf(signal)) : state.pending.length >= MAX_PENDING;
-    if (isDropped || isRepeat) return;
+    // An ordinary signal is pending at most once. Real-time signals queue up.
+    const hasNoRoom =
+      signal < FIRST_REAL_TIME
+        ? state.first(maskOf(signal)) !== undefined
+        : state.pending.length >= MAX_PENDING;
+    if (isDropped || hasNoRoom) return;
     state.pending = [...state.pending, info].sort((a, b) => a.signal - b.signal);
     if (process.state === "sleeping" && state.wakesFor & maskOf(signal)) this.scheduler.wake(process);
   }
@@ -94,7 +107,8 @@ export class Signals {
   /** For a fault, which cannot wait. Returns false if no handler can take it, and then the process must die. */
   sendToHandler(process: Process, info: SignalInfo): boolean {
     const state = this.of(process);
-    if (state.actionFor(info.signal).handler <= SIG_IGN || state.blocked & maskOf(info.signal)) return false;
+    const hasHandler = state.actionFor(info.signal).handler > SIG_IGN;
+    if (!hasHandler || state.blocked & maskOf(info.signal)) return false;
     state.pending = [info, ...state.pending];
     return true;
   }
@@ -102,15 +116,17 @@ export class Signals {
   /** Takes the next signal that calls a handler or kills. On the way it drops ignored ones, and may stop the process. */
   next(process: Process): SignalInfo | undefined {
     const state = this.states.get(process);
-    for (let info = state?.first(); state && info; info = state.first()) {
+    if (!state) return undefined;
+    for (let info = state.first(); info; info = state.first()) {
       state.remove(info);
       if (state.ignores(info.signal)) continue;
-      if (state.actionFor(info.signal).handler !== SIG_DFL || !STOPPING.includes(info.signal)) return info;
+      const stops = state.actionFor(info.signal).handler === SIG_DFL && STOPPING.includes(info.signal);
+      if (!stops) return info;
       this.reportChange(process, CLD.STOPPED, info.signal);
       this.scheduler.putToSleep(process, state, "stopped");
       break;
     }
-    if (state?.savedMask !== undefined) {
+    if (state.savedMask !== undefined) {
       state.blocked = state.savedMask;
       state.savedMask = undefined;
     }
@@ -126,7 +142,9 @@ export class Signals {
       return this.scheduler.sleep(process, channel, reason);
     }
     const { handler, flags } = state.actionFor(signal);
-    throw handler <= SIG_IGN || (mayRestart && flags & SA.RESTART) ? RESTART : new CallFailure("EINTR");
+    const hasHandler = handler > SIG_IGN;
+    const restarts = !hasHandler || (mayRestart && flags & SA.RESTART);
+    throw restarts ? RESTART : new CallFailure("EINTR");
   }
 
   /** Called when the process's call runs again, since its next sleep may be one that no signal ends. */
@@ -175,7 +193,7 @@ export class Signals {
 
 /** How a process ended, as SIGCHLD and `waitid` both say it: the fields are the pid, the user and the status. */
 export function endOf({ pid, record: { signal, exitStatus } }: Process): SignalInfo {
-  const status = (exitStatus ?? 0) - (signal ? 128 : 0);
+  const status = (exitStatus ?? 0) - (signal ? KILLED_STATUS : 0);
   return {
     signal: SIGCHLD,
     code: signal ? CLD.KILLED : CLD.EXITED,

@@ -12,6 +12,7 @@ const SI_KERNEL = 0x80;
 export class Timers {
   /** When each process gets SIGALRM, and how long after that again. */
   readonly alarms = new Map<Process, { readonly at: number; readonly interval: number }>();
+  /** The cycle at which each process's timed sleep ends. */
   private readonly wakeUps = new Map<Process, number>();
 
   constructor(
@@ -20,7 +21,7 @@ export class Timers {
     private readonly signals: Signals,
   ) {}
 
-  /** In nanoseconds, which are cycles. */
+  /** The time in nanoseconds, which are cycles. */
   get now(): number {
     return this.machine.chargedUntil;
   }
@@ -30,32 +31,36 @@ export class Timers {
     return first < END_OF_TIME ? first : Infinity;
   }
 
-  /** For a call that is about to sleep. It lasts until the call runs again. */
+  /** For a call that is about to sleep. The wake-up stays set until the call runs again. */
   wakeAt(process: Process, cycle: number): void {
     this.wakeUps.set(process, cycle);
     this.setClock();
   }
 
   cancelWakeUp(process: Process): void {
-    if (this.wakeUps.delete(process)) this.setClock();
+    const wasSet = this.wakeUps.delete(process);
+    if (wasSet) this.setClock();
   }
 
-  /** A delay of 0 cancels it. */
+  /** A delay of 0 cancels the alarm. */
   setAlarm(process: Process, delay: number, interval: number): void {
     if (delay > 0) this.alarms.set(process, { at: this.now + delay, interval });
-    else if (!this.alarms.delete(process)) return;
+    else if (this.alarms.has(process)) this.alarms.delete(process);
+    else return;
     this.setClock();
   }
 
   interrupt(): void {
     for (const [process, cycle] of this.wakeUps) {
-      if (cycle <= this.now && this.wakeUps.delete(process) && process.state === "sleeping")
-        this.scheduler.wake(process);
+      if (cycle > this.now) continue;
+      this.wakeUps.delete(process);
+      if (process.state === "sleeping") this.scheduler.wake(process);
     }
     for (const [process, { at, interval }] of this.alarms) {
       if (at > this.now) continue;
       // Periods that have already passed are skipped.
-      this.setAlarm(process, interval && interval - ((this.now - at) % interval), interval);
+      const delay = interval === 0 ? 0 : interval - ((this.now - at) % interval);
+      this.setAlarm(process, delay, interval);
       this.signals.send(process, {
         signal: SIGNALS.SIGALRM,
         code: SI_KERNEL,

@@ -29,13 +29,13 @@ export function startDaemon(
     if (frames.free >= daemon.low || !replacement.hasVictim(filter)) return;
     counters.daemon.runs++;
     log.note("daemon", process.pid, () => ({ free: frames.free, ...daemon }));
-    const writeBacks = counters.writeBacks;
+    const writeBacksBefore = counters.writeBacks;
     while (frames.free < daemon.high) {
       const frame = replacement.evictOne("daemon", filter);
       if (!frame) break;
       frames.putFree(frame);
       counters.daemon.freed++;
     }
-    counters.daemon.cleaned += counters.writeBacks - writeBacks;
+    counters.daemon.cleaned += counters.writeBacks - writeBacksBefore;
   };
 }

@@ -10,15 +10,17 @@ const TICKS_PER_TURN = 100;
 
 /** Suspends processes while their working sets do not fit in memory, and resumes them when they do. */
 export class LoadControl {
-  /** Longest suspended first, each with the size that its working set had. */
+  /** The suspended processes, the longest suspended first, each with the size that its working set had. */
   private readonly suspended = new Map<Process, number>();
   /** When each process was last let in. The one that has been in longest is the first to be suspended. */
   private readonly admitted = new Map<Process, number>();
-  /** To be suspended as soon as the kernel has no work for it. */
+  /** The process to suspend as soon as the kernel has no work for it. */
   private chosen: Process | undefined;
   /** When each page was last seen in use, in its process's instructions. */
   private readonly lastUse = new Map<AddressSpace, Map<number, number>>();
+  /** How many timer ticks there have been. */
   private ticks = 0;
+  /** The tick since which the next suspended process has been waiting for its turn. */
   private lastTurn = 0;
 
   constructor(
@@ -34,7 +36,11 @@ export class LoadControl {
     hooks.pageUsed = ({ space, page }) => this.usesOf(space).set(page, space.process.record.instructions);
     hooks.pageUnmapped = ({ space, page }) => this.usesOf(space).delete(page);
     hooks.timerTicked = (running) => this.tick(running);
-    hooks.suspendInstead = (process) => process === this.chosen && this.suspend(process);
+    hooks.suspendInstead = (process) => {
+      if (process !== this.chosen) return false;
+      this.suspend(process);
+      return true;
+    };
     // With no process left to run, there would be no tick to let the next one in.
     hooks.nothingRunning = () => {
       const next = this.longestSuspended();
@@ -51,9 +57,14 @@ export class LoadControl {
     const next = this.longestSuspended();
     if (this.chosen && active.includes(this.chosen)) return;
 
-    const fits = next !== undefined && demand + (this.suspended.get(next) ?? 0) <= this.memory.frames.count;
-    this.chosen = demand > this.memory.frames.count && active.length > 1 ? active[0] : undefined;
-    if (!this.chosen && next && (fits || this.ticks - this.lastTurn >= TICKS_PER_TURN)) this.resume(next);
+    const { count } = this.memory.frames;
+    const isOverloaded = demand > count && active.length > 1;
+    this.chosen = isOverloaded ? active[0] : undefined;
+    if (isOverloaded || !next) return;
+
+    const fits = demand + (this.suspended.get(next) ?? 0) <= count;
+    const isItsTurn = this.ticks - this.lastTurn >= TICKS_PER_TURN;
+    if (fits || isItsTurn) this.resume(next);
   }
 
   /** Moves each A bit to its frame, where the policy still sees it. That calls `pageUsed`. */
@@ -71,7 +82,7 @@ export class LoadControl {
     return uses;
   }
 
-  /** How many pages it has used in its last `window` instructions, whether or not they are resident now. */
+  /** How many pages the process has used in its last `window` instructions, whether or not they are resident now. */
   private workingSet(process: Process): number {
     const uses = this.usesOf(this.memory.spaces.of(process));
     for (const [page, time] of uses) if (time < process.record.instructions - this.window) uses.delete(page);
@@ -79,7 +90,7 @@ export class LoadControl {
   }
 
   /** Swaps the process out. */
-  private suspend(process: Process): true {
+  private suspend(process: Process): void {
     const workingSet = this.workingSet(process);
     const demand = this.demand();
     const { frames, pins, replacement, pageOut } = this.memory;
@@ -89,15 +100,14 @@ export class LoadControl {
     this.log.note("suspend", process.pid, () => ({ workingSet, demand, frames: this.memory.frames.count }));
     pins.noteProgress(process);
     for (const frame of frames.ownedBy(process)) {
-      if (frame.mappings.some(({ space }) => space.process !== process) || !replacement.isEvictable(frame))
-        continue;
+      const isShared = frame.mappings.some(({ space }) => space.process !== process);
+      if (isShared || !replacement.isEvictable(frame)) continue;
       pageOut.evict(frame, "load-control", "its process is suspended");
       frames.putFree(frame);
     }
     this.scheduler.remove(process);
     process.state = "suspended";
     this.suspended.set(process, workingSet);
-    return true;
   }
 
   private resume(process: Process): void {
@@ -111,7 +121,10 @@ export class LoadControl {
     this.scheduler.makeReady(process);
   }
 
-  /** It first forgets the processes and the address spaces that have gone. */
+  /**
+   * Finds the process that has been suspended longest. First forgets the processes and the address
+   * spaces that have gone.
+   */
   private longestSuspended(): Process | undefined {
     const { suspended, admitted, lastUse, memory } = this;
     for (const list of [suspended, admitted])

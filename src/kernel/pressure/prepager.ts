@@ -9,13 +9,14 @@ type Parts = Pick<MemoryParts, "frames" | "pins" | "tables" | "mappings" | "allo
 
 /** Pre-paging: a fault that reads the disk also reads the pages after it, while the process runs on. */
 export class Prepager {
-  /** The page that each of its disk requests is for. */
+  /** The page that each read ahead is for, by disk request. */
   private readonly inFlight = new Map<number, Mapping>();
   /** The frames that were read ahead, and have not been seen in use. */
   private readonly unused = new Set<Frame>();
 
   constructor(
     private readonly memory: Parts,
+    /** How many pages to read after the one that faulted. */
     private readonly pages: number,
     private readonly shares: Shares,
     private readonly log: EventLog,
@@ -38,11 +39,12 @@ export class Prepager {
     const { frames, pins, tables, allocator, pageIn } = this.memory;
     const { process } = space;
     const region = space.regions.at(faulted);
-    // A guess must not take frames from those who are sure to need them.
+    // A page that is read ahead may never be used, so it must not take a frame that a fault needs.
     const anotherHasPins = pins.process !== undefined && pins.process !== process;
     if (!region || anotherHasPins || allocator.hasWaiters) return;
     const end = Math.min(region.end, faulted + 1 + this.pages);
-    for (let page = faulted + 1; page < end && this.inFlight.size < frames.count >> 1; page++) {
+    const maxInFlight = Math.floor(frames.count / 2);
+    for (let page = faulted + 1; page < end && this.inFlight.size < maxInFlight; page++) {
       const location = pageIn.locate(space, region, page);
       if (location.frame || !location.block || tables.isPagedOut(space, page)) continue;
       const frame = this.shares.frameForPrepaging(process, notNeededBy(process, pins));

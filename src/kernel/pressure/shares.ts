@@ -58,8 +58,11 @@ export class Shares {
       this.log.note("allocation", process.pid, () => ({ owned, share, from }));
       return frame;
     };
+    if (options.localReplacement && owned >= share) {
+      const own = evictFrom((owner) => owner === process);
+      if (own) return own;
+    }
     return (
-      (options.localReplacement && owned >= share ? evictFrom((owner) => owner === process) : undefined) ??
       frames.takeFree() ??
       evictFrom((owner) => !owner || countOf(owner) > (shares.get(owner) ?? 0)) ??
       evictFrom((owner) => owner === process || !owner || countOf(owner) > options.minFrames) ??

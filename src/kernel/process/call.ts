@@ -3,16 +3,17 @@
  * runs again from the top, and this record is all that it remembers.
  */
 export class Call {
-  /** How many bytes or pages it has dealt with. */
+  /** How many bytes or pages the call has dealt with. */
   done = 0;
   /** Whether `done` is its result, if it fails part of the way. */
   countsBytes = false;
   /** The results of `once` since `done` last changed, in order. */
   readonly steps: unknown[] = [];
+  /** Which of `steps` the present attempt has reached. */
   nextStep = 0;
 
   constructor(
-    /** As `isa/call-names.ts` has it, or else the number. */
+    /** The name in `isa/call-names.ts`, or the number of a call that has no handler. */
     readonly name: string,
     /** The kernel also runs a call of its own, to put a signal's frame on the stack. No `ecall` asks for that. */
     readonly origin: "linux" | "rars" | "kernel",
@@ -28,6 +29,7 @@ export class Call {
   /** Adds to `done`, and forgets all but the first `keep` steps. */
   advance(amount: number, keep: number): void {
     this.done += amount;
-    this.steps.length = this.nextStep = keep;
+    this.nextStep = keep;
+    this.steps.length = keep;
   }
 }

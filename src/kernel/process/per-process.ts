@@ -4,6 +4,7 @@ import type { Process } from "./process.js";
 /** A value for each of a few processes. It works as a `Map` does, and is quicker when values come and go all the time. */
 export class PerProcess<Value> {
   private readonly processes: Process[] = [];
+  /** The value of each process, at the same index as in `processes`. */
   private readonly items: Value[] = [];
 
   get size(): number {
@@ -35,9 +36,10 @@ export class PerProcess<Value> {
 
   delete(process: Process): boolean {
     const index = this.indexOf(process);
+    if (index < 0) return false;
     removeAt(this.processes, index);
     removeAt(this.items, index);
-    return index >= 0;
+    return true;
   }
 
   values(): readonly Value[] {

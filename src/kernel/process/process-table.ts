@@ -8,10 +8,11 @@ const MAX_RECORDS = 10_000;
 export class ProcessTable {
   /** The first processes ever started, for the statistics. */
   readonly records: ProcessRecord[] = [];
+  /** How many processes there have ever been. It is also the last pid given. */
   started = 0;
-  /** How many have not exited. */
+  /** How many processes have not exited. */
   alive = 0;
-  /** It includes those that have exited and not been waited for. */
+  /** Every process, including those that have exited and not been waited for. */
   private readonly byPid = new Map<number, Process>();
 
   constructor(private readonly limit: number) {}
@@ -38,7 +39,8 @@ export class ProcessTable {
   }
 
   create(parent: Process | undefined, program: Program): Process {
-    const process = new Process(++this.started, parent, program);
+    this.started++;
+    const process = new Process(this.started, parent, program);
     this.alive++;
     this.byPid.set(process.pid, process);
     process.parent?.children.add(process);

@@ -29,24 +29,30 @@ export class ProcessRecord {
 export class Process {
   readonly record: ProcessRecord;
   state: ProcessState = "ready";
+  /** What the process sleeps on, while it sleeps. */
   channel: Channel | undefined;
+  /** Why the process sleeps, or why it last slept. */
   sleepReason: SleepReason = "read";
   readonly children = new Set<Process>();
+  /** From -20 to 19. Under `--allocation priority`, a nicer process gets fewer frames. */
   nice: number;
   /** The pid of its process group's leader. */
   group: number;
-  /** What its parent gets when it ends. */
+  /** The signal that the parent gets when this process ends. */
   exitSignal: number = SIGNALS.SIGCHLD;
+  /** The rights that are taken away from each file that the process creates. */
   umask: number;
+  /** The resource limits, by their numbers in `RLIMIT`. */
   limits: readonly Limit[];
   readonly usage = new Usage();
-  /** Of the children that it has waited for. */
+  /** The total usage of the children that this process has waited for. */
   readonly childUsage = new Usage();
 
   // Its registers, while it is off the CPU.
   readonly registers = new Int32Array(32);
   pc = 0;
 
+  /** The system call that the process is in, if any. */
   call: Call | undefined;
   /** Its fault has been handled, and the instruction has not run again yet. */
   isRestarting = false;
@@ -67,7 +73,9 @@ export class Process {
 
   /** As on Linux, an orphan says 1. Here pid 1 is a program like any other, so its own orphans say 0. */
   get parentPid(): number {
-    return this.parent?.pid ?? ((this.record.parent ?? 1) === 1 ? 0 : 1);
+    if (this.parent) return this.parent.pid;
+    const firstParent = this.record.parent;
+    return firstParent === null || firstParent === 1 ? 0 : 1;
   }
 
   limitOn(resource: keyof typeof RLIMIT): number {

@@ -6,12 +6,13 @@ import { RLIMIT, STACK_LIMIT_PAGE, USER_END_PAGE } from "../records/abi.js";
 export const CYCLES_PER_TICK = 1e7;
 
 export class Usage {
-  /** On the CPU, and the part of those that the kernel spent for it. */
+  /** The process's cycles on the CPU, and the part of those that the kernel spent for it. */
   cycles = 0;
   kernelCycles = 0;
   /** A major fault is one that needs the disk. */
   minorFaults = 0;
   majorFaults = 0;
+  /** The most pages that the process has had in memory at once. */
   peakPages = 0;
   sleeps = 0;
   preemptions = 0;
@@ -25,12 +26,18 @@ export class Usage {
 
 export type Limit = readonly [soft: number, hard: number];
 
-/** By number. Each is a count or a number of bytes. */
+const LIMIT_COUNT = 16;
+/** The resources that are not here have no hard limit. */
+const HARD_LIMITS: Readonly<Record<number, number>> = {
+  [RLIMIT.STACK]: (USER_END_PAGE - STACK_LIMIT_PAGE) * PAGE_SIZE,
+  [RLIMIT.NOFILE]: 1024,
+};
+
+/** The limits that a first process starts with, by number. Each is a count or a number of bytes. */
 export const USUAL_LIMITS: readonly Limit[] = Object.freeze(
-  Array.from({ length: 16 }, (_, number): Limit => {
-    const most =
-      { [RLIMIT.STACK]: (USER_END_PAGE - STACK_LIMIT_PAGE) * PAGE_SIZE, [RLIMIT.NOFILE]: 1024 }[number] ??
-      Infinity;
-    return [number === RLIMIT.CORE ? 0 : most, most];
+  Array.from({ length: LIMIT_COUNT }, (_, number): Limit => {
+    const hard = HARD_LIMITS[number] ?? Infinity;
+    const soft = number === RLIMIT.CORE ? 0 : hard;
+    return [soft, hard];
   }),
 );

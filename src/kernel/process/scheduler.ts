@@ -24,10 +24,13 @@ export function unlessAsleep<T>(result: T | Asleep): T {
 
 /** Round robin. */
 export class Scheduler {
+  /** The process that has the CPU. */
   current: Process | undefined;
-  /** Each has first the process that has been there longest. */
+  /** The processes that wait for the CPU, the one that has waited longest first. */
   readonly ready: Process[] = [];
+  /** The sleeping processes, the one that has slept longest first. */
   private readonly sleepers: Process[] = [];
+  /** The process that has locked each file or console. */
   private readonly lockHolders = new Map<object, Process>();
   /** The process that had the CPU last. */
   private lastPid = 0;
@@ -43,12 +46,12 @@ export class Scheduler {
     private readonly switchMemory: (process: Process) => boolean,
   ) {}
 
-  /** The running process's, or 0. */
+  /** The pid of the running process, or 0 if there is none. */
   get pid(): number {
     return this.current?.pid ?? 0;
   }
 
-  /** Where its registers and PC are now. */
+  /** Where the process's registers and PC are now. */
   contextOf(process: Process): { readonly registers: Int32Array; pc: number } {
     return process === this.current ? this.machine.cpu : process;
   }
@@ -57,16 +60,12 @@ export class Scheduler {
   locate(process: Process): CodeLocation & { pc: number } {
     const { cpu } = this.machine;
     const context = this.contextOf(process);
-    const pc = (context.pc - (process.call && process.call.origin !== "kernel" ? 4 : 0)) >>> 0;
+    const isPastEcall = process.call !== undefined && process.call.origin !== "kernel";
+    const pc = (isPastEcall ? context.pc - 4 : context.pc) >>> 0;
     const isFetched = process === this.current && !process.isRestarting && cpu.fetchedFrom === pc;
-    return {
-      pc,
-      ...process.program.locate(
-        pc,
-        isFetched ? cpu.word : undefined,
-        (context.registers[Register.ra] ?? 0) >>> 0,
-      ),
-    };
+    const word = isFetched ? cpu.word : undefined;
+    const returnAddress = (context.registers[Register.ra] ?? 0) >>> 0;
+    return { pc, ...process.program.locate(pc, word, returnAddress) };
   }
 
   warn(process: Process, message: string): void {
@@ -104,7 +103,7 @@ export class Scheduler {
     this.ready.push(process);
   }
 
-  /** For a system call. It does not return. */
+  /** Puts the process to sleep and leaves its system call, by throwing. */
   sleep(process: Process, channel: Channel, reason: SleepReason): never {
     this.putToSleep(process, channel, reason);
     throw SWITCH_AWAY;
@@ -135,9 +134,13 @@ export class Scheduler {
     this.log.note("wake", process.pid, () => ({ reason: process.sleepReason }));
   }
 
-  /** Held until the system call ends, however often it sleeps. A call takes only one, so none can deadlock. */
+  /**
+   * A lock is held until the system call ends, however often it sleeps. A call takes only one, so none
+   * can deadlock.
+   */
   lock(process: Process, thing: object): void {
-    if ((this.lockHolders.get(thing) ?? process) !== process) this.sleep(process, thing, "lock");
+    const holder = this.lockHolders.get(thing);
+    if (holder && holder !== process) this.sleep(process, thing, "lock");
     this.lockHolders.set(thing, process);
   }
 

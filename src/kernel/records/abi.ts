@@ -82,7 +82,7 @@ export function faultSignal(
 /** The resource limits that the kernel enforces, by their numbers. */
 export const RLIMIT = { DATA: 2, STACK: 3, CORE: 4, NOFILE: 7, AS: 9 } as const;
 
-/** In a1 at `brk`, from the `brk` and `sbrk` that are linked into a C program. */
+/** The `brk` and `sbrk` that are linked into a C program put this mark in a1 when they call `brk`. */
 export const OWN_BREAK = 0x6b726273;
 
 /** The keys, flags and commands that System V's shared memory and semaphores have in common. */

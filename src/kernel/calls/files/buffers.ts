@@ -5,13 +5,14 @@ const MAX_BUFFERS = 1024;
 
 /** The caller's memory that a read or a write uses, in order: one buffer, or several for `readv` and `writev`. */
 export class Buffers {
+  /** The length of all the buffers together, in bytes. */
   readonly total: number;
 
   constructor(private readonly all: readonly (readonly [address: number, length: number])[]) {
     this.total = all.reduce((total, [, length]) => total + length, 0);
   }
 
-  /** From an array of `struct iovec`. */
+  /** Reads the buffers' addresses and lengths from an array of `struct iovec`. */
   static listedAt(user: UserMemory, caller: Caller, address: number, count: number): Buffers {
     if (count > MAX_BUFFERS) fail("EINVAL");
     const words = user.copyInWords(caller, address, 2 * count);
@@ -23,14 +24,13 @@ export class Buffers {
 
   /** What follows the first `done` bytes, up to the end of its page or its buffer. */
   pieceAt(done: number): { address: number; size: number } {
-    let skipped = done;
-    for (const [address, length] of this.all) {
-      if (skipped < length)
-        return {
-          address: address + skipped,
-          size: Math.min(length - skipped, restOfPage(address + skipped)),
-        };
-      skipped -= length;
+    let offset = done;
+    for (const [start, length] of this.all) {
+      if (offset < length) {
+        const address = start + offset;
+        return { address, size: Math.min(length - offset, restOfPage(address)) };
+      }
+      offset -= length;
     }
     return { address: 0, size: 0 };
   }

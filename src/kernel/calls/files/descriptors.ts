@@ -6,6 +6,7 @@ import type { Handlers, Parts } from "../handler.js";
 
 const F = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4, DUPFD_CLOEXEC: 1030, GETPIPE_SZ: 1032 };
 const CHANGEABLE_FLAGS = O.APPEND | O.NONBLOCK | O.NOATIME;
+const FD_CLOEXEC = 1;
 const TIOCGWINSZ = 0x5413;
 const FIONREAD = 0x541b;
 const SCREEN = { rows: 24, columns: 80 };
@@ -35,18 +36,15 @@ export function descriptorCalls({ descriptors, console, user }: Parts): Handlers
       const { open } = entry;
       switch (command) {
         case F.DUPFD:
-        case F.DUPFD_CLOEXEC:
+        case F.DUPFD_CLOEXEC: {
           if (argument >= process.limitOn("NOFILE")) fail("EINVAL");
-          return descriptors.set(
-            process,
-            descriptors.lowestFree(process, argument),
-            open,
-            command !== F.DUPFD,
-          );
+          const copy = descriptors.lowestFree(process, argument);
+          return descriptors.set(process, copy, open, command === F.DUPFD_CLOEXEC);
+        }
         case F.GETFD:
-          return Number(entry.closeOnExec);
+          return entry.closeOnExec ? FD_CLOEXEC : 0;
         case F.SETFD:
-          entry.closeOnExec = (argument & 1) !== 0;
+          entry.closeOnExec = (argument & FD_CLOEXEC) !== 0;
           return 0;
         case F.GETFL:
           return open.flags;
@@ -65,11 +63,8 @@ export function descriptorCalls({ descriptors, console, user }: Parts): Handlers
     ioctl(caller, number, request, address) {
       const { target, offset } = descriptors.lookUp(caller.process, number);
       const { interactive, isScreen } = console.terminal;
-      if (
-        request === TIOCGWINSZ &&
-        target.kind === "console" &&
-        (target.stream === "stdin" ? interactive : isScreen)
-      )
+      const isTerminal = target.kind === "console" && (target.stream === "stdin" ? interactive : isScreen);
+      if (request === TIOCGWINSZ && isTerminal)
         user.copyOutWords(caller, address, [SCREEN.rows | (SCREEN.columns << 16), 0]);
       else if (request === FIONREAD && (hasPages(target) || target.kind === "pipe"))
         user.copyOutWords(caller, address, [target.size - offset]);

@@ -90,9 +90,10 @@ export function nameCalls(parts: Parts): Handlers {
     },
 
     getcwd(caller, address, size) {
-      if (size < 2) fail("ERANGE");
-      user.copyOut(caller, address, utf8("/\0"));
-      return 2;
+      const root = utf8("/\0");
+      if (size < root.length) fail("ERANGE");
+      user.copyOut(caller, address, root);
+      return root.length;
     },
   };
 }

@@ -9,6 +9,8 @@ import { paths } from "./paths.js";
 
 /** These matter only while a file is being opened, and are not kept with it. */
 const OPENING_FLAGS = O.CREAT | O.EXCL | O.NOCTTY | O.TRUNC | O.CLOEXEC;
+/** With any of these bits, the caller means to change the file. O_RDONLY is 0. */
+const CHANGING_FLAGS = O.ACCESS_MODE | O.TRUNC;
 const MFD = { CLOEXEC: 1, ALLOW_SEALING: 2 };
 
 export function openCalls(parts: Parts): Handlers {
@@ -20,17 +22,20 @@ export function openCalls(parts: Parts): Handlers {
     const fresh = { changed: true, mode: mode & ~process.umask & 0o7777 };
     if (flags & O.DIRECTORY && flags & O.CREAT) fail("EINVAL");
     if (flags & O.DIRECTORY && found?.kind !== "folder") fail(found ? "ENOTDIR" : "ENOENT");
-    if (flags & O.TMPFILE)
-      return flags & O.ACCESS_MODE && flags & O.DIRECTORY
-        ? Object.assign(new File("(deleted)"), fresh)
-        : fail("EINVAL");
+    if (flags & O.TMPFILE) {
+      const isReadOnly = (flags & O.ACCESS_MODE) === O.RDONLY;
+      if (isReadOnly || !(flags & O.DIRECTORY)) fail("EINVAL");
+      return Object.assign(new File("(deleted)"), fresh);
+    }
     // A program from the host cannot be changed, but a new file can take its name.
     const isProgram = files.programNamed(name) !== undefined && !files.find(name);
     if (flags & O.CREAT && (!found || isProgram)) return Object.assign(files.create(name), fresh);
     if (!found) fail("ENOENT");
     if (flags & O.CREAT && flags & O.EXCL) fail("EEXIST");
-    if (found.kind === "folder" && flags & (O.ACCESS_MODE | O.CREAT | O.TRUNC)) fail("EISDIR");
-    return (isProgram || found.kind === "proc") && flags & (O.ACCESS_MODE | O.TRUNC) ? fail("EACCES") : found;
+    if (found.kind === "folder" && flags & (CHANGING_FLAGS | O.CREAT)) fail("EISDIR");
+    const cannotChange = isProgram || found.kind === "proc";
+    if (cannotChange && flags & CHANGING_FLAGS) fail("EACCES");
+    return found;
   }
 
   /** A running program's file cannot be changed. */
@@ -53,9 +58,11 @@ export function openCalls(parts: Parts): Handlers {
       const flags = given & O.PATH ? given & (O.PATH | O.CLOEXEC | O.DIRECTORY) : given;
       if (flags & O.DIRECT)
         fail("EINVAL", "O_DIRECT cannot be had, as every read and write uses the page cache");
+      // If no descriptor is free, this fails before any file is created.
       descriptors.lowestFree(process);
-      const target = call.once(() => findOrCreate(process, name, flags, call.args[3]));
-      if (hasPages(target) && flags & (O.ACCESS_MODE | O.TRUNC)) prepareToChange(target);
+      const mode = call.args[3];
+      const target = call.once(() => findOrCreate(process, name, flags, mode));
+      if (hasPages(target) && flags & CHANGING_FLAGS) prepareToChange(target);
       if (hasPages(target) && flags & O.TRUNC) {
         scheduler.lock(process, target);
         memory.filePages.setSize(target, 0);

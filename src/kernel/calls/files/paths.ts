@@ -23,7 +23,8 @@ export function paths({ files, proc, descriptors, user }: Parts) {
     const stored = files.find(name);
     const program = files.programNamed(name);
     const device = DEVICES.find((each) => name === `dev/${each}`);
-    if (stored || program) return stored ?? (program && files.fileOf(program));
+    if (stored) return stored;
+    if (program) return files.fileOf(program);
     if (device) return { kind: "device", name: device };
     if (name === "dev/tty") return { kind: "console", stream: "stdout" };
     if (STANDARD_FILES.includes(name))
@@ -31,7 +32,7 @@ export function paths({ files, proc, descriptors, user }: Parts) {
     return files.isFolder(name) ? { kind: "folder", name } : proc.find(name, process.pid);
   }
 
-  /** Fails if there is none. */
+  /** What the path names. Fails with ENOENT if it names nothing. */
   function targetAt(caller: Caller, folder: number, address: number): Target {
     return find(caller.process, nameAt(caller, folder, address)) ?? fail("ENOENT");
   }

@@ -43,9 +43,8 @@ export function readWriteCalls(parts: Parts): Handlers {
         if (hasPages(target))
           return pages.read(caller.process, target, offset, Math.min(size, restOfPage(offset)));
         if (target.kind === "proc") return proc.read(target, offset, size);
-        return target.name.endsWith("random")
-          ? chance.bytes(size)
-          : new Uint8Array(target.name === "zero" ? size : 0);
+        if (target.name.endsWith("random")) return chance.bytes(size);
+        return new Uint8Array(target.name === "zero" ? size : 0);
       });
       user.copyOut(caller, address, bytes);
       if (position === undefined) open.offset += bytes.length;
@@ -68,7 +67,8 @@ export function readWriteCalls(parts: Parts): Handlers {
     }
     if (!hasPages(target)) return buffers.total;
     const written = inSteps(caller, buffers.total, (done) => {
-      const offset = flags & O.APPEND ? target.size : position === undefined ? open.offset : position + done;
+      const askedOffset = position === undefined ? open.offset : position + done;
+      const offset = flags & O.APPEND ? target.size : askedOffset;
       const { address, size } = buffers.pieceAt(done);
       const bytes = user.copyIn(caller, address, Math.min(size, restOfPage(offset)));
       pages.write(process, target, offset, bytes);

@@ -65,14 +65,14 @@ export function sizeCalls(parts: Parts): Handlers {
       const length = fromWords(lengthLow, lengthHigh);
       if (offset < 0 || length <= 0) fail("EINVAL");
       if (mode & ~FALLOC_KEEP_SIZE) fail("EOPNOTSUPP");
-      if (!writable || !hasPages(target))
-        fail(!writable ? "EBADF" : target.kind === "pipe" ? "ESPIPE" : "ENODEV");
+      if (!writable) fail("EBADF");
+      if (!hasPages(target)) fail(target.kind === "pipe" ? "ESPIPE" : "ENODEV");
       scheduler.lock(process, target);
       if (mode === 0 && offset + length > target.size) memory.filePages.setSize(target, offset + length);
       return 0;
     },
 
-    /** POSIX_FADV_DONTNEED takes the pages that nothing maps out of the page memory.filePages. The rest are only hints. */
+    /** POSIX_FADV_DONTNEED takes the pages that nothing maps out of the page cache. The rest are only hints. */
     fadvise64({ process }, number, offsetLow, offsetHigh, lengthLow, lengthHigh, advice) {
       const { target } = descriptors.lookUp(process, number);
       const offset = fromWords(offsetLow, offsetHigh);
@@ -80,8 +80,8 @@ export function sizeCalls(parts: Parts): Handlers {
       if (target.kind === "pipe") fail("ESPIPE");
       if (length < 0 || advice > FADV.LAST) fail("EINVAL");
       if (advice !== FADV.DONTNEED || target.kind !== "file") return 0;
-      const end =
-        length === 0 || offset + length >= target.size ? Infinity : Math.floor((offset + length) / PAGE_SIZE);
+      const reachesEnd = length === 0 || offset + length >= target.size;
+      const end = reachesEnd ? Infinity : Math.floor((offset + length) / PAGE_SIZE);
       memory.extras.dropUnmapped(target, pagesFor(offset), end);
       return 0;
     },
@@ -91,8 +91,10 @@ export function sizeCalls(parts: Parts): Handlers {
 /** As Linux allows, all of a file counts as data, and its only hole is at the end. */
 function offsetAfterSeek({ target, offset }: OpenFile, distance: number, whence: number): number {
   const size = hasPages(target) ? target.size : 0;
-  if (whence !== SEEK.DATA && whence !== SEEK.HOLE)
-    return ([0, offset, size][whence] ?? fail("EINVAL")) + distance;
+  if (whence === SEEK.SET) return distance;
+  if (whence === SEEK.CUR) return offset + distance;
+  if (whence === SEEK.END) return size + distance;
+  if (whence !== SEEK.DATA && whence !== SEEK.HOLE) fail("EINVAL");
   if (distance < 0 || distance >= size) fail("ENXIO");
   return whence === SEEK.DATA ? distance : size;
 }

@@ -7,7 +7,7 @@ import type { Handlers, Parts } from "../handler.js";
 import { toWords } from "../user-memory.js";
 import { AT, paths } from "./paths.js";
 
-/** The type, in the top four bits, and the rights. */
+/** The mode of each kind of file: its type, in the top four bits, and its rights. */
 const MODES = {
   file: 0o100000,
   shared: 0o100000,
@@ -19,6 +19,11 @@ const MODES = {
 };
 const STATX = { BASIC_STATS: 0x7ff, WORDS: 64, NO_AUTOMOUNT: 0x800, SYNC_TYPE: 0x6000 };
 const ACCESS = { EXECUTE: 1, ALL: 7 };
+const MODE = { TYPE_SHIFT: 12, ANY_EXECUTE: 0o111 };
+/** `statx` counts the room that a file takes in blocks of this size. */
+const STAT_BLOCK_BYTES = 512;
+/** Where the name starts in a `struct linux_dirent64`, and what the length of one is a multiple of. */
+const DIRENT = { NAME: 19, ALIGNMENT: 8 };
 
 const modeOf = (target: Target): number => MODES[target.kind] | (hasPages(target) ? target.mode : 0);
 const inodeOf = (target: Target): number => (hasPages(target) && target.inode) || 1;
@@ -46,7 +51,7 @@ export function statusCalls(parts: Parts): Handlers {
         ? [...files.byName.values(), ...files.sharedByName.values()].filter((each) => each === target).length
         : 1;
       const words = [STATX.BASIC_STATS, PAGE_SIZE, 0, 0, links, 0, 0, modeOf(target), inodeOf(target), 0];
-      words.push(...toWords(size), ...toWords((pages * PAGE_SIZE) / 512));
+      words.push(...toWords(size), ...toWords((pages * PAGE_SIZE) / STAT_BLOCK_BYTES));
       user.copyOutWords(
         caller,
         address,
@@ -58,7 +63,7 @@ export function statusCalls(parts: Parts): Handlers {
     faccessat(caller, folder, path, mode) {
       checkFlags(mode, ACCESS.ALL);
       const target = targetAt(caller, folder, path);
-      const mayRun = modeOf(target) & 0o111 || (target.kind === "file" && target.image);
+      const mayRun = modeOf(target) & MODE.ANY_EXECUTE || (target.kind === "file" && target.image);
       return mode & ACCESS.EXECUTE && !mayRun ? fail("EACCES") : 0;
     },
 
@@ -76,19 +81,22 @@ export function statusCalls(parts: Parts): Handlers {
       const open = descriptors.lookUp(caller.process, number);
       if (open.target.kind !== "folder") fail("ENOTDIR");
       const folder = open.target.name;
-      const name = [".", "..", ...files.namesIn(open.target.name)][open.offset];
+      const name = [".", "..", ...files.namesIn(folder)][open.offset];
       if (name === undefined) return 0;
       const target = find(caller.process, folder ? `${folder}/${name}` : name) ?? open.target;
-      const entry = new Uint8Array(alignUp(20 + utf8(name).length, 8));
+      const nameBytes = utf8(`${name}\0`);
+      const entry = new Uint8Array(alignUp(DIRENT.NAME + nameBytes.length, DIRENT.ALIGNMENT));
       if (entry.length > room) fail("EINVAL");
+      const type = modeOf(target) >> MODE.TYPE_SHIFT;
+      // The inode and the next offset have 64 bits each, the length has 16, and the type has 8.
       new Uint32Array(entry.buffer).set([
         inodeOf(target),
         0,
         open.offset + 1,
         0,
-        entry.length | ((modeOf(target) >> 12) << 16),
+        entry.length | (type << 16),
       ]);
-      entry.set(utf8(name), 19);
+      entry.set(nameBytes, DIRENT.NAME);
       user.copyOut(caller, address, entry);
       open.offset++;
       return entry.length;

@@ -16,6 +16,8 @@ const ADVICE = [
 ] as const;
 type Advice = (typeof ADVICE)[number];
 
+const REFUSED_FOR_LOCKED_PAGES: readonly Advice[] = ["dontneed", "free", "remove", "cold", "pageout"];
+
 const ON_FORK: Partial<Record<Advice, Region["onFork"]>> = {
   dontfork: "omit",
   dofork: "inherit",
@@ -24,19 +26,18 @@ const ON_FORK: Partial<Record<Advice, Region["onFork"]>> = {
 };
 
 export function adviceCalls({ memory, user }: Parts): Handlers {
-  /** The advice that is not named here is only a hint, which Linux too is free to pass over. */
+  /** The advice that is not named here is only a hint, which Linux too may ignore. */
   function applyToRegion(space: AddressSpace, part: Region, advice: Advice): void {
     const { first, end, source, shared } = part;
     const onFork = ON_FORK[advice];
-    if (["dontneed", "free", "remove", "cold", "pageout"].includes(advice) && space.hasLocksIn(first, end))
-      fail("EINVAL");
+    const discardsPages = advice.startsWith("dontneed") || advice === "free";
+    if (REFUSED_FOR_LOCKED_PAGES.includes(advice) && space.hasLocksIn(first, end)) fail("EINVAL");
     if ((advice === "free" || advice === "wipeonfork") && source) fail("EINVAL");
-    if (isHuge(part) && (onFork || advice.startsWith("dontneed") || advice === "free"))
-      fail("EINVAL", "huge pages take no such advice here");
+    if (isHuge(part) && (onFork || discardsPages)) fail("EINVAL", "huge pages take no such advice here");
     if (advice === "remove" && shared) fail("EOPNOTSUPP", "MADV_REMOVE is not supported here");
     if (advice === "remove") fail(source ? "EACCES" : "EINVAL");
     if (onFork) space.regions.put({ ...part, onFork });
-    if (advice.startsWith("dontneed") || advice === "free") memory.unmap(space, first, end);
+    if (discardsPages) memory.unmap(space, first, end);
     if (advice === "pageout") memory.extras.pageOut(space, part);
   }
 
@@ -48,10 +49,11 @@ export function adviceCalls({ memory, user }: Parts): Handlers {
       const parts = space.regions.within(first, end);
       for (const part of parts) applyToRegion(space, part, advice);
       if (!space.regions.cover(first, end)) fail("ENOMEM");
-      if (advice !== "willneed" && !advice.startsWith("populate")) return 0;
+      const populates = advice.startsWith("populate");
+      if (advice !== "willneed" && !populates) return 0;
       const write = advice === "populate_write";
-      if (advice !== "willneed" && parts.some((part) => !(write ? part.writable : part.readable)))
-        fail("EINVAL");
+      const allowsAccess = (part: Region): boolean => (write ? part.writable : part.readable);
+      if (populates && !parts.every(allowsAccess)) fail("EINVAL");
       inSteps(caller, end - first, (done) => {
         if (advice === "willneed") memory.extras.readEarly(space, first + done);
         else user.touch(caller, (first + done) * PAGE_SIZE, write);

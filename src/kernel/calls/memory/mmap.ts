@@ -23,16 +23,19 @@ const MAP = {
   /** All that MAP_SHARED_VALIDATE lets through. Those with no name above change nothing on Linux either. */
   KNOWN: 0xfc17f93f,
 };
+const MAP_HUGE_SHIFT = 26;
 const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
 
 export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handlers {
   const { hugePages } = memory.extras;
 
-  /** In pages. The top six bits of the flags may name the size, as a power of two. */
+  /** The size of a huge page, in pages. The top six bits of the flags may name the size, as a power of two. */
   function hugeSize(flags: number): number {
     const { size } =
       hugePages ?? fail("ENOMEM", "MAP_HUGETLB needs a pool of huge pages, which --huge-pages gives");
-    return flags >>> 26 === 0 || 2 ** (flags >>> 26) === size * PAGE_SIZE ? size : fail("EINVAL");
+    const sizeBits = flags >>> MAP_HUGE_SHIFT;
+    if (sizeBits !== 0 && 2 ** sizeBits !== size * PAGE_SIZE) fail("EINVAL");
+    return size;
   }
 
   return {
@@ -41,7 +44,8 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
       const region = call.once(() => {
         const open = flags & MAP.ANON ? undefined : descriptors.lookUp(process, number);
         const unit = flags & MAP.HUGETLB && !open ? hugeSize(flags) : 1;
-        const pages = alignUp(pagesFor(length), unit) || fail("EINVAL");
+        const pages = alignUp(pagesFor(length), unit);
+        if (pages === 0) fail("EINVAL");
         const wanted = { ...describeMapping(open, pages, protection, flags), pagesPerEntry: unit };
         checkRegionCount(space);
         const first =
@@ -62,12 +66,10 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
         const placed = { ...wanted, first, end, sourceOffset };
         ranges.unmap(space, first, end);
         if (reserves) hugePages?.reserve(space, placed);
-        if (
-          (flags & MAP.LOCKED || space.locksNewPages) &&
-          !isHuge(wanted) &&
-          !memory.extras.lock(space, [placed])
-        )
-          fail("EAGAIN");
+        if ((flags & MAP.LOCKED || space.locksNewPages) && !isHuge(wanted)) {
+          const isLocked = memory.extras.lock(space, [placed]);
+          if (!isLocked) fail("EAGAIN");
+        }
         space.addRegion(placed);
         return placed;
       });
@@ -83,7 +85,8 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
       const [first, end] = alignedRange(address, length);
       if (length === 0 || end > USER_END_PAGE) fail("EINVAL");
       const around = space.regions.at(first);
-      if (around && around.first < first && around.end > end) checkRegionCount(space);
+      const splitsRegion = around && around.first < first && around.end > end;
+      if (splitsRegion) checkRegionCount(space);
       ranges.unmap(space, first, end);
       return 0;
     },
@@ -96,7 +99,8 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
       let next = first;
       if (protection & PROT.GROWSDOWN) {
         const stack = space.regions.at(first) ?? fail("ENOMEM");
-        next = stack.growth === "none" ? fail("EINVAL") : stack.first;
+        if (stack.growth === "none") fail("EINVAL");
+        next = stack.first;
       }
       for (const part of space.regions.within(next, end)) {
         if (part.first !== next) break;
@@ -135,11 +139,13 @@ function describeMapping(
   const rights = rightsOf(protection);
   const target = open?.target;
   const shared = type !== MAP.PRIVATE;
-  if (type < MAP.SHARED || type > (open ? MAP.VALIDATE : MAP.PRIVATE)) fail("EINVAL");
+  const lastType = open ? MAP.VALIDATE : MAP.PRIVATE;
+  if (type < MAP.SHARED || type > lastType) fail("EINVAL");
   if (flags & MAP.HUGETLB && (open || flags & MAP.GROWSDOWN)) fail("EINVAL");
   if (type === MAP.VALIDATE && flags & ~MAP.KNOWN) fail("EOPNOTSUPP");
   if (flags & MAP.GROWSDOWN && (open || shared)) fail("EINVAL");
-  if (target && !hasPages(target) && !(target.kind === "device" && target.name === "zero")) fail("ENODEV");
+  const isDevZero = target?.kind === "device" && target.name === "zero";
+  if (target && !hasPages(target) && !isDevZero) fail("ENODEV");
   const mayBecomeWritable = !open || !shared || open.writable;
   if ((open && !open.readable) || (rights.writable && !mayBecomeWritable)) fail("EACCES");
 

@@ -17,7 +17,8 @@ export function rightsOf(protection: number): Pick<Region, "readable" | "writabl
 }
 
 export function alignedRange(address: number, length: number): [first: number, end: number] {
-  return address & OFFSET_MASK ? fail("EINVAL") : [pageOf(address), pagesFor(address + length)];
+  if (address & OFFSET_MASK) fail("EINVAL");
+  return [pageOf(address), pagesFor(address + length)];
 }
 
 export function checkRegionCount(space: AddressSpace): void {
@@ -29,19 +30,24 @@ export function mayGrow(space: AddressSpace, pages: number, region: Region): boo
   const isData = (each: Region): boolean => each.writable && !each.shared && !isStack(each);
   const fits = (limit: number, test?: typeof isData): boolean =>
     limit === Infinity || space.countPages(test) + pages <= limit / PAGE_SIZE;
-  return (
-    fits(space.process.limitOn("AS")) && (!isData(region) || fits(space.process.limitOn("DATA"), isData))
-  );
+  if (!fits(space.process.limitOn("AS"))) return false;
+  return !isData(region) || fits(space.process.limitOn("DATA"), isData);
 }
 
 /** The first page for a region that must be at the address. */
 export function placeExactly(address: number, pages: number, unit = 1): number {
   if (address % (unit * PAGE_SIZE) !== 0) fail("EINVAL");
-  if (pageOf(address) + pages > USER_END_PAGE) fail("ENOMEM");
-  return pageOf(address) || fail("EPERM");
+  const first = pageOf(address);
+  if (first + pages > USER_END_PAGE) fail("ENOMEM");
+  // Page 0 is never mapped, so that using a null pointer always faults.
+  if (first === 0) fail("EPERM");
+  return first;
 }
 
-/** The first page for a region that may be anywhere. `hint` is followed if it is free. It starts at a multiple of `unit`. */
+/**
+ * The first page for a region that may be anywhere. `hint` is followed if it is free. The region
+ * starts at a multiple of `unit`.
+ */
 export function placeAnywhere({ regions }: AddressSpace, pages: number, hint = 0, unit = 1): number {
   const wanted = alignUp(pageOf(hint), unit);
   if (wanted > 0 && wanted + pages <= STACK_LIMIT_PAGE && regions.isFree(wanted, wanted + pages))

@@ -14,8 +14,13 @@ export function residencyCalls({ memory, user }: Parts): Handlers {
   function mlock(caller: Caller, address: number, length: number, flags: number): 0 {
     checkFlags(flags, MLOCK_ONFAULT);
     const [first, end] = mappedRange(caller.space, address, length);
-    caller.call.once(() => memory.extras.lock(caller.space, [{ first, end }]) || fail("ENOMEM"));
-    return flags & MLOCK_ONFAULT || populate(user, caller, { first, end }) ? 0 : fail("ENOMEM");
+    caller.call.once(() => {
+      const isLocked = memory.extras.lock(caller.space, [{ first, end }]);
+      if (!isLocked) fail("ENOMEM");
+    });
+    if (flags & MLOCK_ONFAULT) return 0;
+    const reachedEnd = populate(user, caller, { first, end });
+    return reachedEnd ? 0 : fail("ENOMEM");
   }
 
   function isResident(space: AddressSpace, page: number): boolean {
@@ -39,10 +44,10 @@ export function residencyCalls({ memory, user }: Parts): Handlers {
       checkFlags(flags, MCL.CURRENT | MCL.FUTURE | MCL.ONFAULT);
       if (!(flags & (MCL.CURRENT | MCL.FUTURE))) fail("EINVAL");
       const regions = flags & MCL.CURRENT ? space.regions.all.filter(({ readable }) => readable) : [];
-      call.once(
-        () =>
-          memory.extras.lock(space, regions) || fail("ENOMEM", "mlockall needs more frames than there are"),
-      );
+      call.once(() => {
+        const isLocked = memory.extras.lock(space, regions);
+        if (!isLocked) fail("ENOMEM", "mlockall needs more frames than there are");
+      });
       const when = flags & MCL.ONFAULT ? "on fault" : "now";
       space.locksNewPages = flags & MCL.FUTURE ? when : false;
       const pages = flags & MCL.CURRENT && !(flags & MCL.ONFAULT) ? [...space.locked] : [];
@@ -66,7 +71,7 @@ export function residencyCalls({ memory, user }: Parts): Handlers {
       inSteps(caller, end - first, (done) => {
         const length = Math.min(end - first - done, restOfPage(vector + done));
         const answers = call.once(() =>
-          Uint8Array.from({ length }, (_, step) => Number(isResident(space, first + done + step))),
+          Uint8Array.from({ length }, (_, step) => (isResident(space, first + done + step) ? 1 : 0)),
         );
         user.copyOut(caller, vector + done, answers);
         return length;
@@ -78,6 +83,6 @@ export function residencyCalls({ memory, user }: Parts): Handlers {
 
 function mappedRange(space: AddressSpace, address: number, length: number): [first: number, end: number] {
   const first = pageOf(address);
-  const end = length === 0 ? pageOf(address) : pagesFor(address + length);
+  const end = length === 0 ? first : pagesFor(address + length);
   return space.regions.cover(first, end) ? [first, end] : fail("ENOMEM");
 }

@@ -14,11 +14,10 @@ export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
     const oldEnd = pagesFor(space.break);
     const newEnd = pagesFor(address);
     if (address < space.heapStart || newEnd > STACK_LIMIT_PAGE) return false;
-    if (
-      newEnd > oldEnd &&
-      !extend(space, anonymousRegion("heap", oldEnd, newEnd), space.locksNewPages !== false)
-    )
-      return false;
+    if (newEnd > oldEnd) {
+      const hasGrown = extend(space, anonymousRegion("heap", oldEnd, newEnd), space.locksNewPages !== false);
+      if (!hasGrown) return false;
+    }
     if (newEnd < oldEnd) ranges.unmap(space, newEnd, oldEnd);
     space.break = address;
     return true;
@@ -26,8 +25,8 @@ export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
 
   function extend(space: AddressSpace, more: Region, isLocked: boolean): boolean {
     if (more.end > STACK_LIMIT_PAGE || !space.regions.isFree(more.first, more.end)) return false;
-    if (!mayGrow(space, more.end - more.first, more) || (isLocked && !memory.extras.lock(space, [more])))
-      return false;
+    if (!mayGrow(space, more.end - more.first, more)) return false;
+    if (isLocked && !memory.extras.lock(space, [more])) return false;
     space.addRegion(more);
     return true;
   }
@@ -43,8 +42,8 @@ export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
       sourceOffset: old.source ? old.sourceOffset + old.first - first : 0,
     };
     checkRegionCount(space);
-    if (!mayGrow(space, keepsOld ? pages : pages - count, old) || !memory.extras.canMove(old, target))
-      fail("ENOMEM");
+    const growth = keepsOld ? pages : pages - count;
+    if (!mayGrow(space, growth, old) || !memory.extras.canMove(old, target)) fail("ENOMEM");
     ranges.unmap(space, target.first, target.end);
     if (isLocked && !memory.extras.lock(space, [target])) fail("EAGAIN");
     space.addRegion(target);
@@ -62,8 +61,9 @@ export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
       const { space, call } = caller;
       const first = pagesFor(call.once(() => space.break));
       call.once(() => {
-        space.ownsBreak ||= call.args[1] === OWN_BREAK;
-        if (call.args[1] === OWN_BREAK || !space.ownsBreak) moveBreak(space, address);
+        const isFromProgram = call.args[1] === OWN_BREAK;
+        if (isFromProgram) space.ownsBreak = true;
+        if (isFromProgram || !space.ownsBreak) moveBreak(space, address);
       });
       if (space.locksNewPages === "now") populate(user, caller, { first, end: pagesFor(space.break) });
       return space.break;
@@ -72,17 +72,20 @@ export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
     /** RARS's: returns the start of that many new bytes, on a word boundary. */
     sbrk({ space }, bytes) {
       const start = alignUp(space.break, 4);
-      return moveBreak(space, start + alignUp(bytes | 0, 4)) ? start : fail("ENOMEM");
+      const hasMoved = moveBreak(space, start + alignUp(bytes | 0, 4));
+      return hasMoved ? start : fail("ENOMEM");
     },
 
     mremap({ space }, address, oldLength, newLength, flags, newAddress) {
       const [first, end] = alignedRange(address, oldLength);
       const pages = pagesFor(newLength);
+      const mayMove = (flags & MREMAP.MAYMOVE) !== 0;
       const mustMove = (flags & ~MREMAP.MAYMOVE) !== 0;
       const keepsOld = (flags & MREMAP.DONTUNMAP) !== 0;
       checkFlags(flags, MREMAP.MAYMOVE | MREMAP.FIXED | MREMAP.DONTUNMAP);
-      if (pages === 0 || (mustMove && !(flags & MREMAP.MAYMOVE)) || (keepsOld && oldLength !== newLength))
-        fail("EINVAL");
+      if (pages === 0) fail("EINVAL");
+      if (mustMove && !mayMove) fail("EINVAL");
+      if (keepsOld && oldLength !== newLength) fail("EINVAL");
       const region = space.regions.at(first) ?? fail("EFAULT");
       if (isHuge(region)) fail("EINVAL", "huge pages cannot be remapped here");
       const kept = { ...region, first, end: Math.min(end, first + pages) };
@@ -91,10 +94,16 @@ export function resizeCalls({ memory, ranges, user }: Parts): Handlers {
 
       let to = first;
       const more = { ...region, first: end, end: first + pages };
-      if (mustMove || (more.end > end && !extend(space, more, space.hasLocksIn(first, end)))) {
-        if (!(flags & MREMAP.MAYMOVE)) fail("ENOMEM");
+      let moves = mustMove;
+      if (!mustMove && more.end > end) {
+        const hasGrownInPlace = extend(space, more, space.hasLocksIn(first, end));
+        moves = !hasGrownInPlace;
+      }
+      if (moves) {
+        if (!mayMove) fail("ENOMEM");
         to = flags & MREMAP.FIXED ? placeExactly(newAddress, pages) : placeAnywhere(space, pages);
-        if (to < end && first < to + pages) fail("EINVAL");
+        const overlapsOld = to < end && first < to + pages;
+        if (overlapsOld) fail("EINVAL");
         move(space, kept, to, pages, keepsOld);
       }
       ranges.unmap(space, kept.end, end);

@@ -7,8 +7,10 @@ import type { Handlers, Parts } from "../handler.js";
 import { checkRegionCount, mayGrow, PROT, placeAnywhere, placeExactly, rightsOf } from "./placement.js";
 
 const SHM = { HUGETLB: 0o4000, RDONLY: 0o10000, RND: 0o20000, REMAP: 0o40000, EXEC: 0o100000, DEST: 0o1000 };
-/** No path can spell this, since a file's name loses its leading slash. */
+/** The start of every segment's name. No path can name a segment, since a file's name loses its leading slash. */
 const PREFIX = "/SYSV";
+/** Which word of a `struct shmid64_ds` is the mode. */
+const MODE_WORD = 5;
 
 /** Whether the region is where a segment was attached, and not some later part of it. */
 const isAttachment = ({ source, first, sourceOffset }: Region): boolean =>
@@ -17,7 +19,7 @@ const isAttachment = ({ source, first, sourceOffset }: Region): boolean =>
 export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Handlers {
   const attachments = (): Region[] => spaces.all.flatMap(({ regions }) => regions.all.filter(isAttachment));
 
-  /** One that has been removed lasts while it is attached. */
+  /** A segment that has been removed can still be found while it is attached. */
   function segmentWith(id: number): SharedMemory {
     const all = [...files.sharedByName.values(), ...attachments().map(({ source }) => source)];
     const found = all.find((each) => each?.inode === id && each.name.startsWith(PREFIX));
@@ -31,7 +33,8 @@ export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Ha
       if (existing && flags & IPC.CREAT && flags & IPC.EXCL) fail("EEXIST");
       if (existing) return size > existing.size ? fail("EINVAL") : existing.inode;
       if (key !== IPC.PRIVATE && !(flags & IPC.CREAT)) fail("ENOENT");
-      if (size === 0 || flags & SHM.HUGETLB) fail(size === 0 ? "EINVAL" : "ENOMEM");
+      if (size === 0) fail("EINVAL");
+      if (flags & SHM.HUGETLB) fail("ENOMEM");
       const segment = Object.assign(SharedMemory.ofSize(name, size), {
         mode: flags & 0o777,
         creator: process.pid,
@@ -46,7 +49,9 @@ export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Ha
       const wanted = flags & SHM.RND ? address - (address & OFFSET_MASK) : address;
       const first = wanted === 0 ? placeAnywhere(space, source.pages) : placeExactly(wanted, source.pages);
       const end = first + source.pages;
-      if (flags & SHM.REMAP ? wanted === 0 : !space.regions.isFree(first, end)) fail("EINVAL");
+      const mayReplace = (flags & SHM.REMAP) !== 0;
+      if (mayReplace && wanted === 0) fail("EINVAL");
+      if (!mayReplace && !space.regions.isFree(first, end)) fail("EINVAL");
       const rights = rightsOf(
         PROT.READ | (flags & SHM.RDONLY ? 0 : PROT.WRITE) | (flags & SHM.EXEC ? PROT.EXEC : 0),
       );
@@ -68,10 +73,8 @@ export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Ha
     shmdt({ space }, address) {
       const start = space.regions.at(pageOf(address));
       if (!start?.source || !isAttachment(start) || start.first * PAGE_SIZE !== address) fail("EINVAL");
-      for (const { first, end, source, sourceOffset } of space.regions.within(
-        start.first,
-        start.first + start.source.pages,
-      ))
+      const parts = space.regions.within(start.first, start.first + start.source.pages);
+      for (const { first, end, source, sourceOffset } of parts)
         if (source === start.source && sourceOffset === start.sourceOffset) ranges.unmap(space, first, end);
       return 0;
     },
@@ -84,32 +87,14 @@ export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Ha
         const key = name ? Number.parseInt(name.slice(PREFIX.length), 16) : 0;
         const mode = name ? segment.mode : segment.mode | SHM.DEST;
         const attached = attachments().filter(({ source }) => source === segment).length;
-        // A `struct shmid64_ds`: the owner and the mode, the size, three times, two pids and the attachments.
-        user.copyOutWords(caller, address, [
-          key,
-          0,
-          0,
-          0,
-          0,
-          mode,
-          0,
-          0,
-          0,
-          segment.size,
-          0,
-          0,
-          0,
-          0,
-          0,
-          0,
-          segment.creator,
-          0,
-          attached,
-          0,
-          0,
-        ]);
+        // A `struct shmid64_ds`. Its three times, of two words each, are not kept.
+        const permissions = [key, 0, 0, 0, 0, mode, 0, 0, 0];
+        const times = [0, 0, 0, 0, 0, 0];
+        const pids = [segment.creator, 0];
+        user.copyOutWords(caller, address, [...permissions, segment.size, ...times, ...pids, attached, 0, 0]);
       } else if ((command & IPC.COMMAND) === IPC.SET) {
-        segment.mode = (user.copyInWords(caller, address, 6)[5] ?? 0) & 0o777;
+        const permissions = user.copyInWords(caller, address, MODE_WORD + 1);
+        segment.mode = (permissions[MODE_WORD] ?? 0) & 0o777;
       } else if ((command & IPC.COMMAND) === IPC.RMID) {
         if (name) files.unlink(name, segment);
         memory.filePages.freeIfUnused(segment);

@@ -8,13 +8,18 @@ import type { File } from "../../spaces/page-source.js";
 import type { Handlers, Parts } from "../handler.js";
 import type { Caller } from "../user-memory.js";
 
+const POINTER_BYTES = 4;
+
 export function execCall({ spaces, files, memory, options, exec, descriptors, user, log }: Parts): Handlers {
   function copyInStrings(caller: Caller, address: number, room: { bytes: number }): Uint8Array[] {
-    for (const strings: Uint8Array[] = []; ; ) {
-      const [pointer] = address === 0 ? [] : user.copyInWords(caller, address + 4 * strings.length, 1);
+    const strings: Uint8Array[] = [];
+    if (address === 0) return strings;
+    for (;;) {
+      const [pointer] = user.copyInWords(caller, address + POINTER_BYTES * strings.length, 1);
       if (!pointer) return strings;
-      const text = user.copyInString(caller, pointer, room.bytes - 4, "E2BIG");
-      room.bytes -= text.length + 5;
+      const text = user.copyInString(caller, pointer, room.bytes - POINTER_BYTES, "E2BIG");
+      // Each string also needs room for its pointer and its final zero.
+      room.bytes -= POINTER_BYTES + text.length + 1;
       strings.push(text);
     }
   }

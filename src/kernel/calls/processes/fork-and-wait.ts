@@ -27,20 +27,16 @@ const W = {
 };
 const WAIT_FLAGS = Object.values(W).reduce((all, flag) => all | flag);
 
-export function forkAndWaitCalls({
-  processes,
-  scheduler,
-  spaces,
-  signals,
-  fork,
-  exit,
-  user,
-}: Parts): Handlers {
+export function forkAndWaitCalls(parts: Parts): Handlers {
+  const { processes, scheduler, spaces, signals, fork, exit, user } = parts;
+
   /** What has happened to the child that the options ask about. */
   function newsOf(child: Process, options: number): SignalInfo | undefined {
     if (child.state === "exited") return options & W.EXITED ? endOf(child) : undefined;
     const { change } = signals.of(child);
-    return change && options & (change.code === CLD.STOPPED ? W.STOPPED : W.CONTINUED) ? change : undefined;
+    if (!change) return undefined;
+    const option = change.code === CLD.STOPPED ? W.STOPPED : W.CONTINUED;
+    return options & option ? change : undefined;
   }
 
   return {
@@ -51,7 +47,8 @@ export function forkAndWaitCalls({
     clone(caller, flags, stack) {
       const { process, call } = caller;
       const [, , parentTid, threadPointer, childTid] = call.args;
-      if (flags & ~CLONE_FLAGS || (flags & CLONE.VM && !(flags & CLONE.VFORK)))
+      const asksForThread = flags & CLONE.VM && !(flags & CLONE.VFORK);
+      if (flags & ~CLONE_FLAGS || asksForThread)
         fail("EINVAL", "clone was asked for a thread, and there are no threads here, only fork and vfork");
       if ((flags & CLONE.SIGNAL) > LAST_SIGNAL) fail("EINVAL");
       const { child, firstSpace } = call.once(() => {
@@ -74,10 +71,15 @@ export function forkAndWaitCalls({
       const { process, call } = caller;
       checkFlags(options, WAIT_FLAGS);
       if (idType > P.PGID || !(options & (W.EXITED | W.STOPPED | W.CONTINUED))) fail("EINVAL");
-      if (idType !== P.ALL && (id | 0) < (idType === P.PID ? 1 : 0)) fail("EINVAL");
-      const isMeant = ({ pid, group, exitSignal }: Process): boolean =>
-        (idType === P.ALL || (idType === P.PID ? pid === id : group === (id || process.group))) &&
-        ((options & (W.CLONE | W.ALL)) !== W.CLONE || exitSignal !== SIGNALS.SIGCHLD);
+      if (idType === P.PID && (id | 0) <= 0) fail("EINVAL");
+      if (idType === P.PGID && (id | 0) < 0) fail("EINVAL");
+      const onlyClones = (options & (W.CLONE | W.ALL)) === W.CLONE;
+      const isMeant = ({ pid, group, exitSignal }: Process): boolean => {
+        if (onlyClones && exitSignal === SIGNALS.SIGCHLD) return false;
+        if (idType === P.PID) return pid === id;
+        if (idType === P.PGID) return group === (id || process.group);
+        return true;
+      };
       const { child, news } = call.once(() => {
         const children = [...process.children].filter(isMeant);
         if (children.length === 0) fail("ECHILD");
@@ -86,14 +88,11 @@ export function forkAndWaitCalls({
         return { child, news: child && newsOf(child, options) };
       });
       // The start of a siginfo_t: the signal, an error, the code, the pid, the user and the status.
-      if (report !== 0)
-        user.copyOutWords(
-          caller,
-          report,
-          news ? [news.signal, 0, news.code, ...news.fields] : [0, 0, 0, 0, 0, 0],
-        );
-      if (child && call.args[4] !== 0)
-        user.copyOutWords(caller, call.args[4], usageWords(child.usage, child.childUsage));
+      const info = news ? [news.signal, 0, news.code, ...news.fields] : [0, 0, 0, 0, 0, 0];
+      if (report !== 0) user.copyOutWords(caller, report, info);
+      const usageAddress = call.args[4];
+      if (child && usageAddress !== 0)
+        user.copyOutWords(caller, usageAddress, usageWords(child.usage, child.childUsage));
       if (!child || options & W.NOWAIT) return 0;
       if (news?.code === CLD.EXITED || news?.code === CLD.KILLED) processes.reap(child);
       else if (child.state !== "exited") signals.of(child).change = undefined;

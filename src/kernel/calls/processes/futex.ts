@@ -24,22 +24,23 @@ export function futexCall(parts: Parts): Handlers {
       if ((operation & FUTEX.COMMAND) === FUTEX.WAKE) {
         const word = wordAt(space, address);
         const waiters = processes.living().filter((each) => {
-          const theirs =
-            each.state === "sleeping" &&
-            each.sleepReason === "futex" &&
-            wordAt(spaces.of(each), each.call?.args[0] ?? 0);
-          return theirs && theirs.owner === word.owner && theirs.offset === word.offset;
+          if (each.state !== "sleeping" || each.sleepReason !== "futex") return false;
+          const theirs = wordAt(spaces.of(each), each.call?.args[0] ?? 0);
+          return theirs.owner === word.owner && theirs.offset === word.offset;
         });
-        for (const waiter of waiters.slice(0, Math.max(1, value))) scheduler.wake(waiter);
-        return Math.min(waiters.length, Math.max(1, value));
+        const woken = waiters.slice(0, Math.max(1, value));
+        for (const waiter of woken) scheduler.wake(waiter);
+        return woken.length;
       }
       if ((operation & FUTEX.COMMAND) !== FUTEX.WAIT)
         fail("ENOSYS", "futex has only FUTEX_WAIT and FUTEX_WAKE here");
       const deadline = deadlineAt(parts, caller, timeout);
       if (user.copyInWords(caller, address, 1)[0] !== value) fail("EAGAIN");
       if (timers.now >= deadline) fail("ETIMEDOUT");
-      // It sleeps once. If neither the time nor a signal woke it, FUTEX_WAKE did.
-      if (call.done++ > 0 && !signals.hasDeliverable(process)) return 0;
+      // The call sleeps once. If neither the time nor a signal woke the process, FUTEX_WAKE did.
+      const hasSlept = call.done > 0;
+      call.done++;
+      if (hasSlept && !signals.hasDeliverable(process)) return 0;
       timers.wakeAt(process, deadline);
       return signals.sleep(process, timers, "futex", timeout === 0);
     },

@@ -8,7 +8,16 @@ import { toWords } from "../user-memory.js";
 const RUSAGE = { CHILDREN: -1, SELF: 0, THREAD: 1 };
 const ALL_ONES = 2 ** 32 - 1;
 
-/** A `struct rusage` for the sum. */
+/** Any limit of 4 GiB or more is none at all to a 32-bit process. */
+function limitFromWords(low = 0, high = 0): number {
+  return high !== 0 || low === ALL_ONES ? Infinity : low;
+}
+
+function limitWords(limit: number): number[] {
+  return limit === Infinity ? [ALL_ONES, ALL_ONES] : toWords(limit);
+}
+
+/** A `struct rusage` for the sum of the parts. */
 export function usageWords(...parts: Usage[]): number[] {
   const usage = new Usage();
   for (const part of parts) usage.add(part);
@@ -17,23 +26,9 @@ export function usageWords(...parts: Usage[]): number[] {
     nanoseconds / 1e9,
     (nanoseconds % 1e9) / 1000,
   ]);
-  return [
-    ...times,
-    (peakPages * PAGE_SIZE) / 1024,
-    0,
-    0,
-    0,
-    minorFaults,
-    majorFaults,
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-    sleeps,
-    preemptions,
-  ];
+  const peakKib = (peakPages * PAGE_SIZE) / 1024;
+  // The zeros are for what is not counted here, such as swaps, blocks, messages and signals.
+  return [...times, peakKib, 0, 0, 0, minorFaults, majorFaults, 0, 0, 0, 0, 0, 0, sleeps, preemptions];
 }
 
 export function resourceCalls({ processes, scheduler, timers, user }: Parts): Handlers {
@@ -42,11 +37,8 @@ export function resourceCalls({ processes, scheduler, timers, user }: Parts): Ha
       if (!Object.values(RUSAGE).includes(who | 0)) fail("EINVAL");
       scheduler.creditCycles();
       const { usage, childUsage } = caller.process;
-      user.copyOutWords(
-        caller,
-        address,
-        caller.call.once(() => usageWords((who | 0) === RUSAGE.CHILDREN ? childUsage : usage)),
-      );
+      const words = caller.call.once(() => usageWords((who | 0) === RUSAGE.CHILDREN ? childUsage : usage));
+      user.copyOutWords(caller, address, words);
       return 0;
     },
 
@@ -57,37 +49,26 @@ export function resourceCalls({ processes, scheduler, timers, user }: Parts): Ha
         cycles - kernelCycles,
         kernelCycles,
       ]);
-      if (address !== 0)
-        user.copyOutWords(
-          caller,
-          address,
-          spent.map((cycles) => cycles / CYCLES_PER_TICK),
-        );
+      const ticks = spent.map((cycles) => cycles / CYCLES_PER_TICK);
+      if (address !== 0) user.copyOutWords(caller, address, ticks);
       return Math.floor(timers.now / CYCLES_PER_TICK);
     },
 
     prlimit64(caller, pid, resource, newAddress, oldAddress) {
       const target = processes.meantBy(caller.process, pid);
       const old = target.limits[resource] ?? fail("EINVAL");
-      const usual = USUAL_LIMITS[resource] as Limit;
-      const words = newAddress === 0 ? undefined : user.copyInWords(caller, newAddress, 4);
-      // Any limit of 4 GiB or more is none at all to a 32-bit process.
-      const [soft, hard] = words
-        ? ([0, 2].map((at) => (words[at + 1] || words[at] === ALL_ONES ? Infinity : words[at])) as [
-            number,
-            number,
-          ])
-        : old;
+      const [, highest] = USUAL_LIMITS[resource] as Limit;
+      let [soft, hard] = old;
+      if (newAddress !== 0) {
+        const [softLow, softHigh, hardLow, hardHigh] = user.copyInWords(caller, newAddress, 4);
+        soft = limitFromWords(softLow, softHigh);
+        hard = limitFromWords(hardLow, hardHigh);
+      }
       if (soft > hard) fail("EINVAL");
-      if (hard > usual[1]) fail("EPERM", `limit ${resource} cannot be raised past ${usual[1]} here`);
+      if (hard > highest) fail("EPERM", `limit ${resource} cannot be raised past ${highest} here`);
       if (soft < Infinity && !Object.values<number>(RLIMIT).includes(resource))
         fail("EINVAL", "the only limits that are kept here are RLIMIT_AS, DATA, STACK, NOFILE and CORE");
-      if (oldAddress !== 0)
-        user.copyOutWords(
-          caller,
-          oldAddress,
-          old.flatMap((limit) => (limit === Infinity ? [ALL_ONES, ALL_ONES] : toWords(limit))),
-        );
+      if (oldAddress !== 0) user.copyOutWords(caller, oldAddress, old.flatMap(limitWords));
       target.limits = target.limits.with(resource, [soft, hard]);
       return 0;
     },

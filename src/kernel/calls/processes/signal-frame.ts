@@ -20,6 +20,7 @@ import type { Caller } from "../user-memory.js";
 /** Linux's `struct rt_sigframe`, in words. The PC is saved in the place of x0. The rest is for a floating-point unit. */
 const FRAME = { INFO: 0, CONTEXT: 32, ALT_STACK: 34, MASK: 37, REGISTERS: 72, USED: 104, BYTES: 944 };
 const SS = { ONSTACK: 1, DISABLE: 2, AUTODISARM: 1 << 31, MIN_BYTES: 2048 };
+const STACK_ALIGNMENT = 16;
 const RETURN_PAGE = "signal return";
 /** li a7, 139; ecall */
 const RETURN_CODE = new Uint8Array(Uint32Array.of(0x08b00893, 0x00000073).buffer);
@@ -31,7 +32,8 @@ export const maskWords = (mask: bigint): number[] =>
 
 /** A siginfo_t. */
 export function infoWords({ signal, code, fields }: SignalInfo): number[] {
-  return Array.from({ length: FRAME.CONTEXT }, (_, index) => [signal, 0, code, ...fields][index] ?? 0);
+  const words = [signal, 0, code, ...fields];
+  return Array.from({ length: FRAME.CONTEXT }, (_, index) => words[index] ?? 0);
 }
 
 /** Gives the address that handlers return to. A process with no handler never has the page. */
@@ -56,12 +58,9 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
     (scheduler.contextOf(process).registers[Register.sp] ?? 0) >>> 0;
 
   function allowsFrame({ space }: Caller, frame: number, write: boolean): boolean {
-    return (
-      frame >= 0 &&
-      [frame, frame + 4 * FRAME.USED - 1].every((address) =>
-        regionAllowing(space, address, write ? "write" : "read"),
-      )
-    );
+    if (frame < 0) return false;
+    const lastByte = frame + 4 * FRAME.USED - 1;
+    return [frame, lastByte].every((address) => regionAllowing(space, address, write ? "write" : "read"));
   }
 
   return {
@@ -77,15 +76,12 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
       if (handler === SIG_DFL) return void exit.kill(process, info);
 
       const pointer = stackPointer(caller);
-      const top =
-        flags & SA.ONSTACK && altStack && !isOnAltStack(state, pointer)
-          ? altStack.base + altStack.size
-          : pointer;
-      const frame = Math.floor((top - FRAME.BYTES) / 16) * 16;
-      if (
-        !allowsFrame(caller, frame, true) ||
-        (isOnAltStack(state, pointer) && !isOnAltStack(state, frame))
-      ) {
+      const wasOnAltStack = isOnAltStack(state, pointer);
+      const movesToAltStack = flags & SA.ONSTACK && altStack && !wasOnAltStack;
+      const top = movesToAltStack ? altStack.base + altStack.size : pointer;
+      const frame = Math.floor((top - FRAME.BYTES) / STACK_ALIGNMENT) * STACK_ALIGNMENT;
+      const overflowsAltStack = wasOnAltStack && !isOnAltStack(state, frame);
+      if (!allowsFrame(caller, frame, true) || overflowsAltStack) {
         const reason = `${info.reason}, and the stack has no room to run the handler for ${signalName(info.signal)}`;
         return void exit.kill(process, { signal: SIGNALS.SIGSEGV, reason });
       }
@@ -161,7 +157,7 @@ function isOnAltStack({ altStack }: SignalState, address: number): boolean {
 /** A `stack_t`. */
 function altStackWords(state: SignalState, pointer: number): number[] {
   const { altStack } = state;
-  return altStack
-    ? [altStack.base, altStack.flags | (isOnAltStack(state, pointer) ? SS.ONSTACK : 0), altStack.size]
-    : [0, SS.DISABLE, 0];
+  if (!altStack) return [0, SS.DISABLE, 0];
+  const inUse = isOnAltStack(state, pointer) ? SS.ONSTACK : 0;
+  return [altStack.base, altStack.flags | inUse, altStack.size];
 }

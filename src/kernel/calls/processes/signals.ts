@@ -9,6 +9,13 @@ import { deadlineAt } from "./time.js";
 
 const SI = { USER: 0, TKILL: -6 };
 const MASK_BYTES = 8;
+const SIG = { BLOCK: 0, UNBLOCK: 1, SETMASK: 2 };
+
+function changedMask(old: bigint, how: number, mask: bigint): bigint {
+  if (how === SIG.BLOCK) return old | mask;
+  if (how === SIG.UNBLOCK) return old & ~mask;
+  return how === SIG.SETMASK ? mask : fail("EINVAL");
+}
 
 export function signalCalls(parts: Parts): Handlers {
   const { processes, signals, timers, files, user } = parts;
@@ -39,7 +46,7 @@ export function signalCalls(parts: Parts): Handlers {
     const state = signals.of(process);
     if (timers.now >= deadline) return 0;
     if (mask !== undefined) {
-      state.savedMask = state.savedMask ?? state.blocked;
+      state.savedMask ??= state.blocked;
       state.blocked = mask;
     }
     timers.wakeAt(process, deadline);
@@ -50,8 +57,11 @@ export function signalCalls(parts: Parts): Handlers {
     /** A pid of 0 or less means a process group, and -1 every other process. */
     kill({ process }, given, signal) {
       const pid = given | 0;
-      const isMeant = (each: Process): boolean =>
-        pid > 0 ? each.pid === pid : pid === -1 ? each !== process : each.group === (-pid || process.group);
+      const isMeant = (each: Process): boolean => {
+        if (pid > 0) return each.pid === pid;
+        if (pid === -1) return each !== process;
+        return each.group === (pid === 0 ? process.group : -pid);
+      };
       return send(process, processes.all().filter(isMeant), signal, SI.USER);
     },
 
@@ -71,13 +81,8 @@ export function signalCalls(parts: Parts): Handlers {
     /** The structure is the handler, the flags, and a mask of two words. */
     rt_sigaction(caller, signal, address, oldAddress, size) {
       const state = signals.of(caller.process);
-      if (
-        size !== MASK_BYTES ||
-        signal < 1 ||
-        signal > LAST_SIGNAL ||
-        (address !== 0 && maskOf(signal) & UNBLOCKABLE)
-      )
-        fail("EINVAL");
+      if (size !== MASK_BYTES || signal < 1 || signal > LAST_SIGNAL) fail("EINVAL");
+      if (address !== 0 && maskOf(signal) & UNBLOCKABLE) fail("EINVAL");
       const old = state.actionFor(signal);
       const [handler, flags = 0, ...mask] = address === 0 ? [] : user.copyInWords(caller, address, 4);
       if (oldAddress !== 0)
@@ -89,13 +94,11 @@ export function signalCalls(parts: Parts): Handlers {
       return 0;
     },
 
-    /** `how` is SIG_BLOCK, SIG_UNBLOCK or SIG_SETMASK. */
     rt_sigprocmask(caller, how, address, oldAddress, size) {
       const state = signals.of(caller.process);
       if (size !== MASK_BYTES) fail("EINVAL");
       const old = state.blocked;
-      const mask = address === 0 ? undefined : copyInMask(caller, address, size);
-      const blocked = mask === undefined ? old : ([old | mask, old & ~mask, mask][how] ?? fail("EINVAL"));
+      const blocked = address === 0 ? old : changedMask(old, how, copyInMask(caller, address, size));
       if (oldAddress !== 0) user.copyOutWords(caller, oldAddress, maskWords(old));
       state.blocked = blocked;
       return 0;
@@ -103,7 +106,8 @@ export function signalCalls(parts: Parts): Handlers {
 
     rt_sigpending(caller, address) {
       const { pending, blocked } = signals.of(caller.process);
-      user.copyOutWords(caller, address, maskWords(maskOf(...pending.map(({ signal }) => signal)) & blocked));
+      const pendingMask = maskOf(...pending.map(({ signal }) => signal));
+      user.copyOutWords(caller, address, maskWords(pendingMask & blocked));
       return 0;
     },
 
@@ -124,7 +128,7 @@ export function signalCalls(parts: Parts): Handlers {
 
     rt_sigtimedwait_time64(caller, address, infoAddress, timeout, size) {
       const { process, call } = caller;
-      const state = signals.of(caller.process);
+      const state = signals.of(process);
       const mask = copyInMask(caller, address, size);
       const deadline = deadlineAt(parts, caller, timeout);
       const info = call.once(() => {

@@ -4,6 +4,7 @@ import { fail } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { type Caller, fromWords, toWords, type UserMemory } from "../user-memory.js";
 
+// Linux's numbers for the clocks that count a process's own time, and for those that count all time.
 const CPU_CLOCKS = [2, 3];
 const WALL_CLOCKS = [0, 1, 4, 5, 6, 7, 8, 9, 11];
 const TIMER_ABSTIME = 1;
@@ -12,9 +13,9 @@ const ITIMER = { REAL: 0, LAST: 2 };
 /** A `struct timespec`, in nanoseconds. */
 export function copyInTime(user: UserMemory, caller: Caller, address: number): number {
   const [low, high, nanoseconds = 0] = user.copyInWords(caller, address, 4);
-  return fromWords(low, high) < 0 || nanoseconds >= 1e9
-    ? fail("EINVAL")
-    : fromWords(low, high) * 1e9 + nanoseconds;
+  const seconds = fromWords(low, high);
+  if (seconds < 0 || nanoseconds >= 1e9) fail("EINVAL");
+  return seconds * 1e9 + nanoseconds;
 }
 
 /** The cycle at which a wait that may last that long ends. With no address it lasts for ever. */
@@ -38,11 +39,8 @@ export function timeCalls(parts: Parts): Handlers {
 
   function timeOn(process: Process, clock: number): number {
     scheduler.creditCycles();
-    return CPU_CLOCKS.includes(clock)
-      ? process.usage.cycles
-      : WALL_CLOCKS.includes(clock)
-        ? timers.now
-        : fail("EINVAL");
+    if (CPU_CLOCKS.includes(clock)) return process.usage.cycles;
+    return WALL_CLOCKS.includes(clock) ? timers.now : fail("EINVAL");
   }
 
   /** A `struct itimerval`: the interval and the time left, each in seconds and microseconds. */
@@ -51,22 +49,16 @@ export function timeCalls(parts: Parts): Handlers {
       fail("EINVAL", which > ITIMER.LAST ? undefined : "the only interval timer here is ITIMER_REAL");
     const alarm = timers.alarms.get(caller.process);
     const times = alarm ? [alarm.interval, Math.max(1000, alarm.at - timers.now)] : [0, 0];
-    if (address !== 0)
-      user.copyOutWords(
-        caller,
-        address,
-        times.flatMap((time) => [time / 1e9, (time % 1e9) / 1000]),
-      );
+    const words = times.flatMap((time) => [time / 1e9, (time % 1e9) / 1000]);
+    if (address !== 0) user.copyOutWords(caller, address, words);
     return 0;
   }
 
   return {
-    clock_gettime64: (caller, clock, address) =>
-      copyOutTime(
-        caller,
-        address,
-        caller.call.once(() => timeOn(caller.process, clock)),
-      ),
+    clock_gettime64(caller, clock, address) {
+      const time = caller.call.once(() => timeOn(caller.process, clock));
+      return copyOutTime(caller, address, time);
+    },
 
     clock_getres_time64(caller, clock, address) {
       timeOn(caller.process, clock);
@@ -76,9 +68,11 @@ export function timeCalls(parts: Parts): Handlers {
     clock_nanosleep_time64(caller, clock, flags, address, leftAddress) {
       const { process } = caller;
       if (!WALL_CLOCKS.includes(clock)) fail("EINVAL");
-      const deadline = deadlineAt(parts, caller, address || fail("EFAULT"), (flags & TIMER_ABSTIME) !== 0);
+      if (address === 0) fail("EFAULT");
+      const isAbsolute = (flags & TIMER_ABSTIME) !== 0;
+      const deadline = deadlineAt(parts, caller, address, isAbsolute);
       if (timers.now >= deadline) return 0;
-      if (signals.hasDeliverable(process) && leftAddress !== 0 && !(flags & TIMER_ABSTIME))
+      if (signals.hasDeliverable(process) && leftAddress !== 0 && !isAbsolute)
         copyOutTime(caller, leftAddress, deadline - timers.now);
       timers.wakeAt(process, deadline);
       return signals.sleep(process, timers, "time", false);
@@ -90,9 +84,8 @@ export function timeCalls(parts: Parts): Handlers {
       const words = address === 0 ? [] : user.copyInWords(caller, address, 4);
       const timeAt = (at: number): number => {
         const [seconds = 0, microseconds = 0] = words.slice(at);
-        return (seconds | 0) < 0 || microseconds >= 1e6
-          ? fail("EINVAL")
-          : seconds * 1e9 + microseconds * 1000;
+        if ((seconds | 0) < 0 || microseconds >= 1e6) fail("EINVAL");
+        return seconds * 1e9 + microseconds * 1000;
       };
       const interval = timeAt(0);
       const delay = timeAt(2);
