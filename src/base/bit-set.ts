@@ -4,7 +4,7 @@
  */
 export class BitSet {
   size = 0;
-  /** Each holds 32 numbers. */
+  /** Word `n` has a bit for each of the 32 numbers from `32 * n`. */
   private readonly words = new Map<number, number>();
 
   has(number: number): boolean {
@@ -19,10 +19,15 @@ export class BitSet {
     if (this.has(number)) this.flip(number, -1);
   }
 
-  /** From the least. */
+  /** The numbers in the set, from the least. */
   *keys(): Generator<number> {
-    for (const [index, word] of [...this.words].sort(([a], [b]) => a - b))
-      for (let rest = word; rest !== 0; rest &= rest - 1) yield 32 * index + 31 - Math.clz32(rest & -rest);
+    for (const [index, word] of [...this.words].sort(([a], [b]) => a - b)) {
+      // `rest & -rest` is the lowest bit that is set, and `rest &= rest - 1` clears that bit.
+      for (let rest = word; rest !== 0; rest &= rest - 1) {
+        const bit = 31 - Math.clz32(rest & -rest);
+        yield 32 * index + bit;
+      }
+    }
   }
 
   private flip(number: number, growth: number): void {

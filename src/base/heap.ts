@@ -3,8 +3,11 @@ const ABSENT = -1;
 /** A binary min-heap of the numbers 0 to `capacity - 1`, whose keys can change in place. */
 export class Heap {
   size = 0;
+  /** The item at each position. The children of position `p` are at `2p + 1` and `2p + 2`. */
   private readonly items: Int32Array;
+  /** The position of each item, or ABSENT. */
   private readonly positions: Int32Array;
+  /** The key of each item, and a second key that orders items whose keys are equal. */
   private readonly keys: Float64Array;
   private readonly tieBreaks: Float64Array;
 
@@ -28,8 +31,12 @@ export class Heap {
   set(item: number, key: number, tieBreak = 0): void {
     this.keys[item] = key;
     this.tieBreaks[item] = tieBreak;
-    const position = this.positions[item] ?? ABSENT;
-    this.settle(item, position === ABSENT ? this.size++ : position);
+    let position = this.positions[item] ?? ABSENT;
+    if (position === ABSENT) {
+      position = this.size;
+      this.size++;
+    }
+    this.sift(item, position);
   }
 
   delete(item: number): void {
@@ -37,7 +44,7 @@ export class Heap {
     if (position === ABSENT) return;
     this.positions[item] = ABSENT;
     this.size--;
-    if (position < this.size) this.settle(this.at(this.size), position);
+    if (position < this.size) this.sift(this.at(this.size), position);
   }
 
   /** The least item that passes `accept`. Only the branches under refused items are searched. */
@@ -51,7 +58,8 @@ export class Heap {
     return this.precedes(right, left) ? right : left;
   }
 
-  private settle(item: number, start: number): void {
+  /** Moves the item up or down from `start`, to where its key belongs. */
+  private sift(item: number, start: number): void {
     let position = start;
     while (position > 0 && this.precedes(item, this.at((position - 1) >> 1))) {
       this.place(this.at((position - 1) >> 1), position);

@@ -25,9 +25,8 @@ export class Intervals<Item extends Interval> {
   }
 
   cover(first: number, end: number): boolean {
-    return (
-      this.within(first, end).reduce((length, part) => length + part.end - part.first, 0) === end - first
-    );
+    const covered = this.within(first, end).reduce((length, part) => length + part.end - part.first, 0);
+    return covered === end - first;
   }
 
   isFree(first: number, end: number): boolean {
@@ -60,13 +59,15 @@ export class Intervals<Item extends Interval> {
   put(item: Item): void {
     this.remove(item.first, item.end);
     const index = this.firstEndingAfter(item.first);
-    const below = this.all[index - 1];
+    const below = index > 0 ? this.all[index - 1] : undefined;
     const above = this.all[index];
-    const lowest = below && continues(below, item) ? below : item;
-    const highest = above && continues(item, above) ? above : item;
-    const down = Number(lowest !== item);
-    const up = Number(highest !== item);
-    this.all.splice(index - down, down + up, { ...item, first: lowest.first, end: highest.end });
+    const joinsBelow = below !== undefined && continues(below, item);
+    const joinsAbove = above !== undefined && continues(item, above);
+    const first = joinsBelow ? below.first : item.first;
+    const end = joinsAbove ? above.end : item.end;
+    const firstReplaced = joinsBelow ? index - 1 : index;
+    const endReplaced = joinsAbove ? index + 1 : index;
+    this.all.splice(firstReplaced, endReplaced - firstReplaced, { ...item, first, end });
   }
 
   private firstEndingAfter(number: number): number {

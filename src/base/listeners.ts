@@ -8,6 +8,7 @@ interface Subscription<Event extends { type: string }> {
 /** Listeners belong to the host and not to the run, so a rewind leaves them as they are. */
 export class Listeners<Event extends { type: string }> extends Unsaved {
   private subscriptions: readonly Subscription<Event>[] = [];
+  /** What is called in place of `subscriptions`, during `diverting`. */
   private diverted: readonly Subscription<Event>[] | undefined;
 
   constructor(private readonly onRequestOnly: Event["type"]) {

@@ -13,13 +13,16 @@ export function parseNumberList(text: string, least: number, most: number): numb
     const first = parseInteger(from) ?? -1;
     const last = parseInteger(to) ?? -1;
     const step = parseInteger(by) ?? 0;
-    if (first < least || last > most || last < first || step < (times ? 2 : 1) || (times && first === 0)) {
+    const isInRange = least <= first && first <= last && last <= most;
+    const advances = times ? step >= 2 && first !== 0 : step >= 1;
+    if (!isInRange || !advances) {
       throw new InputError(
         `takes numbers from ${least} to ${grouped(most)}, as a list or a range such as 4,8 or 4-16 or 4-64:x2, not ${quote(item)}`,
       );
     }
     for (let value = first; value <= last; value = times ? value * step : value + step) {
-      if (values.add(value).size > MAX_VALUES)
+      values.add(value);
+      if (values.size > MAX_VALUES)
         throw new InputError(`has more than the limit of ${grouped(MAX_VALUES)} values`);
     }
   }

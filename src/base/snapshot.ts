@@ -88,7 +88,7 @@ function savesItself(object: Partial<SavesItself>): object is SavesItself {
   return typeof object.save === "function" && typeof object.restore === "function";
 }
 
-/** What belongs to the host and not to the run, such as a listener. A snapshot passes it by. */
+/** What belongs to the host and not to the run, such as a listener. A snapshot skips it. */
 export class Unsaved implements SavesItself {
   save(): undefined {}
   restore(): void {}

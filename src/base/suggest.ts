@@ -10,7 +10,7 @@ export function didYouMean(word: string, names: Iterable<string>): string {
     if (name === word || Math.abs(name.length - typed.length) > bestDistance) continue;
     const candidate = name.toLowerCase();
     let edits = distance(typed, candidate);
-    // Two swapped letters are one slip of the fingers, and a likelier one than a wrong letter.
+    // Two swapped letters are one typing mistake, and a likelier one than a wrong letter.
     if (edits === 2 && letters(typed) === letters(candidate)) edits = 0.5;
     if (edits < bestDistance) {
       best = name;

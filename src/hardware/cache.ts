@@ -16,8 +16,9 @@ const EMPTY = -1;
 export class Cache {
   lookups = 0;
   misses = 0;
-  /** Of the last access that `charge` was given. */
+  /** The outcome of the last access that `charge` was given. */
   outcome: CacheOutcome = "uncached";
+  /** How many low bits of an address are the offset in its line. */
   readonly lineBits: number;
   /** The numbers of the lines in each set, the most recently used first. */
   private readonly lines: Int32Array;
@@ -45,7 +46,8 @@ export class Cache {
     for (let line = first; line < first + lines; line++) this.touch(line << this.lineBits);
     this.lookups += lines;
     this.outcome = this.misses === missesBefore ? "hit" : "miss";
-    const trips = this.misses - missesBefore + (isStore && flags & WRITE_THROUGH ? 1 : 0);
+    const writesThrough = isStore && (flags & WRITE_THROUGH) !== 0;
+    const trips = this.misses - missesBefore + (writesThrough ? 1 : 0);
     return lasting(access, access.cycles - memory + lines * cache + trips * memory);
   }
 
@@ -76,6 +78,7 @@ export class Cache {
     return ways.filter((line) => line !== EMPTY).map((line) => line * this.shape.line);
   }
 
+  /** `first` is where the set starts in `lines`. On a miss, the set loses its least recently used line. */
   private moveToFront(first: number, line: number): void {
     const { lines } = this;
     let carried = line;

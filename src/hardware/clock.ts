@@ -6,13 +6,20 @@ export type Device = (typeof DEVICES)[number];
 
 /** The time, the ledger that accounts for it, and the devices' alarms. */
 export class Clock {
+  /** The time, in cycles. */
   now = 0;
+  /** The cycle of the earliest alarm. */
   nextAlarm = Infinity;
   /** Cycles by bucket. `spend` is the only way for time to pass, so they always sum to `now`. */
   readonly ledger = new Float64Array(BUCKETS.length);
-  /** Each device has one, and is never polled. Of two for the same cycle, the one that was set first comes first. */
+  /**
+   * Each device has one alarm, and is never polled. Of two for the same cycle, the one that was set
+   * first comes first.
+   */
   private readonly alarms = DEVICES.map((device) => ({ device, at: Infinity, order: 0 }));
+  /** How many alarms have ever been set. It gives each its `order`. */
   private alarmsSet = 0;
+  /** The device whose alarm is at `nextAlarm`. */
   private nextDevice: Device = "timer";
 
   spend(activity: Activity, cycles: number): void {
@@ -27,9 +34,11 @@ export class Clock {
     for (const alarm of this.alarms) {
       if (alarm.device === device) {
         alarm.at = at;
-        alarm.order = ++this.alarmsSet;
+        this.alarmsSet++;
+        alarm.order = this.alarmsSet;
       }
-      if (alarm.at > this.nextAlarm || (alarm.at === this.nextAlarm && alarm.order > order)) continue;
+      const isLater = alarm.at > this.nextAlarm || (alarm.at === this.nextAlarm && alarm.order > order);
+      if (isLater) continue;
       this.nextAlarm = alarm.at;
       this.nextDevice = alarm.device;
       order = alarm.order;

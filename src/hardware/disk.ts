@@ -7,7 +7,10 @@ import type { Ram } from "./ram.js";
 /** One page of bytes. It is frozen, so that snapshots share it and do not copy it. */
 type Block = Readonly<{ bytes: Uint8Array; era: number }>;
 
-/** Rises at each snapshot. A block of the present era is in none, so it can be written in place. */
+/**
+ * The era rises at each snapshot. No snapshot has a block of the present era, so such a block can be
+ * written in place.
+ */
 class Era {
   number = 0;
 
@@ -32,6 +35,8 @@ export interface DiskRequest {
 }
 
 const ZEROS = new Uint8Array(PAGE_SIZE);
+/** Served requests are dropped from a busy queue when they are half of it, and this many more. */
+const SERVED_SLACK = 64;
 
 /** Moves one page at a time, first come, first served, and interrupts after each. */
 export class Disk {
@@ -39,9 +44,13 @@ export class Disk {
   writes = 0;
   /** How many blocks have been stored, ever. */
   blocksStored = 0;
+  /** The id of the last request that is done. */
   private completed = 0;
   private readonly era = new Era();
-  /** The first `served` are done. Taking each off the front would cost as much as the queue is long. */
+  /**
+   * The requests, of which the first `served` are done. Taking each off the front would cost as much as
+   * the queue is long.
+   */
   private readonly queue: DiskRequest[] = [];
   private served = 0;
   private readonly blocks = new Map<number, Block>();
@@ -84,17 +93,18 @@ export class Disk {
 
   /** The clock calls this when the request at the head of the queue is over. */
   complete(): DiskRequest {
-    const request = this.queue[this.served++] ?? panic("the disk interrupted with nothing to do");
+    const request = this.queue[this.served] ?? panic("the disk interrupted with nothing to do");
+    this.served++;
     if (!request.write && request.frame !== null)
       this.ram.overwrite(request.frame, this.contents(request.block));
     this.completed = request.id;
     const next = this.queue[this.served];
     if (next) this.clock.schedule("disk", next.ends);
-    if (!next || this.served > 64 + this.queue.length / 2) this.dropServed();
+    if (!next || this.served > SERVED_SLACK + this.queue.length / 2) this.dropServed();
     return request;
   }
 
-  /** For reading at once: a later write may change it. A block that was never written holds zeros. */
+  /** The block's own bytes, which a later write may change. A block that was never written holds zeros. */
   contents(block: number): Uint8Array {
     return this.blocks.get(block)?.bytes ?? ZEROS;
   }
@@ -125,7 +135,9 @@ export class Disk {
     const starts = Math.max(at, this.queue.at(-1)?.ends ?? 0);
     const id = this.completed + this.queue.length - this.served + 1;
     const request = { id, write, block, frame, starts, ends: starts + this.latency };
-    if (this.queue.push(request) === 1) this.clock.schedule("disk", request.ends);
+    const wasIdle = this.queue.length === 0;
+    this.queue.push(request);
+    if (wasIdle) this.clock.schedule("disk", request.ends);
     return request;
   }
 }

@@ -19,7 +19,7 @@ export type Trap =
   | { readonly cause: "disk"; readonly request: DiskRequest };
 
 export interface MachineOptions extends MmuOptions {
-  /** Those of the huge pages too. */
+  /** How many user frames there are, including those of the huge pages. */
   readonly frames: number;
   readonly cache: CacheShape | null;
   readonly timing: Timing;
@@ -65,16 +65,21 @@ export class Machine {
 
   /** How many traps and interrupts there have been. */
   traps = 0;
-  /** All that the kernel has ever charged. */
+  /** All the cycles that the kernel has ever charged. */
   kernelCycles = 0;
+  /** What the machine is doing in the present cycle. */
   activity: Activity;
   /** Cycles of `activity` still to come. */
   remaining = 0;
+  /** The count of retired instructions at which the timer stops waiting for an `sc.w`. */
   private reservationDeadline: number | undefined;
+  /** If `activity` is the kernel's, the MMU's signals as they were when it was charged. */
   private kernelSignals: Signals | undefined;
   /** What the kernel has charged, and the clock has not spent yet. */
   private readonly backlog: { activity: Activity; signals: Signals }[] = [];
+  /** How many items of `backlog` have begun. */
   private backlogStarted = 0;
+  /** The cycles of the items that have not begun. */
   private backlogCycles = 0;
 
   constructor(options: MachineOptions) {
@@ -195,7 +200,8 @@ export class Machine {
 
   private beginBacklogItem(): void {
     const { activity, signals } =
-      this.backlog[this.backlogStarted++] ?? panic("the backlog has cycles but no activity");
+      this.backlog[this.backlogStarted] ?? panic("the backlog has cycles but no activity");
+    this.backlogStarted++;
     this.backlogCycles -= activity.cycles;
     if (this.backlogCycles === 0) {
       removeAll(this.backlog);
@@ -219,7 +225,8 @@ export class Machine {
     this.cpu.reservation = NO_RESERVATION;
     this.reservationDeadline = undefined;
     this.kernel?.enter(trap);
-    if (++this.traps === this.probes.trapLimit) this.probes.stopRequested = true;
+    this.traps++;
+    if (this.traps === this.probes.trapLimit) this.probes.stopRequested = true;
     return true;
   }
 
@@ -254,5 +261,7 @@ export class Machine {
   }
 }
 
+/** How many instructions the timer waits for, between `lr.w` and `sc.w`. */
 const LONGEST_RESERVATION = 16;
+/** The host's work for one trap, in the steps that `probes.effort` counts. */
 const EFFORT_PER_TRAP = 100;

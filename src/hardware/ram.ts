@@ -19,12 +19,13 @@ export class Ram {
   readonly straddleBuffer: number;
   /** The CPU's decoded instructions, by frame. They are here so that every write can drop them. */
   readonly decoded = new Map<number, DecodedFrame>();
+  /** The physical address of the pool's first frame. */
   readonly poolStart: number;
   /** Rises at each change to the pool. */
   poolWrites = 0;
   /** How many frames `save` has copied, ever. */
   framesSaved = 0;
-  /** By frame, less `userFrames`. */
+  /** The words of each frame in the pool. Index 0 is frame `userFrames`. */
   private readonly pool: (Int32Array | undefined)[] = [];
   /** The frames that may differ from their last save, as a list and as a mark on each. */
   private changed: number[] = [];
@@ -35,7 +36,8 @@ export class Ram {
     readonly userFrames: number,
     private readonly cache?: Cache,
   ) {
-    this.straddleBuffer = this.poolStart = userFrames * PAGE_SIZE;
+    this.poolStart = userFrames * PAGE_SIZE;
+    this.straddleBuffer = this.poolStart;
     this.bytes = new Uint8Array(this.straddleBuffer + 4);
     this.view = new DataView(this.bytes.buffer);
   }
@@ -43,7 +45,8 @@ export class Ram {
   /** `physical` is a multiple of 4. */
   readWord(physical: number): number {
     if (physical < this.poolStart) return this.view.getUint32(physical, true);
-    return (this.pool[pageOf(physical) - this.userFrames]?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
+    const words = this.pool[pageOf(physical) - this.userFrames];
+    return (words?.[(physical & OFFSET_MASK) >> 2] ?? 0) >>> 0;
   }
 
   writeWord(physical: number, value: number): void {
@@ -70,7 +73,10 @@ export class Ram {
     else new Uint8Array(this.poolFrame(frame).buffer).set(bytes, offset);
   }
 
-  /** By DMA or by the kernel's copying, and not through the cache, which therefore loses the frame's lines. */
+  /**
+   * A write by DMA or by the kernel's copying. It does not go through the cache, so the cache drops the
+   * frame's lines.
+   */
   overwrite(frame: number, bytes: Uint8Array, offset = 0): void {
     this.write(frame, bytes, offset);
     this.cache?.dropFrame(frame);
@@ -97,7 +103,7 @@ export class Ram {
     return this.isChanged[frame] === 1;
   }
 
-  /** To be told of a store that goes straight to `view`. It lies within one frame. */
+  /** Must be called for each store that goes straight to `view`. The store lies within one frame. */
   noteStore(physical: number, size: number): void {
     this.noteChange(pageOf(physical));
     this.decoded.get(pageOf(physical))?.dropBytes(physical, size);
@@ -139,7 +145,7 @@ export class Ram {
     this.changed = [];
   }
 
-  /** For writing. */
+  /** The words of a frame in the pool, for writing. They are allocated at the first write. */
   private poolFrame(frame: number): Int32Array {
     this.poolWrites++;
     this.pool[frame - this.userFrames] ??= new Int32Array(PAGE_SIZE / 4);

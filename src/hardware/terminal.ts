@@ -33,7 +33,9 @@ const RETURN = 13;
 
 /** The machine's end of the terminal. */
 export class Console {
+  /** How many bytes of the terminal's input the programs have read. */
   consumed = 0;
+  /** How many bytes the programs have printed. */
   written = 0;
   /** The machine is stopped, taking no simulated time, until there is more input. */
   needsInput = false;
@@ -68,7 +70,8 @@ export class Console {
     if (this.consumed === 0 || input[this.consumed - 1] === NEWLINE) return 0;
     const returns = input[this.consumed] === RETURN ? 1 : 0;
     const next = input[this.consumed + returns];
-    return next === NEWLINE ? returns + 1 : next === undefined ? returns : 0;
+    if (next === NEWLINE) return returns + 1;
+    return next === undefined ? returns : 0;
   }
 
   /** What is printed again after a rewind is not passed on again. */

@@ -2,6 +2,7 @@ import type { Clock } from "./clock.js";
 
 /** Asks for an interrupt at every multiple of its period. Ticks that pass while one is waiting are lost. */
 export class Timer {
+  /** A tick has come, and its interrupt has not been taken yet. */
   pending = false;
 
   constructor(

@@ -11,9 +11,11 @@ import { describeAccessed, leastEvictable } from "./victims.js";
  * A page starts with no history, so until its first tick it is among the first to go.
  */
 export class Aging extends CensusTaker implements OwnPolicy {
+  /** The frames, with each one's history as its key. */
   private readonly histories: Heap;
   /** The frames whose history is not all zeros. A tick leaves the others as they are, unless they have A. */
   private readonly remembered = new Set<number>();
+  /** The last victim, for `reason`. */
   private chosen = 0;
 
   constructor(

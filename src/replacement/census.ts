@@ -13,8 +13,9 @@ const BLOCK_BITS = 7;
  * It changes no choice. Each block of frames has its own counts, and a search skips whole blocks.
  */
 export class Census {
+  /** The class of each frame, or ABSENT. */
   private readonly classes: Uint8Array;
-  /** For each block, and last for all of them. */
+  /** How many frames each class has: first in each block, and last in all the blocks together. */
   private readonly counts: Int32Array;
   private readonly blocks: number;
   /** The frames whose bits have to be read again. */
@@ -55,12 +56,17 @@ export class Census {
     for (let frame = first; frame < this.classes.length; ) {
       const inBlock = this.countIn(frame >> BLOCK_BITS, classes);
       const end = Math.min(((frame >> BLOCK_BITS) + 1) << BLOCK_BITS, this.classes.length);
-      if (inBlock === 0 || (inBlock <= left && frame % (1 << BLOCK_BITS) === 0)) {
+      const isBlockStart = frame % (1 << BLOCK_BITS) === 0;
+      if (inBlock === 0 || (isBlockStart && inBlock <= left)) {
         left -= inBlock;
         frame = end;
       }
-      for (; frame < end; frame++)
-        if ((classes >> (this.classes[frame] as number)) & 1 && left-- === 0) return frame;
+      for (; frame < end; frame++) {
+        const isInClasses = (classes >> (this.classes[frame] as number)) & 1;
+        if (!isInClasses) continue;
+        if (left === 0) return frame;
+        left--;
+      }
     }
     return undefined;
   }

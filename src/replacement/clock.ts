@@ -5,6 +5,7 @@ import { advance, describeAccessed } from "./victims.js";
 /** Second chance: the hand clears A as it passes, and evicts the first page that it finds with A = 0. */
 export class Clock implements Policy {
   hand = 0;
+  /** How many pages got a second chance in the last search, for `reason`. */
   private spared = 0;
 
   constructor(protected readonly frames: Frames) {}

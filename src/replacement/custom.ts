@@ -27,6 +27,7 @@ export function customPolicy(
 
 /** Tells the plug-in's exceptions from ours, which may pass through its code on their way out. */
 class Guard {
+  /** The last exception that pagewalk itself threw into the plug-in's code. */
   private ours: unknown;
 
   constructor(readonly name: string) {}
@@ -61,8 +62,9 @@ function assertShape(name: string, plugIn: unknown): asserts plugIn is Policy {
       throw mistake(name, `has a '${hook}' that is not a function; that name is kept for a hook`);
     }
   }
-  if ("save" in plugIn !== "restore" in plugIn)
-    throw mistake(name, "needs both save() and restore(), or neither");
+  const hasSave = "save" in plugIn;
+  const hasRestore = "restore" in plugIn;
+  if (hasSave !== hasRestore) throw mistake(name, "needs both save() and restore(), or neither");
 }
 
 /** Has only the hooks that the plug-in has, since a caller pays for each one that it finds. */

@@ -5,6 +5,10 @@ import { advance, describeAccessedAndDirty } from "./victims.js";
 /** A clock that prefers a clean victim, which needs no write to disk. It takes four turns at most. */
 export class EnhancedClock extends CensusTaker implements OwnPolicy {
   hand = 0;
+  /**
+   * Which turn of the hand the search is on, from 1. Odd turns look for a clean page, and even ones for
+   * a dirty one.
+   */
   private turn = 0;
 
   victim(): number {
@@ -15,7 +19,7 @@ export class EnhancedClock extends CensusTaker implements OwnPolicy {
   }
 
   reason(): string {
-    return `A=0 D=${Number(this.wantsDirty())}, on turn ${this.turn} of the hand`;
+    return `A=0 D=${this.wantsDirty() ? 1 : 0}, on turn ${this.turn} of the hand`;
   }
 
   describe(frame: number): string {

@@ -7,6 +7,7 @@ const ABSENT = -1;
 export class FrameQueue {
   private readonly next: Int32Array;
   private readonly previous: Int32Array;
+  /** The extra node. The front of the line comes after it, and the back before it. */
   private readonly ends: number;
 
   constructor(private readonly frames: Frames) {

@@ -6,9 +6,11 @@ import { leastEvictable } from "./victims.js";
 /** Evicts the page with the fewest uses since it was loaded. */
 export class Lfu implements OwnPolicy {
   readonly hears = "totals";
+  /** The frames, with each one's count of uses, times `sign`, as its key. */
   protected readonly uses: Heap;
   /** The heap gives its least, so to get the most the counts are kept negated. */
   protected readonly sign: number = 1;
+  /** The last victim, for `reason`. */
   private chosen = 0;
 
   constructor(protected readonly frames: Frames) {

@@ -4,7 +4,7 @@ import type { Frames, OwnPolicy } from "./policy.js";
 /** Evicts the page unused for longest. It has to hear of every access, which real MMUs cannot afford. */
 export class Lru implements OwnPolicy {
   readonly hears = "order";
-  /** From the least recently used to the most. */
+  /** The frames, from the least recently used to the most. */
   protected readonly queue: FrameQueue;
 
   constructor(frames: Frames) {

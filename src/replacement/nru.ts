@@ -5,8 +5,9 @@ import { describeAccessed, describeAccessedAndDirty, noVictim } from "./victims.
 
 /** Not recently used: each tick clears A, and the victim is drawn from the lowest class that has a page. */
 export class Nru extends CensusTaker implements OwnPolicy {
-  /** From the lowest up, each as a set of the census's classes. */
+  /** The ranks from the lowest up, each as a set of the census's classes. */
   private readonly ranks: readonly number[];
+  // For `reason`: how many frames the last victim was drawn from, and that victim.
   private candidateCount = 0;
   private chosen = 0;
 

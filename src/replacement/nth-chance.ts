@@ -5,6 +5,7 @@ import { advance, describeAccessed } from "./victims.js";
 /** A clock that evicts a page once the hand has found it unused `n` times running. With n = 1 it is clock. */
 export class NthChance implements Policy {
   hand = 0;
+  /** For each frame, how many times in a row the hand has found it unused. */
   private readonly counts: Uint8Array;
 
   constructor(

@@ -5,8 +5,9 @@ import { leastEvictable } from "./victims.js";
 
 /** Bélády's optimum: evicts the page whose next use is furthest ahead. No policy faults less. */
 export class Opt implements Policy {
-  /** Keyed by the next use negated, since the heap gives the least. */
+  /** The frames, keyed by the next use negated, since the heap gives the least. */
   private readonly furthest: Heap;
+  /** The last victim, for `reason`. */
   private chosen = 0;
 
   constructor(private readonly frames: Frames) {

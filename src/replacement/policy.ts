@@ -55,7 +55,10 @@ export interface OwnFrames extends Frames {
 }
 
 export interface OwnPolicy extends Policy {
-  /** Of many uses in a row, `used` may hear only the order of each frame's last, or that and their `times`. */
+  /**
+   * When there are many uses in a row, `used` may hear only the order of each frame's last, or that and
+   * their `times`.
+   */
   readonly hears?: "order" | "totals";
   used?(frame: number, times?: number): void;
   /** The frame's A or D may have changed. */

@@ -7,7 +7,9 @@ import { advance, describeAccessedAndDirty, leastEvictable, noVictim } from "./v
 /** A clock that evicts pages which have left their owner's working set: unused for `window` of its time. */
 export class WsClock extends CensusTaker implements OwnPolicy {
   hand = 0;
+  /** The frames, keyed by their stamps: the owner's time when the page was loaded or last found with A = 1. */
   private readonly lastSeenInUse: Heap;
+  // For `reason`: the last victim, and how it was found.
   private chosen = 0;
   private foundOldAndClean = false;
 
@@ -60,7 +62,7 @@ export class WsClock extends CensusTaker implements OwnPolicy {
     return undefined;
   }
 
-  /** What the hand does at each frame. */
+  /** Does the hand's work at one frame, and says whether that frame is the victim. */
   private takes(frame: number): boolean {
     const { frames } = this;
     if (!frames.canEvict(frame)) return false;

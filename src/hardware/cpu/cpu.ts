@@ -21,7 +21,10 @@ export type AccessKind = "fetch" | "load" | "store";
 
 /** Told of each access, for a replacement policy that needs more than the A bit. */
 export interface AccessCounter {
-  /** Of many accesses in a row: each one, each frame's total, or only the order of each frame's last. */
+  /**
+   * What the counter must be told about many accesses in a row: each one, each frame's total, or only
+   * the order of each frame's last.
+   */
   readonly hears: "each" | "totals" | "order";
   noteAccess(frame: number, times?: number): void;
 }
@@ -39,7 +42,7 @@ interface Part {
   virtual: number;
   physical: number;
   size: number;
-  /** Those of the entry that translated it. */
+  /** The flags of the entry that translated this part. */
   flags: number;
 }
 
@@ -72,15 +75,20 @@ export class Cpu implements Core {
 
   // The present instruction.
   stage: "between" | "translate" | "access" | "execute" = "between";
+  /** The kind of the access that is being translated or made. */
   kind: AccessKind = "fetch";
+  /** The instruction's 32 bits. */
   word = 0;
   /** The address of `word`, or undefined until it has been fetched. */
   fetchedFrom: number | undefined;
+  /** The parts of the access. The second has size 0 unless the access straddles two pages. */
   readonly parts: readonly [Part, Part] = [
     { virtual: 0, physical: 0, size: 0, flags: 0 },
     { virtual: 0, physical: 0, size: 0, flags: 0 },
   ];
+  /** Which of `parts` is being translated or accessed. */
   private part: 0 | 1 = 0;
+  /** The frame that the instruction was fetched from. */
   private codeFrame = 0;
 
   constructor(

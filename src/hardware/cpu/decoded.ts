@@ -41,7 +41,10 @@ const ILLEGAL: Instruction = {
   isAtomic: false,
 };
 
-/** By word. Code that is evicted and read back again and again is decoded only once. */
+/**
+ * The instructions decoded so far, by word. Code that is evicted and read back again and again is
+ * decoded only once.
+ */
 const known = new Map<number, Instruction>();
 const MAX_KNOWN = 2 ** 16;
 
@@ -50,13 +53,8 @@ function decodeWord(word: number): Instruction {
   if (result) return result;
   const decoded = decode(word);
   if (!decoded) return ILLEGAL;
-  const {
-    instruction: { op, format },
-    rd,
-    rs1,
-    rs2,
-    imm,
-  } = decoded;
+  const { instruction, rd, rs1, rs2, imm } = decoded;
+  const { op, format } = instruction;
   const writes = format === "store" || format === "atomic";
   const isAtomic = format === "reserve" || format === "atomic";
   result = {
@@ -107,7 +105,10 @@ export class DecodedFrame {
   dropBytes(physical: number, size: number): void {
     const offset = physical & OFFSET_MASK;
     for (let index = offset >> 2; index < (offset + size + 3) >> 2; index++) {
-      if (this.instructions[index]) this.instructions[index] = this.arrivals = this.entrances = undefined;
+      if (!this.instructions[index]) continue;
+      this.instructions[index] = undefined;
+      this.arrivals = undefined;
+      this.entrances = undefined;
     }
   }
 }

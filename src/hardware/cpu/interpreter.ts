@@ -62,6 +62,7 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
     if (size > 0) {
       let physical = translated;
       if (physical === UNTRANSLATED) {
+        // The fetch and the access both count against the budget.
         if (count + taken + 2 > budget) break;
         const virtual = (a + imm) | 0;
         const shortcut = shortcuts.byPage[virtual >>> 12] as number;
@@ -71,7 +72,8 @@ export function interpret(core: Core, code: DecodedFrame, budget: number, transl
         }
         physical = ((shortcut >>> FRAME_SHIFT) << 12) | (virtual & OFFSET_MASK);
         const slot = slotIn(shortcut);
-        tlb.lastUsed[slot] = tlb.time + count + ++taken + 1;
+        taken++;
+        tlb.lastUsed[slot] = tlb.time + count + taken + 1;
         shortcuts.timesUsed[slot] = (shortcuts.timesUsed[slot] as number) + 1;
         cache?.touch(core.codeBase | (pc & OFFSET_MASK));
         cache?.touch(physical);

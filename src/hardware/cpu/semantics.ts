@@ -120,9 +120,12 @@ export function indirectTarget(base: number, offset: number): number {
 
 /** The top 32 bits of the 64-bit product, by halves, since a double holds only 53. */
 function highWord(a: number, aIsSigned: boolean, b: number, bIsSigned: boolean): number {
-  const middle =
-    (a >>> 16) * (b & 0xffff) + (a & 0xffff) * (b >>> 16) + (((a & 0xffff) * (b & 0xffff)) >>> 16);
-  const unsigned = (a >>> 16) * (b >>> 16) + Math.floor(middle / 0x10000);
+  const aHigh = a >>> 16;
+  const aLow = a & 0xffff;
+  const bHigh = b >>> 16;
+  const bLow = b & 0xffff;
+  const middle = aHigh * bLow + aLow * bHigh + ((aLow * bLow) >>> 16);
+  const unsigned = aHigh * bHigh + Math.floor(middle / 0x10000);
   // A negative operand is its unsigned reading less 2^32, which takes the other operand off the high word.
   return (unsigned - (aIsSigned && a < 0 ? b : 0) - (bIsSigned && b < 0 ? a : 0)) | 0;
 }
