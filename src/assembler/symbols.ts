@@ -80,7 +80,8 @@ export class Symbols {
 
   declare(name: string, scope: Scope): void {
     if (scope === "global" && typeof this.claims.get(name) === "number") return;
-    this.claims.set(name, scope === "local" ? scope : scope === "weak" ? 0 : Infinity);
+    if (scope === "local") this.claims.set(name, scope);
+    else this.claims.set(name, scope === "weak" ? 0 : Infinity);
   }
 
   declareCommon(name: string, size: number): void {

@@ -111,9 +111,10 @@ export function replaySegments(
 ) {
   const { segments, room, fit } = memory;
   const start = options.start ?? 0;
-  if (
-    references.subarray(0, start).reduce((sum, each) => sum + (segments[pageIdOf(each)]?.size ?? 0), 0) > room
-  )
+  const startSize = references
+    .subarray(0, start)
+    .reduce((sum, each) => sum + (segments[pageIdOf(each)]?.size ?? 0), 0);
+  if (startSize > room)
     throw new InputError(`the segments of --start do not fit in a --room of ${grouped(room)}`);
   const replayer = new SegmentReplayer(
     memory,
@@ -125,7 +126,7 @@ export function replaySegments(
   const picture: string[] = [];
   for (const [time, reference] of style ? references.entries() : []) {
     const id = pageIdOf(reference);
-    const compactions = replayer.compactions;
+    const compactionsBefore = replayer.compactions;
     const steps = [] as string[];
     const isHit = replayer.frameOf(id) >= 0;
     replayer.onEviction = (frame) =>
@@ -133,19 +134,14 @@ export function replaySegments(
         `evicts ${nameOf(replayer.pages[frame])} (${replayer.policy.reason?.() ?? ""})${replayer.dirty(frame) ? ", which is written back" : ""}`,
       );
     replayer.play(references.subarray(time, time + 1));
-    if (replayer.compactions > compactions) steps.push("compacts");
-    const address = replayer.pieces
-      .slice(
-        0,
-        replayer.pieces.findIndex((piece) => piece.id === id),
-      )
-      .reduce((sum, { size }) => sum + size, 0);
-    const what =
-      time < start
-        ? ""
-        : isHit
-          ? "hit"
-          : `${style?.red("fault")}: ${[...steps, `loads it at ${grouped(address)}`].join(", ")}`;
+    if (replayer.compactions > compactionsBefore) steps.push("compacts");
+    const index = replayer.pieces.findIndex((piece) => piece.id === id);
+    const address = replayer.pieces.slice(0, index).reduce((sum, { size }) => sum + size, 0);
+    let what = "";
+    if (time >= start)
+      what = isHit
+        ? "hit"
+        : `${style?.red("fault")}: ${[...steps, `loads it at ${grouped(address)}`].join(", ")}`;
     const label = time < start ? "start" : nameOf(id) + (isWrite(reference) ? "w" : "");
     if (time >= start - 1)
       picture.push(`${label.padEnd(6)}${drawMemory(replayer.pieces, room, nameOf)}  ${what}`.trimEnd());

@@ -37,11 +37,8 @@ export class Geometry {
 
   get levelNames(): string[] {
     const { levels } = this;
-    return levels.length > 2
-      ? levels.map((_, index) => `level ${index + 1}`)
-      : levels.length === 2
-        ? ["directory", "table"]
-        : ["page"];
+    if (levels.length > 2) return levels.map((_, index) => `level ${index + 1}`);
+    return levels.length === 2 ? ["directory", "table"] : ["page"];
   }
 
   get pageBytes(): bigint {

@@ -104,12 +104,8 @@ function tlbWorking(
   const { set, tag } = tlb.placeOf(page);
   const evicted = cached === undefined && frame !== undefined ? tlb.fill(page, frame) : undefined;
   const filled = `; the tables' answer goes in${evicted === undefined ? " a free way" : ` place of tag ${hex(evicted, 1)}, the least recently used`}`;
-  const afterMiss =
-    frame !== undefined
-      ? filled
-      : hasTables
-        ? "; a fault puts nothing in it"
-        : "; only the tables can say more";
+  const notFilled = hasTables ? "; a fault puts nothing in it" : "; only the tables can say more";
+  const afterMiss = frame === undefined ? notFilled : filled;
   return [
     ...(tlb.setBits > 0 ? [row("TLB set", `${inBases(set, tlb.setBits)}, the low bits of the page`)] : []),
     row("TLB tag", inBases(tag, tlb.tagBits)),

@@ -14,8 +14,10 @@ export interface Solution {
 
 /** JSON readers round above 2^53, so larger numbers become strings. */
 export function exactJson(value: object): Record<string, unknown> {
-  const exact = (_: string, item: unknown): unknown =>
-    typeof item !== "bigint" ? item : item <= Number.MAX_SAFE_INTEGER ? Number(item) : String(item);
+  const exact = (_: string, item: unknown): unknown => {
+    if (typeof item !== "bigint") return item;
+    return item <= Number.MAX_SAFE_INTEGER ? Number(item) : String(item);
+  };
   return JSON.parse(JSON.stringify(value, exact));
 }
 

@@ -250,16 +250,12 @@ function rolesByValue(rows: readonly (readonly string[])[], lines: readonly Line
   );
   const isBit = (column = 0): boolean =>
     rows.every(({ [column]: cell = "" }) => VALID.test(cell) || INVALID.test(cell));
-  const second = isBit(used[1]);
-  const third = isBit(used[2]);
-  const roles: readonly Role[] | undefined =
-    used.length === 2
-      ? ["page", "frame"]
-      : used.length !== 3 || second === third
-        ? undefined
-        : third
-          ? ["page", "frame", "valid"]
-          : ["page", "valid", "frame"];
+  const secondIsBit = isBit(used[1]);
+  const thirdIsBit = isBit(used[2]);
+  let roles: readonly Role[] | undefined;
+  if (used.length === 2) roles = ["page", "frame"];
+  else if (used.length === 3 && secondIsBit !== thirdIsBit)
+    roles = thirdIsBit ? ["page", "frame", "valid"] : ["page", "valid", "frame"];
   if (roles) return Array.from({ length: width }, (_, column) => roles[used.indexOf(column)]);
   const widest = lines[rows.findIndex(({ length }) => length === width)];
   throw new InputError(

@@ -153,7 +153,10 @@ export function columnsByValue(table: Table, isOwnTrace: boolean): Meaning[] | u
     default: {
       const count = (...wanted: string[]): number => kinds.filter((kind) => wanted.includes(kind)).length;
       if (count("number", "text") !== 1 || count("access") > 1) return undefined;
-      return kinds.map((kind) => (kind === "access" ? "access" : kind === "constant" ? "-" : "reference"));
+      return kinds.map((kind) => {
+        if (kind === "access") return "access";
+        return kind === "constant" ? "-" : "reference";
+      });
     }
   }
 }

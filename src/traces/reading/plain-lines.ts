@@ -31,6 +31,23 @@ const IS_WORD = byByte((each) => Number(/[\w.+-]/.test(each)));
 /** More hex or decimal digits than this may not fit in a double. */
 const MAX_DIGITS = 13;
 
+/** The kinds of column that a format has when the layout names none. */
+function usualKinds(format: Layout["format"]): number[] {
+  if (format === "lackey") return [ACCESS, REFERENCE, SIZE];
+  return format === "dinero" ? [ACCESS, REFERENCE] : [REFERENCE];
+}
+
+function separatorsOf({ format, columns, heading }: Layout): string {
+  if (format === "dinero") return " \t";
+  return columns && heading ? heading.separator : " \t,;:";
+}
+
+function allowsAccessWord(format: Layout["format"], word: string): boolean {
+  if (format === "lackey") return /^[ILSM]$/.test(word);
+  if (format === "dinero") return /^[012]$/.test(word);
+  return !/^x$/i.test(word);
+}
+
 export class PlainLines {
   /** How many lines the last `read` took. */
   lines = 0;
@@ -57,18 +74,12 @@ export class PlainLines {
     private readonly layout: Layout,
     private readonly references: References,
   ) {
-    const { format, columns, heading } = layout;
+    const { format, columns } = layout;
     const kinds = columns?.map((name) =>
       isReference(name) ? REFERENCE : { access: ACCESS, pid: PID, size: SIZE, "-": SKIPPED }[name],
     );
-    const others =
-      format === "lackey"
-        ? [ACCESS, REFERENCE, SIZE]
-        : format === "dinero"
-          ? [ACCESS, REFERENCE]
-          : [REFERENCE];
-    this.kinds = Uint8Array.from(kinds ?? others);
-    const separators = format === "dinero" ? " \t" : columns && heading ? heading.separator : " \t,;:";
+    this.kinds = Uint8Array.from(kinds ?? usualKinds(format));
+    const separators = separatorsOf(layout);
     this.isSeparator = byByte((each) => Number(separators.includes(each)));
   }
 
@@ -159,8 +170,10 @@ export class PlainLines {
         } else {
           let radix: number = kind === REFERENCE ? base : 10;
           if (byte === ZERO && block[at + 1] === 0x78 && kind === REFERENCE && format !== "lackey") {
-            radix = highestDigit = 16;
-            first = at += 2;
+            radix = 16;
+            highestDigit = 16;
+            at += 2;
+            first = at;
             byte = block[at] as number;
           }
           for (let digit = DIGITS[byte] as number; digit < radix; digit = DIGITS[byte] as number) {
@@ -196,14 +209,7 @@ export class PlainLines {
     const known = this.accessWords.get(key);
     if (known !== undefined) return known;
     const word = String.fromCharCode(...block.subarray(first, end));
-    const { format } = this.layout;
-    const isAllowed =
-      format === "lackey"
-        ? /^[ILSM]$/.test(word)
-        : format === "dinero"
-          ? /^[012]$/.test(word)
-          : !/^x$/i.test(word);
-    const isWrite = isAllowed ? isWriteCell(word) : undefined;
+    const isWrite = allowsAccessWord(this.layout.format, word) ? isWriteCell(word) : undefined;
     if (isWrite === undefined) return UNKNOWN;
     const meaning = isWrite ? WRITE : READ;
     if (word.length === 1) this.letters[key] = meaning;

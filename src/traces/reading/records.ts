@@ -146,8 +146,8 @@ function refuseNumber(text: string, base: Base, wanted: string): never {
   if (/^\d+\.\d+$/.test(text))
     refuse(text, `${wanted}: it has a decimal point, or a dot between its thousands`);
   if (/^(0x)?[\da-f]{17,}$/i.test(text)) refuse(text, `${wanted}: it has more than 64 bits`);
-  const other = /^\d+$/.test(text) ? 10 : /^[\da-f]+$/i.test(text) ? 16 : undefined;
-  if (!other) refuse(text, wanted);
+  if (!/^[\da-f]+$/i.test(text)) refuse(text, wanted);
+  const other = /^\d+$/.test(text) ? 10 : 16;
   return refuse(
     text,
     `${wanted} in ${BASE_NAMES[base]}; if the numbers are in ${BASE_NAMES[other]}, give --base ${other}`,

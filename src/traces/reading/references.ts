@@ -58,11 +58,9 @@ export class References implements RecordSink {
       const text = String(page);
       const isHex =
         !this.isEmpty && [text, ...this.pages.keys].every((key) => /^[\da-f]+$/i.test(String(key)));
-      const hint = /^[rw]$/i.test(text)
-        ? "; a write is written as 3w, with no space"
-        : isHex
-          ? "; if they are hex, give --base 16"
-          : "";
+      let hint = "";
+      if (/^[rw]$/i.test(text)) hint = "; a write is written as 3w, with no space";
+      else if (isHex) hint = "; if they are hex, give --base 16";
       throw new Unsure(
         `${quote(text)} does not fit among pages that are ${this.areNumbered ? "numbers" : "names"}${hint}`,
       );

@@ -101,18 +101,14 @@ export function meaningOf(
 ): BaseVerdict & { kind: "page" | "address" } {
   const { format, pageSize, columns } = choices;
   const areNumbers = mostly(values, looksNumeric);
-  const given = format === "pages" ? "page" : format === "addresses" ? "address" : named;
+  let given = named;
+  if (format === "pages") given = "page";
+  else if (format === "addresses") given = "address";
   const kind = given ?? (pageSize && areNumbers ? "address" : pagesOrAddresses(values, arrangement, choices));
   const base = baseNamedIn(heading ?? "");
   if (base) return { kind, base };
   if (kind === "page") return { kind, ...baseOfPages(values, given === "page") };
   const isByHeading = format === "addresses" || (named === "address" && !columns && arrangement === "column");
-  return {
-    kind,
-    ...baseOfAddresses(
-      values,
-      arrangement === "with accesses" ? "trace" : isByHeading ? "heading" : "none",
-      choices,
-    ),
-  };
+  if (arrangement === "with accesses") return { kind, ...baseOfAddresses(values, "trace", choices) };
+  return { kind, ...baseOfAddresses(values, isByHeading ? "heading" : "none", choices) };
 }

@@ -6,6 +6,11 @@ import type { Findings } from "./lab-worker.js";
 
 const COLUMNS_SHOWN = 60;
 
+function cellClass(column: GridColumn, frame: number): string {
+  if (column.frame !== frame) return "held";
+  return column.fault ? "held loaded" : "held hit";
+}
+
 /** The textbook's grid: frames down, time across. */
 export function Grid({
   findings: { grid, chosen, description, details, results },
@@ -106,10 +111,7 @@ function Stepper({ grid }: { grid: readonly GridColumn[] }) {
             {grid[0]?.frames.map((_, frame) =>
               row(
                 `frame ${frame}`,
-                (column) => [
-                  column.frames[frame]?.page ?? "",
-                  column.frame !== frame ? "held" : column.fault ? "held loaded" : "held hit",
-                ],
+                (column) => [column.frames[frame]?.page ?? "", cellClass(column, frame)],
                 `${now?.frames[frame]?.state ?? ""}${now?.hand === frame ? " ◂ hand" : ""}`,
               ),
             )}

@@ -43,6 +43,7 @@ export function LessonBar({ lesson: { title, steps }, source, machine, onPanel, 
   }
 
   const { chosen } = asking;
+  const nextLabel = step.ask && chosen === undefined ? "Skip" : "Continue";
   const latest = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
   // An open question is true only of its own moment, and the student may have moved on.
   const quiz = chosen !== undefined || latest?.askedAt === view?.cycle ? latest : undefined;
@@ -85,7 +86,7 @@ export function LessonBar({ lesson: { title, steps }, source, machine, onPanel, 
           Back
         </button>
         <button type="button" class="primary" onClick={isLast ? onLeave : () => turnTo(index + 1)}>
-          {isLast ? "Finish" : step.ask && chosen === undefined ? "Skip" : "Continue"}
+          {isLast ? "Finish" : nextLabel}
         </button>
       </div>
     </section>

@@ -29,7 +29,8 @@ const ASKED = {
     }),
     answer(aftermath) {
       const fault = first(aftermath, "fault");
-      return !fault ? "No" : fault.errorCode & 1 ? "Yes: not allowed" : "Yes: not present";
+      if (!fault) return "No";
+      return fault.errorCode & 1 ? "Yes: not allowed" : "Yes: not present";
     },
   },
   source: {
@@ -42,7 +43,9 @@ const ASKED = {
     }),
     answer(aftermath) {
       const fill = first(aftermath, "zero", "read");
-      return !fill ? "It is in memory" : fill.type === "zero" ? "Zeros" : fill.file === null ? "Swap" : "A file";
+      if (!fill) return "It is in memory";
+      if (fill.type === "zero") return "Zeros";
+      return fill.file === null ? "Swap" : "A file";
     },
   },
   victim: {
@@ -66,7 +69,9 @@ const ASKED = {
     }),
     answer(aftermath) {
       const eviction = first(aftermath, "evict");
-      return !eviction ? "None is evicted" : !eviction.dirty ? "Nowhere" : eviction.slot === null ? "To its file" : "To swap";
+      if (!eviction) return "None is evicted";
+      if (!eviction.dirty) return "Nowhere";
+      return eviction.slot === null ? "To its file" : "To swap";
     },
   },
   copy: {
@@ -93,7 +98,10 @@ const ASKED = {
       "100 to 5,000": "Its pages miss when they are new, and then mostly stay in the TLB.",
       "Over 5,000": "It goes round more pages than the TLB holds, so each is gone before it is wanted again.",
     }),
-    answer: ({ walks }) => (walks < 100 ? "Under 100" : walks <= 5000 ? "100 to 5,000" : "Over 5,000"),
+    answer({ walks }) {
+      if (walks < 100) return "Under 100";
+      return walks <= 5000 ? "100 to 5,000" : "Over 5,000";
+    },
   },
   fate: {
     text: "How will the program end?",

@@ -16,7 +16,10 @@ interface Shading {
   readonly isLit: boolean;
 }
 
-const shade = ({ isUsed, isLit }: Shading): string => (isLit && isUsed ? "lit" : isUsed ? "used" : "unused");
+function shade({ isUsed, isLit }: Shading): string {
+  if (!isUsed) return "unused";
+  return isLit ? "lit" : "used";
+}
 
 export function Arrow({ path, ...shading }: Shading & { path: string }) {
   return (

@@ -5,6 +5,8 @@ import type { Send } from "../use-machine.js";
 import { PLACES } from "../worker/transfers.js";
 import { type ColumnProps, Owners } from "./parts.js";
 
+const emptyFrameInWords = (isPromised: boolean): string => (isPromised ? "being written out…" : "free");
+
 export function Frames({ memory, send, onInspect }: ColumnProps & { send: Send }) {
   const { frames, freeFrames, frameCount, firstFrame, framesPerWindow, framesEverUsed } = memory;
   const turn = (by: number) => () => send({ type: "frames", first: firstFrame + by * framesPerWindow });
@@ -29,10 +31,8 @@ export function Frames({ memory, send, onInspect }: ColumnProps & { send: Send }
             <code class="number">{number}</code>
             {glimpse ? (
               <code class="glimpse">{contents?.reading ? "being read…" : glimpse}</code>
-            ) : isPromised ? (
-              "being written out…"
             ) : (
-              "free"
+              emptyFrameInWords(isPromised)
             )}
           </button>
           <Owners pids={pids} />

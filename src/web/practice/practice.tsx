@@ -100,8 +100,7 @@ function Sheet({ kind, seed }: Assignment) {
               onInput={({ currentTarget }) => setTyped((all) => all.with(index, currentTarget.value))}
             />
             <span class={marks[index] === false ? "bad" : ""}>
-              {marks[index] === undefined ? "" : marks[index] ? "✓ right" : "✗ wrong"}{" "}
-              <b>{showsWorking && answerInWords(blank)}</b>
+              {markInWords(marks[index])} <b>{showsWorking && answerInWords(blank)}</b>
             </span>
           </p>
         ))}
@@ -123,4 +122,9 @@ function Sheet({ kind, seed }: Assignment) {
       )}
     </>
   );
+}
+
+function markInWords(isRight: boolean | undefined): string {
+  if (isRight === undefined) return "";
+  return isRight ? "✓ right" : "✗ wrong";
 }
