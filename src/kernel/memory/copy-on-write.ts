@@ -13,8 +13,8 @@ import type { Mappings } from "./mappings.js";
 
 /**
  * Copy-on-write has two halves. `fork` copies no page: parent and child share each frame, and in a private
- * region both get W = 0. The first store by either then faults, and the fault handler gives the writer a copy of its own.
- * The last user left needs no copy, and only gets W back.
+ * region both get W = 0. The first store by either then faults, and the fault handler gives the writer a
+ * copy of its own. The last user left needs no copy, and only gets W back.
  * A private mapping of a file works the same way, with the file as the frame's other user.
  */
 export class CopyOnWrite {

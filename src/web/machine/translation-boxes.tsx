@@ -72,11 +72,8 @@ export function TlbSet({
   isLit: boolean;
   onInspect: Inspect;
 }) {
-  const title = !tlb
-    ? "no TLB"
-    : hasBegun
-      ? `${tlb.name} set ${tlb.set}: ${tlb.hit ? "hit" : "miss"}`
-      : "TLB";
+  let title = tlb ? "TLB" : "no TLB";
+  if (tlb && hasBegun) title = `${tlb.name} set ${tlb.set}: ${tlb.hit ? "hit" : "miss"}`;
   return (
     <Box
       column={TLB}
@@ -199,11 +196,7 @@ export function Extras({ translation: { secondLevel, cache, physical } }: { tran
       x: FRAME.x + FRAME.width - TLB.width,
       width: TLB.width,
       isUsed: Boolean(outcome),
-      text: !outcome
-        ? "cache"
-        : outcome === "uncached"
-          ? "cache: passed by"
-          : `cache set ${cache.set}: ${outcome}`,
+      text: cacheInWords(cache.set, outcome),
     },
   ];
   return boxes.map(
@@ -217,4 +210,9 @@ export function Extras({ translation: { secondLevel, cache, physical } }: { tran
         </g>
       ),
   );
+}
+
+function cacheInWords(set: number, outcome: string | false | null | undefined): string {
+  if (!outcome) return "cache";
+  return outcome === "uncached" ? "cache: passed by" : `cache set ${set}: ${outcome}`;
 }
