@@ -4,7 +4,7 @@ import { posix } from "node:path";
 
 /** Each part of `src`, with the others that it may import. Any may import `base`. */
 const CORE = ["isa", "elf", "assembler", "hardware", "replacement", "kernel", "traces"];
-const FRONT_END = [...CORE, "system", "explain", "paper", "index.ts"];
+const FRONT_END = [...CORE, "system", "explain", "paper", "lab", "index.ts"];
 const SOURCE = {
   base: [],
   isa: [],
@@ -17,6 +17,7 @@ const SOURCE = {
   system: CORE,
   explain: [...CORE, "system"],
   paper: [...CORE, "system", "explain"],
+  lab: [...CORE, "system", "explain"],
   "index.ts": [...CORE, "system", "explain"],
   cli: FRONT_END,
   web: FRONT_END,
@@ -29,7 +30,7 @@ const inOrder = (names) =>
 const LAYERS = {
   "": SOURCE,
   "kernel/": inOrder(
-    "records process tables spaces traps files lifecycle calls kernel.ts memory fault.ts pressure built-in-memory.ts",
+    "records process tables spaces traps files lifecycle calls kernel.ts memory fault.ts pressure built-in-memory.ts pager",
   ),
   "cli/": inOrder("host flags machine commands worker.ts main.ts launcher.ts"),
 };

@@ -1,20 +1,38 @@
 // Copies programs/ into a module, so that the demos and the include file need no file system.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 
-function embed(folder, ending, name, target) {
-  const url = new URL(`../${folder}/`, import.meta.url);
-  const files = readdirSync(url)
-    .filter((file) => file.endsWith(ending))
-    .sort()
-    .map((file) => [file, readFileSync(new URL(file, url), "utf8")]);
+const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), "utf8");
+
+function writeMap(name, target, origin, files) {
   writeFileSync(
     new URL(`../${target}`, import.meta.url),
-    `// Made from ${folder}/ by scripts/embed-programs.js.\n` +
+    `// Made from ${origin} by scripts/embed-programs.js.\n` +
       `export const ${name}: ReadonlyMap<string, string> = new Map(${JSON.stringify(files, null, 2)});\n`,
   );
+}
+
+function embed(folder, ending, name, target) {
+  const files = readdirSync(new URL(`../${folder}/`, import.meta.url))
+    .filter((file) => file.endsWith(ending))
+    .sort()
+    .map((file) => [file, read(`${folder}/${file}`)]);
+  writeMap(name, target, `${folder}/`, files);
 }
 
 embed("programs", ".s", "DEMO_SOURCES", "src/system/demos.generated.ts");
 embed("programs", ".c", "C_DEMO_SOURCES", "src/cli/machine/c-demos.generated.ts");
 embed("programs/include", ".c", "C_SUPPORT", "src/cli/machine/c-support.generated.ts");
 embed("programs/include", ".inc", "SHIPPED_INCLUDES", "src/assembler/includes.generated.ts");
+embed("programs/lab", ".s", "LAB_SOURCES", "src/system/lab-programs.generated.ts");
+
+const LAB_FILES = {
+  "pager.ts": "programs/lab/pager.ts",
+  "pager.c": "programs/lab/pager.c",
+  "pager.h": "programs/lab/pager.h",
+  "support.c": "programs/lab/support.c",
+  "machine.d.ts": "src/kernel/pager/machine.ts",
+  "model.ts": "src/kernel/pager/model.ts",
+  "README.md": "docs/lab.md",
+};
+const labFiles = Object.entries(LAB_FILES).map(([name, path]) => [name, read(path)]);
+writeMap("LAB_FILES", "src/lab/files.generated.ts", "the lab's files", labFiles);

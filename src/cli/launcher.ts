@@ -10,7 +10,7 @@ const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");
 const { Script } = process.getBuiltinModule("node:vm");
 
 /** These are slow to load, and most runs never use them. */
-const LOADED_LATE = /^(node:)?(child_process|http|os|readline|stream|tty|worker_threads|zlib)$/;
+const LOADED_LATE = /^(node:)?(child_process|http|os|readline|stream|tty|v8|worker_threads|zlib)$/;
 
 function builtIn(name: string): unknown {
   const load = (): object => process.getBuiltinModule(name) as object;

@@ -28,7 +28,7 @@ const FIXED_FORM_BYTES: Readonly<Record<number, number>> = { 11: 1, 5: 2, 6: 4, 
 type Sections = ReadonlyMap<string, Uint8Array>;
 
 /** Throws a RangeError when it runs past the end. */
-class Cursor {
+export class Cursor {
   constructor(
     readonly bytes: Uint8Array,
     public at = 0,

@@ -53,10 +53,10 @@ export function activityInWords({ machine, mode }: System): string {
     .with("switch", () => `switches process, with CR3 = ${hex(signals.cr3)}`)
     .with("zero", () => "the kernel fills a frame with zeros")
     .with("copy", () => "the kernel copies a page")
-    .with("idle", () =>
-      machine.clock.now === 0
-        ? "nothing has run yet"
-        : `nothing can run until ${machine.disk.isBusy ? "the disk interrupts" : "a sleep is over"}`,
-    )
+    .with("idle", () => {
+      if (machine.clock.now === 0) return "nothing has run yet";
+      if (inKernel) return "the kernel waits for the disk";
+      return `nothing can run until ${machine.disk.isBusy ? "the disk interrupts" : "a sleep is over"}`;
+    })
     .exhaustive();
 }

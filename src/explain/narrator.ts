@@ -58,6 +58,8 @@ export class Narrator {
     }));
     if (steps.length === 0) return [];
     const fault = this.faults.get(pid);
+    // The pager's `unmap` and `fork` are called outside any fault.
+    if (event.type === "pager" && event.kind === "callback" && !fault) this.teller = undefined;
     const continues = this.teller === pid || (this.teller !== undefined && ASIDES.has(type));
     if (type === "restart" || type === "exit" || type === "handler") this.faults.delete(pid);
     if (type === "fault") this.faults.set(pid, event);
@@ -82,7 +84,7 @@ export class Narrator {
 const LABEL_WIDTH = 8;
 
 function paintFor(label: string, style: Style): (text: string) => string {
-  if (/^(fault|SIG|warning)/.test(label)) return style.red;
+  if (/^(fault|SIG|warning|finding)/.test(label)) return style.red;
   if (label === "restart" || label === "return") return style.green;
   return label === "evict" ? style.yellow : style.cyan;
 }

@@ -14,6 +14,7 @@ import type {
 } from "../kernel/records/events.js";
 import { rawEntryOf } from "../system/inspect.js";
 import { errorCodeInWords } from "./entries/error-codes.js";
+import { sentencesOfFinding, titleOf } from "./finding-words.js";
 import { shown, wholeValue } from "./shown-entry.js";
 import { entryInWords, marksInWords, walkInWords } from "./walk-words.js";
 
@@ -119,6 +120,8 @@ function callText({ name, arguments: args, result, error }: MachineEvent<"syscal
   return `${name}(${args.map(shown).join(", ")})${result === null ? "" : ` = ${error ? `-${error}` : shown(result)}`}`;
 }
 
+const PAGER_LABELS = { callback: "kernel", call: "pager", print: "prints" } as const;
+
 export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
   const say = (label: string, text: string): Sentence[] => [{ label, text }];
   return match(event)
@@ -219,6 +222,12 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
       say("return", `from the handler to ${[place, instruction].filter(Boolean).join("  ")}`),
     )
     .with({ type: "warning" }, ({ message }) => say("warning", printable(message.split("\n")[0] ?? "")))
+    .with({ type: "pager" }, ({ kind, place, text }) =>
+      say(PAGER_LABELS[kind], [place, printable(text)].filter(Boolean).join("  ")),
+    )
+    .with({ type: "finding" }, ({ finding }) =>
+      say("finding", `${titleOf(finding)}. ${sentencesOfFinding(finding).join(" ")}`),
+    )
     .with({ type: "daemon" }, ({ free, low, high }) =>
       say("daemon", `free frames are down to ${free}, under ${low}: evicts until there are ${high}`),
     )

@@ -5,10 +5,11 @@ import { MODE_OF_ARCH } from "../hardware/modes/modes.js";
 
 export interface ShownEntry extends RawEntry {
   readonly arch: EntryFormat["arch"];
+  readonly isForeign?: true;
 }
 
-export function shown({ format: { arch } }: PagingMode, { value, high }: RawEntry): ShownEntry {
-  return high === undefined ? { arch, value } : { arch, value, high };
+export function shown({ format: { arch, isForeign } }: PagingMode, { value, high }: RawEntry): ShownEntry {
+  return { arch, value, ...(high !== undefined && { high }), ...(isForeign && { isForeign }) };
 }
 
 /** As one number, which is a bigint if it has 64 bits. */
@@ -41,13 +42,15 @@ export function factsOf(entry: ShownEntry): EntryFacts {
     isAlwaysShown,
   }));
   // The rest of an entry that is not present is not flags.
-  if (!isPresent(flags))
-    return { frame: undefined, slot: slotOf(flags), flags: 0, isCopyOnWrite: false, bits: bits.slice(0, 1) };
+  if (!isPresent(flags)) {
+    const slot = entry.isForeign ? 0 : slotOf(flags);
+    return { frame: undefined, slot, flags: 0, isCopyOnWrite: false, bits: bits.slice(0, 1) };
+  }
   return {
     frame: format.frameIn(entry, 0),
     slot: 0,
     flags,
-    isCopyOnWrite: (flags & COPY_ON_WRITE) !== 0,
+    isCopyOnWrite: !entry.isForeign && (flags & COPY_ON_WRITE) !== 0,
     bits: bits.filter(({ isSet, isAlwaysShown }) => isSet || isAlwaysShown),
   };
 }

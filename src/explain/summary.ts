@@ -2,17 +2,17 @@ import { byteSize, counted, grouped, percent } from "../base/numbers.js";
 import { printable } from "../base/text.js";
 import { BUCKETS } from "../hardware/timing.js";
 import { FAULT_KINDS } from "../kernel/records/counters.js";
-import type { Settings } from "../system/settings.js";
 import type { LookupCounts, Statistics } from "../system/statistics.js";
+import type { Setup } from "../system/system.js";
 import { FAULT_KIND_NAMES, type Sentence } from "./sentences.js";
 import type { Style } from "./style.js";
 
-export function machineInWords(settings: Settings): string {
+export function machineInWords({ settings, pager }: Pick<Setup, "settings" | "pager">): string {
   const { frames, hugePages, policy, table, tlb, itlb, tlb2, cache, walker, asid } = settings;
   const parts = [
     `${grouped(frames)} frames`,
     hugePages > 0 && counted(hugePages, "huge page"),
-    printable(policy.name),
+    printable(pager?.name ?? policy.name),
     `${table} table`,
     tlb.ways ? `${tlb.sets}x${tlb.ways} TLB` : "no TLB",
     itlb.ways > 0 && `${itlb.sets}x${itlb.ways} for fetches`,
@@ -53,12 +53,13 @@ function endings({ processes, processesStarted }: Statistics): string {
   );
 }
 
-export function summarySentences(statistics: Statistics, settings: Settings): Sentence[] {
+export function summarySentences(statistics: Statistics, setup: Setup): Sentence[] {
+  const { settings } = setup;
   const { faults, tlb, disk, walks, inverted, daemon, prepage, allocation, loadControl, cycles } = statistics;
   const kinds = nonZero(FAULT_KINDS.map((kind) => [FAULT_KIND_NAMES[kind], faults[kind]]));
   const readsPerWalk = (walks.reads / Math.max(1, walks.total)).toFixed(2);
   const rows: [string, string | false | null][] = [
-    ["machine", machineInWords(settings)],
+    ["machine", machineInWords(setup)],
     ["ran", `${counted(statistics.instructions, "instruction")}; ${endings(statistics)}`],
     ["faults", grouped(faults.total) + (kinds && `: ${kinds}`)],
     [
@@ -127,7 +128,7 @@ export function summarySentences(statistics: Statistics, settings: Settings): Se
 
 const BAR_WIDTH = 30;
 
-export function formatSummary(statistics: Statistics, settings: Settings, style: Style): string {
+export function formatSummary(statistics: Statistics, setup: Setup, style: Style): string {
   const { cycles } = statistics;
   const row = ({ label, text }: Sentence): string =>
     `${(label === "thrashing" ? style.red : style.bold)(label.padEnd(10))} ${text}`;
@@ -136,7 +137,7 @@ export function formatSummary(statistics: Statistics, settings: Settings, style:
     const bar = "█".repeat(Math.round((BAR_WIDTH * cycles[bucket]) / Math.max(1, cycles.total)));
     return `  ${bucket.padEnd(8)} ${amount}  ${percent(cycles[bucket], cycles.total).padStart(6)}${bar && `  ${style.cyan(bar)}`}`;
   });
-  return summarySentences(statistics, settings)
+  return summarySentences(statistics, setup)
     .flatMap((sentence) => (sentence.label === "time" ? [row(sentence), ...ledger] : [row(sentence)]))
     .join("\n");
 }

@@ -9,7 +9,10 @@ export function entryInWords(entry: ShownEntry, empty = "empty"): string {
   const { frame, slot, bits, isCopyOnWrite } = factsOf(entry);
   const value = hex(wholeValue(entry));
   const settings = bits.map(({ name, isSet }) => `${name}=${isSet ? 1 : 0}`).join(" ");
-  if (frame === undefined) return `${value}  ${settings}  ${slot ? `in swap slot ${slot}` : empty}`;
+  if (slot !== 0) return `${value}  ${settings}  in swap slot ${slot}`;
+  const isPagers = entry.isForeign && entry.value !== 0;
+  if (frame === undefined)
+    return `${value}  ${settings}  ${isPagers ? "the other bits are the pager's" : empty}`;
   return `${value}  frame ${frame}  ${settings}${isCopyOnWrite ? "  copy-on-write" : ""}`;
 }
 

@@ -98,6 +98,10 @@ export class StoryFilter {
           : (this.open.get(pid) ?? inDetail);
       case "clean":
         return this.open.get(pid) ?? (event.page.kind === "file" ? this.begins(pid) : inDetail);
+      case "pager":
+        if (this.open.has(pid)) return this.open.get(pid) === true;
+        return event.kind === "callback" ? this.begins(pid) : this.lastPassed;
+      case "finding":
       case "signal":
       case "warning":
         return true;

@@ -58,7 +58,7 @@ export class Disk {
   constructor(
     private readonly clock: Clock,
     private readonly ram: Ram,
-    private readonly latency: number,
+    readonly latency: number,
   ) {}
 
   get requests(): readonly DiskRequest[] {

@@ -20,6 +20,8 @@ import type { PageTables } from "./tables/page-tables.js";
 
 /** The kernel's own `Memory`. It only passes each request on to the parts in `memory/`. */
 export class BuiltInMemory implements Memory {
+  readonly fillsInArguments = true;
+  readonly canBeSaved = true;
   readonly parts: MemoryParts;
   readonly tables: PageTables;
   readonly filePages: FilePages;

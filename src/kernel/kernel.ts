@@ -25,7 +25,7 @@ import type { KernelOptions } from "./records/options.js";
 import { BadAccess } from "./spaces/access-check.js";
 import { AddressSpaces } from "./spaces/address-space.js";
 import { FileStore, slotAt } from "./spaces/file-store.js";
-import { type KernelParts, type Memory, OutOfMemory } from "./spaces/memory.js";
+import { Halt, type KernelParts, type Memory, OutOfMemory } from "./spaces/memory.js";
 import { Ranges } from "./spaces/ranges.js";
 import { TlbControl } from "./tables/tlb-control.js";
 import { signalFor } from "./traps/exceptions.js";
@@ -37,6 +37,8 @@ const ENDLESS_SLEEPS: readonly SleepReason[] = ["pipe", "signal", "futex", "sema
 
 /** Builds the parts and takes the traps. A part with state must be reachable from a field, for rewind. */
 export class Kernel {
+  /** Why the machine was stopped before its processes had ended, if it was. */
+  haltReason: string | undefined;
   readonly log: EventLog;
   readonly processes: ProcessTable;
   readonly scheduler: Scheduler;
@@ -114,6 +116,17 @@ export class Kernel {
 
   /** Every trap and interrupt comes here. */
   enter(trap: Trap): void {
+    try {
+      this.takeTrap(trap);
+      this.leave();
+    } catch (thrown) {
+      if (!(thrown instanceof Halt)) throw thrown;
+      this.haltReason = thrown.reason;
+      this.machine.next = "off";
+    }
+  }
+
+  private takeTrap(trap: Trap): void {
     const process = this.scheduler.current;
     if (process && this.scheduler.creditInstructions(process)) this.memory.on.instructionsRetired?.(process);
     try {
@@ -126,7 +139,6 @@ export class Kernel {
       else if (thrown instanceof CallFailure && process) this.calls.finish(process, thrown);
       else if (thrown !== SWITCH_AWAY) throw thrown;
     }
-    this.leave();
   }
 
   /** Decides what the machine does next. */
@@ -143,9 +155,8 @@ export class Kernel {
       return;
     }
     // A process that has just been given the CPU may still have to go through `returnToUser`.
-    const isNotBackYet =
-      !running &&
-      (process.isRestarting || process.awaitedRequest !== 0 || this.signals.hasDeliverable(process));
+    const isWaiting = process.isRestarting || process.awaitedRequest !== 0;
+    const isNotBackYet = !running && (isWaiting || this.kernelCallFor(process) !== undefined);
     machine.next = isNotBackYet || this.hasWorkFor(process) ? "kernel" : "user";
   }
 
@@ -207,8 +218,14 @@ export class Kernel {
       this.memory.on.restarting?.(process);
     }
     this.memory.on.workFinished?.(process);
-    if (this.signals.hasDeliverable(process))
-      process.call = new Call("deliver signal", "kernel", [0, 0, 0, 0, 0, 0]);
+    const name = this.kernelCallFor(process);
+    if (name) process.call = new Call(name, "kernel", [0, 0, 0, 0, 0, 0]);
+  }
+
+  /** What the kernel has to put on the process's stack before it may run. That can fault, so it is done as a call. */
+  private kernelCallFor(process: Process): "write arguments" | "deliver signal" | undefined {
+    if (process.awaitsArguments) return "write arguments";
+    return this.signals.hasDeliverable(process) ? "deliver signal" : undefined;
   }
 
   /** A program's own bad access is a signal. A bad buffer only fails the system call. */

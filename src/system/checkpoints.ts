@@ -39,6 +39,8 @@ export class Checkpoints {
     const { machine, kernel, cycle } = this.system;
     const existing = this.all.find((checkpoint) => checkpoint.cycle === cycle);
     if (existing) return existing;
+    // Then the only way back is from the start of the run.
+    if (!kernel.memory.canBeSaved) return this.latest(() => true);
 
     const snapshot = new Snapshot([machine, kernel, ...this.alsoSaved]);
     const allPages =

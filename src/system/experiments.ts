@@ -41,11 +41,12 @@ export function setEntryBit(
   name: string,
   on: boolean,
 ): void {
+  const { tables } = system.builtInMemory;
   const space = findSpace(system, pid);
   const { bit } =
     editableBits(system).find((each) => each.name === name) ?? panic(`no bit is called ${name}`);
   const raw = withBit(presentEntry(system, space, address), bit, on);
-  system.kernel.memory.tables.rewriteRaw(space, pageOf(address), raw);
+  tables.rewriteRaw(space, pageOf(address), raw);
   system.machine.mmu.marksListener?.changed?.(system.mode.format.frameIn(raw, 0));
 }
 

@@ -11,7 +11,7 @@ import { disassemble } from "../isa/disassemble.js";
 import { SIGNAL_RETURN, STACK_LIMIT_PAGE } from "../kernel/records/abi.js";
 import type { CodeLocation, Program } from "../kernel/records/options.js";
 import { compiledLines } from "./compiled-lines.js";
-import { DEMOS } from "./demos.js";
+import { SHIPPED } from "./demos.js";
 import { readHeader } from "./header.js";
 import { readRequests } from "./header-requests.js";
 import type { SettingKey } from "./settings.js";
@@ -177,7 +177,7 @@ const shipped = new Map<string, LoadedProgram>();
 
 /** The same object each time, so that processes which run one program share its pages. */
 export function shippedProgram(name: string): LoadedProgram | undefined {
-  const source = DEMOS.get(name)?.source;
+  const source = SHIPPED.get(name)?.source;
   if (source !== undefined && !shipped.has(name))
     shipped.set(name, loadProgram(`${name}.s`, source, { name }));
   return shipped.get(name);

@@ -4,12 +4,14 @@ import { pageOf } from "../base/page.js";
 import { quote, utf8 } from "../base/text.js";
 import { Machine, type Stop } from "../hardware/machine.js";
 import type { PagingMode } from "../hardware/modes/mode.js";
-import { modeFor } from "../hardware/modes/modes.js";
+import { modeFor, PAGERS_TWO_LEVEL } from "../hardware/modes/modes.js";
 import { Console, Terminal } from "../hardware/terminal.js";
 import { BuiltInMemory } from "../kernel/built-in-memory.js";
 import { Kernel } from "../kernel/kernel.js";
 import { MAX_ARGUMENT_BYTES } from "../kernel/lifecycle/exec.js";
 import type { MemoryParts } from "../kernel/memory/parts.js";
+import { PagerMemory } from "../kernel/pager/pager-memory.js";
+import type { PagerSource } from "../kernel/pager/source.js";
 import { CallFailure } from "../kernel/records/abi.js";
 import type { KernelOptions } from "../kernel/records/options.js";
 import { normalName } from "../kernel/spaces/file-store.js";
@@ -27,6 +29,8 @@ export interface Setup {
   readonly programs: readonly { readonly program: LoadedProgram; readonly args: readonly string[] }[];
   readonly settings: Settings;
   readonly files?: ReadonlyMap<string, Uint8Array>;
+  /** A student's pager, in place of the kernel's own memory. */
+  readonly pager?: PagerSource | undefined;
   /** No later instruction will be run, so `opt` need not look further. */
   readonly lastInstruction?: number;
 }
@@ -60,14 +64,14 @@ export class System {
     readonly setup: Setup,
     readonly terminal = new Terminal(),
   ) {
-    const { settings } = setup;
+    const { settings, pager } = setup;
     this.settings = settings;
-    this.machine = buildMachine(settings);
+    this.machine = buildMachine(settings, pager ? PAGERS_TWO_LEVEL : modeFor(settings));
     this.kernel = new Kernel(
       this.machine,
       kernelOptions(settings, this.future),
       new Console(terminal, this.machine.probes),
-      (parts) => new BuiltInMemory(parts),
+      (parts) => (pager ? new PagerMemory(parts, pager) : new BuiltInMemory(parts)),
     );
     const { kernel, machine } = this;
     if (machine.cpu.counter && !settings.policy.needsFuture) machine.chargeForTracking(settings.timing.track);
@@ -102,7 +106,9 @@ export class System {
   get builtInMemory(): MemoryParts {
     const { memory } = this.kernel;
     if (memory instanceof BuiltInMemory) return memory.parts;
-    throw new InputError("that needs the kernel's own memory");
+    throw new InputError(
+      "under --pager the frames and entries are the pager's, so they cannot be changed by hand",
+    );
   }
 
   /** Like `run`, but it also returns now and then with "pause", so that the host can attend to other things. */
@@ -203,9 +209,8 @@ export class System {
   }
 }
 
-function buildMachine(settings: Settings): Machine {
+function buildMachine(settings: Settings, mode: PagingMode): Machine {
   const { walker, asid, walkCache } = settings;
-  const mode = modeFor(settings);
   const softwareWalker = walker === "software";
   const usesWalkCache = mode.directory !== undefined && !softwareWalker;
   return new Machine({

@@ -12,6 +12,7 @@ export const COMMANDS: readonly CommandEntry[] = [
   { name: "run", summary: "run a program and narrate its page faults", load: () => import("./run/run.js") },
   { name: "debug", summary: "step through a program, forward and back", load: () => import("./debug/debug.js") },
   { name: "compare", summary: "run a program on several machines", load: () => import("./compare/compare.js") },
+  { name: "lab", summary: "write the pager yourself, and have it checked", load: () => import("./lab/lab.js") },
   { name: "replay", summary: "run replacement policies on a trace", load: () => import("./replay/replay.js") },
   { name: "pte", summary: "draw and explain a page-table entry", load: () => import("./pte.js") },
   { name: "translate", summary: "translate addresses on paper, and show the working", load: () => import("./translate.js") },

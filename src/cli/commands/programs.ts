@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { didYouMean } from "../../base/suggest.js";
 import { printable, quote } from "../../base/text.js";
-import { DEMOS, type Demo } from "../../system/demos.js";
+import { DEMOS, type Demo, SHIPPED } from "../../system/demos.js";
 import { examples } from "../flags/flags.js";
 import { onFile, saveFile } from "../host/files.js";
 import { prepareFolder } from "../host/out-dir.js";
@@ -28,7 +28,7 @@ export function define(command: Command): void {
 }
 
 function findDemo(name: string): Demo {
-  const demo = ALL.get(name.replace(/\.s$/, ""));
+  const demo = C_DEMOS.get(name) ?? SHIPPED.get(name.replace(/\.s$/, ""));
   if (demo) return demo;
   throw new InputError(`there is no shipped program ${quote(name)}${didYouMean(name, ALL.keys())}`);
 }

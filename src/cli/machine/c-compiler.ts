@@ -1,5 +1,5 @@
 /** Finds a C compiler and runs it. No shell is involved, so a file's name is only ever a name. */
-import { spawnSync } from "node:child_process";
+import { type StdioOptions, spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { InputError } from "../../base/input-error.js";
@@ -60,13 +60,17 @@ export function checkCompiler({ words: [program = ""], isZig }: Compiler, source
     );
 }
 
-/** What the compiler prints goes to stderr as it is. */
+/** What the compiler prints goes to stderr as it is. With 0 `seconds` it may take any time. */
 export function runCompiler(
   { words: [program = "", ...flags] }: Compiler,
   args: readonly string[],
   source: string,
+  seconds = 0,
 ): void {
-  const { error, status } = spawnSync(program, [...flags, ...args], { stdio: ["ignore", STDERR, STDERR] });
+  const options = { stdio: ["ignore", STDERR, STDERR] as StdioOptions, timeout: 1000 * seconds };
+  const { error, status } = spawnSync(program, [...flags, ...args], options);
+  if (errorCode(error) === "ETIMEDOUT")
+    throw new InputError(`${printable(source)} took more than the limit of ${seconds} seconds to compile`);
   if (error)
     throw new InputError(
       `cannot run ${quote(program)}, the compiler that PAGEWALK_CC names: ${causeOf(errorCode(error) ?? error.message)}\n${HOW_TO_GET_ZIG}`,

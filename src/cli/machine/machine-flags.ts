@@ -5,7 +5,9 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
-import { DEMOS } from "../../system/demos.js";
+import type { PagerSource } from "../../kernel/pager/source.js";
+import type { PagerCode } from "../../lab/loading/pager-code.js";
+import { SHIPPED } from "../../system/demos.js";
 import { idleSettings } from "../../system/idle-settings.js";
 import { isC, type LoadedProgram, loadProgram, shippedProgram } from "../../system/program.js";
 import {
@@ -23,12 +25,14 @@ import { readWhole } from "../host/files.js";
 import { warn } from "../host/terminal.js";
 import { buildC } from "./c-build.js";
 import { C_DEMOS } from "./c-demos.js";
+import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "./pager-settings.js";
 import { defineLinkFlag, needsCompiler, readLinkedFiles, readProgramFile } from "./program-file.js";
 
 export interface MachineFlags extends SettingValues {
   readonly file?: readonly string[];
   readonly link?: readonly string[];
   readonly maxInstructions?: string;
+  readonly pager?: string;
 }
 
 /** What to run, before any setting is applied. */
@@ -36,6 +40,7 @@ export interface Workload {
   readonly programs: Setup["programs"];
   readonly files: ReadonlyMap<string, Uint8Array>;
   readonly lastInstruction: number;
+  readonly pager: PagerCode | undefined;
   /** Every host file that it was read from. None may be overwritten. */
   readonly inputs: readonly string[];
 }
@@ -49,6 +54,7 @@ export function defineWorkloadFlags(command: Command): Command {
     .usage("[options] <program...> [-- args]")
     .argument("<program...>", "a .s or .c file, an ELF or a shipped program's name; several run side by side")
     .option("--file <HOST[:NAME]>", "copy a host file into the machine; may be repeated", collect)
+    .option("--pager <FILE>", "your own pager handles the faults, and is checked: see `pagewalk lab`")
     .option("--max-instructions <N>", "stop after this many instructions");
 }
 
@@ -68,7 +74,7 @@ export function defineSettingFlags(command: Command): void {
 }
 
 /** `words` are the operands: the programs, and then whatever came after `--`. */
-export function loadWorkload(words: readonly string[], flags: MachineFlags): Workload {
+export async function loadWorkload(words: readonly string[], flags: MachineFlags): Promise<Workload> {
   const paths = words.slice(0, words.length - guestArgumentCount());
   if (paths.length === 0) throw new InputError("name a program before the --");
   const args = words.slice(paths.length);
@@ -91,7 +97,12 @@ export function loadWorkload(words: readonly string[], flags: MachineFlags): Wor
   const limit = flags.maxInstructions;
   const lastInstruction =
     limit === undefined ? Infinity : integerFlag("--max-instructions", limit, 0, Number.MAX_SAFE_INTEGER);
-  return { programs, files, lastInstruction, inputs };
+  // Its compiler is large, and most runs never need it.
+  const pager =
+    flags.pager === undefined
+      ? undefined
+      : (await import("./pager-file.js")).compilePager(flags.pager, inputs);
+  return { programs, files, lastInstruction, pager, inputs };
 }
 
 const MAX_FILE_BYTES = 2 ** 30;
@@ -110,7 +121,7 @@ export function findProgram(
 ): LoadedProgram {
   const isFile = existsSync(path) && !statSync(path).isDirectory();
   const linked = readLinkedFiles(path, links, inputs);
-  const demo = isFile ? undefined : DEMOS.get(path);
+  const demo = isFile ? undefined : SHIPPED.get(path);
   const cDemo = isFile ? undefined : C_DEMOS.get(path);
   if (cDemo) return buildC([{ name: path, content: cDemo.source }, ...linked], inputs);
   if (demo && linked.length > 0) return loadProgram(`${path}.s`, demo.source, { name: path, linked });
@@ -118,9 +129,9 @@ export function findProgram(
   if (shipped) return shipped;
   if (!existsSync(path) && !/[/\\]/.test(path)) {
     const stem = path.replace(/\.s$/, "");
-    const hint = DEMOS.has(stem)
+    const hint = SHIPPED.has(stem)
       ? `; did you mean '${stem}'?`
-      : didYouMean(stem, (isC(stem) ? C_DEMOS : DEMOS).keys());
+      : didYouMean(stem, (isC(stem) ? C_DEMOS : SHIPPED).keys());
     const advice = mayBeArgument
       ? "; a program's own arguments go after --"
       : "; `pagewalk programs` lists the shipped ones";
@@ -142,13 +153,25 @@ function splitFileFlag(text: string): [host: string, name: string] {
 /** The first program's header gives defaults, and flags win over it. */
 export async function setupFor(workload: Workload, flags: SettingValues): Promise<Setup> {
   const given = Object.fromEntries(SETTING_KEYS.map((key) => [key, flags[key]]));
+  if (workload.pager) refuseBuiltInOnly(given);
   const policy =
     typeof flags.policy === "string" && isPolicyFile(flags.policy)
       ? await loadPolicy(flags.policy)
       : flags.policy;
-  const settings = resolveSettings(workload.programs[0]?.program.settings ?? {}, { ...given, policy });
   const { programs, files, lastInstruction } = workload;
-  return { programs, files, lastInstruction, settings };
+  const header = programs[0]?.program.settings ?? {};
+  const settings = resolveSettings(workload.pager ? withoutBuiltInOnly(header) : header, {
+    ...given,
+    policy,
+  });
+  const pager = workload.pager && (await sourceOf(workload.pager));
+  return { programs, files, lastInstruction, settings, pager };
+}
+
+async function sourceOf(code: PagerCode): Promise<PagerSource> {
+  const { loadPager } = await import("../../lab/loading/pager-code.js");
+  const { NODE_HOST } = await import("../host/pager-host.js");
+  return loadPager(code, NODE_HOST);
 }
 
 /** Warns of each setting that was given, and has no effect in any of these runs. */
@@ -159,6 +182,11 @@ export function warnOfIdleSettings(flags: SettingValues, setups: readonly Setup[
   ))
     warn(warning);
   const [first, ...others] = new Set(setups[0]?.programs.map(({ program }) => program));
+  const passedOver = setups[0]?.pager && first ? builtInOnly(first.settings) : [];
+  if (passedOver.length > 0)
+    warn(
+      `${passedOver.map(flagOf).join(" and ")} in the header of ${first?.name} has no effect with --pager`,
+    );
   for (const { name, settings } of others) {
     const lost = SETTING_KEYS.filter(
       (key) => settings[key] && flags[key] === undefined && settings[key] !== first?.settings[key],

@@ -1,3 +1,4 @@
+import type { EntryFormat } from "../../hardware/modes/mode.js";
 import { bitsOf } from "../bit-fields.js";
 import type { EntryKind, Layout, Trait } from "./layout.js";
 import { PAGEMAP } from "./pagemap.js";
@@ -12,6 +13,13 @@ export const LAYOUTS = {
   sv39: riscVLayout("sv39", "RISC-V Sv39"),
   pagemap: PAGEMAP,
 } as const;
+
+const FOREIGN_IA32 = x86Layout("ia32", "IA32", false);
+
+/** For the entries of a running machine. */
+export function layoutOf({ arch, isForeign }: Pick<EntryFormat, "arch" | "isForeign">): Layout {
+  return isForeign ? FOREIGN_IA32 : LAYOUTS[arch];
+}
 
 export type Arch = keyof typeof LAYOUTS;
 export const ARCHES = Object.keys(LAYOUTS) as Arch[];

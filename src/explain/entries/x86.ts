@@ -50,9 +50,8 @@ const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
 /** With PSE-36, these bits of a 4 MiB page's entry are bits 39 to 32 of its address. */
 const PSE_36 = { high: 20, low: 13 };
 
-export function x86Layout(mode: Mode, title: string): Layout {
+export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64"): Layout {
   const isWide = mode !== "ia32";
-  const isOurs = mode !== "x86-64";
   const top = TOP_OF_ADDRESS[mode];
   const entryOf = (value: bigint, kind: EntryKind): Entry => {
     const low = Number(bitsOf(value, 31, 0));
@@ -132,7 +131,13 @@ function absentFields({ mode, target, isOurs }: Entry): FieldLayout[] {
       ? `none: the kernel makes the ${target} on first touch, if the address is valid`
       : `where pagewalk's kernel saved the ${target}; others use these bits their own way`;
   const ignored = (low: number): FieldLayout =>
-    field(63, low, "OS", "for the OS", () => "ignored by the MMU; a kernel may keep a place in swap here");
+    field(
+      mode === "ia32" ? 31 : 63,
+      low,
+      "OS",
+      "for the OS",
+      () => "ignored by the MMU; a kernel may keep a place in swap here",
+    );
   const rest = isOurs
     ? [...(mode === "pae" ? [ignored(32)] : []), field(31, 1, "slot", "swap slot", explainSlot)]
     : [ignored(1)];

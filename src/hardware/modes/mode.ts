@@ -65,6 +65,8 @@ export interface EntryFormat {
   /** Whether a page can be kept from being executed. */
   readonly hasExecuteBit: boolean;
   readonly empty: RawEntry;
+  /** Whether the bits that the MMU ignores are not this kernel's, and so name no swap slot and no copy-on-write. */
+  readonly isForeign?: true;
 
   load(memory: Pick<WordMemory, "readWord">, address: number): RawEntry;
   store(memory: WordMemory, address: number, raw: RawEntry): void;

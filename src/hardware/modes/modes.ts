@@ -18,6 +18,12 @@ const table = (bits: number): LevelPlan => ({ name: "pte", title: "page table", 
 //  | directory |   table   |   offset   |      CR3 → directory → table → frame
 export const TWO_LEVEL = new TreeMode(IA32_ENTRIES, [directory(10), table(10)]);
 
+/** The same, when a student's pager writes the entries. */
+export const PAGERS_TWO_LEVEL = new TreeMode(Object.freeze({ ...IA32_ENTRIES, isForeign: true }), [
+  directory(10),
+  table(10),
+]);
+
 //   31                   12 11         0
 //  |         page          |   offset   |      CR3 → one array of 2^20 entries → frame
 const FLAT = new TreeMode(IA32_ENTRIES, [{ name: "pte", title: "flat page table", field: "page", bits: 20 }]);

@@ -71,6 +71,8 @@ export class Exec {
     const stackRegion = anonymousRegion("stack", pageOf(stack.pointer), USER_END_PAGE);
     space.addRegion({ ...stackRegion, growth: "to the stack's limit" });
 
+    process.awaitsArguments = !memory.fillsInArguments;
+
     const context = scheduler.contextOf(process);
     context.registers.fill(0);
     context.registers[Register.sp] = space.initialStack.pointer;

@@ -15,7 +15,7 @@ export class Call {
   constructor(
     /** The name in `isa/call-names.ts`, or the number of a call that has no handler. */
     readonly name: string,
-    /** The kernel also runs a call of its own, to put a signal's frame on the stack. No `ecall` asks for that. */
+    /** The kernel also runs calls of its own, to put argv or a signal's frame on the stack. No `ecall` asks for those. */
     readonly origin: "linux" | "rars" | "kernel",
     readonly args: readonly [number, number, number, number, number, number],
   ) {}

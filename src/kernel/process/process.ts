@@ -56,6 +56,8 @@ export class Process {
   call: Call | undefined;
   /** Its fault has been handled, and the instruction has not run again yet. */
   isRestarting = false;
+  /** Its program is loaded, and the kernel has still to store argv on its stack. */
+  awaitsArguments = false;
   /** A disk request that must complete before it goes back to user mode. */
   awaitedRequest = 0;
 

@@ -4,6 +4,7 @@ import type { Machine } from "../../hardware/machine.js";
 import type { Level, TableRead } from "../../hardware/modes/mode.js";
 import type { ErrorName, Signal } from "./abi.js";
 import { Counters, type FaultKind } from "./counters.js";
+import type { Finding } from "./findings.js";
 import type { CodeLocation } from "./options.js";
 
 /** Which page a frame holds. */
@@ -107,6 +108,9 @@ export interface EventDetails {
   handler: CodeLocation & { signal: Signal; reason: string; handler: string };
   "handler-return": CodeLocation;
   warning: { message: string };
+  /** Under --pager: the kernel calls the pager, or the pager calls the machine, or prints a line. */
+  pager: { kind: "callback" | "call" | "print"; name: string | null; place: string | null; text: string };
+  finding: { finding: Finding };
   daemon: { free: number; low: number; high: number };
   allocation: { owned: number; share: number; from: "own" | "others" };
   suspend: { workingSet: number; demand: number; frames: number };

@@ -25,6 +25,11 @@ export class OutOfMemory {
   constructor(readonly cause: string) {}
 }
 
+/** Thrown when nothing more can be trusted. `kernel.ts` stops the machine as it is, for the debugger to look at. */
+export class Halt {
+  constructor(readonly reason: string) {}
+}
+
 export interface Memory {
   /** How a fault on the page is to be counted. The region allows the access. */
   kindOfFault(space: AddressSpace, region: Region, page: number, access: Access): FaultKind;
@@ -32,10 +37,15 @@ export interface Memory {
   handleFault(fault: Fault): Asleep | undefined;
   /** Gives the child the parent's pages. The child has its regions already. Returns how many are now copy-on-write. */
   fork(parent: AddressSpace, child: AddressSpace): number;
-  /** Takes the pages away. Their regions are still there. */
-  unmap(space: AddressSpace, first: number, end: number): void;
+  /** Takes the pages away. Their regions are still there. `isLast` says that the whole address space is going. */
+  unmap(space: AddressSpace, first: number, end: number, isLast?: boolean): void;
   /** Makes the entries agree with `part`, a piece of a region that has new rights. */
   protect(space: AddressSpace, part: Region): void;
+
+  /** Whether a new stack's pages come with argv in them. If not, the kernel stores it there, through the MMU. */
+  readonly fillsInArguments: boolean;
+  /** Whether a snapshot taken now would hold all its state. */
+  readonly canBeSaved: boolean;
 
   readonly tables: PageTables;
   readonly filePages: FilePages;

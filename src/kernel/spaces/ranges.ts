@@ -11,11 +11,11 @@ export class Ranges {
     private readonly tlb: TlbControl,
   ) {}
 
-  unmap(space: AddressSpace, first: number, end: number): void {
+  unmap(space: AddressSpace, first: number, end: number, isLast = false): void {
     const parts = space.regions.within(first, end);
     refuseToSplitHugePage(space, first, end);
     space.unlock(first, end);
-    this.memory.unmap(space, first, end);
+    this.memory.unmap(space, first, end, isLast);
     space.regions.remove(first, end);
     for (const part of parts) this.writeBack(part);
     for (const source of new Set(parts.map((part) => part.source))) {
@@ -39,7 +39,7 @@ export class Ranges {
   }
 
   destroy(space: AddressSpace): void {
-    this.unmap(space, 0, USER_END_PAGE);
+    this.unmap(space, 0, USER_END_PAGE, true);
     this.tlb.forget(space);
     this.memory.tables.destroy(space);
   }

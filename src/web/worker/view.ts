@@ -56,7 +56,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     output: transcript.text().slice(-OUTPUT_SHOWN),
     input: { text: new TextDecoder().decode(terminal.input), ended: terminal.inputEnded },
     statistics: { ...statistics, processes: [] },
-    summary: summarySentences(statistics, settings),
+    summary: summarySentences(statistics, system.setup),
     samples: sampler.samples.filter((sample) => sample.cycle <= cycle),
     window: settings.workingSet,
     faultMarks: sampler.faultMarks,

@@ -15,6 +15,8 @@ export interface CompareBrief {
 interface Outcome {
   readonly statistics: Statistics;
   readonly warnings: readonly string[];
+  /** Whether a pager's mistake stopped it. */
+  readonly isHalted: boolean;
 }
 
 const MAX_WARNINGS = 20;
@@ -49,11 +51,13 @@ export async function runQuietly(
       for (const { text } of warnings.size < MAX_WARNINGS ? sentencesOf(system.mode, event) : [])
         warnings.add(text);
     },
-    ["warning"],
+    ["warning", "finding"],
   );
   while (system.run({ instruction: workload.lastInstruction }) === "input") {
     system.terminal.type(readInput());
     system.terminal.inputEnded = true;
   }
-  return { statistics: statisticsOf(system), warnings: [...warnings] };
+  const { haltReason } = system.kernel;
+  if (haltReason !== undefined) warnings.add(`a run was stopped, so its row is unfinished: ${haltReason}`);
+  return { statistics: statisticsOf(system), warnings: [...warnings], isHalted: haltReason !== undefined };
 }

@@ -78,7 +78,7 @@ function valuesOf(key: SettingKey, given: unknown): (string | number)[] {
 }
 
 async function compare(words: string[], flags: CompareFlags): Promise<void> {
-  const workload = loadWorkload(words, flags);
+  const workload = await loadWorkload(words, flags);
   const lists = SETTING_KEYS.filter((key) => flags[key] !== undefined).map(
     (key) => [key, valuesOf(key, flags[key])] as const,
   );
@@ -110,6 +110,8 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
   const missesOf = (result: Statistics) =>
     Object.fromEntries(parts.map(([key]) => [`${key}Misses`, result[key]?.misses ?? null]));
   for (const warning of new Set(outcomes.flatMap(({ warnings }) => warnings))) warn(warning);
+
+  if (outcomes.some(({ isHalted }) => isHalted)) process.exitCode = 1;
 
   if (flags.json) {
     print(

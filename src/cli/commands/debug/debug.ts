@@ -53,7 +53,7 @@ export function define(command: Command): void {
 }
 
 async function debug(words: string[], flags: MachineFlags & { input?: string }): Promise<void> {
-  const system = new System(await setupFor(loadWorkload(words, flags), flags));
+  const system = new System(await setupFor(await loadWorkload(words, flags), flags));
   warnOfIdleSettings(flags, [system.setup]);
   const context = new Context(new Debugger(system), new Screen(STDOUT), new Interrupt());
   const { terminal } = system;
@@ -63,7 +63,7 @@ async function debug(words: string[], flags: MachineFlags & { input?: string }):
     terminal.type(readWhole(flags.input, MAX_INPUT_BYTES));
     terminal.inputEnded = true;
   }
-  context.say(`${machineInWords(system.settings)}. Type help for the commands.`);
+  context.say(`${machineInWords(system.setup)}. Type help for the commands.`);
   sayWhere(context);
 
   let repeated: string[] = [];

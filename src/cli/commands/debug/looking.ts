@@ -153,6 +153,6 @@ export const LOOKING: readonly DebugCommand[] = [
     operands: "",
     help: "the summary so far",
     run: ({ debug: { system }, screen }) =>
-      screen.say(formatSummary(statisticsOf(system), system.settings, screen.style)),
+      screen.say(formatSummary(statisticsOf(system), system.setup, screen.style)),
   },
 ];

@@ -73,7 +73,9 @@ export function sayWhere(context: Context): void {
   const { machine, kernel } = system;
   const when = context.style.dim(`cycle ${grouped(system.cycle)}`);
   const process = kernel.scheduler.current;
-  if (machine.finished) {
+  if (machine.finished && kernel.haltReason !== undefined) {
+    context.say(`${when}  the run has stopped, since ${kernel.haltReason}; back and goto still work`);
+  } else if (machine.finished) {
     context.say(
       `${when}  the run is over, with exit status ${statisticsOf(system).exitStatus}; back and goto still work`,
     );

@@ -3,7 +3,7 @@ import { counted, hex } from "../../../base/numbers.js";
 import { OFFSET_MASK, pageOf } from "../../../base/page.js";
 import { drawFields, listFields } from "../../../explain/bit-fields.js";
 import { errorCodeInWords } from "../../../explain/entries/error-codes.js";
-import { LAYOUTS } from "../../../explain/entries/layouts.js";
+import { layoutOf } from "../../../explain/entries/layouts.js";
 import { pageInWords } from "../../../explain/sentences.js";
 import { shown, wholeValue } from "../../../explain/shown-entry.js";
 import { entryInWords, readInWords } from "../../../explain/walk-words.js";
@@ -46,7 +46,7 @@ function showEntry(context: Context, place: string | undefined): void {
   const { high, pages } = pageView(system, findSpace(system, context.pid), pageOf(address));
   const value = wholeValue(rawEntryOf({ entry: inspect.entry(address, context.pid), high }));
   const kind = pages ? "pde" : "pte";
-  const { summary, fields } = LAYOUTS[system.mode.format.arch].explain(BigInt(value), kind, true);
+  const { summary, fields } = layoutOf(system.mode.format).explain(BigInt(value), kind, true);
   const title = `page ${hex(pageOf(address), 5)} of pid ${context.pid}: ${kind.toUpperCase()} ${hex(value)}, ${summary}`;
   context.say(title, ...drawFields(fields, context.style), ...listFields(fields, context.style));
 }
@@ -107,7 +107,7 @@ function showFrames(context: Context, scope: string | undefined): void {
       },
     );
     context.sayTable(
-      ["frame", "holds", "pid:page", "A", "D", system.settings.policy.name, ""],
+      ["frame", "holds", "pid:page", "A", "D", system.setup.pager ? "" : system.settings.policy.name, ""],
       rows,
       "no frame is in use",
     );
@@ -119,7 +119,8 @@ function showSwap(context: Context, scope: string | undefined): void {
   limited(context, context.debug.inspect.swap(), scope, (slots) => {
     const rows = slots.map(({ slot, pages, frame }) => {
       const users = pages.map(({ pid, address }) => `${pid}:${hex(pageOf(address), 5)}`).join(" ");
-      return [slot, users || (frame === null ? "a page table" : ""), frame === null ? "" : `frame ${frame}`];
+      const withoutUsers = context.debug.system.setup.pager ? "no page needs it" : "a page table";
+      return [slot, users || (frame === null ? withoutUsers : ""), frame === null ? "" : `frame ${frame}`];
     });
     context.sayTable(["slot", "pid:page", "also in"], rows, "swap is empty");
   });

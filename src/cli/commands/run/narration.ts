@@ -65,7 +65,8 @@ export class Narration implements Recorder {
   }
 
   private hear(event: MachineEvent): void {
-    if (this.isOneAlarmTooMany(event)) return;
+    // A finding is told when the run is over.
+    if (event.type === "finding" || this.isOneAlarmTooMany(event)) return;
     const isFolded = this.startUps?.folds(event) || this.repeats?.folds(event);
     if (!this.filter.passes(event, isFolded)) this.skip(event);
     else if (this.watch.cycles) this.early.push(event);

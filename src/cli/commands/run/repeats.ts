@@ -6,7 +6,7 @@ import type { System } from "../../../system/system.js";
 
 const SHORT_STORIES_OF_A_SORT = 3;
 /** The steps that say where a page came from, and what made room for it. */
-const GIST: readonly string[] = ["evict", "zero", "read", "found", "copy", "reuse"];
+const GIST: readonly string[] = ["evict", "zero", "read", "found", "copy", "reuse", "pager"];
 
 /** For a program that asks to be brief: each sort of fault is told whole once, then in short, and then not at all. */
 export class Repeats {

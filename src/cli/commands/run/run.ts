@@ -19,6 +19,7 @@ import {
   warnOfIdleSettings,
 } from "../../machine/machine-flags.js";
 import { Narration } from "./narration.js";
+import { PagerFindings } from "./pager-findings.js";
 import { type OutputFlags, RunOutputs } from "./run-outputs.js";
 import { parseWatch, parseWindow } from "./watch-flag.js";
 
@@ -29,7 +30,7 @@ interface RunFlags extends MachineFlags, OutputFlags {
   readonly outDir?: string;
 }
 
-const LIMIT_REACHED = 124;
+const STATUS_OF = { halted: 1, limit: 124, interrupted: INTERRUPTED } as const;
 
 export function define(command: Command): void {
   defineWorkloadFlags(command)
@@ -62,7 +63,7 @@ export function define(command: Command): void {
 }
 
 async function run(words: string[], flags: RunFlags, command: Command): Promise<void> {
-  const workload = loadWorkload(words, flags);
+  const workload = await loadWorkload(words, flags);
   const system = new System(await setupFor(workload, flags));
   const watch = parseWatch(flags.watch, workload.programs[0]?.program);
   const window = parseWindow(flags.window);
@@ -81,11 +82,11 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
   system.terminal.onOutput = (bytes, stream) => screen.guest(bytes, stream);
   const narration = new Narration(system, screen, watch, flags.quiet === true);
   const recorders = flags.quiet ? outputs.recorders : [...outputs.recorders, narration];
+  const findings = new PagerFindings(system);
   const ended = await new Driver(system, screen).runRecording(recorders, window);
 
   const statistics = statisticsOf(system);
-  const stoppedStatus = ended === "limit" ? LIMIT_REACHED : INTERRUPTED;
-  const exitStatus = ended === "finished" ? (statistics.exitStatus ?? 0) : stoppedStatus;
+  const exitStatus = ended === "finished" ? (statistics.exitStatus ?? 0) : STATUS_OF[ended];
   screen.flush();
   if (!flags.quiet) {
     if (ended === "limit")
@@ -94,15 +95,16 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
       screen.say(
         `\ninterrupted${flags.outDir === undefined ? "" : "; the program's files are unfinished, and are not saved"}`,
       );
-    screen.say(`\n${formatSummary(statistics, system.settings, screen.style)}`);
+    screen.say(`\n${formatSummary(statistics, system.setup, screen.style)}`);
   }
+  findings.tell(screen);
   outputs.finish({ ...statistics, exitStatus, ended });
   if (flags.outDir !== undefined && ended !== "interrupted")
     saveGuestFiles(flags.outDir, changedFiles(system), workload.inputs);
   process.exit(exitStatus);
 }
 
-type Ending = "finished" | "limit" | "interrupted";
+type Ending = "finished" | keyof typeof STATUS_OF;
 
 /** Keeps the machine going, feeds it stdin when it asks, and watches for Ctrl-C. */
 class Driver {
@@ -132,7 +134,7 @@ class Driver {
     const { system } = this;
     for (;;) {
       const outcome = system.runBriefly({ cycle, instruction: system.setup.lastInstruction ?? Infinity });
-      if (outcome === "finished") return outcome;
+      if (outcome === "finished") return system.kernel.haltReason === undefined ? outcome : "halted";
       if (outcome === "limit") return system.cycle >= cycle ? undefined : outcome;
       this.screen.flush();
       if (outcome === "input") await this.readInput();

@@ -1,4 +1,5 @@
 import { InputError } from "../../../base/input-error.js";
+import { OFFSET_MASK } from "../../../base/page.js";
 import { quote } from "../../../base/text.js";
 import { type Launch, MAX_ARGUMENT_BYTES } from "../../lifecycle/exec.js";
 import type { Process } from "../../process/process.js";
@@ -54,6 +55,14 @@ export function execCall({ spaces, files, memory, options, exec, descriptors, us
   }
 
   return {
+    /** The kernel makes this call before a new program's first instruction, unless memory has seen to it. */
+    "write arguments"(caller) {
+      const { pointer, bytes } = caller.space.initialStack;
+      user.copyOut(caller, pointer, bytes.subarray(pointer & OFFSET_MASK));
+      caller.process.awaitsArguments = false;
+      return undefined;
+    },
+
     execve(caller, pathAddress, argvAddress, environmentAddress) {
       const path = user.copyInPath(caller, pathAddress);
       const room = { bytes: MAX_ARGUMENT_BYTES };

@@ -1,0 +1,43 @@
+import { formatFinding, howToSee } from "../../../explain/finding-words.js";
+import type { Finding } from "../../../kernel/records/findings.js";
+import type { System } from "../../../system/system.js";
+import type { Screen } from "../../host/screen.js";
+import { shellWords } from "../../host/shell-words.js";
+
+/** The flags that `run` has and `debug` lacks. All but the last take a value. */
+const ONLY_FOR_RUN = /^(--(out-dir|watch|window|stats|events|trace-out|vcd|perfetto)(=.*)?|-q|--quiet)$/s;
+
+/** Gathers what the checker finds, to be told when the run is over, even with --quiet. */
+export class PagerFindings {
+  private readonly findings: Finding[] = [];
+
+  constructor(private readonly system: System) {
+    system.kernel.log.listeners.subscribe(
+      (event) => {
+        if (event.type === "finding") this.findings.push(event.finding);
+      },
+      ["finding"],
+    );
+  }
+
+  tell(screen: Screen): void {
+    const { haltReason } = this.system.kernel;
+    for (const finding of this.findings) {
+      const heading = haltReason === undefined ? "warning" : "stopped";
+      screen.say(formatFinding(heading, finding, [howToSee(finding, operandsForDebug())], screen.style));
+    }
+    if (haltReason !== undefined && this.findings.length === 0) screen.say(`stopped: ${haltReason}`);
+  }
+}
+
+/** This command's own, less what `debug` would refuse. */
+function operandsForDebug(): string {
+  const words = process.argv.slice(process.argv.indexOf("run", 2) + 1);
+  const kept: string[] = [];
+  for (let word = words.shift(); word !== undefined; word = words.shift()) {
+    if (word === "--") return shellWords([...kept, word, ...words]);
+    if (!ONLY_FOR_RUN.test(word)) kept.push(word);
+    else if (!/=|^-q$|^--quiet$/.test(word)) words.shift();
+  }
+  return shellWords(kept);
+}

@@ -1,0 +1,109 @@
+/** Can the newest bytes of every page still be had? */
+import { callerOf, copyName, filePageName, holderName, ifEarlier, Mistake, pageName } from "./mistake.js";
+import {
+  canBeRemade,
+  FilePage,
+  type Holder,
+  type Page,
+  type PagerCall,
+  type Place,
+  type Version,
+} from "./records.js";
+
+/** A page that can store to the place, and so spoil it for the holder. */
+function otherWriterOf(place: Place, holder: Holder): Page | undefined {
+  return [...place.pages].find((page) => page.isWritable && page.holder !== holder);
+}
+
+function isSafeFor(place: Place, holder: Holder): boolean {
+  return place.isTaken && !otherWriterOf(place, holder);
+}
+
+/** A page to look at in the debugger. */
+function pageFor(holder: Holder): Page | undefined {
+  return holder instanceof FilePage ? [...holder.pages].find(({ isShared }) => isShared) : holder;
+}
+
+function whyItMatters(holder: Holder): string {
+  if (holder instanceof FilePage)
+    return "The file does not have those bytes, so what the program stored there is gone.";
+  const home = holder.filePage ? "its file" : "a frame of zeros";
+  return `The program has written to that page, so ${home} cannot stand in for it.`;
+}
+
+/** A call has just overwritten one copy. If it was the last, no later call can bring it back. */
+export function checkWasNotLast(
+  version: Version,
+  place: Place,
+  call: PagerCall,
+  earlier: Version["lastLoss"],
+): void {
+  if (version.copies.size > 0) return;
+  const holder = [...version.neededBy].find((each) => !canBeRemade(each));
+  if (!holder) return;
+  const sentences = [
+    `${callerOf(call)} overwrote ${copyName(place)}, which had the only copy of the newest bytes of ${holderName(holder)}.`,
+    whyItMatters(holder),
+  ];
+  const page = pageFor(holder);
+  if (earlier && earlier.copy !== place) {
+    const when = ifEarlier(earlier.call, call.turn);
+    sentences.push(
+      `There was a copy in ${copyName(earlier.copy)} too, until ${callerOf(earlier.call)} gave it up${when}.`,
+    );
+  } else if (place.kind === "frame") {
+    sentences.push("Nothing has written them to the disk since the program's last store to the page.");
+  }
+  throw new Mistake("lost-data", call.at, page, sentences);
+}
+
+/** When the pager returns, each page needs a copy that is neither free nor open to another page's stores. */
+export function checkIsKept(version: Version, turn: number): void {
+  const copies = [...version.copies];
+  for (const holder of version.neededBy) {
+    if (copies.some((place) => isSafeFor(place, holder)) || canBeRemade(holder)) continue;
+    throw lossOf(version, holder, turn);
+  }
+}
+
+function lossOf({ copies, lastLoss }: Version, holder: Holder, turn: number): Mistake {
+  const name = holderName(holder);
+  const page = pageFor(holder);
+  const [writer] = [...copies].flatMap((place) => otherWriterOf(place, holder) ?? []);
+  const danger = writer?.frame && `${copyName(writer.frame)}, where ${pageName(writer)} has W = 1`;
+  if (lastLoss?.call.turn === turn) {
+    const { copy, call } = lastLoss;
+    const verb = call.name.startsWith("free") ? "freed" : "overwrote";
+    return new Mistake("lost-data", call.at, page, [
+      `${callerOf(call)} ${verb} ${copyName(copy)}, which had the last ${danger ? "safe " : ""}copy of the newest bytes of ${name}.`,
+      danger ? `The only other is in ${danger}, so one store would destroy it.` : whyItMatters(holder),
+    ]);
+  }
+  const sentences = [
+    `The only copy of the newest bytes of ${name} is in ${danger}.`,
+    "One store would destroy it, and would not fault.",
+  ];
+  if (lastLoss?.copy && !(lastLoss.copy instanceof FilePage) && lastLoss.copy.kind === "slot") {
+    const { copy, call } = lastLoss;
+    sentences.push(
+      `There was a copy in ${copyName(copy)}, until ${callerOf(call)} gave it up${ifEarlier(call, turn)}.`,
+    );
+  }
+  if (writer?.mappedBy?.turn !== turn) return new Mistake("lost-data", undefined, page, sentences);
+  const grant = `${callerOf(writer.mappedBy)} made a frame writable that another page still needs.`;
+  return new Mistake("shared-write", writer.mappedBy.at, writer, [grant, ...sentences]);
+}
+
+/** The kernel is about to use the file, and no entry for this page of it is left. */
+export function checkIsInFile(filePage: FilePage, turn: number): void {
+  if (canBeRemade(filePage)) return;
+  const { unmappedBy, newest } = filePage;
+  const [copy] = [...newest.copies].filter(({ isTaken }) => isTaken);
+  const removal = unmappedBy
+    ? ` ${callerOf(unmappedBy)} removed the last one${ifEarlier(unmappedBy, turn)}.`
+    : "";
+  throw new Mistake("lost-data", unmappedBy?.at, undefined, [
+    `No entry leads to ${filePageName(filePage)} any more, and the file lacks what the program stored there.${removal}`,
+    `Those bytes are ${copy ? `only in ${copyName(copy)}` : "nowhere"}, and the pager will not be asked about them again.`,
+  ]);
+}

@@ -1,0 +1,46 @@
+import type { PagerCall, Place } from "./records.js";
+
+/** The frames, or the swap slots, and which of them the pager has taken. */
+export class Pool {
+  /** By number. It has only those that the pager has ever named. */
+  readonly places = new Map<number, Place>();
+  /** How many are taken, the most that ever were, and how many different ones have been. */
+  taken = 0;
+  peak = 0;
+  everTaken = 0;
+  private readonly freed: Place[] = [];
+
+  constructor(
+    readonly firstNumber: number,
+    readonly count: number,
+    private readonly create: (number: number) => Place,
+  ) {}
+
+  at(number: number): Place {
+    const place = this.places.get(number) ?? this.create(number);
+    this.places.set(number, place);
+    return place;
+  }
+
+  allTaken(): Place[] {
+    return [...this.places.values()].filter(({ isTaken }) => isTaken).sort((a, b) => a.number - b.number);
+  }
+
+  /** The one that was freed last, or else a new one. */
+  take(call: PagerCall): Place | undefined {
+    if (this.taken === this.count) return undefined;
+    const place = this.freed.pop() ?? this.at(this.firstNumber + this.everTaken++);
+    place.isTaken = true;
+    place.takenBy = call;
+    this.taken++;
+    this.peak = Math.max(this.peak, this.taken);
+    return place;
+  }
+
+  free(place: Place, call: PagerCall): void {
+    place.isTaken = false;
+    place.freedBy = call;
+    this.taken--;
+    this.freed.push(place);
+  }
+}

@@ -1,0 +1,95 @@
+/** The lab's stages. Their programs are in `programs/lab`, and docs/lab.md says what each asks. */
+import type { SettingValues } from "../system/settings.js";
+import type { Statistics } from "../system/statistics.js";
+
+export interface Par {
+  readonly limit: number;
+  readonly noun: readonly [one: string, many: string];
+  count(statistics: Statistics): number;
+  /** What the program does, and so why a right pager needs few. */
+  readonly why: string;
+}
+
+/** One run. */
+export interface Trial {
+  /** Several run side by side. */
+  readonly programs: readonly string[];
+  /** Beside those in the first program's header. */
+  readonly settings?: SettingValues;
+  readonly par?: Par;
+}
+
+export interface Stage {
+  readonly number: number;
+  readonly name: string;
+  readonly trials: readonly Trial[];
+}
+
+const WRITES: Par = {
+  limit: 100,
+  noun: ["disk write", "disk writes"],
+  count: ({ disk }) => disk.writes,
+  why: "The program only reads its 24 pages of data, so each is already on the disk when it is evicted. The MMU records which pages have been written.",
+};
+
+const FAULTS: Par = {
+  limit: 650,
+  noun: ["fault", "faults"],
+  count: ({ faults }) => faults.total,
+  why: "The program needs about 290 different pages, but keeps going back to 16 of them, which all fit. The MMU records which pages have been used.",
+};
+
+const COPIES: Par = {
+  limit: 100,
+  noun: ["page copy", "page copies"],
+  // A page can be copied by way of the disk too.
+  count: ({ pageCopies, disk }) => pageCopies + disk.writes,
+  why: "The program has 40 pages and forks four times, but after each fork only a few pages are written. The rest need no copy.",
+};
+
+/** Processes take short turns, and the TLB keeps the entries of those that are not running. */
+const TAGGED = { asid: true, quantum: 300_000 };
+
+export const STAGES: readonly Stage[] = [
+  { number: 1, name: "map", trials: [{ programs: ["lab-touch"] }, { programs: ["lab-file"] }] },
+  { number: 2, name: "free", trials: [{ programs: ["lab-unmap"] }, { programs: ["lab-reuse"] }] },
+  {
+    number: 3,
+    name: "swap",
+    trials: [
+      { programs: ["lab-swap"] },
+      { programs: ["lab-swap", "lab-swap"], settings: { ...TAGGED, frames: 10 } },
+    ],
+  },
+  {
+    number: 4,
+    name: "dirty",
+    trials: [{ programs: ["lab-dirty"] }, { programs: ["lab-clean"], par: WRITES }],
+  },
+  {
+    number: 5,
+    name: "accessed",
+    trials: [
+      { programs: ["lab-dirty"], settings: { frames: 11 } },
+      { programs: ["lab-hot"], par: FAULTS },
+    ],
+  },
+  {
+    number: 6,
+    name: "fork",
+    trials: [
+      { programs: ["lab-fork"], par: COPIES },
+      { programs: ["lab-family"] },
+      { programs: ["lab-family"], settings: { ...TAGGED, frames: 16 } },
+    ],
+  },
+  {
+    number: 7,
+    name: "files",
+    trials: [
+      { programs: ["lab-mapped"] },
+      { programs: ["lab-shared"] },
+      { programs: ["lab-shared"], settings: { ...TAGGED, frames: 32 } },
+    ],
+  },
+];
