@@ -74,7 +74,11 @@ const LIBRARY = {
 };
 
 /** By mode: those that need another program, and have a script of their own. */
-const SLOW_TESTS = { c: "test/c/*.zig-test.js", web: "test/web/*.browser-test.js" };
+const SLOW_TESTS = {
+  c: "test/c/*.zig-test.js",
+  lab: "test/lab/*.slow-test.js",
+  web: "test/web/*.browser-test.js",
+};
 
 export default defineConfig(({ mode }) => ({
   ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : true },

@@ -3,7 +3,15 @@
 //
 //   npm run bench [-- WORD]     only the jobs whose names have that word
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -178,6 +186,14 @@ const JOBS = [
   ["replay opt, against mawk", () => race(replay("opt"), MAWK)],
   ["replay the LRU curve, against one lru replay", () => race(replay("lru", "1-4096"), replay("lru"))],
   ["run hello, against node -e 0", () => race(pagewalk("run hello"), [process.execPath, "-e", "0"], 21)],
+  [
+    "lab check of the model, against node -e 0",
+    () =>
+      race(
+        pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/kernel/pager/model.ts")))}`),
+        [process.execPath, "-e", "0"],
+      ),
+  ],
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
       `${name} under ${policy} in 65,536 frames, against 256`,

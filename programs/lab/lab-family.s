@@ -8,11 +8,14 @@ data:       numbered_pages 4, 200
 .bss
 .balign PAGE
 zeros:      .space 12 * PAGE
-notes:      .space 2 * 64
+kept:       .space 8 * PAGE         # these are written before the first fork, and then left in swap
+notes:      .space 3 * 64
 
 .text
 _start:
     reseed
+    la s0, kept
+    stir s0, 8, notes + 128, 24, 100
     li s1, 2                        # generations to come
     li s3, 80
     call work
@@ -31,7 +34,12 @@ _start:
     yield
     addi s2, s2, -1
     bnez s2, 3b
-    exit
+
+    li t0, 1
+    bne s1, t0, 4f
+    wait                            # only the middle one goes back to them, once its child has gone
+    stir s0, 8, notes + 128, 24, 30
+4:  exit
 
 work:                               # s3 percent of its visits are stores
     mv s10, ra

@@ -10,7 +10,7 @@ const KINDS: Readonly<Record<FindingCode, { readonly title: string; readonly vie
   "shared-write": { title: "a shared frame is writable", view: "frames" },
   "wrong-rights": { title: "wrong rights", view: "tables" },
   "freed-in-use": { title: "freed while in use", view: "frames" },
-  leak: { title: "leak", view: "frames" },
+  leak: { title: "leak", view: "frames` or `swap" },
   "no-progress": { title: "no progress", view: "tables" },
   "over-par": { title: "over par", view: "stats" },
   "bad-argument": { title: "bad argument", view: "frames" },

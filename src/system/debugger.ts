@@ -107,6 +107,8 @@ export class Debugger {
     if (cycle !== this.boundaryCycle) this.goToInstruction(retired);
     const left = this.system.cycle < cycle ? count - 1 : count;
     if (left > 0) this.goToInstruction(retired - left);
+    // The kernel may have work to do before the first instruction.
+    if (this.system.cycle >= cycle) this.goToCycle(0);
   }
 
   /** Counting from 1. The last one that has happened is `history.faults`. */

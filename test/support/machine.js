@@ -21,16 +21,21 @@ export function linuxProgram(name) {
   };
 }
 
-/** `program` is a loaded program, a shipped one's name, or a list of those. */
-export function boot(program, settings = {}, { args = [], files = {}, input = "", hot = 1000 } = {}) {
+/** `program` is a loaded program, a shipped one's name, or a list of those. Any finding about a `pager` is thrown. */
+export function boot(program, settings = {}, { args = [], files = {}, input = "", hot = 1000, pager } = {}) {
   const programs = [program]
     .flat()
     .map((each) => ({ program: typeof each === "string" ? shippedProgram(each) : each, args }));
   const system = new System({
     programs,
+    pager,
     settings: resolveSettings(programs[0].program.settings, settings),
     files: new Map(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])),
   });
+  const failOn = ({ finding }) => {
+    throw new Error(`${finding.code}: ${finding.sentences.join(" ")}`);
+  };
+  if (pager) system.kernel.log.listeners.subscribe(failOn, ["finding"]);
   // Short programs then reach compiled code too.
   system.machine.fastPath.compiler.hot = hot;
   if (input !== null) {

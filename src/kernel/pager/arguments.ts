@@ -18,12 +18,19 @@ export function valueInWords(value: unknown): string {
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
 
+/** Where a small number is wanted, a large one is most likely a page or an entry, and those are known in hex. */
+function smallNumberInWords(value: unknown): string {
+  return isWhole(value, 1024, 2 ** 32 - 1) ? `${value} (${hex(value, 5)})` : valueInWords(value);
+}
+
 function isWhole(value: unknown, least: number, most: number): value is number {
   return typeof value === "number" && Number.isInteger(value) && value >= least && value <= most;
 }
 
 /** Turns the numbers that a pager passes into the things that they name, or throws a `Mistake`. */
 export class Arguments {
+  private lastTurnWithNoFrame = -1;
+
   constructor(
     private readonly source: PagerSource,
     private readonly spaces: AddressSpaces,
@@ -62,14 +69,17 @@ export class Arguments {
     throw this.refusal(call, "entry", valueInWords(entry), "An entry is a whole number of 32 bits.");
   }
 
-  frame(call: PagerCall, frame: unknown): Place {
+  noteNoFrame(call: PagerCall): void {
+    this.lastTurnWithNoFrame = call.turn;
+  }
+
+  frame(call: PagerCall, frame: unknown, role = "frame"): Place {
     const { frames } = this.tracker;
     if (isWhole(frame, 0, frames.count - 1)) return frames.at(frame);
-    const isNone = (frame === undefined || frame === -1) && frames.taken === frames.count;
-    const advice = isNone
-      ? `That is what ${this.source.spell("allocFrame")} gives when no frame is free, and all ${grouped(frames.count)} are taken.`
-      : `The frames are 0 to ${frames.count - 1}.`;
-    throw this.refusal(call, "frame", valueInWords(frame), advice);
+    const isNone = (frame === undefined || frame === -1) && this.lastTurnWithNoFrame === call.turn;
+    const range = `The frames are 0 to ${frames.count - 1}.`;
+    const none = ` All are taken, so ${this.source.spell("allocFrame")} has just given ${frame} too.`;
+    throw this.refusal(call, role, smallNumberInWords(frame), isNone ? range + none : range);
   }
 
   slot(call: PagerCall, slot: unknown): Place {
@@ -79,7 +89,7 @@ export class Arguments {
     throw this.refusal(
       call,
       "slot",
-      valueInWords(slot),
+      smallNumberInWords(slot),
       `Slots count from 1, and ${this.source.spell("allocSlot")} has given ${given}.`,
     );
   }

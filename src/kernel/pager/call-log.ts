@@ -47,7 +47,7 @@ export class CallLog {
     this.callsInTurn++;
     if (this.callsInTurn > MAX_CALLS_TOLD_IN_A_TURN) return;
     this.add(call.cycle, () => {
-      const shown = args.map((value, index) => argumentInWords(call, value, index));
+      const shown = Array.from(args, (value, index) => argumentInWords(call, value, index));
       const outcome = hasFailed ? "" : resultInWords(call, result);
       return { kind: "call", name, place: placeOf(call.at), text: `${name}(${shown.join(", ")})${outcome}` };
     });

@@ -39,8 +39,8 @@ export function buildMachine(parts: CallParts, turns: Turns): Machine {
     const handler: (call: PagerCall, ...args: unknown[]) => unknown = calls[name].bind(calls);
     // Those that were left out are there as undefined, and any beyond them are dropped.
     const count = handler.length - 1;
-    return ((...given: unknown[]) => {
-      const args = Array.from({ length: count }, (_, index) => given[index]);
+    return ((...args: unknown[]) => {
+      if (args.length !== count) args.length = count;
       return turns.call(name, args, (call) => handler(call, ...args));
     }) as Machine[Name];
   };
@@ -103,6 +103,7 @@ class Calls {
     if (isHarmless) return;
 
     if (!isPresent(old) || changed & ~(ACCESSED | DIRTY)) page.mappedBy = call;
+    if (isPresent(old) && isPresent(entry) && old & changed & DIRTY) page.cleanedBy = call;
     if (!tracker.changedPages.has(page)) page.staleSince = undefined;
     page.staleSince = staleTlb.find(page) ? (page.staleSince ?? call) : undefined;
     tracker.changedPages.add(page);
@@ -114,7 +115,9 @@ class Calls {
   }
 
   allocFrame(call: PagerCall): number | undefined {
-    return this.parts.tracker.frames.take(call)?.number;
+    const frame = this.parts.tracker.frames.take(call);
+    if (!frame) this.parts.check.noteNoFrame(call);
+    return frame?.number;
   }
 
   freeFrame(call: PagerCall, number: unknown): void {
@@ -147,8 +150,8 @@ class Calls {
 
   copyFrame(call: PagerCall, source: unknown, target: unknown): void {
     const { check, tracker, machine, log } = this.parts;
-    const from = check.frame(call, source);
-    const to = check.frame(call, target);
+    const from = check.frame(call, source, "frame to copy from");
+    const to = check.frame(call, target, "frame to copy to");
     tracker.noticeStores(from);
     if (to !== from) this.fill(call, to, from.version, from.bytes);
     machine.ram.overwrite(to.number, machine.ram.frame(from.number));

@@ -103,7 +103,7 @@ export class PagerFiles implements FilePages {
     const missingUnmap = turns.has("unmap") ? undefined : this.source.spell("unmap");
     for (const pool of [tracker.frames, tracker.slots]) {
       const leak = leakIn(pool, missingUnmap);
-      if (leak) turns.report(leak.mistake, leak.cycle);
+      if (leak) turns.report(leak);
     }
   }
 

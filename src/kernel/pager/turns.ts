@@ -113,13 +113,13 @@ export class Turns {
     }
   }
 
-  report({ code, at, page, sentences }: Mistake, cycle = this.kernel.machine.chargedUntil): void {
+  report({ code, at, page, sentences }: Mistake): void {
     const finding: Finding = {
       code,
       sentences,
       file: at?.file ?? this.source.name,
       line: at?.line ?? null,
-      cycle,
+      cycle: this.kernel.machine.chargedUntil,
       pid: page?.space.pid ?? null,
       address: page ? page.number * PAGE_SIZE : null,
     };

@@ -6,6 +6,8 @@ import type { PageIdentity } from "../records/events.js";
 import type { AddressSpace } from "../spaces/address-space.js";
 import type { FrameView, MemoryUsage, MemoryViews, PageState, SlotView } from "../spaces/memory.js";
 import type { Region } from "../spaces/regions.js";
+import { hasRightBytes } from "./checker/contents.js";
+import { versionName } from "./checker/mistake.js";
 import { FilePage, type Holder, type Page, type Place, type Version } from "./checker/records.js";
 import type { Tracker } from "./checker/tracker.js";
 
@@ -19,6 +21,16 @@ function addressesOf(pages: Iterable<Page>): PageIdentity["mappings"] {
 
 function pagesOf(holder: Holder): Page[] {
   return holder instanceof FilePage ? [...holder.pages].filter(({ isShared }) => isShared) : [holder];
+}
+
+function hasWrongBytes(frame: Place): boolean {
+  return [...frame.pages].some((page) => !hasRightBytes(page, frame));
+}
+
+/** There is none, unless a finding has stopped the machine. */
+function troubleWith(frame: Place): string {
+  if (!frame.isTaken) return "← free, but mapped";
+  return hasWrongBytes(frame) ? `← holds ${versionName(frame.version)}` : "";
 }
 
 /** The pager's own records cannot be seen, so these come from its entries and from what the checker has followed. */
@@ -65,7 +77,7 @@ export class PagerViews implements MemoryViews {
 
   frame(number: number): FrameView | undefined {
     const frame = this.tracker.frames.places.get(number);
-    if (!frame?.isTaken) return undefined;
+    if (!frame || (!frame.isTaken && frame.pages.size === 0)) return undefined;
     const entries = [...frame.pages].map((page) => this.tracker.entryOf(page));
     return {
       frame: number,
@@ -75,7 +87,7 @@ export class PagerViews implements MemoryViews {
       slot: copyOf(frame.version, "slot")?.number ?? null,
       reading: false,
       locked: false,
-      policyState: "",
+      policyState: troubleWith(frame),
       underHand: false,
     };
   }
@@ -93,11 +105,12 @@ export class PagerViews implements MemoryViews {
     return this.tracker.frames.allTaken().filter(isOwn).length;
   }
 
-  private identityOf({ pages, version: { origin } }: Place): PageIdentity {
+  private identityOf(frame: Place): PageIdentity {
+    const { pages } = frame;
     const mappings = addressesOf(pages);
     const [first] = pages;
     const isOwnCopy = first && !first.isShared && (!first.showsFile || this.tracker.entryOf(first) & DIRTY);
-    const filePage = first ? first.filePage : origin;
+    const filePage = first && !hasWrongBytes(frame) ? first.filePage : frame.version.origin;
     if (isOwnCopy || !(filePage instanceof FilePage))
       return { kind: "private", file: null, index: null, mappings };
     const { source, index } = filePage;

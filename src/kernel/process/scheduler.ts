@@ -62,6 +62,7 @@ export class Scheduler {
     const context = this.contextOf(process);
     const isPastEcall = process.call !== undefined && process.call.origin !== "kernel";
     const pc = (isPastEcall ? context.pc - 4 : context.pc) >>> 0;
+    if (process.awaitsArguments) return { pc, place: "before the program starts", instruction: "argv" };
     const isFetched = process === this.current && !process.isRestarting && cpu.fetchedFrom === pc;
     const word = isFetched ? cpu.word : undefined;
     const returnAddress = (context.registers[Register.ra] ?? 0) >>> 0;

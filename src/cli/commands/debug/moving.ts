@@ -165,9 +165,19 @@ function land(context: Context, fault?: MachineEvent<"fault">): void {
   context.told = context.debug.journal.countAt(context.debug.system.cycle);
   context.announcedFault = undefined;
   context.showOutput();
+  tellFinding(context);
   context.screen.flush();
   if (fault) announce(context, fault);
   else sayWhere(context);
+}
+
+/** At a finding, what the pager has just done is the first thing to look at. */
+function tellFinding({ debug: { system, journal }, screen }: Context): void {
+  const events = system.machine.finished ? journal.since(0) : [];
+  const start = events.findLastIndex((event) => event.type === "pager" && event.kind === "callback");
+  if (system.kernel.haltReason === undefined || start < 0) return;
+  const narrator = new Narrator(system.mode);
+  for (const event of events.slice(start)) for (const line of narrator.tell(event)) screen.tell(line);
 }
 
 function previousFault(context: Context): void {

@@ -48,7 +48,8 @@ export class Report {
       findings.some(({ finding }) => isSameMistake(finding, first.finding)),
     );
     const { file, line } = first.finding;
-    const place = line === null ? "" : `, at ${shellWords([`${file}:${line}`])}`;
+    const place =
+      line === null ? `. ${sentencesOfFinding(first.finding)[0]}` : `, at ${shellWords([`${file}:${line}`])}`;
     const again = same ? `, as in stage ${same.stage}` : place;
     return `${style.bold(`${headingOf(stage)}:`)} ${style.red(titleOf(first.finding))}${again}`;
   }

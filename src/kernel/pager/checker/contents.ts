@@ -1,4 +1,5 @@
 /** Does each entry lead to its own page's bytes, and will it go on doing so? */
+import { hex } from "../../../base/numbers.js";
 import {
   callerOf,
   copyName,
@@ -10,9 +11,10 @@ import {
   versionName,
 } from "./mistake.js";
 import { areSameBytes, type Page, type Place, setNewest, ZEROS } from "./records.js";
+import type { Tracker } from "./tracker.js";
 
 /** A private page that has not been written may show any version of its file's page, as POSIX leaves that open. */
-function hasRightBytes(page: Page, { version, bytes }: Place): boolean {
+export function hasRightBytes(page: Page, { version, bytes }: Place): boolean {
   const { holder, filePage, showsFile, isShared } = page;
   if (version === holder.newest) return true;
   if (filePage && showsFile && !isShared) {
@@ -23,7 +25,8 @@ function hasRightBytes(page: Page, { version, bytes }: Place): boolean {
   return !filePage && areSameBytes(bytes, ZEROS);
 }
 
-export function checkBytes(page: Page, frame: Place, turn: number): void {
+export function checkBytes(page: Page, frame: Place, tracker: Tracker): void {
+  const { turn } = tracker;
   if (hasRightBytes(page, frame)) {
     setNewest(page.holder, frame.version);
     return;
@@ -39,7 +42,32 @@ export function checkBytes(page: Page, frame: Place, turn: number): void {
   } else if (!filledBy || filledBy.turn < turn) {
     what = `${mapping}, which still holds ${held}. A frame keeps its old bytes until something fills it.`;
   }
-  throw new Mistake("wrong-data", mappedBy?.at, page, [what, whatIsWanted(page, turn)]);
+  throw new Mistake("wrong-data", mappedBy?.at, page, [
+    what,
+    whatIsWanted(page, turn),
+    ...nearMisses(page, tracker),
+  ]);
+}
+
+/** What the pager has done in this turn that it may have meant for this page. */
+function nearMisses(page: Page, tracker: Tracker): string[] {
+  const { changedPlaces, changedPages, turn } = tracker;
+  const isFilledInVain = ({ kind, filledBy, pages }: Place): boolean =>
+    kind === "frame" && filledBy?.turn === turn && pages.size === 0;
+  const unused = [...changedPlaces].find(isFilledInVain);
+  const namesake = [...changedPages].find(
+    ({ space, number }) => number === page.number && space !== page.space,
+  );
+  const hints: string[] = [];
+  if (unused) {
+    const entry = `The entry is ${hex(tracker.entryOf(page))}, and bits 31 to 12 are its frame.`;
+    hints.push(
+      `${callerOf(unused.filledBy)} filled frame ${unused.number}, which no entry points at. ${entry}`,
+    );
+  }
+  if (namesake && !changedPages.has(page))
+    hints.push(`${callerOf(namesake.setBy)} changed the entry of ${pageName(namesake)} instead.`);
+  return hints;
 }
 
 function whatIsWanted(page: Page, turn: number): string {
@@ -73,7 +101,7 @@ export function checkSharing({ pages, number }: Place): void {
   const deed =
     call === writer.mappedBy
       ? `gave ${pageName(writer)} W = 1 on frame ${number}, which ${pageName(other)} also uses`
-      : `pointed ${pageName(other)} at frame ${number}, where ${pageName(writer)} has W = 1`;
+      : `pointed ${pageName(other)} at frame ${number}, where ${pageName(writer)} still has the W = 1 that ${callerOf(writer.mappedBy)} gave it`;
   const isPrivate = writer.isShared ? other : writer;
   throw new Mistake("shared-write", call?.at, writer, [
     `${callerOf(call)} ${deed}.`,

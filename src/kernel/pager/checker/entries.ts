@@ -57,7 +57,7 @@ export function checkIsGone(page: Page, entry: number, unmap: string): void {
     ? "The page has left its region, but the program could still use it."
     : "Whatever is next mapped at that address would be taken for the old page.";
   throw new Mistake("wrong-rights", page.mappedBy?.at, page, [
-    `${unmap} returned, and the entry of ${pageName(page)} is ${hex(entry)}, as ${callerOf(page.mappedBy)} made it. It must be 0.`,
+    `${unmap} returned, and the entry of ${pageName(page)} is ${hex(entry)}, as ${callerOf(page.mappedBy)} made it. From stage 2 on, it must be 0.`,
     harm,
   ]);
 }

@@ -34,7 +34,7 @@ export class Judge {
     if (leaving) checkIsGone(leaving.page, tracker.entryOf(leaving.page), leaving.callback);
     for (const page of changedPages) checkRights(page, tracker.entryOf(page));
 
-    for (const place of changedPlaces) for (const page of place.pages) checkBytes(page, place, turn);
+    for (const place of changedPlaces) for (const page of place.pages) checkBytes(page, place, tracker);
     for (const place of changedPlaces) checkSharing(place);
     for (const page of changedPages) checkHasOneFrame(page);
 

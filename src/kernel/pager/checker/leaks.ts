@@ -4,8 +4,6 @@ import { callerOf, copyName, Mistake, versionName } from "./mistake.js";
 import type { Pool } from "./pool.js";
 import type { Place } from "./records.js";
 
-export type Leak = Readonly<{ mistake: Mistake; cycle: number }>;
-
 function describe(first: Place): string {
   const { takenBy, version } = first;
   const held =
@@ -14,19 +12,18 @@ function describe(first: Place): string {
 }
 
 /** For the end of the run. `missingUnmap` is that callback's name, if the pager has none. */
-export function leakIn(pool: Pool, missingUnmap: string | undefined): Leak | undefined {
+export function leakIn(pool: Pool, missingUnmap: string | undefined): Mistake | undefined {
   const taken = pool.allTaken();
   const [first] = taken;
   if (!first) return undefined;
   const advice = missingUnmap
     ? `The pager has no ${missingUnmap}, so it never hears that a page has gone.`
     : `A machine that ran for longer would run out. Follow what the pager does when such a page goes, or moves.`;
-  const mistake = new Mistake("leak", first.takenBy?.at, undefined, [
+  return new Mistake("leak", first.takenBy?.at, undefined, [
     `Every process has ended, but ${counted(taken.length, first.kind)} ${taken.length === 1 ? "is" : "are"} still taken.`,
     describe(first),
     advice,
   ]);
-  return { mistake, cycle: first.takenBy?.cycle ?? 0 };
 }
 
 /** Swap is full. That is the pager's doing if most of it holds nothing that any page needs. */

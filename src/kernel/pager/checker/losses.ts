@@ -27,8 +27,8 @@ function pageFor(holder: Holder): Page | undefined {
 function whyItMatters(holder: Holder): string {
   if (holder instanceof FilePage)
     return "The file does not have those bytes, so what the program stored there is gone.";
-  const home = holder.filePage ? "its file" : "a frame of zeros";
-  return `The program has written to that page, so ${home} cannot stand in for it.`;
+  const home = holder.filePage ? "its file" : "zeros";
+  return `The program has written to that page, so it cannot be made again from ${home}.`;
 }
 
 /** A call has just overwritten one copy. If it was the last, no later call can bring it back. */
@@ -51,9 +51,16 @@ export function checkWasNotLast(
     sentences.push(
       `There was a copy in ${copyName(earlier.copy)} too, until ${callerOf(earlier.call)} gave it up${when}.`,
     );
+  } else if (page?.cleanedBy) {
+    const when = ifEarlier(page.cleanedBy, call.turn);
+    sentences.push(
+      `The entry had D = 1 until ${callerOf(page.cleanedBy)} cleared it${when}, and the page has not been saved since.`,
+    );
   } else if (place.kind === "frame") {
     sentences.push("Nothing has written them to the disk since the program's last store to the page.");
   }
+  if (page?.frame === place && page.setBy?.turn !== call.turn)
+    sentences.push("That page's entry has not been changed either, and still points at the frame.");
   throw new Mistake("lost-data", call.at, page, sentences);
 }
 

@@ -67,7 +67,7 @@ export class ProgressCheck {
   causeOf(process: Process, mistake: Mistake): Mistake {
     const cause = this.streaks.get(process)?.lastStop;
     if (!cause || mistake.code === "no-progress") return mistake;
-    const effect = `Called again, the pager went wrong: ${mistake.sentences[0]}`;
+    const effect = `This came of the repeated faults, and may go away with them: ${mistake.sentences[0]}`;
     return new Mistake(cause.code, cause.at, cause.page, [...cause.sentences, effect]);
   }
 }
@@ -91,7 +91,7 @@ function takingTurns(attempt: Attempt, entry: number, { pages }: Streak): Mistak
   const { page } = attempt;
   const names = [...pages].map(({ number }) => hex(number, 5)).join(" and ");
   return new Mistake("no-progress", page.setBy?.at, page, [
-    `One instruction has faulted ${MAX_FAULTS_IN_A_ROW} times. It needs pages ${names} at once, and mending one takes another away.`,
+    `One instruction has faulted ${MAX_FAULTS_IN_A_ROW} times. It needs pages ${names} at once, and bringing in one takes another away.`,
     `This time ${bitThatStops(attempt, entry)} = 0 stops it at ${pageName(page)}, whose entry ${callerOf(page.setBy)} wrote.`,
     "Look at how the victim is chosen.",
   ]);

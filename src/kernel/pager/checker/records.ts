@@ -96,6 +96,8 @@ export class Page {
   /** The last call that wrote its entry, and the last that changed its frame or its rights. */
   setBy: PagerCall | undefined;
   mappedBy: PagerCall | undefined;
+  /** The call that cleared D and left the page present, if nothing has been stored to it since. */
+  cleanedBy: PagerCall | undefined;
   /** The call since which a TLB has disagreed with its entry. */
   staleSince: PagerCall | undefined;
 

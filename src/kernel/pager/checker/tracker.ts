@@ -141,6 +141,7 @@ export class Tracker {
     const version = new Version(bytes.slice(), writer.holder);
     this.replace(frame, version, version.bytes);
     setNewest(writer.holder, version);
+    writer.cleanedBy = undefined;
   }
 
   noticeStoresTo({ pages }: FilePage): void {

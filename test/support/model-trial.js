@@ -1,0 +1,193 @@
+/** Random stores, forks and mappings, made on a real system and on a model that has no paging. */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { changedFiles } from "../../src/system/guest-files.js";
+import { Inspector } from "../../src/system/inspect.js";
+import { statisticsOf } from "../../src/system/statistics.js";
+import { checkNothingHeld } from "./invariants.js";
+import { PAGE, PlainModel } from "./plain-model.js";
+import { Puppets } from "./puppets.js";
+
+// Two runs of six pages, each across the boundary between two tables.
+const PAGES = [0x403fd, 0x40bfd].flatMap((first) => [0, 1, 2, 3, 4, 5].map((index) => first + index));
+const FILE = 3;
+const SCRATCH = 0xbffff000;
+
+const step = fc.record({
+  action: fc.constantFrom(
+    ..."store store store store load load load burst burst fork fork exit map unmap protect truncate read write msync".split(
+      " ",
+    ),
+  ),
+  who: fc.nat(7),
+  page: fc.constantFrom(...PAGES),
+  offset: fc.constantFrom(0, 8, 2048, 4092, 4094),
+  count: fc.integer({ min: 1, max: 4 }),
+  value: fc.integer(),
+  protection: fc.constantFrom(3, 3, 3, 1, 0),
+  kind: fc.nat(3),
+  position: fc.nat(6 * PAGE),
+});
+
+export const steps = fc.array(step, { minLength: 40, maxLength: 90 });
+
+const asBytes = (value) => new Uint8Array(Int32Array.of(value).buffer);
+const asWord = (bytes) => new Int32Array(bytes.buffer)[0];
+
+class Trial {
+  model = new PlainModel();
+
+  constructor(settings, pager) {
+    this.model.file = Uint8Array.from({ length: 5 * PAGE + 100 }, (_, index) => (index * 7) % 251);
+    this.real = new Puppets(settings, { files: { file: this.model.file }, pager });
+    for (const [index, kind] of [0, 1, 2, 3].entries())
+      this.map(1, { page: PAGES[3 * index], count: 3, protection: 3, kind, position: 0 });
+  }
+
+  /** The first process is spared, so that someone is always left. */
+  access(pid, address, write, act) {
+    const signal = this.model.refusal(pid, address, 4, write);
+    if (!signal) return true;
+    if (pid === 1) return false;
+    assert.equal(act(), `signal ${signal}`);
+    this.model.spaces.delete(pid);
+    return false;
+  }
+
+  load(pid, { page, offset }) {
+    const address = page * PAGE + offset;
+    const act = () => this.real.load(pid, address);
+    if (this.access(pid, address, false, act)) assert.equal(act(), asWord(this.model.read(pid, address, 4)));
+  }
+
+  store(pid, { page, offset, value }) {
+    const address = page * PAGE + offset;
+    const act = () => this.real.store(pid, address, value);
+    if (
+      !this.access(pid, address, true, act) ||
+      [0, 1, 3].some((byte) => this.model.isPastEnd(pid, address + byte))
+    )
+      return;
+    assert.equal(typeof act(), "number");
+    this.model.write(pid, address, asBytes(value));
+  }
+
+  /** All at once, so that their faults overlap. Each keeps to its own word, so the order cannot matter. */
+  burst(_, { page, kind, value }) {
+    const orders = [...this.model.spaces.keys()].flatMap((pid, lane) => {
+      const address = (page + (kind === 3 ? lane % 3 : 0)) * PAGE + 16 + 4 * lane;
+      const isPrivateFile =
+        this.model.pageAt(pid, address)?.fileIndex >= 0 && !this.model.pageAt(pid, address).shared;
+      const write = (lane + kind) % 3 > 0 && !isPrivateFile;
+      if (this.model.refusal(pid, address, 4, write) || this.model.isPastEnd(pid, address + 3)) return [];
+      return [[pid, write ? "store" : "load", address, value ^ lane]];
+    });
+    const results = this.real.together(orders);
+    for (const [index, [pid, routine, address, stored]] of orders.entries()) {
+      if (routine === "store") this.model.write(pid, address, asBytes(stored));
+      else assert.equal(results[index], asWord(this.model.read(pid, address, 4)));
+    }
+  }
+
+  fork(pid) {
+    if (this.model.spaces.size < 5) this.model.fork(pid, this.real.call(pid, 220, 17));
+  }
+
+  exit(pid) {
+    if (pid === 1) return;
+    this.real.call(pid, 93, 0);
+    this.model.spaces.delete(pid);
+  }
+
+  map(pid, { page, count, protection, kind, position }) {
+    const [shared, fileIndex] = [kind % 2 === 1, kind >= 2 ? position % 4 : undefined];
+    const flags = 0x10 | (shared ? 1 : 2) | (fileIndex === undefined ? 0x20 : 0);
+    assert.equal(
+      this.real.call(pid, 222, page * PAGE, count * PAGE, protection, flags, FILE, fileIndex ?? 0),
+      page * PAGE,
+    );
+    this.model.map(pid, page, count, { protection, shared, fileIndex });
+  }
+
+  unmap(pid, { page }) {
+    assert.equal(this.real.call(pid, 215, page * PAGE, PAGE), 0);
+    this.model.unmap(pid, page, 1);
+  }
+
+  protect(pid, { page, count, protection }) {
+    assert.equal(
+      this.real.call(pid, 226, page * PAGE, count * PAGE, protection),
+      this.model.protect(pid, page, count, protection),
+    );
+  }
+
+  truncate(pid, { position }) {
+    assert.equal(this.real.call(pid, 46, FILE, position, 0), 0);
+    this.model.truncate(position);
+  }
+
+  msync(pid, { page }) {
+    assert.equal(
+      this.real.call(pid, 227, page * PAGE, PAGE, 4),
+      this.model.pageAt(pid, page * PAGE) ? 0 : -12,
+    );
+  }
+
+  /** Moves the offset, if the buffer is good and is not itself a view of the file. */
+  prepareTransfer(pid, { page, offset, count, position }, write) {
+    const [address, length] = [page * PAGE + offset, count * 1000];
+    const isAnonymous = [0, length - 1].every(
+      (byte) => this.model.pageAt(pid, address + byte)?.fileIndex === undefined,
+    );
+    if (this.model.refusal(pid, address, length, write) || !isAnonymous) return undefined;
+    assert.equal(this.real.call(pid, 62, FILE, 0, position, SCRATCH, 0), 0);
+    return { address, length };
+  }
+
+  read(pid, details) {
+    const { address, length } = this.prepareTransfer(pid, details, true) ?? {};
+    if (!length) return;
+    const bytes = this.model.file.slice(details.position, details.position + length);
+    assert.equal(this.real.call(pid, 63, FILE, address, length), bytes.length);
+    this.model.write(pid, address, bytes);
+  }
+
+  write(pid, details) {
+    const { address, length } = this.prepareTransfer(pid, details, false) ?? {};
+    if (!length) return;
+    assert.equal(this.real.call(pid, 64, FILE, address, length), length);
+    this.model.truncate(Math.max(this.model.file.length, details.position + length));
+    this.model.file.set(this.model.read(pid, address, length), details.position);
+  }
+
+  compareEverything() {
+    const { system } = this.real;
+    for (const [pid, pages] of this.model.spaces) {
+      for (const page of pages.keys()) {
+        if (this.model.refusal(pid, page * PAGE, 1, false)) continue;
+        assert.deepEqual(
+          new Inspector(system).read(page * PAGE, PAGE, pid),
+          this.model.read(pid, page * PAGE, PAGE),
+        );
+      }
+    }
+    for (const pid of this.model.spaces.keys()) this.real.call(pid, 93, 0);
+    assert.equal(system.run(), "finished");
+    checkNothingHeld(statisticsOf(system), system.settings);
+    assert.deepEqual(
+      changedFiles(system).get("file") ?? new Uint8Array(system.setup.files.get("file")),
+      this.model.file,
+    );
+  }
+}
+
+/** `afterEach` is given the system after each step. */
+export function compareWithModel(settings, steps, { pager, afterEach }) {
+  const trial = new Trial(settings, pager);
+  for (const details of steps) {
+    const pids = [...trial.model.spaces.keys()];
+    trial[details.action](pids[details.who % pids.length], details);
+    afterEach?.(trial.real.system);
+  }
+  trial.compareEverything();
+}

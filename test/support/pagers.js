@@ -1,0 +1,43 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { NODE_HOST } from "../../src/cli/host/pager-host.js";
+import { checkStage } from "../../src/lab/check.js";
+import { compileScript } from "../../src/lab/loading/compile-script.js";
+import { loadPager } from "../../src/lab/loading/pager-code.js";
+import { STAGES } from "../../src/lab/stages.js";
+import { ROOT } from "./cli.js";
+
+export const MODEL = readFileSync(join(ROOT, "src/kernel/pager/model.ts"), "utf8");
+export const PAGERS = join(ROOT, "test/lab/pagers");
+
+export function pagerFrom(text, path = "pager.ts") {
+  return loadPager(
+    compileScript({ path, text }, () => undefined),
+    NODE_HOST,
+  );
+}
+
+/** The first finding of the first stage that has one. */
+export function firstFinding(pager, seed = 1) {
+  for (const stage of STAGES) {
+    const [first] = checkStage(stage, pager, seed).findings;
+    if (first) return { stage: stage.number, ...first.finding };
+  }
+  return undefined;
+}
+
+/** The model, with each `old` of the pairs, which must be there just once, replaced. */
+export function modelWith(...pairs) {
+  let text = MODEL;
+  for (let index = 0; index < pairs.length; index += 2) {
+    const pieces = text.split(pairs[index]);
+    if (pieces.length !== 2) throw new Error(`the model has ${pieces.length - 1} of ${pairs[index]}`);
+    text = pieces.join(pairs[index + 1]);
+  }
+  return text;
+}
+
+/** The number of the first line that has those words. */
+export function lineWith(text, words) {
+  return text.slice(0, text.indexOf(words)).split("\n").length;
+}
