@@ -172,6 +172,10 @@ const JOBS = [
     () => race(bench("--cpu skylake"), bench("--policy clock")),
   ],
   [
+    "run bench.elf under x86-64, against the default",
+    () => race(bench("--table x86-64"), bench("--policy clock")),
+  ],
+  [
     "250,000 faults, against the release",
     () => race(faultsAt(256, "clock"), released(faultsAt(256, "clock"))),
   ],

@@ -5,7 +5,7 @@ import { entryName, levelNamed } from "../hardware/modes/mode.js";
 import { TLB_NAMES, type TlbName } from "../system/inspect.js";
 import type { System } from "../system/system.js";
 import { shown, wholeValue } from "./shown-entry.js";
-import { entryInWords, readInWords } from "./walk-words.js";
+import { entryInWords, readInWords, rootInWords } from "./walk-words.js";
 
 const CACHE_OUTCOMES = {
   hit: "the cache hits",
@@ -44,13 +44,16 @@ export function activityInWords({ machine, mode }: System): string {
     .with("fill", () => "fills the TLB")
     .with("access", () => `${verb} ${hex(virtual)}, at physical ${hex(physical)}${cached}`)
     .with("execute", () => "the instruction retires")
-    .with("fault", () => `page fault: traps to the kernel with CR2 = ${hex(signals.cr2)}`)
+    .with(
+      "fault",
+      () => `page fault: traps to the kernel with ${mode.format.words.faultAddress} = ${hex(signals.cr2)}`,
+    )
     .with("trap", () => "traps to the kernel")
     .with(
       "refill",
       () => `the kernel walks the table: ${hex(wholeValue(entry))} at ${hex(entryAddress)}${cached}`,
     )
-    .with("switch", () => `switches process, with CR3 = ${hex(signals.cr3)}`)
+    .with("switch", () => `switches process, with ${rootInWords(mode, signals.cr3, mmu.asid)}`)
     .with("zero", () => "the kernel fills a frame with zeros")
     .with("copy", () => "the kernel copies a page")
     .with("idle", () => {
@@ -59,4 +62,10 @@ export function activityInWords({ machine, mode }: System): string {
       return `nothing can run until ${machine.disk.isBusy ? "the disk interrupts" : "a sleep is over"}`;
     })
     .exhaustive();
+}
+
+/** The activity's name. The read of a table is named by its level, as in "read-pml4e". */
+export function activityName({ machine: { activity, mmu, inKernel } }: System): string {
+  const read = inKernel ? undefined : mmu.walk?.reads.at(-1);
+  return read && activity.name.startsWith("read-") ? `read-${read.level}` : activity.name;
 }

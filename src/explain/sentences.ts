@@ -3,7 +3,8 @@ import { match } from "ts-pattern";
 import { counted, grouped, hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { printable, quote } from "../base/text.js";
-import { USER } from "../hardware/mmu/entry.js";
+import { ACCESS_BITS } from "../hardware/cpu/cpu.js";
+import { FAULT_USER } from "../hardware/mmu/entry.js";
 import { entryName, type PagingMode } from "../hardware/modes/mode.js";
 import type { FaultKind } from "../kernel/records/counters.js";
 import type {
@@ -13,10 +14,9 @@ import type {
   TranslationDetails,
 } from "../kernel/records/events.js";
 import { rawEntryOf } from "../system/inspect.js";
-import { errorCodeInWords } from "./entries/error-codes.js";
 import { sentencesOfFinding, titleOf } from "./finding-words.js";
 import { shown, wholeValue } from "./shown-entry.js";
-import { entryInWords, marksInWords, walkInWords } from "./walk-words.js";
+import { entryInWords, faultInWords, marksInWords, walkInWords } from "./walk-words.js";
 
 export interface Sentence {
   /** Who is acting, or at which step: "walk", "fault", "kernel", "restart". */
@@ -123,11 +123,12 @@ function callText({ name, arguments: args, result, error }: MachineEvent<"syscal
 const PAGER_LABELS = { callback: "kernel", call: "pager", print: "prints" } as const;
 
 export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
+  const { words } = mode.format;
   const say = (label: string, text: string): Sentence[] => [{ label, text }];
   return match(event)
     .with({ type: "fault" }, (fault) => [
       ...translationSentences(mode, fault),
-      ...say("fault", `error ${fault.errorCode}: ${faultInWords(mode, fault)}`),
+      ...say("fault", faultText(mode, fault)),
     ])
     .with({ type: "walk" }, (walk) => {
       const marks = walk.marked ? `sets ${marksInWords(walk.marked)}; ` : "";
@@ -164,7 +165,7 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
     .with({ type: "map" }, (map) =>
       say(
         "kernel",
-        `${map.entryName} = ${hex(wholeValue(rawEntryOf(map)))}${map.invalidated ? ", invlpg" : ""}`,
+        `${map.entryName} = ${hex(wholeValue(rawEntryOf(map)))}${map.invalidated ? `, ${words.invalidate}` : ""}`,
       ),
     )
     .with({ type: "restart" }, ({ instruction, place, mode: privilege }) =>
@@ -192,7 +193,7 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
     .with({ type: "switch" }, ({ from, pid, flushed }) =>
       say(
         "switch",
-        `${from === null ? "" : `from pid ${from} `}to pid ${pid}: loads CR3${flushed ? ", which flushes the TLB" : ""}`,
+        `${from === null ? "" : `from pid ${from} `}to pid ${pid}: loads ${words.root}${flushed ? ", which flushes the TLB" : ""}`,
       ),
     )
     .with({ type: "disk" }, ({ write, frame }) =>
@@ -252,17 +253,11 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
     .exhaustive();
 }
 
-/** The error code does not say which bit refused a write, but the entry does. */
-function faultInWords(
-  { format }: PagingMode,
-  { errorCode, access, walk, tlbEntry }: MachineEvent<"fault">,
+function faultText(
+  mode: PagingMode,
+  { errorCode, access, mode: privilege, walk, tlbEntry, tlbHigh }: MachineEvent<"fault">,
 ): string {
-  const entry = format.decode(walk.at(-1) ?? { value: tlbEntry ?? 0 });
-  const words = errorCodeInWords(errorCode, access === "fetch");
-  return entry & USER
-    ? words
-    : words.replace(
-        /present, read-only page|present page that it may not execute/,
-        "present, supervisor-only page",
-      );
+  const entry = walk.at(-1) ?? rawEntryOf({ entry: tlbEntry ?? 0, high: tlbHigh });
+  const bits = privilege === "user" ? ACCESS_BITS[access] : ACCESS_BITS[access] & ~FAULT_USER;
+  return faultInWords(mode, errorCode, bits, entry);
 }

@@ -1,6 +1,13 @@
 /** An entry with the name of its format, so that it can be shown anywhere, even on the other side of a worker. */
 import { COPY_ON_WRITE, isPresent, slotOf } from "../hardware/mmu/entry.js";
-import { type EntryFormat, hasBit, type PagingMode, type RawEntry } from "../hardware/modes/mode.js";
+import {
+  type EntryFormat,
+  hasBit,
+  type Level,
+  type PagingMode,
+  type RawEntry,
+  USUAL_CONTROLS,
+} from "../hardware/modes/mode.js";
 import { MODE_OF_ARCH } from "../hardware/modes/modes.js";
 
 export interface ShownEntry extends RawEntry {
@@ -34,12 +41,14 @@ export interface EntryFacts {
 }
 
 export function factsOf(entry: ShownEntry): EntryFacts {
-  const { format } = MODE_OF_ARCH[entry.arch];
+  const { format, levels } = MODE_OF_ARCH[entry.arch];
   const flags = format.decode(entry);
+  // A RISC-V entry that points at a table has V and no other bit: its W = 0 forbids nothing.
+  const isBarePointer = isPresent(flags) && !format.isPage(entry, levels.at(-1) as Level, USUAL_CONTROLS);
   const bits = format.bits.map(({ name, bit, isAlwaysShown }) => ({
     name,
     isSet: hasBit(entry, bit),
-    isAlwaysShown,
+    isAlwaysShown: isAlwaysShown && !isBarePointer,
   }));
   // The rest of an entry that is not present is not flags.
   if (!isPresent(flags)) {

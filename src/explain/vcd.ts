@@ -2,6 +2,7 @@
 
 import type { Machine } from "../hardware/machine.js";
 import { FAULT_FETCH, FAULT_WRITE } from "../hardware/mmu/entry.js";
+import type { EntryFormat } from "../hardware/modes/mode.js";
 import { type ActivityName, BUCKET_OF } from "../hardware/timing.js";
 import type { System } from "../system/system.js";
 import type { Recorder, Write } from "./recorder.js";
@@ -53,9 +54,19 @@ const SIGNALS: readonly Signal[] = [
   ],
   ["entry", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry.value : undefined)],
   ["fault", 1, ({ activity }) => activity.name === "fault"],
-  ["cr2", 32, ({ signals }) => signals.cr2],
-  ["cr3", 32, ({ signals }) => signals.cr3],
 ];
+
+function registerSignals({ words, rootRegister }: EntryFormat): Signal[] {
+  const rootBits = typeof rootRegister(0, 0) === "bigint" ? 64 : 32;
+  return [
+    [words.faultAddress.toLowerCase(), 32, ({ signals }) => signals.cr2],
+    [
+      words.root.toLowerCase(),
+      rootBits,
+      ({ signals, mmu }) => rootRegister(signals.cr3, mmu.asid).toString(2),
+    ],
+  ];
+}
 
 /** A part that is off has no signal, and no state. */
 function signalsOf({ mmu, cache }: Machine, hasHugePages: boolean): Signal[] {
@@ -94,7 +105,12 @@ function signalsOf({ mmu, cache }: Machine, hasHugePages: boolean): Signal[] {
     ],
   ];
   const state: Signal = ["state", mmu.tlb2 ? 5 : 4, ({ activity }) => STATES.indexOf(activity.name)];
-  return [state, ...SIGNALS, ...optional.filter(([isOn]) => isOn).map(([, signal]) => signal)];
+  return [
+    state,
+    ...SIGNALS,
+    ...registerSignals(mmu.mode.format),
+    ...optional.filter(([isOn]) => isOn).map(([, signal]) => signal),
+  ];
 }
 
 function codeOf(index: number): string {

@@ -1,7 +1,14 @@
 /** Entries and walks, a line at a time. */
 import { grouped, hex } from "../base/numbers.js";
 import { ACCESSED, DIRTY } from "../hardware/mmu/entry.js";
-import { entryName, levelNamed, type PagingMode, type TableRead } from "../hardware/modes/mode.js";
+import {
+  entryName,
+  levelNamed,
+  type PagingMode,
+  type RawEntry,
+  type TableRead,
+} from "../hardware/modes/mode.js";
+import { layoutOf } from "./entries/layouts.js";
 import { factsOf, type ShownEntry, shown, wholeValue } from "./shown-entry.js";
 
 /** "0x00003225  frame 3  P=1 W=0 U=1 A=1 D=0  copy-on-write" */
@@ -45,6 +52,16 @@ export function walkInWords(
   if (!last.governs)
     return last.level === "anchor" ? `${route}: its chain is empty` : `${route} → end of chain: no match`;
   return `${route} = ${readInWords(mode, last)}`;
+}
+
+/** "error 7: user write to a present, read-only page" */
+export function faultInWords({ format }: PagingMode, code: number, access: number, entry: RawEntry): string {
+  return `${format.words.faultCode} ${code}: ${layoutOf(format).faultInWords?.(code, access, entry)}`;
+}
+
+/** "CR3 = 0x00401000" */
+export function rootInWords({ format }: PagingMode, address: number, asid: number): string {
+  return `${format.words.root} = ${hex(format.rootRegister(address, asid))}`;
 }
 
 /** "A", "D" or "A and D" */

@@ -5,13 +5,16 @@ import { factsOf, type ShownEntry } from "../explain/shown-entry.js";
 // biome-ignore format: a table
 const FLAGS = {
   P: ["present: the page is in a frame", "not present: any access faults"],
+  V: ["valid: the page is in a frame", "not valid: any access faults"],
+  R: ["readable", "not readable"],
   W: ["writable", "read-only: a store faults"],
+  X: ["executable", "not executable: a fetch faults"],
   U: ["user code may use it", "for the kernel only"],
   A: ["accessed since the bit was last cleared", "not accessed since the bit was last cleared"],
   D: ["dirty: it has been written to", "clean: it has not been written to"],
   COW: ["copy-on-write: the kernel's own mark, that a store should get a copy"],
   PS: ["a large page: there is no table below this entry"],
-  G: ["global: it stays in the TLB when CR3 changes"],
+  G: ["global: it stays in the TLB when another address space is loaded"],
   PWT: ["write-through: every store goes to memory"],
   PCD: ["never kept in the cache"],
   XD: ["execute-disable: a fetch faults"],
@@ -32,7 +35,7 @@ export function Bits({ values }: { values: readonly (readonly [Flag, boolean])[]
   const meanings = values.map(([flag, isSet]) => `${flag} = ${Number(isSet)}, ${FLAGS[flag][isSet ? 0 : 1]}`);
   return (
     <span
-      class="flags"
+      class={values.length > 6 ? "flags many" : "flags"}
       role="img"
       // biome-ignore lint/a11y/noNoninteractiveTabindex: the focus brings up the meanings
       tabIndex={0}

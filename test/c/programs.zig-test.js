@@ -7,7 +7,14 @@ import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
 
 const FOLDER = join(ROOT, "test", "conformance", "c");
 const SOURCES = readdirSync(FOLDER).filter((name) => name.endsWith(".c"));
-const MACHINES = ["", "--frames 4", "--table inverted"];
+const MACHINES = [
+  "",
+  "--frames 4",
+  "--table inverted",
+  "--table sv32 --frames 4",
+  "--table sv39 --frames 4",
+  "--table x86-64 --frames 4",
+];
 
 beforeAll(() => {
   if (spawnSync("zig", ["version"]).error) throw new Error("npm run test:c needs zig on the PATH");

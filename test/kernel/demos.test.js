@@ -19,6 +19,15 @@ const CLAIMS = {
     expect([stopped.exitStatus, stopped.seen.at(-1).errorCode]).toEqual([139, 1 + 4 + 16]);
     expect(ran.output).toContain("gave 42");
   },
+  depth() {
+    // The seven later rounds of the first scan are 7 × 512 misses. Each reads one entry for each level, or with a walk cache just one.
+    const readsOf = (table, walkCache = 0) => demo("depth", { table, walkCache }).walks.reads;
+    expect(readsOf("x86-64") - readsOf("sv39")).toBeGreaterThanOrEqual(7 * 512);
+    expect(readsOf("sv39") - readsOf("sv32")).toBeGreaterThanOrEqual(7 * 512);
+    expect(readsOf("x86-64") - readsOf("x86-64", 4)).toBeGreaterThanOrEqual(3 * 7 * 512);
+    // The first round misses twice on each page. The 4,096 loads from the huge page add next to nothing.
+    expect(demo("depth").tlb.misses - 9 * 512).toBeLessThan(10);
+  },
   huge() {
     expect(demo("huge", {}, "small").tlb.misses).toBeGreaterThanOrEqual(8 * 1024);
     expect(demo("huge").tlb.misses).toBeLessThan(10);

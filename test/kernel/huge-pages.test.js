@@ -16,6 +16,9 @@ const childStatus = `${call("waitid", 0, 0, "buffer", 4, 0)}${showWord("buffer",
 describe.each([
   ["two-level", 4 << 20],
   ["pae", 2 << 20],
+  ["sv32", 4 << 20],
+  ["sv39", 2 << 20],
+  ["x86-64", 2 << 20],
 ])("under %s", (table, size) => {
   const pool = (hugePages, more) => ({ table, hugePages, ...more });
 
@@ -83,34 +86,39 @@ test("on any machine, each process sees its own stores, the TLBs agree with the 
     maxLength: 14,
   });
   fc.assert(
-    fc.property(machines, fc.constantFrom("two-level", "pae"), steps, (settings, table, script) => {
-      const [words, wanted] = [[0, 0, 0, 0], []];
-      const pieces = script.map(([step, place], index) => {
-        const offset = place * 0x7f004;
-        if (step === "store") words[place] = index + 1;
-        if (step === "renew") words.fill(0);
-        if (step === "load" || step === "fork") wanted.push(words[place]);
-        return {
-          store: store(index + 1, offset),
-          load: load(offset),
-          fork: `fork\n bnez a0, 1f\n${load(offset)}${store(-1, offset)} exit\n1: wait\n`,
-          protect: call("mprotect", "s0", 4 << 20, 1) + call("mprotect", "s0", 4 << 20, 3),
-          renew: call("munmap", "s0", 4 << 20) + map(4 << 20),
-        }[step];
-      });
-      const { system, output } = boot(withBuffer(map(4 << 20) + pieces.join("")), {
-        ...settings,
-        table,
-        hugePages: 3,
-      });
-      for (let instruction = 9; system.run({ instruction }) !== "finished"; instruction += 9)
-        checkInvariants(system);
-      expect([output().split(" ").filter(Boolean).map(Number), system.builtInMemory.hugePages.free]).toEqual([
-        wanted,
-        3,
-      ]);
-      checkNothingHeld(statisticsOf(system), system.settings);
-    }),
+    fc.property(
+      machines,
+      fc.constantFrom("two-level", "pae", "sv32", "sv39", "x86-64"),
+      steps,
+      (settings, table, script) => {
+        const [words, wanted] = [[0, 0, 0, 0], []];
+        const pieces = script.map(([step, place], index) => {
+          const offset = place * 0x7f004;
+          if (step === "store") words[place] = index + 1;
+          if (step === "renew") words.fill(0);
+          if (step === "load" || step === "fork") wanted.push(words[place]);
+          return {
+            store: store(index + 1, offset),
+            load: load(offset),
+            fork: `fork\n bnez a0, 1f\n${load(offset)}${store(-1, offset)} exit\n1: wait\n`,
+            protect: call("mprotect", "s0", 4 << 20, 1) + call("mprotect", "s0", 4 << 20, 3),
+            renew: call("munmap", "s0", 4 << 20) + map(4 << 20),
+          }[step];
+        });
+        const { system, output } = boot(withBuffer(map(4 << 20) + pieces.join("")), {
+          ...settings,
+          table,
+          hugePages: 3,
+        });
+        for (let instruction = 9; system.run({ instruction }) !== "finished"; instruction += 9)
+          checkInvariants(system);
+        expect([
+          output().split(" ").filter(Boolean).map(Number),
+          system.builtInMemory.hugePages.free,
+        ]).toEqual([wanted, 3]);
+        checkNothingHeld(statisticsOf(system), system.settings);
+      },
+    ),
     seeded(40),
   );
 });

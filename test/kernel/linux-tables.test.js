@@ -9,6 +9,11 @@ const designs = ["two-level", "flat", "inverted"].flatMap((table) =>
 
 test.each([
   ...designs,
+  ...["sv32", "sv39", "x86-64"].flatMap((table) => [
+    { table },
+    { table, frames: 4 },
+    { table, frames: 4, tableFrames: 4, walker: "software", asid: true },
+  ]),
   { frames: 8 },
   { frames: 4, tableFrames: 4 },
   { frames: 64, tableFrames: 4 },

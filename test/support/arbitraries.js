@@ -18,7 +18,7 @@ export const machines = fc
       "clock:load=0",
       "wsclock:window=20",
     ),
-    table: fc.constantFrom("two-level", "two-level", "flat", "inverted", "pae"),
+    table: fc.constantFrom("two-level", "two-level", "flat", "inverted", "pae", "sv32", "sv39", "x86-64"),
     hugePages: fc.constantFrom(0, 0, 2),
     itlb: sometimes(fc.constantFrom("1x1", "2x2")),
     tlb2: sometimes(fc.constantFrom("1x2", "8x4")),
@@ -49,6 +49,6 @@ export const machines = fc
     ...settings,
     // A suspended process waits a hundred ticks for its turn.
     quantum: settings.loadControl ? Math.min(settings.quantum, 3000) : settings.quantum,
-    ...(!["two-level", "pae"].includes(settings.table) && { tableFrames: "off", hugePages: 0 }),
+    ...(["flat", "inverted"].includes(settings.table) && { tableFrames: "off", hugePages: 0 }),
     walker: /x[34]/.test(settings.tlb) ? settings.walker : "hardware",
   }));

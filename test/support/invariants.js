@@ -32,7 +32,9 @@ export function checkInvariants({ kernel, machine, settings, mode, builtInMemory
       const seen = machine.mmu.look(space.root, page * 4096, 0).reads.at(-1);
       if (seen.governs || settings.table !== "inverted")
         assert.equal(seen.value, tables.readRaw(space, page).value);
-      if (settings.table === "pae") assert.equal(seen.high, region.executable ? 0 : 2 ** 31, "XD");
+      if (["pae", "x86-64"].includes(settings.table))
+        assert.equal(seen.high, region.executable ? 0 : 2 ** 31, "XD");
+      if (settings.table.startsWith("sv")) assert.equal(Boolean(seen.value & 8), region.executable, "X");
     }
     for (const { source } of space.regions.all) if (source?.kind === "shared") sharedMemories.add(source);
     for (const page of settings.tableFrames < Infinity ? tables.spansInUse(space) : []) {
@@ -98,6 +100,9 @@ export function checkNothingHeld({ held }, { table, frames, anchors = frames }) 
   const kernelsOwn = {
     "two-level": 4096,
     pae: 2 * 4096,
+    sv32: 4096,
+    sv39: 2 * 4096,
+    "x86-64": 2 * 4096,
     flat: 0,
     inverted: 4 * anchors + 16 * (frames + 1 + Math.max(8, frames >> 1)),
   };

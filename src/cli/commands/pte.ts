@@ -6,7 +6,9 @@ import { drawFields, listFields } from "../../explain/bit-fields.js";
 import { explainErrorCode, mostErrorCode } from "../../explain/entries/error-codes.js";
 import { parseEntry, parseEntryFlags, parseErrorCode } from "../../explain/entries/input.js";
 import type { ExplainedBits } from "../../explain/entries/layout.js";
+import { ENTRY_KINDS, type EntryKind, levelOf } from "../../explain/entries/layout.js";
 import { ARCHES, type Arch, decodeIn, LAYOUTS, likelierThan } from "../../explain/entries/layouts.js";
+import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
 import { oneOf } from "../../system/setting-values.js";
 import { examples, integerFlag, parseFlag, warnOfIdleFlags } from "../flags/flags.js";
 import { print, printError, STDOUT, styleFor, warn } from "../host/terminal.js";
@@ -17,6 +19,7 @@ interface PteFlags {
   readonly error?: boolean;
   readonly frame?: string;
   readonly flags?: string;
+  readonly level?: string;
   readonly wp: boolean;
   readonly json?: boolean;
 }
@@ -30,6 +33,7 @@ export function define(command: Command): void {
     .argument("[value...]", "in hex (0x…), binary (0b…) or decimal")
     .option("--arch <NAME>", `whose entry it is: ${ARCHES.join(", ")} (default: ia32)`, parseArch)
     .option("--pde", "it is a page-directory entry")
+    .option("--level <N>", "it is of that level, counting up from 0 for the last; --pde is level 1")
     .option("--error", "it is a page fault's error code, or a line of a kernel's log that has one")
     .option("--frame <N>", "build an entry for this frame")
     .option(
@@ -52,6 +56,7 @@ export function define(command: Command): void {
       const { arch = "ia32" } = flags;
       const isCode = flags.error === true && "with --error";
       warnOfIdleFlags(command, {
+        level: isCode || (arch === "pagemap" && "with --arch pagemap"),
         pde: isCode || (arch === "pagemap" && "with --arch pagemap"),
         wp:
           isCode ||
@@ -109,10 +114,23 @@ function printAside(aside: string | undefined, { json }: PteFlags): void {
   if (aside) (json ? printError : print)(json ? aside : `\n${aside}`);
 }
 
+function kindFrom({ arch = "ia32", pde, level }: PteFlags): EntryKind {
+  if (level === undefined || arch === "pagemap") return pde ? "pde" : "pte";
+  const walked = MODE_OF_ARCH[arch].levels.filter(({ isInRegisters }) => !isInRegisters);
+  const height = integerFlag("--level", level, 0, walked.length - 1);
+  if (pde && height !== 1) throw new InputError(`--pde is level 1, and so cannot go with --level ${height}`);
+  return ENTRY_KINDS[height] ?? "pte";
+}
+
+function nameOf(arch: Arch, kind: EntryKind): string {
+  if (arch === "pagemap") return "entry";
+  return kind === "pte" || kind === "pde" ? kind.toUpperCase() : levelOf(MODE_OF_ARCH[arch], kind).label;
+}
+
 function showEntry(value: bigint, flags: PteFlags): void {
-  const { arch = "ia32", pde, wp, json } = flags;
+  const { arch = "ia32", wp, json } = flags;
   const layout = LAYOUTS[arch];
-  const kind = pde ? "pde" : "pte";
+  const kind = kindFrom(flags);
   const entry = layout.explain(value, kind, wp);
   if (json) {
     print(
@@ -129,7 +147,7 @@ function showEntry(value: bigint, flags: PteFlags): void {
     );
   } else {
     draw(
-      `${arch === "ia32" ? "" : `${layout.title} `}${arch === "pagemap" ? "entry" : kind.toUpperCase()} ${hex(value, layout.bits / 4)}`,
+      `${arch === "ia32" ? "" : `${layout.title} `}${nameOf(arch, kind)} ${hex(value, layout.bits / 4)}`,
       entry,
     );
     if (entry.accesses.length > 0) print("");

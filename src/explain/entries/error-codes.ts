@@ -8,8 +8,7 @@ import {
   FAULT_WRITE,
 } from "../../hardware/mmu/entry.js";
 import { field, flag, readFields } from "../bit-fields.js";
-import type { ExplainedBits } from "./layout.js";
-import type { Arch } from "./layouts.js";
+import type { Arch, ExplainedBits } from "./layout.js";
 
 /** Null is for what the code does not say. */
 export type ExplainedError = ExplainedBits & Readonly<Record<"present" | "write" | "user", boolean | null>>;

@@ -1,11 +1,18 @@
 /** What every architecture's entries are explained in terms of. */
 import type { DecodedPte } from "../../hardware/mmu/decode-pte.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
-import type { Level, PagingMode, RawEntry } from "../../hardware/modes/mode.js";
+import {
+  type EntryFormat,
+  type Level,
+  levelNamed,
+  type PagingMode,
+  type RawEntry,
+} from "../../hardware/modes/mode.js";
 import type { BitField } from "../bit-fields.js";
 
-/** An entry of the last level of tables, or of the level above. */
-export type EntryKind = "pte" | "pde";
+/** Entries by their level, from the last one up. These are x86's names, and stand for the same levels in any mode. */
+export const ENTRY_KINDS = ["pte", "pde", "pdpte", "pml4e"] as const;
+export type EntryKind = (typeof ENTRY_KINDS)[number];
 
 export interface AccessOutcome {
   readonly mode: "user" | "supervisor";
@@ -42,13 +49,20 @@ export interface Layout {
   swapSlot(entry: bigint): number | null;
   /** `writeProtect` is x86's CR0.WP. */
   explain(entry: bigint, kind: EntryKind, writeProtect: boolean): ExplainedEntry;
+  /** What a fault was. `access` is FAULT_USER, FAULT_WRITE and FAULT_FETCH, and `entry` is where the translation ended. */
+  faultInWords?(code: number, access: number, entry: RawEntry): string;
   /** Whether a running system would be likely to have this entry. */
   isOrdinary(entry: bigint): boolean;
 }
 
 /** The level of the architecture's own mode that such an entry is at. */
 export function levelOf({ levels }: PagingMode, kind: EntryKind): Level {
-  return levels.at(kind === "pte" ? -1 : -2) as Level;
+  return levels.at(-1 - ENTRY_KINDS.indexOf(kind)) as Level;
+}
+
+export function kindOf(mode: PagingMode, name: Level["name"]): EntryKind {
+  const height = mode.levels.toReversed().indexOf(levelNamed(mode, name));
+  return ENTRY_KINDS[height] ?? "pte";
 }
 
 export function rawOf(value: bigint): RawEntry {
@@ -61,3 +75,5 @@ export function whoMakes(access: number): Pick<AccessOutcome, "mode" | "access">
   if (access & FAULT_WRITE) return { mode, access: "write" };
   return { mode, access: access & FAULT_FETCH ? "fetch" : "read" };
 }
+
+export type Arch = EntryFormat["arch"] | "pagemap";

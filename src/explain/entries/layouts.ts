@@ -1,6 +1,6 @@
 import type { EntryFormat } from "../../hardware/modes/mode.js";
 import { bitsOf } from "../bit-fields.js";
-import type { EntryKind, Layout, Trait } from "./layout.js";
+import type { Arch, EntryKind, Layout, Trait } from "./layout.js";
 import { PAGEMAP } from "./pagemap.js";
 import { riscVLayout } from "./risc-v.js";
 import { x86Layout } from "./x86.js";
@@ -16,12 +16,20 @@ export const LAYOUTS = {
 
 const FOREIGN_IA32 = x86Layout("ia32", "IA32", false);
 
+/** With the meanings that pagewalk's kernel gives to the bits that the MMU ignores. */
+const OUR_LAYOUTS = {
+  ...LAYOUTS,
+  "x86-64": x86Layout("x86-64", "x86-64", true),
+  sv32: riscVLayout("sv32", "RISC-V Sv32", true),
+  sv39: riscVLayout("sv39", "RISC-V Sv39", true),
+};
+
 /** For the entries of a running machine. */
 export function layoutOf({ arch, isForeign }: Pick<EntryFormat, "arch" | "isForeign">): Layout {
-  return isForeign ? FOREIGN_IA32 : LAYOUTS[arch];
+  return isForeign ? FOREIGN_IA32 : OUR_LAYOUTS[arch];
 }
 
-export type Arch = keyof typeof LAYOUTS;
+export type { Arch };
 export const ARCHES = Object.keys(LAYOUTS) as Arch[];
 
 /** Those that would find the value ordinary, if it is present and `arch` does not. */

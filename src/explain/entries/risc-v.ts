@@ -3,7 +3,7 @@ import { byteSize, grouped, hex } from "../../base/numbers.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
 import { type EntryFormat, type RawEntry, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
 import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
-import { A, D, G, NAPOT_64_KIB, R, U, V, W, X } from "../../hardware/modes/risc-v-entries.js";
+import { A, COW, D, G, R, U, V, W, X } from "../../hardware/modes/risc-v-entries.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
 import {
   type AccessOutcome,
@@ -25,25 +25,27 @@ const MEMORY_TYPES = [
 /** A supervisor that has not set SUM. */
 const CONTROLS = { ...USUAL_CONTROLS, sum: false };
 
-export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
+/** With Svnapot, the frame of a 64 KiB page ends in these four bits, and the page's own number replaces them. */
+const NAPOT_64_KIB = 0b1000n;
+
+export function riscVLayout(arch: "sv32" | "sv39", title: string, isOurs = false): Layout {
   const mode = MODE_OF_ARCH[arch];
   const { format } = mode;
   const bits = format.bytes === 4 ? 32 : 64;
   const frame = { high: bits === 32 ? 31 : 53, low: 10 };
-  /** How many bits of the frame's number a page one level up spans. */
-  const span = levelOf(mode, "pde").shift;
 
   /** Why every access faults, if it does. A pointer is judged as it would be above the last table. */
   function flawIn(value: bigint, kind: EntryKind): string | undefined {
     const raw = rawOf(value);
     if (!(raw.value & V)) return "V = 0";
     const isPage = format.isPage(raw, levelOf(mode, kind), CONTROLS);
-    return format.flawIn(raw, levelOf(mode, isPage ? kind : "pde"), CONTROLS);
+    return format.flawIn(raw, levelOf(mode, !isPage && kind === "pte" ? "pde" : kind), CONTROLS);
   }
 
   function frameOf(value: bigint, kind: EntryKind): bigint {
     const number = bitsOf(value, frame.high, frame.low);
-    return value >> 63n && !flawIn(value, kind) ? number - BigInt(NAPOT_64_KIB) : number;
+    const is64KiB = value >> 63n === 1n && kind === "pte" && number % 16n === NAPOT_64_KIB;
+    return is64KiB ? number - NAPOT_64_KIB : number;
   }
 
   function explain(value: bigint, kind: EntryKind): ExplainedEntry {
@@ -52,7 +54,10 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
     const number = frameOf(value, kind);
     const isTable = !(low & (R | W | X));
     const lastLevelPage = value >> 63n ? "64 KiB page" : "page";
-    const page = kind === "pde" ? `${byteSize(2 ** (12 + span))} page` : lastLevelPage;
+    const { shift } = levelOf(mode, kind);
+    const page = shift > 0 ? `${byteSize(2 ** (12 + shift))} page` : lastLevelPage;
+    const slot = isOurs && !(low & V) ? bitsOf(value, 31, 1) : 0n;
+    const isCopyOnWrite = isOurs && !isTable && (value & BigInt(COW)) !== 0n;
     const target = isTable ? "table" : page;
     const traits = {
       readable: R,
@@ -62,6 +67,7 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
       global: G,
       accessed: A,
       dirty: D,
+      "copy-on-write": isCopyOnWrite ? V : 0,
     };
     const said = isTable
       ? "R, W and X are all 0, so the walk goes on there"
@@ -89,7 +95,9 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
         "frame number",
         () => `the ${target} is at physical ${hex(number << 12n, 8)}`,
       ),
-      field(9, 8, "RSW", "for the OS", () => "the MMU ignores these two bits"),
+      field(9, 8, "RSW", "for the OS", () =>
+        isCopyOnWrite ? "bit 8 is pagewalk's mark for copy-on-write" : "the MMU ignores these two bits",
+      ),
       flag(7, "D", "dirty", "written: it must be saved before eviction", "not written since D was cleared"),
       flag(6, "A", "accessed", "used since A was cleared", "not used since A was cleared"),
       flag(5, "G", "global", "the same in every address space", "belongs to one address space"),
@@ -101,7 +109,7 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
     ];
     return {
       summary: flaw
-        ? `not ${low & V ? "usable" : "present"}: ${flaw}`
+        ? `not ${low & V ? "usable" : "present"}: ${flaw}${slot ? `, and it is in swap slot ${grouped(slot)}` : ""}`
         : `a ${target} in frame ${grouped(number)}: ${said}`,
       fields: readFields(
         value,
@@ -137,9 +145,18 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string): Layout {
     },
     swapSlot: () => null,
     explain,
+    faultInWords: (_, access, entry) => faultInWords(format, access, entry),
     isOrdinary: (value) =>
       value >> 54n === 0n && !flawIn(value, "pte") && (Number(value & 0xffn) & (A | D)) !== D,
   };
+}
+
+/** `scause` says only what the access was, so the reason comes from the entry. */
+function faultInWords(format: EntryFormat, access: number, entry: RawEntry): string {
+  const who = whoMakes(access);
+  const kind = { read: "load", write: "store", fetch: "instruction" }[who.access];
+  const refusal = format.refusal(format.decode(entry), access, USUAL_CONTROLS) ?? "a malformed entry";
+  return `${kind} page fault in ${who.mode} mode, since ${entry.value & V ? refusal : "V = 0"}`;
 }
 
 function outcomeOf(

@@ -5,9 +5,11 @@ import {
   ACCESSED, CACHE_DISABLED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_USER, FAULT_WRITE,
   GLOBAL, PRESENT, USER, WRITABLE, WRITE_THROUGH,
 } from "../../hardware/mmu/entry.js";
+import type { RawEntry } from "../../hardware/modes/mode.js";
 import { type FaultCause, type Level, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
 import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
+import { errorCodeInWords } from "./error-codes.js";
 import {
   type AccessOutcome,
   type EntryKind,
@@ -73,6 +75,7 @@ export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64")
     traits: { ...TRAITS, ...(isOurs && { copyOnWrite: "cow" }), ...(isWide && { executable: "xd" }) },
     swapSlot: (value) => (isOurs && !(value & 1n) && Number(bitsOf(value, 31, 1))) || null,
     explain: (value, kind, writeProtect) => explain(entryOf(value, kind), writeProtect),
+    faultInWords,
     isOrdinary(value) {
       const entry = entryOf(value, "pte");
       const { low } = entry;
@@ -83,6 +86,16 @@ export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64")
       return (low & PRESENT) !== 0 && !isOdd && !isMalformed(entry);
     },
   };
+}
+
+/** The error code does not say which bit refused the access, but the entry does. */
+function faultInWords(code: number, access: number, { value }: RawEntry): string {
+  const words = errorCodeInWords(code, (access & FAULT_FETCH) !== 0);
+  if (value & USER) return words;
+  return words.replace(
+    /present, read-only page|present page that it may not execute/,
+    "present, supervisor-only page",
+  );
 }
 
 function explain(entry: Entry, writeProtect: boolean): ExplainedEntry {
@@ -111,6 +124,8 @@ function summaryOf(entry: Entry): string {
     return isOurs
       ? `not present: the ${target} is in swap slot ${grouped(low >>> 1)}`
       : "not present: the other bits are the kernel's";
+  if (mode === "x86-64" && bitsOf(value, top, 40) !== 0n)
+    return "not usable: bits 51 to 40 are reserved, unless the processor has more than 40 bits of physical address";
   if (isMalformed(entry)) return "not usable: a reserved bit is set";
   const frame = bitsOf(value, top, shift);
   const traits = [
@@ -154,12 +169,16 @@ function presentFlag(target: Entry["target"]): FieldLayout {
   );
 }
 
+function whatIsBelow({ mode, level }: Entry): string {
+  return level === MODE_OF_ARCH[mode].directory ? "the PTE agrees" : "the levels below agree";
+}
+
 function presentFields(entry: Entry): FieldLayout[] {
   const { mode, target, isOurs } = entry;
   const isTable = target === "table";
   const forLeaf = (set: string, clear: string): [string, string?] =>
     isTable ? ["ignored in an entry that points at a table"] : [set, clear];
-  const provided = isTable ? ", where the PTE agrees" : "";
+  const provided = isTable ? `, where ${whatIsBelow(entry)}` : "";
   const spare = (bits: number): string =>
     !isTable && isOurs && bits & 1
       ? "bit 9 is pagewalk's mark for copy-on-write"
@@ -189,7 +208,9 @@ function presentFields(entry: Entry): FieldLayout[] {
           "PS",
           "page size",
           `maps ${byteSize(2 ** entry.shift)} with no table`,
-          "points at a table of 4 KiB pages",
+          entry.level === MODE_OF_ARCH[mode].directory
+            ? "points at a table of 4 KiB pages"
+            : "points at a table",
         ),
     flag(
       6,
@@ -255,7 +276,7 @@ function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessO
   const gained = (ACCESSED | (access & FAULT_WRITE && target !== "table" ? DIRTY : 0)) & ~low;
   const names = [gained & ACCESSED && "A", gained & DIRTY && "D"].filter(Boolean).join(" and ");
   const explanation =
-    (target === "table" ? "allowed if the PTE agrees" : "allowed") +
+    (target === "table" ? `allowed if ${whatIsBelow(entry)}` : "allowed") +
     (access & FAULT_WRITE && !(low & WRITABLE) ? ", since CR0.WP = 0" : "") +
     (gained ? `; sets ${names}, giving ${hex(value | BigInt(gained), mode === "ia32" ? 8 : 16)}` : "");
   return { ...who, isAllowed: true, explanation };

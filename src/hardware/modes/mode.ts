@@ -54,6 +54,16 @@ export interface NamedBit {
   readonly isAlwaysShown: boolean;
 }
 
+/** What a processor's manual calls things. */
+export interface Words {
+  /** The registers that name the top table, and that get the address of a fault. */
+  readonly root: string;
+  readonly faultAddress: string;
+  /** The number that says what a fault was, and the instruction that drops a page from the TLB. */
+  readonly faultCode: string;
+  readonly invalidate: string;
+}
+
 export type FaultCause = "absent" | "malformed" | "refused";
 
 /** Where each bit of an entry lies, and what the bits allow. An `access` is FAULT_WRITE, FAULT_USER and FAULT_FETCH. */
@@ -65,6 +75,9 @@ export interface EntryFormat {
   /** Whether a page can be kept from being executed. */
   readonly hasExecuteBit: boolean;
   readonly empty: RawEntry;
+  readonly words: Words;
+  /** Those that are on when the processor starts in this mode. */
+  readonly startingControls: Partial<Controls>;
   /** Whether the bits that the MMU ignores are not this kernel's, and so name no swap slot and no copy-on-write. */
   readonly isForeign?: true;
 
@@ -77,6 +90,9 @@ export interface EntryFormat {
   withFlags(raw: RawEntry, flags: number): RawEntry;
   /** An entry that points at a table, and leaves the rights to the levels below. */
   pointerTo(frame: number, level: Level, isForUser: boolean): RawEntry;
+
+  /** What the root register holds, for a top table at that address. */
+  rootRegister(address: number, asid: number): number | bigint;
 
   // The rest are about entries that are present.
 

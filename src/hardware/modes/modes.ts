@@ -50,6 +50,8 @@ function riscVLevel(number: 0 | 1 | 2, bits: number): LevelPlan {
   return { name: `l${number}`, title: `level ${number}`, field: `VPN[${number}]`, bits };
 }
 
+//   31    22 21    12 11       0                 38    30 29    21 20    12 11       0
+//  | VPN[1] | VPN[0] |  offset  |               | VPN[2] | VPN[1] | VPN[0] |  offset  |
 const SV32 = new TreeMode(SV32_ENTRIES, [riscVLevel(1, 10), riscVLevel(0, 10)]);
 const SV39 = new TreeMode(SV39_ENTRIES, [riscVLevel(2, 9), riscVLevel(1, 9), riscVLevel(0, 9)]);
 
@@ -63,7 +65,7 @@ export const MODE_OF_ARCH: Readonly<Record<EntryFormat["arch"], TreeMode>> = {
 };
 
 /** The values of --table. */
-export const TABLE_KINDS = ["two-level", "flat", "inverted", "pae"] as const;
+export const TABLE_KINDS = ["two-level", "flat", "inverted", "pae", "sv32", "sv39", "x86-64"] as const;
 export type TableKind = (typeof TABLE_KINDS)[number];
 
 interface ModeSettings {
@@ -75,5 +77,5 @@ interface ModeSettings {
 export function modeFor({ table, frames, anchors = frames }: ModeSettings): PagingMode {
   // The inverted table lies just above the frames and the kernel's page.
   if (table === "inverted") return new HashedMode((frames + 1) * PAGE_SIZE, anchors);
-  return { "two-level": TWO_LEVEL, flat: FLAT, pae: PAE }[table];
+  return { "two-level": TWO_LEVEL, flat: FLAT, ...MODE_OF_ARCH }[table];
 }

@@ -1,4 +1,5 @@
 /** Sv32's and Sv39's entries, from the RISC-V privileged specification. */
+import { pageOf } from "../../base/page.js";
 // biome-ignore format: the bits of an entry
 import {
   ACCESSED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_USER, FAULT_WRITE, frameOf, GLOBAL, isPresent, makeEntry, NO_EXECUTE,
@@ -19,7 +20,7 @@ export const U = 1 << 4;
 export const G = 1 << 5;
 export const A = 1 << 6;
 export const D = 1 << 7;
-const COW = 1 << 8;
+export const COW = 1 << 8;
 const FRAME_SHIFT = 10;
 const FRAME_BITS_IN_EACH_WORD = 22;
 
@@ -61,23 +62,16 @@ function frameIn({ value, high = 0 }: RawEntry): number {
   return highPart * 2 ** FRAME_BITS_IN_EACH_WORD + (value >>> FRAME_SHIFT);
 }
 
-/** With N = 1 the frame ends in these four bits, and the page's own number replaces them. */
-export const NAPOT_64_KIB = 0b1000;
-
 function flawIn(raw: RawEntry, level: Level): string | undefined {
   const { value, high = 0 } = raw;
-  const isContiguous = high >>> 31 === 1;
-  const memoryType = (high >>> 29) & 3;
   if (value & W && !(value & R)) return "W without R is reserved";
-  if ((high >>> 22) & 0x7f || memoryType === 3) return "a reserved bit is set";
-  if (!isPage(raw)) {
-    if (isContiguous || memoryType > 0) return "N and PBMT are reserved in a pointer to a table";
-    if (value & (D | A | U)) return "D, A and U are reserved in a pointer to a table";
-    return level.shift === 0 ? "the last table has no table below it" : undefined;
-  }
-  if (isContiguous && (level.shift > 0 || frameIn(raw) % 16 !== NAPOT_64_KIB))
-    return "N is reserved, except in the last table with a PPN that ends in 1000";
-  return frameIn(raw) % 2 ** level.shift === 0 ? undefined : "the superpage is not aligned";
+  if (high >>> 29 && !isPage(raw)) return "N and PBMT are reserved in a pointer to a table";
+  if (high >>> 31) return "N is reserved, unless the processor has Svnapot and this is a 64 KiB page";
+  if (high >>> 29) return "PBMT is reserved, unless the processor has Svpbmt";
+  if (high >>> FRAME_BITS_IN_EACH_WORD) return "a reserved bit is set";
+  if (isPage(raw)) return frameIn(raw) % 2 ** level.shift === 0 ? undefined : "the superpage is not aligned";
+  if (value & (D | A | U)) return "D, A and U are reserved in a pointer to a table";
+  return level.shift === 0 ? "the last table has no table below it" : undefined;
 }
 
 function refusal(flags: number, access: number, { sum }: Controls): string | undefined {
@@ -93,12 +87,20 @@ function refusal(flags: number, access: number, { sum }: Controls): string | und
   return sum ? undefined : "U = 1, unless sstatus.SUM = 1";
 }
 
-function riscVEntries(arch: EntryFormat["arch"], storage: typeof ONE_WORD): EntryFormat {
+function riscVEntries(
+  arch: EntryFormat["arch"],
+  storage: typeof ONE_WORD,
+  satp: EntryFormat["rootRegister"],
+): EntryFormat {
   return Object.freeze({
     ...storage,
     arch,
     bits: BITS,
     hasExecuteBit: true,
+    words: { root: "satp", faultAddress: "stval", faultCode: "scause", invalidate: "sfence.vma" },
+    // G always counts.
+    startingControls: { pge: true },
+    rootRegister: satp,
     decode,
     encode: (entry) => ({ ...storage.empty, value: lowWordOf(entry) }),
     withFlags(raw, flags) {
@@ -122,5 +124,14 @@ function riscVEntries(arch: EntryFormat["arch"], storage: typeof ONE_WORD): Entr
   } satisfies EntryFormat);
 }
 
-export const SV32_ENTRIES = riscVEntries("sv32", ONE_WORD);
-export const SV39_ENTRIES = riscVEntries("sv39", TWO_WORDS);
+//     31    30  22 21        0
+//  | MODE=1 | ASID |   frame   |
+export const SV32_ENTRIES = riscVEntries("sv32", ONE_WORD, (address, asid) => {
+  return ((1 << 31) | ((asid & 0x1ff) << 22) | pageOf(address)) >>> 0;
+});
+
+//   63    60 59  44 43        0
+//  | MODE=8 | ASID |   frame   |
+export const SV39_ENTRIES = riscVEntries("sv39", TWO_WORDS, (address, asid) => {
+  return (8n << 60n) | (BigInt(asid) << 44n) | BigInt(pageOf(address));
+});

@@ -1,5 +1,5 @@
 import { hex } from "../../base/numbers.js";
-import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
+import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { isPresent, PRESENT } from "../mmu/entry.js";
 // biome-ignore format: one import
 import {
@@ -70,7 +70,10 @@ export class TreeMode implements PagingMode {
 
   describeRoot(root: Root, page: number): readonly string[] {
     const { registerLevel } = this;
-    if (!registerLevel) return ["CR3", hex(root.cr3)];
+    const { words, rootRegister } = this.format;
+    // A register that has more than the address in it is drawn by the frame that it names.
+    if (rootRegister(root.cr3, 0) !== root.cr3) return [words.root, `frame ${pageOf(root.cr3)}`];
+    if (!registerLevel) return [words.root, hex(root.cr3)];
     return [`${registerLevel.label} ${indexAt(registerLevel, page)}`, hex(this.firstTable(root, page))];
   }
 

@@ -29,6 +29,12 @@ const BITS = [
   ifSet("PWT", 3), ifSet("PCD", 4), ifSet("PS", 7), ifSet("G", 8),
 ];
 
+const COMMON = {
+  words: { root: "CR3", faultAddress: "CR2", faultCode: "error", invalidate: "invlpg" },
+  startingControls: {},
+  rootRegister: (address: number): number => address,
+};
+
 function lowWordOf(entry: number): number {
   return isPresent(entry) ? (entry & ~NOT_IN_LOW_WORD) >>> 0 : entry;
 }
@@ -64,6 +70,7 @@ function alignedFrame(value: number, largeBits: number): number {
 
 export const IA32_ENTRIES: EntryFormat = Object.freeze({
   ...ONE_WORD,
+  ...COMMON,
   arch: "ia32",
   bits: BITS,
   hasExecuteBit: false,
@@ -94,10 +101,11 @@ function isIa32Page({ value }: RawEntry, level: Level, { pse }: Controls): boole
 /** W, U and bits 8 to 5. */
 const RESERVED_IN_REGISTER = 0x1e6;
 
-/** `address` and `reserved` are the bits of the high word that hold the address, and that must be 0. */
+/** Physical addresses have 40 bits. `address` is all of the high word that could hold one, and `reserved` must be 0. */
 function wideEntries(arch: EntryFormat["arch"], address: number, reserved: number): EntryFormat {
   return Object.freeze({
     ...TWO_WORDS,
+    ...COMMON,
     arch,
     bits: [...BITS, ifSet("XD", 63)],
     hasExecuteBit: true,
@@ -132,8 +140,10 @@ function wideEntries(arch: EntryFormat["arch"], address: number, reserved: numbe
   } satisfies EntryFormat);
 }
 
-/** Physical addresses have 40 bits. */
 export const PAE_ENTRIES = wideEntries("pae", HIGH_ADDRESS, 0x7fffff00);
 
-/** On a processor with all the 52 bits of address that x86-64 allows. */
-export const X86_64_ENTRIES = wideEntries("x86-64", 0xfffff, 0);
+/** Bits 52 to 62 are left to the OS. */
+export const X86_64_ENTRIES: EntryFormat = Object.freeze({
+  ...wideEntries("x86-64", 0xfffff, 0xfff00),
+  startingControls: { nxe: true },
+});

@@ -12,7 +12,7 @@ import { resolveSettings } from "../settings.js";
 import type { Settings } from "./system.js";
 
 export interface Translation {
-  /** One of these two is null. */
+  /** One of these two is null. Under RISC-V's modes the code is `scause`. */
   readonly physical: number | null;
   readonly errorCode: number | null;
   /** In the first level. */
@@ -23,17 +23,18 @@ export interface Translation {
   readonly cycles: number;
 }
 
-/** An IA32 MMU with no CPU and no kernel, over 4 GiB of physical memory that starts as zeros. */
+/** An MMU with no CPU and no kernel, over 4 GiB of physical memory that starts as zeros. */
 export interface StandaloneMmu {
   /** CR0.WP. It starts true. */
   writeProtect: boolean;
   /** CR4.PGE. To change it is to flush every entry, global ones too, and to load the PDPTEs again. */
   pge: boolean;
+  /** The address that last faulted, which RISC-V calls stval. */
   readonly cr2: number;
   readWord(physical: number): number;
   writeWord(physical: number, value: number): void;
   /**
-   * Takes the physical address of a page directory, or under PAE of the four PDPTEs, and flushes all but global
+   * Takes the physical address of the top table in every mode, which under PAE is the four PDPTEs, and flushes all but global
    * entries. A PDPTE with a reserved bit is a general-protection fault: it throws, and nothing changes.
    */
   loadCr3(directory: number): void;
@@ -49,10 +50,10 @@ const asAddress = named("an address", wholeNumber(-(2 ** 31), 2 ** 32 - 1));
 
 type MmuSettings = Pick<
   Settings,
-  "cpu" | "tlb" | "itlb" | "tlb2" | "walkCache" | "cache" | "tlbPolicy" | "timing" | "seed"
+  "table" | "cpu" | "tlb" | "itlb" | "tlb2" | "walkCache" | "cache" | "tlbPolicy" | "timing" | "seed"
 >;
 
-/** `pse`, `pge`, `pae` and `nxe` are the bits of CR4 and EFER, and start false. */
+/** `pse`, `pge`, `pae` and `nxe` are the bits of CR4 and EFER, and start false, but for `nxe` under x86-64. */
 export function createMmu({
   pse,
   pge,
@@ -74,7 +75,10 @@ export function createMmu({
   const chosen = modeFor(settings);
   // A table with no directory has no place of its own without a kernel.
   const ownMode = chosen.directory ? chosen : TWO_LEVEL;
+  if (isOn("pae", pae) && ownMode !== TWO_LEVEL && ownMode !== PAE)
+    throw new InputError(`pae is a table of its own, and cannot go with ${settings.table}`);
   const mode = isOn("pae", pae) ? PAE : ownMode;
+  const { startingControls } = mode.format;
   const cache = settings.cache ? new Cache(settings.cache, settings.timing) : undefined;
   const mmu = new Mmu(memory, cache, activitiesFor(settings.timing), {
     ...settings,
@@ -83,8 +87,8 @@ export function createMmu({
     tagged: false,
   });
   mmu.pse = isOn("pse", pse);
-  mmu.pge = isOn("pge", pge);
-  mmu.nxe = isOn("nxe", nxe);
+  mmu.pge = isOn("pge", pge ?? startingControls.pge);
+  mmu.nxe = isOn("nxe", nxe ?? startingControls.nxe);
   const loadCr3 = (root: number): void => {
     if (!mmu.loadCr3(root))
       throw new InputError(`general-protection fault: a PDPTE at ${hex(root)} has a reserved bit set`);

@@ -21,7 +21,7 @@ export interface Settings {
   readonly swapPages?: number;
   readonly storePages?: number;
   readonly maxProcesses?: number;
-  readonly table?: "two-level" | "flat" | "inverted" | "pae";
+  readonly table?: "two-level" | "flat" | "inverted" | "pae" | "sv32" | "sv39" | "x86-64";
   readonly hugePages?: number;
   readonly cpu?: "none" | "i386" | "i486" | "pentium" | "skylake";
   readonly walker?: "hardware" | "software";

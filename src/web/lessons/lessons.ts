@@ -109,4 +109,14 @@ export const LESSONS: readonly Lesson[] = [
       { at: "end", panel: "Settings", text: "Type small as the argument here, to scan ordinary pages. Then go Back, and answer again." },
     ],
   },
+  {
+    title: "8. Four levels",
+    demo: "depth",
+    steps: [
+      { at: { line: "lw t2, 0(t0)", visit: 513 }, ask: "reads", text: "These are x86-64's tables. The program has touched 512 pages, and starts on them again. All are in memory, but the TLB has room for far fewer." },
+      { at: { line: "lw t2, 0(t0)", visit: 514 }, panel: "TLB", ask: "reads", text: "The next page is under the very same upper entries. A walk cache would keep those: set it to 4 under Settings, and answer again." },
+      { at: { line: "lw t2, 0(t0)", visit: 8 * 512 + 2 }, panel: "TLB", ask: "reads", text: "Now it makes the same scan of one huge page, whose entry is a level higher. It has read the first word, and this load is 4 KiB further on." },
+      { at: "end", panel: "Charts", text: "Nearly all the walks were in the first scan. Try the table sv39 or sv32 under Settings, to see what each level costs." },
+    ],
+  },
 ];

@@ -1,10 +1,13 @@
 /** What a lesson can ask. None has an answer written down: each reads it from what the machine goes on to do. */
+import { isPresent } from "../../hardware/mmu/entry.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
 
 /** What happened between the question and the end of its instruction, or of the run. */
 export interface Aftermath {
   readonly events: readonly MachineEvent[];
   readonly walks: number;
+  /** How many entries those walks read. */
+  readonly reads: number;
 }
 
 interface Question {
@@ -24,13 +27,15 @@ const ASKED = {
     text: "Will this instruction fault?",
     choices: () => ({
       "No": "The page is present, and its entry allows the access. The kernel never hears of it.",
-      "Yes: not present": "The entry has P = 0, so the MMU can only trap to the kernel.",
+      "Yes: not present": "The entry has P = 0, which RISC-V calls V, so the MMU can only trap to the kernel.",
       "Yes: not allowed": "The page is present, but its entry forbids this access.",
     }),
     answer(aftermath) {
       const fault = first(aftermath, "fault");
       if (!fault) return "No";
-      return fault.errorCode & 1 ? "Yes: not allowed" : "Yes: not present";
+      const last = fault.walk.at(-1);
+      const wasPresent = last ? last.governs && isPresent(last.value) : fault.tlbEntry !== null;
+      return wasPresent ? "Yes: not allowed" : "Yes: not present";
     },
   },
   source: {
@@ -89,6 +94,18 @@ const ASKED = {
       "No": "A TLB has every page that it needs.",
     }),
     answer: ({ walks }) => (walks > 0 ? "Yes" : "No"),
+  },
+  reads: {
+    text: "How many entries will the MMU read for this instruction?",
+    choices: () => ({
+      "None": "A TLB has every page that it needs, so the depth of the tables does not matter.",
+      "One": "The TLB misses, but only one level has to be read.",
+      "Two": "The TLB misses, and the walk reads two levels, one after the other.",
+      "Three": "The TLB misses, and the walk reads three levels, one after another.",
+      "Four": "The TLB misses, and the walk reads all four levels. Each read waits for the one before.",
+      "More": "It takes more than one walk, as when it faults and is run again.",
+    }),
+    answer: ({ reads }) => ["None", "One", "Two", "Three", "Four"][reads] ?? "More",
   },
   walksLeft: {
     text: "How many more walks will the whole run take?",

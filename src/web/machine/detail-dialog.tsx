@@ -1,6 +1,6 @@
 import { useEffect, useRef } from "preact/hooks";
 import { hex } from "../../base/numbers.js";
-import { LAYOUTS } from "../../explain/entries/layouts.js";
+import { layoutOf } from "../../explain/entries/layouts.js";
 import { wholeValue } from "../../explain/shown-entry.js";
 import { EntryBits, EntryFields } from "../entry-bits.js";
 import type { Detail } from "../worker/detail.js";
@@ -17,7 +17,7 @@ export function DetailDialog({
   const dialog = useRef<HTMLDialogElement>(null);
   useEffect(() => dialog.current?.showModal(), []);
   const explained =
-    entry && LAYOUTS[entry.value.arch].explain(BigInt(wholeValue(entry.value)), entry.level, true);
+    entry && layoutOf(entry.value).explain(BigInt(wholeValue(entry.value)), entry.level, true);
   return (
     <dialog ref={dialog} aria-labelledby="detail-title" onClose={onClose}>
       <form method="dialog" class="row">

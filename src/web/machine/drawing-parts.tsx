@@ -1,4 +1,4 @@
-/** The shapes that the translation is drawn with. All its boxes hang from one line, and have rows of one height. */
+/** The shapes that the translation is drawn with. All its boxes have rows of one height. */
 import type { ComponentChildren } from "preact";
 import type { ShownEntry } from "../../explain/shown-entry.js";
 import { EntryFlags } from "../bits.js";
@@ -9,6 +9,8 @@ export const TOP = 84;
 export interface Column {
   readonly x: number;
   readonly width: number;
+  /** For a box that stands under another. */
+  readonly top?: number;
 }
 
 interface Shading {
@@ -32,7 +34,7 @@ export function Arrow({ path, ...shading }: Shading & { path: string }) {
 }
 
 export function Box({
-  column: { x, width },
+  column: { x, width, top = TOP },
   title,
   rows,
   children,
@@ -40,8 +42,8 @@ export function Box({
 }: Shading & { column: Column; title: string; rows: number; children: ComponentChildren }) {
   return (
     <g class={`box ${shade(shading)}`}>
-      <rect class="outline" x={x} y={TOP} width={width} height={ROW * (rows + 1)} rx={4} />
-      <text x={x + width / 2} y={TOP + 16} class="title middle">
+      <rect class="outline" x={x} y={top} width={width} height={ROW * (rows + 1)} rx={4} />
+      <text x={x + width / 2} y={top + 16} class="title middle">
         {title}
       </text>
       {children}
@@ -50,7 +52,7 @@ export function Box({
 }
 
 export function Line({
-  column: { x, width },
+  column: { x, width, top = TOP },
   row,
   text,
   entry,
@@ -76,13 +78,13 @@ export function Line({
         class={isChosen ? "line chosen" : "line"}
         {...(onClick && { role: "button", tabindex: 0, onClick, onKeyDown })}
       >
-        <rect x={x + 2} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />
-        <text x={x + 6} y={TOP + ROW * (row + 1) + 15}>
+        <rect x={x + 2} y={top + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />
+        <text x={x + 6} y={top + ROW * (row + 1) + 15}>
           {text}
         </text>
       </g>
       {entry !== undefined && (
-        <foreignObject x={x} y={TOP + ROW * (row + 1)} width={width - 4} height={ROW - 2}>
+        <foreignObject x={x} y={top + ROW * (row + 1)} width={width - 4} height={ROW - 2}>
           <div>
             <EntryFlags entry={entry} />
           </div>

@@ -6,7 +6,6 @@ export function Registers({ view: { focus, translation } }: { view: View }) {
   if (!focus) return <p>No process has the CPU.</p>;
   const named = [
     ["pc", focus.pc],
-    ["cr3", translation.cr3],
     ...focus.registers.map((value, index) => [REGISTER_NAMES[index], value] as const).slice(1),
   ] as const;
   return (
@@ -15,6 +14,10 @@ export function Registers({ view: { focus, translation } }: { view: View }) {
         pid {focus.pid}, {focus.state}
       </p>
       <dl class="registers">
+        <div>
+          <dt>{translation.words.root.toLowerCase()}</dt>
+          <dd>{translation.rootRegister}</dd>
+        </div>
         {named.map(([name, value]) => (
           <div key={name} class={value === 0 ? "past" : ""} title={String(value | 0)}>
             <dt>{name}</dt>

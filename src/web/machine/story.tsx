@@ -60,7 +60,7 @@ function Now({ view: { cycle, finished, stoppedAt, activity, statistics } }: { v
   return (
     <>
       <b class="chip">
-        {activity.name} {grouped(activity.spent)}/{grouped(activity.cycles)}
+        {activity.title} {grouped(activity.spent)}/{grouped(activity.cycles)}
       </b>{" "}
       {activity.words}
     </>

@@ -54,8 +54,8 @@ export function TlbTable({
           remark="The latest is first."
           searched={null}
           rows={[
-            walkCache.entries.map(({ name, value }) =>
-              button(name, { title: `${name}, in the walk cache`, value, level: "pde" }),
+            walkCache.entries.map(({ name, value, level }) =>
+              button(name, { title: `${name}, in the walk cache`, value, level }),
             ),
           ]}
         />

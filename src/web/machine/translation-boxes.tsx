@@ -13,12 +13,10 @@ export const UPPER = { x: 351, width: 204 };
 export const LOWER = { x: 579, width: 244 };
 export const FRAME = { x: 847, width: 117 };
 
-export const EXTRAS_TOP = 214;
-
 export type Inspect = (subject: Subject) => void;
 
 /** Each part of the address, with where it starts and ends in the drawing. Each stands above the box that it indexes. */
-function fieldsOf({ virtual, fields, offsetBits, isLarge }: Translation) {
+function fieldsOf({ virtual, fields, offsetBits, isLarge, upper }: Translation) {
   const overUpper = isLarge ? fields : fields.slice(0, -1);
   const upperWidth = LOWER.x - 12 - UPPER.x;
   const upperBits = overUpper.reduce((sum, { bits }) => sum + bits, 0);
@@ -27,8 +25,15 @@ function fieldsOf({ virtual, fields, offsetBits, isLarge }: Translation) {
     const x = end;
     if (overUpper.includes(field)) end += (upperWidth * field.bits) / upperBits;
     else end = field.low > 0 ? FRAME.x - 24 : FRAME.x + FRAME.width;
-    return { ...field, value: Math.floor(virtual / 2 ** field.low) % 2 ** field.bits, x, end };
+    // Several levels share the room over one box, which leaves none for their bits.
+    const isNarrow = upper.length > 1 && overUpper.includes(field);
+    return { ...field, isNarrow, value: Math.floor(virtual / 2 ** field.low) % 2 ** field.bits, x, end };
   });
+}
+
+function captionOf(name: string, value: number, bits: number): string {
+  const number = bits <= 10 ? String(value) : hex(value, Math.ceil(bits / 4));
+  return name ? `${name} = ${number}` : number;
 }
 
 export function Address({ translation }: { translation: Translation }) {
@@ -45,15 +50,14 @@ export function Address({ translation }: { translation: Translation }) {
       <text x={280} y={44} class="caption middle">
         page {hex(pageOf(virtual), 5)}
       </text>
-      {fields.map(({ name, bits, value, x, end }) => (
+      {fields.map(({ name, bits, value, x, end, isNarrow }) => (
         <g key={name} class="field">
           <rect x={x} y={4} width={end - x} height={54} />
           <text x={(x + end) / 2} y={23} class="caption middle">
-            {name && `${name} = `}
-            {bits <= 10 ? value : hex(value, Math.ceil(bits / 4))}
+            {isNarrow ? name : captionOf(name, value, bits)}
           </text>
           <text x={(x + end) / 2} y={46} class="bits middle">
-            {binary(value, bits)}
+            {isNarrow ? value : binary(value, bits)}
           </text>
         </g>
       ))}
@@ -111,17 +115,20 @@ export function Table({
   column,
   title,
   rows,
+  height = 3,
   isLit,
   onInspect,
 }: {
   column: Column;
+  /** In rows. */
+  height?: number;
   title: string;
   rows: readonly Row[];
   isLit: boolean;
   onInspect: Inspect;
 }) {
   return (
-    <Box column={column} title={title} rows={3} isUsed={rows.length > 0} isLit={isLit}>
+    <Box column={column} title={title} rows={height} isUsed={rows.length > 0} isLit={isLit}>
       {rows.map(({ label, name, kind, value, isRead }, row) => {
         const line = { column, row, isChosen: isRead };
         if (kind === "anchor")
@@ -143,7 +150,7 @@ export function Table({
 }
 
 export function Outcome({
-  translation: { physical, errorCode, wasPresent, offsetBits },
+  translation: { physical, errorCode, wasPresent, offsetBits, words },
   isLit,
   onInspect,
 }: {
@@ -152,7 +159,11 @@ export function Outcome({
   onInspect: Inspect;
 }) {
   if (errorCode !== null) {
-    const lines = [`error ${errorCode}`, wasPresent ? "protection" : "not present", "↓ the kernel"];
+    const lines = [
+      `${words.faultCode} ${errorCode}`,
+      wasPresent ? "protection" : "not present",
+      "↓ the kernel",
+    ];
     return (
       <g class="fault">
         <Box column={FRAME} title="PAGE FAULT" rows={3} isUsed isLit={isLit}>
@@ -184,7 +195,13 @@ export function Outcome({
 }
 
 /** The parts that only some machines have, in a row of their own. */
-export function Extras({ translation: { secondLevel, cache, physical } }: { translation: Translation }) {
+export function Extras({
+  translation: { secondLevel, cache, physical },
+  top,
+}: {
+  translation: Translation;
+  top: number;
+}) {
   const outcome = physical === null ? null : cache?.outcome;
   const boxes = [
     secondLevel !== null && {
@@ -203,8 +220,8 @@ export function Extras({ translation: { secondLevel, cache, physical } }: { tran
     (box) =>
       box && (
         <g key={box.x} class={box.isUsed ? "box" : "box unused"}>
-          <rect class="outline" x={box.x} y={EXTRAS_TOP} width={box.width} height={ROW} rx={4} />
-          <text x={box.x + box.width / 2} y={EXTRAS_TOP + 16} class="title middle">
+          <rect class="outline" x={box.x} y={top} width={box.width} height={ROW} rx={4} />
+          <text x={box.x + box.width / 2} y={top + 16} class="title middle">
             {box.text}
           </text>
         </g>

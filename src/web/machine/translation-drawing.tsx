@@ -3,13 +3,14 @@
  *   0x10010000         │             │              │
  *   [ TLB set ]  CR3 → [ directory ] → [ table ] → [ frame ]
  *        └──────────────────── hit ───────────────────┘
+ *
+ * With more than one level above the last, their boxes stand one under another, where the directory's is.
  */
 import type { Row } from "../worker/translation.js";
 import type { View } from "../worker/view.js";
 import { Arrow, Box, Line, ROW, TOP } from "./drawing-parts.js";
 import {
   Address,
-  EXTRAS_TOP,
   Extras,
   FRAME,
   type Inspect,
@@ -22,7 +23,8 @@ import {
   UPPER,
 } from "./translation-boxes.js";
 
-const BOTTOM = TOP + 5 * ROW;
+/** From the top of one level's box to the top of the next: a title, a row and an arrow. */
+const STACK_STEP = 2 * ROW + 13;
 
 const rowMiddle = (row: number): number => TOP + ROW * (row + 1.5);
 
@@ -42,23 +44,32 @@ export function TranslationDrawing({
   view: View;
   onInspect: Inspect;
 }) {
-  const { root, tlb, upper, lower, physical, errorCode, isWalking, writingTo } = translation;
+  const { root, tlb, upper, lower, physical, errorCode, isWalking } = translation;
   const [rootTitle = "", ...rootLines] = root;
   const step = finished ? "" : activity.name.replace("lookup2", "lookup");
-  const writing = step === "write-ad" || step === "refill" ? writingTo : undefined;
-  const upperLit = step === "read-pde" || step === "read-anchor" || writing === "upper";
-  const lowerLit = step === "read-pte" || step === "read-chain" || writing === "lower";
-  const upperY = heightOfRead(upper?.rows ?? []);
+  const isAtTable = /^(read-|write-ad|refill)/.test(step);
+  const levels = upper.map((level, depth) => ({
+    ...level,
+    column: { ...UPPER, top: TOP + depth * STACK_STEP },
+    isLit: isAtTable && level.isInHand,
+  }));
+  const upperLit = levels.some(({ isLit }) => isLit);
+  const lowerLit = isAtTable && translation.isLowerInHand;
+  // The arrow out of the upper levels leaves the deepest that the walk has reached.
+  const deepest = levels.findLast(({ rows }) => rows.length > 0) ?? levels.at(-1);
+  const upperY = heightOfRead(deepest?.rows ?? []) + (deepest?.column.top ?? TOP) - TOP;
+  const bottom = TOP + Math.max(5 * ROW, levels.length * STACK_STEP - 10);
+  const extrasTop = bottom + 20;
   const lowerY = heightOfRead(lower.rows);
   const hasEnded = physical !== null || errorCode !== null;
   const hasExtras = translation.secondLevel !== null || translation.cache !== undefined;
   const lastColumn = lower.rows.length > 0 ? LOWER : UPPER;
-  const rootTarget = upper ? UPPER : LOWER;
+  const rootTarget = levels.length > 0 ? UPPER : LOWER;
   return (
     // biome-ignore lint/a11y/useSemanticElements: a drawing with buttons in it cannot be a fieldset
     <svg
       class="translation"
-      viewBox={`0 0 965 ${EXTRAS_TOP + (hasExtras ? ROW + 2 : 0)}`}
+      viewBox={`0 0 965 ${extrasTop + (hasExtras ? ROW + 2 : 0)}`}
       role="group"
       aria-label="The translation, drawn"
     >
@@ -98,22 +109,34 @@ export function TranslationDrawing({
       <Arrow
         path={`M${ROOT.x + ROOT.width},${rowMiddle(0)}H${rootTarget.x}`}
         isUsed={isWalking}
-        isLit={upper ? upperLit : lowerLit}
+        isLit={levels[0]?.isLit ?? lowerLit}
       />
-      {upper && (
+      {levels.length > 0 && (
         <>
           <Arrow
             path={`M${UPPER.x + UPPER.width / 2},58V${TOP}`}
-            isUsed={upper.rows.length > 0}
+            isUsed={levels.some(({ rows }) => rows.length > 0)}
             isLit={upperLit}
           />
-          <Table
-            column={UPPER}
-            title={translation.usedWalkCache ? "from the walk cache" : upper.title}
-            rows={upper.rows}
-            isLit={upperLit}
-            onInspect={onInspect}
-          />
+          {levels.map(({ column, title, rows, isLit }, depth) => (
+            <g key={column.top}>
+              {depth > 0 && (
+                <Arrow
+                  path={`M${UPPER.x + UPPER.width / 2},${column.top - STACK_STEP + 2 * ROW}V${column.top}`}
+                  isUsed={rows.length > 0 && levels[depth - 1]?.rows.length !== 0}
+                  isLit={isLit}
+                />
+              )}
+              <Table
+                column={column}
+                title={title}
+                rows={rows}
+                height={levels.length > 1 ? 1 : 3}
+                isLit={isLit}
+                onInspect={onInspect}
+              />
+            </g>
+          ))}
           <Arrow
             path={`M${UPPER.x + UPPER.width},${upperY}h8V${rowMiddle(0)}H${LOWER.x}`}
             isUsed={lower.rows.length > 0}
@@ -141,7 +164,7 @@ export function TranslationDrawing({
           path={
             lastColumn === LOWER
               ? `M${LOWER.x + LOWER.width},${lowerY}h8V${rowMiddle(1)}H${FRAME.x}`
-              : `M${UPPER.x + UPPER.width},${upperY}h8V${BOTTOM - 10}H${FRAME.x + 58}V${TOP + 4 * ROW}`
+              : `M${UPPER.x + UPPER.width},${upperY}h8V${bottom - 10}H${FRAME.x + 58}V${TOP + 4 * ROW}`
           }
           isUsed
           isLit={step === "access" || step === "fault"}
@@ -150,11 +173,11 @@ export function TranslationDrawing({
       {tlb?.hit && !isWalking && hasEnded && (
         <>
           <Arrow
-            path={`M${TLB.x + 92},${TOP + ROW * (1 + tlb.ways.length)}V${BOTTOM + 12}H${FRAME.x + 58}V${TOP + 4 * ROW}`}
+            path={`M${TLB.x + 92},${TOP + ROW * (1 + tlb.ways.length)}V${bottom + 12}H${FRAME.x + 58}V${TOP + 4 * ROW}`}
             isUsed
             isLit={step === "access" || step === "fault"}
           />
-          <text x={520} y={BOTTOM + 6} class="caption middle">
+          <text x={520} y={bottom + 6} class="caption middle">
             a hit needs no walk
           </text>
         </>
@@ -165,7 +188,7 @@ export function TranslationDrawing({
         isLit={step === "access" || step === "fault"}
         onInspect={onInspect}
       />
-      <Extras translation={translation} />
+      <Extras translation={translation} top={extrasTop} />
     </svg>
   );
 }

@@ -1,6 +1,7 @@
 /** What the MMU remembers: its TLBs, the walk cache and the cache. */
 
 import { pageOf } from "../../base/page.js";
+import { kindOf } from "../../explain/entries/layout.js";
 import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { hitsInWords } from "../../explain/summary.js";
 import type { CachedTranslation } from "../../hardware/mmu/tlb.js";
@@ -56,7 +57,11 @@ export function cachesOf({ system }: Debugger, statistics: Statistics) {
       entries: [...mmu.walkCache.entries.values()]
         .reverse()
         .slice(0, ENTRIES_SHOWN)
-        .map(({ read }) => ({ name: entryName(mmu.mode, read), value: shown(mmu.mode, read) })),
+        .map(({ read }) => ({
+          name: entryName(mmu.mode, read),
+          value: shown(mmu.mode, read),
+          level: kindOf(mmu.mode, read.level),
+        })),
     },
     cache: cache && {
       ...cache.shape,

@@ -18,15 +18,15 @@ export interface Quiz {
 
 /** Notes how things stand. What it returns is called once the machine has run ahead. */
 export function setQuiz({ system, journal, inspect }: Debugger, name: QuestionName, id: number): () => Quiz {
-  const walksSoFar = (): number => statisticsOf(system).walks.total;
   const askedAt = system.cycle;
   const eventsBefore = journal.count;
-  const walksBefore = walksSoFar();
+  const before = statisticsOf(system).walks;
   const frames = inspect.frames(0, FRAMES_OFFERED).map(({ frame }) => frame);
   return () => {
     const events = journal.since(eventsBefore);
     const question = QUESTIONS[name];
-    const answer = question.answer({ events, walks: walksSoFar() - walksBefore });
+    const { total, reads } = statisticsOf(system).walks;
+    const answer = question.answer({ events, walks: total - before.total, reads: reads - before.reads });
     const victims = events.flatMap((event) => (event.type === "evict" ? event.frame : []));
     const choices = question.choices([...frames, ...victims.slice(0, 1)]);
     return {

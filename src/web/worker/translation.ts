@@ -1,7 +1,7 @@
 /** The translation that the MMU has in hand, laid out for drawing. */
 import { hex } from "../../base/numbers.js";
 import { PAGE_BITS, pageOf } from "../../base/page.js";
-import type { EntryKind } from "../../explain/entries/layout.js";
+import { type EntryKind, kindOf } from "../../explain/entries/layout.js";
 import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import type { Machine } from "../../hardware/machine.js";
 import { FAULT_USER, FAULT_WRITE, isPresent } from "../../hardware/mmu/entry.js";
@@ -37,7 +37,8 @@ export function translationOf({ machine, mode }: System) {
   const lastLevel = walked.at(-1) as Level;
   const upperLevels = walked.slice(0, -1);
   const largeBits = hasBegun ? largeBitsIn(mmu, reads) : 0;
-  const writingTo = reads.find(({ address }) => address === mmu.entryAddress);
+  // The entry that the MMU has just read, or is setting a bit in.
+  const inHand = reads.find(({ address }) => address === mmu.entryAddress);
 
   return {
     hasBegun,
@@ -49,7 +50,8 @@ export function translationOf({ machine, mode }: System) {
       .map(({ field, bits, shift }) => ({ name: field, bits, low: PAGE_BITS + shift })),
     offsetBits: PAGE_BITS + largeBits,
     isLarge: largeBits > 0,
-    cr3: mmu.cr3,
+    words: mode.format.words,
+    rootRegister: hex(mode.format.rootRegister(mmu.cr3, mmu.asid)),
     root: mode.describeRoot(walk?.root ?? mmu.root, pageOf(virtual)),
     secondLevel: secondLevelOf(machine, hasBegun),
     /** The outcome is known once the access has begun. */
@@ -57,17 +59,22 @@ export function translationOf({ machine, mode }: System) {
       set: (mmu.physical >>> machine.cache.lineBits) % machine.cache.shape.sets,
       outcome: ["access", "execute"].includes(machine.activity.name) ? machine.cache.outcome : null,
     },
-    usedWalkCache: hasBegun && walk?.cached !== undefined,
     tlb: tlbSetOf(machine),
     isWalking: hasBegun && walk !== undefined,
-    /** The levels above the last, if there are any. */
-    upper: upperLevels[0] && {
-      title: upperLevels[0].title,
-      rows: rowsOf(
-        machine,
-        reads.filter(({ level }) => level !== lastLevel.name),
-      ),
-    },
+    /** The levels above the last, from the top down. Where there are several, each has room for one row. */
+    upper: upperLevels.map((level) => {
+      const read = reads.find((each) => each.level === level.name);
+      const isCached =
+        hasBegun &&
+        walk?.cached !== undefined &&
+        level.shift >= levelNamed(mode, walk.cached.read.level).shift;
+      const rows = rowsOf(machine, read ? [read] : []);
+      return {
+        title: isCached ? cachedTitle(level, read, upperLevels.length) : level.title,
+        rows: upperLevels.length > 1 ? rows.filter(({ isRead }) => isRead) : rows,
+        isInHand: read !== undefined && read === inHand,
+      };
+    }),
     lower: {
       title: lastLevel.title,
       /** A chain is searched, and not indexed by the address. */
@@ -77,14 +84,19 @@ export function translationOf({ machine, mode }: System) {
         reads.filter(({ level }) => level === lastLevel.name),
       ),
     },
-    /** Whether an A or D write is going to the last level, or to one above. */
-    writingTo: writingTo && (writingTo.level === lastLevel.name ? "lower" : "upper"),
+    isLowerInHand: inHand?.level === lastLevel.name,
     physical: hasBegun && phase === "translated" ? mmu.physical : null,
     errorCode: hasBegun && phase === "faulted" ? mmu.errorCode : null,
     wasPresent:
       mmu.answer !== undefined ||
       (walk?.steps.at(-1)?.read === reads.at(-1) && isPresent(reads.at(-1)?.value ?? 0)),
   };
+}
+
+/** Above the entry that the walk cache has, no level is read at all. */
+function cachedTitle({ label }: Level, read: TableRead | undefined, upperLevels: number): string {
+  if (!read) return `${label}: not needed`;
+  return upperLevels > 1 ? `${label}: in the walk cache` : "from the walk cache";
 }
 
 function actionOf({ mmu, cpu }: Machine): string {
@@ -149,13 +161,14 @@ function withNeighbours({ mmu, ram }: Machine, read: TableRead): Row[] {
     const neighbour = mode.format.load(ram, read.address + distance * mode.format.bytes);
     const label = `[${indexInWords(level, first + row)}]`;
     const value = distance === 0 ? valueNow(mmu, read) : shown(mode, neighbour);
-    return { label, name: level.label + label, kind: kindOf(level), value, isRead: distance === 0 };
+    return {
+      label,
+      name: level.label + label,
+      kind: level.name === "anchor" ? "anchor" : kindOf(mode, level.name),
+      value,
+      isRead: distance === 0,
+    };
   });
-}
-
-function kindOf({ name, shift }: Level): Row["kind"] {
-  if (name === "anchor") return "anchor";
-  return shift > 0 ? "pde" : "pte";
 }
 
 /** The entry is shown as it was read, with any bits that the walk has set since. */

@@ -1,5 +1,5 @@
 /** All that the page shows of one moment. It is small however large the machine is. */
-import { activityInWords } from "../../explain/activity-words.js";
+import { activityInWords, activityName } from "../../explain/activity-words.js";
 import { joinsPrevious, Narrator, type StoryLine } from "../../explain/narrator.js";
 import { summarySentences } from "../../explain/summary.js";
 import { StoryFilter, WATCH_FAULTS } from "../../explain/watch.js";
@@ -37,6 +37,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     finished: machine.finished,
     stoppedAt: halt?.reason === "breakpoint" || halt?.reason === "input" ? halt.reason : null,
     activity: {
+      title: activityName(system),
       ...machine.activity,
       spent: machine.activity.cycles - machine.remaining,
       inKernel: machine.inKernel,

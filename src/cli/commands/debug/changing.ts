@@ -52,7 +52,11 @@ function changeBit(context: Context, words: readonly string[], usual: boolean): 
     (cached) => hasBit(rawEntryOf(cached), bit) !== isSet,
   );
   if (isStale)
-    context.say(context.style.yellow(`the TLB still has ${name}=${isSet ? 0 : 1}, and will until invlpg`));
+    context.say(
+      context.style.yellow(
+        `the TLB still has ${name}=${isSet ? 0 : 1}, and will until ${system.mode.format.words.invalidate}`,
+      ),
+    );
 }
 
 function invalidate(context: Context, place: string | undefined): void {
@@ -79,7 +83,7 @@ export const CHANGING: readonly DebugCommand[] = [
   {
     names: ["set"],
     operands: "BIT ADDRESS",
-    help: "set W, U, A, D, G, PWT, PCD or XD in the page's entry, with no invlpg",
+    help: "set W, U, A, D, G, X, PWT, PCD or XD in the page's entry, with no invlpg",
     run: (context, ...words) => changeBit(context, words, true),
   },
   {
@@ -88,7 +92,12 @@ export const CHANGING: readonly DebugCommand[] = [
     help: "clear one",
     run: (context, ...words) => changeBit(context, words, false),
   },
-  { names: ["invlpg"], operands: "ADDRESS", help: "drop the page from the TLB", run: invalidate },
+  {
+    names: ["invlpg", "sfence.vma"],
+    operands: "ADDRESS",
+    help: "drop the page from the TLB",
+    run: invalidate,
+  },
   {
     names: ["flush"],
     operands: "",

@@ -15,14 +15,21 @@ const LINES_AROUND = 5;
 function showRegisters(context: Context): void {
   const { pid, pc, registers } = context.process;
   const { cr2, cr3 } = context.debug.inspect.cpu();
-  const cell = (name: string, value: number): string =>
+  const { mode, machine } = context.debug.system;
+  const { words, rootRegister } = mode.format;
+  const cell = (name: string, value: number | bigint): string =>
     `${context.style.dim(name.padStart(4))} ${hex(value)}`;
   const cells = registers.map((value, index) => cell(REGISTER_NAMES[index] ?? "", value));
   const rows = Array.from({ length: cells.length / 4 }, (_, row) =>
     cells.slice(4 * row, 4 * row + 4).join("  "),
   );
   context.say(
-    [cell("pc", pc), cell("cr2", cr2), cell("cr3", cr3), `${context.style.dim(" pid")} ${pid}`].join("  "),
+    [
+      cell("pc", pc),
+      cell(words.faultAddress.toLowerCase(), cr2),
+      cell(words.root.toLowerCase(), rootRegister(cr3, machine.mmu.asid)),
+      `${context.style.dim(" pid")} ${pid}`,
+    ].join("  "),
     ...rows,
   );
 }

@@ -2,7 +2,7 @@
 import { match } from "ts-pattern";
 import { InputError } from "../../../base/input-error.js";
 import { counted, grouped, hex } from "../../../base/numbers.js";
-import { activityInWords } from "../../../explain/activity-words.js";
+import { activityInWords, activityName } from "../../../explain/activity-words.js";
 import { Narrator } from "../../../explain/narrator.js";
 import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
@@ -64,7 +64,7 @@ function sayActivity(context: Context): void {
   const progress =
     activity.cycles > 1 ? ` ${grouped(activity.cycles - remaining)}/${grouped(activity.cycles)}` : "";
   context.say(
-    `${context.style.dim(`cycle ${grouped(system.cycle)}`)}  ${context.style.cyan(activity.name + progress)}  ${activityInWords(system)}`,
+    `${context.style.dim(`cycle ${grouped(system.cycle)}`)}  ${context.style.cyan(activityName(system) + progress)}  ${activityInWords(system)}`,
   );
 }
 

@@ -2,12 +2,12 @@
 import { counted, hex } from "../../../base/numbers.js";
 import { OFFSET_MASK, pageOf } from "../../../base/page.js";
 import { drawFields, listFields } from "../../../explain/bit-fields.js";
-import { errorCodeInWords } from "../../../explain/entries/error-codes.js";
 import { layoutOf } from "../../../explain/entries/layouts.js";
 import { pageInWords } from "../../../explain/sentences.js";
 import { shown, wholeValue } from "../../../explain/shown-entry.js";
-import { entryInWords, readInWords } from "../../../explain/walk-words.js";
-import { FAULT_FETCH, FAULT_USER } from "../../../hardware/mmu/entry.js";
+import { entryInWords, faultInWords, readInWords, rootInWords } from "../../../explain/walk-words.js";
+import { ACCESS_BITS } from "../../../hardware/cpu/cpu.js";
+import { physicalAddress } from "../../../hardware/mmu/walk.js";
 import { entryName } from "../../../hardware/modes/mode.js";
 import { findSpace, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspect.js";
 import { CACHES, tlbAnswers } from "./caches.js";
@@ -18,25 +18,23 @@ function showWalk(context: Context, place: string | undefined): void {
   const { inspect, system } = context.debug;
   const address = context.address(place);
   const { pid } = context;
-  const load = inspect.walk(address, pid);
-  const store = inspect.walk(address, pid, true);
+  const { mode, machine } = system;
+  const { root } = findSpace(system, pid);
   const row = (label: string, text: string): string => `  ${context.style.cyan(label.padEnd(12))} ${text}`;
-  const outcome = ({ physical, errorCode }: typeof load): string =>
-    physical === null
-      ? `faults with error ${errorCode}: ${errorCodeInWords(errorCode ?? 0)}`
-      : `reaches physical ${hex(physical)}`;
-  const root = findSpace(system, pid).root;
-  const fetchError = system.machine.mmu.look(root, address, FAULT_USER | FAULT_FETCH).errorCode;
-  const fetch = { ...load, errorCode: fetchError, physical: fetchError === null ? load.physical : null };
+  const outcome = (access: number): string => {
+    const { leaf, errorCode, reads } = machine.mmu.look(root, address, access);
+    if (leaf) return `by the tables, reaches physical ${hex(physicalAddress(leaf, address))}`;
+    return `by the tables, faults with ${faultInWords(mode, errorCode ?? 0, access, reads.at(-1) ?? mode.format.empty)}`;
+  };
   context.say(
     `${hex(address)} in pid ${pid}: page ${hex(pageOf(address), 5)}, offset ${hex(address & OFFSET_MASK, 3)}`,
     ...tlbAnswers(context, address).map(([label, text]) => row(label, text)),
-    ...load.reads.map((read) =>
-      row(entryName(system.mode, read), `at ${hex(read.address)}: ${readInWords(system.mode, read)}`),
-    ),
-    row("a load", `by the tables, ${outcome(load)}`),
-    row("a store", `by the tables, ${outcome(store)}`),
-    ...(system.mode.format.hasExecuteBit ? [row("a fetch", `by the tables, ${outcome(fetch)}`)] : []),
+    ...inspect
+      .walk(address, pid)
+      .reads.map((read) => row(entryName(mode, read), `at ${hex(read.address)}: ${readInWords(mode, read)}`)),
+    row("a load", outcome(ACCESS_BITS.load)),
+    row("a store", outcome(ACCESS_BITS.store)),
+    ...(mode.format.hasExecuteBit ? [row("a fetch", outcome(ACCESS_BITS.fetch))] : []),
   );
 }
 
@@ -47,7 +45,8 @@ function showEntry(context: Context, place: string | undefined): void {
   const value = wholeValue(rawEntryOf({ entry: inspect.entry(address, context.pid), high }));
   const kind = pages ? "pde" : "pte";
   const { summary, fields } = layoutOf(system.mode.format).explain(BigInt(value), kind, true);
-  const title = `page ${hex(pageOf(address), 5)} of pid ${context.pid}: ${kind.toUpperCase()} ${hex(value)}, ${summary}`;
+  const name = pages ? system.mode.directory?.label : "PTE";
+  const title = `page ${hex(pageOf(address), 5)} of pid ${context.pid}: ${name} ${hex(value)}, ${summary}`;
   context.say(title, ...drawFields(fields, context.style), ...listFields(fields, context.style));
 }
 
@@ -75,7 +74,9 @@ function showTables(context: Context, scope: string | undefined): void {
         line: `${indent(lastDepth)}${name} ${hex(view.address)}  ${entryInWords(shown(mode, rawEntryOf(view)))}`,
       };
     });
-  context.say(`pid ${pid}: ${system.settings.table} table, CR3 = ${hex(space.root)}`);
+  context.say(
+    `pid ${pid}: ${system.settings.table} table, ${rootInWords(mode, space.root, system.kernel.tlb.tagOf(space) ?? 0)}`,
+  );
   const lines = [...directory, ...entries].sort((a, b) => a.page - b.page).map(({ line }) => line);
   if (lines.length > 0) limited(context, lines, scope, (some) => context.say(...some));
 }

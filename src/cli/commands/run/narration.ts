@@ -1,5 +1,5 @@
 import { grouped } from "../../../base/numbers.js";
-import { activityInWords } from "../../../explain/activity-words.js";
+import { activityInWords, activityName } from "../../../explain/activity-words.js";
 import { Narrator } from "../../../explain/narrator.js";
 import type { Recorder } from "../../../explain/recorder.js";
 import { StoryFilter } from "../../../explain/watch.js";
@@ -103,8 +103,10 @@ export class Narration implements Recorder {
     const { cycle, machine, kernel } = this.system;
     while (this.early[0] && this.early[0].cycle <= cycle) this.tell(this.early.shift() as MachineEvent);
     if (!this.filter.concerns(kernel.scheduler.pid, machine.signals.virtual)) return;
-    const { name, cycles } = machine.activity;
+    const { cycles } = machine.activity;
     const when = `${grouped(cycle).padStart(11)} +${grouped(cycles).padEnd(6)}`;
-    this.screen.say(`${this.screen.style.dim(when)} ${name.padEnd(11)} ${activityInWords(this.system)}`);
+    this.screen.say(
+      `${this.screen.style.dim(when)} ${activityName(this.system).padEnd(11)} ${activityInWords(this.system)}`,
+    );
   }
 }
