@@ -32,10 +32,26 @@ _start:
     addi s3, s3, -1
     bnez s3, 1b
 
+    li s4, 0
+    call check_file
     map_file s0, PAGES * PAGE, MAP_PRIVATE
+    lw t0, 0(s1)                    # the page is in a frame, for a shared mapping
     li t0, LAST_WORD
     add t0, t0, a0
-    sw sp, 0(t0)                    # this must never reach the file
+    sw sp, 0(t0)                    # but this must reach neither that nor the file
+
+    li a0, 0                        # a shared mapping may be read-only
+    li a1, PAGES * PAGE
+    li a2, PROT_READ
+    li a3, MAP_SHARED
+    mv a4, s0
+    li a5, 0
+    syscall SYS_mmap2
+    mv s6, a0
+    stir s1, PAGES, notes, 4, 100
+    stir s6, PAGES, notes, 8, 0
+    unmap s6, PAGES
+
     stir s1, PAGES, notes, 12, 50
     unmap s1, PAGES
     stir s2, PAGES, notes, 6, 50

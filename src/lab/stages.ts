@@ -33,15 +33,16 @@ const WRITES: Par = {
 };
 
 const FAULTS: Par = {
-  limit: 650,
+  limit: 750,
   noun: ["fault", "faults"],
-  count: ({ faults }) => faults.total,
-  why: "The program needs about 290 different pages, but keeps going back to 16 of them, which all fit. The MMU records which pages have been used.",
+  // Some designs take extra faults on purpose, on pages that are still in their frames.
+  count: ({ faults }) => faults.total - faults.minor - faults.cow,
+  why: "The program needs about 280 pages, but keeps going back to 32 of them, which all fit. The MMU records which pages have been used. If you look at that already, think about when you clear it, and how you choose among equals.",
 };
 
 const COPIES: Par = {
   limit: 100,
-  noun: ["page copy", "page copies"],
+  noun: ["copy or disk write", "copies and disk writes"],
   // A page can be copied by way of the disk too.
   count: ({ pageCopies, disk }) => pageCopies + disk.writes,
   why: "The program has 40 pages and forks four times, but after each fork only a few pages are written. The rest need no copy.",
@@ -79,6 +80,7 @@ export const STAGES: readonly Stage[] = [
     name: "fork",
     trials: [
       { programs: ["lab-fork"], par: COPIES },
+      { programs: ["lab-orphan"] },
       { programs: ["lab-family"] },
       { programs: ["lab-family"], settings: { ...TAGGED, frames: 16 } },
     ],

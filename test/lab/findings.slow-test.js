@@ -45,6 +45,7 @@ const MISTAKES = [
     ["contents.slot ??= machine.allocSlot();", "contents.slot = only ??= machine.allocSlot();", "let hand = 0;", "let hand = 0, only;", FREE_SLOT, "{}"]],
   ["lost-data", "a slot is freed while another process needs it", 6, "machine.freeSlot(contents.slot); return;",
     [NOT_LAST, `if (contents.users.size > 0 && contents.slot && contents.frame === undefined) { machine.freeSlot(contents.slot); return; }\n${NOT_LAST}`]],
+  ["lost-data", "D is forgotten when one of two users leaves", 6, FILLS, [NOT_LAST, `if (contents.file === 0 && contents.users.size > 0) contents.isDirty = false;\n${NOT_LAST}`]],
   ["lost-data", "a shared page is not written back", 7, FREE_FRAME,
     ["if (contents.frame !== undefined) saveIfDirty(contents, contents.frame);", ""]],
   ["lost-data", "a private page is written to its file", 3, "machine.writeFile(", [MUST_COPY, "contents.users.size > 1"]],
@@ -64,6 +65,7 @@ const MISTAKES = [
       "user = copyOnWrite(user, frame);\n    updateEntry(user);", "if (region.file) user = copyOnWrite(user, frame); else granted = true;\n    updateEntry(user); granted = false;"]],
 
   ["wrong-rights", "every page is writable", 1, SET, [RIGHTS, "USER | WRITABLE"]],
+  ["wrong-rights", "every shared page is writable", 7, SET, ["region.writable && !must", "(region.writable || region.shared) && !must"]],
   ["wrong-rights", "unmap does nothing", 2, SET, ["if (user) removeUser(user);", ""]],
   ["wrong-rights", "unmap leaves a mark", 2, SET, ["replaceEntry(user, 0);", "replaceEntry(user, ELSEWHERE);"]],
 

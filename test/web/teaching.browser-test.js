@@ -15,6 +15,8 @@ const ANSWERS = [
   ["A file", "No", "To its file"],
   ["No", "It is killed"],
   ["No", "Under 100"],
+  // 512 pages have pushed each other out of 64 entries, twice; the huge page is in the TLB.
+  ["Four", "Four", "None"],
 ];
 
 describe.skipIf(lacksChromium())("teaching", () => {

@@ -93,6 +93,11 @@ export class PagerFiles implements FilePages {
     this.kernel.files.resize(file, 0);
   }
 
+  /** Before a private page is read from its file. It then shows what shared mappings have stored, as on Linux. */
+  bringUpToDate(file: PageSource, index: number): void {
+    if (this.turns.has("unmap")) this.recall(file, index, "if dirty");
+  }
+
   flush(): void {
     const { tracker, turns } = this;
     tracker.beginTurn();

@@ -5,7 +5,7 @@ import { USER_END_PAGE } from "../records/abi.js";
 import type { FaultKind } from "../records/counters.js";
 import { checkAccess, growStackIfNeeded } from "../spaces/access-check.js";
 import type { AddressSpace } from "../spaces/address-space.js";
-import type { Extras, Fault, FilePages, KernelEvents, KernelParts, Memory } from "../spaces/memory.js";
+import type { Extras, Fault, KernelEvents, KernelParts, Memory } from "../spaces/memory.js";
 import type { Region } from "../spaces/regions.js";
 import type { PageTables } from "../tables/page-tables.js";
 import { TreeTables } from "../tables/tree.js";
@@ -30,7 +30,7 @@ import { PagerViews } from "./views.js";
 export class PagerMemory implements Memory {
   readonly fillsInArguments = false;
   readonly tables: PageTables;
-  readonly filePages: FilePages;
+  readonly filePages: PagerFiles;
   readonly extras: Extras;
   readonly views: PagerViews;
   readonly on: KernelEvents;
@@ -89,6 +89,10 @@ export class PagerMemory implements Memory {
     const { process } = space;
     const region = checkAccess(space, address, access);
     growStackIfNeeded(space, region, this.kernel.log);
+
+    const { filePage, showsFile, isShared, frame } = tracker.page(space, pageOf(address));
+    if (filePage && showsFile && !isShared && !frame)
+      this.filePages.bringUpToDate(filePage.source, filePage.index);
 
     const page = tracker.page(space, pageOf(address));
     const attempt = { page, write: access === "write", isUsers: !process.call };

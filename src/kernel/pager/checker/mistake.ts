@@ -53,7 +53,10 @@ export function versionName({ origin }: Version, wanted?: Holder): string {
   if (origin === "zeros") return "zeros";
   if (origin === "junk") return "bytes that belong to no page";
   if (origin === wanted) return "an older version of that page";
-  return origin instanceof FilePage ? filePageName(origin) : `what was stored to ${pageName(origin)}`;
+  if (!(origin instanceof FilePage)) return `what was stored to ${pageName(origin)}`;
+  const isNamesake =
+    wanted instanceof FilePage && wanted.source !== origin.source && origin.source.kind === "shared";
+  return isNamesake ? `page ${origin.index} of some other shared memory` : filePageName(origin);
 }
 
 export function latestOf(calls: readonly (PagerCall | undefined)[]): PagerCall | undefined {
