@@ -14,7 +14,7 @@ export function readHeader(source: string, file: string): Partial<Record<Setting
   const settings: Partial<Record<SettingKey, string>> = {};
   const mistakes: Diagnostic[] = [];
   for (const [index, text] of splitLines(source).entries()) {
-    const start = (/\.c$/i.test(file) ? C_HEADER : HEADER).exec(text)?.[0].length;
+    const start = (/\.c(c|pp|xx)?$/i.test(file) ? C_HEADER : HEADER).exec(text)?.[0].length;
     if (start === undefined) continue;
     const flags = text.slice(start).replace(/(#|\*\/|\/\/).*/, "");
     for (const found of flags.matchAll(/([^\s=]+)(?:(?:=|\s+)(?![-–—]\D)(\S+))?/g)) {

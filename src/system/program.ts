@@ -104,7 +104,7 @@ const LONGEST_STATEMENT = 60;
 function statementOf({ file, text }: SourceLine): string {
   const code = /^(?:"(?:\\.|[^"\\])*"|'\\?.'|[^#/]|\/(?![/*]))*/.exec(text.slice(0, 500))?.[0] ?? "";
   const statement = code
-    .replace(/\.[ch]$/i.test(file) ? "" : /^(\s*[\w.$]+:)*/, "")
+    .replace(isC(file) || /\.h\w*$/i.test(file) ? "" : /^(\s*[\w.$]+:)*/, "")
     .trim()
     .replace(/\s+/g, " ");
   return printable(
@@ -151,8 +151,13 @@ export function loadProgram(
   );
 }
 
+/** C or C++. */
 export function isC(path: string): boolean {
-  return /\.c$/i.test(path);
+  return /\.c$/i.test(path) || isCPlusPlus(path);
+}
+
+export function isCPlusPlus(path: string): boolean {
+  return /\.(cc|cpp|cxx|c\+\+)$/i.test(path);
 }
 
 /** What a C compiler has made. `texts` has the sources by path, with the main one first, and then their headers. */

@@ -7,7 +7,10 @@ import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
 function project(files) {
   const cwd = scratchFolder();
   const compiler = `import { appendFileSync, copyFileSync, readFileSync } from "node:fs";
+    import { dirname, join } from "node:path";
     const args = process.argv.slice(2);
+    const expand = (path) => \`# 1 "\${path}" 1\\n\` + readFileSync(path, "utf8").replace(/#include "(.*)"/g, (_, name) => expand(join(dirname(path), name)));
+    if (args.at(-1) === "-E") { process.stdout.write(expand(args[0])); process.exit(args[0] === "mute.c" ? 1 : 0); }
     appendFileSync("calls", JSON.stringify(args) + "\\n");
     if (readFileSync(args[0], "utf8").includes("oops")) { console.error("x.c:1:1: error: oops"); process.exit(1); }
     copyFileSync(${JSON.stringify(join(ROOT, "test/recorded/lines.5.elf"))}, args.at(-1));`;
@@ -34,10 +37,37 @@ test("a build is used again until a source or a header changes", () => {
   expect([...counts, buildsAfterRun(), buildsAfterRun()]).toEqual([1, 1, 2, 2]);
 });
 
-test("a header that a macro names is never trusted to be the same", () => {
-  const { run, calls } = project({ "x.c": "#include NAME" });
-  for (const _ of [1, 2]) run("-q", "x.c");
+test.each([
+  ["the compiler cannot say what it reads", "mute.c"],
+  ["it has assembly", "x.c --link y.s"],
+  ["it has a folder of libraries", "x.c -L lib -lmine"],
+])("a build is never used again if %s", (_, line) => {
+  const { run, calls } = project({ "x.c": "", "mute.c": "", "y.s": "" });
+  for (const _ of [1, 2]) run("-q", ...line.split(" "));
   expect(calls().length).toBe(2);
+});
+
+test("the user's flags follow the files, and one that has nothing to act on is warned of", () => {
+  const { run, calls } = project({ "x.c": "" });
+  run("-q", "x.c", "-Ilib", "-D", "N=2", "-lm", "--cflags", "-O2 '-DS=a b'");
+  expect(calls()[0].slice(-7, -2)).toEqual(["-Ilib", "-DN=2", "-lm", "-O2", "-DS=a b"]);
+  expect(run("-q", "hello", "-lm").stderr).toContain("-l has no effect, since no C or C++ is being built");
+});
+
+test("C files of which one has main are one program, and several with main run side by side", () => {
+  const main = "int main(void) { return 0; }";
+  const { run, calls } = project({
+    "a.c": 'int main(void);\nchar *s = "main() {";',
+    "b.c": main,
+    "c.c": main,
+  });
+  expect(run("a.c", "b.c").stderr).toMatch(/; pid 1 \w+ \w+ \w+\n/);
+  expect(calls().map((args) => args.slice(0, 2))).toEqual([["b.c", "a.c"]]);
+  expect(run("b.c", "c.c").stderr).toContain(", pid 2 ");
+  expect(run("a.c", "b.c", "c.c")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("b.c and c.c each define main, and a.c does not"),
+  });
 });
 
 test("a file's name reaches the compiler as a name, and its header sets the machine", () => {

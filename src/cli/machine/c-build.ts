@@ -1,125 +1,118 @@
-/** Builds a C program, or finds it already built in the user's cache folder. */
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { homedir, tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+/** Builds a program in C or C++, or finds it already built. The compiler itself says what a source depends on. */
+import { existsSync, statSync } from "node:fs";
 import { InputError } from "../../base/input-error.js";
-import { decodeText, detectEncoding, printable, quote } from "../../base/text.js";
-import { isElf, MAX_ELF_BYTES } from "../../elf/executable.js";
+import { decodeText, printable, quote } from "../../base/text.js";
 import { readHeader } from "../../system/header.js";
 import { isC, type LoadedProgram, loadCompiled } from "../../system/program.js";
-import { onFile, readWhole } from "../host/files.js";
-import { errorCode, STDERR, write } from "../host/terminal.js";
-import { type Compiler, checkCompiler, chosenCompiler, compilerStamp, runCompiler } from "./c-compiler.js";
-import { findHeaders, MAX_C_BYTES } from "./c-headers.js";
+import { readWhole } from "../host/files.js";
+import { STDERR, write } from "../host/terminal.js";
+import { cacheFolder, findBuild, keepBuild, keyOf } from "./c-cache.js";
+import { checkCompiler, chosenCompiler, compilerStamp } from "./c-compiler.js";
+import { linksUsersFiles } from "./c-flags.js";
 import { C_SUPPORT } from "./c-support.generated.js";
+import { type CSource, textOf, Workshop } from "./c-workshop.js";
 
-/** `content` is text for a shipped program, which has no file. */
-export type CSource = Readonly<{ name: string; content: string | Uint8Array }>;
+const MAX_C_BYTES = 16 * 2 ** 20;
+const MAX_HEADERS = 1000;
+const { LIBRARY_PATH } = process.env;
 
-const MAX_CACHED_BUILDS = 200;
-
-/** The first source is the main one. The headers that they include join `inputs`. */
-export function buildC(sources: readonly CSource[], inputs: string[]): LoadedProgram {
-  for (const { name, content } of sources) {
-    if (!/\.[cs]$/i.test(name))
-      throw new InputError(`a C program is linked from .c and .s files, and ${quote(name)} is neither`);
-    if (content.length > MAX_C_BYTES)
-      throw new InputError(`${printable(name)} is larger than the limit of 16 MiB`);
-  }
-  const texts = new Map(
-    sources.map(({ name, content }) => [
-      name,
-      typeof content === "string" ? content : decodeText(content).text,
-    ]),
-  );
+/** The first source is the main one. `words` are the user's flags. The headers that are read join `inputs`. */
+export function buildC(
+  sources: readonly CSource[],
+  words: readonly string[],
+  inputs: string[],
+): LoadedProgram {
+  for (const source of sources) checkSource(source);
+  const texts = new Map(sources.map((source) => [source.name, textOf(source)]));
   // Where headers disagree, the earlier file wins.
   const settings = Object.assign({}, ...[...texts].reverse().map(([name, text]) => readHeader(text, name)));
-  const compiler = chosenCompiler();
-  const { headers, isComplete } = findHeaders(texts, compiler.words);
-  inputs.push(...headers.keys());
-
-  // Importing this would slow the start of every run.
-  const hash = process
-    .getBuiltinModule("node:crypto")
-    .createHash("sha256")
-    .update(JSON.stringify([compilerStamp(compiler), ...C_SUPPORT, ...texts, ...headers]));
-  for (const { content } of sources) hash.update(content);
-  const cached = join(cacheFolder(), `${hash.digest("hex")}.elf`);
-  let elf = isComplete && existsSync(cached) ? readWhole(cached, MAX_ELF_BYTES) : undefined;
-  if (!elf || !isElf(elf)) {
-    elf = compile(compiler, sources);
-    keep(cached, elf);
-  }
-  return loadCompiled(elf, new Map([...texts, ...headers]), settings);
-}
-
-function cacheFolder(): string {
-  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  const usual =
-    process.platform === "darwin" ? join(homedir(), "Library", "Caches") : join(homedir(), ".cache");
-  return join(XDG_CACHE_HOME || (process.platform === "win32" && LOCALAPPDATA) || usual, "pagewalk");
-}
-
-function compile(compiler: Compiler, sources: readonly CSource[]): Uint8Array {
   const main = sources[0]?.name ?? "";
+  const compiler = chosenCompiler();
+
+  return inWorkshop(main, words, (workshop) => {
+    const expanded = sources.map((source) => (isC(source.name) ? workshop.preprocess(source) : undefined));
+    const headers = ownHeadersIn(expanded.join("\n")).filter((path) => !texts.has(path));
+    inputs.push(...headers);
+    for (const path of headers) texts.set(path, decodeText(readWhole(path, MAX_C_BYTES)).text);
+
+    // Neither the assembler nor the linker says what it reads, so a build that gives them the chance is never kept.
+    const isKnown = (text: string | undefined): boolean =>
+      text !== undefined && !/\.(include|incbin)\s+\\"/.test(text);
+    const mayBeKept =
+      expanded.every(isKnown) && !linksUsersFiles([...compiler.words, ...words]) && !LIBRARY_PATH;
+    const key = keyOf([
+      compilerStamp(compiler),
+      ...words,
+      ...C_SUPPORT.values(),
+      ...texts.values(),
+      expanded.join("\0"),
+    ]);
+    let elf = mayBeKept ? findBuild(key) : undefined;
+    if (!elf) {
+      if (compiler.isZig && !existsSync(cacheFolder()))
+        write(
+          STDERR,
+          `building ${printable(main)}; zig's first build also compiles the library, which can take a minute\n`,
+        );
+      elf = workshop.build(sources);
+      if (mayBeKept) keepBuild(key, elf);
+    }
+    return loadCompiled(elf, texts, settings);
+  });
+}
+
+/** Whether each source defines `main`, once its macros have had their say. */
+export function whichHaveMain(sources: readonly CSource[], words: readonly string[]): boolean[] {
+  for (const source of sources) checkSource(source);
+  return inWorkshop(sources[0]?.name ?? "", words, (workshop) =>
+    sources.map((source) => {
+      const text = workshop.preprocess(source) ?? textOf(source);
+      const code = text.replace(/"(?:\\.|[^"\\\n])*"|\/\/.*/g, "");
+      // In old C, the parameters' types come between the bracket and the brace.
+      return /(?<![\w.>:])main\s*\([^;{}]{0,200}\)\s*(?:\{|[a-z])/.test(code);
+    }),
+  );
+}
+
+function checkSource({ name, content }: CSource): void {
+  if (!isC(name) && !/\.s$/i.test(name))
+    throw new InputError(
+      `a C program is linked from .c, .cpp and .s files, and ${quote(name)} is none of those`,
+    );
+  if (content.length > MAX_C_BYTES)
+    throw new InputError(`${printable(name)} is larger than the limit of 16 MiB`);
+}
+
+function inWorkshop<Result>(
+  main: string,
+  words: readonly string[],
+  work: (workshop: Workshop) => Result,
+): Result {
+  const compiler = chosenCompiler();
   checkCompiler(compiler, main);
-  if (compiler.isZig && !existsSync(cacheFolder()))
-    write(
-      STDERR,
-      `building ${printable(main)}; zig's first build also compiles the C library, which can take a minute\n`,
-    );
-  const work = onFile("make a folder in", tmpdir(), () => mkdtempSync(join(tmpdir(), "pagewalk-")));
+  const workshop = new Workshop(compiler, words);
   try {
-    const all = [...sources, ...[...C_SUPPORT].map(([name, content]) => ({ name, content }))];
-    const output = join(work, "program.elf");
-    runCompiler(
-      compiler,
-      [...all.flatMap((source, index) => argumentsFor(source, join(work, String(index)))), "-o", output],
-      main,
-    );
-    if (!existsSync(output)) throw new InputError(`the compiler made no program from ${printable(main)}`);
-    return readWhole(output, MAX_ELF_BYTES);
+    return work(workshop);
   } finally {
-    rmSync(work, { recursive: true, force: true });
+    workshop.close();
   }
 }
 
-/** The compiler is given the file itself if it can read it. Otherwise it gets a copy, in UTF-8, in `folder`. */
-function argumentsFor({ name, content }: CSource, folder: string): string[] {
-  // A compiler takes a name that starts with - for a flag, with @ for a file of flags, and with .C at its end for C++.
-  const isReadable =
-    typeof content !== "string" && detectEncoding(content) === "utf-8" && !name.endsWith(".C");
-  if (isReadable) return [/^[-@]/.test(name) ? `./${name}` : name];
-  const copy = join(folder, basename(name).replace(/\.C$/, ".c"));
-  const text = typeof content === "string" ? content : decodeText(content).text;
-  mkdirSync(folder);
-  writeFileSync(copy, isC(name) ? `#line 1 ${JSON.stringify(name)}\n${text}` : text);
-  return typeof content === "string" ? [copy] : ["-I", dirname(name), copy];
+/** The preprocessor marks the start of each file with `# 1 "name" 1`, and adds a 3 if it is one of the system's. */
+function ownHeadersIn(expanded: string): string[] {
+  const names = Array.from(expanded.matchAll(/^# 1 "(.*)" 1$/gm), ([, name = ""]) => unescaped(name));
+  const headers = [...new Set(names)].filter((path) => existsSync(path) && statSync(path).isFile());
+  if (headers.length <= MAX_HEADERS) return headers;
+  throw new InputError(`a C program may have at most ${MAX_HEADERS} headers of its own`);
 }
 
-/** A cache that cannot be written costs only time. */
-function keep(path: string, elf: Uint8Array): void {
-  try {
-    const folder = dirname(path);
-    mkdirSync(folder, { recursive: true });
-    // Another run may be reading it, so it appears whole or not at all.
-    writeFileSync(`${path}.${process.pid}`, elf);
-    renameSync(`${path}.${process.pid}`, path);
-    const builds = readdirSync(folder)
-      .filter((name) => /^[\da-f]{64}\.elf$/.test(name))
-      .map((name) => join(folder, name));
-    const newestFirst = builds.sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
-    for (const old of newestFirst.slice(MAX_CACHED_BUILDS)) rmSync(old);
-  } catch (error) {
-    if (errorCode(error) === undefined) throw error;
-  }
+/** A byte that is not ASCII is written as three octal digits. */
+function unescaped(name: string): string {
+  const escaped = Buffer.from(name).toString("latin1");
+  const letterOf = (code: string): string =>
+    code.length === 3 ? String.fromCharCode(Number.parseInt(code, 8)) : code;
+  return Buffer.from(
+    escaped.replace(/\\([0-7]{3}|.)/g, (_, code) => letterOf(code)),
+    "latin1",
+  ).toString();
 }

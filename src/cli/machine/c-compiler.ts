@@ -5,12 +5,22 @@ import { delimiter, join } from "node:path";
 import { InputError } from "../../base/input-error.js";
 import { printable, quote } from "../../base/text.js";
 import { causeOf } from "../host/files.js";
+import { splitWords } from "../host/shell-words.js";
 import { errorCode, STDERR } from "../host/terminal.js";
 
-// At -O1 a loop that only touches pages is deleted. The warnings are errors in clang, and not in the gcc of most courses.
-const ZIG = `zig cc -target riscv32-linux-musl -mcpu=generic_rv32+m+a -g -O0 -fno-sanitize=undefined
-  -Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion
-  -Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch`;
+const ZIG = "zig cc -target riscv32-linux-musl -mcpu=generic_rv32+m+a -g";
+
+export const ZIG_FLAGS = {
+  // At -O1 a loop that only touches pages is deleted. On a PC `char` is signed, and on RISC-V it is not.
+  compiling: splitWords("-O0 -fno-sanitize=undefined -fsigned-char"),
+  // These are errors in clang, and not in the gcc of most courses.
+  oldC: splitWords(`-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion
+    -Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch`),
+  // The student's code is compiled by now, so these make only the library small.
+  linking: splitWords("-Os -Wl,--gc-sections"),
+};
+
+const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 
 const HOW_TO_GET_ZIG = `Install zig (0.15.2 or later), which has the compiler and the C library in one, and put it on the PATH:
   macOS     brew install zig
@@ -29,18 +39,21 @@ export interface Compiler {
 /** $PAGEWALK_CC is split at spaces, except inside quotes. */
 export function chosenCompiler(): Compiler {
   const command = PAGEWALK_CC?.trim() || ZIG;
-  const words = (command.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) =>
-    word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"),
-  );
-  return { words: stampOf(command) ? [command] : words, isZig: command === ZIG };
+  return { words: stampOf(command) ? [command] : splitWords(command), isZig: command === ZIG };
 }
 
 /** Changes when the compiler is upgraded, or when any other file in its command is changed. */
 export function compilerStamp({ words }: Compiler): string {
-  const onPath = PATH.split(delimiter).flatMap((folder) =>
-    ["", ".exe"].map((ending) => join(folder, `${words[0]}${ending}`)),
+  const onPath = placesOnPath(words[0] ?? "");
+  return [...words, JSON.stringify(ZIG_FLAGS), ...words.map(stampOf), onPath.map(stampOf).find(Boolean)].join(
+    "\0",
   );
-  return [...words, ...words.map(stampOf), onPath.map(stampOf).find(Boolean)].join("\0");
+}
+
+function placesOnPath(program: string): string[] {
+  return PATH.split(delimiter).flatMap((folder) =>
+    ["", ".exe"].map((ending) => join(folder, program + ending)),
+  );
 }
 
 function stampOf(path: string): string | undefined {
@@ -54,7 +67,7 @@ function stampOf(path: string): string | undefined {
 
 /** Fails with advice if it cannot be started. */
 export function checkCompiler({ words: [program = ""], isZig }: Compiler, source: string): void {
-  if (isZig && spawnSync(program, ["version"], { stdio: "ignore" }).error)
+  if (isZig && !placesOnPath(program).some(stampOf))
     throw new InputError(
       `${printable(source)} needs a C compiler, and there is no zig on the PATH.\n${HOW_TO_GET_ZIG}`,
     );
@@ -76,4 +89,14 @@ export function runCompiler(
       `cannot run ${quote(program)}, the compiler that PAGEWALK_CC names: ${causeOf(errorCode(error) ?? error.message)}\n${HOW_TO_GET_ZIG}`,
     );
   if (status !== 0) throw new InputError(`${printable(source)} did not compile`);
+}
+
+/** What it prints, or undefined if it fails. It will complain again when it is asked to compile. */
+export function outputOfCompiler(
+  { words: [program = "", ...flags] }: Compiler,
+  args: readonly string[],
+): string | undefined {
+  const options = { stdio: ["ignore", "pipe", "ignore"] as StdioOptions, maxBuffer: MAX_OUTPUT_BYTES };
+  const { status, stdout } = spawnSync(program, [...flags, ...args], options);
+  return status === 0 ? String(stdout) : undefined;
 }

@@ -1,15 +1,12 @@
 /** The flags that `run`, `debug` and `compare` share, and the setup that they describe. */
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../base/input-error.js";
-import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
 import type { PagerSource } from "../../kernel/pager/source.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
-import { SHIPPED } from "../../system/demos.js";
 import { idleSettings } from "../../system/idle-settings.js";
-import { isC, type LoadedProgram, loadProgram, shippedProgram } from "../../system/program.js";
 import {
   flagOf,
   resolveSettings,
@@ -23,14 +20,12 @@ import { collect, integerFlag } from "../flags/flags.js";
 import { isPolicyFile, loadPolicy } from "../flags/policy-flag.js";
 import { readWhole } from "../host/files.js";
 import { warn } from "../host/terminal.js";
-import { buildC } from "./c-build.js";
-import { C_DEMOS } from "./c-demos.js";
+import { type BuildFlags, defineBuildFlags } from "./c-flags.js";
+import { findPrograms } from "./find-program.js";
 import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "./pager-settings.js";
-import { defineLinkFlag, needsCompiler, readLinkedFiles, readProgramFile } from "./program-file.js";
 
-export interface MachineFlags extends SettingValues {
+export interface MachineFlags extends SettingValues, BuildFlags {
   readonly file?: readonly string[];
-  readonly link?: readonly string[];
   readonly maxInstructions?: string;
   readonly pager?: string;
 }
@@ -50,9 +45,12 @@ export function helpOf({ help, choices, usual, placeholder }: Setting): string {
 }
 
 export function defineWorkloadFlags(command: Command): Command {
-  return defineLinkFlag(command)
+  return defineBuildFlags(command)
     .usage("[options] <program...> [-- args]")
-    .argument("<program...>", "a .s or .c file, an ELF or a shipped program's name; several run side by side")
+    .argument(
+      "<program...>",
+      "a .s, .c or .cpp file, an ELF or a shipped program's name; several run side by side, unless only one C file has main",
+    )
     .option("--file <HOST[:NAME]>", "copy a host file into the machine; may be repeated", collect)
     .option("--pager <FILE>", "your own pager handles the faults, and is checked: see `pagewalk lab`")
     .option("--max-instructions <N>", "stop after this many instructions");
@@ -79,12 +77,7 @@ export async function loadWorkload(words: readonly string[], flags: MachineFlags
   if (paths.length === 0) throw new InputError("name a program before the --");
   const args = words.slice(paths.length);
   const inputs: string[] = [];
-  const loaded = new Map<string, LoadedProgram>();
-  const programs = paths.map((path, index) => {
-    const program = loaded.get(path) ?? findProgram(path, flags.link, inputs, index > 0);
-    loaded.set(path, program);
-    return { program, args };
-  });
+  const programs = findPrograms(paths, flags, inputs).map((program) => ({ program, args }));
 
   const files = new Map<string, Uint8Array>();
   for (const text of flags.file ?? []) {
@@ -111,35 +104,6 @@ const MAX_FILE_BYTES = 2 ** 30;
 function guestArgumentCount(): number {
   const separator = process.argv.indexOf("--");
   return separator < 0 ? 0 : process.argv.length - separator - 1;
-}
-
-export function findProgram(
-  path: string,
-  links: readonly string[] = [],
-  inputs: string[] = [],
-  mayBeArgument = false,
-): LoadedProgram {
-  const isFile = existsSync(path) && !statSync(path).isDirectory();
-  const linked = readLinkedFiles(path, links, inputs);
-  const demo = isFile ? undefined : SHIPPED.get(path);
-  const cDemo = isFile ? undefined : C_DEMOS.get(path);
-  if (cDemo) return buildC([{ name: path, content: cDemo.source }, ...linked], inputs);
-  if (demo && linked.length > 0) return loadProgram(`${path}.s`, demo.source, { name: path, linked });
-  const shipped = demo && shippedProgram(path);
-  if (shipped) return shipped;
-  if (!existsSync(path) && !/[/\\]/.test(path)) {
-    const stem = path.replace(/\.s$/, "");
-    const hint = SHIPPED.has(stem)
-      ? `; did you mean '${stem}'?`
-      : didYouMean(stem, (isC(stem) ? C_DEMOS : SHIPPED).keys());
-    const advice = mayBeArgument
-      ? "; a program's own arguments go after --"
-      : "; `pagewalk programs` lists the shipped ones";
-    throw new InputError(`there is no such file or shipped program as ${quote(path)}${hint || advice}`);
-  }
-  const source = readProgramFile(path, inputs);
-  if (needsCompiler(source, linked)) return buildC([source, ...linked], inputs);
-  return loadProgram(path, source.content, { include: source.include, linked });
 }
 
 /** A colon may also be part of the host's path, as after a drive letter. */

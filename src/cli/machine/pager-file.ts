@@ -9,11 +9,11 @@ import { compileScript, type ScriptFile } from "../../lab/loading/compile-script
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
 import { MAX_WASM_BYTES, type WasmCode } from "../../lab/loading/wasm.js";
+import { isC, isCPlusPlus } from "../../system/program.js";
 import { onFile, readWhole } from "../host/files.js";
 import { checkCompiler, runCompiler } from "./c-compiler.js";
 
 const SCRIPT = /\.[cm]?[jt]s$/i;
-const C_PLUS_PLUS = /\.(cc|cpp|cxx|c\+\+)$/i;
 const MAX_BUILD_SECONDS = 300;
 
 // Unoptimised, since an optimiser may delete a student's mistake or move it to another line.
@@ -26,7 +26,7 @@ export function compilePager(path: string, inputs: string[]): PagerCode {
     return { path: file, text: decodeText(readWhole(file, MAX_SOURCE_BYTES)).text };
   };
   const main = read(path);
-  if (/\.c$/i.test(path) || C_PLUS_PLUS.test(path)) return buildWasm(main);
+  if (isC(path)) return buildWasm(main);
   if (!SCRIPT.test(path))
     throw new InputError(
       `a pager's file ends in .ts, .js, .mjs, .c or .cpp, and ${printable(path)} does not`,
@@ -55,14 +55,14 @@ function isFile(path: string): boolean {
 }
 
 function buildWasm({ path, text }: ScriptFile): WasmCode {
-  const isC = !C_PLUS_PLUS.test(path);
-  const words = ["zig", ...(isC ? ["cc"] : ["c++", "-fno-exceptions"]), ...WASM_FLAGS.split(" ")];
+  const isPlain = !isCPlusPlus(path);
+  const words = ["zig", ...(isPlain ? ["cc"] : ["c++", "-fno-exceptions"]), ...WASM_FLAGS.split(" ")];
   const compiler = { words, isZig: true };
   checkCompiler(compiler, path);
   const work = onFile("make a folder in", tmpdir(), () => mkdtempSync(join(tmpdir(), "pagewalk-")));
   try {
     // The compiler gets a copy, which is in UTF-8 however the file was saved, and which no cache has seen.
-    const copy = join(work, isC ? "pager.c" : "pager.cpp");
+    const copy = join(work, isPlain ? "pager.c" : "pager.cpp");
     writeFileSync(copy, `#line 1 ${JSON.stringify(path)}\n${text}`);
     for (const name of ["pager.h", "support.c"]) writeFileSync(join(work, name), LAB_FILES.get(name) ?? "");
     const output = join(work, "pager.wasm");

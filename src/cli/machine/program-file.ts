@@ -1,6 +1,5 @@
 import { lstatSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import type { Command } from "commander";
 import type { Source } from "../../assembler/assemble.js";
 import type { IncludeReader } from "../../assembler/expander.js";
 import { LIMITS } from "../../assembler/limits.js";
@@ -8,7 +7,6 @@ import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import { isElf, MAX_ELF_BYTES } from "../../elf/executable.js";
 import { isC } from "../../system/program.js";
-import { collect } from "../flags/flags.js";
 import { isAmong, onFile, readWhole } from "../host/files.js";
 
 /** Reads a source or an ELF. `include` reaches the files in its folder tree, and no others. Every file read joins `inputs`. */
@@ -26,13 +24,7 @@ export function readProgramFile(path: string, inputs: string[]): Source & { cont
 
 /** If any part of a program is C, the C compiler builds all of it. */
 export function needsCompiler(main: Source & { content: Uint8Array }, linked: readonly Source[]): boolean {
-  if (/\.(cpp|cc|cxx)$/i.test(main.name))
-    throw new InputError(`${quote(main.name)} is C++, and pagewalk builds only C and assembly`);
   return !isElf(main.content) && [main, ...linked].some(({ name }) => isC(name));
-}
-
-export function defineLinkFlag(command: Command): Command {
-  return command.option("--link <FILE>", "add another source file to the program; may be repeated", collect);
 }
 
 /** The sources that --link names. */
