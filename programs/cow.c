@@ -1,4 +1,5 @@
 // Copy-on-write, measured with getrusage: reading after a fork is free, and each first write faults.
+// pagewalk: brief
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -14,14 +15,17 @@ static long faults(void) {
 }
 
 int main(void) {
-    for (int page = 0; page < PAGES; page++) data[page][0] = 'p';
+    for (int page = 0; page < PAGES; page++)
+        data[page][0] = 'p';
 
     if (fork() == 0) {
         int same = 0;
         long start = faults();
-        for (int page = 0; page < PAGES; page++) same += data[page][0] == 'p';
+        for (int page = 0; page < PAGES; page++)
+            same += data[page][0] == 'p';
         long after_reading = faults();
-        for (int page = 0; page < PAGES; page++) data[page][0] = 'c';
+        for (int page = 0; page < PAGES; page++)
+            data[page][0] = 'c';
         long after_writing = faults();
         printf("child: read %d pages with %ld faults\n", same, after_reading - start);
         printf("child: wrote them with %ld faults\n", after_writing - after_reading);

@@ -11,6 +11,16 @@ export interface Segment {
 export interface ElfSymbol {
   readonly name: string;
   readonly address: number;
+  /** For a compiler's variable: its size, and its source's name if only that file can use it. */
+  readonly variable?: { readonly size: number; readonly file: string | undefined };
+}
+
+/** A section that says how to find each function's caller. */
+export interface FrameSection {
+  readonly bytes: Uint8Array;
+  readonly address: number;
+  /** `.eh_frame`, and not `.debug_frame`. */
+  readonly isForExceptions: boolean;
 }
 
 export interface Executable {
@@ -27,6 +37,7 @@ export interface Executable {
   readonly usesLibrary: boolean;
   /** The DWARF sections that line numbers come from, by name. */
   readonly debugSections: ReadonlyMap<string, Uint8Array>;
+  readonly frameSections: readonly FrameSection[];
 }
 
 export const MAX_ELF_BYTES = 256 * 2 ** 20;
@@ -41,4 +52,14 @@ export const SectionFlag = { write: 1, allocate: 2, execute: 4 } as const;
 
 export function isElf(bytes: Uint8Array): boolean {
   return MAGIC.every((byte, index) => bytes[index] === byte);
+}
+
+/** The word that the file loads at that address, if it loads one. */
+export function wordInFile(elf: Uint8Array, { segments }: Executable, address: number): number | undefined {
+  const segment = segments.find(
+    (each) => each.address <= address && address + 4 <= each.address + each.fileSize,
+  );
+  if (!segment) return undefined;
+  const view = new DataView(elf.buffer, elf.byteOffset);
+  return view.getUint32(segment.fileOffset + address - segment.address, true);
 }

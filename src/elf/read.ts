@@ -20,6 +20,9 @@ const MAX_SEGMENTS = 256;
 const MAX_SYMBOLS = 200_000;
 const MAX_NAME_BYTES = 512;
 const DECODER = new TextDecoder();
+const SYMBOL_TYPE = { variable: 1, function: 2, file: 4 };
+const DOT = 0x2e;
+const LETTER_L = 0x4c;
 const FLAG_COMPRESSED = 1;
 const FLAGS_FLOAT_ABI = 6;
 const HOW_TO_BUILD = "build it with -march=rv32ima -mabi=ilp32 -static, or give pagewalk the .c file";
@@ -72,7 +75,7 @@ export function readElf(bytes: Uint8Array): Executable {
     usesLibrary:
       symbols.some(({ name }) => name === "__libc_start_main") ||
       (symbols.length === 0 && hasLocks(bytes, code)),
-    debugSections: debugSections(bytes, sections, header),
+    ...debugInformation(bytes, sections, header),
   };
 }
 
@@ -92,17 +95,26 @@ function nameAt(bytes: Uint8Array, strings: Section, offset: number): string {
   return DECODER.decode(text.subarray(0, Math.max(0, text.indexOf(0))));
 }
 
-function debugSections(
+function debugInformation(
   bytes: Uint8Array,
   sections: readonly Section[],
   { namesSection }: Header,
-): Map<string, Uint8Array> {
+): Pick<Executable, "debugSections" | "frameSections"> {
   const names = sections[namesSection];
-  const named = sections.map(
-    ({ name, offset, size }) =>
-      [names ? nameAt(bytes, names, name) : "", bytes.subarray(offset, offset + size)] as const,
-  );
-  return new Map(named.filter(([name]) => /^\.debug_(line|line_str|str)$/.test(name)));
+  const named = sections.map(({ name, address, offset, size }) => ({
+    name: names ? nameAt(bytes, names, name) : "",
+    address,
+    bytes: bytes.subarray(offset, offset + size),
+  }));
+  const forLines = named.filter(({ name }) => /^\.debug_(line|line_str|str)$/.test(name));
+  const forFrames = named.filter(({ name }) => /^\.(debug|eh)_frame$/.test(name));
+  return {
+    debugSections: new Map(forLines.map((section) => [section.name, section.bytes])),
+    frameSections: forFrames.map((section) => ({
+      ...section,
+      isForExceptions: section.name === ".eh_frame",
+    })),
+  };
 }
 
 function checkedHeader(bytes: Uint8Array): Header {
@@ -194,15 +206,27 @@ function symbolsOf(bytes: Uint8Array, sections: readonly Section[]): ElfSymbol[]
   const table = sections.find(({ type }) => type === SectionType.symbols);
   const strings = table && sections[table.link];
   if (!table || !strings) return [];
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
   const found: ElfSymbol[] = [];
-  for (let index = 1; index < Math.min(Math.floor(table.size / Size.symbol), MAX_SYMBOLS); index++) {
-    const symbol = readSymbol(bytes, table.offset + index * Size.symbol);
-    const namesAnAddress = (symbol.info & 0xf) <= 2 && symbol.section > 0 && symbol.section < sections.length;
+  /** The symbols that are local to a file follow one that names the file. */
+  let file: string | undefined;
+  const count = Math.floor(table.size / Size.symbol);
+  for (let index = 1; index < count && found.length < MAX_SYMBOLS; index++) {
     // Nearly all of a C program's symbols are the compiler's own, which start with ".L".
-    const at = strings.offset + symbol.name;
-    if (!namesAnAddress || (bytes[at] === 0x2e && bytes[at + 1] === 0x4c)) continue;
-    const name = nameAt(bytes, strings, symbol.name);
-    if (!/^($|\$)/.test(name)) found.push({ name, address: symbol.value });
+    const at = table.offset + index * Size.symbol;
+    const nameStart = strings.offset + view.getUint32(at, true);
+    if (bytes[nameStart] === DOT && bytes[nameStart + 1] === LETTER_L) continue;
+
+    const { name: nameOffset, value: address, size, info, section } = readSymbol(bytes, at);
+    const type = info & 0xf;
+    const isLocal = info >> 4 === 0;
+    const name = nameAt(bytes, strings, nameOffset);
+    if (type === SYMBOL_TYPE.file) file = name.replace(/^.*[/\\]/, "");
+    const namesAnAddress = type <= SYMBOL_TYPE.function && section > 0 && section < sections.length;
+    if (!namesAnAddress || /^($|\$)/.test(name)) continue;
+    const isVariable = type === SYMBOL_TYPE.variable && size > 0;
+    const variable = { size, file: isLocal ? (file ?? "") : undefined };
+    found.push(isVariable ? { name, address, variable } : { name, address });
   }
   return found.sort((a, b) => a.address - b.address);
 }

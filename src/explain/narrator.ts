@@ -2,13 +2,14 @@
 
 import { grouped } from "../base/numbers.js";
 import type { PagingMode } from "../hardware/modes/mode.js";
-import type { EventType, MachineEvent } from "../kernel/records/events.js";
-import { accessInWords, type Sentence, sentencesOf } from "./sentences.js";
+import { type EventType, type MachineEvent, threadOf } from "../kernel/records/events.js";
+import { accessInWords, type Sentence, sentencesOf, whoInWords } from "./sentences.js";
 import type { Style } from "./style.js";
 
 export interface StoryLine extends Sentence {
   readonly cycle: number;
   readonly pid: number;
+  readonly tid?: number | undefined;
   readonly type: EventType;
   /** A heading starts a story. Its label is empty if it is a fault or a walk, whose steps follow. */
   readonly heading: boolean;
@@ -17,6 +18,7 @@ export interface StoryLine extends Sentence {
 /** Each of these starts a story of its own. */
 const OPENERS: ReadonlySet<EventType> = new Set([
   "fork",
+  "thread",
   "exec",
   "exit",
   "daemon",
@@ -35,7 +37,7 @@ const ASIDES: ReadonlySet<EventType> = new Set(["table", "drop-alias", "signal"]
 export class Narrator {
   /** Whose story the last line belonged to. */
   private teller: number | undefined;
-  /** The fault that each process is in the middle of. */
+  /** The fault that each thread is in the middle of. */
   private readonly faults = new Map<number, MachineEvent<"fault">>();
 
   constructor(private readonly mode: PagingMode) {}
@@ -46,24 +48,29 @@ export class Narrator {
     this.faults.clear();
   }
 
+  /** Something else has been said, so a story that goes on needs its heading again. */
+  interrupt(): void {
+    this.teller = undefined;
+  }
+
   tell(event: MachineEvent): StoryLine[] {
-    const { cycle, pid, type } = event;
-    const heading = (sentence: Sentence): StoryLine => ({ ...sentence, cycle, pid, type, heading: true });
+    const { cycle, pid, tid, type } = event;
+    const thread = threadOf(event);
+    const about = { cycle, pid, ...(tid !== undefined && { tid }), type };
+    const heading = (sentence: Sentence): StoryLine => ({ ...about, ...sentence, heading: true });
     const steps = sentencesOf(this.mode, event).map((sentence) => ({
-      cycle,
-      pid,
-      type,
-      heading: false,
+      ...about,
       ...sentence,
+      heading: false,
     }));
     if (steps.length === 0) return [];
-    const fault = this.faults.get(pid);
+    const fault = this.faults.get(thread);
     // The pager's `unmap` and `fork` are called outside any fault.
     if (event.type === "pager" && event.kind === "callback" && !fault) this.teller = undefined;
-    const continues = this.teller === pid || (this.teller !== undefined && ASIDES.has(type));
-    if (type === "restart" || type === "exit" || type === "handler") this.faults.delete(pid);
-    if (type === "fault") this.faults.set(pid, event);
-    if (!continues || OPENERS.has(type)) this.teller = pid;
+    const continues = this.teller === thread || (this.teller !== undefined && ASIDES.has(type));
+    if (type === "restart" || type === "exit" || type === "handler") this.faults.delete(thread);
+    if (type === "fault") this.faults.set(thread, event);
+    if (!continues || OPENERS.has(type)) this.teller = thread;
     if (
       type === "restart" ||
       type === "handler" ||
@@ -89,10 +96,11 @@ function paintFor(label: string, style: Style): (text: string) => string {
   return label === "evict" ? style.yellow : style.cyan;
 }
 
-export function formatLine({ cycle, pid, heading, label, text }: StoryLine, style: Style): string {
+export function formatLine(line: StoryLine, style: Style): string {
+  const { cycle, pid, heading, label, text } = line;
   const paint = paintFor(label, style);
   if (!heading) return `  ${paint(label.padEnd(LABEL_WIDTH))} ${text}`;
-  const when = style.dim(`cycle ${grouped(cycle)}`) + (pid ? `  pid ${pid}` : "");
+  const when = style.dim(`cycle ${grouped(cycle)}`) + (pid ? `  ${whoInWords(line)}` : "");
   return `${when}  ${label ? `${paint(`${label}:`)} ${text}` : style.bold(text)}`;
 }
 

@@ -1,20 +1,20 @@
 /** A timeline in the Trace Event format, which Perfetto and Chrome's tracing page read. */
 import { hex } from "../base/numbers.js";
 import { BUCKET_OF } from "../hardware/timing.js";
-import type { MachineEvent } from "../kernel/records/events.js";
+import { type MachineEvent, threadOf } from "../kernel/records/events.js";
 import type { System } from "../system/system.js";
 import type { Recorder, Write } from "./recorder.js";
-import { FAULT_KIND_NAMES } from "./sentences.js";
+import { FAULT_KIND_NAMES, whoInWords } from "./sentences.js";
 
 /** The format's "process" and "thread" are only a group of tracks and a track. */
 type Track = { readonly pid: number; readonly tid: number };
 
 const KERNEL: Track = { pid: 1, tid: 1 };
 const DISK: Track = { pid: 1, tid: 2 };
-const trackOf = (pid: number): Track => ({ pid: 2, tid: 100 + pid });
+const trackOf = (thread: number): Track => ({ pid: 2, tid: 100 + thread });
 
 export class PerfettoRecorder implements Recorder {
-  private readonly states = new Map<number, { name: string; since: number }>();
+  private readonly states = new Map<number, { name: string; since: number; pid: number }>();
   private readonly detachers: (() => void)[] = [];
   private separator = "";
   private free: number | undefined;
@@ -36,8 +36,8 @@ export class PerfettoRecorder implements Recorder {
   start(): void {
     const { kernel, machine, instruments, cycle } = this.system;
     this.first = cycle;
-    for (const { pid, state, sleepReason } of kernel.processes.living()) {
-      this.enter(pid, state === "sleeping" ? `asleep (${sleepReason})` : state, cycle);
+    for (const { tid, state, sleepReason } of kernel.processes.livingThreads()) {
+      this.enter(tid, state === "sleeping" ? `asleep (${sleepReason})` : state, cycle);
     }
     this.count(cycle);
     const onActivity = (): void => {
@@ -55,7 +55,7 @@ export class PerfettoRecorder implements Recorder {
   stop(): void {
     for (const detach of this.detachers) detach();
     const { cycle, machine } = this.system;
-    for (const pid of this.states.keys()) this.enter(pid, undefined, cycle);
+    for (const thread of this.states.keys()) this.enter(thread, undefined, cycle);
     for (const { write, starts, ends } of machine.disk.requests)
       this.slice(DISK, write ? "write" : "read", starts, Math.min(ends, cycle));
     this.write("\n]}\n");
@@ -63,12 +63,16 @@ export class PerfettoRecorder implements Recorder {
 
   private hear(event: MachineEvent): void {
     const { pid, cycle, type } = event;
-    if (type === "schedule") this.enter(pid, event.running ? "running" : "ready", cycle);
-    else if (type === "sleep") this.enter(pid, `asleep (${event.reason})`, cycle);
-    else if (type === "wake" || type === "resume") this.enter(pid, "ready", cycle);
+    const thread = threadOf(event);
+    if (type === "schedule") this.enter(thread, event.running ? "running" : "ready", cycle);
+    else if (type === "sleep") this.enter(thread, `asleep (${event.reason})`, cycle);
+    else if (type === "wake") this.enter(thread, "ready", cycle);
     else if (type === "fork") this.enter(event.child, "ready", cycle);
-    else if (type === "suspend") this.enter(pid, "suspended", cycle);
-    else if (type === "exit") this.enter(pid, undefined, cycle);
+    else if (type === "thread")
+      this.enter(event.thread, event.action === "start" ? "ready" : undefined, cycle);
+    else if (type === "resume") this.enterAll(pid, "ready", cycle);
+    else if (type === "suspend") this.enterAll(pid, "suspended", cycle);
+    else if (type === "exit") this.enterAll(pid, undefined, cycle);
     else if (type === "disk")
       this.slice(DISK, event.write ? "write" : "read", event.starts, event.ends, {
         frame: event.frame,
@@ -81,23 +85,27 @@ export class PerfettoRecorder implements Recorder {
         s: "t",
         name: `${FAULT_KIND_NAMES[event.kind]} fault`,
         ts: cycle / 1000,
-        ...trackOf(pid),
+        ...trackOf(thread),
         args,
       });
     }
     this.count(cycle);
   }
 
-  private enter(pid: number, name: string | undefined, cycle: number): void {
-    const state = this.states.get(pid);
-    if (state) this.slice(trackOf(pid), state.name, state.since, cycle);
-    else
-      this.nameTrack(
-        trackOf(pid),
-        `pid ${pid} ${this.system.kernel.processes.get(pid)?.record.program ?? ""}`,
-      );
-    if (name) this.states.set(pid, { name, since: cycle });
-    else this.states.delete(pid);
+  private enter(thread: number, name: string | undefined, cycle: number): void {
+    const state = this.states.get(thread);
+    const process = this.system.kernel.processes.thread(thread);
+    const pid = state?.pid ?? process?.pid ?? thread;
+    const who = whoInWords({ pid, tid: thread === pid ? undefined : thread });
+    if (state) this.slice(trackOf(thread), state.name, state.since, cycle);
+    else this.nameTrack(trackOf(thread), `${who} ${process?.record.program ?? ""}`);
+    if (name) this.states.set(thread, { name, since: cycle, pid });
+    else this.states.delete(thread);
+  }
+
+  /** For all the threads of a process. */
+  private enterAll(pid: number, name: string | undefined, cycle: number): void {
+    for (const [thread, state] of [...this.states]) if (state.pid === pid) this.enter(thread, name, cycle);
   }
 
   private count(cycle: number): void {

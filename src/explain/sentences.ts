@@ -13,7 +13,9 @@ import type {
   SleepReason,
   TranslationDetails,
 } from "../kernel/records/events.js";
+import type { CodeLocation } from "../kernel/records/options.js";
 import { rawEntryOf } from "../system/inspect.js";
+import { isC } from "../system/program.js";
 import { sentencesOfFinding, titleOf } from "./finding-words.js";
 import { shown, wholeValue } from "./shown-entry.js";
 import { entryInWords, faultInWords, marksInWords, walkInWords } from "./walk-words.js";
@@ -34,10 +36,27 @@ export const FAULT_KIND_NAMES: Readonly<Record<FaultKind, string>> = {
   fatal: "fatal",
 };
 
+/** "demo.c:9  strcpy(p, "child");  in stpcpy" */
+export function locationInWords({ place, instruction, inside }: CodeLocation): string {
+  return [place, instruction, inside && `in ${inside}`].filter(Boolean).join("  ");
+}
+
 /** "cow.s:31  sw t0, 4(s0)  store to 0x10011004" */
-export function accessInWords({ place, instruction, access, address, mode }: TranslationDetails): string {
-  const what = `${access} ${access === "store" ? "to" : "from"} ${hex(address)}`;
-  return [place, instruction, mode === "kernel" ? `the kernel's ${what}` : what].filter(Boolean).join("  ");
+export function accessInWords(details: TranslationDetails): string {
+  const { access, address, mode, variable } = details;
+  const whose = mode === "kernel" ? "the kernel's " : "";
+  const named = variable ? ` (${variable})` : "";
+  return `${locationInWords(details)}  ${whose}${access} ${access === "store" ? "to" : "from"} ${hex(address)}${named}`;
+}
+
+/** "pid 1", or "pid 1 thread 2" for one that is not the process's first. */
+export function whoInWords({ pid, tid }: Readonly<{ pid: number; tid?: number | undefined }>): string {
+  return tid === undefined ? `pid ${pid}` : `pid ${pid} thread ${tid}`;
+}
+
+/** A compiled program is named after its source, but its pages are not the source's. */
+function fileInWords({ file, isProgram }: Pick<PageIdentity, "file" | "isProgram">): string {
+  return isProgram ? "the program" : quote(file ?? "");
 }
 
 function listOf(items: readonly string[]): string {
@@ -49,8 +68,9 @@ function pidsOf(pids: readonly number[]): string {
   return `${pids.length === 1 ? "pid" : "pids"} ${listOf(pids.map(String))}`;
 }
 
-export function pageInWords({ kind, file, index, mappings }: PageIdentity): string {
-  if (kind === "file") return `page ${index} of ${quote(file ?? "")}`;
+export function pageInWords(page: PageIdentity): string {
+  const { kind, index, mappings } = page;
+  if (kind === "file") return `page ${index} of ${fileInWords(page)}`;
   const [first] = mappings;
   if (!first) return kind === "shared" ? `page ${index} of shared memory` : "a page in the swap cache";
   const pids = [...new Set(mappings.map(({ pid }) => pid))];
@@ -66,7 +86,7 @@ const WAITS_FOR: Readonly<Record<SleepReason, string>> = {
   pipe: "the other end of the pipe is used or closed",
   time: "the time that it asked for",
   signal: "a signal comes",
-  futex: "another process wakes it through the futex",
+  futex: "another thread or process wakes it through the futex",
   semaphore: "another process changes the semaphore",
   stopped: "it gets SIGCONT",
 };
@@ -89,10 +109,11 @@ function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict"
   return `frame ${frame}, ${pageInWords(page)}${reason && ` (${reason})`}: ${dirty ? `dirty, so written to ${home}` : unwritten}`;
 }
 
-function copyText({ from, to, sharedWith, file, frames }: MachineEvent<"copy">): string {
+function copyText(copy: MachineEvent<"copy">): string {
+  const { from, to, sharedWith, file, frames } = copy;
   const others =
     sharedWith.length > 0 ? `is shared with ${pidsOf(sharedWith)}` : "is shared through its swap slot";
-  const why = file === null ? others : `belongs to ${quote(file)}`;
+  const why = file === null ? others : `belongs to ${fileInWords(copy)}`;
   return `${frames ? "the huge page at " : ""}frame ${from} ${why}: ${from === to ? "with no frame to copy it to, takes it over" : `copied to frame ${to}`}`;
 }
 
@@ -111,8 +132,31 @@ function tableText(mode: PagingMode, event: MachineEvent<"table">): string {
 }
 
 /** musl's allocator stops the program on purpose, with a store to address 0. */
-const MALLOC_GIVES_UP =
-  /^(__libc_(free|realloc|malloc\w*)|get_meta|get_nominal_size|nontrivial_free|alloc_slot|enframe)\+.* 0x00000000 /;
+const INSIDE_MALLOC =
+  /^(__libc_(free|realloc|malloc\w*)|get_meta|get_nominal_size|nontrivial_free|alloc_slot|enframe)\b/;
+
+function deathText({ pid, place, inside, called, reason }: MachineEvent<"signal">): string {
+  const hasMallocGivenUp = INSIDE_MALLOC.test(inside ?? place) && reason.includes(" 0x00000000 ");
+  const why = hasMallocGivenUp
+    ? "malloc has found its own records damaged, as after writing past the end of a block or freeing one twice"
+    : reason;
+  return `kills pid ${pid} at ${place}${called ? `, in ${called}` : ""}: ${why}`;
+}
+
+function restartText({ instruction, place, inside, mode }: MachineEvent<"restart">): string {
+  if (mode === "kernel") return "the system call's access";
+  // A line of C is many instructions, and only one of them runs again.
+  if (inside || isC(place.replace(/:\d+$/, ""))) return "the instruction that faulted";
+  return instruction || place;
+}
+
+function switchText(mode: PagingMode, change: MachineEvent<"switch">): string {
+  const { from, pid, tid, flushed } = change;
+  const { root } = mode.format.words;
+  if (from === pid) return `to thread ${tid ?? pid} of the same process: ${root} stays, and so does the TLB`;
+  const leaving = from === null ? "" : `from pid ${from} `;
+  return `${leaving}to ${whoInWords(change)}: loads ${root}${flushed ? ", which flushes the TLB" : ""}`;
+}
 
 function callText({ name, arguments: args, result, error }: MachineEvent<"syscall">): string {
   const shown = (value: number): string =>
@@ -150,8 +194,12 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
         `first touch: ${frames ? "the huge page at " : ""}frame ${frame} is filled with zeros${withArguments ? " and argv" : ""}`,
       ),
     )
-    .with({ type: "read" }, ({ frame, slot, file, index, ahead }) => {
-      const source = slot === null ? `page ${index} of ${quote(file ?? "")}` : `swap slot ${slot}`;
+    .with({ type: "zero-page" }, ({ frame }) =>
+      say("kernel", `first touch, by a read: shares frame ${frame}, the page of zeros, read-only`),
+    )
+    .with({ type: "read" }, (read) => {
+      const { frame, slot, index, ahead } = read;
+      const source = slot === null ? `page ${index} of ${fileInWords(read)}` : `swap slot ${slot}`;
       return say(ahead ? "prepage" : "kernel", `reads ${source} into frame ${frame}`);
     })
     .with({ type: "found" }, ({ frame, page, inFlight }) => {
@@ -168,9 +216,7 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
         `${map.entryName} = ${hex(wholeValue(rawEntryOf(map)))}${map.invalidated ? `, ${words.invalidate}` : ""}`,
       ),
     )
-    .with({ type: "restart" }, ({ instruction, place, mode: privilege }) =>
-      say("restart", privilege === "kernel" ? "the system call's access" : instruction || place),
-    )
+    .with({ type: "restart" }, (restart) => say("restart", restartText(restart)))
     .with({ type: "grow-stack" }, ({ address, pages }) =>
       say("kernel", `the stack grows down to ${hex(address)}, and is now ${counted(pages, "page")}`),
     )
@@ -188,14 +234,9 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
       ),
     )
     .with({ type: "sleep" }, ({ reason }) => say("sleep", `until ${WAITS_FOR[reason]}`))
-    .with({ type: "wake" }, ({ pid }) => say("wake", `pid ${pid} is ready to run`))
+    .with({ type: "wake" }, (wake) => say("wake", `${whoInWords(wake)} is ready to run`))
     .with({ type: "schedule" }, () => [])
-    .with({ type: "switch" }, ({ from, pid, flushed }) =>
-      say(
-        "switch",
-        `${from === null ? "" : `from pid ${from} `}to pid ${pid}: loads ${words.root}${flushed ? ", which flushes the TLB" : ""}`,
-      ),
-    )
+    .with({ type: "switch" }, (change) => say("switch", switchText(mode, change)))
     .with({ type: "disk" }, ({ write, frame }) =>
       say("disk", `has ${write ? "written" : "read"} ${frame === null ? "a page table" : `frame ${frame}`}`),
     )
@@ -206,21 +247,24 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
         `pid ${child} shares ${counted(sharedPages, "page")}, ${grouped(copyOnWrite)} of them now read-only and copy-on-write`,
       ),
     )
+    .with({ type: "thread" }, ({ action, thread }) =>
+      say(
+        "thread",
+        action === "start"
+          ? `thread ${thread} starts, in the same address space: nothing is copied`
+          : `thread ${thread} ends`,
+      ),
+    )
     .with({ type: "exec" }, ({ program }) =>
       say("exec", `becomes ${printable(program)}, with nothing resident`),
     )
     .with({ type: "exit" }, ({ status }) => say("exit", `status ${status}`))
-    .with({ type: "signal" }, ({ signal, reason, pid, place }) =>
-      say(
-        signal,
-        `kills pid ${pid} at ${place}: ${MALLOC_GIVES_UP.test(`${place} ${reason}`) ? "malloc has found its own records damaged, as after writing past the end of a block or freeing one twice" : reason}`,
-      ),
-    )
+    .with({ type: "signal" }, (death) => say(death.signal, deathText(death)))
     .with({ type: "handler" }, ({ signal, reason, handler }) =>
       say(signal, `goes to the handler ${handler}: ${reason}`),
     )
-    .with({ type: "handler-return" }, ({ place, instruction }) =>
-      say("return", `from the handler to ${[place, instruction].filter(Boolean).join("  ")}`),
+    .with({ type: "handler-return" }, (location) =>
+      say("return", `from the handler to ${locationInWords(location)}`),
     )
     .with({ type: "warning" }, ({ message }) => say("warning", printable(message.split("\n")[0] ?? "")))
     .with({ type: "pager" }, ({ kind, place, text }) =>

@@ -53,7 +53,7 @@ function endings({ processes, processesStarted }: Statistics): string {
   );
 }
 
-export function summarySentences(statistics: Statistics, setup: Setup): Sentence[] {
+export function summarySentences(statistics: Statistics, setup: Setup, clockReads = 0): Sentence[] {
   const { settings } = setup;
   const { faults, tlb, disk, walks, inverted, daemon, prepage, allocation, loadControl, cycles } = statistics;
   const kinds = nonZero(FAULT_KINDS.map((kind) => [FAULT_KIND_NAMES[kind], faults[kind]]));
@@ -118,6 +118,12 @@ export function summarySentences(statistics: Statistics, setup: Setup): Sentence
       `${counted(cycles.total, "cycle")} (${duration(cycles.total)}), CPU utilisation ${percent(cycles.total - cycles.idle, cycles.total)}`,
     ],
     [
+      "timing",
+      clockReads >= 2 &&
+        !settings.cache &&
+        "the program times itself, on a machine with no cache; --cpu skylake is nearer to a real one",
+    ],
+    [
       "thrashing",
       statistics.thrashing &&
         `${percent(statistics.refaults, faults.total)} of the faults read back an evicted page, and the CPU mostly waited for them`,
@@ -128,7 +134,7 @@ export function summarySentences(statistics: Statistics, setup: Setup): Sentence
 
 const BAR_WIDTH = 30;
 
-export function formatSummary(statistics: Statistics, setup: Setup, style: Style): string {
+export function formatSummary(statistics: Statistics, setup: Setup, style: Style, clockReads = 0): string {
   const { cycles } = statistics;
   const row = ({ label, text }: Sentence): string =>
     `${(label === "thrashing" ? style.red : style.bold)(label.padEnd(10))} ${text}`;
@@ -137,7 +143,7 @@ export function formatSummary(statistics: Statistics, setup: Setup, style: Style
     const bar = "█".repeat(Math.round((BAR_WIDTH * cycles[bucket]) / Math.max(1, cycles.total)));
     return `  ${bucket.padEnd(8)} ${amount}  ${percent(cycles[bucket], cycles.total).padStart(6)}${bar && `  ${style.cyan(bar)}`}`;
   });
-  return summarySentences(statistics, setup)
+  return summarySentences(statistics, setup, clockReads)
     .flatMap((sentence) => (sentence.label === "time" ? [row(sentence), ...ledger] : [row(sentence)]))
     .join("\n");
 }

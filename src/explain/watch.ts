@@ -1,6 +1,6 @@
 /** Which events are worth telling. */
 import { PAGE_SIZE } from "../base/page.js";
-import type { MachineEvent } from "../kernel/records/events.js";
+import { type MachineEvent, threadOf } from "../kernel/records/events.js";
 
 export interface Watch {
   /** How many stories to tell before falling silent. */
@@ -29,7 +29,7 @@ export function pageRange(address: number): Watch["ranges"][number] {
 /** A story is told whole or not at all, even if the budget runs out in the middle of it. */
 export class StoryFilter {
   private told = 0;
-  /** The processes in the middle of a fault, and whether it is being told. */
+  /** The threads in the middle of a fault, and whether it is being told. */
   private readonly open = new Map<number, boolean>();
   /** Whether the last event passed, which decides for those that only add to it. */
   private lastPassed = false;
@@ -53,23 +53,25 @@ export class StoryFilter {
 
   /** A fault that `isFolded` is told in some other way, and so is all that follows from it. */
   passes(event: MachineEvent, isFolded = false): boolean {
-    if (event.type === "fault" || event.type === "schedule") this.running = event.pid;
+    if (event.type === "fault" || event.type === "schedule") this.running = threadOf(event);
     if (event.type === "schedule") return false;
     this.lastPassed = this.decide(event, isFolded);
-    if (["restart", "exit", "syscall", "handler"].includes(event.type)) this.open.delete(event.pid);
+    if (["restart", "exit", "syscall", "handler"].includes(event.type)) this.open.delete(threadOf(event));
     return this.lastPassed;
   }
 
   private decide(event: MachineEvent, isFolded: boolean): boolean {
     const { pid } = event;
+    const thread = threadOf(event);
     const inDetail = this.watch.kernel && this.concerns(pid);
     switch (event.type) {
       case "fault":
-        this.open.set(pid, !isFolded && this.begins(pid, event.address));
-        return this.open.get(pid) === true;
+        this.open.set(thread, !isFolded && this.begins(pid, event.address));
+        return this.open.get(thread) === true;
       case "walk":
         return this.watch.walks && this.concerns(pid, event.address);
       case "fork":
+      case "thread":
       case "exec":
       case "daemon":
       case "suspend":
@@ -77,9 +79,9 @@ export class StoryFilter {
       case "handler-return":
         return this.begins(pid);
       case "handler":
-        return this.open.get(pid) ?? this.begins(pid);
+        return this.open.get(thread) ?? this.begins(pid);
       case "exit":
-        return !this.open.has(pid) && this.begins(pid);
+        return !this.open.has(thread) && this.begins(pid);
       case "syscall":
       case "switch":
       case "disk":
@@ -88,25 +90,25 @@ export class StoryFilter {
       case "table":
         // Tables are freed by the dozen at an exit, and made at a fork, which is no part of any fault's story.
         if (event.action === "page-out") return inDetail || this.inToldFault;
-        return inDetail || (event.action !== "free" && this.open.get(pid) === true);
+        return inDetail || (event.action !== "free" && this.open.get(thread) === true);
       case "drop-alias":
         return inDetail || this.inToldFault;
       case "evict":
         if (event.cause === "advice") return this.begins(pid);
         return event.cause === "daemon" || event.cause === "load-control"
           ? this.lastPassed
-          : (this.open.get(pid) ?? inDetail);
+          : (this.open.get(thread) ?? inDetail);
       case "clean":
-        return this.open.get(pid) ?? (event.page.kind === "file" ? this.begins(pid) : inDetail);
+        return this.open.get(thread) ?? (event.page.kind === "file" ? this.begins(pid) : inDetail);
       case "pager":
-        if (this.open.has(pid)) return this.open.get(pid) === true;
+        if (this.open.has(thread)) return this.open.get(thread) === true;
         return event.kind === "callback" ? this.begins(pid) : this.lastPassed;
       case "finding":
       case "signal":
       case "warning":
         return true;
       default:
-        return this.open.get(pid) ?? inDetail;
+        return this.open.get(thread) ?? inDetail;
     }
   }
 

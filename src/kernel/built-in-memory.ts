@@ -55,8 +55,8 @@ export class BuiltInMemory implements Memory {
     if (isHuge(region) && hugePages?.lacksPageFor(space, region, page, access)) return "fatal";
     if (tables.isPagedOut(space, page)) return "table";
     const entry = tables.read(space, page);
-    if (access === "write" && isPresent(entry) && entry & COPY_ON_WRITE) return "cow";
-    const { frame, source, block } = pageIn.locate(space, region, page);
+    const { frame, source, block } = pageIn.locate(space, region, page, access);
+    if (frame && access === "write" && isPresent(entry) && entry & COPY_ON_WRITE) return "cow";
     if (frame) return "minor";
     if (source?.kind === "file") return "file";
     return block === 0 ? "zeroFill" : "swapIn";
@@ -84,6 +84,7 @@ export class BuiltInMemory implements Memory {
 
   unmap(space: AddressSpace, first: number, end: number): void {
     const { hugePages, mappings, hooks } = this.parts;
+    space.forgetArguments(first, end);
     hugePages?.unmap(space, first, end);
     for (const page of space.pagesIn(first, end)) {
       mappings.unmap(space, page);
@@ -122,8 +123,8 @@ function listenTo({ scheduler }: KernelParts, parts: MemoryParts): KernelEvents 
       frames.release(process);
       pins.noteProgress(process);
     },
-    processExited(process) {
-      frames.disown(process);
+    processExited: (process) => frames.disown(process),
+    threadEnded(process) {
       replacement.noteExit(process);
       preparation.forget(process);
     },

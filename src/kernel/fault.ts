@@ -40,7 +40,7 @@ export class FaultHandler {
 
     // 3. Find the page. It is in a frame already, or on the disk, or has never been touched.
     const page = firstPageOfEntry(region, pageOf(address));
-    const location = this.pageIn.locate(space, region, page);
+    const location = this.pageIn.locate(space, region, page, access);
 
     // Skip this on a first reading: it keeps counts, and normally goes straight on. If page tables can be
     // swapped (--table-frames), it may have to fetch the page's table first. The access then faults again.

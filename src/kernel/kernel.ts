@@ -14,6 +14,7 @@ import { Exit } from "./lifecycle/exit.js";
 import { Fork } from "./lifecycle/fork.js";
 import { Semaphores } from "./lifecycle/semaphores.js";
 import { Signals } from "./lifecycle/signals.js";
+import { Threads } from "./lifecycle/threads.js";
 import { Timers } from "./lifecycle/timers.js";
 import { Call } from "./process/call.js";
 import type { Process } from "./process/process.js";
@@ -26,6 +27,7 @@ import { BadAccess } from "./spaces/access-check.js";
 import { AddressSpaces } from "./spaces/address-space.js";
 import { FileStore, slotAt } from "./spaces/file-store.js";
 import { Halt, type KernelParts, type Memory, OutOfMemory } from "./spaces/memory.js";
+import { peekWord } from "./spaces/peek.js";
 import { Ranges } from "./spaces/ranges.js";
 import { TlbControl } from "./tables/tlb-control.js";
 import { signalFor } from "./traps/exceptions.js";
@@ -66,7 +68,11 @@ export class Kernel {
     const chance = new Random(options.seed);
     const tlb = new TlbControl(machine.mmu, options.asidTags);
     const processes = new ProcessTable(options.processLimit);
-    const scheduler = new Scheduler(machine, log, (next) => tlb.activate(spaces.of(next)));
+    const scheduler = new Scheduler(machine, log, {
+      load: (next) => tlb.activate(spaces.of(next)),
+      enter: (next) => spaces.of(next).enter(next),
+      peekWord: (process, address) => peekWord(machine, this.memory.views, spaces.of(process), address),
+    });
     const files = new FileStore(machine.disk, options.storePages);
     const memory = buildMemory({ machine, options, log, scheduler, spaces, files, tlb });
     const ranges = new Ranges(memory, tlb);
@@ -83,10 +89,11 @@ export class Kernel {
       machine, options, console, log, chance, tlb, processes, scheduler, spaces, files, memory, ranges, faults, user,
       descriptors, proc, signals, timers, semaphores,
     };
+    const threads = new Threads(lower);
     const fork = new Fork(lower);
-    const exec = new Exec(lower);
-    const exit = new Exit(lower);
-    this.calls = new SystemCalls({ ...lower, fork, exec, exit });
+    const exec = new Exec({ ...lower, threads });
+    const exit = new Exit({ ...lower, threads });
+    this.calls = new SystemCalls({ ...lower, threads, fork, exec, exit });
 
     this.log = log;
     this.processes = processes;
@@ -243,10 +250,13 @@ export class Kernel {
   /** On Linux these would wait for ever, until someone pressed Ctrl-C. */
   private endDeadlock(): void {
     if (this.machine.disk.isBusy || this.timers.earliest < Infinity) return;
-    const living = this.processes.living();
-    if (!living.some(({ sleepReason }) => ENDLESS_SLEEPS.includes(sleepReason))) return;
+    const sleepers = this.processes.livingThreads();
+    if (!sleepers.some(({ sleepReason }) => ENDLESS_SLEEPS.includes(sleepReason))) return;
     const reason = "every process is asleep, and nothing is left that could wake one";
-    for (const process of living.reverse()) this.exit.kill(process, { signal: SIGNALS.SIGKILL, reason });
+    for (const {
+      threads: [first],
+    } of this.processes.living().reverse())
+      if (first) this.exit.kill(first, { signal: SIGNALS.SIGKILL, reason });
   }
 
   private killLargest(cause: string): void {

@@ -5,7 +5,10 @@ import { readLineTable } from "../elf/line-table.js";
 
 /** The C library's own lines would mean nothing to the program's author, so its code is known by function. */
 const LIBRARY_FILE =
-  /(^|[/\\])(libc[/\\]musl|musl[^/\\]*[/\\](src|crt|arch)|compiler[_-]rt|libgcc|pagewalk-libc)\b|\.zig$/;
+  /(^|[/\\])(libc[/\\]musl|musl[^/\\]*[/\\](src|crt|arch)|compiler[_-]rt|libgcc|lib(cxx|cxxabi|unwind)[/\\]src|pagewalk-libc)\b|\.zig$/;
+/** A template or an inline function of the library's is compiled as a part of the program's own file. */
+const LIBRARY_HEADER =
+  /[/\\](lib(cxx|cxxabi|unwind|c)[/\\](include|src)|include[/\\]c\+\+|lib[/\\](zig[/\\])?include)[/\\]/;
 const MAX_INSTRUCTIONS = 2 ** 20;
 
 /** The source line of each instruction, from the ELF's line table. `texts` has whichever files are at hand, by path. */
@@ -34,6 +37,7 @@ export function compiledLines(
   for (const { start, end, file, line } of readLineTable(debugSections, (unit) => !LIBRARY_FILE.test(unit))) {
     // The linker leaves the rows of a function that it has dropped, at an address near 0.
     if (!code.some(({ address, fileSize }) => address <= start && end <= address + fileSize)) continue;
+    if (LIBRARY_HEADER.test(file)) continue;
     const source = sourceOf(file);
     const sourceLine = { file: source?.path ?? file, line, text: source?.lines[line - 1] ?? "" };
     for (let address = start; address < end && room-- > 0; address += 4) lines.set(address, sourceLine);

@@ -1,7 +1,9 @@
-import { OFFSET_MASK, pageOf } from "../base/page.js";
+import { pageOf } from "../base/page.js";
+import type { Process } from "../kernel/process/process.js";
 import type { MachineEvent } from "../kernel/records/events.js";
+import { peekWord } from "../kernel/spaces/peek.js";
 import { History } from "./history.js";
-import { Inspector, peekPage } from "./inspect.js";
+import { Inspector } from "./inspect.js";
 import { Journal } from "./journal.js";
 import type { Limits, System } from "./system.js";
 
@@ -30,6 +32,8 @@ export interface Goal extends Limits {
   readonly fault?: boolean;
   /** Stop in front of any of these instructions of the first program. */
   readonly addresses?: ReadonlySet<number>;
+  /** Or of this thread's program, and then only in that thread, for as long as it lives. */
+  readonly thread?: Process;
 }
 
 /** Moves a system through time, forward to goals and breakpoints or backward. Both front ends drive it. */
@@ -76,7 +80,7 @@ export class Debugger {
       };
       detachers.push(kernel.log.listeners.subscribe(onFault, ["fault"]));
     }
-    if (goal.addresses) detachers.push(this.attachGoal(goal.addresses, stopFor));
+    if (goal.addresses) detachers.push(this.attachGoal(goal.addresses, goal.thread, stopFor));
     const instruction = Math.min(goal.instruction ?? Infinity, system.setup.lastInstruction ?? Infinity);
     const outcome = history.runBriefly({ ...goal, instruction });
     for (const detach of detachers) detach();
@@ -135,15 +139,14 @@ export class Debugger {
   private presentVisit(): string {
     const { kernel } = this.system;
     const process = kernel.scheduler.current;
-    return process ? `${process.pid} ${kernel.scheduler.instructionsOf(process)}` : "";
+    return process ? `${process.tid} ${kernel.scheduler.instructionsOf(process)}` : "";
   }
 
   private valueOf({ kind, address, pid }: Watchpoint): number | undefined {
     const space = this.system.kernel.spaces.get(pid);
     if (!space) return undefined;
     if (kind === "entry") return this.inspect.entry(address, pid);
-    const page = peekPage(this.system, space, pageOf(address));
-    return page && new DataView(page.buffer, page.byteOffset).getUint32(address & OFFSET_MASK & ~3, true);
+    return peekWord(this.system.machine, this.system.kernel.memory.views, space, address - (address % 4));
   }
 
   private frameOf({ kind, address, pid }: Watchpoint): number | undefined {
@@ -153,11 +156,18 @@ export class Debugger {
     return space && region && memory.views.find(space, region, pageOf(address)).frame;
   }
 
-  private attachGoal(addresses: ReadonlySet<number>, stopFor: (halt: Halt) => void): () => void {
+  private attachGoal(
+    addresses: ReadonlySet<number>,
+    thread: Process | undefined,
+    stopFor: (halt: Halt) => void,
+  ): () => void {
     const { instruments, kernel, machine, setup } = this.system;
     const breaksHere = (): boolean => {
       if (!addresses.has(machine.cpu.pc)) return false;
-      if (kernel.scheduler.current?.program !== setup.programs[0]?.program) return false;
+      const { current } = kernel.scheduler;
+      if (current?.program !== (thread ?? setup.programs[0])?.program) return false;
+      const isAlive = thread?.threads.has(thread) && thread.state !== "exited";
+      if (isAlive && current !== thread) return false;
       stopFor({ reason: "arrived" });
       return true;
     };

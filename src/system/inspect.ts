@@ -1,4 +1,5 @@
 /** Views of the machine as plain data. Looking sets no A bit, fills no TLB entry and costs no cycle. */
+
 import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../base/page.js";
@@ -12,6 +13,7 @@ import { USER_END_PAGE } from "../kernel/records/abi.js";
 import type { SleepReason } from "../kernel/records/events.js";
 import type { AddressSpace } from "../kernel/spaces/address-space.js";
 import type { FrameView, SlotView } from "../kernel/spaces/memory.js";
+import { peekPage } from "../kernel/spaces/peek.js";
 import type { System } from "./system.js";
 
 const WORD_BYTES = 4;
@@ -109,8 +111,10 @@ export class Inspector {
   processes(): ProcessView[] {
     const { kernel } = this.system;
     return kernel.processes.all().map((process) => {
-      const { pid, parent, record, state, sleepReason } = process;
-      const { pc, registers } = kernel.scheduler.contextOf(process);
+      const { pid, parent, record } = process;
+      const thread = threadToShow(this.system, process);
+      const { state, sleepReason } = thread;
+      const { pc, registers } = kernel.scheduler.contextOf(thread);
       return {
         pid,
         parent: parent?.pid ?? null,
@@ -198,7 +202,12 @@ export class Inspector {
     const space = findSpace(this.system, pid);
     const bytes = new Uint8Array(length);
     for (let done = 0; done < length; ) {
-      const page = peekPage(this.system, space, Math.floor((address + done) / PAGE_SIZE));
+      const page = peekPage(
+        this.system.machine,
+        this.system.kernel.memory.views,
+        space,
+        Math.floor((address + done) / PAGE_SIZE),
+      );
       if (!page) throw new InputError(`${hex(address + done)} is in no region of pid ${space.pid}`);
       const offset = (address + done) & OFFSET_MASK;
       const piece = page.subarray(offset, offset + length - done);
@@ -228,22 +237,15 @@ export function findProcess({ kernel }: System, pid?: number): Process {
   );
 }
 
-export function findSpace(system: System, pid?: number): AddressSpace {
-  return system.kernel.spaces.of(findProcess(system, pid));
+/** The process's thread that is running, or else its oldest. */
+export function threadToShow({ kernel: { scheduler } }: System, process: Process): Process {
+  if (scheduler.current?.pid === process.pid) return scheduler.current;
+  const [oldest = process] = process.threads;
+  return oldest;
 }
 
-export function peekPage(
-  { kernel, machine }: System,
-  space: AddressSpace,
-  page: number,
-): Uint8Array | undefined {
-  const region = space.regions.at(page);
-  if (!region) return undefined;
-  const { frame, isBeingRead, block } = kernel.memory.views.find(space, region, page);
-  if (frame !== undefined && !isBeingRead) return machine.ram.frame(frame);
-  const bytes = machine.disk.contents(block).slice();
-  if (!block && !region.source) bytes.set(space.argumentsOn(page) ?? []);
-  return bytes;
+export function findSpace(system: System, pid?: number): AddressSpace {
+  return system.kernel.spaces.of(findProcess(system, pid));
 }
 
 /** The entry that maps the page, at whichever level. */

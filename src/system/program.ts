@@ -5,16 +5,25 @@ import { InputError, withPlace } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
 import { PAGE_SIZE, pageOf, pagesFor } from "../base/page.js";
 import { decodeText, detectEncoding, printable } from "../base/text.js";
-import { type ElfSymbol, type Executable, isElf } from "../elf/executable.js";
+import { demangled } from "../elf/demangle.js";
+import { type Executable, isElf, wordInFile } from "../elf/executable.js";
 import { readElf } from "../elf/read.js";
 import { disassemble } from "../isa/disassemble.js";
 import { SIGNAL_RETURN, STACK_LIMIT_PAGE } from "../kernel/records/abi.js";
-import type { CodeLocation, Program } from "../kernel/records/options.js";
+import type {
+  AccessLocation,
+  AccessToLocate,
+  CodeLocation,
+  Program,
+  ThreadState,
+} from "../kernel/records/options.js";
 import { compiledLines } from "./compiled-lines.js";
 import { SHIPPED } from "./demos.js";
 import { readHeader } from "./header.js";
 import { readRequests } from "./header-requests.js";
+import { OwnCode } from "./own-code.js";
 import type { SettingKey } from "./settings.js";
+import { symbolBefore } from "./symbols.js";
 
 /** A program, with what is known of where it came from. */
 export class LoadedProgram implements Program {
@@ -22,6 +31,8 @@ export class LoadedProgram implements Program {
   readonly requests;
   /** The source line of each instruction, by address. */
   readonly lines: ReadonlyMap<number, SourceLine>;
+  readonly ownCode: OwnCode;
+  readonly isCompiled: boolean;
 
   constructor(
     readonly name: string,
@@ -36,26 +47,51 @@ export class LoadedProgram implements Program {
     this.executable = readElf(elf);
     checkLoadable(this.executable);
     this.lines = linesOf(this.executable);
+    const files = new Set([...new Set(this.lines.values())].map(({ file }) => baseName(file)));
+    this.ownCode = new OwnCode(elf, this.executable, this.lines, files);
+    this.isCompiled = this.executable.debugSections.size > 0 || this.executable.usesLibrary;
     this.requests = readRequests(source);
     Object.freeze(this);
   }
 
-  locate(pc: number, word = this.wordAt(pc), ra = 0): CodeLocation {
+  locate(pc: number, word = this.wordAt(pc), thread?: ThreadState, access?: AccessToLocate): AccessLocation {
+    const { ownCode } = this;
+    const call = thread && !this.lines.has(pc) ? ownCode.libraryCallAt(pc, thread) : undefined;
+    const location = call ? this.locationOf(call.ownPc) : this.locationOf(pc, word);
+    const variable = access && ownCode.variableAt(access.address);
+    const isHousekeeping = call && access && ownCode.isHousekeeping(call, access);
+    return {
+      ...location,
+      ...(call && {
+        inside: printable(ownCode.functionAt(pc) ?? this.nameOf(pc)),
+        called: printable(call.called),
+      }),
+      ...(variable && { variable: printable(variable) }),
+      ...(isHousekeeping && { housekeeping: true }),
+    };
+  }
+
+  ownPc(pc: number, thread: ThreadState): number | undefined {
+    return this.lines.has(pc) ? pc : this.ownCode.libraryCallAt(pc, thread)?.ownPc;
+  }
+
+  private locationOf(pc: number, word = this.wordAt(pc)): CodeLocation {
     const line = this.lines.get(pc);
-    let instruction = "";
-    if (line?.text) instruction = statementOf(line);
-    else if (word !== undefined) instruction = disassemble(word, pc, (target) => this.nameOf(target));
-    if (line) return { place: placeOf(line), instruction };
-    // A library function that the program has called itself still has the return address in ra.
-    const caller = this.executable.usesLibrary ? this.lines.get(ra - 4) : undefined;
-    return { place: this.nameOf(pc) + (caller ? `, called from ${placeOf(caller)}` : ""), instruction };
+    const place = line ? placeOf(line) : this.nameOf(pc);
+    if (line?.text) return { place, instruction: statementOf(line) };
+    if (word === undefined) return { place, instruction: "" };
+    return { place, instruction: disassemble(word, pc, (target) => this.nameOf(target)) };
   }
 
   /** "main+0x1c", or just the address when it is outside the program. */
   nameOf(address: number): string {
-    const symbol = this.wordAt(address) === undefined ? undefined : this.symbolBefore(address);
+    const symbol =
+      this.wordAt(address) === undefined ? undefined : symbolBefore(this.executable.symbols, address);
     if (!symbol) return address === SIGNAL_RETURN ? "signal return" : hex(address);
-    return printable(symbol.name) + (address > symbol.address ? `+${hex(address - symbol.address, 1)}` : "");
+    return (
+      printable(demangled(symbol.name)) +
+      (address > symbol.address ? `+${hex(address - symbol.address, 1)}` : "")
+    );
   }
 
   /** The first instruction at or after that line, of the main file unless another is named. */
@@ -69,26 +105,7 @@ export class LoadedProgram implements Program {
   }
 
   wordAt(address: number): number | undefined {
-    const segment = this.executable.segments.find(
-      (each) => each.address <= address && address + 4 <= each.address + each.fileSize,
-    );
-    const { buffer, byteOffset } = this.elf;
-    return (
-      segment &&
-      new DataView(buffer, byteOffset).getUint32(segment.fileOffset + address - segment.address, true)
-    );
-  }
-
-  private symbolBefore(address: number): ElfSymbol | undefined {
-    const { symbols } = this.executable;
-    let low = 0;
-    let high = symbols.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((symbols[middle]?.address ?? 0) > address) high = middle;
-      else low = middle + 1;
-    }
-    return symbols[low - 1];
+    return wordInFile(this.elf, this.executable, address);
   }
 }
 

@@ -66,6 +66,8 @@ export const SETTINGS = {
   storePages: setting("Memory", "N", "65536", "room for files, in pages", wholeNumber(0, 2 ** 18)),
   maxProcesses: setting("Memory", "N", "256", "fork fails beyond this many processes", wholeNumber(1, 512)),
   hugePages: setting("Memory", "N", "0", "a pool of large pages beside the frames, for MAP_HUGETLB", orOff(wholeNumber(0, 512), 0)),
+  zeroPage: toggle("Memory", "as on Linux, pages that have only been read share one frame of zeros"),
+  aslr: toggle("Memory", "the stack, the heap and mappings start at places that --seed chooses"),
   cpu: choice("MMU", PROCESSOR_NAMES, "none", "the TLBs and cache of a real processor; other flags win"),
   table: choice("MMU", TABLE_KINDS, "two-level", "the page tables"),
   walker: choice("MMU", ["hardware", "software"], "hardware", "who answers a TLB miss"),
@@ -138,11 +140,12 @@ function withProcessor(layers: readonly SettingValues[]): readonly SettingValues
   return name === "none" ? layers : layers.toSpliced(at, 0, PROCESSORS[name]);
 }
 
-/** The frames, and after them the huge pages, each on a boundary of its own size. */
+/** The frames, and after them the huge pages, each on a boundary of its own size, and last the zero page. */
 export function framesInRam(settings: Settings): number {
-  const { frames, hugePages } = settings;
+  const { frames, hugePages, zeroPage } = settings;
   const size = 2 ** (modeFor(settings).directory?.shift ?? 0);
-  return hugePages === 0 ? frames : alignUp(frames, size) + hugePages * size;
+  const withHugePages = hugePages === 0 ? frames : alignUp(frames, size) + hugePages * size;
+  return zeroPage ? withHugePages + 1 : withHugePages;
 }
 
 function conflictIn(settings: Settings): string | undefined {
@@ -151,7 +154,7 @@ function conflictIn(settings: Settings): string | undefined {
   if (hugePages > 0 && !hasDirectory)
     return `--huge-pages are mapped by entries of a directory, and --table ${table} has none`;
   if (framesInRam(settings) > MAX_FRAMES)
-    return `--frames and --huge-pages come to ${grouped(framesInRam(settings))} frames, and the limit is ${grouped(MAX_FRAMES)}, which is 1 GiB`;
+    return `--frames and ${hugePages > 0 ? "--huge-pages" : "--zero-page"} come to ${grouped(framesInRam(settings))} frames, and the limit is ${grouped(MAX_FRAMES)}, which is 1 GiB`;
   if (cache && timing.execute + timing.cache === 0)
     return "with --cache, --timing needs execute or cache above 0, or time would stand still";
   if (walker === "software" && tlb.ways < PAGES_PER_INSTRUCTION) {

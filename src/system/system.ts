@@ -31,6 +31,8 @@ export interface Setup {
   readonly files?: ReadonlyMap<string, Uint8Array>;
   /** A student's pager, in place of the kernel's own memory. */
   readonly pager?: PagerSource | undefined;
+  /** For a warning, when a program looks for a file that the host has and the machine has not. */
+  readonly findOnHost?: KernelOptions["findOnHost"];
   /** No later instruction will be run, so `opt` need not look further. */
   readonly lastInstruction?: number;
 }
@@ -69,7 +71,7 @@ export class System {
     this.machine = buildMachine(settings, pager ? PAGERS_TWO_LEVEL : modeFor(settings));
     this.kernel = new Kernel(
       this.machine,
-      kernelOptions(settings, this.future),
+      kernelOptions(setup, this.future),
       new Console(terminal, this.machine.probes),
       (parts) => (pager ? new PagerMemory(parts, pager) : new BuiltInMemory(parts)),
     );
@@ -185,6 +187,9 @@ export class System {
     rehearsal.kernel.log.listeners.subscribe(() => {
       throw new InputError("the opt policy can follow only one process, and this program forks");
     }, ["fork"]);
+    rehearsal.kernel.log.listeners.subscribe(() => {
+      throw new InputError("the opt policy can follow only one thread, and this program starts another");
+    }, ["thread"]);
     return rehearsal;
   }
 
@@ -223,7 +228,7 @@ function buildMachine(settings: Settings, mode: PagingMode): Machine {
   });
 }
 
-function kernelOptions(settings: Settings, future: Future): KernelOptions {
+function kernelOptions({ settings, findOnHost = () => undefined }: Setup, future: Future): KernelOptions {
   const { replacement, allocation } = settings;
   return Object.freeze({
     ...settings,
@@ -234,5 +239,6 @@ function kernelOptions(settings: Settings, future: Future): KernelOptions {
     nextUse: (page: number, instruction: number) => future.nextUse(page, instruction),
     readProgram: programFromFile,
     shippedProgram,
+    findOnHost,
   });
 }

@@ -101,7 +101,7 @@ test("an evicted page comes back from swap", () => {
 });
 
 test("input is typed at the prompt", () => {
-  const [waiting, , done] = replies("syscall 5\n print_int a0", "c", "input 31", "c");
+  const [waiting, , done] = replies("syscall SYS_read_int\n print_int a0", "c", "input 31", "c");
   expect([waiting, done]).toEqual([
     expect.stringContaining("waiting for input"),
     expect.stringMatching(/^31$/m),

@@ -4,6 +4,7 @@ import { createMmu, createSystem } from "../../src/index.js";
 import { invalidatePage, setEntryBit } from "../../src/system/experiments.js";
 import { resolveSettings } from "../../src/system/settings.js";
 import { call, numbersFrom, show, withBuffer } from "../support/calls.js";
+import { MADV } from "../support/linux.js";
 import { boot, run } from "../support/machine.js";
 
 const [DIRECTORY, TABLE, OTHER_TABLE, USED] = [0x1000, 0x2000, 0x3000, 0x67];
@@ -156,7 +157,7 @@ test.each([true, false])(
 );
 
 test("a table that is freed leaves the walk cache, even if its last page was in swap", () => {
-  const source = `map_memory 2 * PAGE\n mv s0, a0\n li t0, 1\n sw t0, 0(s0)\n${call("madvise", "s0", 4096, 21)}\n nop`;
+  const source = `map_memory 2 * PAGE\n mv s0, a0\n li t0, 1\n sw t0, 0(s0)\n${call("madvise", "s0", 4096, MADV.PAGEOUT)}\n nop`;
   const { system } = boot(withBuffer(`${source}\n${call("munmap", "s0", 8192)}\n nop`), {
     walkCache: 4,
     timing: "disk=0",

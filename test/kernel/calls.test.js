@@ -1,64 +1,82 @@
 // The expected results are those of Linux's manual pages. `npm run test:c` checks many more against Linux itself.
 import { expect, test } from "vitest";
 import { call, numbersFrom, show, showWord, withBuffer } from "../support/calls.js";
+import {
+  AT_FDCWD,
+  CLOCK_MONOTONIC,
+  CLONE,
+  ERROR,
+  IPC,
+  MADV,
+  MAP,
+  MCL,
+  MREMAP,
+  O,
+  P_ALL,
+  PROT,
+  SEEK,
+  SIG,
+  W,
+} from "../support/linux.js";
 import { run } from "../support/machine.js";
 
-const [ENOENT, ENXIO, EBADF, EAGAIN, ENOMEM, ENOTDIR, EINVAL, EPIPE] = [-2, -6, -9, -11, -12, -20, -22, -32];
-const [CWD, PRIVATE] = [-100, 0x22];
+const { ENOENT, ENXIO, EBADF, EAGAIN, ENOMEM, ENOTDIR, EINVAL, EPIPE } = ERROR;
+const PRIVATE = MAP.PRIVATE | MAP.ANONYMOUS;
 const NAME = '\n.data\nname: .asciz "f"\n';
 const files = { f: "0123456789" };
 
 test("MAP_POPULATE makes pages resident, and without it they are not", () => {
   const probe = (flags) =>
-    `${call("mmap2", 0, 8192, 3, flags, -1, 0)} mv s0, a0\n${call("mincore", "s0", 8192, "buffer")}${showWord("buffer")}`;
-  expect(numbersFrom(probe(PRIVATE | 0x8000) + probe(PRIVATE))).toEqual([0x0101, 0]);
+    `${call("mmap2", 0, 8192, PROT.READ_WRITE, flags, -1, 0)} mv s0, a0\n${call("mincore", "s0", 8192, "buffer")}${showWord("buffer")}`;
+  expect(numbersFrom(probe(PRIVATE | MAP.POPULATE) + probe(PRIVATE))).toEqual([0x0101, 0]);
 });
 
 test("glibc's fork makes a child, which finds its own pid where it asked", () => {
-  const source = `${call("clone", 0x1200011, 0, 0, 0, "buffer")} beqz a0, 1f\n wait\n1: ${showWord("buffer")}`;
+  const source = `${call("clone", CLONE.CHILD_SETTID | CLONE.CHILD_CLEARTID | SIG.CHLD, 0, 0, 0, "buffer")} beqz a0, 1f\n wait\n1: ${showWord("buffer")}`;
   expect(numbersFrom(source)).toEqual([2, 0]);
 });
 
 test("after vfork the parent waits, and sees what its child stored", () => {
   const child = "li t0, 3000\n2: yield\n addi t0, t0, -1\n bnez t0, 2b\n li t0, 5\n sw t0, buffer, t1\n exit";
-  expect(numbersFrom(`${call("clone", 0x4111, 0)} bnez a0, 1f\n${child}\n1: ${showWord("buffer")}`)).toEqual([
-    5,
-  ]);
+  expect(
+    numbersFrom(
+      `${call("clone", CLONE.VFORK | CLONE.VM | SIG.CHLD, 0)} bnez a0, 1f\n${child}\n1: ${showWord("buffer")}`,
+    ),
+  ).toEqual([5]);
 });
 
-test("a thread is refused in words", () => {
-  const { output, ofType } = run(withBuffer(call("clone", 0x50f00, 0) + show()), {}, { listen: true });
+test("a clone that shares memory and is no thread is refused in words", () => {
+  const { output, ofType } = run(withBuffer(call("clone", CLONE.VM, 0) + show()), {}, { listen: true });
   expect([output, ofType("warning")[0].message]).toEqual([
     `${EINVAL} `,
-    expect.stringContaining("no threads"),
+    expect.stringContaining("clone can fork, vfork, or make a thread"),
   ]);
 });
 
 test("waitid takes WSTOPPED, refuses an unknown option, and fills in the rusage", () => {
   const source = `fork\n bnez a0, 1f\n sw a0, buffer, t0\n sw a0, buffer + 4096, t0\n exit
-    1: ${call("waitid", 0, 0, 0, 2 | 1, 0)}${show()}${call("waitid", 0, 0, 0, 4 | 0x100, 0)}${show()}
-    ${call("waitid", 0, 0, 0, 4, "buffer")}${showWord("buffer", 32)}`;
+    1: ${call("waitid", P_ALL, 0, 0, W.STOPPED | W.NOHANG, 0)}${show()}${call("waitid", P_ALL, 0, 0, W.EXITED | 0x100, 0)}${show()}
+    ${call("waitid", P_ALL, 0, 0, W.EXITED, "buffer")}${showWord("buffer", 32)}`;
   // ru_minflt is the ninth word. The child touched two new pages.
   expect(numbersFrom(source)).toEqual([0, EINVAL, 2]);
 });
 
 test("execve closes a descriptor that has O_CLOEXEC, and keeps one that has not", () => {
-  const next =
-    "li s0, 3\n1: mv a0, s0\n mv a1, sp\n li a2, 1\n li a7, 64\n ecall\n li a7, 1\n ecall\n li a0, 32\n li a7, 11\n ecall\n addi s0, s0, 1\n li t0, 5\n bne s0, t0, 1b";
-  const source = `open "f", O_RDWR | 0x80000\n open "f", O_RDWR\n exec "next.s"`;
+  const next = `.include "pagewalk.inc"\n${call("write", 3, "sp", 1)}${show()}${call("write", 4, "sp", 1)}${show()}`;
+  const source = `open "f", O_RDWR | ${O.CLOEXEC}\n open "f", O_RDWR\n exec "next.s"`;
   expect(numbersFrom(source, {}, { files: { ...files, "next.s": next } })).toEqual([EBADF, 1]);
 });
 
 test("O_DIRECTORY, SEEK_DATA and SEEK_HOLE", () => {
   const seek = (offset, whence) => call("llseek", 3, 0, offset, "buffer", whence);
-  const source = `${call("openat", CWD, "name", 0x10000)}${show()}${call("openat", CWD, "name", 0)}
-    ${seek(4, 3)}${showWord("buffer")}${seek(4, 4)}${showWord("buffer")}${seek(10, 3)}${show()}${NAME}`;
+  const source = `${call("openat", AT_FDCWD, "name", O.DIRECTORY)}${show()}${call("openat", AT_FDCWD, "name", 0)}
+    ${seek(4, SEEK.DATA)}${showWord("buffer")}${seek(4, SEEK.HOLE)}${showWord("buffer")}${seek(10, SEEK.DATA)}${show()}${NAME}`;
   expect(numbersFrom(source, {}, { files })).toEqual([ENOTDIR, 4, 10, ENXIO]);
 });
 
 test("call 35 is unlinkat when its arguments say so, and otherwise prints in binary", () => {
-  const source = `${call("openat", CWD, "name", 0)}${call("unlinkat", CWD, "name", 0)}${show()}
-    ${call("openat", CWD, "name", 0)}${show()}${call("pread64", 3, "buffer", 1, 7, 0)}${showWord("buffer")}
+  const source = `${call("openat", AT_FDCWD, "name", 0)}${call("unlinkat", AT_FDCWD, "name", 0)}${show()}
+    ${call("openat", AT_FDCWD, "name", 0)}${show()}${call("pread64", 3, "buffer", 1, 7, 0)}${showWord("buffer")}
     li a0, 5\n syscall 35${NAME}`;
   expect(numbersFrom(source, {}, { files })).toEqual([0, ENOENT, "7".charCodeAt(0), 101]);
 });
@@ -72,9 +90,9 @@ test("writev joins buffers that are swapped out", () => {
 });
 
 test("a pipe holds 64 KiB, and a write with no reader gives EPIPE when SIGPIPE is ignored", () => {
-  const source = `${call("pipe2", "buffer", 0x800)} map_memory 20 * PAGE\n mv s0, a0
+  const source = `${call("pipe2", "buffer", O.NONBLOCK)} map_memory 20 * PAGE\n mv s0, a0
     ${call("read", 3, "buffer", 1)}${show()}${call("write", 4, "s0", 80000)}${show()}
-    ${call("rt_sigaction", 13, "ignore", 0, 8)}${call("close", 3)}${call("write", 4, "s0", 1)}${show()}
+    ${call("rt_sigaction", SIG.PIPE, "ignore", 0, 8)}${call("close", 3)}${call("write", 4, "s0", 1)}${show()}
     .data\nignore: .word 1, 0, 0, 0`;
   expect(numbersFrom(source)).toEqual([EAGAIN, 65536, EPIPE]);
 });
@@ -84,7 +102,7 @@ test.each([{}, { frames: 4 }, { table: "inverted", frames: 5 }, { tableFrames: 4
   (settings) => {
     const source = `map_memory 7 * PAGE\n mv s0, a0\n li t0, 6\n mv t1, s0
     1: sw t0, 0(t1)\n li t2, PAGE\n add t1, t1, t2\n addi t0, t0, -1\n bnez t0, 1b
-    ${call("mremap", "s0", 6 * 4096, 9 * 4096, 0)}${show()}${call("mremap", "s0", 6 * 4096, 9 * 4096, 3, 0x50000000)}
+    ${call("mremap", "s0", 6 * 4096, 9 * 4096, 0)}${show()}${call("mremap", "s0", 6 * 4096, 9 * 4096, MREMAP.MAYMOVE | MREMAP.FIXED, 0x50000000)}
     mv s1, a0\n li s2, 7
     2: lw t0, 0(s1)\n${show("t0")} li t2, PAGE\n add s1, s1, t2\n addi s2, s2, -1\n bnez s2, 2b
     ${call("mincore", "s0", 4096, "buffer")}${show()}`;
@@ -94,30 +112,29 @@ test.each([{}, { frames: 4 }, { table: "inverted", frames: 5 }, { tableFrames: 4
 );
 
 test("MADV_DONTNEED gives zeros again, and MADV_WILLNEED reads a file's page", () => {
-  const source = `li t0, 9\n sw t0, buffer, t1\n${call("madvise", "buffer", 4096, 4)}${showWord("buffer")}
+  const source = `li t0, 9\n sw t0, buffer, t1\n${call("madvise", "buffer", 4096, MADV.DONTNEED)}${showWord("buffer")}
     open "f", O_RDWR\n mv s0, a0\n map_file s0, 10\n mv s0, a0
-    ${call("mincore", "s0", 1, "buffer")}${showWord("buffer")}${call("madvise", "s0", 1, 3)}
+    ${call("mincore", "s0", 1, "buffer")}${showWord("buffer")}${call("madvise", "s0", 1, MADV.WILLNEED)}
     ${call("mincore", "s0", 1, "buffer")}${showWord("buffer")}`;
   expect(numbersFrom(source, {}, { files })).toEqual([0, 0, 1]);
 });
 
 test("MADV_REMOVE on shared memory, which Linux would allow, is refused with a warning", () => {
-  const source = `${call("mmap2", 0, 4096, 3, 0x21, -1, 0)} mv s0, a0\n${call("madvise", "s0", 4096, 9)} print_int a0`;
+  const source = `${call("mmap2", 0, 4096, PROT.READ_WRITE, MAP.SHARED | MAP.ANONYMOUS, -1, 0)} mv s0, a0\n${call("madvise", "s0", 4096, MADV.REMOVE)} print_int a0`;
   const { output, ofType } = run(withBuffer(source), {}, { listen: true });
-  // EOPNOTSUPP
-  expect(output).toBe("-95");
+  expect(Number(output)).toBe(ERROR.EOPNOTSUPP);
   expect(ofType("warning")).toMatchObject([{ message: expect.stringContaining("MADV_REMOVE") }]);
 });
 
 test("mlockall keeps the program's pages in while another range is swept", () => {
-  const source = `li t0, 1\n sw t0, buffer, t1\n${call("mlockall", 1)}${show()} map_memory 20 * PAGE\n li t0, 20
+  const source = `li t0, 1\n sw t0, buffer, t1\n${call("mlockall", MCL.CURRENT)}${show()} map_memory 20 * PAGE\n li t0, 20
     1: sw t0, 0(a0)\n li t1, PAGE\n add a0, a0, t1\n addi t0, t0, -1\n bnez t0, 1b
-    addi sp, sp, -4\n sw zero, 0(sp)\n${call("mincore", "buffer", 8192, "sp")} lw t0, 0(sp)\n${show("t0")}${call("mlockall", 1)}${show()}`;
+    addi sp, sp, -4\n sw zero, 0(sp)\n${call("mincore", "buffer", 8192, "sp")} lw t0, 0(sp)\n${show("t0")}${call("mlockall", MCL.CURRENT)}${show()}`;
   expect(numbersFrom(source, { frames: 8 })).toEqual([0, 0x0101, ENOMEM]);
 });
 
 test("a System V segment is shared with a child, and lasts until its last attachment goes", () => {
-  const source = `${call("shmget", 0, 100, 0o1600)} mv s1, a0\n${call("shmat", "s1", 0, 0)} mv s0, a0\n${call("shmctl", "s1", 0, 0)}
+  const source = `${call("shmget", IPC.PRIVATE, 100, IPC.CREAT | 0o600)} mv s1, a0\n${call("shmat", "s1", 0, 0)} mv s0, a0\n${call("shmctl", "s1", IPC.RMID, 0)}
     fork\n bnez a0, 1f\n li t0, 42\n sw t0, 0(s0)\n exit
     1: wait\n lw t0, 0(s0)\n${show("t0")}${call("munmap", "s0", 4096)}${call("shmat", "s1", 0, 0)}${show()}`;
   expect(numbersFrom(source)).toEqual([42, EINVAL]);
@@ -135,7 +152,7 @@ test("/proc/self/maps and pagemap describe the machine", () => {
 });
 
 test("a sleep takes that much simulated time, all of it idle", () => {
-  const source = `${call("clock_nanosleep_time64", 1, 0, "time", 0)}${call("clock_gettime64", 1, "buffer")}${showWord("buffer")}
+  const source = `${call("clock_nanosleep_time64", CLOCK_MONOTONIC, 0, "time", 0)}${call("clock_gettime64", CLOCK_MONOTONIC, "buffer")}${showWord("buffer")}
     .data\ntime: .word 3, 0, 500, 0`;
   const { output, stats } = run(withBuffer(source), { timing: "disk=0" });
   expect(output).toBe("3 ");

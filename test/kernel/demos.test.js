@@ -28,6 +28,29 @@ const CLAIMS = {
     // The first round misses twice on each page. The 4,096 loads from the huge page add next to nothing.
     expect(demo("depth").tlb.misses - 9 * 512).toBeLessThan(10);
   },
+  threads() {
+    // After each of 2 × 100 switches, a process misses on its code and on all 16 pages.
+    const missesOf = (settings, ...args) => demo("threads", settings, ...args).tlb.misses;
+    expect(missesOf({}, "processes")).toBeGreaterThanOrEqual(2 * 100 * 17);
+    // Threads miss only as the 18 pages are first touched: once for the fault, and once for the restart.
+    expect(missesOf({})).toBe(2 * 18);
+    expect(missesOf({ asid: true }, "processes")).toBeLessThan(100);
+    expect(demo("threads").processes).toHaveLength(1);
+  },
+  "zero-page"() {
+    const kindsOf = ({ seen }) => seen.filter(({ region }) => region === "anonymous").map(({ kind }) => kind);
+    expect(kindsOf(demo("zero-page"))).toEqual(["minor", "minor", "minor", "zeroFill"]);
+    expect(kindsOf(demo("zero-page", { zeroPage: false }))).toEqual(["zeroFill", "zeroFill", "zeroFill"]);
+    expect(demo("zero-page").output).toBe("the three pages hold 0, 7 and 0\n");
+  },
+  aslr() {
+    const placesOf = (settings) => demo("aslr", settings).output.match(/0x\w+/g);
+    const first = placesOf({ seed: 1 });
+    const moved = placesOf({ seed: 2 }).map((place, index) => place !== first[index]);
+    expect(moved).toEqual([false, true, true, true]);
+    expect(placesOf({ seed: 1 })).toEqual(first);
+    expect(placesOf({ seed: 2, aslr: false })).toEqual(placesOf({ seed: 1, aslr: false }));
+  },
   huge() {
     expect(demo("huge", {}, "small").tlb.misses).toBeGreaterThanOrEqual(8 * 1024);
     expect(demo("huge").tlb.misses).toBeLessThan(10);

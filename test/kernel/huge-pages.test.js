@@ -5,13 +5,15 @@ import { statisticsOf } from "../../src/system/statistics.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { call, numbersFrom, show, showWord, withBuffer } from "../support/calls.js";
 import { checkInvariants, checkNothingHeld } from "../support/invariants.js";
+import { P_ALL, PROT, RUSAGE_SELF, W } from "../support/linux.js";
 import { boot, run } from "../support/machine.js";
 
 const [PRIVATE, SHARED, ENOMEM, EINVAL, SIGBUS] = [0x40022, 0x40021, -12, -22, 7];
-const map = (bytes, flags = PRIVATE) => `${call("mmap2", 0, bytes, 3, flags, -1, 0)} mv s0, a0\n`;
+const map = (bytes, flags = PRIVATE) =>
+  `${call("mmap2", 0, bytes, PROT.READ_WRITE, flags, -1, 0)} mv s0, a0\n`;
 const store = (value, offset = 0) => `li t0, ${offset}\n add t0, t0, s0\n li t1, ${value}\n sw t1, 0(t0)\n`;
 const load = (offset = 0) => `li t0, ${offset}\n add t0, t0, s0\n lw t1, 0(t0)\n${show("t1")}`;
-const childStatus = `${call("waitid", 0, 0, "buffer", 4, 0)}${showWord("buffer", 20)}`;
+const childStatus = `${call("waitid", P_ALL, 0, "buffer", W.EXITED, 0)}${showWord("buffer", 20)}`;
 
 describe.each([
   ["two-level", 4 << 20],
@@ -28,7 +30,7 @@ describe.each([
   });
 
   test("a huge page cannot be cut in two, and comes back zeroed", () => {
-    const source = `${map(size)}${store(5, size - 4)}${call("munmap", "s0", 4096)}${show()}${call("mprotect", "s0", 4096, 1)}${show()}
+    const source = `${map(size)}${store(5, size - 4)}${call("munmap", "s0", 4096)}${show()}${call("mprotect", "s0", 4096, PROT.READ)}${show()}
       ${call("munmap", "s0", size)}${map(size)}${load(size - 4)}`;
     expect(numbersFrom(source, pool(1))).toEqual([EINVAL, EINVAL, 0]);
   });
@@ -66,7 +68,7 @@ describe.each([
   test("a system call's buffer may be in one", () => {
     expect(
       numbersFrom(
-        `${map(size)}${call("getrusage", 0, "s0")}${load(32)}${call("mincore", "s0", 8192, "buffer")}${showWord("buffer")}`,
+        `${map(size)}${call("getrusage", RUSAGE_SELF, "s0")}${load(32)}${call("mincore", "s0", 8192, "buffer")}${showWord("buffer")}`,
         pool(1),
       ),
     ).toEqual([0, 0x0101]);
@@ -101,7 +103,8 @@ test("on any machine, each process sees its own stores, the TLBs agree with the 
             store: store(index + 1, offset),
             load: load(offset),
             fork: `fork\n bnez a0, 1f\n${load(offset)}${store(-1, offset)} exit\n1: wait\n`,
-            protect: call("mprotect", "s0", 4 << 20, 1) + call("mprotect", "s0", 4 << 20, 3),
+            protect:
+              call("mprotect", "s0", 4 << 20, PROT.READ) + call("mprotect", "s0", 4 << 20, PROT.READ_WRITE),
             renew: call("munmap", "s0", 4 << 20) + map(4 << 20),
           }[step];
         });

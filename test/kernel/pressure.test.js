@@ -3,6 +3,7 @@ import { divideFrames } from "../../src/kernel/pressure/shares.js";
 import { Inspector } from "../../src/system/inspect.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import textbook from "../conformance/textbook.json";
+import { MAP, PROT, SIG, SYS } from "../support/linux.js";
 import { run, toy } from "../support/machine.js";
 import { Puppets } from "../support/puppets.js";
 
@@ -20,8 +21,8 @@ test("frames are divided as in the textbook", () => {
 /** Two processes take turns to sweep 40 pages each. Gives how many frames each ends with. */
 function framesAfterSweeps(settings, sweepers, prepare = () => {}) {
   const puppets = new Puppets({ frames: 24, policy: "lru", ...settings });
-  const base = puppets.call(1, 222, 0, 40 * PAGE, 3, 0x22, -1, 0);
-  puppets.call(1, 220, 17);
+  const base = puppets.call(1, SYS.mmap2, 0, 40 * PAGE, PROT.READ_WRITE, MAP.PRIVATE | MAP.ANONYMOUS, -1, 0);
+  puppets.call(1, SYS.clone, SIG.CHLD);
   prepare(puppets);
   for (const pid of sweepers) for (let page = 0; page < 40; page++) puppets.store(pid, base + page * PAGE, 1);
   return new Inspector(puppets.system).processes().map(({ frames }) => frames);
@@ -41,20 +42,20 @@ test("a global allocation lends free frames, and takes them back", () => {
 
 test("shares follow priority or size, down to the minimum", () => {
   // Weights are 20 - nice: 20 and 10, and then 20 and 1.
-  const nice = (value) => (puppets) => puppets.call(2, 140, 0, 0, value);
+  const nice = (value) => (puppets) => puppets.call(2, SYS.setpriority, 0, 0, value);
   expect(framesAfterSweeps({ allocation: "priority" }, [1, 2], nice(10))).toEqual([16, 8]);
   expect(framesAfterSweeps({ allocation: "priority", minFrames: 5 }, [1, 2], nice(19))).toEqual([19, 5]);
   // 42 pages with text and stack, against 42 + 84.
   expect(
     framesAfterSweeps({ allocation: "proportional" }, [1, 2], (puppets) =>
-      puppets.call(2, 222, 0, 84 * PAGE, 3, 0x22, -1, 0),
+      puppets.call(2, SYS.mmap2, 0, 84 * PAGE, PROT.READ_WRITE, MAP.PRIVATE | MAP.ANONYMOUS, -1, 0),
     ),
   ).toEqual([6, 18]);
 });
 
 test("the daemon keeps the free frames between its watermarks", () => {
   const puppets = new Puppets({ frames: 16, daemon: "3:6" });
-  const base = puppets.call(1, 222, 0, 40 * PAGE, 3, 0x22, -1, 0);
+  const base = puppets.call(1, SYS.mmap2, 0, 40 * PAGE, PROT.READ_WRITE, MAP.PRIVATE | MAP.ANONYMOUS, -1, 0);
   const free = Array.from({ length: 40 }, (_, page) => {
     puppets.store(1, base + page * PAGE, 1);
     return 16 - statisticsOf(puppets.system).held.frames;

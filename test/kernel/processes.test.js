@@ -88,7 +88,7 @@ test("a long write is not split by another process's, however often it sleeps", 
 describe("the console", () => {
   test("RARS's print calls", () => {
     const calls = [1, 36, 34, 35]
-      .map((number) => `li a0, -2\n syscall ${number}\n li a0, ' '\n syscall 11`)
+      .map((number) => `li a0, -2\n syscall ${number}\n li a0, ' '\n syscall SYS_print_char`)
       .join("\n");
     expect(run(toy(`${calls}\n syscall 10\n ebreak`)).output).toBe(
       `-2 4294967294 0xfffffffe ${"1".repeat(31)}0 `,
@@ -97,17 +97,21 @@ describe("the console", () => {
 
   test("RARS's read calls, with Windows line ends", () => {
     const source =
-      "syscall 5\n print_int a0\n syscall 12\n syscall 11\n li a0, 64\n syscall 9\n li a1, 64\n syscall 8\n syscall 4\n syscall 12";
+      "syscall SYS_read_int\n print_int a0\n syscall SYS_read_char\n syscall SYS_print_char\n li a0, 64\n syscall SYS_sbrk\n li a1, 64\n syscall SYS_read_string\n syscall SYS_print_string\n syscall SYS_read_char";
     expect(resultOf(source, {}, { input: "\ufeff -42\r\nhello\r\n" })).toBe("-42hello\n-1");
   });
 
   test("what is not a number reads as 0, with a warning", () => {
-    const { output, ofType } = run(toy("syscall 5\n print_int a0"), {}, { input: "ten\n", listen: true });
+    const { output, ofType } = run(
+      toy("syscall SYS_read_int\n print_int a0"),
+      {},
+      { input: "ten\n", listen: true },
+    );
     expect([output, ofType("warning")[0].message]).toEqual(["0", expect.stringContaining("'ten'")]);
   });
 
   test("waiting for input takes no simulated time", () => {
-    const program = toy("fork\n syscall 5\n print_int a0");
+    const program = toy("fork\n syscall SYS_read_int\n print_int a0");
     const { system, output } = boot(program, {}, { input: null });
     for (const piece of ["1", "2\n", "34\n"]) {
       expect(system.run()).toBe("input");

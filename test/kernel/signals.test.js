@@ -6,16 +6,18 @@ import { Debugger } from "../../src/system/debugger.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { call, EVENTFUL, numbersFrom, show, withBuffer } from "../support/calls.js";
 import { checkNothingHeld } from "../support/invariants.js";
+import { PROT, SIG } from "../support/linux.js";
 import { boot, run } from "../support/machine.js";
 import { stateOf } from "../support/state.js";
 
-const [SIGUSR1, SIGSEGV, SA_ONSTACK] = [10, 11, 0x08000000];
+const { USR1: SIGUSR1, SEGV: SIGSEGV } = SIG;
+const SA_ONSTACK = 0x08000000;
 const action = (flags = 0) => `\n.data\naction: .word handler, ${flags}, 0, 0\n`;
 
 test("a handler gets the signal, si_code and si_addr, and the registers come back", () => {
-  const source = `${call("rt_sigaction", SIGSEGV, "action", 0, 8)}${call("mprotect", "buffer", 4096, 1)}
+  const source = `${call("rt_sigaction", SIGSEGV, "action", 0, 8)}${call("mprotect", "buffer", 4096, PROT.READ)}
     li s3, 33\n li t0, 44\n sw t0, buffer + 8, t1\n lw t2, buffer + 8\n${show("t2")}${show("s3")} exit
-    handler: lw s3, 8(a1)\n lw s4, 12(a1)\n${show()}${show("s3")}${show("s4")} li t0, 0\n${call("mprotect", "buffer", 4096, 3)} ret${action(4)}`;
+    handler: lw s3, 8(a1)\n lw s4, 12(a1)\n${show()}${show("s3")}${show("s4")} li t0, 0\n${call("mprotect", "buffer", 4096, PROT.READ_WRITE)} ret${action(4)}`;
   // SEGV_ACCERR is 2. The action's 16 bytes are in .data, and `buffer` is on the next page.
   expect(numbersFrom(source)).toEqual([SIGSEGV, 2, 0x10011008, 44, 33]);
 });
@@ -31,8 +33,8 @@ test("the narration shows the handler and its return", () => {
 
 test("a blocked signal waits, and comes once", () => {
   const raise = call("kill", 1, SIGUSR1);
-  const source = `${call("rt_sigaction", SIGUSR1, "action", 0, 8)}${call("rt_sigprocmask", 0, "mask", 0, 8)}${raise}${raise}${show()}
-    ${call("rt_sigprocmask", 1, "mask", 0, 8)}${show()} exit\nhandler: ${show()} ret${action()}mask: .word 1 << 9, 0`;
+  const source = `${call("rt_sigaction", SIGUSR1, "action", 0, 8)}${call("rt_sigprocmask", SIG.BLOCK, "mask", 0, 8)}${raise}${raise}${show()}
+    ${call("rt_sigprocmask", SIG.UNBLOCK, "mask", 0, 8)}${show()} exit\nhandler: ${show()} ret${action()}mask: .word 1 << 9, 0`;
   expect(numbersFrom(source)).toEqual([0, SIGUSR1, 0]);
 });
 

@@ -20,6 +20,8 @@ export const machines = fc
     ),
     table: fc.constantFrom("two-level", "two-level", "flat", "inverted", "pae", "sv32", "sv39", "x86-64"),
     hugePages: fc.constantFrom(0, 0, 2),
+    zeroPage: sometimes(fc.constant(true)),
+    aslr: sometimes(fc.constant(true)),
     itlb: sometimes(fc.constantFrom("1x1", "2x2")),
     tlb2: sometimes(fc.constantFrom("1x2", "8x4")),
     walkCache: sometimes(fc.constantFrom(1, 8)),

@@ -67,6 +67,8 @@ export function checkInvariants({ kernel, machine, settings, mode, builtInMemory
   const counted = new Map(Array.from(swap.slots(), (slot) => [slot, swap.usersOf(slot)]));
   assert.deepEqual(counted, slotUsers, "users of swap slots");
   assert.equal(swap.used, slotUsers.size, "swap slots in use");
+  if (frames.zeroPage)
+    assert.ok(!machine.ram.frame(frames.zeroPage.number).some(Boolean), "the zero page has only zeros");
   checkTlb(kernel, machine);
 }
 
@@ -96,7 +98,7 @@ function checkTlb(kernel, { mmu }) {
 }
 
 /** Once every process has exited. What is left of the tables is the kernel's own. */
-export function checkNothingHeld({ held }, { table, frames, anchors = frames }) {
+export function checkNothingHeld({ held }, { table, frames, zeroPage, anchors = frames }) {
   const kernelsOwn = {
     "two-level": 4096,
     pae: 2 * 4096,
@@ -104,7 +106,7 @@ export function checkNothingHeld({ held }, { table, frames, anchors = frames }) 
     sv39: 2 * 4096,
     "x86-64": 2 * 4096,
     flat: 0,
-    inverted: 4 * anchors + 16 * (frames + 1 + Math.max(8, frames >> 1)),
+    inverted: 4 * anchors + 16 * (frames + (zeroPage ? 2 : 1) + Math.max(8, frames >> 1)),
   };
   assert.deepEqual(held, { frames: 0, swapPages: 0, tableBytes: kernelsOwn[table] });
 }

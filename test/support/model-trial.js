@@ -5,13 +5,13 @@ import { changedFiles } from "../../src/system/guest-files.js";
 import { Inspector } from "../../src/system/inspect.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import { checkNothingHeld } from "./invariants.js";
+import { ERROR, MAP, MS, PROT, SEEK, SIG, SYS } from "./linux.js";
 import { PAGE, PlainModel } from "./plain-model.js";
 import { Puppets } from "./puppets.js";
 
 // Two runs of six pages, each across the boundary between two tables.
 const PAGES = [0x403fd, 0x40bfd].flatMap((first) => [0, 1, 2, 3, 4, 5].map((index) => first + index));
 const FILE = 3;
-const SCRATCH = 0xbffff000;
 
 const step = fc.record({
   action: fc.constantFrom(
@@ -24,7 +24,7 @@ const step = fc.record({
   offset: fc.constantFrom(0, 8, 2048, 4092, 4094),
   count: fc.integer({ min: 1, max: 4 }),
   value: fc.integer(),
-  protection: fc.constantFrom(3, 3, 3, 1, 0),
+  protection: fc.constantFrom(PROT.READ_WRITE, PROT.READ_WRITE, PROT.READ_WRITE, PROT.READ, PROT.NONE),
   kind: fc.nat(3),
   position: fc.nat(6 * PAGE),
 });
@@ -41,7 +41,7 @@ class Trial {
     this.model.file = Uint8Array.from({ length: 5 * PAGE + 100 }, (_, index) => (index * 7) % 251);
     this.real = new Puppets(settings, { files: { file: this.model.file }, pager });
     for (const [index, kind] of [0, 1, 2, 3].entries())
-      this.map(1, { page: PAGES[3 * index], count: 3, protection: 3, kind, position: 0 });
+      this.map(1, { page: PAGES[3 * index], count: 3, protection: PROT.READ_WRITE, kind, position: 0 });
   }
 
   /** The first process is spared, so that someone is always left. */
@@ -90,46 +90,47 @@ class Trial {
   }
 
   fork(pid) {
-    if (this.model.spaces.size < 5) this.model.fork(pid, this.real.call(pid, 220, 17));
+    if (this.model.spaces.size < 5) this.model.fork(pid, this.real.call(pid, SYS.clone, SIG.CHLD));
   }
 
   exit(pid) {
     if (pid === 1) return;
-    this.real.call(pid, 93, 0);
+    this.real.call(pid, SYS.exit, 0);
     this.model.spaces.delete(pid);
   }
 
   map(pid, { page, count, protection, kind, position }) {
     const [shared, fileIndex] = [kind % 2 === 1, kind >= 2 ? position % 4 : undefined];
-    const flags = 0x10 | (shared ? 1 : 2) | (fileIndex === undefined ? 0x20 : 0);
+    const flags =
+      MAP.FIXED | (shared ? MAP.SHARED : MAP.PRIVATE) | (fileIndex === undefined ? MAP.ANONYMOUS : 0);
     assert.equal(
-      this.real.call(pid, 222, page * PAGE, count * PAGE, protection, flags, FILE, fileIndex ?? 0),
+      this.real.call(pid, SYS.mmap2, page * PAGE, count * PAGE, protection, flags, FILE, fileIndex ?? 0),
       page * PAGE,
     );
     this.model.map(pid, page, count, { protection, shared, fileIndex });
   }
 
   unmap(pid, { page }) {
-    assert.equal(this.real.call(pid, 215, page * PAGE, PAGE), 0);
+    assert.equal(this.real.call(pid, SYS.munmap, page * PAGE, PAGE), 0);
     this.model.unmap(pid, page, 1);
   }
 
   protect(pid, { page, count, protection }) {
     assert.equal(
-      this.real.call(pid, 226, page * PAGE, count * PAGE, protection),
+      this.real.call(pid, SYS.mprotect, page * PAGE, count * PAGE, protection),
       this.model.protect(pid, page, count, protection),
     );
   }
 
   truncate(pid, { position }) {
-    assert.equal(this.real.call(pid, 46, FILE, position, 0), 0);
+    assert.equal(this.real.call(pid, SYS.ftruncate64, FILE, position, 0), 0);
     this.model.truncate(position);
   }
 
   msync(pid, { page }) {
     assert.equal(
-      this.real.call(pid, 227, page * PAGE, PAGE, 4),
-      this.model.pageAt(pid, page * PAGE) ? 0 : -12,
+      this.real.call(pid, SYS.msync, page * PAGE, PAGE, MS.SYNC),
+      this.model.pageAt(pid, page * PAGE) ? 0 : ERROR.ENOMEM,
     );
   }
 
@@ -140,7 +141,7 @@ class Trial {
       (byte) => this.model.pageAt(pid, address + byte)?.fileIndex === undefined,
     );
     if (this.model.refusal(pid, address, length, write) || !isAnonymous) return undefined;
-    assert.equal(this.real.call(pid, 62, FILE, 0, position, SCRATCH, 0), 0);
+    assert.equal(this.real.call(pid, SYS.llseek, FILE, 0, position, this.real.scratch, SEEK.SET), 0);
     return { address, length };
   }
 
@@ -148,14 +149,14 @@ class Trial {
     const { address, length } = this.prepareTransfer(pid, details, true) ?? {};
     if (!length) return;
     const bytes = this.model.file.slice(details.position, details.position + length);
-    assert.equal(this.real.call(pid, 63, FILE, address, length), bytes.length);
+    assert.equal(this.real.call(pid, SYS.read, FILE, address, length), bytes.length);
     this.model.write(pid, address, bytes);
   }
 
   write(pid, details) {
     const { address, length } = this.prepareTransfer(pid, details, false) ?? {};
     if (!length) return;
-    assert.equal(this.real.call(pid, 64, FILE, address, length), length);
+    assert.equal(this.real.call(pid, SYS.write, FILE, address, length), length);
     this.model.truncate(Math.max(this.model.file.length, details.position + length));
     this.model.file.set(this.model.read(pid, address, length), details.position);
   }
@@ -171,7 +172,7 @@ class Trial {
         );
       }
     }
-    for (const pid of this.model.spaces.keys()) this.real.call(pid, 93, 0);
+    for (const pid of this.model.spaces.keys()) this.real.call(pid, SYS.exit, 0);
     assert.equal(system.run(), "finished");
     checkNothingHeld(statisticsOf(system), system.settings);
     assert.deepEqual(

@@ -22,7 +22,7 @@ call:   mv a7, s2
         mv s1, a0
         j done
 `);
-const [S0, S1, S2] = [8, 9, 18];
+const [SP, S0, S1, S2] = [2, 8, 9, 18];
 const ROUTINES = Object.fromEntries(PUPPET.executable.symbols.map(({ name, address }) => [name, address]));
 
 /** Real processes on a real system, which a test can tell what to do next. Descriptor 3 is the file "file". */
@@ -31,6 +31,8 @@ export class Puppets {
     const { system, output } = boot(PUPPET, settings, options);
     Object.assign(this, { system, output });
     this.system.run({ instruction: 12 });
+    // A few bytes that a call may fill in, at the start of the stack's top page.
+    this.scratch = (this.registersOf(1)[SP] & ~0xfff) >>> 0;
   }
 
   registersOf(pid) {

@@ -2,14 +2,29 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { assemble, createSystem, InputError, loadElf, replay } from "../../src/index.js";
+import { linuxCallName, RARS_CALLS } from "../../src/isa/call-names.js";
 import { DEMOS } from "../../src/system/demos.js";
 import { machines, seeded } from "../support/arbitraries.js";
+import { call } from "../support/calls.js";
 import { checkInvariants } from "../support/invariants.js";
+import { AT_FDCWD, CLONE, IPC, MAP, SIG, SYS } from "../support/linux.js";
 import { boot, CONFORMANCE, toy } from "../support/machine.js";
 import { mutationsOf } from "../support/mutations.js";
-import { Puppets } from "../support/puppets.js";
 
 const LONG = 3_600_000;
+const UNKNOWN_CALL = 999;
+
+/** The number of each call that the kernel's table has a handler for. */
+function everyCall() {
+  const { linux, rars } = boot(toy("nop")).system.kernel.calls.table;
+  const all = Array.from({ length: 1025 }, (_, number) => number);
+  const numbers = all.filter((number) => linux[linuxCallName(number)] || rars[RARS_CALLS[number]]);
+  // The kernel's calls to itself have no number, and have spaces in their names.
+  const named = Object.keys(linux).filter((name) => !name.includes(" "));
+  const found = numbers.flatMap((number) => [linuxCallName(number), RARS_CALLS[number]]);
+  expect(named.filter((name) => !found.includes(name))).toEqual([]);
+  return numbers;
+}
 
 /** Only a result or a diagnostic may come out. */
 function survives(action) {
@@ -123,93 +138,60 @@ test(
   LONG,
 );
 
+/** What a call may be pointed at: a name, a few small numbers, a list of buffers, and a handler. */
+const THINGS = `
+  handler: ret
+  .data
+  name: .asciz "file"
+  .balign 4
+  small: .word 1, 0, 2, 0, 3, 0, 0, 0
+  buffers: .word name, 4, ${0x40000ffe}, 8, 0, 0
+  action: .word handler, 0, 0, 0, 0, 0`;
+
 test(
   "random arguments to every system call",
   () => {
-    const numbers = fc.constantFrom(
-      1,
-      4,
-      5,
-      8,
-      9,
-      11,
-      12,
-      46,
-      56,
-      57,
-      62,
-      63,
-      63,
-      64,
-      64,
-      124,
-      140,
-      172,
-      214,
-      215,
-      220,
-      221,
-      222,
-      222,
-      222,
-      226,
-      227,
-      228,
-      229,
-      232,
-      999,
-    );
+    const numbers = everyCall();
+    const PRIVATE = MAP.PRIVATE | MAP.ANONYMOUS;
+    const THREAD = CLONE.VM | CLONE.FS | CLONE.FILES | CLONE.SIGHAND | CLONE.THREAD;
+    // biome-ignore format: by kind
     const values = fc.constantFrom(
-      0,
-      0,
-      1,
-      2,
-      3,
-      3,
-      4,
-      7,
-      17,
-      0x21,
-      0x22,
-      0x32,
-      0x11,
-      0x242,
-      -100,
-      -1,
-      4095,
-      4096,
-      8192,
-      40_000,
-      0x40000000,
-      0x40000000,
-      0x40001000,
-      0x40000ffe,
-      0xbffff000,
-      0xbfffffff,
-      0xc0000000,
-      0x7ffff000,
+      0, 0, 0, 0, 1, 1, 2, 3, 3, 4, 7, 8, -1, 4095, 4096, 8192, 40_000,
+      SIG.CHLD, THREAD, AT_FDCWD, PRIVATE, PRIVATE | MAP.FIXED, MAP.SHARED | MAP.ANONYMOUS, MAP.SHARED | MAP.FIXED, IPC.CREAT,
+      "s0", "s0", "s0", "sp", "name", "name", "small", "buffers", "action",
+      0x40001000, 0x40000ffe, 0xbffff000, 0xbfffffff, 0xc0000000, 0x7ffff000,
     );
-    const calls = fc.array(fc.tuple(fc.nat(3), numbers, fc.array(values, { minLength: 6, maxLength: 6 })), {
-      minLength: 30,
-      maxLength: 60,
-    });
+    const args = fc.array(fc.noBias(values), { minLength: 6, maxLength: 6 });
+    const anyCall = fc.noBias(fc.constantFrom(...numbers, SYS.mmap2, SYS.read, SYS.write, UNKNOWN_CALL));
+    // Each run starts with the next one in the table, so that all of them have their turn.
+    let turn = 0;
+    const tried = new Set();
     fc.assert(
-      fc.property(machines, calls, (settings, orders) => {
-        const puppets = new Puppets(
-          { ...settings, maxProcesses: 4, swapPages: 24, storePages: 12 },
-          { files: { file: "x".repeat(9000) }, input: "12\nab\n".repeat(999) },
-        );
-        puppets.call(1, 222, 0, 5 * 4096, 3, 0x22, -1, 0);
-        for (const [who, number, args] of orders) {
-          const living = puppets.system.kernel.processes.living();
-          // Writing out a gigabyte of zeros is legal, and only slow.
-          const isHuge = number === 64 && args[2] >>> 0 > 40_000;
-          if (living.length > 0 && !isHuge) puppets.call(living[who % living.length].pid, number, ...args);
-          checkInvariants(puppets.system);
-        }
-      }),
-      { ...seeded(80), endOnFailure: true },
+      fc.property(
+        machines,
+        fc.array(fc.tuple(anyCall, args), { minLength: 40, maxLength: 60 }),
+        (settings, calls) => {
+          const first = numbers[turn++ % numbers.length];
+          const code = calls
+            .map(([number, given], index) => call(index < 3 ? first : number, ...given))
+            .join("");
+          const start = `open "file", O_RDWR\n map_memory 5 * PAGE\n mv s0, a0\n fork\n`;
+          const { system } = boot(
+            toy(`${start}${code} exit${THINGS}`),
+            { ...settings, maxProcesses: 4, swapPages: 24, storePages: 12 },
+            { files: { file: "x".repeat(9000) }, input: "12\nab\n".repeat(999) },
+          );
+          tried.add(first);
+          // A program may rightly go on for ever, or write out a gigabyte of zeros.
+          for (let rounds = 0; rounds < 60 && !system.machine.finished; rounds++) {
+            system.runBriefly({ instruction: system.machine.cpu.retired + 25 }, 2000);
+            checkInvariants(system);
+          }
+        },
+      ),
+      { ...seeded(numbers.length), endOnFailure: true },
     );
+    expect(tried.size).toBe(numbers.length);
   },
   LONG,
 );

@@ -170,7 +170,7 @@ test("any number of edits, made wherever the run stops, are repeated exactly and
 });
 
 test("an edit that is made while the program waits for input is repeated before the input is read", () => {
-  const { system } = boot(toy("sw sp, -4(sp)\n syscall 5\n lw t0, -4(sp)"), {}, { input: null });
+  const { system } = boot(toy("sw sp, -4(sp)\n syscall SYS_read_int\n lw t0, -4(sp)"), {}, { input: null });
   const debug = new Debugger(system);
   for (const _ of [1, 2]) expect(reach(debug, {}).reason).toBe("input");
   debug.history.edit(() => evictPage(system, 1, 0x00400000));
@@ -213,7 +213,7 @@ test("input is replayed, and a user's policy is rewound with the rest", () => {
   system.run();
   expect(system.statistics()).toEqual(statistics);
 
-  const { system: reader, output } = boot(toy("syscall 5\n print_int a0"), {}, { input: null });
+  const { system: reader, output } = boot(toy("syscall SYS_read_int\n print_int a0"), {}, { input: null });
   const debug = new Debugger(reader);
   expect(reach(debug, {}).reason).toBe("input");
   reader.terminal.type(Buffer.from("41\n"));

@@ -95,7 +95,7 @@ export class Workshop {
   /** A compiler of the user's own choosing gets none of ours. */
   private flagsFor({ name }: CSource): string[] {
     if (!this.compiler.isZig || !isC(name)) return [];
-    const headers = ["-isystem", this.include, "-include", join(this.include, "pagewalk-glibc.h")];
+    const headers = ["-I", this.include, "-include", join(this.include, "pagewalk-glibc.h")];
     return [...ZIG_FLAGS.compiling, ...(isCPlusPlus(name) ? [] : ZIG_FLAGS.oldC), ...headers];
   }
 

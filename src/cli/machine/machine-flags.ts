@@ -1,6 +1,6 @@
 /** The flags that `run`, `debug` and `compare` share, and the setup that they describe. */
-import { existsSync } from "node:fs";
-import { basename } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
@@ -36,6 +36,8 @@ export interface Workload {
   readonly files: ReadonlyMap<string, Uint8Array>;
   readonly lastInstruction: number;
   readonly pager: PagerCode | undefined;
+  /** Where its sources are, and the working folder. */
+  readonly folders: readonly string[];
   /** Every host file that it was read from. None may be overwritten. */
   readonly inputs: readonly string[];
 }
@@ -95,7 +97,7 @@ export async function loadWorkload(words: readonly string[], flags: MachineFlags
     flags.pager === undefined
       ? undefined
       : (await import("./pager-file.js")).compilePager(flags.pager, inputs);
-  return { programs, files, lastInstruction, pager, inputs };
+  return { programs, files, lastInstruction, pager, folders: [".", ...paths.map(dirname)], inputs };
 }
 
 const MAX_FILE_BYTES = 2 ** 30;
@@ -129,7 +131,22 @@ export async function setupFor(workload: Workload, flags: SettingValues): Promis
     policy,
   });
   const pager = workload.pager && (await sourceOf(workload.pager));
-  return { programs, files, lastInstruction, settings, pager };
+  return {
+    programs,
+    files,
+    lastInstruction,
+    settings,
+    pager,
+    findOnHost: (name) => findOnHost(name, workload.folders),
+  };
+}
+
+/** It only asks whether the file is there, and looks nowhere but under the folders. */
+function findOnHost(name: string, folders: readonly string[]): string | undefined {
+  if (name.includes("\\")) return undefined;
+  return folders
+    .map((folder) => join(folder, name))
+    .find((path) => existsSync(path) && statSync(path).isFile());
 }
 
 async function sourceOf(code: PagerCode): Promise<PagerSource> {

@@ -5,7 +5,7 @@ import { flagOf, type SettingKey, type SettingValues } from "../../system/settin
 /** These belong to the kernel's own memory, whose place the pager takes. */
 // biome-ignore format: a list
 const BUILT_IN_ONLY: readonly SettingKey[] = [
-  "policy", "hugePages", "table", "anchors", "tableFrames", "daemon", "prepage", "replacement", "allocation", "minFrames",
+  "policy", "hugePages", "zeroPage", "table", "anchors", "tableFrames", "daemon", "prepage", "replacement", "allocation", "minFrames",
   "loadControl", "workingSet",
 ];
 

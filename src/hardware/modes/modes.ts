@@ -71,11 +71,12 @@ export type TableKind = (typeof TABLE_KINDS)[number];
 interface ModeSettings {
   readonly table: TableKind;
   readonly frames: number;
+  readonly zeroPage: boolean;
   readonly anchors: number | undefined;
 }
 
-export function modeFor({ table, frames, anchors = frames }: ModeSettings): PagingMode {
-  // The inverted table lies just above the frames and the kernel's page.
-  if (table === "inverted") return new HashedMode((frames + 1) * PAGE_SIZE, anchors);
+export function modeFor({ table, frames, zeroPage, anchors = frames }: ModeSettings): PagingMode {
+  // The inverted table lies just above the frames, any zero page, and the kernel's page.
+  if (table === "inverted") return new HashedMode((frames + (zeroPage ? 2 : 1)) * PAGE_SIZE, anchors);
   return { "two-level": TWO_LEVEL, flat: FLAT, ...MODE_OF_ARCH }[table];
 }

@@ -8,6 +8,7 @@ import type { Exit } from "../lifecycle/exit.js";
 import type { Fork } from "../lifecycle/fork.js";
 import type { Semaphores } from "../lifecycle/semaphores.js";
 import type { Signals } from "../lifecycle/signals.js";
+import type { Threads } from "../lifecycle/threads.js";
 import type { Timers } from "../lifecycle/timers.js";
 import type { Call } from "../process/call.js";
 import type { ProcessTable } from "../process/process-table.js";
@@ -44,6 +45,7 @@ export interface Parts {
   readonly signals: Signals;
   readonly semaphores: Semaphores;
   readonly timers: Timers;
+  readonly threads: Threads;
   readonly fork: Fork;
   readonly exec: Exec;
   readonly exit: Exit;

@@ -69,9 +69,9 @@ export class Descriptors {
     this.tables.delete(process);
   }
 
-  private tableOf(process: Process): (Descriptor | undefined)[] {
-    const table = this.tables.get(process) ?? [];
-    this.tables.set(process, table);
+  private tableOf({ leader }: Process): (Descriptor | undefined)[] {
+    const table = this.tables.get(leader) ?? [];
+    this.tables.set(leader, table);
     return table;
   }
 

@@ -1,4 +1,5 @@
 /** The files under /proc that describe memory, in Linux's formats. Reading one changes no A bit. */
+import { keysBetween } from "../../base/intervals.js";
 import { PAGE_SIZE } from "../../base/page.js";
 import { utf8 } from "../../base/text.js";
 import { frameOf, isPresent } from "../../hardware/mmu/entry.js";
@@ -110,9 +111,10 @@ export class Proc {
     const shared = resident.filter(({ page }) => page.kind === "shared").length;
     if (name === "statm") return [[total, resident.length, ofFiles + shared, text, 0, data, 0].join(" ")];
     const status = {
+      VmPeak: Math.max(space.peakPages, total),
       VmSize: total,
       VmLck: space.locked.size,
-      VmHWM: space.process.usage.peakPages,
+      VmHWM: space.process.leader.usage.peakPages,
       VmRSS: resident.length,
       RssAnon: resident.length - ofFiles - shared,
       RssFile: ofFiles,
@@ -120,6 +122,7 @@ export class Proc {
       VmData: data - stack,
       VmStk: stack,
       VmExe: text,
+      VmPTE: this.memory.tables.bytesOf(space) / PAGE_SIZE,
       VmSwap: swapped,
     };
     return sizes(status, "\t");
@@ -134,7 +137,7 @@ export class Proc {
     const { tables, views } = this.memory;
     const entries = space.pagesIn(first, end).map((page) => tables.read(space, page));
     const resident = entries.filter(isPresent).flatMap((entry) => views.frame(frameOf(entry)) ?? []);
-    return { resident, swapped: entries.length - resident.length };
+    return { resident, swapped: entries.filter((entry) => !isPresent(entry)).length };
   }
 
   private smapsOf(space: AddressSpace, { first, end }: Region): string[] {
@@ -142,17 +145,24 @@ export class Proc {
     const shared = resident.filter(({ page }) => page.mappings.length > 1);
     const own = resident.filter(({ page }) => page.mappings.length === 1);
     const dirtyIn = (frames: readonly FrameView[]): number => frames.filter(({ dirty }) => dirty).length;
+    const shareOf = (frames: readonly FrameView[]): number =>
+      frames.reduce((pages, { page }) => pages + 1 / page.mappings.length, 0);
+    const locked = keysBetween(space.locked, first, end).flatMap(
+      (page) => this.pagesOf(space, page, page + 1).resident,
+    );
     return sizes({
       Size: end - first,
       KernelPageSize: 1,
       Rss: resident.length,
-      Pss: resident.reduce((pages, { page }) => pages + 1 / page.mappings.length, 0),
+      Pss: shareOf(resident),
       Shared_Clean: shared.length - dirtyIn(shared),
       Shared_Dirty: dirtyIn(shared),
       Private_Clean: own.length - dirtyIn(own),
       Private_Dirty: dirtyIn(own),
+      Referenced: resident.filter(({ accessed }) => accessed).length,
       Anonymous: resident.filter(({ page }) => page.kind === "private").length,
       Swap: swapped,
+      Locked: shareOf(locked),
     });
   }
 
@@ -180,7 +190,7 @@ export class Proc {
     if (!isPresent(entry)) return [block << PAGEMAP.SLOT_SHIFT, PAGEMAP.SWAPPED];
     const contents = views.frame(frameOf(entry))?.page;
     let flags = PAGEMAP.PRESENT;
-    if (contents?.kind !== "private") flags |= PAGEMAP.FILE_OR_SHARED;
+    if (contents && contents.kind !== "private") flags |= PAGEMAP.FILE_OR_SHARED;
     if (contents?.mappings.length === 1) flags |= PAGEMAP.EXCLUSIVE;
     return [frameOf(entry), flags];
   }
@@ -188,10 +198,17 @@ export class Proc {
 
 /** What is known of a zombie too, which has no address space. */
 function statusLines(name: string, process: Process, space: AddressSpace | undefined): string[] {
-  const { pid, program, parentPid, group, nice, usage, childUsage } = process;
-  const shown = stateInWords(process);
+  const { pid, program, parentPid, group, nice, totalUsage: usage, childUsage, threads } = process;
+  const [oldest = process] = threads;
+  const shown = stateInWords(oldest);
   if (name === "status")
-    return [`Name:\t${program.name}`, `State:\t${shown}`, `Pid:\t${pid}`, `PPid:\t${parentPid}`];
+    return [
+      `Name:\t${program.name}`,
+      `State:\t${shown}`,
+      `Pid:\t${pid}`,
+      `PPid:\t${parentPid}`,
+      `Threads:\t${threads.size}`,
+    ];
   const faults = [usage.minorFaults, childUsage.minorFaults, usage.majorFaults, childUsage.majorFaults];
   const ticks = [usage, childUsage]
     .flatMap(({ cycles, kernelCycles }) => [cycles - kernelCycles, kernelCycles])
@@ -200,11 +217,27 @@ function statusLines(name: string, process: Process, space: AddressSpace | undef
   const identity = [pid, `(${program.name})`, shown[0], parentPid, group];
   // No session, no terminal, no foreground group and no flags.
   const terminal = [0, 0, -1, 0];
-  // The priority, the niceness, one thread, no timer and no starting time.
-  const scheduling = [20 + nice, nice, 1, 0, 0];
-  const fields = [...identity, ...terminal, ...faults, ...ticks, ...scheduling, ...memory];
+  // The priority, the niceness, the threads, no timer and no starting time.
+  const scheduling = [20 + nice, nice, threads.size, 0, 0];
+  const fields = [
+    ...identity,
+    ...terminal,
+    ...faults,
+    ...ticks,
+    ...scheduling,
+    ...memory,
+    ...layoutOf(space),
+  ];
   const zeros = new Array(STAT_FIELDS - fields.length).fill(0);
   return name === "stat" ? [[...fields, ...zeros].join(" ")] : [];
+}
+
+/** The limit on what is resident, which is none, the start and end of the code, and where the stack starts. */
+function layoutOf(space: AddressSpace | undefined): number[] {
+  if (!space) return [];
+  const code = space.process.program.executable.segments.find(({ executable }) => executable);
+  const start = code?.address ?? 0;
+  return [2 ** 32 - 1, start, start + (code?.fileSize ?? 0), space.initialStack.pointer];
 }
 
 function stateInWords({ state, sleepReason }: Process): string {

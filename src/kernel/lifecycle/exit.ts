@@ -7,9 +7,9 @@ import type { EventLog } from "../records/events.js";
 import type { AddressSpaces } from "../spaces/address-space.js";
 import type { Memory } from "../spaces/memory.js";
 import type { Ranges } from "../spaces/ranges.js";
-import type { PageFaults } from "../traps/page-faults.js";
 import type { Semaphores } from "./semaphores.js";
 import { KILLED_STATUS, type Signals } from "./signals.js";
+import type { Threads } from "./threads.js";
 import type { Timers } from "./timers.js";
 
 interface ExitParts {
@@ -19,7 +19,7 @@ interface ExitParts {
   readonly processes: ProcessTable;
   readonly scheduler: Scheduler;
   readonly descriptors: Descriptors;
-  readonly faults: PageFaults;
+  readonly threads: Threads;
   readonly signals: Signals;
   readonly timers: Timers;
   readonly semaphores: Semaphores;
@@ -32,13 +32,13 @@ export class Exit {
   kill(process: Process, { signal: number, reason }: Pick<SignalInfo, "signal" | "reason">): void {
     const { log, scheduler } = this.parts;
     const signal = signalName(number);
-    log.note("signal", process.pid, () => ({ signal, reason, ...scheduler.locate(process) }));
+    log.note("signal", process, () => ({ signal, reason, ...scheduler.locate(process) }));
     process.record.signal = signal;
     this.withStatus(process, KILLED_STATUS + number);
   }
 
   /** Gives back all that the process has. Only its status stays, until its parent waits for it. */
-  withStatus(process: Process, status: number): undefined {
+  withStatus({ leader: process }: Process, status: number): undefined {
     const {
       memory,
       spaces,
@@ -46,12 +46,13 @@ export class Exit {
       processes,
       scheduler,
       descriptors,
-      faults,
       signals,
       timers,
       semaphores,
+      threads,
       log,
     } = this.parts;
+    threads.endAllButLeader(process);
     memory.on.callEnded?.(process);
     scheduler.unlock(process);
     const space = spaces.leave(process);
@@ -60,11 +61,8 @@ export class Exit {
     memory.on.processExited?.(process);
     descriptors.closeAll(process);
     semaphores.noteExit(process);
-    timers.cancelWakeUp(process);
     timers.setAlarm(process, 0, 0);
-    faults.pending.delete(process);
-    scheduler.remove(process);
-    process.call = undefined;
+    threads.interrupt(process);
     process.state = "exited";
     process.record.exitStatus = status;
     processes.alive--;

@@ -29,11 +29,10 @@ export class Fork {
     if (processes.isFull) fail("EAGAIN");
     if (!borrowsMemory && !memory.tables.hasRoomFor(from.pages.size, from.pages.keys())) fail("ENOMEM");
 
-    const child = processes.create(parent, parent.program);
-    const { registers, pc } = scheduler.contextOf(parent);
-    child.registers.set(registers.subarray(0, 32));
-    child.registers[Register.a0] = 0;
-    child.pc = pc;
+    // The child has only the thread that forks.
+    const child = processes.create(parent.leader, parent.program);
+    child.startedAt = parent.startedAt;
+    copyRegisters(scheduler, parent, child);
     descriptors.inherit(parent, child);
     signals.inherit(parent, child);
 
@@ -53,10 +52,20 @@ export class Fork {
     space.heapStart = from.heapStart;
     space.break = from.break;
     space.ownsBreak = from.ownsBreak;
+    space.mappingsStart = from.mappingsStart;
+    space.argumentPages = new Set(from.argumentPages);
     this.parts.memory.tables.create(space);
     for (const region of from.regions.all) if (region.onFork !== "omit") space.addRegion(region);
     return space;
   }
+}
+
+/** The new one goes on from the same `clone`, which gives it 0. */
+export function copyRegisters(scheduler: Scheduler, from: Process, to: Process): void {
+  const { registers, pc } = scheduler.contextOf(from);
+  to.registers.set(registers.subarray(0, 32));
+  to.registers[Register.a0] = 0;
+  to.pc = pc;
 }
 
 function lend(space: AddressSpace, child: Process): AddressSpace {

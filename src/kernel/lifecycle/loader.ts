@@ -13,6 +13,8 @@ export function mapProgram(files: FileStore, space: AddressSpace): void {
   const { programFile } = space;
   programFile.image ??= { program, partialPages: buildPartialPages(files, program) };
   const { partialPages } = programFile.image;
+  programFile.isCompiledProgram = program.isCompiled;
+  partialPages.isCompiledProgram = program.isCompiled;
   const { segments } = program.executable;
 
   for (const segment of segments) {

@@ -34,13 +34,21 @@ function signalsCancelledBy(signal: number): readonly number[] {
   return STOPPING.includes(signal) ? [SIGCONT] : [];
 }
 
-export class SignalState {
+/** A signal that is for one thread names it. Any thread may take one that names none. */
+type Pending = SignalInfo & { readonly tid?: number };
+
+/** What all the threads of a process have in common. */
+class SharedSignals {
   actions = new Map<number, Action>();
+  pending: Pending[] = [];
+}
+
+/** One thread's. */
+export class SignalState {
   /** The mask of the signals that must stay pending for now. */
   blocked = 0n;
   /** The mask to go back to, after `sigsuspend` has replaced it for one signal. */
   savedMask: bigint | undefined;
-  pending: SignalInfo[] = [];
   /** The stack that `sigaltstack` has given for handlers to run on. */
   altStack: { readonly base: number; readonly size: number; readonly flags: number } | undefined;
   /** A stop or a continue that the process's parent has not waited for yet. */
@@ -48,8 +56,18 @@ export class SignalState {
   /** The mask of the signals that wake the process from its present sleep. It is 0 if no signal can. */
   wakesFor = 0n;
 
+  constructor(
+    private readonly tid: number,
+    readonly shared = new SharedSignals(),
+  ) {}
+
+  /** Those that this thread could take. */
+  get pending(): Pending[] {
+    return this.shared.pending.filter(({ tid }) => tid === undefined || tid === this.tid);
+  }
+
   actionFor(signal: number): Action {
-    return this.actions.get(signal) ?? DEFAULT_ACTION;
+    return this.shared.actions.get(signal) ?? DEFAULT_ACTION;
   }
 
   ignores(signal: number): boolean {
@@ -59,13 +77,21 @@ export class SignalState {
 
   /** The pending signal to act on first, among `mask`. */
   first(mask = ~this.blocked): SignalInfo | undefined {
+    if (this.shared.pending.length === 0) return undefined;
     return this.pending.find(({ signal }) => maskOf(signal) & mask);
   }
 
   remove(info: SignalInfo): void {
-    this.pending = this.pending.filter((each) => each !== info);
+    this.discard((each) => each === info);
+  }
+
+  discard(isUnwanted: (info: Pending) => boolean): void {
+    this.shared.pending = this.shared.pending.filter((each) => !isUnwanted(each));
   }
 }
+
+const isStopped = ({ state, sleepReason }: Process): boolean =>
+  state === "sleeping" && sleepReason === "stopped";
 
 /** A signal is first made pending. It acts when its process is next about to return to user mode. */
 export class Signals {
@@ -74,7 +100,7 @@ export class Signals {
   constructor(private readonly scheduler: Scheduler) {}
 
   of(process: Process): SignalState {
-    const state = this.states.get(process) ?? new SignalState();
+    const state = this.states.get(process) ?? new SignalState(process.tid);
     this.states.set(process, state);
     return state;
   }
@@ -83,25 +109,36 @@ export class Signals {
     return this.states.get(process)?.first() !== undefined;
   }
 
-  send(process: Process, info: SignalInfo): void {
-    if (process.state === "exited") return;
-    const state = this.of(process);
-    const { signal } = info;
-    const isStopped = process.state === "sleeping" && process.sleepReason === "stopped";
-    const cancelled = signalsCancelledBy(signal);
-    state.pending = state.pending.filter((each) => !cancelled.includes(each.signal));
-    if (isStopped && signal === SIGCONT) this.reportChange(process, CLD.CONTINUED, signal);
-    if (isStopped && (signal === SIGCONT || signal === SIGKILL)) this.scheduler.wake(process);
+  /** To the process as a whole. */
+  send({ leader }: Process, info: SignalInfo): void {
+    this.post(leader, this.threadFor(leader, info.signal), info);
+  }
 
-    const isDropped = state.ignores(signal) && !(state.blocked & maskOf(signal));
+  sendToThread(thread: Process, info: SignalInfo): void {
+    if (thread.threads.has(thread)) this.post(thread.leader, thread, info);
+  }
+
+  private post(process: Process, thread: Process | undefined, info: SignalInfo): void {
+    if (process.state === "exited") return;
+    const state = this.of(thread ?? process);
+    const { shared } = state;
+    const { signal } = info;
+    const stopped = [...process.threads].filter(isStopped);
+    const cancelled = signalsCancelledBy(signal);
+    state.discard((each) => cancelled.includes(each.signal));
+    if (stopped.length > 0 && signal === SIGCONT) this.reportChange(process, CLD.CONTINUED, signal);
+    if (signal === SIGCONT || signal === SIGKILL) for (const each of stopped) this.scheduler.wake(each);
+
+    const isDropped = thread && state.ignores(signal) && !(state.blocked & maskOf(signal));
     // An ordinary signal is pending at most once. Real-time signals queue up.
     const hasNoRoom =
       signal < FIRST_REAL_TIME
         ? state.first(maskOf(signal)) !== undefined
-        : state.pending.length >= MAX_PENDING;
+        : shared.pending.length >= MAX_PENDING;
     if (isDropped || hasNoRoom) return;
-    state.pending = [...state.pending, info].sort((a, b) => a.signal - b.signal);
-    if (process.state === "sleeping" && state.wakesFor & maskOf(signal)) this.scheduler.wake(process);
+    const pending = thread ? { ...info, tid: thread.tid } : info;
+    shared.pending = [...shared.pending, pending].sort((a, b) => a.signal - b.signal);
+    if (thread?.state === "sleeping" && state.wakesFor & maskOf(signal)) this.scheduler.wake(thread);
   }
 
   /** For a fault, which cannot wait. Returns false if no handler can take it, and then the process must die. */
@@ -109,7 +146,7 @@ export class Signals {
     const state = this.of(process);
     const hasHandler = state.actionFor(info.signal).handler > SIG_IGN;
     if (!hasHandler || state.blocked & maskOf(info.signal)) return false;
-    state.pending = [info, ...state.pending];
+    state.shared.pending.unshift({ ...info, tid: process.tid });
     return true;
   }
 
@@ -122,7 +159,7 @@ export class Signals {
       if (state.ignores(info.signal)) continue;
       const stops = state.actionFor(info.signal).handler === SIG_DFL && STOPPING.includes(info.signal);
       if (!stops) return info;
-      this.reportChange(process, CLD.STOPPED, info.signal);
+      if (![...process.threads].some(isStopped)) this.stopOthers(process, info);
       this.scheduler.putToSleep(process, state, "stopped");
       break;
     }
@@ -155,14 +192,27 @@ export class Signals {
 
   inherit(parent: Process, child: Process): void {
     if (!this.states.has(parent)) return;
-    const { actions, blocked, altStack } = this.of(parent);
-    Object.assign(this.of(child), { actions: new Map(actions), blocked, altStack });
+    const { shared, blocked, altStack } = this.of(parent);
+    Object.assign(this.of(child), { blocked, altStack });
+    this.of(child).shared.actions = new Map(shared.actions);
+  }
+
+  /** A new thread has the process's handlers, and starts with its maker's mask. */
+  share(maker: Process, thread: Process): void {
+    const { shared, blocked } = this.of(maker);
+    this.states.set(thread, Object.assign(new SignalState(thread.tid, shared), { blocked }));
+  }
+
+  noteThreadEnd(thread: Process): void {
+    this.of(thread).discard(({ tid }) => tid === thread.tid);
+    if (thread !== thread.leader) this.states.delete(thread);
   }
 
   /** The handlers were in the old program. What was ignored stays ignored. */
   resetForExec(process: Process): void {
     const state = this.of(process);
-    for (const [signal, { handler }] of state.actions) if (handler !== SIG_IGN) state.actions.delete(signal);
+    const { actions } = state.shared;
+    for (const [signal, { handler }] of actions) if (handler !== SIG_IGN) actions.delete(signal);
     state.altStack = undefined;
   }
 
@@ -174,6 +224,21 @@ export class Signals {
     if (exitSignal !== 0) this.send(process.parent, { ...endOf(process), signal: exitSignal });
     const { handler, flags } = this.of(process.parent).actionFor(SIGCHLD);
     return handler !== SIG_IGN && !(flags & SA.NOCLDWAIT);
+  }
+
+  /** One thread has taken a signal that stops the process, so the others must stop too. */
+  private stopOthers(thread: Process, info: SignalInfo): void {
+    this.reportChange(thread.leader, CLD.STOPPED, info.signal);
+    for (const other of thread.threads)
+      if (other !== thread) this.sendToThread(other, { ...info, signal: SIGSTOP });
+  }
+
+  /** As on Linux, the leader is preferred. With none, the signal waits for whichever thread first lets it in. */
+  private threadFor({ threads }: Process, signal: number): Process | undefined {
+    return [...threads].find((thread) => {
+      const { blocked, wakesFor } = this.of(thread);
+      return (~blocked | wakesFor) & maskOf(signal);
+    });
   }
 
   private reportChange(process: Process, code: number, signal: number): void {

@@ -110,11 +110,18 @@ export class CopyOnWrite {
 
   private logCopy({ space }: Mapping, from: Frame, to: Frame): void {
     this.log.note("copy", space.process.pid, () => {
-      const { mappings, file } = from.identity();
+      const { mappings, file, isProgram } = from.identity();
       const users = new Set(mappings.map(({ pid }) => pid));
       users.delete(space.pid);
       const size = from.isHuge ? { frames: from.size } : {};
-      return { from: from.number, to: to.number, sharedWith: [...users], file, ...size };
+      return {
+        from: from.number,
+        to: to.number,
+        sharedWith: [...users],
+        file,
+        ...size,
+        ...(isProgram && { isProgram }),
+      };
     });
   }
 }

@@ -61,7 +61,8 @@ export class FaultPreparation {
 
     const wasEvictedFromFile = kind === "file" && source?.kind === "file" && source.evicted.has(index);
     if (kind === "swapIn" || wasEvictedFromFile) this.log.counters.refaults++;
-    if (kind !== "minor" || !frame || frame.isHuge) return;
+    if (frame?.isZeroPage) this.log.note("zero-page", process.pid, () => ({ frame: frame.number }));
+    if (kind !== "minor" || !frame || frame.isApart) return;
     this.hooks.frameUsed?.(frame);
     const inFlight = !disk.isDone(frame.readRequest);
     this.log.note("found", process.pid, () => ({ frame: frame.number, page: frame.identity(), inFlight }));

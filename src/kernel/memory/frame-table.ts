@@ -12,8 +12,9 @@ import type { Swap } from "./swap.js";
 export class FrameTable {
   /** The ordinary frames, by number. The list grows as frames are first used. */
   readonly all: Frame[] = [];
-  /** The frames of the huge pages, which lie above those. `HugePages` hands them out. */
-  readonly huge = new Map<number, Frame>();
+  /** The frames that lie above those: the huge pages, which `HugePages` hands out, and the zero page. */
+  readonly apart = new Map<number, Frame>();
+  zeroPage: Frame | undefined;
   /** Told when a frame gains or loses its page, and when its A or D changes. */
   policy: Pick<OwnPolicy, "loaded" | "freed" | "changed"> = {};
   /** The page that each process is waiting for, or about to copy. It cannot be evicted meanwhile. */
@@ -42,7 +43,13 @@ export class FrameTable {
   }
 
   at(number: number): Frame {
-    return this.all[number] ?? this.huge.get(number) ?? panic(`frame ${number} has never been used`);
+    return this.all[number] ?? this.apart.get(number) ?? panic(`frame ${number} has never been used`);
+  }
+
+  /** RAM starts as zeros, and no entry for this frame ever has W. */
+  addZeroPage(number: number): void {
+    this.zeroPage = new Frame(number, 1, true);
+    this.apart.set(number, this.zeroPage);
   }
 
   takeFree(): Frame | undefined {
@@ -65,7 +72,7 @@ export class FrameTable {
   /** Marks the frame as holding a page. The caller says which page. */
   occupy(frame: Frame, owner: Process): void {
     frame.inUse = true;
-    if (frame.isHuge) return;
+    if (frame.isApart) return;
     frame.accessed = true;
     frame.loadOrder = ++this.loads;
     this.setOwner(frame, owner);
@@ -94,7 +101,7 @@ export class FrameTable {
 
   /** A private page is freed with the last entry that leads to it. Any other stays in the page cache. */
   freeIfUnused(frame: Frame): void {
-    if (!frame.inUse || frame.source || frame.isHuge) return;
+    if (!frame.inUse || frame.source || frame.isApart) return;
     if (frame.holds > 0 || this.usersOf(frame) > 0) return;
     this.vacate(frame);
     this.putFree(frame);
@@ -107,7 +114,7 @@ export class FrameTable {
 
   /** Whether a store to the frame would be seen by a file, or through another entry. */
   hasOtherUsers(frame: Frame): boolean {
-    return frame.source !== undefined || this.usersOf(frame) > 1;
+    return frame.source !== undefined || frame.isZeroPage || this.usersOf(frame) > 1;
   }
 
   /** Whether all the frames in use belong to one process. */
@@ -118,16 +125,19 @@ export class FrameTable {
   }
 
   countOwnedBy(process: Process): number {
-    return this.owned.get(process) ?? 0;
+    return this.owned.get(process.leader) ?? 0;
   }
 
   /** In the order in which it came to own them. */
   ownedBy(process: Process): Frame[] {
     if (this.countOwnedBy(process) === 0) return [];
-    return this.all.filter(({ owner }) => owner === process).sort((a, b) => a.ownedSince - b.ownedSince);
+    return this.all
+      .filter(({ owner }) => owner === process.leader)
+      .sort((a, b) => a.ownedSince - b.ownedSince);
   }
 
-  setOwner(frame: Frame, owner: Process | undefined): void {
+  setOwner(frame: Frame, thread: Process | undefined): void {
+    const owner = thread?.leader;
     if (frame.owner) this.owned.set(frame.owner, this.countOwnedBy(frame.owner) - 1);
     frame.owner = owner;
     frame.ownedSince = ++this.ownings;

@@ -43,11 +43,17 @@ export class Frame {
     readonly number: number,
     /** In ordinary frames. A huge page's frame is many of those in a row. */
     readonly size = 1,
+    /** Huge pages and the zero page lie beside --frames. They are never evicted, have no owner, and no policy hears of them. */
+    readonly isApart = size > 1,
   ) {}
 
-  /** A huge page is never evicted, so it has no owner, and the replacement policy never hears of it. */
   get isHuge(): boolean {
     return this.size > 1;
+  }
+
+  /** The one frame that every page which has only been read shares, under --zero-page. */
+  get isZeroPage(): boolean {
+    return this.isApart && !this.isHuge;
   }
 
   removeMapping({ space, page }: Mapping): void {
@@ -67,6 +73,7 @@ export class Frame {
     return {
       kind: source?.kind ?? "private",
       file: source?.kind === "file" ? source.name : null,
+      ...(source?.kind === "file" && source.isCompiledProgram && { isProgram: true }),
       index: source ? (origin ?? this.index) : null,
       mappings: this.mappings.map(({ space, page }) => ({ pid: space.pid, address: page * PAGE_SIZE })),
     };

@@ -42,7 +42,7 @@ export class HugePages implements FramePool, HugePool {
     for (let index = 0; index < count; index++) {
       const frame = new HugeFrame(alignUp(frames.count, size) + index * size, size);
       this.pool.push(frame);
-      frames.huge.set(frame.number, frame);
+      frames.apart.set(frame.number, frame);
     }
   }
 

@@ -43,10 +43,10 @@ export class Mappings {
     const old = this.tables.readForUpdate(space, page, frame.isHuge);
     const isSameFrame = isPresent(old) && frameOf(old) === frame.number;
     if (!isSameFrame) {
-      frame.mappings.push({ space, page });
-      if (!frame.isHuge && !frame.owner) this.frames.setOwner(frame, space.process);
+      if (!frame.isZeroPage) frame.mappings.push({ space, page });
+      if (!frame.isApart && !frame.owner) this.frames.setOwner(frame, space.process);
       this.releaseOld({ space, page }, old);
-      if (!frame.isHuge) space.countResident(+1);
+      if (!frame.isApart) space.countResident(+1);
     }
 
     let flags = PRESENT | rightsFor(region, this.frames.hasOtherUsers(frame));
@@ -148,12 +148,12 @@ export class Mappings {
 
   private releaseFrame(mapping: Mapping, old: number): void {
     const frame = this.frames.at(frameOf(old));
-    frame.removeMapping(mapping);
-    if (frame.isHuge) return;
+    if (!frame.isZeroPage) frame.removeMapping(mapping);
+    if (frame.isApart) return;
     this.saveBits(frame, mapping, old);
     mapping.space.countResident(-1);
     const [next] = frame.mappings;
-    if (next && frame.owner === mapping.space.process) this.frames.setOwner(frame, next.space.process);
+    if (next && frame.owner === mapping.space.process.leader) this.frames.setOwner(frame, next.space.process);
     this.frames.freeIfUnused(frame);
   }
 
@@ -169,7 +169,7 @@ export class Mappings {
     if (bits & DIRTY) frame.dirty = true;
     if (!(bits & ACCESSED)) return;
     frame.accessed = true;
-    this.hooks.frameUsed?.(frame);
+    if (!frame.isZeroPage) this.hooks.frameUsed?.(frame);
     this.hooks.pageUsed?.(mapping);
   }
 }

@@ -4,6 +4,7 @@ import { lasting } from "../../hardware/timing.js";
 import type { Process } from "../process/process.js";
 import { ASLEEP, type Asleep, type Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
+import type { Access } from "../spaces/access-check.js";
 import type { AddressSpace } from "../spaces/address-space.js";
 import { slotAt } from "../spaces/file-store.js";
 import type { PageSource } from "../spaces/page-source.js";
@@ -43,9 +44,11 @@ export class PageIn {
   ) {}
 
   /** The entry is asked before the region, since a private copy hides the page of the file that it was made from. */
-  locate(space: AddressSpace, region: Region, page: number): PageLocation {
+  locate(space: AddressSpace, region: Region, page: number, access?: Access): PageLocation {
     const entry = this.tables.read(space, page);
-    if (isPresent(entry)) return withoutSource(this.frames.at(frameOf(entry)), 0);
+    const mapped = isPresent(entry) ? this.frames.at(frameOf(entry)) : undefined;
+    // The zero page is as good as no frame to a store, which needs one of its own.
+    if (mapped) return withoutSource(mapped.isZeroPage && access === "write" ? undefined : mapped, 0);
 
     // Eviction left the slot's number in the entry. The swap cache knows whether some frame has that slot's
     // page already: another process may have read it, or this very fault may have, before it slept.
@@ -53,7 +56,11 @@ export class PageIn {
     if (slot !== 0) return withoutSource(this.swap.frames[slot], slot);
 
     if (region.source) return this.locateIn(region.source, page + region.sourceOffset);
-    return withoutSource(isHuge(region) ? this.hugePages?.filledAt(space, page) : undefined, 0);
+    if (isHuge(region)) return withoutSource(this.hugePages?.filledAt(space, page), 0);
+
+    // The page has never been written. Under --zero-page, a read of it needs no frame of its own.
+    const isOnlyRead = access !== undefined && access !== "write" && !space.argumentPages.has(page);
+    return withoutSource(isOnlyRead ? this.frames.zeroPage : undefined, 0);
   }
 
   /** The page cache knows which frame has each page of a file. */
@@ -109,8 +116,15 @@ export class PageIn {
     frame.readRequest = request.id;
     frame.lastRequest = request.id;
     this.log.note("read", process.pid, () => {
-      const { file, index } = frame.identity();
-      return { frame: frame.number, slot: slotAt(location.block), file, index, ahead };
+      const { file, index, isProgram } = frame.identity();
+      return {
+        frame: frame.number,
+        slot: slotAt(location.block),
+        file,
+        index,
+        ahead,
+        ...(isProgram && { isProgram }),
+      };
     });
   }
 

@@ -7,6 +7,8 @@ import type { Mapping } from "./frame.js";
 /** An instruction can need its own page and the two that its access straddles. */
 export const PAGES_PER_INSTRUCTION = 3;
 
+const NO_PAGES: readonly number[] = [];
+
 /**
  * Why every program finishes. With few frames, bringing in one of an instruction's pages can evict
  * another, for ever. So an instruction that has faulted more often than it has pages gets them pinned
@@ -53,7 +55,11 @@ export class Pins {
 
   /** Whether the entry has to stay present, being pinned or under `mlock`. */
   mustStay({ space, page }: Mapping): boolean {
-    const isPinned = space.process === this.process && this.pagesNeededBy(space.process).includes(page);
-    return isPinned || (space.locked.size > 0 && space.locked.has(page));
+    return this.pagesPinnedIn(space).includes(page) || (space.locked.size > 0 && space.locked.has(page));
+  }
+
+  pagesPinnedIn(space: Mapping["space"]): readonly number[] {
+    const { process } = this;
+    return process?.leader === space.process.leader ? this.pagesNeededBy(process) : NO_PAGES;
   }
 }

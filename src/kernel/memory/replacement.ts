@@ -78,12 +78,12 @@ export class Replacement implements OwnFrames, AccessCounter {
   }
 
   noteAccess(frame: number, times?: number): void {
-    // Huge pages lie above the frames, and are never evicted.
+    // Huge pages and the zero page lie above the frames, and are never evicted.
     if (frame < this.count) this.policy.used?.(frame, times);
   }
 
   noteLoaded(process: Process, frame: Frame): void {
-    if (!this.policy.restarted || frame.isHuge) return;
+    if (!this.policy.restarted || frame.isApart) return;
     const earlier = this.justLoaded.get(process) ?? [];
     this.justLoaded.set(process, [...earlier, frame]);
   }
@@ -165,10 +165,10 @@ export class Replacement implements OwnFrames, AccessCounter {
       if (!write && frame !== null) kept.push(frames.all[frame]);
     }
     for (const space of this.spaces.values()) {
-      const pinned = space.process === pins.process ? pins.pagesNeededBy(space.process) : [];
+      const pinned = pins.pagesPinnedIn(space);
       for (const page of [...space.locked, ...pinned]) kept.push(mappings.frameAt({ space, page }));
     }
-    return kept.filter((frame) => frame !== undefined).filter((frame) => !frame.isHuge);
+    return kept.filter((frame) => frame !== undefined).filter((frame) => !frame.isApart);
   }
 
   private occupied(number: number): Frame | undefined {

@@ -115,6 +115,12 @@ export class PagerViews implements MemoryViews {
       return { kind: "private", file: null, index: null, mappings };
     const { source, index } = filePage;
     if (source.kind === "shared") return { kind: "shared", file: null, index, mappings };
-    return { kind: "file", file: source.name, index: source.origins?.get(index) ?? index, mappings };
+    return {
+      kind: "file",
+      file: source.name,
+      ...(source.isCompiledProgram && { isProgram: true }),
+      index: source.origins?.get(index) ?? index,
+      mappings,
+    };
   }
 }

@@ -9,7 +9,7 @@ import type { KernelOptions } from "../records/options.js";
 export function notNeededBy(process: Process, pins: Pins): FrameFilter {
   const needed = pins.pagesNeededBy(process);
   return ({ mappings }) =>
-    !mappings.some(({ space, page }) => space.process === process && needed.includes(page));
+    !mappings.some(({ space, page }) => space.process.pid === process.pid && needed.includes(page));
 }
 
 /**

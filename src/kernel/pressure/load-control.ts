@@ -36,9 +36,13 @@ export class LoadControl {
     hooks.pageUsed = ({ space, page }) => this.usesOf(space).set(page, space.process.record.instructions);
     hooks.pageUnmapped = ({ space, page }) => this.usesOf(space).delete(page);
     hooks.timerTicked = (running) => this.tick(running);
-    hooks.suspendInstead = (process) => {
-      if (process !== this.chosen) return false;
-      this.suspend(process);
+    // Each of a process's threads is stopped when the kernel next has no work for it.
+    hooks.suspendInstead = (thread) => {
+      if (thread.leader === this.chosen) this.suspend(thread);
+      if (!this.suspended.has(thread.leader)) return false;
+      memory.pins.noteProgress(thread);
+      scheduler.remove(thread);
+      thread.state = "suspended";
       return true;
     };
     // With no process left to run, there would be no tick to let the next one in.
@@ -90,7 +94,8 @@ export class LoadControl {
   }
 
   /** Swaps the process out. */
-  private suspend(process: Process): void {
+  private suspend(thread: Process): void {
+    const process = thread.leader;
     const workingSet = this.workingSet(process);
     const demand = this.demand();
     const { frames, pins, replacement, pageOut } = this.memory;
@@ -98,15 +103,13 @@ export class LoadControl {
     if (this.suspended.size === 0) this.lastTurn = this.ticks;
     this.log.counters.loadControl.suspensions++;
     this.log.note("suspend", process.pid, () => ({ workingSet, demand, frames: this.memory.frames.count }));
-    pins.noteProgress(process);
+    pins.noteProgress(thread);
     for (const frame of frames.ownedBy(process)) {
-      const isShared = frame.mappings.some(({ space }) => space.process !== process);
+      const isShared = frame.mappings.some(({ space }) => space.process.leader !== process);
       if (isShared || !replacement.isEvictable(frame)) continue;
       pageOut.evict(frame, "load-control", "its process is suspended");
       frames.putFree(frame);
     }
-    this.scheduler.remove(process);
-    process.state = "suspended";
     this.suspended.set(process, workingSet);
   }
 
@@ -118,7 +121,7 @@ export class LoadControl {
     this.lastTurn = this.ticks;
     this.log.counters.loadControl.resumptions++;
     this.log.note("resume", process.pid, () => ({ workingSet, demand, frames: this.memory.frames.count }));
-    this.scheduler.makeReady(process);
+    for (const thread of process.threads) if (thread.state === "suspended") this.scheduler.makeReady(thread);
   }
 
   /**
@@ -138,7 +141,8 @@ export class LoadControl {
     const needsMemory = ({ state, sleepReason }: Process): boolean =>
       state !== "suspended" &&
       (state !== "sleeping" || ["read", "write", "frame", "lock"].includes(sleepReason));
-    return this.memory.spaces.all.map(({ process }) => process).filter(needsMemory);
+    const leaders = this.memory.spaces.all.map(({ process }) => process.leader);
+    return leaders.filter((leader) => !this.suspended.has(leader) && [...leader.threads].some(needsMemory));
   }
 
   private demand(): number {

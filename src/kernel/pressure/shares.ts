@@ -31,7 +31,7 @@ export class Shares {
     if (options.allocation !== "none") memory.hooks.chooseFrame = (process) => this.frameForFault(process);
   }
 
-  frameForPrepaging(process: Process, filter: FrameFilter): Frame | undefined {
+  frameForPrepaging({ leader: process }: Process, filter: FrameFilter): Frame | undefined {
     const { frames, replacement } = this.memory;
     if (this.options.localReplacement && frames.countOwnedBy(process) >= (this.shares().get(process) ?? 0))
       return replacement.evictOne("prepage", (frame) => frame.owner === process && filter(frame));
@@ -42,7 +42,7 @@ export class Shares {
    * Under local replacement, a process that has its share replaces its own pages, even while frames
    * are free. Otherwise it takes a free frame, or one from whoever has more than their share.
    */
-  private frameForFault(process: Process): Frame | undefined {
+  private frameForFault({ leader: process }: Process): Frame | undefined {
     const { frames } = this.memory;
     const { options } = this;
     if (!options.localReplacement && frames.free > 0) return frames.takeFree();
@@ -77,9 +77,9 @@ export class Shares {
       match(this.options.allocation)
         .with("none", "equal", () => 1)
         .with("proportional", () => space.countPages())
-        .with("priority", () => 20 - space.process.nice)
+        .with("priority", () => 20 - space.process.leader.nice)
         .exhaustive();
     const shares = divideFrames(this.memory.frames.count, spaces.map(weightOf), this.options.minFrames);
-    return new Map(spaces.map(({ process }, index) => [process, shares[index] ?? 0]));
+    return new Map(spaces.map(({ process }, index) => [process.leader, shares[index] ?? 0]));
   }
 }

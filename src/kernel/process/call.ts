@@ -1,3 +1,6 @@
+/** A word that threads can wait on: an offset in an address space, or in what it shares. */
+export type FutexWord = Readonly<{ owner: object; offset: number }>;
+
 /**
  * A system call in progress. The kernel has no stack for each process, so after each sleep the call
  * runs again from the top, and this record is all that it remembers.
@@ -11,6 +14,8 @@ export class Call {
   readonly steps: unknown[] = [];
   /** Which of `steps` the present attempt has reached. */
   nextStep = 0;
+  /** For FUTEX_WAIT: the word that it waits on, until a wake comes. */
+  futex: FutexWord | "woken" | undefined;
 
   constructor(
     /** The name in `isa/call-names.ts`, or the number of a call that has no handler. */

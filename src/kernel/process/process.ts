@@ -5,7 +5,7 @@ import type { Program } from "../records/options.js";
 import type { Call } from "./call.js";
 import { type Limit, USUAL_LIMITS, Usage } from "./resources.js";
 
-export type ProcessState = "running" | "ready" | "sleeping" | "suspended" | "exited";
+export type ProcessState = "running" | "ready" | "sleeping" | "suspended" | "thread ended" | "exited";
 
 /** What a process sleeps on: a disk request's number, or any object. */
 export type Channel = number | object;
@@ -25,15 +25,23 @@ export class ProcessRecord {
   ) {}
 }
 
-/** What the scheduler needs. A process's memory and descriptors are kept by the parts that manage those. */
+/**
+ * What the scheduler needs. A process's memory and descriptors are kept by the parts that manage those.
+ *
+ * As in Linux, each further thread is one more of these, with the same pid. The first is the leader, and stands for the
+ * whole process: its parent, children, group, niceness, umask and limits are the ones that count.
+ */
 export class Process {
+  readonly leader: Process;
+  /** Those of the process's threads that have not ended. All of them have the same set. */
+  readonly threads: Set<Process>;
   readonly record: ProcessRecord;
   state: ProcessState = "ready";
   /** What the process sleeps on, while it sleeps. */
   channel: Channel | undefined;
   /** Why the process sleeps, or why it last slept. */
   sleepReason: SleepReason = "read";
-  readonly children = new Set<Process>();
+  readonly children: Set<Process>;
   /** From -20 to 19. Under `--allocation priority`, a nicer process gets fewer frames. */
   nice: number;
   /** The pid of its process group's leader. */
@@ -44,7 +52,9 @@ export class Process {
   umask: number;
   /** The resource limits, by their numbers in `RLIMIT`. */
   limits: readonly Limit[];
+  /** This thread's own, and in the leader that of the other threads which have ended. */
   readonly usage = new Usage();
+  readonly endedThreadsUsage = new Usage();
   /** The total usage of the children that this process has waited for. */
   readonly childUsage = new Usage();
 
@@ -60,13 +70,24 @@ export class Process {
   awaitsArguments = false;
   /** A disk request that must complete before it goes back to user mode. */
   awaitedRequest = 0;
+  /** The word to clear when this thread ends, which is how `pthread_join` hears of that. 0 is none. */
+  addressToClear = 0;
+  /** The instruction of the program's own that asked for this thread. It stands for the library's work in starting and ending it. */
+  startedAt: number | undefined;
 
   constructor(
     readonly pid: number,
     public parent: Process | undefined,
     public program: Program,
+    /** The leader's is its pid. */
+    readonly tid = pid,
+    leader?: Process,
   ) {
-    this.record = new ProcessRecord(pid, parent?.pid ?? null, program.name);
+    this.leader = leader ?? this;
+    this.threads = leader?.threads ?? new Set();
+    this.threads.add(this);
+    this.children = leader?.children ?? new Set();
+    this.record = leader?.record ?? new ProcessRecord(pid, parent?.pid ?? null, program.name);
     this.nice = parent?.nice ?? 0;
     this.group = parent?.group ?? pid;
     this.umask = parent?.umask ?? 0o022;
@@ -81,6 +102,15 @@ export class Process {
   }
 
   limitOn(resource: keyof typeof RLIMIT): number {
-    return this.limits[RLIMIT[resource]]?.[0] ?? Infinity;
+    return this.leader.limits[RLIMIT[resource]]?.[0] ?? Infinity;
+  }
+
+  /** Of all the process's threads. */
+  get totalUsage(): Usage {
+    const { leader } = this;
+    const total = new Usage();
+    total.add(leader.endedThreadsUsage);
+    for (const { usage } of new Set([leader, ...this.threads])) total.add(usage);
+    return total;
   }
 }

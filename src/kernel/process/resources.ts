@@ -14,6 +14,9 @@ export class Usage {
   majorFaults = 0;
   /** The most pages that the process has had in memory at once. */
   peakPages = 0;
+  /** The pages that the disk was asked to read and write while it ran. */
+  pagesRead = 0;
+  pagesWritten = 0;
   sleeps = 0;
   preemptions = 0;
 

@@ -1,8 +1,7 @@
 import { removeFrom } from "../../base/lists.js";
 import type { Machine } from "../../hardware/machine.js";
-import { Register } from "../../isa/registers.js";
 import type { EventLog, SleepReason } from "../records/events.js";
-import type { CodeLocation } from "../records/options.js";
+import type { AccessLocation, AccessToLocate, ThreadState } from "../records/options.js";
 import type { Channel, Process } from "./process.js";
 
 /**
@@ -22,6 +21,15 @@ export function unlessAsleep<T>(result: T | Asleep): T {
   return result;
 }
 
+/** The little that the scheduler needs of the layers above it. */
+interface SchedulersMemory {
+  /** Loads the process's page tables, and says whether that flushed the TLB. */
+  load(process: Process): boolean;
+  /** The thread is about to run, in an address space that it may share with others. */
+  enter(thread: Process): void;
+  peekWord(process: Process, address: number): number | undefined;
+}
+
 /** Round robin. */
 export class Scheduler {
   /** The process that has the CPU. */
@@ -32,18 +40,18 @@ export class Scheduler {
   private readonly sleepers: Process[] = [];
   /** The process that has locked each file or console. */
   private readonly lockHolders = new Map<object, Process>();
-  /** The process that had the CPU last. */
+  /** The process that had the CPU last, and which of its threads. */
   private lastPid = 0;
+  private lastTid = 0;
   /** The CPU's count of instructions when they were last added to a process's record. */
   private credited = 0;
-  /** The machine's counts of cycles when they were last added to a process's usage. */
-  private readonly counted = { cycles: 0, kernelCycles: 0 };
+  /** The machine's counts of cycles and transfers when they were last added to a process's usage. */
+  private readonly counted = { cycles: 0, kernelCycles: 0, reads: 0, writes: 0 };
 
   constructor(
     private readonly machine: Machine,
     private readonly log: EventLog,
-    /** Loads the process's page tables, and says whether that flushed the TLB. */
-    private readonly switchMemory: (process: Process) => boolean,
+    private readonly memory: SchedulersMemory,
   ) {}
 
   /** The pid of the running process, or 0 if there is none. */
@@ -57,24 +65,39 @@ export class Scheduler {
   }
 
   /** The instruction that the process is at. During a system call, that is the `ecall` before its PC. */
-  locate(process: Process): CodeLocation & { pc: number } {
+  locate(process: Process, access?: AccessToLocate): AccessLocation & { pc: number } {
     const { cpu } = this.machine;
-    const context = this.contextOf(process);
-    const isPastEcall = process.call !== undefined && process.call.origin !== "kernel";
-    const pc = (isPastEcall ? context.pc - 4 : context.pc) >>> 0;
+    const pc = this.pcOf(process);
     if (process.awaitsArguments) return { pc, place: "before the program starts", instruction: "argv" };
     const isFetched = process === this.current && !process.isRestarting && cpu.fetchedFrom === pc;
     const word = isFetched ? cpu.word : undefined;
-    const returnAddress = (context.registers[Register.ra] ?? 0) >>> 0;
-    return { pc, ...process.program.locate(pc, word, returnAddress) };
+    return { pc, ...process.program.locate(pc, word, this.stateOf(process), access) };
+  }
+
+  pcOf(process: Process): number {
+    const { pc } = this.contextOf(process);
+    const isPastEcall = process.call !== undefined && process.call.origin !== "kernel";
+    return (isPastEcall ? pc - 4 : pc) >>> 0;
+  }
+
+  stateOf(process: Process): ThreadState {
+    const { registers } = this.contextOf(process);
+    return {
+      registers,
+      startedAt: process.startedAt,
+      readWord: (address) => this.memory.peekWord(process, address),
+    };
   }
 
   warn(process: Process, message: string): void {
-    this.log.note("warning", process.pid, () => ({ message: `${this.locate(process).place}: ${message}` }));
+    this.log.note("warning", process.pid, () => {
+      const { place, called } = this.locate(process);
+      return { message: `${place}${called ? `, in ${called}` : ""}: ${message}` };
+    });
   }
 
   instructionsOf(process: Process): number {
-    const uncredited = process === this.current ? this.machine.cpu.retired - this.credited : 0;
+    const uncredited = process.pid === this.pid ? this.machine.cpu.retired - this.credited : 0;
     return process.record.instructions + uncredited;
   }
 
@@ -88,14 +111,18 @@ export class Scheduler {
 
   /** Brings the running process's usage up to date. With none running, the cycles belong to nobody. */
   creditCycles(): void {
-    const { chargedUntil, kernelCycles } = this.machine;
+    const { chargedUntil, kernelCycles, disk } = this.machine;
     const { counted } = this;
     if (this.current) {
       this.current.usage.cycles += chargedUntil - counted.cycles;
       this.current.usage.kernelCycles += kernelCycles - counted.kernelCycles;
+      this.current.usage.pagesRead += disk.reads - counted.reads;
+      this.current.usage.pagesWritten += disk.writes - counted.writes;
     }
     counted.cycles = chargedUntil;
     counted.kernelCycles = kernelCycles;
+    counted.reads = disk.reads;
+    counted.writes = disk.writes;
   }
 
   makeReady(process: Process): void {
@@ -117,7 +144,7 @@ export class Scheduler {
     process.usage.sleeps++;
     process.channel = channel;
     this.sleepers.push(process);
-    this.log.note("sleep", process.pid, () => ({ reason }));
+    this.log.note("sleep", process, () => ({ reason }));
     return ASLEEP;
   }
 
@@ -132,7 +159,7 @@ export class Scheduler {
 
   wake(process: Process): void {
     this.makeReady(process);
-    this.log.note("wake", process.pid, () => ({ reason: process.sleepReason }));
+    this.log.note("wake", process, () => ({ reason: process.sleepReason }));
   }
 
   /**
@@ -165,6 +192,7 @@ export class Scheduler {
       for (let number = 1; number < 32; number++) process.registers[number] = cpu.registers[number] as number;
       process.pc = cpu.pc;
       this.current = undefined;
+      this.log.running = undefined;
     }
     const queue = process.channel === undefined ? this.ready : this.sleepers;
     removeFrom(queue, process);
@@ -174,7 +202,7 @@ export class Scheduler {
   /** Puts the running process at the end of the ready queue, if another is waiting. */
   rotate(): void {
     if (!this.current || this.ready.length === 0) return;
-    this.log.note("schedule", this.current.pid, () => ({ running: false }));
+    this.log.note("schedule", this.current, () => ({ running: false }));
     this.current.usage.preemptions++;
     this.makeReady(this.current);
   }
@@ -186,11 +214,13 @@ export class Scheduler {
     const { machine } = this;
     this.creditCycles();
     this.current = process;
+    this.log.running = process;
     process.state = "running";
     machine.cpu.registers.set(process.registers);
     machine.cpu.pc = process.pc;
     machine.noTimerUntilAfter = machine.cpu.retired;
-    if (process.pid !== this.lastPid) this.switchTo(process);
+    this.memory.enter(process);
+    if (process.tid !== this.lastTid) this.switchTo(process);
     this.log.note("schedule", process.pid, () => ({ running: true }));
     return process;
   }
@@ -198,7 +228,9 @@ export class Scheduler {
   private switchTo(process: Process): void {
     const from = this.lastPid || null;
     this.lastPid = process.pid;
-    const flushed = this.switchMemory(process);
+    this.lastTid = process.tid;
+    // Threads of one process have the same tables, so a switch between them loads no CR3, and the TLB keeps its entries.
+    const flushed = from !== process.pid && this.memory.load(process);
     this.log.note("switch", process.pid, () => ({ from, flushed }));
     if (from === null) return;
     this.log.counters.contextSwitches++;

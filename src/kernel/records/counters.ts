@@ -14,6 +14,8 @@ export class Counters {
   writeBacks = 0;
   pageCopies = 0;
   systemCalls = 0;
+  /** How often a program has asked for the time. */
+  clockReads = 0;
   contextSwitches = 0;
   tlbRefills = 0;
   tableEvictions = 0;

@@ -5,19 +5,21 @@ import type { Level, TableRead } from "../../hardware/modes/mode.js";
 import type { ErrorName, Signal } from "./abi.js";
 import { Counters, type FaultKind } from "./counters.js";
 import type { Finding } from "./findings.js";
-import type { CodeLocation } from "./options.js";
+import type { AccessLocation, CodeLocation } from "./options.js";
 
 /** Which page a frame holds. */
 export interface PageIdentity {
   readonly kind: "private" | "shared" | "file";
   readonly file: string | null;
+  /** It is there if the file is a compiled program. */
+  readonly isProgram?: true;
   /** The page's number within its file or shared memory. */
   readonly index: number | null;
   /** Every entry that points at the frame. */
   readonly mappings: readonly { readonly pid: number; readonly address: number }[];
 }
 
-export interface TranslationDetails extends CodeLocation {
+export interface TranslationDetails extends AccessLocation {
   readonly pc: number;
   readonly address: number;
   readonly access: AccessKind;
@@ -63,11 +65,27 @@ export interface EventDetails {
   clean: { frame: number; page: PageIdentity; slot: number | null };
   /** `frames`, here and in `copy`, is for a huge page. */
   zero: { frame: number; withArguments: boolean; frames?: number };
-  read: { frame: number; slot: number | null; file: string | null; index: number | null; ahead: boolean };
+  read: {
+    frame: number;
+    slot: number | null;
+    file: string | null;
+    index: number | null;
+    ahead: boolean;
+    isProgram?: true;
+  };
   /** The page is in memory already, or is being read. */
   found: { frame: number; page: PageIdentity; inFlight: boolean };
   /** `from` equals `to` when the copy took over its source's frame. */
-  copy: { from: number; to: number; sharedWith: readonly number[]; file: string | null; frames?: number };
+  copy: {
+    from: number;
+    to: number;
+    sharedWith: readonly number[];
+    file: string | null;
+    frames?: number;
+    isProgram?: true;
+  };
+  /** Under --zero-page, a first read gets the frame of zeros that all such pages share. */
+  "zero-page": { frame: number };
   /** A write to a copy-on-write page that nobody else has any more. */
   reuse: { frame: number };
   map: {
@@ -100,6 +118,7 @@ export interface EventDetails {
   disk: { write: boolean; frame: number | null; slot: number | null; starts: number; ends: number };
   syscall: { name: string; arguments: readonly number[]; result: number | null; error: ErrorName | null };
   fork: { child: number; sharedPages: number; copyOnWrite: number };
+  thread: { action: "start" | "end"; thread: number };
   exec: { program: string };
   exit: { status: number };
   /** A signal kills the process. */
@@ -119,23 +138,43 @@ export interface EventDetails {
 
 export type EventType = keyof EventDetails;
 
-/** `pid` is 0 when no process is concerned. */
+/** `pid` is 0 when no process is concerned. `tid` is there only for a thread that is not its process's first. */
 export type MachineEvent<Type extends EventType = EventType> = {
-  [Each in Type]: Readonly<{ cycle: number; pid: number; type: Each } & EventDetails[Each]>;
+  [Each in Type]: Readonly<{ cycle: number; pid: number; tid?: number; type: Each } & EventDetails[Each]>;
 }[Type];
+
+/** Which thread an event is about. A process's first thread has its pid for a number. */
+export function threadOf({ pid, tid }: Readonly<{ pid: number; tid?: number | undefined }>): number {
+  return tid ?? pid;
+}
+
+type Who = Readonly<{ pid: number; tid: number }>;
 
 /** The two records of what the kernel has done: counters, and events for whoever listens. */
 export class EventLog {
   readonly counters = new Counters();
   /** There are millions of walks, so a listener has to ask for them. */
   readonly listeners = new Listeners<MachineEvent>("walk");
+  /** The thread that has the CPU. An event that names only its pid is its own. */
+  running: Who | undefined;
 
   constructor(private readonly machine: Machine) {}
 
   /** `details` is called only if someone listens. `cyclesAgo` is for an event whose cost is charged already. */
-  note<Type extends EventType>(type: Type, pid: number, details: () => EventDetails[Type], cyclesAgo = 0) {
+  note<Type extends EventType>(
+    type: Type,
+    who: number | Who,
+    details: () => EventDetails[Type],
+    cyclesAgo = 0,
+  ) {
     if (!this.listeners.wants(type)) return;
     const cycle = this.machine.chargedUntil - cyclesAgo;
-    this.listeners.emit({ cycle, pid, type, ...details() } as unknown as MachineEvent);
+    this.listeners.emit({ cycle, ...this.idsOf(who), type, ...details() } as unknown as MachineEvent);
+  }
+
+  private idsOf(who: number | Who): { pid: number; tid?: number } {
+    if (typeof who === "number") return who === this.running?.pid ? this.idsOf(this.running) : { pid: who };
+    const { pid, tid } = who;
+    return tid === pid ? { pid } : { pid, tid };
   }
 }

@@ -25,15 +25,16 @@ export const STACK_GUARD_PAGES = 256;
 /** The region that has the page. Just under the stack, that is the stack as it would be after growing. */
 function findRegion(space: AddressSpace, page: number): Region | undefined {
   const region = space.regions.at(page);
-  if (region) return region;
+  // Page 0 is never mapped, even by growing.
+  if (region || page === 0) return region;
   const isWithinStackLimit = page >= lowestStackPage(space);
   const [above] = space.regions.within(page, isWithinStackLimit ? USER_END_PAGE : page + 2);
   const growsThisFar = above?.growth === (isWithinStackLimit ? "to the stack's limit" : "by one page");
   return above && growsThisFar ? { ...above, first: page } : undefined;
 }
 
-function lowestStackPage({ process }: AddressSpace): number {
-  return USER_END_PAGE - Math.floor(process.limitOn("STACK") / PAGE_SIZE);
+function lowestStackPage({ process, stackEnd }: AddressSpace): number {
+  return stackEnd - Math.floor(process.limitOn("STACK") / PAGE_SIZE);
 }
 
 /** The region, which allows the access. Otherwise it throws a `BadAccess`. */

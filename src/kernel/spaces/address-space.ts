@@ -1,12 +1,16 @@
 import { BitSet } from "../../base/bit-set.js";
 import { Intervals, keysBetween } from "../../base/intervals.js";
-import { PAGE_SIZE, pageOf } from "../../base/page.js";
+import { PAGE_SIZE, pageOf, pagesFor } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
 import type { InitialStack } from "../../elf/initial-stack.js";
 import type { Process } from "../process/process.js";
+import { MAPPINGS_FIRST_PAGE } from "../records/abi.js";
 import type { PagedSpace } from "../tables/page-tables.js";
 import type { File, PageSource } from "./page-source.js";
-import { isStack, type Region } from "./regions.js";
+import type { Region } from "./regions.js";
+
+/** Whether locked pages are brought in at once, or only kept once they have faulted. */
+export type Lock = "now" | "on fault";
 
 /** One process's view of memory. Its entries are in simulated RAM: see `PageTables`. */
 export class AddressSpace implements PagedSpace {
@@ -19,25 +23,43 @@ export class AddressSpace implements PagedSpace {
 
   /** The pages under `mlock`. */
   readonly locked = new Set<number>();
+  readonly lockedOnFault = new Set<number>();
   /** After `mlockall(MCL_FUTURE)`: new mappings are locked too, either at once or as they fault. */
-  locksNewPages: false | "now" | "on fault" = false;
+  locksNewPages: Lock | false = false;
   /** How many of its entries are present. */
   residentPages = 0;
   /** The processes that have lent it, with the latest last. */
   readonly lenders: Process[] = [];
   /** Whether the program has moved the break itself. See `brk`. */
   ownsBreak = false;
+  /** The break that the program itself saw last, and whether `malloc` has mapped memory since. It is only for a warning. */
+  breakSeen: { readonly address: number; hasMallocMapped: boolean } | "warned" | undefined;
+  /** The most pages that its regions had at any time when some were unmapped. */
+  peakPages = 0;
+  /** The pages that get a part of argv when they are first touched. */
+  argumentPages = new Set<number>();
+  /** Where `mmap` starts to look for room. */
+  mappingsStart = MAPPINGS_FIRST_PAGE;
   /** The addresses at which the heap starts and ends. */
   heapStart = 0;
   break = 0;
 
   constructor(
-    /** Whose it is. A child of `vfork` borrows it until that child calls `exec` or exits. */
+    /** Whose it is: the thread that ran in it last. A child of `vfork` borrows it until it calls `exec` or exits. */
     public process: Process,
     readonly programFile: File,
     readonly initialStack: InitialStack,
   ) {
     this.pid = process.pid;
+  }
+
+  /** One past the stack's top page. */
+  get stackEnd(): number {
+    return pageOf(this.initialStack.pointer) + pagesFor(this.initialStack.bytes.length);
+  }
+
+  enter(thread: Process): void {
+    this.process = thread;
   }
 
   /** How many pages its regions have, or those of them that pass the test. */
@@ -52,7 +74,7 @@ export class AddressSpace implements PagedSpace {
   }
 
   countResident(change: number): void {
-    const { usage } = this.process;
+    const { usage } = this.process.leader;
     this.residentPages += change;
     if (change > 0) usage.peakPages = Math.max(usage.peakPages, this.residentPages);
   }
@@ -61,15 +83,34 @@ export class AddressSpace implements PagedSpace {
     return keysBetween(this.locked, first, end).length > 0;
   }
 
+  /** How the range is locked, if any of it is. */
+  lockOn(first: number, end: number): Lock | false {
+    const [page] = keysBetween(this.locked, first, end);
+    if (page === undefined) return false;
+    return this.lockedOnFault.has(page) ? "on fault" : "now";
+  }
+
+  noteLock(first: number, end: number, lock: Lock): void {
+    for (const page of keysBetween(this.locked, first, end)) {
+      if (lock === "on fault") this.lockedOnFault.add(page);
+      else this.lockedOnFault.delete(page);
+    }
+  }
+
   unlock(first: number, end: number): void {
-    for (const page of this.locked) if (page >= first && page < end) this.locked.delete(page);
+    this.noteLock(first, end, "now");
+    for (const page of keysBetween(this.locked, first, end)) this.locked.delete(page);
+  }
+
+  /** The pages have been given up, so from now on they start as zeros like any other. */
+  forgetArguments(first: number, end: number): void {
+    for (const page of keysBetween(this.argumentPages, first, end)) this.argumentPages.delete(page);
   }
 
   /** What the page starts with, if it is one of those that hold argv. */
   argumentsOn(page: number): Uint8Array | undefined {
+    if (!this.argumentPages.has(page)) return undefined;
     const offset = (page - pageOf(this.initialStack.pointer)) * PAGE_SIZE;
-    const region = this.regions.at(page);
-    if (offset < 0 || !region || !isStack(region)) return undefined;
     return this.initialStack.bytes.subarray(offset, offset + PAGE_SIZE);
   }
 

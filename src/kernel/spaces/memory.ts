@@ -110,6 +110,8 @@ export interface KernelEvents {
   callProgressed?(process: Process): void;
   /** A system call is over, or the process is about to exit. It needs no frame for now. */
   callEnded?(process: Process): void;
+  /** A thread has been taken out of whatever it was doing, for good. That includes a process's only one, at its exit. */
+  threadEnded?(thread: Process): void;
   processExited?(process: Process): void;
   timerTicked?(running: Process): void;
   diskFinished?(request: number): void;

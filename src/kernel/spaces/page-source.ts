@@ -47,6 +47,7 @@ export class File extends NumberedPages {
    * file, such as one that ends in zeros, is in `partialPages`, under its virtual page number.
    */
   image: { readonly program: Program; readonly partialPages: File } | undefined;
+  isCompiledProgram = false;
   /** For `partialPages`: which page of the executable each one comes from. */
   origins: ReadonlyMap<number, number> | undefined;
 }

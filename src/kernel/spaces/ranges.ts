@@ -13,7 +13,8 @@ export class Ranges {
 
   unmap(space: AddressSpace, first: number, end: number, isLast = false): void {
     const parts = space.regions.within(first, end);
-    refuseToSplitHugePage(space, first, end);
+    this.checkCanUnmap(space, first, end);
+    if (parts.length > 0) space.peakPages = Math.max(space.peakPages, space.countPages());
     space.unlock(first, end);
     this.memory.unmap(space, first, end, isLast);
     space.regions.remove(first, end);
@@ -23,6 +24,10 @@ export class Ranges {
       source.mappedBy.delete(space.pid);
       this.memory.filePages.freeIfUnused(source);
     }
+  }
+
+  checkCanUnmap(space: AddressSpace, first: number, end: number): void {
+    refuseToSplitHugePage(space, first, end);
   }
 
   /** `part` is a piece of a region, with its new rights. */

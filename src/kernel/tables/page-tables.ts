@@ -127,6 +127,11 @@ export abstract class PageTables {
     return [];
   }
 
+  /** The size of the tables that are the address space's own. */
+  bytesOf(_space: PagedSpace): number {
+    return 0;
+  }
+
   chainStatistics(): ChainStatistics | null {
     return null;
   }

@@ -122,6 +122,13 @@ export class TreeTables extends PageTables {
     return super.isOverfull || this.tableCount > MAX_TABLES;
   }
 
+  /** As on Linux, the top table is left out, unless it is the only one. */
+  override bytesOf(space: PagedSpace): number {
+    const { tables, lasting } = recordOf(this.records, space);
+    const count = tables.reduce((sum, { size }) => sum + size, lasting.length);
+    return (this.lastDepth === 0 ? this.rootFrames : count) * PAGE_SIZE;
+  }
+
   override spansInUse(space: PagedSpace): number[] {
     const { directory } = this.mode;
     const spans: number[] = [];

@@ -9,6 +9,7 @@ import type { EventLog } from "../records/events.js";
 import { type Access, regionAllowing } from "../spaces/access-check.js";
 import type { AddressSpace } from "../spaces/address-space.js";
 import type { Fault, Memory } from "../spaces/memory.js";
+import type { Region } from "../spaces/regions.js";
 import type { Translations } from "./translation.js";
 
 /** The way into the fault handler and out of it. It counts each fault once, and remembers it while its process sleeps. */
@@ -33,6 +34,8 @@ export class PageFaults {
     const kind = region ? this.memory.kindOfFault(space, region, pageOf(address), access) : "fatal";
     this.count(process, kind);
 
+    if (region) this.lockGrowth(space, region);
+
     const name = (region ?? space.regions.at(pageOf(address)))?.name ?? null;
     // The fault's trap has just been charged, unless the software walker found the fault.
     const cyclesAgo = mmu.walk && mmu.options.softwareWalker ? 0 : activities.fault.cycles;
@@ -52,6 +55,14 @@ export class PageFaults {
     if (!process.call) process.isRestarting = true;
     else this.log.note("restart", process.pid, () => ({ ...this.scheduler.locate(process), mode: "kernel" }));
     return undefined;
+  }
+
+  /** A stack that is locked stays so as it grows, while there are frames enough. */
+  private lockGrowth(space: AddressSpace, { first, end }: Region): void {
+    if (space.locked.size === 0 || space.regions.at(first)) return;
+    const [before] = space.regions.within(first, end);
+    if (before && space.locked.has(before.first))
+      this.memory.extras.lock(space, [{ first, end: before.first }]);
   }
 
   private count(process: Process, kind: FaultKind): void {

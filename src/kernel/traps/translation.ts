@@ -55,7 +55,7 @@ export class Translations {
     const kernelsAccess = mmu.access & FAULT_WRITE ? "store" : "load";
     const answer = mmu.answer?.raw;
     return {
-      ...this.scheduler.locate(process),
+      ...this.scheduler.locate(process, { address: mmu.virtual, isFetch: byUser && cpu.kind === "fetch" }),
       address: mmu.virtual,
       access: byUser ? cpu.kind : kernelsAccess,
       mode: byUser ? "user" : "kernel",

@@ -21,6 +21,8 @@ export interface Settings {
   readonly swapPages?: number;
   readonly storePages?: number;
   readonly maxProcesses?: number;
+  readonly zeroPage?: boolean;
+  readonly aslr?: boolean;
   readonly table?: "two-level" | "flat" | "inverted" | "pae" | "sv32" | "sv39" | "x86-64";
   readonly hugePages?: number;
   readonly cpu?: "none" | "i386" | "i486" | "pentium" | "skylake";

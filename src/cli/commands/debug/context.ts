@@ -4,8 +4,9 @@ import { didYouMean } from "../../../base/suggest.js";
 import { quote } from "../../../base/text.js";
 import type { Style } from "../../../explain/style.js";
 import { registerNumber } from "../../../isa/registers.js";
+import type { Process } from "../../../kernel/process/process.js";
 import type { Debugger } from "../../../system/debugger.js";
-import { findProcess, type ProcessView } from "../../../system/inspect.js";
+import { findProcess, type ProcessView, threadToShow } from "../../../system/inspect.js";
 import { LoadedProgram } from "../../../system/program.js";
 import type { Interrupt } from "../../host/interrupt.js";
 import type { Screen } from "../../host/screen.js";
@@ -52,6 +53,12 @@ export class Context {
   get process(): ProcessView {
     const { pid } = this;
     return this.debug.inspect.processes().find((process) => process.pid === pid) as ProcessView;
+  }
+
+  /** The thread of that process which is running, or else its oldest. */
+  get thread(): Process {
+    const { system } = this.debug;
+    return threadToShow(system, findProcess(system, this.pid));
   }
 
   get program(): LoadedProgram {

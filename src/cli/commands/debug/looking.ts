@@ -2,14 +2,17 @@
 import { InputError } from "../../../base/input-error.js";
 import { byteSize, hex } from "../../../base/numbers.js";
 import { printable, splitLines } from "../../../base/text.js";
+import { locationInWords } from "../../../explain/sentences.js";
 import { formatSummary } from "../../../explain/summary.js";
 import { disassemble } from "../../../isa/disassemble.js";
 import { REGISTER_NAMES } from "../../../isa/registers.js";
+import { LoadedProgram } from "../../../system/program.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { codeAddress } from "./points.js";
 
 const MAX_WORDS = 4096;
+const MAX_FRAMES = 100;
 const LINES_AROUND = 5;
 
 function showRegisters(context: Context): void {
@@ -104,6 +107,52 @@ function showProcesses(context: Context): void {
       return [pid, parent ?? "-", program, waitingFor ? `${state} (${waitingFor})` : state, hex(pc), frames];
     });
   context.sayTable(["pid", "parent", "program", "state", "pc", "frames"], rows, "every process has exited");
+  showThreads(context);
+}
+
+function showThreads(context: Context): void {
+  const { processes, scheduler } = context.debug.system.kernel;
+  const threads = processes
+    .livingThreads()
+    .filter((thread) => thread.threads.size > 1 || thread !== thread.leader);
+  const rows = threads.map((thread) => {
+    const { tid, pid, state, sleepReason } = thread;
+    return [
+      tid,
+      pid,
+      state === "sleeping" ? `${state} (${sleepReason})` : state,
+      locationInWords(scheduler.locate(thread)),
+    ];
+  });
+  if (rows.length > 0) context.sayTable(["thread", "pid", "state", "at"], rows, "");
+}
+
+function backtrace(context: Context, which: string | undefined): void {
+  const { processes, scheduler } = context.debug.system.kernel;
+  const thread =
+    which === undefined
+      ? context.thread
+      : processes.livingThreads().find(({ tid }) => tid === context.count(which));
+  if (!(thread?.program instanceof LoadedProgram))
+    throw new InputError(`there is no thread ${which}; \`ps\` lists them`);
+  const { program } = thread;
+  const { ownCode, lines, executable } = program;
+  const frames = [...ownCode.stack(scheduler.pcOf(thread), scheduler.stateOf(thread), MAX_FRAMES + 1)];
+  // What called `main` is only the library's start-up.
+  const main = frames.findLastIndex(({ pc }) => ownCode.functionAt(pc) === "main");
+  const hasRules = executable.frameSections.length > 0;
+  let count = main < 0 || frames.length > MAX_FRAMES ? MAX_FRAMES : main + 1;
+  if (!hasRules) count = 1;
+  const rows = frames.slice(0, count).map(({ pc }, depth) => {
+    const name = printable(ownCode.functionAt(pc) ?? program.nameOf(pc));
+    return [`#${depth}`, hex(pc), name, lines.has(pc) ? locationInWords(program.locate(pc)) : ""];
+  });
+  context.sayTable(["frame", "pc", "function", "line"], rows, "");
+  if (!hasRules)
+    context.say(
+      "this program has no .debug_frame, which says how to find each caller; a C compiler makes one with -g",
+    );
+  else if (frames.length > MAX_FRAMES) context.say(`… and more, beyond these ${MAX_FRAMES}`);
 }
 
 function showRegions(context: Context): void {
@@ -131,6 +180,12 @@ export const LOOKING: readonly DebugCommand[] = [
     run: list,
   },
   {
+    names: ["backtrace", "bt"],
+    operands: "[THREAD]",
+    help: "the calls that have led here",
+    run: backtrace,
+  },
+  {
     names: ["x"],
     operands: "ADDRESS [N]",
     help: "N words of virtual memory, even if they are in swap",
@@ -143,7 +198,7 @@ export const LOOKING: readonly DebugCommand[] = [
     run: (context, ...words) => examine(context, true, words),
   },
   { names: ["maps"], operands: "", help: "the process's regions", run: showRegions },
-  { names: ["ps"], operands: "", help: "the processes", run: showProcesses },
+  { names: ["ps"], operands: "", help: "the processes, and their threads", run: showProcesses },
   {
     names: ["pid"],
     operands: "[N]",

@@ -4,10 +4,11 @@ import { InputError } from "../../../base/input-error.js";
 import { counted, grouped, hex } from "../../../base/numbers.js";
 import { activityInWords, activityName } from "../../../explain/activity-words.js";
 import { Narrator } from "../../../explain/narrator.js";
+import { locationInWords, whoInWords } from "../../../explain/sentences.js";
 import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
 import { StoryFilter, WATCH_FAULTS } from "../../../explain/watch.js";
-import type { MachineEvent } from "../../../kernel/records/events.js";
+import { type MachineEvent, threadOf } from "../../../kernel/records/events.js";
 import type { Goal, Halt } from "../../../system/debugger.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
@@ -29,7 +30,10 @@ class Teller {
     const ended = (fault: MachineEvent, from: number): boolean =>
       recent
         .slice(from)
-        .some(({ type, pid }) => pid === fault.pid && ["restart", "exit", "syscall"].includes(type));
+        .some(
+          (event) =>
+            threadOf(event) === threadOf(fault) && ["restart", "exit", "syscall"].includes(event.type),
+        );
     for (const [index, event] of recent.entries()) {
       if (event.type === "fault" && !ended(event, index) && this.filter.passes(event))
         this.narrator.tell(event);
@@ -82,10 +86,9 @@ export function sayWhere(context: Context): void {
   } else if (!process || machine.chargedUntil > system.cycle || machine.cpu.stage !== "between") {
     sayActivity(context);
   } else {
-    const { place, instruction } = process.program.locate(machine.cpu.pc);
-    context.say(
-      `${when}  pid ${process.pid}  next: ${context.style.bold(`${place}  ${instruction}`.trimEnd())}`,
-    );
+    const location = process.program.locate(machine.cpu.pc);
+    const who = whoInWords({ pid: process.pid, tid: process === process.leader ? undefined : process.tid });
+    context.say(`${when}  ${who}  next: ${context.style.bold(locationInWords(location))}`);
   }
 }
 
@@ -124,14 +127,36 @@ async function pursue(context: Context, goal: Goal, teller: Teller): Promise<Hal
   }
 }
 
-async function go(context: Context, goal: Goal): Promise<void> {
+/** Goes to one goal after another, unless something else stops it. Each is worked out when its turn comes. */
+async function go(context: Context, goal: Goal | (() => Goal), times = 1): Promise<void> {
   const teller = new Teller(context);
-  context.debug.resume();
-  const halt = await pursue(context, goal, teller);
+  let halt: Halt | undefined = { reason: "arrived" };
+  for (let count = 0; count < times && halt?.reason === "arrived"; count++) {
+    context.debug.resume();
+    halt = await pursue(context, typeof goal === "function" ? goal() : goal, teller);
+  }
   teller.finish();
   if (halt) sayHalt(context, halt);
   else context.say("interrupted");
   if (halt?.reason !== "fault") sayWhere(context);
+}
+
+function stepLines(context: Context, count: number): Promise<void> {
+  if (context.program.lines.size === 0)
+    throw new InputError(
+      "this ELF has no line table (a compiler makes one with -g); `step` runs an instruction",
+    );
+  const nextLine = (): Goal => {
+    const { program, thread } = context;
+    const { scheduler } = context.debug.system.kernel;
+    const pc = program.ownPc(scheduler.pcOf(thread), scheduler.stateOf(thread));
+    const here = pc === undefined ? undefined : program.lines.get(pc);
+    const elsewhere = [...program.lines].filter(
+      ([, { file, line }]) => line !== here?.line || file !== here.file,
+    );
+    return { addresses: new Set(elsewhere.map(([address]) => address)), thread };
+  };
+  return go(context, nextLine, count);
 }
 
 /** Shows each activity that it passes through, as it stands in its last cycle. */
@@ -223,13 +248,18 @@ export const MOVING: readonly DebugCommand[] = [
     operands: "[N]",
     help: "run N instructions",
     repeats: true,
-    run: (context, count) =>
-      go(
-        context,
-        count === "fault"
-          ? { fault: true }
-          : { instruction: context.debug.system.machine.cpu.retired + context.count(count) },
-      ),
+    run(context, count, lines) {
+      if (count === "fault") return go(context, { fault: true });
+      if (count === "line") return stepLines(context, context.count(lines));
+      return go(context, { instruction: context.debug.system.machine.cpu.retired + context.count(count) });
+    },
+  },
+  {
+    names: ["step-line", "sl"],
+    operands: "[N]",
+    help: "run N lines of the source, passing over the library's code",
+    repeats: true,
+    run: (context, count) => stepLines(context, context.count(count)),
   },
   {
     names: ["continue", "c", "run"],

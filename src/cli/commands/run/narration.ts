@@ -1,11 +1,12 @@
 import { grouped } from "../../../base/numbers.js";
 import { activityInWords, activityName } from "../../../explain/activity-words.js";
-import { Narrator } from "../../../explain/narrator.js";
+import { Narrator, type StoryLine } from "../../../explain/narrator.js";
 import type { Recorder } from "../../../explain/recorder.js";
 import { StoryFilter } from "../../../explain/watch.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
 import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
+import { Housekeeping } from "./housekeeping.js";
 import { Repeats } from "./repeats.js";
 import { StartUps } from "./start-up.js";
 import type { WatchFlag } from "./watch-flag.js";
@@ -15,7 +16,7 @@ const MAX_ALARMS = 20;
 /** After so many repeats, nothing new is waited for. */
 const MAX_FOLDED = 5000;
 
-/** Tells a run as it happens. */
+/** Tells a run as it happens, and passes on what the program prints. */
 export class Narration implements Recorder {
   private readonly narrator: Narrator;
   private readonly filter: StoryFilter;
@@ -25,6 +26,7 @@ export class Narration implements Recorder {
   private readonly alarms = { signal: 0, warning: 0 };
   private hasSkipped = false;
   private startUps: StartUps | undefined;
+  private housekeeping: Housekeeping | undefined;
   private readonly repeats: Repeats | undefined;
 
   constructor(
@@ -43,16 +45,21 @@ export class Narration implements Recorder {
       this.tell(event);
     };
     system.kernel.log.listeners.subscribe(hearAlarm, ["signal", "warning"]);
+    system.terminal.onOutput = (bytes, stream) => {
+      // The faults inside `printf` came before what it prints.
+      this.housekeeping?.flush();
+      screen.guest(bytes, stream);
+    };
   }
 
   start(): void {
     const { kernel, instruments } = this.system;
     const hear = (event: MachineEvent): void => this.hear(event);
     this.detachers.push(kernel.log.listeners.subscribe(hear));
-    if (this.watch.foldsStartUp)
-      this.startUps = new StartUps(this.system, (line) => {
-        if (this.filter.concerns(line.pid) && !this.filter.exhausted) this.screen.tell(line);
-      });
+    if (this.watch.foldsLibrary) {
+      this.startUps = new StartUps(this.system, (line) => this.tellFolded(line));
+      this.housekeeping = new Housekeeping((line) => this.tellFolded(line));
+    }
     if (this.watch.walks) this.detachers.push(kernel.log.listeners.subscribe(hear, ["walk"]));
     if (this.watch.cycles)
       this.detachers.push(instruments.attach({ everyStep: true, onActivity: () => this.tellActivity() }));
@@ -60,6 +67,8 @@ export class Narration implements Recorder {
 
   stop(): void {
     this.startUps?.stop();
+    const remark = this.housekeeping?.stop();
+    if (remark && !this.hasSkipped) this.screen.say(this.screen.style.dim(remark));
     for (const detach of this.detachers.splice(0)) detach();
     for (const event of this.early.splice(0)) this.tell(event);
   }
@@ -67,7 +76,8 @@ export class Narration implements Recorder {
   private hear(event: MachineEvent): void {
     // A finding is told when the run is over.
     if (event.type === "finding" || this.isOneAlarmTooMany(event)) return;
-    const isFolded = this.startUps?.folds(event) || this.repeats?.folds(event);
+    const isFolded =
+      this.startUps?.folds(event) || this.housekeeping?.folds(event) || this.repeats?.folds(event);
     if (!this.filter.passes(event, isFolded)) this.skip(event);
     else if (this.watch.cycles) this.early.push(event);
     else this.tell(event);
@@ -92,6 +102,12 @@ export class Narration implements Recorder {
     if (!isOver || this.watch.cycles || this.watch.walks || this.watch.kernel) return;
     // Unheard events are never built, so the rest of the run goes at full speed.
     this.stop();
+  }
+
+  private tellFolded(line: StoryLine): void {
+    if (!this.filter.concerns(line.pid) || this.filter.exhausted) return;
+    this.narrator.interrupt();
+    this.screen.tell(line);
   }
 
   private tell(event: MachineEvent): void {

@@ -1,18 +1,18 @@
 import { pageOf } from "../../../base/page.js";
 import type { StoryLine } from "../../../explain/narrator.js";
 import { USER_END_PAGE } from "../../../kernel/records/abi.js";
-import type { MachineEvent } from "../../../kernel/records/events.js";
+import { type MachineEvent, threadOf } from "../../../kernel/records/events.js";
 import type { System } from "../../../system/system.js";
 
 const SHORT_STORIES_OF_A_SORT = 3;
 /** The steps that say where a page came from, and what made room for it. */
-const GIST: readonly string[] = ["evict", "zero", "read", "found", "copy", "reuse", "pager"];
+const GIST: readonly string[] = ["evict", "zero", "zero-page", "read", "found", "copy", "reuse", "pager"];
 
 /** For a program that asks to be brief: each sort of fault is told whole once, then in short, and then not at all. */
 export class Repeats {
   folded = 0;
   private readonly timesSeen = new Map<string, number>();
-  /** The processes whose present fault is being told in short. */
+  /** The threads whose present fault is being told in short. */
   private readonly shortened = new Set<number>();
 
   constructor(private readonly system: System) {}
@@ -28,17 +28,18 @@ export class Repeats {
       (event.kind === "zeroFill" && pageOf(event.address) === USER_END_PAGE - 1);
     const repeats = this.timesSeen.get(sort) ?? 0;
     this.timesSeen.set(sort, repeats + 1);
-    this.shortened.delete(event.pid);
+    this.shortened.delete(threadOf(event));
     if (event.kind === "fatal" || (repeats === 0 && !isPreamble)) return false;
     const isFolded = repeats > SHORT_STORIES_OF_A_SORT;
     if (isFolded) this.folded++;
-    else this.shortened.add(event.pid);
+    else this.shortened.add(threadOf(event));
     return isFolded;
   }
 
-  keeps({ pid, type, heading }: StoryLine): boolean {
-    if (!this.shortened.has(pid)) return true;
-    if (type === "restart") this.shortened.delete(pid);
+  keeps(line: StoryLine): boolean {
+    const { type, heading } = line;
+    if (!this.shortened.has(threadOf(line))) return true;
+    if (type === "restart") this.shortened.delete(threadOf(line));
     return type === "signal" || (type === "fault" ? heading : GIST.includes(type));
   }
 }

@@ -18,6 +18,7 @@ import {
   setupFor,
   warnOfIdleSettings,
 } from "../../machine/machine-flags.js";
+import { LineCounts } from "./by-line.js";
 import { Narration } from "./narration.js";
 import { PagerFindings } from "./pager-findings.js";
 import { type OutputFlags, RunOutputs } from "./run-outputs.js";
@@ -26,6 +27,7 @@ import { parseWatch, parseWindow } from "./watch-flag.js";
 interface RunFlags extends MachineFlags, OutputFlags {
   readonly quiet?: boolean;
   readonly watch?: string[];
+  readonly byLine?: boolean;
   readonly window?: string;
   readonly outDir?: string;
 }
@@ -44,6 +46,7 @@ export function define(command: Command): void {
       "narrate: faults (all of them), walks, kernel, cycles or none; only: pid=N, address=A[-B]",
       collect,
     )
+    .option("--by-line", "end with a table of the source's lines: their faults and their TLB misses")
     .option("--window <FROM-TO>", "the cycles that narration, --vcd and --perfetto cover")
     .option("--stats <FILE>", "write the statistics as JSON")
     .option("--events <FILE>", "write every event as JSON Lines")
@@ -79,9 +82,9 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
   });
 
   const screen = new Screen(STDERR);
-  system.terminal.onOutput = (bytes, stream) => screen.guest(bytes, stream);
   const narration = new Narration(system, screen, watch, flags.quiet === true);
   const recorders = flags.quiet ? outputs.recorders : [...outputs.recorders, narration];
+  const lineCounts = flags.byLine ? new LineCounts(system) : undefined;
   const findings = new PagerFindings(system);
   const ended = await new Driver(system, screen).runRecording(recorders, window);
 
@@ -95,8 +98,11 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
       screen.say(
         `\ninterrupted${flags.outDir === undefined ? "" : "; the program's files are unfinished, and are not saved"}`,
       );
-    screen.say(`\n${formatSummary(statistics, system.setup, screen.style)}`);
+    screen.say(
+      `\n${formatSummary(statistics, system.setup, screen.style, system.kernel.log.counters.clockReads)}`,
+    );
   }
+  if (lineCounts) screen.say(`\n${lineCounts.table(screen.style)}`);
   findings.tell(screen);
   outputs.finish({ ...statistics, exitStatus, ended });
   if (flags.outDir !== undefined && ended !== "interrupted")

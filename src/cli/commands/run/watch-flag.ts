@@ -12,7 +12,8 @@ const TOPICS = ["none", "faults", "walks", "kernel", "cycles"];
 
 export interface WatchFlag extends Watch {
   readonly cycles: boolean;
-  readonly foldsStartUp: boolean;
+  /** Whether the C library's start-up and housekeeping are told in short. */
+  readonly foldsLibrary: boolean;
   readonly isBrief: boolean;
 }
 
@@ -45,7 +46,7 @@ export function parseWatch(
     walks: topics.has("walks"),
     kernel: topics.has("kernel"),
     cycles: topics.has("cycles"),
-    foldsStartUp: !topics.has("faults") && !topics.has("cycles") && budget > 0 && ranges.length === 0,
+    foldsLibrary: !topics.has("faults") && !topics.has("cycles") && budget > 0 && ranges.length === 0,
     isBrief: !texts && program?.requests.isBrief === true,
     pids,
     ranges,

@@ -3,7 +3,7 @@ import { hasPages, O, OpenFile, type Target } from "../../files/open-file.js";
 import { Pipe } from "../../files/pipe.js";
 import type { Process } from "../../process/process.js";
 import { checkFlags, fail } from "../../records/abi.js";
-import { File, type PageSource, SharedMemory } from "../../spaces/page-source.js";
+import { File, SharedMemory } from "../../spaces/page-source.js";
 import type { Handlers, Parts } from "../handler.js";
 import { paths } from "./paths.js";
 
@@ -14,12 +14,12 @@ const CHANGING_FLAGS = O.ACCESS_MODE | O.TRUNC;
 const MFD = { CLOEXEC: 1, ALLOW_SEALING: 2 };
 
 export function openCalls(parts: Parts): Handlers {
-  const { spaces, files, memory, descriptors, scheduler, user } = parts;
-  const { nameAt, find } = paths(parts);
+  const { files, memory, descriptors, scheduler, user } = parts;
+  const { nameAt, find, refuseMissing, prepareToChange } = paths(parts);
 
   function findOrCreate(process: Process, name: string, flags: number, mode: number): Target {
     const found = find(process, name);
-    const fresh = { changed: true, mode: mode & ~process.umask & 0o7777 };
+    const fresh = { changed: true, mode: mode & ~process.leader.umask & 0o7777 };
     if (flags & O.DIRECTORY && flags & O.CREAT) fail("EINVAL");
     if (flags & O.DIRECTORY && found?.kind !== "folder") fail(found ? "ENOTDIR" : "ENOENT");
     if (flags & O.TMPFILE) {
@@ -30,20 +30,12 @@ export function openCalls(parts: Parts): Handlers {
     // A program from the host cannot be changed, but a new file can take its name.
     const isProgram = files.programNamed(name) !== undefined && !files.find(name);
     if (flags & O.CREAT && (!found || isProgram)) return Object.assign(files.create(name), fresh);
-    if (!found) fail("ENOENT");
+    if (!found) return refuseMissing(name);
     if (flags & O.CREAT && flags & O.EXCL) fail("EEXIST");
     if (found.kind === "folder" && flags & (CHANGING_FLAGS | O.CREAT)) fail("EISDIR");
     const cannotChange = isProgram || found.kind === "proc";
     if (cannotChange && flags & CHANGING_FLAGS) fail("EACCES");
     return found;
-  }
-
-  /** A running program's file cannot be changed. */
-  function prepareToChange(file: PageSource): void {
-    if (spaces.all.some(({ programFile }) => programFile === file)) fail("ETXTBSY");
-    if (file.kind !== "file" || !file.image) return;
-    memory.filePages.discardPages(file.image.partialPages, 0);
-    file.image = undefined;
   }
 
   function install(process: Process, target: Target, flags: number): number {

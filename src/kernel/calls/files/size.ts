@@ -12,7 +12,7 @@ const FADV = { DONTNEED: 4, LAST: 5 };
 
 export function sizeCalls(parts: Parts): Handlers {
   const { descriptors, scheduler, memory, user, files } = parts;
-  const { targetAt } = paths(parts);
+  const { targetAt, prepareToChange } = paths(parts);
   const fsync: Handler = ({ process }, number) => {
     const { target } = descriptors.lookUp(process, number);
     if (hasPages(target)) process.awaitedRequest = memory.filePages.writePages(target);
@@ -47,7 +47,7 @@ export function sizeCalls(parts: Parts): Handlers {
     truncate64(caller, path, low, high) {
       const target = targetAt(caller, AT.FDCWD, path);
       if (!hasPages(target) || (high | 0) < 0) fail(target.kind === "folder" ? "EISDIR" : "EINVAL");
-      if (target.kind === "file" && target.image) fail("ETXTBSY");
+      prepareToChange(target);
       scheduler.lock(caller.process, target);
       memory.filePages.setSize(target, fromWords(low, high));
       return 0;

@@ -1,7 +1,9 @@
 /** The calls that describe files and folders. Every process is root, so a mode forbids only running a file. */
+
 import { alignUp, PAGE_SIZE } from "../../../base/page.js";
 import { utf8 } from "../../../base/text.js";
 import { hasPages, type Target } from "../../files/open-file.js";
+import type { Process } from "../../process/process.js";
 import { checkFlags, fail } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { toWords } from "../user-memory.js";
@@ -32,6 +34,11 @@ export function statusCalls(parts: Parts): Handlers {
   const { descriptors, files, user } = parts;
   const { find, targetAt } = paths(parts);
 
+  function openTarget(process: Process, descriptor: number): Target {
+    if ((descriptor | 0) === AT.FDCWD) return { kind: "folder", name: "" };
+    return descriptors.lookUp(process, descriptor).target;
+  }
+
   function setMode(target: Target, mode: number): 0 {
     if (hasPages(target)) target.mode = mode & 0o7777;
     return 0;
@@ -42,9 +49,7 @@ export function statusCalls(parts: Parts): Handlers {
     statx(caller, folder, path, flags, _mask, address) {
       checkFlags(flags, AT.NOFOLLOW | AT.EMPTY_PATH | STATX.NO_AUTOMOUNT | STATX.SYNC_TYPE);
       const isOpen = flags & AT.EMPTY_PATH && user.copyInPath(caller, path, true) === "";
-      const target = isOpen
-        ? descriptors.lookUp(caller.process, folder).target
-        : targetAt(caller, folder, path);
+      const target = isOpen ? openTarget(caller.process, folder) : targetAt(caller, folder, path);
       const size = hasPages(target) ? target.size : 0;
       const pages = hasPages(target) ? new Set([...target.blocks.keys(), ...target.frames.keys()]).size : 0;
       const links = hasPages(target)
@@ -70,7 +75,7 @@ export function statusCalls(parts: Parts): Handlers {
     fchmod: ({ process }, number, mode) => setMode(descriptors.lookUp(process, number).target, mode),
     fchmodat: (caller, folder, path, mode) => setMode(targetAt(caller, folder, path), mode),
 
-    umask({ process }, mask) {
+    umask({ process: { leader: process } }, mask) {
       const before = process.umask;
       process.umask = mask & 0o777;
       return before;

@@ -69,7 +69,7 @@ export function streams({ console, scheduler, signals, user }: Parts) {
         }
         if (pipe.readers === 0) {
           const reason = "it wrote to a pipe that nobody can read";
-          signals.send(caller.process, {
+          signals.sendToThread(caller.process, {
             signal: SIGNALS.SIGPIPE,
             code: 0,
             fields: [caller.process.pid, 0],

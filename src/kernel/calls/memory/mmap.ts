@@ -1,10 +1,14 @@
 /** The calls that make, remove and protect an address space's regions. */
-import { alignUp, PAGE_SIZE, pagesFor } from "../../../base/page.js";
+
+import { alignUp, PAGE_SIZE, pageOf, pagesFor } from "../../../base/page.js";
 import { hasPages, type OpenFile } from "../../files/open-file.js";
 import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
 import { SharedMemory } from "../../spaces/page-source.js";
 import { anonymousRegion, isHuge, type Region } from "../../spaces/regions.js";
 import type { Handlers, Parts } from "../handler.js";
+import type { Caller } from "../user-memory.js";
+import { populateLocked, replaceWith } from "./locks.js";
 import {
   alignedRange,
   checkRegionCount,
@@ -26,7 +30,8 @@ const MAP = {
 const MAP_HUGE_SHIFT = 26;
 const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
 
-export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handlers {
+export function mmapCalls(parts: Parts): Handlers {
+  const { memory, ranges, descriptors, scheduler, user } = parts;
   const { hugePages } = memory.extras;
 
   /** The size of a huge page, in pages. The top six bits of the flags may name the size, as a power of two. */
@@ -36,6 +41,21 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
     const sizeBits = flags >>> MAP_HUGE_SHIFT;
     if (sizeBits !== 0 && 2 ** sizeBits !== size * PAGE_SIZE) fail("EINVAL");
     return size;
+  }
+
+  /** Those that are free, and those that a new mapping of the range would free. */
+  function hugePagesFor(space: AddressSpace, first: number, end: number): number {
+    if (!hugePages) return 0;
+    const replaced = hugePages
+      .startsIn(space, first, end)
+      .filter((page) => hugePages.usersAt(space, page) === 1);
+    return hugePages.free + replaced.length;
+  }
+
+  /** For `brk`'s warning, to a program that expects `malloc` to move the break. */
+  function noteMappingByMalloc({ process, space: { breakSeen } }: Caller): void {
+    if (typeof breakSeen !== "object" || breakSeen.hasMallocMapped) return;
+    breakSeen.hasMallocMapped = /alloc|^operator new/.test(scheduler.locate(process).called ?? "");
   }
 
   return {
@@ -53,8 +73,8 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
             ? placeExactly(address, pages, unit)
             : placeAnywhere(space, pages, address, unit);
         const reserves = isHuge(wanted) && (wanted.shared || !(flags & MAP.NORESERVE));
-        if (reserves && (hugePages?.free ?? 0) < pages / unit) fail("ENOMEM");
         const end = first + pages;
+        if (reserves && hugePagesFor(space, first, end) < pages / unit) fail("ENOMEM");
         const replaced = space.regions
           .within(first, end)
           .reduce((sum, part) => sum + part.end - part.first, 0);
@@ -64,13 +84,9 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
         const firstIndex = hasPages(open?.target) ? pageOffset : 0;
         const sourceOffset = wanted.source ? firstIndex - first : 0;
         const placed = { ...wanted, first, end, sourceOffset };
-        ranges.unmap(space, first, end);
+        const lock = flags & MAP.LOCKED ? "now" : space.locksNewPages;
+        replaceWith(parts, space, placed, !isHuge(wanted) && lock);
         if (reserves) hugePages?.reserve(space, placed);
-        if ((flags & MAP.LOCKED || space.locksNewPages) && !isHuge(wanted)) {
-          const isLocked = memory.extras.lock(space, [placed]);
-          if (!isLocked) fail("EAGAIN");
-        }
-        space.addRegion(placed);
         return placed;
       });
       const isEager =
@@ -78,7 +94,29 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
         (flags & MAP.POPULATE && !(flags & MAP.NONBLOCK)) ||
         space.locksNewPages === "now";
       if (isEager) populate(user, caller, region);
+      noteMappingByMalloc(caller);
       return region.first * PAGE_SIZE;
+    },
+
+    /** Makes a part of a shared mapping show other pages of its file. As on Linux, that is a new mapping. */
+    remap_file_pages(caller, address, size, protection, index, flags) {
+      const { space, call } = caller;
+      const region = call.once(() => {
+        const first = pageOf(address);
+        const end = first + pageOf(size);
+        const old = space.regions.at(first);
+        if (protection !== 0 || first === end || !old?.shared || !old.source) fail("EINVAL");
+        const isAlike = ({ source, shared, writable }: Region): boolean =>
+          source === old.source && shared && writable === old.writable;
+        if (!space.regions.cover(first, end) || !space.regions.within(first, end).every(isAlike))
+          fail("EINVAL");
+        checkRegionCount(space);
+        const placed = { ...old, first, end, sourceOffset: index - first };
+        replaceWith(parts, space, placed, space.lockOn(first, end));
+        return placed;
+      });
+      if (!(flags & MAP.NONBLOCK)) populate(user, caller, region);
+      return 0;
     },
 
     munmap({ space }, address, length) {
@@ -92,9 +130,13 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
     },
 
     /** As on Linux, the pages before a hole or a refusal keep their new protection. */
-    mprotect({ space }, address, length, protection) {
+    mprotect(caller, address, length, protection) {
+      const { space } = caller;
       const [first, end] = alignedRange(address, length);
       const rights = rightsOf(protection);
+      const gainsWrites = caller.call.once(() =>
+        space.regions.within(first, end).some((part) => rights.writable && !part.writable && !part.shared),
+      );
       checkFlags(protection, PROT.ALL | PROT.SEM | PROT.GROWSDOWN);
       let next = first;
       if (protection & PROT.GROWSDOWN) {
@@ -109,6 +151,8 @@ export function mmapCalls({ memory, ranges, descriptors, user }: Parts): Handler
         ranges.protect(space, { ...part, ...rights });
         next = part.end;
       }
+      // No store to a locked page may fault, so the pages are brought in, and copied, now.
+      if (gainsWrites) populateLocked(user, caller, { first, end: next });
       return next === end ? 0 : fail("ENOMEM");
     },
 

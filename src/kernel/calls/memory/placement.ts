@@ -1,6 +1,6 @@
 /** What the calls that make regions share: where a region may go, and whether there is room for it. */
 import { alignUp, OFFSET_MASK, PAGE_SIZE, pageOf, pagesFor } from "../../../base/page.js";
-import { fail, MAPPINGS_FIRST_PAGE, STACK_LIMIT_PAGE, USER_END_PAGE } from "../../records/abi.js";
+import { fail, STACK_LIMIT_PAGE, USER_END_PAGE } from "../../records/abi.js";
 import type { AddressSpace } from "../../spaces/address-space.js";
 import { isStack, type Region } from "../../spaces/regions.js";
 
@@ -48,10 +48,15 @@ export function placeExactly(address: number, pages: number, unit = 1): number {
  * The first page for a region that may be anywhere. `hint` is followed if it is free. The region
  * starts at a multiple of `unit`.
  */
-export function placeAnywhere({ regions }: AddressSpace, pages: number, hint = 0, unit = 1): number {
+export function placeAnywhere(
+  { regions, mappingsStart }: AddressSpace,
+  pages: number,
+  hint = 0,
+  unit = 1,
+): number {
   const wanted = alignUp(pageOf(hint), unit);
   if (wanted > 0 && wanted + pages <= STACK_LIMIT_PAGE && regions.isFree(wanted, wanted + pages))
     return wanted;
   const gapFrom = (page: number): number | undefined => regions.findGap(pages, page, STACK_LIMIT_PAGE, unit);
-  return gapFrom(MAPPINGS_FIRST_PAGE) ?? gapFrom(1) ?? fail("ENOMEM");
+  return gapFrom(mappingsStart) ?? gapFrom(1) ?? fail("ENOMEM");
 }

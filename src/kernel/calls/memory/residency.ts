@@ -1,26 +1,30 @@
 /** The calls that keep pages in memory, or ask which are. */
+
 import { pageOf, pagesFor } from "../../../base/page.js";
 import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
 import type { AddressSpace } from "../../spaces/address-space.js";
+import type { PageRange } from "../../spaces/memory.js";
 import type { Handlers, Parts } from "../handler.js";
 import { type Caller, inSteps, restOfPage } from "../user-memory.js";
+import { lockRanges, populateLocked } from "./locks.js";
 import { alignedRange } from "./placement.js";
-import { populate, touchPage } from "./populate.js";
+import { populate } from "./populate.js";
 
 const MCL = { CURRENT: 1, FUTURE: 2, ONFAULT: 4 };
 const MLOCK_ONFAULT = 1;
 
-export function residencyCalls({ memory, user }: Parts): Handlers {
+export function residencyCalls(parts: Parts): Handlers {
+  const { memory, user } = parts;
+
+  /** As on Linux, the pages before a hole stay locked, though the call fails. */
   function mlock(caller: Caller, address: number, length: number, flags: number): 0 {
     checkFlags(flags, MLOCK_ONFAULT);
-    const [first, end] = mappedRange(caller.space, address, length);
-    caller.call.once(() => {
-      const isLocked = memory.extras.lock(caller.space, [{ first, end }]);
-      if (!isLocked) fail("ENOMEM");
-    });
-    if (flags & MLOCK_ONFAULT) return 0;
-    const reachedEnd = populate(user, caller, { first, end });
-    return reachedEnd ? 0 : fail("ENOMEM");
+    const { space, call } = caller;
+    const { first, end, hasHole } = mappedPart(space, address, length);
+    const lock = flags & MLOCK_ONFAULT ? "on fault" : "now";
+    call.once(() => lockRanges(parts, space, [{ first, end }], lock) || fail("ENOMEM"));
+    if (hasHole) fail("ENOMEM");
+    return lock === "on fault" || populate(user, caller, { first, end }) ? 0 : fail("ENOMEM");
   }
 
   function isResident(space: AddressSpace, page: number): boolean {
@@ -35,26 +39,26 @@ export function residencyCalls({ memory, user }: Parts): Handlers {
     mlock2: mlock,
 
     munlock({ space }, address, length) {
-      space.unlock(...mappedRange(space, address, length));
-      return 0;
+      const { first, end, hasHole } = mappedPart(space, address, length);
+      space.unlock(first, end);
+      return hasHole ? fail("ENOMEM") : 0;
     },
 
     mlockall(caller, flags) {
       const { space, call } = caller;
       checkFlags(flags, MCL.CURRENT | MCL.FUTURE | MCL.ONFAULT);
       if (!(flags & (MCL.CURRENT | MCL.FUTURE))) fail("EINVAL");
-      const regions = flags & MCL.CURRENT ? space.regions.all.filter(({ readable }) => readable) : [];
+      const lock = flags & MCL.ONFAULT ? "on fault" : "now";
+      const regions = flags & MCL.CURRENT ? space.regions.all : [];
       call.once(() => {
-        const isLocked = memory.extras.lock(space, regions);
-        if (!isLocked) fail("ENOMEM", "mlockall needs more frames than there are");
+        const usable = regions.filter(({ readable }) => readable);
+        if (!lockRanges(parts, space, usable, lock))
+          fail("ENOMEM", "mlockall needs more frames than there are");
+        // A PROT_NONE region needs no frame yet, so one that is too large to lock is no reason to fail.
+        for (const region of regions) if (!region.readable) lockRanges(parts, space, [region], lock);
       });
-      const when = flags & MCL.ONFAULT ? "on fault" : "now";
-      space.locksNewPages = flags & MCL.FUTURE ? when : false;
-      const pages = flags & MCL.CURRENT && !(flags & MCL.ONFAULT) ? [...space.locked] : [];
-      inSteps(caller, pages.length, (done) => {
-        touchPage(user, caller, pages[done] ?? 0);
-        return 1;
-      });
+      space.locksNewPages = flags & MCL.FUTURE ? lock : false;
+      if (flags & MCL.CURRENT) populateLocked(user, caller, { first: 0, end: USER_END_PAGE });
       return 0;
     },
 
@@ -81,8 +85,11 @@ export function residencyCalls({ memory, user }: Parts): Handlers {
   };
 }
 
-function mappedRange(space: AddressSpace, address: number, length: number): [first: number, end: number] {
+/** The pages of the range, as far as its first hole. */
+function mappedPart(space: AddressSpace, address: number, length: number): PageRange & { hasHole: boolean } {
   const first = pageOf(address);
-  const end = length === 0 ? first : pagesFor(address + length);
-  return space.regions.cover(first, end) ? [first, end] : fail("ENOMEM");
+  const wantedEnd = length === 0 ? first : pagesFor(address + length);
+  let end = first;
+  for (const part of space.regions.within(first, wantedEnd)) if (part.first === end) end = part.end;
+  return { first, end, hasHole: end < wantedEnd };
 }

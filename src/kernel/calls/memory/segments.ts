@@ -1,9 +1,12 @@
 /** System V shared memory. A segment is the shared memory that `mmap` uses, with a key for its name. */
+
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../../base/page.js";
 import { fail, IPC } from "../../records/abi.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
 import { SharedMemory } from "../../spaces/page-source.js";
 import { anonymousRegion, type Region } from "../../spaces/regions.js";
 import type { Handlers, Parts } from "../handler.js";
+import { populateLocked, replaceWith } from "./locks.js";
 import { checkRegionCount, mayGrow, PROT, placeAnywhere, placeExactly, rightsOf } from "./placement.js";
 
 const SHM = { HUGETLB: 0o4000, RDONLY: 0o10000, RND: 0o20000, REMAP: 0o40000, EXEC: 0o100000, DEST: 0o1000 };
@@ -26,6 +29,30 @@ export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Ha
     return found?.kind === "shared" ? found : fail("EINVAL");
   }
 
+  function attach(space: AddressSpace, source: SharedMemory, address: number, flags: number): Region {
+    const wanted = flags & SHM.RND ? address - (address & OFFSET_MASK) : address;
+    const first = wanted === 0 ? placeAnywhere(space, source.pages) : placeExactly(wanted, source.pages);
+    const end = first + source.pages;
+    const mayReplace = (flags & SHM.REMAP) !== 0;
+    if (mayReplace && wanted === 0) fail("EINVAL");
+    if (!mayReplace && !space.regions.isFree(first, end)) fail("EINVAL");
+    const rights = rightsOf(
+      PROT.READ | (flags & SHM.RDONLY ? 0 : PROT.WRITE) | (flags & SHM.EXEC ? PROT.EXEC : 0),
+    );
+    const region = {
+      ...anonymousRegion("shared memory", first, end),
+      ...rights,
+      shared: true,
+      mayBecomeWritable: rights.writable,
+      source,
+      sourceOffset: -first,
+    };
+    checkRegionCount(space);
+    if (!mayGrow(space, source.pages, region)) fail("ENOMEM");
+    replaceWith({ memory, ranges }, space, region, space.locksNewPages);
+    return region;
+  }
+
   return {
     shmget({ process }, key, size, flags) {
       const name = PREFIX + key.toString(16).padStart(8, "0");
@@ -44,30 +71,10 @@ export function segmentCalls({ files, spaces, memory, ranges, user }: Parts): Ha
       return files.link(unique, segment).inode;
     },
 
-    shmat({ space }, id, address, flags) {
-      const source = segmentWith(id);
-      const wanted = flags & SHM.RND ? address - (address & OFFSET_MASK) : address;
-      const first = wanted === 0 ? placeAnywhere(space, source.pages) : placeExactly(wanted, source.pages);
-      const end = first + source.pages;
-      const mayReplace = (flags & SHM.REMAP) !== 0;
-      if (mayReplace && wanted === 0) fail("EINVAL");
-      if (!mayReplace && !space.regions.isFree(first, end)) fail("EINVAL");
-      const rights = rightsOf(
-        PROT.READ | (flags & SHM.RDONLY ? 0 : PROT.WRITE) | (flags & SHM.EXEC ? PROT.EXEC : 0),
-      );
-      const region = {
-        ...anonymousRegion("shared memory", first, end),
-        ...rights,
-        shared: true,
-        mayBecomeWritable: rights.writable,
-        source,
-        sourceOffset: -first,
-      };
-      checkRegionCount(space);
-      if (!mayGrow(space, source.pages, region)) fail("ENOMEM");
-      ranges.unmap(space, first, end);
-      space.addRegion(region);
-      return first * PAGE_SIZE;
+    shmat(caller, id, address, flags) {
+      const region = caller.call.once(() => attach(caller.space, segmentWith(id), address, flags));
+      populateLocked(user, caller, region);
+      return region.first * PAGE_SIZE;
     },
 
     shmdt({ space }, address) {

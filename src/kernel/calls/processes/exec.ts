@@ -60,6 +60,7 @@ export function execCall({ spaces, files, memory, options, exec, descriptors, us
       const { pointer, bytes } = caller.space.initialStack;
       user.copyOut(caller, pointer, bytes.subarray(pointer & OFFSET_MASK));
       caller.process.awaitsArguments = false;
+      caller.space.argumentPages.clear();
       return undefined;
     },
 

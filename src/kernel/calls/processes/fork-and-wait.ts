@@ -1,18 +1,24 @@
 /** The calls that start a process, end one, and wait for one. */
+
 import { Register } from "../../../isa/registers.js";
 import { CLD, endOf } from "../../lifecycle/signals.js";
 import { Call } from "../../process/call.js";
 import type { Process } from "../../process/process.js";
 import { checkFlags, fail, LAST_SIGNAL, SIGNALS, type SignalInfo } from "../../records/abi.js";
+import { regionAllowing } from "../../spaces/access-check.js";
 import type { Handlers, Parts } from "../handler.js";
+import { wakeFutex } from "./futex.js";
 import { usageWords } from "./resources.js";
 
 // biome-ignore format: the flags of `clone`
 const CLONE = {
-  SIGNAL: 0xff, VM: 0x100, VFORK: 0x4000, SETTLS: 0x80000, PARENT_SETTID: 0x100000, CHILD_SETTID: 0x1000000,
-  /** These share or tell of things that are not here: a working folder, a tracer, semaphores, threads. */
-  WITHOUT_EFFECT: 0x200 | 0x2000 | 0x40000 | 0x200000 | 0x400000 | 0x800000 | 0x80000000,
+  SIGNAL: 0xff, VM: 0x100, FILES: 0x400, SIGHAND: 0x800, VFORK: 0x4000, THREAD: 0x10000, SETTLS: 0x80000,
+  PARENT_SETTID: 0x100000, CHILD_CLEARTID: 0x200000, CHILD_SETTID: 0x1000000,
+  /** These share or tell of things that are not here, such as a working folder or a tracer. */
+  WITHOUT_EFFECT: 0x200 | 0x2000 | 0x40000 | 0x400000 | 0x800000 | 0x80000000,
 };
+/** A thread shares all of these, and a child of `fork` or `vfork` no more than VM. */
+const SHARED_BY_THREADS = CLONE.VM | CLONE.FILES | CLONE.SIGHAND | CLONE.THREAD;
 const CLONE_FLAGS = Object.values(CLONE).reduce((all, flag) => all | flag);
 const P = { ALL: 0, PID: 1, PGID: 2 };
 const W = {
@@ -28,7 +34,7 @@ const W = {
 const WAIT_FLAGS = Object.values(W).reduce((all, flag) => all | flag);
 
 export function forkAndWaitCalls(parts: Parts): Handlers {
-  const { processes, scheduler, spaces, signals, fork, exit, user } = parts;
+  const { processes, scheduler, spaces, signals, fork, exit, threads, user } = parts;
 
   /** What has happened to the child that the options ask about. */
   function newsOf(child: Process, options: number): SignalInfo | undefined {
@@ -40,19 +46,38 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
   }
 
   return {
-    exit: ({ process }, status) => exit.withStatus(process, status & 0xff),
+    /** Ends one thread, or the process with its last. */
+    exit(caller, status) {
+      const { process, space } = caller;
+      const address = process.addressToClear;
+      const isLast = process.threads.size === 1;
+      if (isLast) return exit.withStatus(process, status & 0xff);
+      if (address % 4 === 0 && regionAllowing(space, address, "write")) {
+        user.copyOutWords(caller, address, [0]);
+        wakeFutex(parts, space, address, 1);
+      }
+      threads.end(process);
+      return undefined;
+    },
     exit_group: ({ process }, status) => exit.withStatus(process, status & 0xff),
 
     /** With CLONE_VFORK the parent sleeps until its child exits or calls `execve`. */
     clone(caller, flags, stack) {
       const { process, call } = caller;
       const [, , parentTid, threadPointer, childTid] = call.args;
-      const asksForThread = flags & CLONE.VM && !(flags & CLONE.VFORK);
-      if (flags & ~CLONE_FLAGS || asksForThread)
-        fail("EINVAL", "clone was asked for a thread, and there are no threads here, only fork and vfork");
+      const sharing = flags & (SHARED_BY_THREADS | CLONE.VFORK);
+      const isThread = sharing === SHARED_BY_THREADS;
+      const isChild = [0, CLONE.VFORK, CLONE.VFORK | CLONE.VM].includes(sharing);
+      if (flags & ~CLONE_FLAGS || !(isThread || isChild))
+        fail("EINVAL", "clone can fork, vfork, or make a thread that shares all that pthread_create's does");
       if ((flags & CLONE.SIGNAL) > LAST_SIGNAL) fail("EINVAL");
       const { child, firstSpace } = call.once(() => {
-        const child = fork.makeChild(process, (flags & CLONE.VM) !== 0);
+        // The new thread may run as soon as this call sleeps, and by then its id has to be in place.
+        if (isThread && flags & CLONE.PARENT_SETTID) user.touch(caller, parentTid, true, 4);
+        const child = isThread ? threads.start(process) : fork.makeChild(process, (flags & CLONE.VM) !== 0);
+        if (isThread)
+          child.startedAt = process.program.ownPc(scheduler.pcOf(process), scheduler.stateOf(process));
+        if (flags & CLONE.CHILD_CLEARTID) child.addressToClear = childTid;
         child.exitSignal = flags & CLONE.SIGNAL;
         if (stack !== 0) child.registers[Register.sp] = stack;
         if (flags & CLONE.SETTLS) child.registers[Register.tp] = threadPointer;
@@ -61,11 +86,11 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
         return { child, firstSpace: flags & CLONE.VFORK ? spaces.of(child) : undefined };
       });
       if (firstSpace && spaces.get(child.pid) === firstSpace) scheduler.sleep(process, child, "child");
-      if (flags & CLONE.PARENT_SETTID) user.copyOutWords(caller, parentTid, [child.pid]);
-      return child.pid;
+      if (flags & CLONE.PARENT_SETTID) user.copyOutWords(caller, parentTid, [child.tid]);
+      return child.tid;
     },
 
-    "store own pid": (caller, address) => void user.copyOutWords(caller, address, [caller.process.pid]),
+    "store own pid": (caller, address) => void user.copyOutWords(caller, address, [caller.process.tid]),
 
     waitid(caller, idType, id, report, options) {
       const { process, call } = caller;
@@ -77,7 +102,7 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
       const isMeant = ({ pid, group, exitSignal }: Process): boolean => {
         if (onlyClones && exitSignal === SIGNALS.SIGCHLD) return false;
         if (idType === P.PID) return pid === id;
-        if (idType === P.PGID) return group === (id || process.group);
+        if (idType === P.PGID) return group === (id || process.leader.group);
         return true;
       };
       const { child, news } = call.once(() => {
@@ -92,7 +117,7 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
       if (report !== 0) user.copyOutWords(caller, report, info);
       const usageAddress = call.args[4];
       if (child && usageAddress !== 0)
-        user.copyOutWords(caller, usageAddress, usageWords(child.usage, child.childUsage));
+        user.copyOutWords(caller, usageAddress, usageWords(child.totalUsage, child.childUsage));
       if (!child || options & W.NOWAIT) return 0;
       if (news?.code === CLD.EXITED || news?.code === CLD.KILLED) processes.reap(child);
       else if (child.state !== "exited") signals.of(child).change = undefined;

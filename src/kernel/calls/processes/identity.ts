@@ -21,22 +21,25 @@ export function identityCalls({ processes, scheduler, memory, timers, chance, us
     if (which === PRIO.PROCESS) return [processes.meantBy(process, id)];
     const found = processes
       .living()
-      .filter(({ group }) => (which === PRIO.GROUP ? group === (id || process.group) : id === 0));
+      .filter(({ group }) => (which === PRIO.GROUP ? group === (id || process.leader.group) : id === 0));
     return found.length > 0 ? found : fail("ESRCH");
   }
 
   return {
     getpid: ({ process }) => process.pid,
-    gettid: ({ process }) => process.pid,
-    set_tid_address: ({ process }) => process.pid,
-    getppid: ({ process }) => process.parentPid,
+    gettid: ({ process }) => process.tid,
+    set_tid_address({ process }, address) {
+      process.addressToClear = address;
+      return process.tid;
+    },
+    getppid: ({ process }) => process.leader.parentPid,
     getpgid: ({ process }, pid) => processes.meantBy(process, pid).group,
     getuid: () => 0,
     geteuid: () => 0,
     getgid: () => 0,
     getegid: () => 0,
 
-    setpgid({ process }, pid, group) {
+    setpgid({ process: { leader: process } }, pid, group) {
       const target = processes.meantBy(process, pid);
       if ((group | 0) < 0) fail("EINVAL");
       if (target !== process && target.parent !== process) fail("ESRCH");

@@ -6,6 +6,7 @@ import type { Handlers, Parts } from "../handler.js";
 import { toWords } from "../user-memory.js";
 
 const RUSAGE = { CHILDREN: -1, SELF: 0, THREAD: 1 };
+const BLOCK_BYTES = 512;
 const ALL_ONES = 2 ** 32 - 1;
 
 /** Any limit of 4 GiB or more is none at all to a 32-bit process. */
@@ -27,8 +28,9 @@ export function usageWords(...parts: Usage[]): number[] {
     (nanoseconds % 1e9) / 1000,
   ]);
   const peakKib = (peakPages * PAGE_SIZE) / 1024;
-  // The zeros are for what is not counted here, such as swaps, blocks, messages and signals.
-  return [...times, peakKib, 0, 0, 0, minorFaults, majorFaults, 0, 0, 0, 0, 0, 0, sleeps, preemptions];
+  const blocks = [usage.pagesRead, usage.pagesWritten].map((pages) => (pages * PAGE_SIZE) / BLOCK_BYTES);
+  // The zeros are for what is not counted here, such as swaps, messages and signals.
+  return [...times, peakKib, 0, 0, 0, minorFaults, majorFaults, 0, ...blocks, 0, 0, 0, sleeps, preemptions];
 }
 
 export function resourceCalls({ processes, scheduler, timers, user }: Parts): Handlers {
@@ -36,16 +38,19 @@ export function resourceCalls({ processes, scheduler, timers, user }: Parts): Ha
     getrusage(caller, who, address) {
       if (!Object.values(RUSAGE).includes(who | 0)) fail("EINVAL");
       scheduler.creditCycles();
-      const { usage, childUsage } = caller.process;
-      const words = caller.call.once(() => usageWords((who | 0) === RUSAGE.CHILDREN ? childUsage : usage));
+      const { usage, totalUsage, leader } = caller.process;
+      const own = (who | 0) === RUSAGE.THREAD ? usage : totalUsage;
+      const words = caller.call.once(() =>
+        usageWords((who | 0) === RUSAGE.CHILDREN ? leader.childUsage : own),
+      );
       user.copyOutWords(caller, address, words);
       return 0;
     },
 
     times(caller, address) {
       scheduler.creditCycles();
-      const { usage, childUsage } = caller.process;
-      const spent = [usage, childUsage].flatMap(({ cycles, kernelCycles }) => [
+      const { totalUsage, childUsage } = caller.process.leader;
+      const spent = [totalUsage, childUsage].flatMap(({ cycles, kernelCycles }) => [
         cycles - kernelCycles,
         kernelCycles,
       ]);

@@ -41,7 +41,7 @@ export function semaphoreCalls({ semaphores, scheduler, signals, user }: Parts):
       if (count > MOST.operations) fail("E2BIG");
       const fields = new Int16Array(user.copyIn(caller, address, OPERATION.BYTES * count).buffer);
       const values = [...set.values];
-      const undo = [...(set.undo.get(process) ?? set.values.map(() => 0))];
+      const undo = [...(set.undo.get(process.leader) ?? set.values.map(() => 0))];
       for (let at = 0; at < fields.length; at += OPERATION.FIELDS) {
         const [index = 0, change = 0, flags = 0] = fields.subarray(at);
         const value = (values[index] ?? fail("EFBIG")) + change;
@@ -54,7 +54,7 @@ export function semaphoreCalls({ semaphores, scheduler, signals, user }: Parts):
         if (flags & SEM_UNDO) undo[index] = (undo[index] ?? 0) - change;
       }
       set.values.splice(0, values.length, ...values);
-      set.undo.set(process, undo);
+      set.undo.set(process.leader, undo);
       scheduler.wakeAll(set);
       return 0;
     },

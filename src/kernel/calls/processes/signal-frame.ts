@@ -19,6 +19,8 @@ import type { Caller } from "../user-memory.js";
 
 /** Linux's `struct rt_sigframe`, in words. The PC is saved in the place of x0. The rest is for a floating-point unit. */
 const FRAME = { INFO: 0, CONTEXT: 32, ALT_STACK: 34, MASK: 37, REGISTERS: 72, USED: 104, BYTES: 944 };
+/** In bytes. The pc is there, and then registers 1 to 31. */
+export const SAVED_REGISTERS_OFFSET = 4 * FRAME.REGISTERS;
 const SS = { ONSTACK: 1, DISABLE: 2, AUTODISARM: 1 << 31, MIN_BYTES: 2048 };
 const STACK_ALIGNMENT = 16;
 const RETURN_PAGE = "signal return";
@@ -106,7 +108,7 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
       context.pc = handler;
       state.savedMask = undefined;
       state.blocked |= mask | (flags & SA.NODEFER ? 0n : maskOf(info.signal));
-      if (flags & SA.RESETHAND) state.actions.delete(info.signal);
+      if (flags & SA.RESETHAND) state.shared.actions.delete(info.signal);
       if ((altStack?.flags ?? 0) & SS.AUTODISARM) state.altStack = undefined;
       return undefined;
     },
@@ -129,7 +131,7 @@ export function signalFrameCalls({ signals, scheduler, exit, files, log, user }:
       context.registers.set(registers, 1);
       context.pc = pc;
       log.note("handler-return", process.pid, () =>
-        process.program.locate(pc, undefined, registers[Register.ra - 1]),
+        process.program.locate(pc, undefined, scheduler.stateOf(process)),
       );
       return undefined;
     },

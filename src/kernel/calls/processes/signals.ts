@@ -36,7 +36,10 @@ export function signalCalls(parts: Parts): Handlers {
     if (!targets[0]) fail("ESRCH");
     for (const target of targets) {
       const reason = target?.pid === pid ? "it sent that to itself" : `pid ${pid} sent it`;
-      if (target && signal !== 0) signals.send(target, { signal, code, fields: [pid, 0, ...value], reason });
+      const info = { signal, code, fields: [pid, 0, ...value], reason };
+      if (!target || signal === 0) continue;
+      if (code === SI.TKILL) signals.sendToThread(target, info);
+      else signals.send(target, info);
     }
     return 0;
   }
@@ -59,18 +62,19 @@ export function signalCalls(parts: Parts): Handlers {
       const pid = given | 0;
       const isMeant = (each: Process): boolean => {
         if (pid > 0) return each.pid === pid;
-        if (pid === -1) return each !== process;
-        return each.group === (pid === 0 ? process.group : -pid);
+        if (pid === -1) return each !== process.leader;
+        return each.group === (pid === 0 ? process.leader.group : -pid);
       };
       return send(process, processes.all().filter(isMeant), signal, SI.USER);
     },
 
     tkill: ({ process }, pid, signal) =>
-      (pid | 0) > 0 ? send(process, [processes.get(pid)], signal, SI.TKILL) : fail("EINVAL"),
+      (pid | 0) > 0 ? send(process, [processes.thread(pid)], signal, SI.TKILL) : fail("EINVAL"),
 
     tgkill({ process }, group, pid, signal) {
       if ((group | 0) <= 0 || (pid | 0) <= 0) fail("EINVAL");
-      return send(process, [group === pid ? processes.get(pid) : undefined], signal, SI.TKILL);
+      const thread = processes.thread(pid);
+      return send(process, [thread?.pid === group ? thread : undefined], signal, SI.TKILL);
     },
 
     rt_sigqueueinfo(caller, pid, signal, address) {
@@ -89,8 +93,8 @@ export function signalCalls(parts: Parts): Handlers {
         user.copyOutWords(caller, oldAddress, [old.handler, old.flags, ...maskWords(old.mask)]);
       if (handler === undefined) return 0;
       if (handler > SIG_IGN) mapReturnPage(files, caller.space);
-      state.actions.set(signal, { handler, flags, mask: maskFromWords(mask) });
-      if (state.ignores(signal)) state.pending = state.pending.filter((each) => each.signal !== signal);
+      state.shared.actions.set(signal, { handler, flags, mask: maskFromWords(mask) });
+      if (state.ignores(signal)) state.discard((each) => each.signal === signal);
       return 0;
     },
 

@@ -4,8 +4,8 @@ import { fail } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
 import { type Caller, fromWords, toWords, type UserMemory } from "../user-memory.js";
 
-// Linux's numbers for the clocks that count a process's own time, and for those that count all time.
-const CPU_CLOCKS = [2, 3];
+// Linux's numbers for the clocks that count a process's or a thread's own time, and for those that count all time.
+const CPU_CLOCK = { PROCESS: 2, THREAD: 3 };
 const WALL_CLOCKS = [0, 1, 4, 5, 6, 7, 8, 9, 11];
 const TIMER_ABSTIME = 1;
 const ITIMER = { REAL: 0, LAST: 2 };
@@ -30,7 +30,7 @@ export function deadlineAt(
 }
 
 export function timeCalls(parts: Parts): Handlers {
-  const { timers, signals, scheduler, user } = parts;
+  const { timers, signals, scheduler, user, log } = parts;
 
   function copyOutTime(caller: Caller, address: number, nanoseconds: number): 0 {
     user.copyOutWords(caller, address, [...toWords(Math.floor(nanoseconds / 1e9)), nanoseconds % 1e9, 0]);
@@ -39,7 +39,8 @@ export function timeCalls(parts: Parts): Handlers {
 
   function timeOn(process: Process, clock: number): number {
     scheduler.creditCycles();
-    if (CPU_CLOCKS.includes(clock)) return process.usage.cycles;
+    if (clock === CPU_CLOCK.PROCESS) return process.totalUsage.cycles;
+    if (clock === CPU_CLOCK.THREAD) return process.usage.cycles;
     return WALL_CLOCKS.includes(clock) ? timers.now : fail("EINVAL");
   }
 
@@ -47,7 +48,7 @@ export function timeCalls(parts: Parts): Handlers {
   function copyOutAlarm(caller: Caller, which: number, address: number): 0 {
     if (which !== ITIMER.REAL)
       fail("EINVAL", which > ITIMER.LAST ? undefined : "the only interval timer here is ITIMER_REAL");
-    const alarm = timers.alarms.get(caller.process);
+    const alarm = timers.alarms.get(caller.process.leader);
     const times = alarm ? [alarm.interval, Math.max(1000, alarm.at - timers.now)] : [0, 0];
     const words = times.flatMap((time) => [time / 1e9, (time % 1e9) / 1000]);
     if (address !== 0) user.copyOutWords(caller, address, words);
@@ -56,7 +57,10 @@ export function timeCalls(parts: Parts): Handlers {
 
   return {
     clock_gettime64(caller, clock, address) {
-      const time = caller.call.once(() => timeOn(caller.process, clock));
+      const time = caller.call.once(() => {
+        log.counters.clockReads++;
+        return timeOn(caller.process, clock);
+      });
       return copyOutTime(caller, address, time);
     },
 
@@ -90,7 +94,7 @@ export function timeCalls(parts: Parts): Handlers {
       const interval = timeAt(0);
       const delay = timeAt(2);
       copyOutAlarm(caller, which, oldAddress);
-      timers.setAlarm(caller.process, delay, interval);
+      timers.setAlarm(caller.process.leader, delay, interval);
       return 0;
     },
   };

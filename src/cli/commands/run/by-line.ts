@@ -1,0 +1,73 @@
+import { counted } from "../../../base/numbers.js";
+import { FAULT_KIND_NAMES } from "../../../explain/sentences.js";
+import type { Style } from "../../../explain/style.js";
+import { FAULT_KINDS, type FaultKind, noFaults } from "../../../kernel/records/counters.js";
+import type { CodeLocation } from "../../../kernel/records/options.js";
+import type { System } from "../../../system/system.js";
+import { formatTable } from "../../host/tables.js";
+
+const MAX_ROWS = 50;
+/** For code that has no line of the program, and none above it. */
+const NO_LINE = "(no line)";
+
+interface Row {
+  readonly place: string;
+  readonly source: string;
+  readonly faults: Record<FaultKind, number>;
+  total: number;
+  misses: number;
+}
+
+/** `--by-line`: counts each fault and each TLB miss against a line of the program. */
+export class LineCounts {
+  private readonly rows = new Map<string, Row>();
+
+  constructor({ kernel, machine: { mmu }, instruments }: System) {
+    const { log, scheduler } = kernel;
+    log.listeners.subscribe(
+      (event) => {
+        if (event.type !== "fault") return;
+        const row = this.rowFor(event);
+        row.faults[event.kind]++;
+        row.total++;
+      },
+      ["fault"],
+    );
+    const lookedUp = (_page: number, isHit: boolean): void => {
+      if (!isHit && scheduler.current) this.rowFor(scheduler.locate(scheduler.current)).misses++;
+    };
+    for (const tlb of [mmu.tlb, mmu.itlb]) tlb?.watchers.push({ lookedUp });
+    instruments.attach({ seesWalks: () => true });
+  }
+
+  /** The busiest lines, in the order of the source. */
+  table(style: Style): string {
+    const all = [...this.rows.values()].sort((a, b) => b.total - a.total || b.misses - a.misses);
+    const shown = all
+      .slice(0, MAX_ROWS)
+      .sort((a, b) => a.place.localeCompare(b.place, "en", { numeric: true }));
+    const kinds = FAULT_KINDS.filter((kind) => shown.some(({ faults }) => faults[kind] > 0));
+    const head = ["line", "faults", ...kinds.map((kind) => FAULT_KIND_NAMES[kind]), "TLB misses", ""];
+    const cells = shown.map(({ place, source, faults, total, misses }) => [
+      place,
+      total,
+      ...kinds.map((kind) => faults[kind]),
+      misses,
+      source,
+    ]);
+    const more =
+      all.length > MAX_ROWS
+        ? `\n${style.dim(`… and ${counted(all.length - MAX_ROWS, "quieter line")}`)}`
+        : "";
+    return formatTable(head, cells, style) + more;
+  }
+
+  private rowFor({ place: given, instruction }: CodeLocation): Row {
+    const hasLine = /:\d+$/.test(given);
+    const place = hasLine ? given : NO_LINE;
+    const source = hasLine ? instruction : "";
+    const row = this.rows.get(place) ?? { place, source, faults: noFaults(), total: 0, misses: 0 };
+    this.rows.set(place, row);
+    return row;
+  }
+}
