@@ -85,6 +85,7 @@ export default defineConfig(({ mode }) => ({
   build: { library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS,
   test: {
     include: [SLOW_TESTS[mode] ?? "test/**/*.test.js"],
+    globalSetup: mode === "c" ? ["test/c/first-build.js"] : [],
     testTimeout: 120_000,
     maxWorkers: "100%",
     server: { deps: { external: [/[\\/]dist[\\/]/] } },

@@ -77,12 +77,16 @@ const MACHINES = [
   { frames: 7, hugePages: 1, policy: "enhanced-clock", walkCache: 3, cache: "8x2x32", prepage: 2, tlb: "1x4" },
 ];
 
+/** These keys say where in the source an event was, and change no count. */
+const WORDS = ["place", "instruction", "inside", "called", "variable", "housekeeping", "isProgram"];
+const withoutWords = (key, value) => (WORDS.includes(key) ? undefined : value);
+
 function record({ assemble, createSystem, loadElf }, { name, bytes }, settings, copies) {
   const program = name.endsWith(".s") ? assemble(bytes, { name }) : loadElf(bytes, { name });
   const events = createHash("sha1");
   try {
     const system = createSystem({ program: Array(copies).fill(program), settings, input: "" });
-    const note = (event) => event.type === "warning" || events.update(JSON.stringify(event));
+    const note = (event) => event.type === "warning" || events.update(JSON.stringify(event, withoutWords));
     system.on("*", note);
     if (name.startsWith("random")) system.on("walk", note);
     system.run({ instructions: 150_000 });

@@ -1,14 +1,14 @@
 /** Changes made by hand, behind the kernel's back. Each goes through `History.edit`. */
 import { InputError } from "../base/input-error.js";
 import { hex } from "../base/numbers.js";
-import { pageOf } from "../base/page.js";
+import { OFFSET_MASK, pageOf } from "../base/page.js";
 import { panic } from "../base/panic.js";
 import { isPresent } from "../hardware/mmu/entry.js";
 import { type NamedBit, type RawEntry, withBit } from "../hardware/modes/mode.js";
 import { modeFor, TABLE_KINDS } from "../hardware/modes/modes.js";
 import { USER_END } from "../kernel/records/abi.js";
 import type { AddressSpace } from "../kernel/spaces/address-space.js";
-import { findSpace } from "./inspect.js";
+import { findSpace, Inspector } from "./inspect.js";
 import type { System } from "./system.js";
 
 /** The kernel's own books would no longer agree with an entry in which one of these had been changed. */
@@ -48,6 +48,21 @@ export function setEntryBit(
   const raw = withBit(presentEntry(system, space, address), bit, on);
   tables.rewriteRaw(space, pageOf(address), raw);
   system.machine.mmu.marksListener?.changed?.(system.mode.format.frameIn(raw, 0));
+}
+
+/** For gdb. It causes no fault, so each page must be present and writable. As a store would, it sets D. */
+export function writeMemory(system: System, pid: number, address: number, bytes: Uint8Array): void {
+  const inspect = new Inspector(system);
+  const stores = Array.from(bytes, (byte, index) => {
+    const virtual = address + index;
+    const { physical } = inspect.walk(virtual, pid, true);
+    if (physical === null) throw new InputError(`a store to ${hex(virtual)} would fault`);
+    return { virtual, physical, byte };
+  });
+  for (const { virtual, physical, byte } of stores) {
+    setEntryBit(system, pid, virtual, "D", true);
+    system.machine.ram.write(pageOf(physical), Uint8Array.of(byte), physical & OFFSET_MASK);
+  }
 }
 
 export function invalidatePage(system: System, pid: number | undefined, address: number): void {

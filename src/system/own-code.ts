@@ -69,7 +69,7 @@ export class OwnCode {
       if (name !== undefined) names.push(name);
     }
     // The library is starting or ending a thread, or `main` has returned. All of the stack is then the library's.
-    const hasMainReturned = names.includes("exit");
+    const hasMainReturned = names.includes("exit") || this.isAboutToCall("exit", pc);
     const ownPc = thread.startedAt ?? (hasMainReturned ? this.endOfMain() : undefined);
     if (ownPc === undefined) return undefined;
     const called = hasMainReturned ? "exit" : "pthread_create";
@@ -95,6 +95,12 @@ export class OwnCode {
     const isFarCall =
       call?.instruction.name === "jalr" && before?.instruction.name === "auipc" && before.rd === call.rs1;
     return isFarCall ? this.functionAt((pc - 4 + before.imm + call.imm) >>> 0) : undefined;
+  }
+
+  /** A call to a far function is two instructions. */
+  private isAboutToCall(name: string, pc: number): boolean {
+    const isFirstHalf = decode(wordInFile(this.elf, this.executable, pc) ?? 0)?.instruction.name === "auipc";
+    return this.calledBy(isFirstHalf ? pc + 4 : pc) === name;
   }
 
   private endOfMain(): number | undefined {

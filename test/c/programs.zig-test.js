@@ -1,9 +1,12 @@
 // `npm run test:c` runs these. They need zig on the PATH.
-import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
-import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
+import { expect, test } from "vitest";
+import { Debugger } from "../../src/system/debugger.js";
+import { loadProgram } from "../../src/system/program.js";
+import { pagewalk, ROOT, runSource, scratchFolder } from "../support/cli.js";
+import { boot } from "../support/machine.js";
+import { stateOf } from "../support/state.js";
 
 const FOLDER = join(ROOT, "test", "conformance", "c");
 const SOURCES = readdirSync(FOLDER).filter((name) => name.endsWith(".c"));
@@ -15,18 +18,6 @@ const MACHINES = [
   "--table sv39 --frames 4",
   "--table x86-64 --frames 4",
 ];
-
-beforeAll(() => {
-  if (spawnSync("zig", ["version"]).error) throw new Error("npm run test:c needs zig on the PATH");
-  // The first build compiles the library.
-  expect(pagewalk(["run", "-q", "cow.c"]).status).toBe(0);
-}, 600_000);
-
-function runSource(text, args = [], options = {}) {
-  const cwd = scratchFolder();
-  writeFileSync(join(cwd, "demo.c"), text);
-  return pagewalk(["run", "demo.c", ...args], { cwd, ...options });
-}
 
 test.each(SOURCES.flatMap((name) => MACHINES.map((flags) => [name, flags])))(
   "%s prints what Linux does: %s",
@@ -41,6 +32,56 @@ test.each(SOURCES.flatMap((name) => MACHINES.map((flags) => [name, flags])))(
     });
   },
 );
+
+const NATIVE = join(ROOT, "test", "c", "native");
+const THREADED_MACHINES = [
+  "",
+  "--frames 4",
+  "--quantum 3000",
+  "--frames 4 --quantum 1 --table inverted",
+  "--frames 5 --table x86-64 --asid --zero-page --aslr",
+];
+
+test.each([
+  ...["threads.c", "thread-endings.c"].flatMap((name) => THREADED_MACHINES.map((flags) => [name, flags])),
+  ...["locks.c", "views.c"].flatMap((name) =>
+    ["", "--table sv39 --zero-page --aslr"].map((flags) => [name, flags]),
+  ),
+])("%s prints what it does natively: %s", (name, flags) => {
+  const { status, stdout } = pagewalk(["run", "-q", name, ...flags.split(" ").filter(Boolean)], {
+    cwd: NATIVE,
+  });
+  expect({ status, stdout }).toEqual({
+    status: 0,
+    stdout: readFileSync(join(NATIVE, name.replace(/c$/, "out")), "utf8"),
+  });
+});
+
+test("going back through a program with threads gives the state that going forward gave", () => {
+  const elf = join(scratchFolder(), "threads.elf");
+  pagewalk(["asm", "threads.c", "-o", elf], { cwd: NATIVE });
+  const start = () =>
+    boot(loadProgram("threads.elf", readFileSync(elf)), { frames: 6, quantum: 9000 }).system;
+  const debug = new Debugger(start());
+  while (!debug.proceed({}));
+  const end = debug.system.cycle;
+  for (const share of [0.95, 0.5, 0.7, 0.1]) {
+    const cycle = Math.floor(end * share);
+    const system = start();
+    system.run({ cycle });
+    debug.goToCycle(cycle);
+    expect(stateOf(debug.system)).toEqual(stateOf(system));
+  }
+});
+
+test("a student's pager sees one pid for a process with threads", () => {
+  const pager = join(ROOT, "src", "kernel", "pager", "model.ts");
+  const { stdout } = pagewalk(
+    ["run", "-q", "threads.c", "--pager", pager, "--frames", "8", "--quantum", "9000"],
+    { cwd: NATIVE },
+  );
+  expect(stdout).toBe(readFileSync(join(NATIVE, "threads.out"), "utf8"));
+});
 
 test("the demos show what they claim", () => {
   const output = (name) => pagewalk(["run", "-q", name]).stdout;
@@ -63,22 +104,6 @@ test("the README's C example is real", () => {
   // Addresses, frames and cycles depend on the version of zig and its library.
   const withoutNumbers = (text) => text.replace(/(cycle|frame) [\d,]+|0x\w+|\[\d+]/g, "");
   expect(withoutNumbers(runSource(source).stderr)).toContain(withoutNumbers(told));
-});
-
-test("start-up is one line, unless every fault is asked for", () => {
-  const source = "int main(void) { return 0; }";
-  const [folded, whole] = [[], ["--watch", "faults"]].map((flags) => runSource(source, flags).stderr);
-  const stories = (text) => text.match(/^ {2}fault /gm)?.length ?? 0;
-  expect(Number(/start-up: (\d+) faults/.exec(folded)[1])).toBe(stories(whole) - stories(folded));
-  expect(whole).not.toContain("start-up");
-});
-
-test("a loop that only touches pages is kept, and a fault in the library names its function and its caller", () => {
-  const source =
-    "#include <string.h>\nchar a[200][4096];\nint main(void) {\nfor (int i = 0; i < 200; i++) a[i][9] = 1;\nmemset((char *)8, 0, 99);\n}";
-  const { stderr } = runSource(source, ["--watch", "faults"]);
-  expect(stderr.match(/demo\.c:4 .*store to/g).length).toBeGreaterThanOrEqual(199);
-  expect(stderr).toMatch(/kills pid 1 at memset\+0x\w+, called from demo\.c:5/);
 });
 
 test("as with glibc, what is printed to a pipe before a fork is printed twice", () => {

@@ -14,6 +14,7 @@ import {
   O,
   P_ALL,
   PROT,
+  RUSAGE_SELF,
   SEEK,
   SIG,
   W,
@@ -186,3 +187,43 @@ test.each([1, 700, 5000])(
     expect(numbersFrom(source, { quantum })).toEqual([400]);
   },
 );
+
+test("MADV_DONTNEED on the top page of the stack gives zeros, and not argv again", () => {
+  const source = `lw t0, 0(sp)\n${show("t0")} li t0, -PAGE\n and s0, sp, t0\n${call("madvise", "s0", 4096, MADV.DONTNEED)} lw t0, 0(sp)\n${show("t0")} exit`;
+  expect(numbersFrom(source)).toEqual([1, 0]);
+});
+
+test("a region that grows down from 0x1000 does not grow into page 0", () => {
+  const source = `${call("mmap2", 0x1000, 4096, PROT.READ_WRITE, PRIVATE | MAP.FIXED | MAP.GROWSDOWN, -1, 0)}${show()} sw a0, 0(zero)`;
+  const { output, stats } = run(withBuffer(source));
+  expect([output, stats.exitStatus]).toEqual(["4096 ", 128 + SIG.SEGV]);
+});
+
+test("MAP_FIXED over one's only huge page succeeds, and one that needs two leaves it whole", () => {
+  const SIZE = 4 << 20;
+  const map = (address, bytes, flags) =>
+    call("mmap2", address, bytes, PROT.READ_WRITE, PRIVATE | MAP.HUGETLB | flags, -1, 0);
+  const load = `lw t0, 0(s0)\n${show("t0")}`;
+  const source = `${map(0, SIZE, 0)} mv s0, a0\n li t0, 5\n sw t0, 0(s0)\n${map("s0", 2 * SIZE, MAP.FIXED)}${show()}${load}
+    ${map("s0", SIZE, MAP.FIXED)} sub a0, a0, s0\n${show()}${load}`;
+  expect(numbersFrom(source, { hugePages: 1 })).toEqual([ENOMEM, 5, 0, 0]);
+});
+
+test("getrusage counts swapping in blocks of 512 bytes", () => {
+  const sweep =
+    "mv t1, s0\n li t0, 10\n1: sw t0, 0(t1)\n li t2, PAGE\n add t1, t1, t2\n addi t0, t0, -1\n bnez t0, 1b\n";
+  // ru_inblock and ru_oublock are the twelfth and thirteenth words.
+  const source = `map_memory 10 * PAGE\n mv s0, a0\n${sweep}${sweep}${call("getrusage", RUSAGE_SELF, "buffer")}${showWord("buffer", 44)}${showWord("buffer", 48)}`;
+  const [blocksIn, blocksOut] = numbersFrom(source, { frames: 4 });
+  // Of ten pages, at least six do not fit. Each is eight blocks.
+  expect(Math.min(blocksIn, blocksOut)).toBeGreaterThanOrEqual(6 * 8);
+  expect(numbersFrom(source)[1]).toBe(0);
+});
+
+test("remap_file_pages shows another page of a shared mapping, and a locked mapping stays so as it grows", () => {
+  const source = `map_memory 2 * PAGE, MAP_SHARED\n mv s0, a0\n li t0, PAGE\n add t0, t0, s0\n li t1, 9\n sw t1, 0(t0)
+    ${call("remap_file_pages", "s0", 4096, 0, 1, 0)}${show()} lw t0, 0(s0)\n${show("t0")}
+    ${call("mmap2", 0, 8192, PROT.READ_WRITE, PRIVATE | MAP.LOCKED, -1, 0)} mv s0, a0
+    ${call("mremap", "s0", 8192, 4 * 4096, MREMAP.MAYMOVE)} mv s0, a0\n${call("mincore", "s0", 4 * 4096, "buffer")}${showWord("buffer")}`;
+  expect(numbersFrom(source)).toEqual([0, 9, 0x01010101]);
+});

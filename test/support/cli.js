@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -26,4 +26,12 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** Runs the text as `demo.c`, with the `files` beside it. */
+export function runSource(text, args = [], { command = "run", files = {}, ...options } = {}) {
+  const cwd = scratchFolder();
+  for (const [name, content] of Object.entries({ "demo.c": text, ...files }))
+    writeFileSync(join(cwd, name), content);
+  return pagewalk([command, "demo.c", ...args], { cwd, ...options });
 }

@@ -36,8 +36,8 @@ export class Context {
 
   constructor(
     readonly debug: Debugger,
-    readonly screen: Screen,
-    readonly interrupt: Interrupt,
+    readonly screen: Pick<Screen, "style" | "say" | "tell" | "guest" | "flush">,
+    readonly interrupt: Pick<Interrupt, "check">,
   ) {}
 
   get style(): Style {

@@ -1,12 +1,11 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { InputError } from "../../../base/input-error.js";
-import { didYouMean } from "../../../base/suggest.js";
 import { decodeText, printable, quote, splitLines } from "../../../base/text.js";
 import { machineInWords } from "../../../explain/summary.js";
 import { Debugger } from "../../../system/debugger.js";
 import { System } from "../../../system/system.js";
-import { examples } from "../../flags/flags.js";
+import { examples, integerFlag } from "../../flags/flags.js";
 import { readWhole } from "../../host/files.js";
 import { INTERRUPTED, Interrupt } from "../../host/interrupt.js";
 import { Screen } from "../../host/screen.js";
@@ -19,27 +18,13 @@ import {
   setupFor,
   warnOfIdleSettings,
 } from "../../machine/machine-flags.js";
-import { CHANGING } from "./changing.js";
-import { Context, type DebugCommand } from "./context.js";
-import { LOOKING } from "./looking.js";
-import { MOVING, sayWhere } from "./moving.js";
-import { PAGING } from "./paging.js";
-import { POINTS } from "./points.js";
+import { COMMANDS, findCommand, wordsOf } from "./commands.js";
+import { Context } from "./context.js";
+import { serveOnPort, serveOnStdio } from "./gdb/server.js";
+import { sayWhere } from "./moving.js";
 
 const PROMPT = "(pagewalk) ";
 const MAX_INPUT_BYTES = 64 * 2 ** 20;
-
-const GROUPS: Readonly<Record<string, readonly DebugCommand[]>> = {
-  Moving: MOVING,
-  Stopping: POINTS,
-  Looking: [...LOOKING, ...PAGING],
-  Experimenting: CHANGING,
-  Others: [
-    { names: ["help", "h", "?"], operands: "[COMMAND]", help: "this list", run: help },
-    { names: ["quit", "q", "exit"], operands: "", help: "leave", run: () => process.exit(0) },
-  ],
-};
-const COMMANDS = Object.values(GROUPS).flat();
 
 export function define(command: Command): void {
   defineWorkloadFlags(command)
@@ -47,34 +32,50 @@ export function define(command: Command): void {
       "Runs a program under a prompt, forward and backward. Commands may be piped in. Type `help` for them.",
     )
     .option("--input <FILE>", "the program's stdin; otherwise the `input` command types it")
-    .addHelpText("after", examples("debug cow"))
+    .option(
+      "--gdb <stdio|PORT>",
+      "serve gdb, in place of the prompt: target remote | pagewalk debug demo.c --gdb stdio",
+    )
+    .addHelpText("after", examples("debug cow", "debug demo.c --gdb 1234"))
     .action(debug);
   defineSettingFlags(command);
 }
 
-async function debug(words: string[], flags: MachineFlags & { input?: string }): Promise<void> {
-  const system = new System(await setupFor(await loadWorkload(words, flags), flags));
-  warnOfIdleSettings(flags, [system.setup]);
-  const context = new Context(new Debugger(system), new Screen(STDOUT), new Interrupt());
-  const { terminal } = system;
-  terminal.onOutput = (bytes) => context.printed.push({ bytes, cycle: system.machine.chargedUntil });
-  Object.assign(terminal, { interactive: flags.input === undefined, isScreen: true });
-  if (flags.input !== undefined) {
-    terminal.type(readWhole(flags.input, MAX_INPUT_BYTES));
-    terminal.inputEnded = true;
-  }
+async function debug(words: string[], flags: MachineFlags & { input?: string; gdb?: string }): Promise<void> {
+  const setup = await setupFor(await loadWorkload(words, flags), flags);
+  const input = flags.input === undefined ? undefined : readWhole(flags.input, MAX_INPUT_BYTES);
+  // gdb has no way to type for the program.
+  const isTyped = input === undefined && flags.gdb === undefined;
+  const start = (): Debugger => {
+    const system = new System(setup);
+    if (input) system.terminal.type(input);
+    Object.assign(system.terminal, { interactive: isTyped, isScreen: true, inputEnded: !isTyped });
+    return new Debugger(system);
+  };
+  warnOfIdleSettings(flags, [setup]);
+  if (flags.gdb === undefined) return prompt(start());
+
+  if (flags.gdb === "stdio") return serveOnStdio(start());
+  if (!/^\d+$/.test(flags.gdb))
+    throw new InputError(`--gdb takes stdio or a port of 127.0.0.1, not ${quote(flags.gdb)}`);
+  return serveOnPort(integerFlag("--gdb", flags.gdb, 0, 65_535), start);
+}
+
+async function prompt(debug: Debugger): Promise<void> {
+  const { system } = debug;
+  const screen = new Screen(STDOUT);
+  const interrupt = new Interrupt();
+  const context = new Context(debug, screen, interrupt);
+  system.terminal.onOutput = (bytes) => context.printed.push({ bytes, cycle: system.machine.chargedUntil });
   context.say(`${machineInWords(system.setup)}. Type help for the commands.`);
   sayWhere(context);
 
   let repeated: string[] = [];
-  for await (const line of isTerminal(0) ? typedLines(context) : pipedLines(context)) {
+  for await (const line of isTerminal(0)
+    ? typedLines(context, screen, interrupt)
+    : pipedLines(context, interrupt)) {
     if (/^\s*#/.test(line)) continue;
-    // gdb's `info registers` and `x/8` are understood too.
-    const typed = line
-      .replace(/^\s*(?:i|info)\s+/, "")
-      .replace(/^\s*(xp?)\//, "$1 /")
-      .split(/\s+/)
-      .filter(Boolean);
+    const typed = wordsOf(line);
     const [name, ...operands] = typed.length > 0 ? typed : repeated;
     if (name === undefined) continue;
     repeated = [];
@@ -87,44 +88,14 @@ async function debug(words: string[], flags: MachineFlags & { input?: string }):
       context.say(`${context.style.red("error:")} ${error.message}`);
     }
     context.showOutput();
-    context.screen.flush();
-    if (context.interrupt.happened && !isTerminal(0)) process.exit(INTERRUPTED);
-    context.interrupt.happened = false;
+    screen.flush();
+    if (interrupt.happened && !isTerminal(0)) process.exit(INTERRUPTED);
+    interrupt.happened = false;
   }
   process.exit(0);
 }
 
-function findCommand(word: string): DebugCommand {
-  const name = word.toLowerCase();
-  const exact = COMMANDS.find(({ names }) => names.includes(name));
-  const [only, ...others] = exact ? [exact] : COMMANDS.filter(({ names }) => names[0].startsWith(name));
-  if (only && others.length === 0) return only;
-  if (only)
-    throw new InputError(
-      `${quote(word)} could be ${[only, ...others].map(({ names }) => names[0]).join(" or ")}`,
-    );
-  const hint = didYouMean(
-    name,
-    COMMANDS.map(({ names }) => names[0]),
-  );
-  throw new InputError(`there is no command ${quote(word)}${hint || "; `help` lists them"}`);
-}
-
-function help(context: Context, topic?: string): void {
-  const line = ({ names: [name, short], operands, help }: DebugCommand): string =>
-    `  ${`${name}${short && short.length <= 2 ? `, ${short}` : ""} ${operands}`.padEnd(33)} ${help}`;
-  if (topic !== undefined) {
-    context.say(line(findCommand(topic)));
-    return;
-  }
-  for (const [title, commands] of Object.entries(GROUPS))
-    context.say(context.style.bold(title), ...commands.map(line));
-  context.say(
-    "An ADDRESS is a number, a label or a register, or a sum such as $sp+8. Enter repeats the last move.",
-  );
-}
-
-async function* typedLines(context: Context): AsyncIterable<string> {
+async function* typedLines(context: Context, screen: Screen, interrupt: Interrupt): AsyncIterable<string> {
   const completer = (line: string): [string[], string] => {
     const word = line.replace(/^.*\s/, "");
     const names =
@@ -141,26 +112,24 @@ async function* typedLines(context: Context): AsyncIterable<string> {
     historySize: 500,
   });
   let isBusy = false;
-  reader.on("SIGINT", () =>
-    isBusy ? context.interrupt.raise() : reader.write(null, { ctrl: true, name: "u" }),
-  );
+  reader.on("SIGINT", () => (isBusy ? interrupt.raise() : reader.write(null, { ctrl: true, name: "u" })));
   reader.prompt();
   for await (const line of reader) {
     isBusy = true;
-    context.screen.noteNewline();
+    screen.noteNewline();
     yield line;
     isBusy = false;
-    context.screen.endLine();
+    screen.endLine();
     reader.prompt();
   }
 }
 
 /** Each command is shown after a prompt, so that the output reads as if it had been typed. */
-async function* pipedLines(context: Context): AsyncIterable<string> {
+async function* pipedLines(context: Context, interrupt: Interrupt): AsyncIterable<string> {
   const chunks: AsyncIterator<Uint8Array> = process.stdin[Symbol.asyncIterator]();
   let pending: Uint8Array = new Uint8Array(0);
   for (let isOver = false; !isOver; ) {
-    const chunk = await context.interrupt.race(chunks.next());
+    const chunk = await interrupt.race(chunks.next());
     if (!chunk) process.exit(INTERRUPTED);
     isOver = chunk.done === true;
     if (!chunk.done) pending = Buffer.concat([pending, chunk.value]);

@@ -309,5 +309,11 @@ export const MOVING: readonly DebugCommand[] = [
     help: "go to that moment, earlier or later",
     run: goTo,
   },
-  { names: ["where"], operands: "", help: "say where the machine stands", run: sayWhere },
 ];
+
+export const WHERE: DebugCommand = {
+  names: ["where"],
+  operands: "",
+  help: "say where the machine stands",
+  run: sayWhere,
+};

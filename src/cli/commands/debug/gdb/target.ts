@@ -1,0 +1,201 @@
+/** The first process as gdb expects to find it: threads that stop between instructions, going forward or backward. */
+import { InputError } from "../../../../base/input-error.js";
+import { pageOf } from "../../../../base/page.js";
+import { FAULT_USER } from "../../../../hardware/mmu/entry.js";
+import type { Process } from "../../../../kernel/process/process.js";
+import type { MachineEvent } from "../../../../kernel/records/events.js";
+import type { Debugger } from "../../../../system/debugger.js";
+import { threadToShow } from "../../../../system/inspect.js";
+import type { Limits } from "../../../../system/system.js";
+
+/** As a CPU's debug registers do, it sees the program's own accesses, and not the kernel's. */
+export type Watch = Readonly<{ access: "store" | "load" | "any"; address: number; length: number }>;
+
+/** A thread is about to run an instruction. */
+interface Moment {
+  /** How many instructions the machine has retired, and how many of them were this process's. */
+  readonly retired: number;
+  readonly ownRetired: number;
+  readonly tid: number;
+  readonly pc: number;
+}
+
+type Hit = Moment &
+  ({ readonly reason: "step" | "breakpoint" } | { readonly reason: "watch"; readonly watch: Watch });
+
+export type Stop =
+  | Hit
+  | { readonly reason: "here" | "start" | "end" | "interrupt" | "exit" }
+  | { readonly reason: "signal"; readonly death: MachineEvent<"signal"> };
+
+export interface Motion {
+  /** The thread that is to go by one instruction. */
+  readonly stepping?: number | undefined;
+  /** The scheduler runs whom it will. But if gdb has let only this thread go, it is not told of the others. */
+  readonly only?: number | undefined;
+}
+
+/** Lets the host attend to other things, and says whether to give up. */
+type Pause = () => Promise<boolean>;
+
+export class Target {
+  readonly breakpoints = new Set<number>();
+  watches: Watch[] = [];
+  readonly process: Process;
+
+  constructor(readonly debug: Debugger) {
+    const [first] = debug.system.kernel.processes.all();
+    if (!first) throw new InputError("there is no program to run");
+    this.process = first;
+    while (debug.history.runBriefly({ instruction: 0 }) === "pause");
+  }
+
+  get hasExited(): boolean {
+    return this.process.state === "exited";
+  }
+
+  /** The one with that number, or else the one that is running. */
+  thread(tid?: number): Process {
+    const named = [...this.process.threads].find((thread) => thread.tid === tid);
+    return named ?? threadToShow(this.debug.system, this.process);
+  }
+
+  async forward(motion: Motion, pause: Pause): Promise<Stop> {
+    const { system, history } = this.debug;
+    const { kernel, machine } = system;
+    const startCycle = system.cycle;
+    const from = motion.stepping === undefined ? undefined : this.momentOf(this.thread(motion.stepping));
+    let stop: Stop | undefined;
+    const stopFor = (reason: Stop): boolean => {
+      stop ??= reason;
+      machine.probes.stopRequested = true;
+      return true;
+    };
+    const hasMoved = ({ pc, ownRetired }: Moment): boolean => pc !== from?.pc || ownRetired > from.ownRetired;
+    const hear = (event: MachineEvent): void => {
+      if (event.pid !== this.process.pid) return;
+      // gdb is shown a death before it happens. Going on from there lets it happen.
+      if (event.type === "signal" && system.cycle !== startCycle) stopFor({ reason: "signal", death: event });
+      if (event.type === "exit") stopFor({ reason: "exit" });
+    };
+
+    const detachers = [
+      this.attach(motion, (hit) => (hit.reason !== "step" || hasMoved(hit)) && stopFor(hit)),
+      kernel.log.listeners.subscribe(hear, ["signal", "exit"]),
+    ];
+    const limits = { instruction: system.setup.lastInstruction ?? Infinity };
+    const isInterrupted = await this.run(limits, pause);
+    for (const detach of detachers) detach();
+
+    if (stop?.reason === "signal") history.goToCycle(system.cycle);
+    // On RISC-V gdb expects to stop in front of a watched access. It then steps over it, and compares.
+    if (stop?.reason === "watch") this.goTo(stop);
+    if (stop) return stop;
+    if (!isInterrupted) return { reason: "end" };
+    history.goToInstruction(machine.cpu.retired);
+    return { reason: "interrupt" };
+  }
+
+  /** Replays ever longer stretches of the past, until one has a reason to stop in it. The last such is the answer. */
+  async backward(motion: Motion, pause: Pause): Promise<Stop> {
+    const { history } = this.debug;
+    const now = this.momentOf(this.thread());
+    let end = now.retired;
+    for (let length = 1; end > 0; length *= 4) {
+      const start = Math.max(0, end - length);
+      history.goToInstruction(start);
+      let last: Hit | undefined;
+      const detach = this.attach(motion, (hit) => {
+        // An instruction that has faulted, and is still to be run, is not in the past.
+        if (hit.ownRetired < now.ownRetired) last = hit;
+        return false;
+      });
+      const isInterrupted = await this.run({ instruction: end }, pause);
+      detach();
+      if (isInterrupted) {
+        history.goToInstruction(end);
+        return { reason: "interrupt" };
+      }
+      if (last) return this.arriveFromFuture(last);
+      end = start;
+    }
+    history.goToInstruction(0);
+    return { reason: "start" };
+  }
+
+  /** Seen from the future, in front of a watched access is just after it. */
+  private arriveFromFuture(hit: Hit): Hit {
+    const { history, system } = this.debug;
+    this.goTo(hit);
+    while (hit.reason === "watch" && system.machine.cpu.retired === hit.retired)
+      history.runBriefly({ instruction: hit.retired + 1 });
+    return hit;
+  }
+
+  private goTo({ retired, tid, pc }: Moment): void {
+    const { history, system } = this.debug;
+    const { kernel, machine, instruments } = system;
+    history.goToInstruction(retired);
+    // Another thread may have had the first try at the next instruction, and have faulted.
+    const breaksHere = (): boolean => kernel.scheduler.current?.tid === tid && machine.cpu.pc === pc;
+    const detach = instruments.attach({ everyStep: true, breaksHere });
+    while (history.runBriefly({ instruction: retired + 1 }) === "pause");
+    detach();
+  }
+
+  /** Says whether it was interrupted. */
+  private async run(limits: Limits, pause: Pause): Promise<boolean> {
+    while (this.debug.history.runBriefly(limits) === "pause") if (await pause()) return true;
+    return false;
+  }
+
+  private momentOf(thread: Process): Moment {
+    const { kernel, machine } = this.debug.system;
+    const { scheduler } = kernel;
+    const { pc } = scheduler.contextOf(thread);
+    return {
+      retired: machine.cpu.retired,
+      ownRetired: scheduler.instructionsOf(thread),
+      tid: thread.tid,
+      pc,
+    };
+  }
+
+  /** `onHit` says whether to stop there. Returns the way to detach it. */
+  private attach({ stepping, only }: Motion, onHit: (hit: Hit) => boolean): () => void {
+    const { kernel, machine, instruments, setup } = this.debug.system;
+    const { cpu, mmu } = machine;
+    const followed = (): Process | undefined => {
+      const thread = kernel.scheduler.current;
+      if (thread?.leader !== this.process) return undefined;
+      // After `execve`, gdb's addresses mean nothing.
+      if (thread.program !== setup.programs[0]?.program) return undefined;
+      const isLeftOut = only !== undefined && only !== thread.tid && this.thread(only).tid === only;
+      return isLeftOut ? undefined : thread;
+    };
+    const breaksHere = (): boolean => {
+      const thread = followed();
+      if (!thread) return false;
+      if (this.breakpoints.has(cpu.pc)) return onHit({ ...this.momentOf(thread), reason: "breakpoint" });
+      return thread.tid === stepping && onHit({ ...this.momentOf(thread), reason: "step" });
+    };
+    const isTouched = ({ access, address, length }: Watch): boolean =>
+      (access === "any" || access === cpu.kind) &&
+      cpu.parts.some(
+        ({ virtual, size }) => size > 0 && virtual < address + length && address < virtual + size,
+      );
+    const onTranslation = (): void => {
+      const isData = (mmu.access & FAULT_USER) !== 0 && cpu.kind !== "fetch" && mmu.phase === "translated";
+      const thread = isData ? followed() : undefined;
+      const watch = thread && this.watches.find(isTouched);
+      if (watch) onHit({ ...this.momentOf(thread), reason: "watch", watch });
+    };
+    const pages = [...Array.from(this.breakpoints, pageOf), ...this.watches.flatMap(pagesUnder)];
+    return instruments.attach({ everyStep: stepping !== undefined, pages, breaksHere, onTranslation });
+  }
+}
+
+function pagesUnder({ address, length }: Watch): number[] {
+  const first = pageOf(address);
+  return Array.from({ length: pageOf(address + length - 1) - first + 1 }, (_, index) => first + index);
+}

@@ -1,0 +1,126 @@
+// Drives gdb itself. The values are those that the programs' own arithmetic gives.
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { CLI, pagewalk, scratchFolder } from "../support/cli.js";
+import { findOnPath, skipsWithout } from "../support/tools.js";
+
+const GDB = findOnPath("gdb-multiarch");
+
+const SQUARES = `#include <stdio.h>
+#include <string.h>
+char big[20][4096];
+int total;
+static int square(int n) {
+    int result = n * n;
+    return result;
+}
+int main(int argc, char **argv) {
+    for (int i = 1; i <= 3; i++)
+        total += square(i);
+    for (int i = 0; i < 20; i++) big[i][0] = i + 1;
+    printf("total %d\\n", total);
+    if (argc > 1) strcpy(NULL, argv[0]);
+    return 7;
+}`;
+
+const LOCKED_UP = `#include <pthread.h>
+pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+int turns;
+void *work(void *number) {
+    turns += (int)number;
+    pthread_mutex_lock(&lock);
+    return 0;
+}
+int main(void) {
+    pthread_t threads[2];
+    for (int i = 0; i < 2; i++) pthread_create(&threads[i], 0, work, (void *)(10 + i));
+    for (int i = 0; i < 2; i++) pthread_join(threads[i], 0);
+}`;
+
+/** Gives what gdb printed for each command. */
+function gdb(source, program, commands) {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "demo.c"), source);
+  expect(pagewalk(["asm", "demo.c", "-o", "demo.elf"], { cwd }).status).toBe(0);
+  const target = `target remote | "${process.execPath}" "${CLI}" debug ${program} --gdb stdio`;
+  const script = [target, ...commands].flatMap((command) => ["-ex", command, "-ex", "echo @@"]);
+  const file = program.startsWith("demo.elf") ? ["demo.elf"] : [];
+  // gdb shows the program's own output on stderr.
+  const { stdout } = spawnSync(
+    "sh",
+    ["-c", '"$@" 2>&1', "sh", GDB, "-q", "-batch", "-nx", ...file, ...script],
+    { cwd, encoding: "utf8" },
+  );
+  return stdout.split("@@").slice(1, -1);
+}
+
+/** Each step is a command, and what it must print. */
+function expectSession(source, program, steps) {
+  const printed = gdb(
+    source,
+    program,
+    steps.map(([command]) => command),
+  );
+  const expected = steps.map(([, pattern = /^/]) => expect.stringMatching(pattern));
+  expect(printed).toEqual(expected);
+}
+
+describe.skipIf(skipsWithout(GDB, "gdb-multiarch is not on the PATH"))("gdb", () => {
+  test.each(["demo.elf", "demo.c --frames 4 --table sv39"])(
+    "breaks, prints, watches and goes backward in %s",
+    (program) => {
+      expectSession(SQUARES, program, [
+        ["break square"],
+        ["continue", /square \(n=1\) at demo.c:6/],
+        ["continue", /square \(n=2\)/],
+        ["next", /return result/],
+        ["print result", /= 4\n/],
+        ["backtrace", /#0 +square \(n=2\).*\n#1 .* in main .*demo.c:11\n$/],
+        ["reverse-continue", /square \(n=2\) at demo.c:6/],
+        ["reverse-continue", /square \(n=1\)/],
+        ["delete"],
+        ["watch total"],
+        ["continue", /Old value = 0\nNew value = 1\n/],
+        ["continue", /Old value = 1\nNew value = 5\n/],
+        ["reverse-continue", /Old value = 5\nNew value = 1\n.*demo.c:11/],
+        ["delete"],
+        ["reverse-continue", /No more reverse-execution history/],
+        ["print total", /= 0\n/],
+        ["tbreak 13"],
+        ["continue", /demo.c:13/],
+        ["print big[2][0]", /= 3 /],
+        ["monitor maps", /rw private +stack/],
+        ["continue", /total 14\n.*exited with code 07/s],
+      ]);
+    },
+  );
+
+  test("sets a variable, calls a function, and stops in front of a crash", () => {
+    expectSession(SQUARES, "demo.c", [
+      ["tbreak 13"],
+      ["continue"],
+      ["print square(12)", /= 144\n/],
+      ["set var argc = 2"],
+      ["continue", /SIGSEGV kills pid 1 at demo.c:14, in strcpy.*received signal SIGSEGV/s],
+      ["backtrace", /in main \(argc=2.*demo.c:14/],
+      ["break demo.c:12"],
+      ["reverse-continue", /main \(argc=1/],
+      ["delete"],
+      ["continue", /received signal SIGSEGV/],
+      ["continue", /terminated with signal SIGSEGV/],
+    ]);
+  });
+
+  test("follows threads, and shows where each is in a deadlock", () => {
+    expectSession(LOCKED_UP, "demo.c --frames 4 --quantum 5000", [
+      ["watch turns"],
+      ["continue", /Thread [23] hit .*Old value = 0\nNew value = 1[01]\n/s],
+      ["continue", /New value = 21\n/],
+      ["continue", /every process is asleep.*SIGKILL/s],
+      ["thread apply all backtrace", /in work .*demo.c:6.*in main .*demo.c:12/s],
+      ["reverse-continue", /Old value = 21\nNew value = 1[01]\n.*demo.c:5/s],
+    ]);
+  });
+});
