@@ -1,13 +1,12 @@
 import { chmodSync } from "node:fs";
 import { defineConfig, minifySync } from "vite";
 
-/** Makes the bundle the text of one function, which the launcher compiles and calls. ASCII is much the quickest to read. */
-const AS_FUNCTION = {
-  name: "as-function",
+/** The launcher reads the bundle as ASCII, which is much the quickest. The bundler leaves a few other letters as they are. */
+const ONLY_ASCII = {
+  name: "only-ascii",
   generateBundle(_, { "commands.js": file }) {
     const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
-    const body = file.code.replace(/[\u0080-\uffff]/g, escaped);
-    file.code = `(function (require, exports, __filename, importByLauncher) { "use strict"; ${body}\n})`;
+    file.code = file.code.replace(/[\u0080-\uffff]/g, escaped);
   },
 };
 
@@ -19,7 +18,14 @@ const OWN_CONSTANTS = {
   name: "own-constants",
   transform(code, id) {
     const compress = { keepNames: { function: true, class: true } };
-    return id.endsWith(".ts") ? minifySync(id, code, { module: true, mangle: false, compress }).code : null;
+    if (!id.endsWith(".ts")) return null;
+    const { code: folded, map } = minifySync(id, code, {
+      module: true,
+      mangle: false,
+      compress,
+      sourcemap: true,
+    });
+    return { code: folded, map };
   },
 };
 
@@ -29,16 +35,19 @@ const COMMANDS = {
   target: "node20",
   license: { fileName: "licenses.txt" },
   rolldownOptions: {
-    plugins: [OWN_CONSTANTS, AS_FUNCTION],
+    plugins: [OWN_CONSTANTS, ONLY_ASCII],
     input: "src/cli/main.ts",
     optimization: { inlineConst: { mode: "all" } },
     output: {
       format: "cjs",
       entryFileNames: "commands.js",
       codeSplitting: false,
+      // The bundle is the text of one function, which the launcher compiles and calls.
+      postBanner: '(function (require, exports, __filename, importByLauncher) { "use strict";',
+      postFooter: "})",
       comments: false,
       // Less to read at each start. Functions keep their names, so that a stack trace can be read.
-      minify: { compress: false, mangle: { keepNames: true } },
+      minify: { compress: false, mangle: { keepNames: true }, codegen: { asciiOnly: true } },
     },
   },
 };
@@ -82,10 +91,12 @@ const SLOW_TESTS = {
 
 export default defineConfig(({ mode }) => ({
   ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : true },
-  build: { library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS,
+  build: { sourcemap: true, ...({ library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS) },
   test: {
     include: [SLOW_TESTS[mode] ?? "test/**/*.test.js"],
-    globalSetup: mode === "c" ? ["test/c/first-build.js"] : [],
+    globalSetup: ["test/support/build-first.js", ...(mode === "c" ? ["test/c/first-build.js"] : [])],
+    // A test of the command imports none of the source that it tests.
+    forceRerunTriggers: ["**/src/**/!(*.generated).{ts,tsx,css}", "**/programs/**"],
     testTimeout: 120_000,
     maxWorkers: "100%",
     server: { deps: { external: [/[\\/]dist[\\/]/] } },

@@ -1,14 +1,15 @@
 // Copies programs/ into a module, so that the demos and the include file need no file system.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), "utf8");
 
+/** A module that would not change is left alone, so that nothing which watches it starts again. */
 function writeMap(name, target, origin, files) {
-  writeFileSync(
-    new URL(`../${target}`, import.meta.url),
+  const path = new URL(`../${target}`, import.meta.url);
+  const text =
     `// Made from ${origin} by scripts/embed-programs.js.\n` +
-      `export const ${name}: ReadonlyMap<string, string> = new Map(${JSON.stringify(files, null, 2)});\n`,
-  );
+    `export const ${name}: ReadonlyMap<string, string> = new Map(${JSON.stringify(files, null, 2)});\n`;
+  if (!existsSync(path) || read(target) !== text) writeFileSync(path, text);
 }
 
 function embed(folder, ending, name, target) {

@@ -8,6 +8,7 @@ export default defineConfig({
     outDir: "../../dist/web",
     emptyOutDir: true,
     assetsDir: "",
+    sourcemap: true,
     chunkSizeWarningLimit: 1000,
     license: { fileName: "licenses.txt" },
   },
