@@ -11,7 +11,9 @@ if (process.argv[2] === "here") {
   const script = new Script(readFileSync(inDist("commands.js"), "latin1"));
   const commands = {};
   script.runInThisContext()(createRequire(import.meta.url), commands, inDist("pagewalk.js"));
-  process.on("exit", () => writeFileSync(inDist(commands.bytecodeName()), script.createCachedData()));
+  process.on("exit", () => {
+    writeFileSync(inDist(commands.BYTECODE_FILE), commands.packBytecode(script.createCachedData()));
+  });
   await commands.start(["replay", "--refs", "1 2 3 1", "--frames", "2", "--policy", "lru", "--json"]);
   await commands.start(["run", "cow"]);
 } else {

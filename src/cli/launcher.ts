@@ -3,10 +3,10 @@
  * The `pagewalk` command. Compiling would take longer than most runs, so the build keeps the bytecode
  * beside the bundle. Any other Node compiles as usual.
  */
-import { bytecodeName } from "./host/launch.js";
+import { BYTECODE_FILE, readBytecode } from "./host/bytecode.js";
 
 // An `import` of a built-in module would load all that the module might ever need.
-const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");
+const { readFileSync } = process.getBuiltinModule("node:fs");
 const { Script } = process.getBuiltinModule("node:vm");
 
 /** These are slow to load, and most runs never use them. */
@@ -18,10 +18,10 @@ function builtIn(name: string): unknown {
 }
 
 const bundle = `${import.meta.dirname}/commands.js`;
-const bytecode = `${import.meta.dirname}/${bytecodeName()}`;
+const bytecode = readBytecode(`${import.meta.dirname}/${BYTECODE_FILE}`);
 const script = new Script(readFileSync(bundle, "latin1"), {
   filename: bundle,
-  ...(existsSync(bytecode) && { cachedData: readFileSync(bytecode) }),
+  ...(bytecode && { cachedData: bytecode }),
 });
 const commands: { start?(words: readonly string[]): void } = {};
 script.runInThisContext()(builtIn, commands, import.meta.filename, (url: string) => import(url));

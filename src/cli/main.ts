@@ -7,7 +7,7 @@ import { AS_WORKER } from "./host/launch.js";
 import { ClosedPipe, errorCode, printError, STDERR, STDOUT, write } from "./host/terminal.js";
 
 /** For `scripts/keep-bytecode.js`. */
-export { bytecodeName } from "./host/launch.js";
+export { BYTECODE_FILE, packBytecode } from "./host/bytecode.js";
 
 const BAD_INPUT = 2;
 const KILLED_BY_SIGPIPE = 141;

@@ -2,44 +2,86 @@ import { spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { bytecodeName } from "../../src/cli/host/launch.js";
+import { BYTECODE_FILE, packBytecode, readBytecode } from "../../src/cli/host/bytecode.js";
 import { ROOT, scratchFolder } from "../support/cli.js";
 
 const inDist = (name) => join(ROOT, "dist", name);
 const node = (...args) => spawnSync(process.execPath, args, { encoding: "utf8" });
+const HELLO = "Hello, virtual memory!\n";
 
-test("the Node that built the commands accepts their bytecode", () => {
-  const check = `const [source, cachedData] = process.argv.slice(1).map((path) => fs.readFileSync(path));
-    console.log(new vm.Script(source.toString("latin1"), { cachedData }).cachedDataRejected)`;
-  expect(node("-e", check, inDist("commands.js"), inDist(bytecodeName())).stdout).toBe("false\n");
+/** Makes the launcher say whether it gave V8 any bytecode, and whether V8 took it. */
+const SPY = `const vm = require("node:vm");
+  vm.Script = class extends vm.Script {
+    constructor(source, options) {
+      super(source, options);
+      if (!options.cachedData) console.error("none");
+      else console.error(this.cachedDataRejected ? "refused" : "used");
+    }
+  };`;
+
+/** Runs `hello` in a copy of the command. `place` is given the path where the bytecode belongs. */
+function launch(place, disguise = "") {
+  const folder = scratchFolder();
+  for (const name of ["pagewalk.cjs", "commands.js"]) copyFileSync(inDist(name), join(folder, name));
+  place(join(folder, BYTECODE_FILE));
+  writeFileSync(join(folder, "spy.cjs"), `${SPY}\n${disguise}`);
+  const { stdout, stderr } = node(
+    "-r",
+    join(folder, "spy.cjs"),
+    join(folder, "pagewalk.cjs"),
+    "run",
+    "-q",
+    "hello",
+  );
+  return { stdout, bytecode: stderr.trim() };
+}
+
+const changedBy = (change) => (path) => writeFileSync(path, change(readFileSync(inDist(BYTECODE_FILE))));
+const asBuilt = changedBy((bytes) => bytes);
+
+test("the Node that built the commands uses their bytecode", () => {
+  expect(launch(asBuilt)).toEqual({ stdout: HELLO, bytecode: "used" });
 });
 
 test.each([
-  ["no bytecode", undefined],
+  ["missing", () => {}],
+  ["a folder", (path) => mkdirSync(path)],
+  ["empty", changedBy(() => "")],
+  ["cut short", changedBy((bytes) => bytes.subarray(0, bytes.length >> 1))],
+  ["short of its last byte", changedBy((bytes) => bytes.subarray(0, -1))],
+  ["overwritten near its start", changedBy((bytes) => bytes.fill(0xff, 20_000, 24_096))],
+  ["zeros but for its start", changedBy((bytes) => bytes.fill(0, 20_000))],
+  ["wrong in one bit", changedBy((bytes) => bytes.fill(bytes[100_000] ^ 1, 100_000, 100_001))],
+])("a command runs without a bytecode file that is %s", (_, place) => {
+  expect(launch(place)).toEqual({ stdout: HELLO, bytecode: "none" });
+});
+
+test("a command runs with bytecode that V8 refuses", () => {
   // The second word of V8's header stands for its version.
-  ["bytecode that V8 refuses", (bytes) => bytes.fill(7, 4, 8)],
-  ["bytecode that is cut short", (bytes) => bytes.subarray(0, 5000)],
-])("a command runs with %s", (_, damage) => {
-  const folder = scratchFolder();
-  for (const name of ["pagewalk.cjs", "commands.js"]) copyFileSync(inDist(name), join(folder, name));
-  if (damage) writeFileSync(join(folder, bytecodeName()), damage(readFileSync(inDist(bytecodeName()))));
-  expect(node(join(folder, "pagewalk.cjs"), "run", "-q", "hello").stdout).toBe("Hello, virtual memory!\n");
+  const bytecode = readBytecode(inDist(BYTECODE_FILE)).fill(7, 4, 8);
+  const place = (path) => writeFileSync(path, packBytecode(bytecode));
+  expect(launch(place)).toEqual({ stdout: HELLO, bytecode: "refused" });
 });
 
+const withStat = (change) => `const fs = require("node:fs");
+  const { statSync } = fs;
+  fs.statSync = (path, ...rest) => (path === process.execPath ? { ...statSync(path), ${change} } : statSync(path, ...rest));`;
+
 test.each([
-  ["release", 'Object.defineProperty(process, "version", { value: "v20.19.0" })'],
-  ["build", "process.execPath = __filename"],
-])("another %s of Node does not so much as read the bytecode", (_, disguise) => {
-  const folder = scratchFolder();
-  for (const name of ["pagewalk.cjs", "commands.js"]) copyFileSync(inDist(name), join(folder, name));
-  // To read a folder is an error.
-  mkdirSync(join(folder, bytecodeName()));
-  writeFileSync(join(folder, "disguise.cjs"), disguise);
-  const command = [join(folder, "pagewalk.cjs"), "run", "-q", "hello"];
-  expect(node(...command).stderr).toContain("EISDIR");
-  expect(node("-r", join(folder, "disguise.cjs"), ...command).stdout).toBe("Hello, virtual memory!\n");
+  [
+    "release",
+    'Object.defineProperty(process, "versions", { value: { ...process.versions, node: "20.19.0" } })',
+  ],
+  [
+    "configuration",
+    'Object.defineProperty(process, "config", { value: { variables: { node_shared: true } } })',
+  ],
+  ["size", withStat("size: 14_000")],
+  ["date", withStat("mtimeMs: 1000")],
+])("a Node of another %s does not use the bytecode", (_, disguise) => {
+  expect(launch(asBuilt, disguise)).toEqual({ stdout: HELLO, bytecode: "none" });
 });
 
 test("dist/pagewalk.js is the command too", () => {
-  expect(node(inDist("pagewalk.js"), "run", "-q", "hello").stdout).toBe("Hello, virtual memory!\n");
+  expect(node(inDist("pagewalk.js"), "run", "-q", "hello").stdout).toBe(HELLO);
 });

@@ -9,13 +9,3 @@ declare const importByLauncher: (url: string) => Promise<{ default?: unknown }>;
 export function importFile(url: string): Promise<{ default?: unknown }> {
   return importByLauncher(url);
 }
-
-/**
- * Bytecode suits only the very Node that made it. V8's own check lets another build
- * of the same V8 through, which then crashes, so the file's name says whose it is.
- */
-export function bytecodeName(): string {
-  const { version, platform, arch, execPath } = process;
-  const size = process.getBuiltinModule("node:fs").statSync(execPath, { throwIfNoEntry: false })?.size;
-  return `commands.${version}-${platform}-${arch}-${size}.bytecode`;
-}
