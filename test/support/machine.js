@@ -37,7 +37,8 @@ export function boot(program, settings = {}, { args = [], files = {}, input = ""
   };
   if (pager) system.kernel.log.listeners.subscribe(failOn, ["finding"]);
   // Short programs then reach compiled code too.
-  system.machine.fastPath.compiler.hot = hot;
+  const { compiler } = system.machine.fastPath;
+  if (compiler) compiler.hot = hot;
   if (input !== null) {
     system.terminal.type(Buffer.from(input));
     system.terminal.inputEnded = true;

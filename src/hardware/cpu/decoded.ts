@@ -17,15 +17,6 @@ export interface Instruction {
   readonly isAtomic: boolean;
 }
 
-/** `base` is the virtual address of the page. Returns how many instructions it ran, which may be none. */
-export type Compiled = (block: number, base: number, budget: number, time: number) => number;
-
-/** A place where compiled code can be entered. */
-export interface Entrance {
-  readonly run: Compiled;
-  readonly block: number;
-}
-
 export const DISCARD = 32;
 export const WORDS_PER_PAGE = PAGE_SIZE / 4;
 
@@ -79,9 +70,9 @@ function decodeWord(word: number): Instruction {
  */
 export class DecodedFrame {
   private readonly instructions = new Array<Instruction | undefined>(WORDS_PER_PAGE);
-  /** How often a jump has arrived at each word, and the compiled code that starts there. */
+  /** How often a jump has arrived at each word, and the unit of `hardware/fast` that starts there. */
   arrivals: Uint16Array | undefined;
-  entrances: (Entrance | undefined)[] | undefined;
+  entrances: (object | undefined)[] | undefined;
 
   constructor(
     private readonly memory: DataView,

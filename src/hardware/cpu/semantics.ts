@@ -114,9 +114,7 @@ export const COUNTERS = table<(cycles: number, retired: number) => number>([
 ]);
 
 /** Where `jalr` goes. */
-export function indirectTarget(base: number, offset: number): number {
-  return (base + offset) & ~1;
-}
+export const indirectTarget = (base: number, offset: number): number => (base + offset) & ~1;
 
 /** The top 32 bits of the 64-bit product, by halves, since a double holds only 53. */
 function highWord(a: number, aIsSigned: boolean, b: number, bIsSigned: boolean): number {

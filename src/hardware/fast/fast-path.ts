@@ -1,4 +1,4 @@
-import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Unsaved } from "../../base/snapshot.js";
 import type { Clock } from "../clock.js";
 import { ACCESS_BITS, type Cpu } from "../cpu/cpu.js";
@@ -9,24 +9,27 @@ import { MISS, type Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities } from "../timing.js";
-import { Compiler } from "./compiler.js";
+import { indexOf } from "./compiler/blocks.js";
+import { Compiler } from "./compiler/compiler.js";
+import { MAX_BUDGET } from "./compiler/fuel.js";
+import { shareMemory } from "./compiler/shared-memory.js";
+import { FastWalker } from "./fast-walker.js";
 import { FrameUses } from "./frame-uses.js";
-import { KnownWalks } from "./known-walks.js";
 import { ShortcutMaker } from "./shortcut-maker.js";
-import { FRAME_SHIFT, Shortcuts, slotIn } from "./shortcuts.js";
+import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, Shortcuts, slotIn } from "./shortcuts.js";
 
-/** In accesses. The host gets a turn between batches. */
-const MAX_BATCH = 2 ** 18;
-const EFFORT_PER_MISS = 2;
+const EFFORT_PER_WALK = 2;
+const NO_FRAME = -1;
 
 /**
  * Runs whole instructions without the state machines, and pays for them in bulk. It leaves the machine exactly
  * as stepping would, and stops in front of whatever it cannot do. What it keeps between batches is only a cache.
  */
 export class FastPath extends Unsaved {
-  private readonly compiler: Compiler;
+  /** Undefined on a host that cannot run WebAssembly. */
+  private readonly compiler: Compiler | undefined;
   private readonly maker: ShortcutMaker;
-  private readonly walks: KnownWalks;
+  private readonly walker: FastWalker;
   private readonly uses: FrameUses;
   private readonly fetchTlb: Tlb;
   private readonly fetchShortcuts: Shortcuts;
@@ -36,9 +39,9 @@ export class FastPath extends Unsaved {
   private budget = 0;
   private mayWalk = false;
   private hearsEach = false;
-  /** What it has to pay for, beside hits. */
-  private misses = 0;
-  private tableReads = 0;
+  /** The frame that `codeAtPc` found last in this batch, and its code. */
+  private frame = NO_FRAME;
+  private code: DecodedFrame | undefined;
 
   constructor(
     private readonly cpu: Cpu,
@@ -49,12 +52,14 @@ export class FastPath extends Unsaved {
     private readonly probes: Probes,
   ) {
     super();
-    this.compiler = new Compiler(cpu);
     this.maker = new ShortcutMaker(mmu, ram, probes);
-    this.walks = new KnownWalks(mmu, ram);
     this.fetchTlb = mmu.itlb ?? mmu.tlb;
     this.fetchShortcuts = mmu.itlb ? new Shortcuts(mmu.itlb) : cpu.shortcuts;
-    this.uses = new FrameUses([...new Set([cpu.shortcuts, this.fetchShortcuts])]);
+    const allShortcuts = [...new Set([cpu.shortcuts, this.fetchShortcuts])];
+    const shared = shareMemory(cpu, ram, allShortcuts);
+    this.compiler = shared && new Compiler({ cpu, fetchShortcuts: this.fetchShortcuts, shared }, ram);
+    this.uses = new FrameUses(cpu, allShortcuts);
+    this.walker = new FastWalker(cpu, mmu, ram, this.maker, this.uses);
     const hasMoreToLookIn = Boolean(mmu.tlb2 || mmu.walkCache || mmu.cache);
     this.hasPlainWalks = mmu.tlb.shape.ways > 0 && !mmu.options.softwareWalker && !hasMoreToLookIn;
   }
@@ -80,11 +85,13 @@ export class FastPath extends Unsaved {
     const budget = Math.min(
       Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / cyclesEach),
       untilRetired - retired - 1,
-      hearsEach ? MAX_BATCH >> 4 : MAX_BATCH,
+      MAX_BUDGET,
     );
     if (budget <= 0) return false;
     this.budget = budget | 0;
-    this.misses = this.tableReads = 0;
+    this.compiler?.beginBatch();
+    this.frame = NO_FRAME;
+    this.walker.beginBatch();
     this.mayWalk = this.hasPlainWalks && !probes.seesWalks();
     // On one clock, the stamps of the two TLBs can be put in order.
     this.uses.since = tlb.time = Math.max(tlb.time, fetchTlb.time);
@@ -92,49 +99,77 @@ export class FastPath extends Unsaved {
     const isBlocked = this.runBatch();
     fetchTlb.time = tlb.time;
     if (cpu.retired === retired) return false;
-    this.tellUses();
+    this.uses.tell();
     this.pay(cpu.retired - retired, cpu.accesses - accesses, (cache?.misses ?? 0) - cacheMisses);
-    probes.effort += 1 + EFFORT_PER_MISS * this.misses + ((cpu.retired - retired) >> (hearsEach ? 0 : 3));
+    probes.effort +=
+      1 + EFFORT_PER_WALK * this.walker.walks + ((cpu.retired - retired) >> (hearsEach ? 0 : 3));
     return !isBlocked;
   }
 
   /** Says whether it ended before its budget did. */
   private runBatch(): boolean {
-    const { cpu, hearsEach } = this;
-    const { byPage, mayFetch } = this.fetchShortcuts;
-    let frame = -1;
-    let code: DecodedFrame | undefined;
+    const { cpu } = this;
+    let mayRunCompiled = true;
     for (;;) {
-      const page = pageOf(cpu.pc);
-      if (cpu.pc & 3 || (mayFetch[page] === 0 && !this.allowFetch(page))) return true;
-      const shortcut = byPage[page] as number;
-      if (shortcut >>> FRAME_SHIFT !== frame) {
-        frame = shortcut >>> FRAME_SHIFT;
-        code = this.ram.decoded.get(frame);
-        cpu.codeBase = frame * PAGE_SIZE;
+      const code = this.codeAtPc();
+      if (code === undefined) return true;
+      if (!mayRunCompiled || !this.runCompiled(code)) {
+        const count = this.runInterpreted(code);
+        if (cpu.ending === SPENT && count === 0) return false;
       }
-      if (!code) return true;
-      const count = hearsEach ? this.runOne(code) : this.runInFrame(code);
-      if (count > 0) this.retire(count, shortcut);
-      if (cpu.ending === BLOCKED && !this.unblock(code, slotIn(shortcut))) return true;
-      if (cpu.ending === SPENT && count === 0) return false;
+      mayRunCompiled = true;
+      if (cpu.ending !== BLOCKED) continue;
+      const outcome = this.unblock();
+      if (outcome === "must step") return true;
+      // Compiled code asks for a whole group of accesses at once, and the interpreter for one at a time.
+      mayRunCompiled = outcome !== "had a shortcut";
     }
   }
 
-  /** Compiled code runs whole blocks only. The interpreter does whatever is left. */
-  private runInFrame(code: DecodedFrame): number {
-    const { cpu, budget } = this;
-    const entrance = this.compiler.entranceAt(code, (cpu.pc & OFFSET_MASK) >> 2);
-    if (entrance) {
-      const count = entrance.run(entrance.block, cpu.pc & ~OFFSET_MASK, budget, cpu.tlb.time);
-      if (count > 0 || cpu.ending === BLOCKED) return count;
-    }
-    return interpret(cpu, code, budget, UNTRANSLATED);
+  /** Undefined if the next fetch has to be stepped. */
+  private codeAtPc(): DecodedFrame | undefined {
+    const { cpu } = this;
+    const page = pageOf(cpu.pc);
+    if (cpu.pc & 3 || (this.fetchShortcuts.mayFetch[page] === 0 && !this.allowFetch(page))) return undefined;
+    const frame = this.codeShortcut() >>> FRAME_SHIFT;
+    if (frame !== this.frame) this.code = this.ram.decoded.get(frame);
+    this.frame = frame;
+    return this.code;
   }
 
-  private runOne(code: DecodedFrame): number {
-    const accesses = code.at((this.cpu.pc & OFFSET_MASK) >> 2).size > 0 ? 2 : 1;
-    return interpret(this.cpu, code, Math.min(accesses, this.budget), UNTRANSLATED);
+  private codeShortcut(): number {
+    return this.fetchShortcuts.byPage[pageOf(this.cpu.pc)] as number;
+  }
+
+  /** False if it is the interpreter's turn: there is no compiled code here, or no budget for a whole block. */
+  private runCompiled(code: DecodedFrame): boolean {
+    const { compiler } = this;
+    if (compiler === undefined || this.hearsEach) return false;
+    const unit = compiler.unitAt(code);
+    if (unit === undefined) return false;
+    const count = compiler.run(unit, this.budget);
+    this.retire(count);
+    return count > 0 || this.cpu.ending === BLOCKED;
+  }
+
+  private runInterpreted(code: DecodedFrame): number {
+    const { cpu, hearsEach } = this;
+    const shortcut = this.codeShortcut();
+    const budget = hearsEach ? Math.min(this.accessesOfNext(code), this.budget) : this.budget;
+    cpu.codeBase = (shortcut >>> FRAME_SHIFT) * PAGE_SIZE;
+    const count = interpret(cpu, code, budget, UNTRANSLATED);
+    if (count === 0) return 0;
+    this.retire(count);
+    this.fetchShortcuts.noteFetches(slotIn(shortcut), count, cpu.tlb.time);
+    if (hearsEach) {
+      cpu.counter?.noteAccess(shortcut >>> FRAME_SHIFT);
+      if (cpu.shortcutsTaken > 0) cpu.counter?.noteAccess(cpu.lastShortcut >>> FRAME_SHIFT);
+    }
+    return count;
+  }
+
+  private accessesOfNext(code: DecodedFrame): number {
+    return code.at(indexOf(this.cpu.pc)).size > 0 ? 2 : 1;
   }
 
   private allowFetch(page: number): boolean {
@@ -146,72 +181,64 @@ export class FastPath extends Unsaved {
   }
 
   /** Tries to give a shortcut to the load or store that has blocked the run. If it does, that instruction runs next. */
-  private unblock(code: DecodedFrame, codeSlot: number): boolean {
+  private unblock(): "has a shortcut now" | "had a shortcut" | "must step" {
     const { cpu, mmu } = this;
-    const instruction = code.at((cpu.pc & OFFSET_MASK) >> 2);
+    const instruction = this.codeAtPc()?.at(indexOf(cpu.pc));
+    if (instruction === undefined || instruction.size === 0) return "must step";
     const virtual = ((cpu.registers[instruction.rs1] as number) + instruction.imm) | 0;
-    if (instruction.size === 0 || !isInOnePiece(instruction, virtual, mmu.cache)) return false;
-    const access = instruction.writes ? ACCESS_BITS.store : ACCESS_BITS.load;
-    const slot = mmu.tlb.find(mmu.asid, pageOf(virtual));
-    if (slot !== MISS) return this.maker.tryToAdd(cpu.shortcuts, slot, pageOf(virtual), access);
-    // Code that often goes on from a miss deserves compiling, as a jump's target does.
-    cpu.ending = JUMPED;
-    return this.mayWalk && this.takeMiss(pageOf(virtual), access, codeSlot);
+    if (!isInOnePiece(instruction, virtual, mmu.cache)) return "must step";
+    const page = pageOf(virtual);
+    const right = instruction.writes ? MAY_STORE : MAY_LOAD;
+    if ((cpu.shortcuts.byPage[page] as number) & right) return "had a shortcut";
+    const slot = mmu.tlb.find(mmu.asid, page);
+    const isAdded = slot === MISS && this.tryToRepeatMiss(page, right);
+    return isAdded || this.tryToAdd(page, instruction.writes, slot) ? "has a shortcut now" : "must step";
   }
 
-  /** Walks and fills, ahead of the instruction. Nothing changes unless that instruction is sure to finish in this batch. */
-  private takeMiss(page: number, access: number, codeSlot: number): boolean {
-    const { cpu, mmu, fetchTlb } = this;
-    const { tlb } = mmu;
-    const walk = this.walks.of(page, access);
-    if (!walk || walk.leaf.largeBits > 0 || walk.leaf.isGlobal) return false;
-    const rights = this.maker.rightsFor(page, walk.leaf, access);
-    // A read of a table costs no more than an access.
-    if (rights === 0 || this.budget < walk.reads + 2) return false;
-    // The fill must not take the entry of the code that is running, nor one whose uses are still to be told.
-    const isInCodesSet = fetchTlb === tlb && tlb.setOf(page) === ((codeSlot / tlb.shape.ways) | 0);
-    const victim = isInCodesSet || cpu.counter ? tlb.victimFor(page) : undefined;
-    if (isInCodesSet && (victim ?? codeSlot) === codeSlot) return false;
-    if (victim === undefined || (tlb.lastUsed[victim] as number) > this.uses.since) this.tellUses();
-    this.maker.add(cpu.shortcuts, tlb.fill(mmu.asid, page, walk.leaf), page, rights, access);
-    this.budget -= walk.reads;
-    this.misses++;
-    this.tableReads += walk.reads;
-    return true;
+  private tryToRepeatMiss(page: number, right: number): boolean {
+    return (
+      this.mayWalk &&
+      this.spendOnWalk(this.walker.repeat(page, right, slotIn(this.codeShortcut()), this.budget))
+    );
   }
 
-  private retire(count: number, codeShortcut: number): void {
+  private tryToAdd(page: number, writes: boolean, slot: number): boolean {
+    const access = writes ? ACCESS_BITS.store : ACCESS_BITS.load;
+    if (slot !== MISS && this.maker.tryToAdd(this.cpu.shortcuts, slot, page, access)) return true;
+    return (
+      this.mayWalk &&
+      this.spendOnWalk(this.walker.take(page, access, slot, slotIn(this.codeShortcut()), this.budget))
+    );
+  }
+
+  /** False if there was no walk. */
+  private spendOnWalk(cost: number): boolean {
+    this.budget -= cost;
+    // Code that often goes on from a walk deserves compiling, as a jump's target does.
+    this.cpu.ending = JUMPED;
+    return cost > 0;
+  }
+
+  private retire(count: number): void {
     const { cpu } = this;
-    const { lastUsed } = this.fetchTlb;
-    const shortcuts = this.fetchShortcuts;
     const accesses = count + cpu.shortcutsTaken;
     cpu.retired += count;
     cpu.accesses += accesses;
     cpu.tlb.time += accesses;
     this.budget -= accesses;
-    // The last fetch comes after every load and store but that instruction's own.
-    const slot = slotIn(codeShortcut);
-    if ((lastUsed[slot] as number) < cpu.tlb.time - 0.5) lastUsed[slot] = cpu.tlb.time - 0.5;
-    shortcuts.timesUsed[slot] = (shortcuts.timesUsed[slot] as number) + count;
-    if (!this.hearsEach) return;
-    cpu.counter?.noteAccess(codeShortcut >>> FRAME_SHIFT);
-    if (cpu.shortcutsTaken > 0) cpu.counter?.noteAccess(cpu.lastShortcut >>> FRAME_SHIFT);
-  }
-
-  private tellUses(): void {
-    const { counter, tlb } = this.cpu;
-    if (counter && !this.hearsEach) this.uses.tell(counter, tlb.time);
   }
 
   private pay(instructions: number, accesses: number, cacheMisses: number): void {
-    const { clock, mmu, misses, tableReads } = this;
-    const { lookup, access, execute, "read-pte": read } = this.activities;
+    const { clock, mmu } = this;
+    const { walks, misses, tableReads, tableWrites } = this.walker;
+    const { lookup, access, execute, "read-pte": read, "write-ad": write } = this.activities;
     this.fetchTlb.hits += instructions;
     mmu.tlb.hits += accesses - instructions - misses;
     mmu.tlb.misses += misses;
-    mmu.walks += misses;
+    mmu.walks += walks;
     mmu.tableReads += tableReads;
     clock.spend(read, tableReads * read.cycles);
+    clock.spend(write, tableWrites * write.cycles);
     clock.spend(execute, instructions * execute.cycles);
     clock.spend(lookup, accesses * lookup.cycles);
     // With a cache, an access costs a lookup there in place of memory, and a miss adds memory back.

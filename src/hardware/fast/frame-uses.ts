@@ -1,4 +1,4 @@
-import type { AccessCounter } from "../cpu/cpu.js";
+import type { Cpu } from "../cpu/cpu.js";
 import type { Shortcuts } from "./shortcuts.js";
 
 type Use = Readonly<{ stamp: number; frame: number; times: number }>;
@@ -11,9 +11,15 @@ export class FrameUses {
   /** Uses up to this time have been told. */
   since = 0;
 
-  constructor(private readonly shortcuts: readonly Shortcuts[]) {}
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly shortcuts: readonly Shortcuts[],
+  ) {}
 
-  tell(counter: AccessCounter, now: number): void {
+  /** Does nothing for a policy that hears of each access as it happens, or of none. */
+  tell(): void {
+    const { counter } = this.cpu;
+    if (!counter || counter.hears === "each") return;
     const { since } = this;
     const uses: Use[] = [];
     for (const { tlb, timesUsed } of this.shortcuts) {
@@ -27,6 +33,6 @@ export class FrameUses {
     }
     uses.sort((a, b) => a.stamp - b.stamp);
     for (const { frame, times } of uses) counter.noteAccess(frame, times);
-    this.since = now;
+    this.since = this.cpu.tlb.time;
   }
 }

@@ -5,13 +5,18 @@ import type { Ram } from "../ram.js";
 
 const KEPT = 4096;
 
-/** A walk that sets no bit, and what it depended on. */
+/** A walk that does not fault, and what it depended on. */
 export interface KnownWalk {
   readonly page: number;
   readonly leaf: Leaf;
   readonly reads: number;
+  /** The walk itself, if it has A or D still to set. Such a walk is not kept. */
+  readonly unfinished: Walk | undefined;
   readonly root: Root;
   readonly poolWrites: number;
+  /** The rights of the last shortcut that was made from it, and the generation of shortcuts that was in. */
+  rights: number;
+  generation: number;
 }
 
 /** Until a table is written or CR3 is loaded, a page's walk ends as it did the last time. */
@@ -24,31 +29,40 @@ export class KnownWalks {
     private readonly ram: Ram,
   ) {}
 
-  /** What a walk would do now, if that is known, and is neither a fault nor the setting of a bit. */
-  of(page: number, access: number): KnownWalk | undefined {
+  /** The page's last walk, if nothing that it depended on has changed. */
+  last(page: number): KnownWalk | undefined {
     const known = this.walks[page & (KEPT - 1)];
-    const isCurrent =
-      known?.page === page && known.poolWrites === this.ram.poolWrites && known.root === this.mmu.root;
-    return isCurrent ? known : this.learn(page, access);
+    if (known === undefined || known.page !== page) return undefined;
+    return known.poolWrites === this.ram.poolWrites && known.root === this.mmu.root ? known : undefined;
+  }
+
+  /** What a walk would do now, if that is known, and is not a fault. */
+  of(page: number, access: number, isPromising: boolean): KnownWalk | undefined {
+    const known = this.last(page);
+    if (known !== undefined && this.mmu.needsNoWalk(known.leaf, access)) return known;
+    // While the tables keep changing, as they do when a program thrashes, most walks end in a fault.
+    const areQuiet = this.ram.poolWrites === this.poolWrites;
+    this.poolWrites = this.ram.poolWrites;
+    return areQuiet || isPromising ? this.learn(page, access) : undefined;
   }
 
   private learn(page: number, access: number): KnownWalk | undefined {
     const { mmu, ram } = this;
-    // While the tables keep changing, as they do when a program thrashes, the walk would most likely be wasted.
-    const areQuiet = ram.poolWrites === this.poolWrites;
-    this.poolWrites = ram.poolWrites;
-    if (!areQuiet) return undefined;
-    const { leaf, reads, writing } = new Walk(mmu.mode, mmu, mmu.root, page, access).readAll(ram);
+    const walk = new Walk(mmu.mode, mmu, mmu.root, page, access).readAll(ram);
+    const { leaf, reads, writing } = walk;
     // The debugger can put a table in a user's frame, where writes are not counted.
-    if (!leaf || writing || reads.some(({ address }) => address < ram.poolStart)) return undefined;
+    if (!leaf || reads.some(({ address }) => address < ram.poolStart)) return undefined;
     const known = {
       page,
       leaf,
       reads: reads.length,
+      unfinished: writing ? walk : undefined,
       root: mmu.root,
       poolWrites: ram.poolWrites,
+      rights: 0,
+      generation: 0,
     };
-    this.walks[page & (KEPT - 1)] = known;
+    if (!writing) this.walks[page & (KEPT - 1)] = known;
     return known;
   }
 }

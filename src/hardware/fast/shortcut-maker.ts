@@ -35,6 +35,11 @@ export class ShortcutMaker {
   add(shortcuts: Shortcuts, slot: number, page: number, rights: number, access: number): void {
     const frame = frameFor(shortcuts.tlb.leafAt(slot) as Leaf, page);
     if (access === ACCESS_BITS.store) this.ram.noteStore(frame * PAGE_SIZE, 0);
+    this.addAgain(shortcuts, slot, page, frame, rights);
+  }
+
+  /** For a shortcut that has been there before, in this generation. RAM knows already of any stores. */
+  addAgain(shortcuts: Shortcuts, slot: number, page: number, frame: number, rights: number): void {
     shortcuts.add(page, slot, frame, rights);
     this.probes.onShortcut?.(page);
   }

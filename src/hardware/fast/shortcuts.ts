@@ -30,6 +30,8 @@ export class Shortcuts implements TlbWatcher {
   readonly mayFetch: Uint8Array;
   /** By slot, for a policy that counts uses, since it was last told. */
   readonly timesUsed: Int32Array;
+  /** Rises at each `forgetAll`. Until then, the same leaf would get the same shortcut again. */
+  generation = 0;
   private readonly pageBySlot: Int32Array;
   /** A large page's slot may have several pages. Each leads to the one that came before it. */
   private readonly earlierPage = new Map<number, number>();
@@ -50,6 +52,14 @@ export class Shortcuts implements TlbWatcher {
       this.pageBySlot[slot] = page;
     }
     this.byPage[page] = (this.byPage[page] ?? 0) | (frame << FRAME_SHIFT) | (slot << SLOT_SHIFT) | rights;
+  }
+
+  /** Instructions have run from the page in that slot, and the last of them ended at `time`. */
+  noteFetches(slot: number, count: number, time: number): void {
+    const { lastUsed } = this.tlb;
+    // The last fetch comes after every load and store but that instruction's own.
+    if ((lastUsed[slot] as number) < time - 0.5) lastUsed[slot] = time - 0.5;
+    this.timesUsed[slot] = (this.timesUsed[slot] as number) + count;
   }
 
   filled(slot: number, _page: number, { largeBits, isGlobal }: Leaf): void {
@@ -78,6 +88,7 @@ export class Shortcuts implements TlbWatcher {
   }
 
   forgetAll(): void {
+    this.generation++;
     for (let slot = 0; slot < this.pageBySlot.length; slot++) this.forget(slot);
   }
 

@@ -1,0 +1,136 @@
+/**
+ * Turns code that runs often into WebAssembly, which does exactly what `interpret` would, many times
+ * faster. It is an optimisation, and nothing that a guest can see.
+ *
+ * Hot code first becomes a small unit, within one page. Going from one unit to another is slow, so units
+ * that often lead to each other are then merged.
+ */
+import { pageOf } from "../../../base/page.js";
+import type { Op } from "../../../isa/instructions.js";
+import { type DecodedFrame, WORDS_PER_PAGE } from "../../cpu/decoded.js";
+import { BLOCKED, JUMPED, SPENT } from "../../cpu/interpreter.js";
+import type { Ram } from "../../ram.js";
+import { FRAME_SHIFT } from "../shortcuts.js";
+import { findBlocks, indexOf, type Section } from "./blocks.js";
+import { dataAccessesIn, fuelFor, instructionsIn } from "./fuel.js";
+import type { Target } from "./layout.js";
+import { callMeaning } from "./meanings.js";
+import { mergeSections, sizeOf } from "./merging.js";
+import { BYTES_LOGGED, NEXT_PC, REFUND } from "./shared-memory.js";
+import { type Compiled, Unit } from "./unit.js";
+import { writeUnit } from "./unit-writer.js";
+import { moduleOf } from "./wasm.js";
+
+/** Units are looked at for merging after this many times `hot` crossings. */
+const MERGING_PERIOD = 200;
+/** To compile an instruction again costs about as much as this many times `hot` crossings. */
+const MERGING_COST = 0.1;
+/** Only this many crossings before each merging put their units forward. They are a fair sample. */
+const SAMPLED = 1000;
+
+export class Compiler {
+  /** Compiling costs about as much as interpreting this many arrivals. */
+  hot = 500;
+  private batch = 0;
+  /** The unit that ran last, if it ended at a jump and nothing else has run since. */
+  private previous: Unit | undefined;
+  /** How often one unit has led straight to another since the last merging, and the units that took part. */
+  private crossings = 0;
+  private readonly crossed = new Set<Unit>();
+
+  constructor(
+    private readonly target: Target,
+    private readonly ram: Ram,
+  ) {}
+
+  beginBatch(): void {
+    this.batch++;
+    this.previous = undefined;
+  }
+
+  /** The unit that has a block at the PC, whose frame is `code`. If there is none, the code may become hot. */
+  unitAt(code: DecodedFrame): Unit | undefined {
+    const { cpu } = this.target;
+    const { previous } = this;
+    this.previous = undefined;
+    const unit = code.entrances?.[indexOf(cpu.pc)] as Unit | undefined;
+    if (unit === undefined) {
+      if (cpu.ending === JUMPED) this.countArrival(code);
+      return undefined;
+    }
+    if (unit.checkedInBatch !== this.batch && !this.check(unit)) return undefined;
+    if (previous !== undefined && previous !== unit) this.countCrossing(previous, unit);
+    return unit;
+  }
+
+  /** Runs whole blocks from the PC, and reports as `interpret` does. The fetches are already noted in the TLB. */
+  run(unit: Unit, budget: number): number {
+    const { cpu, shared } = this.target;
+    const { report, cacheLog } = shared;
+    const fuel = unit.run(cpu.pc | 0, fuelFor(budget), cpu.tlb.time + budget);
+    const refund = report[REFUND] as number;
+    const cost = fuelFor(budget) - fuel - refund;
+    cpu.pc = (report[NEXT_PC] as number) >>> 0;
+    cpu.shortcutsTaken = dataAccessesIn(cost);
+    if (refund === 0) cpu.ending = JUMPED;
+    else cpu.ending = fuel < 0 ? SPENT : BLOCKED;
+    if (refund === 0) this.previous = unit;
+    const logged = (report[BYTES_LOGGED] as number) >> 2;
+    for (let index = 0; index < logged; index++) cpu.cache?.touch(cacheLog[index] as number);
+    return instructionsIn(cost);
+  }
+
+  private check(unit: Unit): boolean {
+    const isCurrent = unit.isCurrent(this.ram.decoded);
+    if (isCurrent) unit.checkedInBatch = this.batch;
+    else unit.discard();
+    return isCurrent;
+  }
+
+  private countArrival(code: DecodedFrame): void {
+    const { cpu, fetchShortcuts } = this.target;
+    const index = indexOf(cpu.pc);
+    code.arrivals ??= new Uint16Array(WORDS_PER_PAGE);
+    const arrivals = (code.arrivals[index] as number) + 1;
+    code.arrivals[index] = arrivals;
+    if (arrivals % this.hot !== 0) return;
+    const blocks = findBlocks(code, index);
+    const page = pageOf(cpu.pc);
+    const frame = (fetchShortcuts.byPage[page] as number) >>> FRAME_SHIFT;
+    if (blocks.length > 0) this.compile([{ page, frame, code, blocks }]);
+  }
+
+  private countCrossing(from: Unit, to: Unit): void {
+    from.crossings++;
+    to.crossings++;
+    this.crossings++;
+    const untilMerging = this.hot * MERGING_PERIOD - this.crossings;
+    if (untilMerging < SAMPLED) this.crossed.add(from).add(to);
+    if (untilMerging <= 0) this.merge();
+  }
+
+  /** A unit joins in once its crossings have cost as much as that will. So merging never takes most of the time. */
+  private merge(): void {
+    const busiestFirst = [...this.crossed]
+      .filter((unit) => unit.crossings >= this.hot * MERGING_COST * sizeOf(unit.sections))
+      .filter((unit) => unit.isCurrent(this.ram.decoded))
+      .sort((a, b) => b.crossings - a.crossings);
+    const { sections, merged } = mergeSections(busiestFirst);
+    if (merged > 1) this.compile(sections);
+    for (const unit of busiestFirst) unit.crossings = 0;
+    this.crossed.clear();
+    this.crossings = 0;
+    this.previous = undefined;
+  }
+
+  private compile(sections: readonly Section[]): void {
+    const { cpu, shared } = this.target;
+    const module = new WebAssembly.Module(moduleOf(writeUnit(this.target, sections)));
+    const host = {
+      memory: shared.memory,
+      call: (op: Op, a: number, b: number) => callMeaning(cpu, op, a, b),
+    };
+    const { run } = new WebAssembly.Instance(module, { host }).exports;
+    new Unit(run as Compiled, sections).openEntrances();
+  }
+}

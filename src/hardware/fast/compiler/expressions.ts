@@ -1,0 +1,100 @@
+/** Reads the text of an arrow function that is one expression, as most of `cpu/semantics.ts` are. */
+
+export type Expression =
+  | Readonly<{ kind: "number"; value: number }>
+  | Readonly<{ kind: "parameter"; position: number }>
+  /** An operator, `?:`, or the name of a method. A method's object is not among its operands. */
+  | Readonly<{ kind: "operation"; name: string; operands: readonly Expression[] }>;
+
+/** The function has something that the compiler does not know. Compiled code then calls it. */
+export class Untranslatable extends Error {}
+
+const ARROW_FUNCTION = /^\(([\w$,\s]*)\)\s*=>(.*)$/s;
+const TOKEN = /[\w$]+|>>>|===|!==|<<|>>|>=|\S/g;
+
+/** The loosest first. */
+const BINARY_OPERATORS = [
+  ["|"],
+  ["^"],
+  ["&"],
+  ["===", "!=="],
+  ["<", ">="],
+  ["<<", ">>", ">>>"],
+  ["+", "-"],
+  ["/", "%"],
+];
+const UNARY_OPERATORS = ["+", "-", "~", "!"];
+
+export function parseArrowFunction(text: string): Expression {
+  const [, parameters, body] = ARROW_FUNCTION.exec(text) ?? [];
+  if (parameters === undefined || body === undefined) throw new Untranslatable(text);
+  return new Parser(parameters.match(/[\w$]+/g) ?? [], body.match(TOKEN) ?? []).whole();
+}
+
+function operation(name: string, ...operands: Expression[]): Expression {
+  return { kind: "operation", name, operands };
+}
+
+class Parser {
+  constructor(
+    private readonly parameters: readonly string[],
+    private readonly tokens: string[],
+  ) {}
+
+  whole(): Expression {
+    const expression = this.choice();
+    if (this.tokens.length > 0) throw new Untranslatable(this.tokens.join(" "));
+    return expression;
+  }
+
+  private choice(): Expression {
+    const condition = this.binary(0);
+    if (!this.take("?")) return condition;
+    const ifTrue = this.choice();
+    this.expect(":");
+    return operation("?:", condition, ifTrue, this.choice());
+  }
+
+  private binary(level: number): Expression {
+    const operators = BINARY_OPERATORS[level];
+    if (!operators) return this.unary();
+    let left = this.binary(level + 1);
+    for (let operator = this.take(...operators); operator; operator = this.take(...operators))
+      left = operation(operator, left, this.binary(level + 1));
+    return left;
+  }
+
+  private unary(): Expression {
+    const operator = this.take(...UNARY_OPERATORS);
+    if (operator) return operation(`unary ${operator}`, this.unary());
+    if (this.take("(")) {
+      const inner = this.choice();
+      this.expect(")");
+      return inner;
+    }
+    const word = this.tokens.shift() ?? "";
+    if (this.take(".")) return this.methodCall();
+    if (word === "true") return { kind: "number", value: 1 };
+    if (/^\d+$/.test(word)) return { kind: "number", value: Number(word) };
+    if (this.parameters.includes(word)) return { kind: "parameter", position: this.parameters.indexOf(word) };
+    throw new Untranslatable(word);
+  }
+
+  private methodCall(): Expression {
+    const name = this.tokens.shift() ?? "";
+    this.expect("(");
+    const operands = [this.choice()];
+    while (this.take(",")) operands.push(this.choice());
+    this.expect(")");
+    return operation(name, ...operands);
+  }
+
+  /** Takes the next token, if it is one of those. */
+  private take(...wanted: string[]): string | undefined {
+    return wanted.includes(this.tokens[0] ?? "") ? this.tokens.shift() : undefined;
+  }
+
+  private expect(token: string): void {
+    if (!this.take(token)) throw new Untranslatable(`no ${token}`);
+  }
+}

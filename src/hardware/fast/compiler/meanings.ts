@@ -1,0 +1,55 @@
+/**
+ * The compiler has no semantics of its own. It translates the text of each function in `cpu/semantics.ts`.
+ * If a function is more than one plain expression, or a bundler has made it so, compiled code calls it.
+ */
+import { Op } from "../../../isa/instructions.js";
+import {
+  ATOMICS,
+  CONDITIONS,
+  indirectTarget,
+  LOADS,
+  RESULTS,
+  type Reserver,
+  STORES,
+} from "../../cpu/semantics.js";
+import { type Expression, parseArrowFunction, Untranslatable } from "./expressions.js";
+import { translate } from "./translate.js";
+import { type Code, callHost, drop, i32 } from "./wasm.js";
+
+const expressions = new Map<Op, Expression | undefined>();
+
+/** Undefined if compiled code has to call the function. */
+export function expressionFor(op: Op): Expression | undefined {
+  if (!expressions.has(op)) expressions.set(op, findExpression(op));
+  return expressions.get(op);
+}
+
+function findExpression(op: Op): Expression | undefined {
+  const meaning =
+    op === Op.Jalr ? indirectTarget : (RESULTS[op] ?? CONDITIONS[op] ?? LOADS[op] ?? STORES[op]);
+  try {
+    const expression = parseArrowFunction(String(meaning));
+    // A trial, which throws now if it ever would.
+    translate(expression, []);
+    return expression;
+  } catch (error) {
+    if (error instanceof Untranslatable) return undefined;
+    throw error;
+  }
+}
+
+/** What the instruction makes of its operands. For an access they are the physical address and the value to store. */
+export function meaningOf(op: Op, a: Code, b: Code): Code {
+  const expression = expressionFor(op);
+  if (!expression) return STORES[op] ? drop(callHost(i32(op), a, b)) : callHost(i32(op), a, b);
+  // The first parameter of a load or a store is the memory.
+  return translate(expression, LOADS[op] || STORES[op] ? [i32(0), a, b] : [a, b]);
+}
+
+/** The other end of `callHost`. */
+export function callMeaning(core: Reserver, op: Op, a: number, b: number): number {
+  if (op === Op.Jalr) return indirectTarget(a, b);
+  if (CONDITIONS[op]) return CONDITIONS[op](a, b) ? 1 : 0;
+  STORES[op]?.(core.memory, a, b);
+  return RESULTS[op]?.(a, b) ?? ATOMICS[op]?.(core, a, b) ?? LOADS[op]?.(core.memory, a) ?? 0;
+}
