@@ -1,11 +1,12 @@
 // Times each job beside its baseline, and prints the ratios. docs/performance.md describes them.
-// It needs qemu-riscv32, mawk, and git to build the release; a job whose baseline is missing is left out.
+// It needs qemu-riscv32, mawk, zig, and git to build the release; a job that lacks one is left out.
 //
-//   npm run bench [-- WORD]     only the jobs whose names have that word
+//   npm run bench [-- WORD…]     only the jobs whose names have one of those words
 import { spawnSync } from "node:child_process";
 import {
   chmodSync,
   copyFileSync,
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readFileSync,
@@ -15,9 +16,8 @@ import {
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { assemble, createSystem } from "../dist/index.js";
 
-const RELEASE = "38be506";
+const RELEASE = "7906d93";
 const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
@@ -33,12 +33,8 @@ const MEMORY_PROBE = pathToFileURL(
     write("peak.mjs", 'process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS));'),
   ),
 ).href;
-const pagewalk = (line, ...nodeFlags) => [
-  process.execPath,
-  ...nodeFlags,
-  inRepository("dist/pagewalk.cjs"),
-  ...line.split(" "),
-];
+const COMMAND = inRepository("dist/pagewalk.cjs");
+const pagewalk = (line, ...nodeFlags) => [process.execPath, ...nodeFlags, COMMAND, ...line.split(" ")];
 
 /** Node's own variables, such as one that loads certificates, would slow job and baseline alike and flatter the ratio. */
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("NODE_")));
@@ -57,10 +53,10 @@ function execute([command, ...args], cwd = folder) {
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** Medians, from runs that take turns so that both meet the same noise. */
-function race(job, baseline, rounds = 5) {
-  const times = Array.from({ length: rounds }, () => [job, baseline].map((each) => execute(each).ms));
-  return [0, 1].map((index) => median(times.map((pair) => pair[index])));
+/** Medians, from runs that take turns so that all meet the same noise. */
+function race(commands, rounds = 5) {
+  const times = Array.from({ length: rounds }, () => commands.map((each) => execute(each).ms));
+  return commands.map((_, index) => median(times.map((round) => round[index])));
 }
 
 let traces = 0;
@@ -96,15 +92,40 @@ const faultsAt = (frames, policy) =>
 const firstTouches = (frames, policy) =>
   pagewalk(`run -q ${sweeper(250_000, 250_000, "lw t1")} --frames ${frames} --policy ${policy}`);
 
-/** The same command, in the release. */
-function released([node, _, ...args]) {
+/** The folder of the release, which is built when the first job needs it. */
+function releaseRoot() {
   const root = join(folder, "release");
+  if (existsSync(root)) return root;
   mkdirSync(root);
   execute(["git", "archive", "-o", join(root, "all.tar"), RELEASE], inRepository(""));
   execute(["tar", "xf", "all.tar"], root);
   execute(["npm", "ci", "--ignore-scripts"], root);
   execute(["npm", "run", "build"], root);
-  return [node, join(root, "dist/pagewalk.js"), ...args];
+  return root;
+}
+
+/** The same command, in the release. */
+const released = (command) =>
+  command.map((word) => (word === COMMAND ? join(releaseRoot(), "dist/pagewalk.cjs") : word));
+
+/** Times a job, its baseline if it has one of its own, and the same job in the release if that can do it. */
+function compare(job, baseline, { rounds, isNew = false } = {}) {
+  const commands = Object.entries({ job, baseline, release: isNew ? undefined : released(job) });
+  const present = commands.filter(([, command]) => command);
+  const times = race(
+    present.map(([, command]) => command),
+    rounds,
+  );
+  return Object.fromEntries(present.map(([name], index) => [name, times[index]]));
+}
+
+/** Builds a program of scripts/bench as `run` would, so that every side runs the same file. */
+function built(name) {
+  execute(["zig", "version"]);
+  copyFileSync(inRepository(`scripts/bench/${name}.c`), join(folder, `${name}.c`));
+  execute(pagewalk(`asm ${name}.c -o ${name}.elf`));
+  chmodSync(join(folder, `${name}.elf`), 0o755);
+  return `${name}.elf`;
 }
 
 const forker = (count) =>
@@ -117,19 +138,16 @@ const source = (lines) =>
   );
 const toucher = (pages) => pagewalk(`run -q ${sweeper(pages, 2 * pages)}`);
 
-function stepBack() {
+async function stepBack(root) {
+  const { assemble, createSystem } = await import(pathToFileURL(join(root, "dist/index.js")));
   const system = createSystem({
     program: assemble(
       ".bss\nb: .space 1 << 21\n.text\nla s0, b\n1: addi t0, t0, 260\n slli t1, t0, 11\n srli t1, t1, 11\n add t1, t1, s0\n sw t0, 0(t1)\n j 1b",
     ),
   });
   const run = timed(() => system.run({ instructions: 10_000_000 }));
-  return [
-    Math.max(
-      ...[1, 2, 3, 4, 5].map((steps) => timed(() => system.rewind({ instruction: 10_000_000 - steps }))),
-    ),
-    run,
-  ];
+  const back = (steps) => timed(() => system.rewind({ instruction: 10_000_000 - steps }));
+  return { job: Math.max(...[1, 2, 3, 4, 5].map(back)), baseline: run };
 }
 
 function timed(action) {
@@ -160,68 +178,84 @@ const bench = (flags) => pagewalk(`run -q bench.elf ${flags} -- 2`);
 
 const JOBS = [
   [
+    "C with many small calls, against qemu-riscv32",
+    () => compare(pagewalk(`run -q ${built("words")} -- 8`), ["qemu-riscv32", "words.elf", "8"]),
+  ],
+  [
+    "C that sweeps 512 pages in 256 frames",
+    () => compare(pagewalk(`run -q ${built("sweep")} --frames 256 -- 512 400`)),
+  ],
+  [
     "run bench.elf -- 10, against qemu-riscv32",
-    () => race(pagewalk("run -q bench.elf -- 10"), ["qemu-riscv32", "bench.elf", "10"]),
+    () => compare(pagewalk("run -q bench.elf -- 10"), ["qemu-riscv32", "bench.elf", "10"]),
   ],
   ...["lru", "lfu"].map((policy) => [
     `run bench.elf under ${policy}, against clock`,
-    () => race(bench(`--policy ${policy}`), bench("--policy clock")),
+    () => compare(bench(`--policy ${policy}`), bench("--policy clock")),
   ]),
   [
     "run bench.elf on skylake, against the default",
-    () => race(bench("--cpu skylake"), bench("--policy clock")),
+    () => compare(bench("--cpu skylake"), bench("--policy clock")),
   ],
   [
     "run bench.elf under x86-64, against the default",
-    () => race(bench("--table x86-64"), bench("--policy clock")),
+    () => compare(bench("--table x86-64"), bench("--policy clock"), { isNew: true }),
   ],
-  [
-    "250,000 faults, against the release",
-    () => race(faultsAt(256, "clock"), released(faultsAt(256, "clock"))),
-  ],
+  ["250,000 faults", () => compare(faultsAt(256, "clock"))],
   ...LAYOUTS.map(([name, lineOf, heading, count]) => [
     `replay ${name}, against mawk`,
     () => {
-      const file = trace(10_000_000, lineOf, heading);
-      return race(replay("lru", "1024", file), ["mawk", count, file]);
+      const file = tcompare(10_000_000, lineOf, heading);
+      return compare(replay("lru", "1024", file), ["mawk", count, file]);
     },
   ]),
-  ["replay lru, against mawk", () => race(replay("lru"), MAWK)],
-  ["replay opt, against mawk", () => race(replay("opt"), MAWK)],
-  ["replay the LRU curve, against one lru replay", () => race(replay("lru", "1-4096"), replay("lru"))],
-  ["run hello, against node -e 0", () => race(pagewalk("run hello"), [process.execPath, "-e", "0"], 21)],
+  ["replay lru, against mawk", () => compare(replay("lru"), MAWK)],
+  ["replay opt, against mawk", () => compare(replay("opt"), MAWK)],
+  ["replay the LRU curve, against one lru replay", () => compare(replay("lru", "1-4096"), replay("lru"))],
+  [
+    "run hello, against node -e 0",
+    () => compare(pagewalk("run hello"), [process.execPath, "-e", "0"], { rounds: 21 }),
+  ],
   [
     "lab check of the model, against node -e 0",
     () =>
-      race(
+      compare(
         pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/kernel/pager/model.ts")))}`),
         [process.execPath, "-e", "0"],
+        { isNew: true },
       ),
   ],
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
       `${name} under ${policy} in 65,536 frames, against 256`,
-      () => race(job(65_536, policy), job(256, policy), 3),
+      () => compare(job(65_536, policy), job(256, policy), { rounds: 3 }),
     ]),
   ),
-  ["the slowest of five steps back, against the 10 million instructions before", stepBack],
-  ["ten times the trace", () => race(replay("lru"), replay("lru", "1024", SHORT))],
-  ["ten times the pages", () => race(toucher(60_000), toucher(6000))],
-  ["ten times the processes", () => race(forker(500), forker(50))],
-  ["ten times the source lines", () => race(source(200_000), source(20_000))],
+  [
+    "the slowest of five steps back, against the 10 million instructions before",
+    async () => ({ ...(await stepBack(inRepository(""))), release: (await stepBack(releaseRoot())).job }),
+  ],
+  ["ten times the trace", () => compare(replay("lru"), replay("lru", "1024", SHORT))],
+  ["ten times the pages", () => compare(toucher(60_000), toucher(6000))],
+  ["ten times the processes", () => compare(forker(500), forker(50))],
+  ["ten times the source lines", () => compare(source(200_000), source(20_000))],
 ];
 
-const wanted = (name) => name.includes(process.argv[2] ?? "");
+const words = process.argv.slice(2);
+const wanted = (name) => words.length === 0 || words.some((word) => name.includes(word));
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
+const against = (job, other) =>
+  (other ? `${(job / other).toFixed(2)}× ${Math.round(other)} ms` : "-").padStart(16);
+console.log(`${"its baseline".padStart(16)} ${`commit ${RELEASE}`.padStart(16)} ${"time".padStart(9)}`);
 for (const [name, measure] of JOBS.filter(([name]) => wanted(name))) {
   try {
-    const [job, baseline] = measure();
+    const { job, baseline, release } = await measure();
     console.log(
-      `${(job / baseline).toFixed(2).padStart(6)}×  ${name} (${Math.round(job)} ms, ${Math.round(baseline)} ms)`,
+      `${against(job, baseline)} ${against(job, release)} ${Math.round(job).toString().padStart(6)} ms  ${name}`,
     );
   } catch (error) {
     if (error.code !== "ENOENT") throw error;
-    console.log(`      -  ${name}: ${error.path} is not installed`);
+    console.log(`${name}: ${error.path} is not installed`);
   }
 }
 if (wanted("replay")) {
