@@ -205,7 +205,7 @@ const JOBS = [
   ...LAYOUTS.map(([name, lineOf, heading, count]) => [
     `replay ${name}, against mawk`,
     () => {
-      const file = tcompare(10_000_000, lineOf, heading);
+      const file = trace(10_000_000, lineOf, heading);
       return compare(replay("lru", "1024", file), ["mawk", count, file]);
     },
   ]),

@@ -18,11 +18,19 @@ function builtIn(name: string): unknown {
 }
 
 const bundle = `${import.meta.dirname}/commands.js`;
-const bytecode = readBytecode(`${import.meta.dirname}/${BYTECODE_FILE}`);
-const script = new Script(readFileSync(bundle, "latin1"), {
-  filename: bundle,
-  ...(bytecode && { cachedData: bytecode }),
-});
+const text = readFileSync(bundle, "latin1");
+
+function compile(): (...parts: unknown[]) => void {
+  if (process.sourceMapsEnabled) {
+    // Node looks for the source map of what is evaluated, but not for that of a `Script`.
+    const url = new URL(/* @vite-ignore */ "commands.js", import.meta.url);
+    // biome-ignore lint/security/noGlobalEval: the text is our own bundle
+    return globalThis.eval(`${text}\n//# sourceURL=${url}`);
+  }
+  const bytecode = readBytecode(`${import.meta.dirname}/${BYTECODE_FILE}`);
+  return new Script(text, { filename: bundle, ...(bytecode && { cachedData: bytecode }) }).runInThisContext();
+}
+
 const commands: { start?(words: readonly string[]): void } = {};
-script.runInThisContext()(builtIn, commands, import.meta.filename, (url: string) => import(url));
+compile()(builtIn, commands, import.meta.filename, (url: string) => import(url));
 commands.start?.(process.argv.slice(2));
