@@ -4,6 +4,9 @@ const OPERATORS: Readonly<Record<string, string>> = { nw: "new", na: "new[]", dl
 export function demangled(symbol: string): string {
   const operator = OPERATORS[/^_Z(..)/.exec(symbol)?.[1] ?? ""];
   if (operator) return `operator ${operator}`;
+  // A function's static variable comes last, after the whole name of the function.
+  const [, length, local] = /^_ZZ.*E(\d+)(\w+?)(?:_\d)?$/.exec(symbol) ?? [];
+  if (local?.length === Number(length)) return local;
   const [prefix, nested, standard] = /^_Z(N[KVRO]*)?(St)?L?/.exec(symbol) ?? [];
   if (prefix === undefined) return symbol;
 
@@ -17,6 +20,7 @@ export function demangled(symbol: string): string {
   const last = names.at(-1);
   if (last === undefined) return symbol;
   if (nested && /^[CD]\d/.test(rest)) names.push(rest.startsWith("D") ? `~${last}` : last);
+  if (nested && /^[a-z][a-zA-Z]/.test(rest)) names.push("operator");
   // libc++ puts all of itself in a namespace that nobody writes.
   const shown = names.filter((name) => name !== "__1").join("::");
   return rest.startsWith("I") ? `${shown}<…>` : shown;

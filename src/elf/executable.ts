@@ -11,6 +11,7 @@ export interface Segment {
 export interface ElfSymbol {
   readonly name: string;
   readonly address: number;
+  readonly isFunction?: boolean;
   /** For a compiler's variable: its size, and its source's name if only that file can use it. */
   readonly variable?: { readonly size: number; readonly file: string | undefined };
 }

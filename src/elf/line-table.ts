@@ -117,6 +117,10 @@ function readUnit(
       const extended = operands.fixed(1);
       if (extended === EXTENDED_OP.setAddress) row.address = operands.fixed(4);
       if (extended !== EXTENDED_OP.endSequence) continue;
+      // No line follows this made-up code, so it goes with the one before.
+      const before = ranges.at(-1);
+      if (last?.line === 0 && before?.end === last.address)
+        ranges[ranges.length - 1] = { ...before, end: row.address };
       addRow();
       row = { address: 0, file: 1, line: 1 };
       last = undefined;

@@ -226,7 +226,9 @@ function symbolsOf(bytes: Uint8Array, sections: readonly Section[]): ElfSymbol[]
     if (!namesAnAddress || /^($|\$)/.test(name)) continue;
     const isVariable = type === SYMBOL_TYPE.variable && size > 0;
     const variable = { size, file: isLocal ? (file ?? "") : undefined };
-    found.push(isVariable ? { name, address, variable } : { name, address });
+    if (isVariable) found.push({ name, address, variable });
+    else if (type === SYMBOL_TYPE.function) found.push({ name, address, isFunction: true });
+    else found.push({ name, address });
   }
   return found.sort((a, b) => a.address - b.address);
 }

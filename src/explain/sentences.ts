@@ -36,9 +36,13 @@ export const FAULT_KIND_NAMES: Readonly<Record<FaultKind, string>> = {
   fatal: "fatal",
 };
 
+export const hasLine = ({ place }: CodeLocation): boolean => /:\d+$/.test(place);
+
 /** "demo.c:9  strcpy(p, "child");  in stpcpy" */
-export function locationInWords({ place, instruction, inside }: CodeLocation): string {
-  return [place, instruction, inside && `in ${inside}`].filter(Boolean).join("  ");
+export function locationInWords({ place, instruction, inside = "", called }: CodeLocation): string {
+  // The library's inner helpers, such as the one that makes its system calls, would mean nothing to the reader.
+  const name = /^(__|sccp$)/.test(inside) ? called : inside;
+  return [place, instruction, name && `in ${name}`].filter(Boolean).join("  ");
 }
 
 /** "cow.s:31  sw t0, 4(s0)  store to 0x10011004" */
@@ -131,16 +135,23 @@ function tableText(mode: PagingMode, event: MachineEvent<"table">): string {
     .exhaustive();
 }
 
-/** musl's allocator stops the program on purpose, with a store to address 0. */
-const INSIDE_MALLOC =
-  /^(__libc_(free|realloc|malloc\w*)|get_meta|get_nominal_size|nontrivial_free|alloc_slot|enframe)\b/;
+/** When musl finds that its own data has been damaged, it stops the program on purpose, with a store to address 0. */
+const LIBRARY_GIVES_UP = [
+  {
+    within:
+      /^((__libc_)?(free|realloc|calloc|malloc\w*)|get_meta|get_nominal_size|nontrivial_free|alloc_slot|enframe|operator (new|delete))\b/,
+    why: "malloc has found its own records damaged, as after writing past the end of a block, or freeing one twice, or freeing what is no block",
+  },
+  {
+    within: /^__stack_chk_fail/,
+    why: "the function's own part of the stack has been damaged, as by writing past the end of a local array",
+  },
+];
 
 function deathText({ pid, place, inside, called, reason }: MachineEvent<"signal">): string {
-  const hasMallocGivenUp = INSIDE_MALLOC.test(inside ?? place) && reason.includes(" 0x00000000 ");
-  const why = hasMallocGivenUp
-    ? "malloc has found its own records damaged, as after writing past the end of a block or freeing one twice"
-    : reason;
-  return `kills pid ${pid} at ${place}${called ? `, in ${called}` : ""}: ${why}`;
+  const isAtZero = reason.startsWith("0x00000000 ");
+  const givenUp = LIBRARY_GIVES_UP.find(({ within }) => isAtZero && within.test(inside ?? place));
+  return `kills pid ${pid} at ${place}${called ? `, in ${called}` : ""}: ${givenUp?.why ?? reason}`;
 }
 
 function restartText({ instruction, place, inside, mode }: MachineEvent<"restart">): string {

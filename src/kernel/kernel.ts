@@ -36,6 +36,7 @@ import { Translations } from "./traps/translation.js";
 
 /** Any other sleep ends by itself, unless the kernel has a bug. */
 const ENDLESS_SLEEPS: readonly SleepReason[] = ["pipe", "signal", "futex", "semaphore", "stopped", "time"];
+const MAX_WAITS_TOLD = 8;
 
 /** Builds the parts and takes the traps. A part with state must be reachable from a field, for rewind. */
 export class Kernel {
@@ -252,11 +253,14 @@ export class Kernel {
     if (this.machine.disk.isBusy || this.timers.earliest < Infinity) return;
     const sleepers = this.processes.livingThreads();
     if (!sleepers.some(({ sleepReason }) => ENDLESS_SLEEPS.includes(sleepReason))) return;
-    const reason = "every process is asleep, and nothing is left that could wake one";
-    for (const {
-      threads: [first],
-    } of this.processes.living().reverse())
-      if (first) this.exit.kill(first, { signal: SIGNALS.SIGKILL, reason });
+    for (const process of this.processes.living().reverse()) {
+      const [first = process, ...others] = process.threads;
+      const waits = others
+        .slice(0, MAX_WAITS_TOLD)
+        .map((thread) => `; thread ${thread.tid} waits at ${this.scheduler.locate(thread).place}`);
+      const reason = `every process is asleep, and nothing is left that could wake one${waits.join("")}`;
+      this.exit.kill(first, { signal: SIGNALS.SIGKILL, reason });
+    }
   }
 
   private killLargest(cause: string): void {

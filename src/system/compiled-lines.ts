@@ -1,7 +1,8 @@
 import type { SourceLine } from "../assembler/statement.js";
 import { splitLines } from "../base/text.js";
-import type { Executable } from "../elf/executable.js";
+import type { ElfSymbol, Executable } from "../elf/executable.js";
 import { readLineTable } from "../elf/line-table.js";
+import { symbolBefore } from "./symbols.js";
 
 /** The C library's own lines would mean nothing to the program's author, so its code is known by function. */
 const LIBRARY_FILE =
@@ -13,7 +14,7 @@ const MAX_INSTRUCTIONS = 2 ** 20;
 
 /** The source line of each instruction, from the ELF's line table. `texts` has whichever files are at hand, by path. */
 export function compiledLines(
-  { debugSections, code }: Executable,
+  { debugSections, code, symbols }: Executable,
   texts: ReadonlyMap<string, string>,
 ): Map<number, SourceLine> {
   const sources = [...texts].map(([path, text]) => ({
@@ -33,14 +34,23 @@ export function compiledLines(
   };
 
   const lines = new Map<number, SourceLine>();
+  let last: { readonly symbol: ElfSymbol | undefined; readonly line: SourceLine } | undefined;
   let room = MAX_INSTRUCTIONS;
   for (const { start, end, file, line } of readLineTable(debugSections, (unit) => !LIBRARY_FILE.test(unit))) {
     // The linker leaves the rows of a function that it has dropped, at an address near 0.
     if (!code.some(({ address, fileSize }) => address <= start && end <= address + fileSize)) continue;
-    if (LIBRARY_HEADER.test(file)) continue;
     const source = sourceOf(file);
-    const sourceLine = { file: source?.path ?? file, line, text: source?.lines[line - 1] ?? "" };
-    for (let address = start; address < end && room-- > 0; address += 4) lines.set(address, sourceLine);
+    const own = LIBRARY_HEADER.test(file)
+      ? undefined
+      : { file: source?.path ?? file, line, text: source?.lines[line - 1] ?? "" };
+    const home = symbolBefore(symbols, end - 4);
+    for (let address = start; address < end && room-- > 0; address += 4) {
+      // Code that is inlined from a header, or is made up at the end of a function, goes with that function's last line.
+      const symbol = symbolBefore(symbols, address);
+      const isLeftOver = symbol !== home && home?.isFunction === true;
+      if (own && !isLeftOver) last = { symbol, line: own };
+      if (last && last.symbol === symbol) lines.set(address, last.line);
+    }
   }
   return lines;
 }

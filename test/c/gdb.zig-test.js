@@ -27,9 +27,9 @@ int main(int argc, char **argv) {
 
 const LOCKED_UP = `#include <pthread.h>
 pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-int turns;
+int turns; _Thread_local int own;
 void *work(void *number) {
-    turns += (int)number;
+    turns += own = (int)number;
     pthread_mutex_lock(&lock);
     return 0;
 }
@@ -118,6 +118,7 @@ describe.skipIf(skipsWithout(GDB, "gdb-multiarch is not on the PATH"))("gdb", ()
       ["watch turns"],
       ["continue", /Thread [23] hit .*Old value = 0\nNew value = 1[01]\n/s],
       ["continue", /New value = 21\n/],
+      ["print own == (int)number && own > 0", /= 1\n/],
       ["continue", /every process is asleep.*SIGKILL/s],
       ["thread apply all backtrace", /in work .*demo.c:6.*in main .*demo.c:12/s],
       ["reverse-continue", /Old value = 21\nNew value = 1[01]\n.*demo.c:5/s],

@@ -149,3 +149,51 @@ int main() {
       .filter((line) => !line.includes("big.cpp:")),
   ).toEqual([]);
 }, 600_000);
+
+test("damage that the library finds is told as that, in the function that did it", () => {
+  const smashing =
+    "#include <string.h>\nvoid f(int n) {\nchar b[8];\nmemset(b, 65, n);\n}\nvoid unused(void) {}\nint main(void) { f(64); unused(); }";
+  expect(runSource(smashing, ["-q"]).stderr).toMatch(
+    /demo\.c:5, in __stack_chk_fail: .*past the end of a local array/,
+  );
+  const freeing = "#include <stdlib.h>\nint main(void) {\nint local[9] = {0};\nfree(local + 1);\n}";
+  expect(runSource(freeing, ["-q"]).stderr).toMatch(/demo\.c:4, in free: .*freeing what is no block/);
+});
+
+test("a thread's overflow, a deadlock and a full address space are each named", () => {
+  const threaded = (work, main) =>
+    `#include <pthread.h>\npthread_t t, first;\nvoid *work(void *_) { ${work} }\nint main(void) { first = pthread_self(); ${main} }`;
+  const one = "pthread_create(&t, 0, work, 0); pthread_join(t, 0);";
+  const told = (source) => runSource(source, ["-q"]).stderr;
+  expect(told(threaded("char room[2000]; return work(room);", one))).toMatch(
+    /demo\.c:3: .*this thread's stack: the stack has overflowed/,
+  );
+  expect(told(threaded("pthread_join(first, 0);", one))).toMatch(
+    /demo\.c:4, in pthread_join: .*thread 2 waits at demo\.c:3/,
+  );
+  expect(
+    told(
+      threaded(
+        "return 0;",
+        "pthread_create(&t, 0, work, 0); while (!pthread_create(&t, 0, work, 0));",
+      ).replace("return 0;", "pthread_join(first, 0);"),
+    ),
+  ).toContain("pthread_attr_setstacksize");
+});
+
+test("a constructor's fault is the program's own, and not the library's start-up", () => {
+  const source =
+    "char a[3][4096];\n__attribute__((constructor)) void early(void) {\na[1][0] = 1;\n}\nint main(void) {}";
+  expect(runSource(source).stderr).toMatch(/demo\.c:3 .*\(a\+4096\)/);
+});
+
+test("under -O2, code that is inlined from a header has a line of the function that it is in", () => {
+  const cwd = scratchFolder();
+  writeFileSync(
+    join(cwd, "fast.cpp"),
+    "#include <vector>\nint main(int argc, char **) {\nstd::vector<char> v(argc * 50000, 1);\nreturn v[argc * 999] - 1;\n}",
+  );
+  const { stderr } = pagewalk(["run", "fast.cpp", "--cflags", "-O2"], { cwd });
+  expect(stderr).toMatch(/fast\.cpp:\d .*in memset/);
+  expect(stderr).not.toMatch(/\w\+0x/);
+}, 600_000);

@@ -97,3 +97,8 @@ test("with no compiler, the message says how to get one", () => {
     expect.stringMatching(/no zig.*brew.*winget.*conda-forge.*ziglang\.org.*PAGEWALK_CC/s),
   ]);
 });
+
+test("a compiler's flag, or a header among the programs, is refused with what to do", () => {
+  expect(pagewalk(["run", "demo.c", "-O2"]).stderr).toContain('say --cflags "-O2"');
+  expect(pagewalk(["run", "demo.c", "list.h"]).stderr).toContain("list.h is a header");
+});

@@ -2,6 +2,7 @@
 
 // biome-ignore format: a table
 export const SYS = {
+  getcwd: 17, dup: 23, linkat: 37, getdents64: 61, renameat2: 276,
   dup3: 24, fcntl64: 25, unlinkat: 35, ftruncate64: 46, openat: 56, close: 57, pipe2: 59, llseek: 62, read: 63, write: 64,
   writev: 66, pread64: 67, exit: 93, exit_group: 94, waitid: 95, set_tid_address: 96, setitimer: 103, kill: 129, tgkill: 131,
   sigaltstack: 132, rt_sigaction: 134, rt_sigprocmask: 135, setpriority: 140, getrusage: 165, getpid: 172, gettid: 178,
@@ -14,7 +15,7 @@ export const SYS = {
 // biome-ignore format: a table
 export const ERROR = {
   ENOENT: -2, EINTR: -4, ENXIO: -6, EBADF: -9, EAGAIN: -11, ENOMEM: -12, EFAULT: -14, EEXIST: -17, ENOTDIR: -20, EINVAL: -22,
-  EFBIG: -27, EPIPE: -32, ERANGE: -34, EIDRM: -43, EOPNOTSUPP: -95, ETIMEDOUT: -110,
+  EFBIG: -27, EPIPE: -32, EISDIR: -21, ENOTEMPTY: -39, ERANGE: -34, EIDRM: -43, EOPNOTSUPP: -95, ETIMEDOUT: -110,
 };
 
 export const SIG = { USR1: 10, SEGV: 11, PIPE: 13, ALRM: 14, CHLD: 17, BLOCK: 0, UNBLOCK: 1 };
@@ -27,8 +28,11 @@ export const MREMAP = { MAYMOVE: 1, FIXED: 2 };
 export const MADV = { WILLNEED: 3, DONTNEED: 4, REMOVE: 9, PAGEOUT: 21 };
 export const MCL = { CURRENT: 1, FUTURE: 2 };
 export const MS = { INVALIDATE: 2, SYNC: 4 };
-export const O = { RDONLY: 0, NONBLOCK: 0x800, DIRECTORY: 0x10000, CLOEXEC: 0x80000 };
+export const O = { RDONLY: 0, RDWR: 2, APPEND: 0x400, NONBLOCK: 0x800, DIRECTORY: 0x10000, CLOEXEC: 0x80000 };
 export const AT_FDCWD = -100;
+export const AT_REMOVEDIR = 0x200;
+export const RENAME_NOREPLACE = 1;
+export const F = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4 };
 export const SEEK = { SET: 0, DATA: 3, HOLE: 4 };
 export const W = { NOHANG: 1, STOPPED: 2, EXITED: 4 };
 export const P_ALL = 0;

@@ -17,7 +17,12 @@ export interface BuildFlags {
 const LETTERS = ["I", "D", "L", "l"] as const;
 
 export function defineBuildFlags(command: Command): Command {
+  const outputError = (text: string, write: (text: string) => void): void => {
+    const [, flag] = /unknown option '(-(?:O|W|f|g|std|pthread|ansi|pedantic)[^']*)'/.exec(text) ?? [];
+    write(flag ? `error: unknown option '${flag}'; for the C compiler, say --cflags "${flag}"\n` : text);
+  };
   return command
+    .configureOutput({ outputError })
     .option("--link <FILE>", "add another source file to the program; may be repeated", collect)
     .option("-I <DIR>", "for C: also look for headers there", collect)
     .option("-D <NAME[=VALUE]>", "for C: define a macro", collect)

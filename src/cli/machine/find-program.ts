@@ -14,6 +14,11 @@ const isFile = (path: string): boolean => existsSync(path) && !statSync(path).is
 
 /** One for each of the paths, except that C files of which only one has `main` are one program. */
 export function findPrograms(paths: readonly string[], flags: BuildFlags, inputs: string[]): LoadedProgram[] {
+  const header = paths.find((path) => /\.(h|hpp|hh)$/i.test(path));
+  if (header)
+    throw new InputError(
+      `${printable(header)} is a header, which the compiler finds through #include; leave it out`,
+    );
   const parts = partsOfOneProgram(paths, flags);
   const withParts = { ...flags, link: [...parts, ...(flags.link ?? [])] };
   const found = new Map<string, LoadedProgram>();

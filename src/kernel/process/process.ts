@@ -52,8 +52,8 @@ export class Process {
   umask: number;
   /** The resource limits, by their numbers in `RLIMIT`. */
   limits: readonly Limit[];
-  /** This thread's own, and in the leader that of the other threads which have ended. */
   readonly usage = new Usage();
+  /** In the leader: the usage of the other threads that have ended. */
   readonly endedThreadsUsage = new Usage();
   /** The total usage of the children that this process has waited for. */
   readonly childUsage = new Usage();
@@ -74,6 +74,8 @@ export class Process {
   addressToClear = 0;
   /** The instruction of the program's own that asked for this thread. It stands for the library's work in starting and ending it. */
   startedAt: number | undefined;
+  /** The page under the stack pointer that `clone` gave it, if it gave one. */
+  stackTopPage: number | undefined;
 
   constructor(
     readonly pid: number,

@@ -73,7 +73,7 @@ function problemWith(
       faultSignal("SIGSEGV", address, `${hex(address)} ${why}`, region ? SEGV_ACCERR : SEGV_MAPERR),
     );
   if (!region) return forbid(whyUnmapped(space, page));
-  if (!region.readable) return forbid("is in a region that is mapped with PROT_NONE");
+  if (!region.readable) return forbid(whyForbidden(space, region));
   if (access === "execute" && !region.executable)
     return forbid(`is in the ${region.name} region, which may not be executed`);
   if (access === "write" && !region.writable)
@@ -84,6 +84,12 @@ function problemWith(
   if (!source || page + region.sourceOffset < source.pages) return undefined;
   const reason = `${hex(address)} is mapped, but lies past the end of ${quote(source.name)}`;
   return new BadAccess(faultSignal("SIGBUS", address, reason, BUS_ADRERR));
+}
+
+function whyForbidden({ process: { stackTopPage }, regions }: AddressSpace, region: Region): string {
+  const isUnderStack = stackTopPage !== undefined && regions.at(stackTopPage)?.first === region.end;
+  if (isUnderStack) return "is in the guard under this thread's stack: the stack has overflowed";
+  return "is in a region that is mapped with PROT_NONE";
 }
 
 function whyUnmapped(space: AddressSpace, page: number): string {

@@ -83,6 +83,11 @@ export class AddressSpace implements PagedSpace {
     return keysBetween(this.locked, first, end).length > 0;
   }
 
+  isPartlyLocked(first: number, end: number): boolean {
+    const count = keysBetween(this.locked, first, end).length;
+    return count > 0 && count < end - first;
+  }
+
   /** How the range is locked, if any of it is. */
   lockOn(first: number, end: number): Lock | false {
     const [page] = keysBetween(this.locked, first, end);

@@ -50,6 +50,13 @@ int main(void) {
     mmap(p, PAGE, RW, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
     printf("a new mapping in its place is locked %d\n", is_locked(p));
 
+    p = map(4, RW, 0);
+    mlock(p, PAGE);
+    refused = mremap(p, 4 * PAGE, 8 * PAGE, MREMAP_MAYMOVE) == MAP_FAILED && errno == EFAULT;
+    printf("mremap of a range that is partly locked: %d, the rest locked %d\n", refused, is_locked(p + PAGE));
+    printf("mlock of the largest length: %d, ", mlock(p + PAGE, -1));
+    printf("locked %d\n", is_locked(p + PAGE));
+
     p = map(2, PROT_NONE, 0);
     mlockall(MCL_CURRENT | MCL_FUTURE);
     printf("mlockall: PROT_NONE is locked %d\n", is_locked(p));
@@ -66,4 +73,8 @@ int main(void) {
     printf("MAP_FIXED on a descriptor that may not be written: %d, %s\n", refused, p);
     refused = mmap(p, PAGE, RW, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | MAP_HUGETLB, -1, 0) == MAP_FAILED;
     printf("MAP_FIXED with no huge page: %d, %s\n", refused, p);
+
+    p = map(2000, PROT_NONE, 0);
+    setrlimit(RLIMIT_DATA, &(struct rlimit){4 << 20, 4 << 20});
+    printf("mprotect past RLIMIT_DATA: %d\n", lacks_memory(mprotect(p, 2000 * PAGE, RW)));
 }

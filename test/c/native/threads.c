@@ -72,6 +72,10 @@ int main(void) {
 
     struct timespec soon;
     clock_gettime(CLOCK_REALTIME, &soon);
+    clockid_t own_clock;
+    struct timespec used;
+    pthread_getcpuclockid(pthread_self(), &own_clock);
+    printf("has used time %d\n", clock_gettime(own_clock, &used) == 0 && used.tv_sec + used.tv_nsec > 0);
     pthread_mutex_lock(&lock);
     printf("busy %d\n", pthread_mutex_trylock(&lock) == EBUSY);
     printf("timed out %d\n", pthread_cond_timedwait(&changed, &lock, &soon) == ETIMEDOUT);

@@ -1,5 +1,5 @@
 import { counted } from "../../../base/numbers.js";
-import { FAULT_KIND_NAMES } from "../../../explain/sentences.js";
+import { FAULT_KIND_NAMES, hasLine } from "../../../explain/sentences.js";
 import type { Style } from "../../../explain/style.js";
 import { FAULT_KINDS, type FaultKind, noFaults } from "../../../kernel/records/counters.js";
 import type { CodeLocation } from "../../../kernel/records/options.js";
@@ -62,10 +62,9 @@ export class LineCounts {
     return formatTable(head, cells, style) + more;
   }
 
-  private rowFor({ place: given, instruction }: CodeLocation): Row {
-    const hasLine = /:\d+$/.test(given);
-    const place = hasLine ? given : NO_LINE;
-    const source = hasLine ? instruction : "";
+  private rowFor(location: CodeLocation): Row {
+    const place = hasLine(location) ? location.place : NO_LINE;
+    const source = hasLine(location) ? location.instruction : "";
     const row = this.rows.get(place) ?? { place, source, faults: noFaults(), total: 0, misses: 0 };
     this.rows.set(place, row);
     return row;

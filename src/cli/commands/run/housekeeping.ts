@@ -11,6 +11,9 @@ const INTERRUPTIONS: readonly string[] = [
   "thread",
   "signal",
   "handler",
+  "handler-return",
+  "suspend",
+  "resume",
   "warning",
 ];
 

@@ -1,6 +1,7 @@
 import { counted } from "../../../base/numbers.js";
 import { pageOf } from "../../../base/page.js";
 import type { StoryLine } from "../../../explain/narrator.js";
+import { hasLine } from "../../../explain/sentences.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
 import type { System } from "../../../system/system.js";
 
@@ -22,6 +23,8 @@ export class StartUps {
     if (event.type === "exec") this.begin(event.pid);
     const startUp = this.starting.get(event.pid);
     if (!startUp || event.type !== "fault" || event.kind === "fatal") return false;
+    // A constructor is the program's own code, though it runs before `main`.
+    if (hasLine(event)) return false;
     startUp.faults++;
     return true;
   }

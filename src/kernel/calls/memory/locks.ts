@@ -30,7 +30,8 @@ export function replaceWith(
   const { ranges } = parts;
   const { first, end, source } = region;
   ranges.checkCanUnmap(space, first, end);
-  if (lock && !lockRanges(parts, space, [region], lock)) fail("EAGAIN");
+  if (lock && !lockRanges(parts, space, [region], lock))
+    fail("EAGAIN", "the mapping has to be locked, and that needs more frames than --frames gives");
   // What is unmapped may be the last mapping of this very source.
   if (source) source.references++;
   ranges.unmap(space, first, end);

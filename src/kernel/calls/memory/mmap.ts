@@ -12,6 +12,8 @@ import { populateLocked, replaceWith } from "./locks.js";
 import {
   alignedRange,
   checkRegionCount,
+  fitsLimit,
+  isData,
   mayGrow,
   PROT,
   placeAnywhere,
@@ -147,8 +149,11 @@ export function mmapCalls(parts: Parts): Handlers {
       for (const part of space.regions.within(next, end)) {
         if (part.first !== next) break;
         if (rights.writable && !part.mayBecomeWritable) fail("EACCES");
+        const changed = { ...part, ...rights };
+        const becomesData = isData(changed) && !isData(part);
+        if (becomesData && !fitsLimit(space, "DATA", part.end - part.first)) fail("ENOMEM");
         checkRegionCount(space);
-        ranges.protect(space, { ...part, ...rights });
+        ranges.protect(space, changed);
         next = part.end;
       }
       // No store to a locked page may fault, so the pages are brought in, and copied, now.

@@ -6,6 +6,8 @@ import { isStack, type Region } from "../../spaces/regions.js";
 
 export const PROT = { READ: 1, WRITE: 2, EXEC: 4, ALL: 7, SEM: 8, GROWSDOWN: 0x1000000 };
 const MAX_REGIONS = 8192;
+const FULL_OF_STACKS =
+  "the 3 GiB of address space is full, and each thread's stack takes 8 MiB of it unless pthread_attr_setstacksize asks for less";
 
 /** IA32 has no way to allow writes or fetches without reads: any right at all includes reading. */
 export function rightsOf(protection: number): Pick<Region, "readable" | "writable" | "executable"> {
@@ -21,17 +23,22 @@ export function alignedRange(address: number, length: number): [first: number, e
   return [pageOf(address), pagesFor(address + length)];
 }
 
+export const isData = (region: Region): boolean => region.writable && !region.shared && !isStack(region);
+
 export function checkRegionCount(space: AddressSpace): void {
   if (space.regions.all.length >= MAX_REGIONS) fail("ENOMEM");
 }
 
 /** Whether RLIMIT_AS and RLIMIT_DATA allow that many more pages of a region like this one. */
 export function mayGrow(space: AddressSpace, pages: number, region: Region): boolean {
-  const isData = (each: Region): boolean => each.writable && !each.shared && !isStack(each);
-  const fits = (limit: number, test?: typeof isData): boolean =>
-    limit === Infinity || space.countPages(test) + pages <= limit / PAGE_SIZE;
-  if (!fits(space.process.limitOn("AS"))) return false;
-  return !isData(region) || fits(space.process.limitOn("DATA"), isData);
+  return fitsLimit(space, "AS", pages) && (!isData(region) || fitsLimit(space, "DATA", pages));
+}
+
+export function fitsLimit(space: AddressSpace, resource: "AS" | "DATA", morePages: number): boolean {
+  const limit = space.process.limitOn(resource);
+  if (limit === Infinity) return true;
+  const pages = resource === "DATA" ? space.countPages(isData) : space.countPages();
+  return pages + morePages <= limit / PAGE_SIZE;
 }
 
 /** The first page for a region that must be at the address. */
@@ -49,7 +56,7 @@ export function placeExactly(address: number, pages: number, unit = 1): number {
  * starts at a multiple of `unit`.
  */
 export function placeAnywhere(
-  { regions, mappingsStart }: AddressSpace,
+  { regions, mappingsStart, process }: AddressSpace,
   pages: number,
   hint = 0,
   unit = 1,
@@ -58,5 +65,9 @@ export function placeAnywhere(
   if (wanted > 0 && wanted + pages <= STACK_LIMIT_PAGE && regions.isFree(wanted, wanted + pages))
     return wanted;
   const gapFrom = (page: number): number | undefined => regions.findGap(pages, page, STACK_LIMIT_PAGE, unit);
-  return gapFrom(mappingsStart) ?? gapFrom(1) ?? fail("ENOMEM");
+  return (
+    gapFrom(mappingsStart) ??
+    gapFrom(1) ??
+    fail("ENOMEM", process.threads.size > 1 ? FULL_OF_STACKS : undefined)
+  );
 }

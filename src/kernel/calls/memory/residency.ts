@@ -1,6 +1,6 @@
 /** The calls that keep pages in memory, or ask which are. */
 
-import { pageOf, pagesFor } from "../../../base/page.js";
+import { OFFSET_MASK, pageOf, pagesFor } from "../../../base/page.js";
 import { checkFlags, fail, USER_END_PAGE } from "../../records/abi.js";
 import type { AddressSpace } from "../../spaces/address-space.js";
 import type { PageRange } from "../../spaces/memory.js";
@@ -12,6 +12,7 @@ import { populate } from "./populate.js";
 
 const MCL = { CURRENT: 1, FUTURE: 2, ONFAULT: 4 };
 const MLOCK_ONFAULT = 1;
+const ALL_PAGES = 2 ** 20;
 
 export function residencyCalls(parts: Parts): Handlers {
   const { memory, user } = parts;
@@ -88,7 +89,10 @@ export function residencyCalls(parts: Parts): Handlers {
 /** The pages of the range, as far as its first hole. */
 function mappedPart(space: AddressSpace, address: number, length: number): PageRange & { hasHole: boolean } {
   const first = pageOf(address);
-  const wantedEnd = length === 0 ? first : pagesFor(address + length);
+  // As on Linux, the length is rounded up in 32 bits, so the very largest come to nothing.
+  const pages = length === 0 ? 0 : pagesFor((address & OFFSET_MASK) + length) % ALL_PAGES;
+  const wantedEnd = first + pages;
+  if (wantedEnd >= ALL_PAGES) fail("EINVAL");
   let end = first;
   for (const part of space.regions.within(first, wantedEnd)) if (part.first === end) end = part.end;
   return { first, end, hasHole: end < wantedEnd };

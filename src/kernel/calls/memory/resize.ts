@@ -79,6 +79,9 @@ export function resizeCalls(parts: Parts): Handlers {
     if (first === end && !region.shared) fail("EINVAL");
     if (kept.end > region.end && (mustMove || kept.end < first + pages)) fail("EFAULT");
 
+    // To Linux, a range that is partly locked is several mappings, and only one can grow.
+    if (first + pages > end && space.isPartlyLocked(first, end)) fail("EFAULT");
+
     let to = first;
     const more = { ...region, first: end, end: first + pages };
     let moves = mustMove;

@@ -1,5 +1,6 @@
 /** The calls that start a process, end one, and wait for one. */
 
+import { pageOf } from "../../../base/page.js";
 import { Register } from "../../../isa/registers.js";
 import { CLD, endOf } from "../../lifecycle/signals.js";
 import { Call } from "../../process/call.js";
@@ -79,7 +80,10 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
           child.startedAt = process.program.ownPc(scheduler.pcOf(process), scheduler.stateOf(process));
         if (flags & CLONE.CHILD_CLEARTID) child.addressToClear = childTid;
         child.exitSignal = flags & CLONE.SIGNAL;
-        if (stack !== 0) child.registers[Register.sp] = stack;
+        if (stack !== 0) {
+          child.registers[Register.sp] = stack;
+          child.stackTopPage = pageOf(stack - 1);
+        }
         if (flags & CLONE.SETTLS) child.registers[Register.tp] = threadPointer;
         if (flags & CLONE.CHILD_SETTID)
           child.call = new Call("store own pid", "kernel", [childTid, 0, 0, 0, 0, 0]);

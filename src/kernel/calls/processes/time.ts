@@ -7,6 +7,8 @@ import { type Caller, fromWords, toWords, type UserMemory } from "../user-memory
 // Linux's numbers for the clocks that count a process's or a thread's own time, and for those that count all time.
 const CPU_CLOCK = { PROCESS: 2, THREAD: 3 };
 const WALL_CLOCKS = [0, 1, 4, 5, 6, 7, 8, 9, 11];
+/** A negative clock counts the time of the thread or process whose id is in its upper bits, inverted. */
+const NAMED_CLOCK = { IS_THREADS: 4, ID_SHIFT: 3 };
 const TIMER_ABSTIME = 1;
 const ITIMER = { REAL: 0, LAST: 2 };
 
@@ -30,17 +32,26 @@ export function deadlineAt(
 }
 
 export function timeCalls(parts: Parts): Handlers {
-  const { timers, signals, scheduler, user, log } = parts;
+  const { timers, signals, scheduler, user, log, processes } = parts;
 
   function copyOutTime(caller: Caller, address: number, nanoseconds: number): 0 {
     user.copyOutWords(caller, address, [...toWords(Math.floor(nanoseconds / 1e9)), nanoseconds % 1e9, 0]);
     return 0;
   }
 
+  function ownerOfClock(caller: Process, clock: number): Process {
+    const id = ~(clock >> NAMED_CLOCK.ID_SHIFT);
+    return id === 0 ? caller : (processes.thread(id) ?? fail("EINVAL"));
+  }
+
   function timeOn(process: Process, clock: number): number {
     scheduler.creditCycles();
     if (clock === CPU_CLOCK.PROCESS) return process.totalUsage.cycles;
     if (clock === CPU_CLOCK.THREAD) return process.usage.cycles;
+    if ((clock | 0) < 0) {
+      const { usage, totalUsage } = ownerOfClock(process, clock);
+      return clock & NAMED_CLOCK.IS_THREADS ? usage.cycles : totalUsage.cycles;
+    }
     return WALL_CLOCKS.includes(clock) ? timers.now : fail("EINVAL");
   }
 

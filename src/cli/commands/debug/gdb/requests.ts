@@ -2,6 +2,7 @@
 import { InputError } from "../../../../base/input-error.js";
 import { OFFSET_MASK, PAGE_SIZE } from "../../../../base/page.js";
 import { sentencesOf } from "../../../../explain/sentences.js";
+import { Register } from "../../../../isa/registers.js";
 import { threadOf } from "../../../../kernel/records/events.js";
 import { writeMemory } from "../../../../system/experiments.js";
 import { monitor } from "./monitor.js";
@@ -83,9 +84,10 @@ export class Requests {
     ["qsThreadInfo", () => "l"],
     ["qC", () => `QC${this.stopped.toString(16)}`],
     [`T${N}`, (tid) => (this.target.thread(number(tid)).tid === number(tid) ? OK : ERROR)],
+    [`qGetTLSAddr:${N},${N},.*`, (tid, offset) => ((this.registersOf(number(tid))[Register.tp] ?? 0) + number(offset)).toString(16)],
     [`H([gc])${THREAD}`, (purpose, tid) => this.choose(purpose, threadNumber(tid))],
 
-    ["g", () => inHex(new Uint8Array(this.registers().buffer))],
+    ["g", () => inHex(new Uint8Array(this.registersOf(this.viewed ?? this.stopped).buffer))],
     [`P${N}=([0-9a-f]{8})`, (register, value) => this.setRegister(number(register), Buffer.from(value, "hex").readUInt32LE())],
     [`m${N},${N}`, (address, length) => this.readMemory(number(address), number(length))],
     [`M${N},${N}:${BYTES}`, (address, length, bytes) => this.writeMemory(number(address), number(length), bytes)],
@@ -146,9 +148,9 @@ export class Requests {
     return OK;
   }
 
-  private registers(): Uint32Array {
+  private registersOf(tid: number): Uint32Array {
     const { scheduler } = this.target.debug.system.kernel;
-    const { registers, pc } = scheduler.contextOf(this.target.thread(this.viewed ?? this.stopped));
+    const { registers, pc } = scheduler.contextOf(this.target.thread(tid));
     return Uint32Array.of(...registers.subarray(0, PC_REGISTER), pc);
   }
 
