@@ -1,135 +1,127 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
+import { match } from "ts-pattern";
 import { InputError } from "../base/input-error.js";
+import type { Address } from "./address.js";
+import { Header, type PageName } from "./header.js";
+import { FIRST_ENTRY } from "./lab/entry-form.js";
 import { Lab } from "./lab/lab.js";
 import { PteInspector } from "./lab/pte-inspector.js";
-import { LESSONS, type Lesson, workOf } from "./lessons/lessons.js";
+import { FIRST_REPLACEMENT } from "./lab/replacement-form.js";
+import { hasOwnProgram, type Lesson, type Tour } from "./lessons/lessons.js";
 import { encodeLink } from "./link.js";
 import { MachinePage } from "./machine/machine-page.js";
 import { Meaning } from "./meaning.js";
-import { type Assignment, assignmentIn, fragmentOf } from "./practice/assignment.js";
+import { LazyPagerLab } from "./pager/lazy-pager-lab.js";
+import type { Assignment } from "./practice/assignment.js";
 import { Practice } from "./practice/practice.js";
-import { Tabs } from "./tabs.js";
+import { shareAddress } from "./share.js";
+import { useAddress } from "./use-address.js";
+import { IsPresenting } from "./use-clicker.js";
+import { useDrop } from "./use-drop.js";
 import { useMachine } from "./use-machine.js";
-import { useWork } from "./use-work.js";
+import { type Opened, useWork } from "./use-work.js";
 
-const PAGES = ["Machine", "Practice", "Replacement lab", "PTE inspector"] as const;
+const PAGE_OF_VIEW: Readonly<Record<Address["view"], PageName>> = {
+  program: "Machine",
+  lesson: "Machine",
+  pager: "Pager lab",
+  exercise: "Practice",
+  replacement: "Replacement lab",
+  entry: "PTE inspector",
+};
 
 export function App() {
-  const [page, setPage] = useState<(typeof PAGES)[number]>("Machine");
+  const [page, setPage] = useState<PageName>("Machine");
   const [notice, tell] = useState("");
-  const [trace, setTrace] = useState<File>();
-  const [tour, setTour] = useState<{ lesson: Lesson; id: string }>();
+  const [isPresenting, setPresenting] = usePresenting();
+  const [tour, setTour] = useState<Tour>();
   const [assignment, setAssignment] = useState<Assignment>({ kind: "translate", seed: 1 });
-  const [isPresenting, setPresenting] = useState(false);
+  const [replacement, setReplacement] = useState(FIRST_REPLACEMENT);
+  const [entry, setEntry] = useState(FIRST_ENTRY);
+  const [trace, setTrace] = useState<File>();
+  const [droppedPager, setDroppedPager] = useState<File>();
+  /** The link that Share last made of a program. It stays in the address until that program changes. */
+  const [shared, setShared] = useState<{ opened: Opened; fragment: string }>();
   const workbench = useWork(tell);
   const { opened } = workbench;
-  const machine = useMachine(opened, tell);
+  const job = useMemo(() => opened && { work: opened.work, position: opened.position }, [opened]);
+  const machine = useMachine(job, tell, opened?.isEdit);
+  const activeTour = opened?.lesson === tour?.lesson ? tour : undefined;
 
-  useEffect(() => {
-    const intercept = (event: DragEvent): void => {
-      if (!event.dataTransfer?.types.includes("Files")) return;
-      event.preventDefault();
-      event.stopPropagation();
-      if (event.type !== "drop") return;
-      if (page === "Replacement lab") setTrace(event.dataTransfer.files[0]);
-      else
-        workbench
-          .add(event.dataTransfer.files)
-          .catch(() => tell("That could not be read. Drop a file, not a folder."));
+  function machineAddress(opened: Opened): Address {
+    const { args, settings } = opened.work;
+    if (activeTour && hasOwnProgram(activeTour.lesson, opened.work))
+      return { view: "lesson", ...activeTour, args, settings };
+    return {
+      view: "program",
+      fragment: shared?.opened === opened ? shared.fragment : (opened.fragment ?? ""),
     };
-    // On the way down, so that the editor does not paste the file into itself.
-    const events = ["dragover", "drop"] as const;
-    for (const type of events) addEventListener(type, intercept, true);
-    return () => {
-      for (const type of events) removeEventListener(type, intercept, true);
-    };
+  }
+
+  const address = match(page)
+    .returnType<Address | undefined>()
+    .with("Machine", () => opened && machineAddress(opened))
+    .with("Pager lab", () => ({ view: "pager" }))
+    .with("Practice", () => ({ view: "exercise", assignment }))
+    .with("Replacement lab", () => ({ view: "replacement", form: replacement }))
+    .with("PTE inspector", () => ({ view: "entry", form: entry }))
+    .exhaustive();
+
+  function follow(next: Address): void {
+    setPage(PAGE_OF_VIEW[next.view]);
+    if (next.view === "program") workbench.follow(next.fragment);
+    else if (next.view === "lesson") {
+      setTour({ lesson: next.lesson, step: next.step });
+      workbench.openLesson(next.lesson, { args: next.args, settings: next.settings });
+    } else if (!opened) workbench.follow("");
+    if (next.view === "exercise") setAssignment(next.assignment);
+    if (next.view === "entry") setEntry(next.form);
+    if (next.view === "replacement") {
+      setReplacement(next.form);
+      setTrace(undefined);
+    }
+  }
+  useAddress(address, follow, tell);
+
+  useDrop((files) => {
+    if (page === "Replacement lab") setTrace(files[0]);
+    else if (page === "Pager lab") setDroppedPager(files[0]);
+    else workbench.add(files).catch(() => tell("That could not be read. Drop a file, not a folder."));
   });
 
-  useEffect(() => {
-    const followLink = (): void => {
-      try {
-        const linked = assignmentIn(location.hash.slice(1));
-        if (linked) setAssignment(linked);
-        if (location.hash) setPage(linked ? "Practice" : "Machine");
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        tell(`This link cannot be opened: ${error.message}.`);
-      }
-    };
-    followLink();
-    addEventListener("hashchange", followLink);
-    return () => removeEventListener("hashchange", followLink);
-  }, []);
-
-  useEffect(() => {
-    document.documentElement.classList.toggle("presenting", isPresenting);
-    const onKey = ({ key }: KeyboardEvent): void => {
-      if (key === "Escape" && !document.querySelector("dialog[open]")) setPresenting(false);
-    };
-    addEventListener("keydown", onKey);
-    return () => removeEventListener("keydown", onKey);
-  }, [isPresenting]);
-
-  function assign(next: Assignment): void {
-    setAssignment(next);
-    history.replaceState(null, "", `#${fragmentOf(next)}`);
+  async function linkToProgram(opened: Opened): Promise<Address> {
+    const { cycle = 0, input } = machine.loaded?.problem ? {} : (machine.view ?? {});
+    const link = { work: opened.work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
+    const fragment = await encodeLink(link);
+    setShared({ opened, fragment });
+    return { view: "program", fragment };
   }
 
   async function share(): Promise<void> {
-    if (!opened) return;
-    const { cycle = 0, input } = machine.loaded?.problem ? {} : (machine.view ?? {});
+    if (!address || !opened) return;
     try {
-      const link = { work: opened.work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
-      history.replaceState(
-        null,
-        "",
-        `#${page === "Practice" ? fragmentOf(assignment) : await encodeLink(link)}`,
-      );
+      if (address.view === "replacement" && trace) throw new InputError("a link cannot carry a trace's file");
+      tell(await shareAddress(address.view === "program" ? await linkToProgram(opened) : address));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       tell(`There is no link: ${error.message}.`);
-      return;
     }
-    const copied = await navigator.clipboard?.writeText(location.href).then(
-      () => true,
-      () => false,
-    );
-    const subject = page === "Practice" ? "this exercise" : "this program, its settings and this cycle";
-    tell(`A link to ${subject} is ${copied ? "on the clipboard, and " : ""}in the address bar.`);
   }
 
-  function startLesson(title: string): void {
-    const lesson = LESSONS.find((each) => each.title === title);
-    if (!lesson) return;
-    setTour({ lesson, id: workbench.show(`${lesson.demo}, from a lesson`, workOf(lesson)) });
-    setPage("Machine");
+  function startLesson(lesson: Lesson): void {
+    follow({ view: "lesson", lesson, step: 0, args: lesson.args ?? "", settings: {} });
   }
 
-  const lesson = tour?.id === opened?.id ? tour?.lesson : undefined;
   return (
-    <>
-      <header>
-        <h1>pagewalk</h1>
-        <Tabs label="Pages" names={PAGES} chosen={page} onChoose={setPage} />
-        <select
-          aria-label="Lessons"
-          value={lesson?.title ?? ""}
-          onChange={({ currentTarget }) => startLesson(currentTarget.value)}
-        >
-          <option value="">Lessons…</option>
-          {LESSONS.map(({ title }) => (
-            <option key={title}>{title}</option>
-          ))}
-        </select>
-        {page === "Machine" && (
-          <button type="button" onClick={() => setPresenting(!isPresenting)}>
-            {isPresenting ? "Stop presenting" : "Present"}
-          </button>
-        )}
-        <button type="button" class="share" onClick={share}>
-          Share
-        </button>
-      </header>
+    <IsPresenting.Provider value={isPresenting}>
+      <Header
+        page={page}
+        lesson={activeTour?.lesson}
+        onPage={setPage}
+        onLesson={startLesson}
+        onPresent={setPresenting}
+        onShare={share}
+      />
       <main>
         <div role="status">
           {notice && (
@@ -141,26 +133,53 @@ export function App() {
             </p>
           )}
         </div>
-        <div hidden={page !== "Machine"}>
+        <div class="page" hidden={page !== "Machine"}>
           {opened && (
             <MachinePage
-              {...{ workbench, opened, machine, lesson, isPresenting }}
+              {...{ workbench, opened, machine }}
+              tour={activeTour}
               isShown={page === "Machine"}
-              onLeaveLesson={() => setTour(undefined)}
+              onTour={setTour}
+              onLesson={startLesson}
             />
           )}
         </div>
-        <div hidden={page !== "Practice"}>
-          <Practice assignment={assignment} onChange={assign} />
+        <div class="page" hidden={page !== "Pager lab"}>
+          <LazyPagerLab isShown={page === "Pager lab"} dropped={droppedPager} tell={tell} />
         </div>
-        <div hidden={page !== "Replacement lab"}>
-          <Lab isShown={page === "Replacement lab"} file={trace} onFile={setTrace} />
+        <div class="page" hidden={page !== "Practice"}>
+          <Practice assignment={assignment} onChange={setAssignment} />
         </div>
-        <div hidden={page !== "PTE inspector"}>
-          <PteInspector />
+        <div class="page" hidden={page !== "Replacement lab"}>
+          <Lab
+            isShown={page === "Replacement lab"}
+            form={replacement}
+            file={trace}
+            onChange={setReplacement}
+            onFile={setTrace}
+          />
+        </div>
+        <div class="page" hidden={page !== "PTE inspector"}>
+          <PteInspector form={entry} onChange={setEntry} />
         </div>
       </main>
       <Meaning />
-    </>
+    </IsPresenting.Provider>
   );
+}
+
+function usePresenting() {
+  const state = useState(false);
+  const [isPresenting, setPresenting] = state;
+  useLayoutEffect(() => {
+    document.documentElement.classList.toggle("presenting", isPresenting);
+  }, [isPresenting]);
+  useEffect(() => {
+    const onKey = ({ key }: KeyboardEvent): void => {
+      if (key === "Escape" && !document.querySelector("dialog[open]")) setPresenting(false);
+    };
+    addEventListener("keydown", onKey);
+    return () => removeEventListener("keydown", onKey);
+  }, []);
+  return state;
 }

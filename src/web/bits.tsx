@@ -30,9 +30,22 @@ export function EntryFlags({ entry }: { entry: ShownEntry }) {
   return <Bits values={flags.map((flag) => [flag, values.get(flag) === true])} />;
 }
 
+const NOTED =
+  "No entry has this bit. The kernel noted it when it filled or used the frame itself, or changed an entry that had it";
+
+interface BitsProps {
+  readonly values: readonly (readonly [Flag, boolean])[];
+  /** Those of a frame's bits that are 1 only in the kernel's own record. */
+  readonly noted?: readonly Flag[];
+}
+
 /** The row is one stop for the keyboard, which tells of all its cells. */
-export function Bits({ values }: { values: readonly (readonly [Flag, boolean])[] }) {
-  const meanings = values.map(([flag, isSet]) => `${flag} = ${Number(isSet)}, ${FLAGS[flag][isSet ? 0 : 1]}`);
+export function Bits({ values, noted = [] }: BitsProps) {
+  const meanings = values.map(([flag, isSet]) => {
+    const meaning = `${flag} = ${Number(isSet)}, ${FLAGS[flag][isSet ? 0 : 1]}`;
+    return noted.includes(flag) ? `${meaning}. ${NOTED}` : meaning;
+  });
+  const styleOfOne = (flag: Flag): string => (noted.includes(flag) ? "noted" : "set");
   return (
     <span
       class={values.length > 6 ? "flags many" : "flags"}
@@ -43,7 +56,7 @@ export function Bits({ values }: { values: readonly (readonly [Flag, boolean])[]
       data-meaning={meanings.join("\n")}
     >
       {values.map(([flag, isSet], index) => (
-        <i key={flag} class={isSet ? "set" : ""} data-meaning={meanings[index]}>
+        <i key={flag} class={isSet ? styleOfOne(flag) : ""} data-meaning={meanings[index]}>
           {flag}
         </i>
       ))}

@@ -4,10 +4,7 @@ import { InputError } from "../base/input-error.js";
 import { byteSize } from "../base/numbers.js";
 import { fromBase64, toBase64, WorkSchema } from "./work.js";
 
-/** A link to an exercise begins so, and holds no program. */
-export const EXERCISE_PREFIX = "exercise.";
-
-const MAX_FRAGMENT_LENGTH = 2 ** 20;
+export const MAX_FRAGMENT_LENGTH = 2 ** 20;
 const MAX_JSON_BYTES = 8 * 2 ** 20;
 
 const LinkSchema = v.object({
@@ -32,12 +29,16 @@ export async function encodeLink(link: Link): Promise<string> {
   );
 }
 
+export function checkFragmentLength(fragment: string): void {
+  if (fragment.length > MAX_FRAGMENT_LENGTH)
+    throw new InputError(`it is longer than the limit of ${byteSize(MAX_FRAGMENT_LENGTH)}`);
+}
+
 export async function decodeLink(fragment: string): Promise<Link> {
   const [, version, payload = ""] = /^v(\d+)\.(.*)$/s.exec(fragment) ?? [];
   if (version === undefined) throw new InputError("it is not a pagewalk link");
   if (version !== "1") throw new InputError("it was made by a newer version of pagewalk");
-  if (fragment.length > MAX_FRAGMENT_LENGTH)
-    throw new InputError(`it is longer than the limit of ${byteSize(MAX_FRAGMENT_LENGTH)}`);
+  checkFragmentLength(fragment);
   try {
     return v.parse(LinkSchema, JSON.parse(await inflate(fromBase64(payload))));
   } catch (error) {

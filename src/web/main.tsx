@@ -3,9 +3,11 @@ import { App } from "./app.js";
 import "./page.css";
 import "./machine/machine.css";
 import "./machine/drawings.css";
+import "./lessons/lessons.css";
 import "./picture/picture.css";
 import "./practice/practice.css";
 import "./lab/lab.css";
+import "./pager/pager.css";
 import "./presenting.css";
 
 render(<App />, document.getElementById("app") ?? document.body);

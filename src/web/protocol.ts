@@ -2,19 +2,23 @@
 import type { Diagnostic } from "../base/input-error.js";
 import type { QuestionName } from "./lessons/questions.js";
 import type { Link } from "./link.js";
-import type { Direction, Place, Unit } from "./moves.js";
+import type { Direction, Moment, Unit } from "./moves.js";
+import type { TrialRun } from "./pager/trial.js";
 import type { Work } from "./work.js";
 import type { Detail, Subject } from "./worker/detail.js";
 import type { View } from "./worker/view.js";
 
 export const SPEEDS = ["slowest", "slow", "steady", "brisk", "quick", "fast", "full speed"] as const;
 
+/** What a machine is to run. */
+export type Job = { readonly work: Work; readonly position?: Omit<Link, "work"> | undefined } | TrialRun;
+
 export type Request =
-  | { type: "load"; id: number; work: Work; position: Omit<Link, "work"> | undefined }
+  | { type: "load"; id: number; job: Job }
   | { type: "move"; unit: Unit; direction: Direction }
-  | { type: "go"; place: Place }
-  | { type: "ask"; place: Place; question: QuestionName; id: number }
-  | { type: "play"; direction: Direction }
+  | { type: "go"; moment: Moment }
+  | { type: "ask"; moment: Moment; question: QuestionName | undefined; id: number }
+  | { type: "play"; direction: Direction; until?: number }
   | { type: "pause" }
   | { type: "speed"; speed: number }
   | { type: "breakpoints"; lines: readonly number[] }

@@ -4,6 +4,7 @@ import { type Work, WorkSchema } from "./work.js";
 
 const PREFIX = "pagewalk.work.";
 const CURRENT = "pagewalk.current";
+const PAGER = "pagewalk.pager";
 const UNREADABLE = "pagewalk.unreadable.";
 
 const SavedSchema = v.object({ version: v.literal(1), work: WorkSchema });
@@ -66,4 +67,18 @@ export function freshId(name: string): string {
   let id = name;
   for (let count = 2; taken.has(id); count++) id = `${name} (${count})`;
   return id;
+}
+
+/** The pager is stored as its plain text, which can always be read back. */
+export function loadPagerText(): string | undefined {
+  return attempt((storage) => storage.getItem(PAGER)) ?? undefined;
+}
+
+/** Says whether it could. */
+export function savePagerText(text: string): boolean {
+  const saved = attempt((storage) => {
+    storage.setItem(PAGER, text);
+    return true;
+  });
+  return saved === true;
 }

@@ -1,6 +1,5 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Loaded, Reply, Request } from "./protocol.js";
-import type { Opened } from "./use-work.js";
+import type { Job, Loaded, Reply, Request } from "./protocol.js";
 import type { Detail } from "./worker/detail.js";
 import type { View } from "./worker/view.js";
 
@@ -11,6 +10,7 @@ export interface Machine {
   readonly loaded: Loaded | undefined;
   /** False while `loaded` and `view` are still those of the program before. */
   readonly isReady: boolean;
+  /** There is none of a program that has failed to load, since what the one before did would only mislead. */
   readonly view: View | undefined;
   readonly detail: Detail | undefined;
   closeDetail(): void;
@@ -26,13 +26,13 @@ export function download(name: string, contents: Uint8Array | Blob | string): vo
   setTimeout(() => URL.revokeObjectURL(url), 10_000);
 }
 
-/** The machine in its worker, kept loaded with whatever is open. */
-export function useMachine(opened: Opened | undefined, tell: (message: string) => void): Machine {
+/** A machine in a worker of its own, which ends when the component does. A job that `isTyped` waits for more typing. */
+export function useMachine(job: Job | undefined, tell: (message: string) => void, isTyped = false): Machine {
   const [loaded, setLoaded] = useState<Loaded & { id: number }>();
   const [view, setView] = useState<View>();
   const [detail, setDetail] = useState<Detail>();
-  const id = useMemo(() => ++loads, [opened]);
-  const send = useMemo((): Send => {
+  const id = useMemo(() => ++loads, [job]);
+  const worker = useMemo(() => {
     const worker = new Worker(new URL("./worker/machine-worker.ts", import.meta.url), { type: "module" });
     worker.onerror = () =>
       tell(
@@ -50,17 +50,23 @@ export function useMachine(opened: Opened | undefined, tell: (message: string) =
         requestAnimationFrame(() => worker.postMessage({ type: "drawn" }));
       }
     };
-    return (request) => worker.postMessage(request);
+    return worker;
   }, []);
+  useEffect(() => () => worker.terminate(), []);
+  const send: Send = (request) => worker.postMessage(request);
 
   useEffect(() => {
-    if (!opened) return undefined;
-    const timer = setTimeout(
-      () => send({ type: "load", id, work: opened.work, position: opened.position }),
-      opened.isEdit ? MS_AFTER_TYPING : 0,
-    );
+    if (!job) return undefined;
+    const timer = setTimeout(() => send({ type: "load", id, job }), isTyped ? MS_AFTER_TYPING : 0);
     return () => clearTimeout(timer);
-  }, [opened]);
+  }, [job]);
 
-  return { send, loaded, isReady: loaded?.id === id, view, detail, closeDetail: () => setDetail(undefined) };
+  return {
+    send,
+    loaded,
+    isReady: loaded?.id === id,
+    view: loaded?.problem ? undefined : view,
+    detail,
+    closeDetail: () => setDetail(undefined),
+  };
 }

@@ -1,22 +1,33 @@
-import { useEffect, useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { InputError } from "../base/input-error.js";
 import { byteSize } from "../base/numbers.js";
-import { decodeText } from "../base/text.js";
-import { isElf } from "../elf/executable.js";
 import { DEMOS } from "../system/demos.js";
-import { decodeLink, EXERCISE_PREFIX, type Link } from "./link.js";
+import {
+  type Dropped,
+  isProgram,
+  MAX_DROPPED_BYTES,
+  programWork,
+  readDropped,
+  wasBuiltFrom,
+  withFile,
+} from "./dropped.js";
+import { hasOwnProgram, type Lesson, workOf } from "./lessons/lessons.js";
+import { decodeLink, type Link } from "./link.js";
 import { currentId, forgetWork, freshId, loadWork, saveWork, setCurrentId } from "./saved.js";
-import { demoWork, toBase64, type Work } from "./work.js";
+import { fetchServedWork, SERVED_FRAGMENT } from "./served.js";
+import { demoWork, fromBase64, type Work } from "./work.js";
 
 const FIRST_DEMO = "cow";
-const MAX_DROPPED_BYTES = 16 * 2 ** 20;
 
 export interface Opened {
   /** What it is saved under: a demo's name, or a name of the user's. */
   readonly id: string;
   readonly work: Work;
-  /** Where a link says to go. */
+  /** The link that it came from, until it is changed, and where that says to go. */
+  readonly fragment?: string;
   readonly position?: Omit<Link, "work">;
+  /** The lesson that it was opened for. */
+  readonly lesson?: Lesson | undefined;
   /** It has just been typed in, so more typing may follow. */
   readonly isEdit?: boolean;
 }
@@ -24,16 +35,19 @@ export interface Opened {
 export interface Workbench {
   readonly opened: Opened | undefined;
   open(id: string): void;
-  /** Shows it without touching anything saved, and gives its id. */
-  show(label: string, work: Work): string;
+  /** These two touch nothing that is saved. An empty fragment opens what was last open. */
+  follow(fragment: string): Promise<void>;
+  openLesson(lesson: Lesson, changes?: Partial<Work>): void;
   change(changes: Partial<Work>): void;
   discard(): void;
-  add(files: Iterable<File>): Promise<void>;
+  add(files: readonly File[]): Promise<void>;
 }
 
-/** Which program is open, and the ways to open another: a demo, a saved edit, a link, a dropped file. */
+/** Which program is open, and the ways to open another: a demo, a saved edit, a link, a lesson, a dropped file. */
 export function useWork(tell: (message: string) => void): Workbench {
   const [opened, setOpened] = useState<Opened>();
+  /** C that was dropped before its ELF, by name. */
+  const waitingSources = useRef(new Map<string, Dropped>()).current;
 
   function open(id: string): void {
     const saved = loadWork(id);
@@ -45,109 +59,107 @@ export function useWork(tell: (message: string) => void): Workbench {
     setOpened(next);
   }
 
-  async function openAddress(event?: Event): Promise<void> {
-    const fragment = location.hash.slice(1);
-    const isExercise = fragment.startsWith(EXERCISE_PREFIX);
-    if (isExercise && event) return;
-    try {
-      if (fragment && !isExercise) {
-        const { work, ...position } = await decodeLink(fragment);
-        setOpened({ id: freshId(`${work.name}, from a link`), work, position });
-        return;
-      }
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      tell(`This link cannot be opened: ${error.message}.`);
-    }
-    open(currentId() ?? FIRST_DEMO);
-  }
-
-  useEffect(() => {
-    openAddress();
-    addEventListener("hashchange", openAddress);
-    return () => removeEventListener("hashchange", openAddress);
-  }, []);
-
-  /** Once the page has moved on from a link, a reload must not bring the link back. */
-  function leaveLink(): void {
-    history.replaceState(null, "", location.pathname + location.search);
-  }
-
-  function keep(next: Opened): void {
-    leaveLink();
+  function keep(next: Opened): Opened {
     if (!saveWork(next.id, next.work))
       tell("This browser will not store the program, so a reload would lose it. Download it to keep it.");
     setOpened(next);
+    return next;
+  }
+
+  function addProgram(program: Dropped): Opened {
+    let work = programWork(program);
+    for (const source of waitingSources.values()) {
+      if (!wasBuiltFrom(program.bytes, source)) continue;
+      work = withFile(work, source);
+      waitingSources.delete(source.name);
+      tell("");
+    }
+    return keep({ id: ownId(program.name), work });
+  }
+
+  function addSource({ id, work }: Opened, source: Dropped): Opened | undefined {
+    const { name } = source;
+    if (work.elf === undefined || !wasBuiltFrom(fromBase64(work.elf), source))
+      waitingSources.set(name, source);
+    if (work.elf !== undefined) return keep({ id, work: withFile(work, source) });
+    tell(
+      `The page cannot compile C. Drop the ELF that \`pagewalk asm ${name} -o program.elf\` makes, and “${name}” will be shown with it. Or run \`pagewalk web ${name}\`.`,
+    );
+    return undefined;
+  }
+
+  function addData({ id, work }: Opened, data: Dropped): Opened {
+    tell(`“${data.name}” is now a file that the program can open. It is listed under Files.`);
+    return keep({ id, work: withFile(work, data) });
   }
 
   return {
     opened,
-    open(id) {
-      leaveLink();
-      open(id);
+    open,
+
+    async follow(fragment) {
+      try {
+        if (fragment === "") open(currentId() ?? FIRST_DEMO);
+        else setOpened(await openedFrom(fragment));
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        tell(`This link cannot be opened: ${error.message}.`);
+        open(currentId() ?? FIRST_DEMO);
+      }
     },
-    show(label, work) {
-      leaveLink();
-      const id = freshId(label);
-      setOpened({ id, work });
-      return id;
+
+    openLesson(lesson, changes) {
+      setOpened({
+        id: freshId(`${lesson.demo}, from a lesson`),
+        work: { ...workOf(lesson), ...changes },
+        lesson,
+      });
     },
+
     change(changes) {
-      if (opened) keep({ id: opened.id, work: { ...opened.work, ...changes }, isEdit: true });
+      if (!opened) return;
+      const { id, lesson } = opened;
+      const next = { id, work: { ...opened.work, ...changes }, lesson, isEdit: true };
+      // The address has a lesson's settings, so they need not join the saved programs.
+      const isInAddress =
+        lesson &&
+        location.hash !== "" &&
+        hasOwnProgram(lesson, opened.work) &&
+        hasOwnProgram(lesson, next.work);
+      if (isInAddress) setOpened(next);
+      else keep(next);
     },
+
     discard() {
       forgetWork(opened?.id ?? "");
       open(opened?.id ?? FIRST_DEMO);
     },
+
     async add(files) {
       let next = opened;
-      // A program comes first, so that data dropped with it goes to it.
-      const contents = await Promise.all(
-        [...files].map(async (file) => ({
-          file,
-          bytes: new Uint8Array(await file.slice(0, MAX_DROPPED_BYTES).arrayBuffer()),
-        })),
-      );
-      const isProgram = ({ file, bytes }: (typeof contents)[number]): boolean =>
-        isElf(bytes) || /\.(s|asm)$/i.test(file.name);
-      for (const each of contents.sort((a, b) => Number(isProgram(b)) - Number(isProgram(a)))) {
-        const {
-          file: { name, size },
-          bytes,
-        } = each;
-        if (size > MAX_DROPPED_BYTES) {
+      for (const file of await readDropped(files)) {
+        if (file.isTooLarge) {
+          const limit = byteSize(MAX_DROPPED_BYTES);
           tell(
-            `“${name}” is larger than the page's limit of ${byteSize(MAX_DROPPED_BYTES)}. The command line takes larger files.`,
+            `“${file.name}” is larger than the page's limit of ${limit}. The command line takes larger files.`,
           );
-        } else if (isProgram(each)) {
-          const program = isElf(bytes)
-            ? { elf: toBase64(bytes) }
-            : { source: decodeText(bytes).text.replace(/\r\n?/g, "\n") };
-          next = {
-            id: freshId(DEMOS.has(name) ? `${name} (yours)` : name),
-            work: { ...demoWork(""), name, ...program },
-          };
-          keep(next);
-        } else if (next) {
-          next = {
-            id: next.id,
-            work: {
-              ...next.work,
-              files: [
-                ...next.work.files.filter((file) => file.name !== name),
-                { name, bytes: toBase64(bytes) },
-              ],
-            },
-          };
-          keep(next);
-          if (!/\.c$/i.test(name))
-            tell(`“${name}” is now a file that the program can open. It is listed under Files.`);
-          else if (next.work.elf === undefined)
-            tell(
-              `The page cannot compile C, so “${name}” is only listed under Files. Run \`pagewalk asm ${name} -o program.elf\`, and drop both files together.`,
-            );
-        }
+        } else if (isProgram(file)) next = addProgram(file);
+        else if (next && /\.c$/i.test(file.name)) next = addSource(next, file) ?? next;
+        else if (next) next = addData(next, file);
       }
     },
   };
+}
+
+function ownId(name: string): string {
+  return freshId(DEMOS.has(name) ? `${name} (yours)` : name);
+}
+
+async function openedFrom(fragment: string): Promise<Opened> {
+  if (fragment === SERVED_FRAGMENT) {
+    const work = await fetchServedWork();
+    return { id: ownId(work.name), work, fragment };
+  }
+  const { work, ...position } = await decodeLink(fragment);
+  return { id: freshId(`${work.name}, from a link`), work, fragment, position };
 }

@@ -2,6 +2,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted, grouped, percent } from "../../base/numbers.js";
 import { columnInWords } from "../../explain/replay-words.js";
 import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
+import { useClicker } from "../use-clicker.js";
 import type { Findings } from "./lab-worker.js";
 
 const COLUMNS_SHOWN = 60;
@@ -14,10 +15,12 @@ function cellClass(column: GridColumn, frame: number): string {
 /** The textbook's grid: frames down, time across. */
 export function Grid({
   findings: { grid, chosen, description, details, results },
+  isShown,
   isWorking,
   onSaveRows,
 }: {
   findings: Findings;
+  isShown: boolean;
   isWorking: boolean;
   onSaveRows(): void;
 }) {
@@ -40,7 +43,7 @@ export function Grid({
         </p>
       )}
       {grid ? (
-        <Stepper key={`${description} ${grid.length}`} grid={grid} />
+        <Stepper key={`${description} ${grid.length}`} grid={grid} isShown={isShown} />
       ) : (
         <p class="more">
           The grid is drawn for up to {grouped(MAX_GRID_REFERENCES)} references and {MAX_GRID_FRAMES} frames.
@@ -50,8 +53,10 @@ export function Grid({
   );
 }
 
-function Stepper({ grid }: { grid: readonly GridColumn[] }) {
+function Stepper({ grid, isShown }: { grid: readonly GridColumn[]; isShown: boolean }) {
   const [time, setTime] = useState(grid.length);
+  // It opens on the finished grid, so from the end a clicker goes round to the start.
+  useClicker(isShown, (direction) => setTime(Math.max(0, time + direction) % (grid.length + 1)));
   const scroller = useRef<HTMLDivElement>(null);
   const first = Math.max(0, time - COLUMNS_SHOWN);
   const columns = grid

@@ -4,9 +4,10 @@ import { FilePicker } from "../file-picker.js";
 import { download } from "../use-machine.js";
 import { Comparison } from "./comparison.js";
 import { FieldInputs } from "./field-inputs.js";
-import { EMPTY_FIELDS, inFormsWords } from "./fields.js";
+import { inFormsWords } from "./fields.js";
 import { Grid } from "./grid.js";
 import type { Answer, Question } from "./lab-worker.js";
+import type { ReplacementForm } from "./replacement-form.js";
 
 const MS_AFTER_TYPING = 200;
 
@@ -14,20 +15,25 @@ const newWorker = (): Worker => new Worker(new URL("./lab-worker.ts", import.met
 
 interface Props {
   readonly isShown: boolean;
+  readonly form: ReplacementForm;
   readonly file: File | undefined;
+  onChange(form: ReplacementForm): void;
   onFile(file: File | undefined): void;
 }
 
-export function Lab({ isShown, file, onFile }: Props) {
-  const [text, setText] = useState("1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5");
-  const [fields, setFields] = useState(EMPTY_FIELDS);
-  const [policies, setPolicies] = useState(["fifo", "lru", "opt", "clock"]);
-  const [frames, setFrames] = useState("1-6");
-  const [chosen, setChosen] = useState({ policy: "fifo", frames: 3 });
+export function Lab({ isShown, form, file, onChange, onFile }: Props) {
+  const { references, fields, policies, frames, chosen } = form;
+  const change = (changes: Partial<ReplacementForm>): void => onChange({ ...form, ...changes });
   const [answer, setAnswer] = useState<Answer>();
   const [isWorking, setWorking] = useState(false);
 
-  const question: Question = { trace: file ?? text, fields, policies: policies.join(","), frames, chosen };
+  const question: Question = {
+    trace: file ?? references,
+    fields,
+    policies: policies.join(","),
+    frames,
+    chosen,
+  };
 
   // A new worker for each question, so that one which takes too long is simply ended.
   useEffect(() => {
@@ -43,7 +49,7 @@ export function Lab({ isShown, file, onFile }: Props) {
       clearTimeout(timer);
       worker.terminate();
     };
-  }, [isShown, file, text, fields, policies, frames, chosen]);
+  }, [isShown, file, form]);
 
   const saveRows = (): void => {
     const worker = newWorker();
@@ -56,7 +62,9 @@ export function Lab({ isShown, file, onFile }: Props) {
   };
 
   const toggle = (name: string): void =>
-    setPolicies(policies.includes(name) ? policies.filter((each) => each !== name) : [...policies, name]);
+    change({
+      policies: policies.includes(name) ? policies.filter((each) => each !== name) : [...policies, name],
+    });
   return (
     <div class="lab">
       <form class="card" onSubmit={(event) => event.preventDefault()}>
@@ -70,17 +78,21 @@ export function Lab({ isShown, file, onFile }: Props) {
         ) : (
           <label>
             Reference string (3w writes page 3)
-            <textarea rows={3} value={text} onInput={({ currentTarget }) => setText(currentTarget.value)} />
+            <textarea
+              rows={3}
+              value={references}
+              onInput={({ currentTarget }) => change({ references: currentTarget.value })}
+            />
           </label>
         )}
         <p class="row">
           <FilePicker label="Open a trace…" onFiles={([first]) => onFile(first)} />
           <span class="more">or drop one here</span>
         </p>
-        <FieldInputs fields={fields} onChange={setFields} />
+        <FieldInputs fields={fields} onChange={(fields) => change({ fields })} />
         <label>
           Frames (3,4 or 1-16 or 4-256:x2)
-          <input value={frames} onInput={({ currentTarget }) => setFrames(currentTarget.value)} />
+          <input value={frames} onInput={({ currentTarget }) => change({ frames: currentTarget.value })} />
         </label>
         <fieldset>
           <legend>Policies</legend>
@@ -104,8 +116,13 @@ export function Lab({ isShown, file, onFile }: Props) {
                 {inFormsWords(warning)}
               </p>
             ))}
-            <Grid findings={answer} isWorking={isWorking && file !== undefined} onSaveRows={saveRows} />
-            <Comparison findings={answer} onChoose={setChosen} />
+            <Grid
+              findings={answer}
+              isShown={isShown}
+              isWorking={isWorking && file !== undefined}
+              onSaveRows={saveRows}
+            />
+            <Comparison findings={answer} onChoose={(chosen) => change({ chosen })} />
           </>
         )}
       </div>

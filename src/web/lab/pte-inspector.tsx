@@ -1,32 +1,35 @@
-import { useState } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
 import { parseEntry } from "../../explain/entries/input.js";
 import { ARCHES, type Arch, LAYOUTS, likelierThan } from "../../explain/entries/layouts.js";
 import { EntryBits, EntryFields } from "../entry-bits.js";
+import type { EntryForm } from "./entry-form.js";
 
-export function PteInspector() {
+/** Gives the entry's value, or else what is wrong with the text. */
+function read({ text, arch }: EntryForm): bigint | string {
+  try {
+    return parseEntry(text, LAYOUTS[arch]);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.message + (error.message.includes("32 bits") ? "; choose a layout of 64" : "");
+  }
+}
+
+export function PteInspector({ form, onChange }: { form: EntryForm; onChange(form: EntryForm): void }) {
+  const { text, arch, isDirectory, writeProtect } = form;
+  const change = (changes: Partial<EntryForm>): void => onChange({ ...form, ...changes });
+  const reading = read(form);
+  const mistake = typeof reading === "string" ? reading : "";
   // While the text is not a number, the last good value stays on show.
-  const [{ text, value, mistake }, setState] = useState({ text: "0x00003225", value: 0x3225n, mistake: "" });
-  const [arch, setArch] = useState<Arch>("ia32");
-  const [isDirectory, setDirectory] = useState(false);
-  const [writeProtect, setWriteProtect] = useState(true);
+  const lastGood = useRef(0n);
+  if (typeof reading === "bigint") lastGood.current = reading;
+  const value = lastGood.current;
   const layout = LAYOUTS[arch];
   const shown = BigInt.asUintN(layout.bits, value);
   const entry = layout.explain(shown, isDirectory ? "pde" : "pte", writeProtect);
   const likelier =
     arch === "ia32" && !mistake ? likelierThan(arch, value).map((each) => LAYOUTS[each].title) : [];
-
-  function type(typed: string, chosen = arch): void {
-    setArch(chosen);
-    try {
-      setState({ text: typed, value: parseEntry(typed, LAYOUTS[chosen]), mistake: "" });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const advice = error.message.includes("32 bits") ? "; choose a layout of 64" : "";
-      setState({ text: typed, value, mistake: error.message + advice });
-    }
-  }
 
   return (
     <div class="inspector">
@@ -37,12 +40,15 @@ export function PteInspector() {
             <input
               value={text}
               aria-invalid={mistake !== ""}
-              onInput={({ currentTarget }) => type(currentTarget.value)}
+              onInput={({ currentTarget }) => change({ text: currentTarget.value })}
             />
           </label>
           <label>
             Layout{" "}
-            <select value={arch} onChange={({ currentTarget }) => type(text, currentTarget.value as Arch)}>
+            <select
+              value={arch}
+              onChange={({ currentTarget }) => change({ arch: currentTarget.value as Arch })}
+            >
               {ARCHES.map((each) => (
                 <option key={each} value={each}>
                   {LAYOUTS[each].title}
@@ -55,7 +61,7 @@ export function PteInspector() {
               type="checkbox"
               checked={isDirectory}
               disabled={arch === "pagemap"}
-              onChange={() => setDirectory(!isDirectory)}
+              onChange={() => change({ isDirectory: !isDirectory })}
             />{" "}
             in the directory
           </label>
@@ -64,13 +70,16 @@ export function PteInspector() {
               type="checkbox"
               checked={writeProtect}
               disabled={!("pwt" in layout.flags)}
-              onChange={() => setWriteProtect(!writeProtect)}
+              onChange={() => change({ writeProtect: !writeProtect })}
             />{" "}
             CR0.WP
           </label>
           <span class="more">Type it in hex, binary or decimal, or click its bits.</span>
         </p>
-        <EntryBits entry={entry} onFlip={(bit) => type(hex(shown ^ (1n << BigInt(bit)), layout.bits / 4))} />
+        <EntryBits
+          entry={entry}
+          onFlip={(bit) => change({ text: hex(shown ^ (1n << BigInt(bit)), layout.bits / 4) })}
+        />
         <p aria-live="polite" class={mistake ? "bad" : ""}>
           <b>{mistake || `${hex(shown, layout.bits / 4)}: ${entry.summary}`}</b>
           {likelier.length > 0 && ` That is odd for IA32, and ordinary for ${likelier.join(" or ")}.`}

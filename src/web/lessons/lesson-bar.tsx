@@ -1,94 +1,155 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { counted } from "../../base/numbers.js";
 import type { Panel } from "../machine/panels.js";
+import type { Direction } from "../moves.js";
+import { useClicker } from "../use-clicker.js";
 import type { Machine } from "../use-machine.js";
-import type { Quiz } from "../worker/quiz.js";
-import { type Lesson, placeOf, type Step } from "./lessons.js";
+import { usePointers } from "../use-pointers.js";
+import type { Work } from "../work.js";
+import type { Answer } from "../worker/quiz.js";
+import type { View } from "../worker/view.js";
+import { Choices, Verdict } from "./choices.js";
+import { changesTo, LESSONS, type Lesson, momentOf, type Step, type Tour } from "./lessons.js";
 import { QUESTIONS } from "./questions.js";
 
 interface Props {
-  readonly lesson: Lesson;
-  readonly source: string;
+  readonly tour: Tour;
+  readonly work: Work;
   readonly machine: Machine;
+  readonly isShown: boolean;
   onPanel(panel: Panel): void;
-  onLeave(): void;
+  onTour(tour: Tour | undefined): void;
+  onLesson(lesson: Lesson): void;
+  /** Puts back the lesson's own program and settings. */
+  onRestore(): void;
+}
+
+interface Asking {
+  readonly id: number;
+  /** Null if the answer was shown without a guess, as a clicker does. */
+  readonly chosen?: string | null;
+  readonly hasWatched?: boolean;
 }
 
 let askings = 0;
 
-export function LessonBar({ lesson: { title, steps }, source, machine, onPanel, onLeave }: Props) {
+export function LessonBar({ tour, work, machine, isShown, onPanel, onTour, onLesson, onRestore }: Props) {
+  const { lesson } = tour;
   const { loaded, isReady, view, send } = machine;
-  const [index, setIndex] = useState(0);
-  const [asking, setAsking] = useState<{ id: number; chosen?: string }>({ id: 0 });
-  const step = steps[index] as Step;
-  const place = placeOf(step, source);
+  const [asking, setAsking] = useState<Asking>({ id: 0 });
+  const step = lesson.steps[tour.step] as Step;
+  const moment = momentOf(step, work.source);
+  const changes = changesTo(lesson, work);
 
   function begin(): void {
     const id = ++askings;
     setAsking({ id });
-    if (place && isReady)
-      send(step.ask ? { type: "ask", place, question: step.ask, id } : { type: "go", place });
+    if (moment && isReady) send({ type: "ask", moment, question: step.ask, id });
   }
   // Also once its program has loaded, which is after the lesson opens and after each change of a setting.
-  useEffect(begin, [step, loaded, isReady]);
-  useEffect(() => onPanel(step.panel ?? "Memory"), [step]);
+  useLayoutEffect(begin, [step, loaded, isReady]);
+  useEffect(() => {
+    onPanel(step.panel ?? "Memory");
+    scrollTo(0, 0);
+  }, [step]);
 
-  function turnTo(next: number): void {
-    setAsking({ id: 0 });
-    setIndex(next);
-  }
+  const quiz = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
+  const answer = quiz?.answer ?? undefined;
+  const isAnswered = answer !== undefined && asking.chosen !== undefined;
+  // Words are true only of their own moment, and the student may have moved on.
+  const isAtStep = quiz !== undefined && !isAnswered && quiz.askedAt === view?.cycle;
+  const isAtEvidence = isAnswered && answer.seenAt === view?.cycle;
+  const hasMovedAway = moment !== undefined && !isAnswered && !isAtStep && isReady && view?.busy === false;
+  const handledAt = isAnswered && !asking.hasWatched ? answer.handledAt : null;
 
-  function choose({ shownAt }: Quiz, chosen: string): void {
+  const stepsPointers = isAtStep && changes.length === 0 ? step.pointers : undefined;
+  usePointers(isAtEvidence ? answer.pointers : (stepsPointers ?? []));
+
+  function choose({ moment, panel }: Answer, chosen: string | null): void {
     setAsking({ ...asking, chosen });
-    send({ type: "go", place: { cycle: shownAt } });
+    onPanel(panel);
+    send({ type: "go", moment });
   }
 
-  const { chosen } = asking;
-  const nextLabel = step.ask && chosen === undefined ? "Skip" : "Continue";
-  const latest = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
-  // An open question is true only of its own moment, and the student may have moved on.
-  const quiz = chosen !== undefined || latest?.askedAt === view?.cycle ? latest : undefined;
-  const isLast = index === steps.length - 1;
+  const isLast = tour.step === lesson.steps.length - 1;
+  function goOn(): void {
+    if (handledAt !== null && (view?.cycle ?? 0) < handledAt) {
+      setAsking({ ...asking, hasWatched: true });
+      send({ type: "play", direction: 1, until: handledAt });
+    } else onTour(isLast ? undefined : { lesson, step: tour.step + 1 });
+  }
+
+  const goBack = (): void => onTour({ lesson, step: Math.max(0, tour.step - 1) });
+  useClicker(isShown, (direction: Direction) => {
+    if (direction < 0) goBack();
+    else if (answer && !isAnswered) choose(answer, null);
+    else if (quiz) goOn();
+  });
+
+  const isOpenQuestion = step.ask !== undefined && !isAnswered;
+  let nextLabel = isLast ? "Finish" : "Continue";
+  if (isOpenQuestion) nextLabel = "Skip";
+  if (handledAt !== null && (view?.cycle ?? 0) < handledAt) nextLabel = "Watch the kernel";
+  const nextLesson = nextLabel === "Finish" ? LESSONS[LESSONS.indexOf(lesson) + 1] : undefined;
   return (
-    <section class="lesson" aria-label={`Lesson ${title}`}>
+    <section class="lesson" aria-label={`Lesson ${lesson.title}`}>
       <p aria-live="polite">
-        {place ? step.text : "The line that this step is about has been edited away."}{" "}
-        {place && step.ask && <b>{QUESTIONS[step.ask].text}</b>}
+        {!moment && "The line that this step is about has been edited away."}
+        {moment && !isAnswered && (
+          <span class={hasMovedAway && quiz ? "past" : ""}>
+            {changes.length === 0 ? step.text : ownRunInWords(changes, isAtStep ? view : undefined)}{" "}
+            {step.advice}{" "}
+          </span>
+        )}
+        {moment && step.ask && <b>{QUESTIONS[step.ask].text}</b>}
       </p>
       <div class="row choices">
-        {quiz?.choices.map((choice) => (
-          <button
-            type="button"
-            key={choice}
-            aria-pressed={choice === chosen}
-            onClick={() => chosen === undefined && choose(quiz, choice)}
-          >
-            {choice}
-          </button>
-        ))}
-        {quiz?.choices.length === 0 && "As it now stands, the program never gets to this line."}
-        {place && step.ask && !quiz && isReady && view?.busy === false && (
+        {answer && (isAtStep || isAnswered) && (
+          <Choices answer={answer} chosen={asking.chosen} onChoose={(chosen) => choose(answer, chosen)} />
+        )}
+        {step.ask && quiz?.answer === null && "As it now stands, the program never gets to this line."}
+        {hasMovedAway && (
           <button type="button" onClick={begin}>
-            Go back to the question
+            {step.ask ? "Go back to the question" : "Go back to this step"}
           </button>
         )}
       </div>
-      <p class="verdict" aria-live="polite">
-        {quiz && chosen !== undefined && (
-          <>
-            <b>{chosen === quiz.answer ? "✓ Right." : `✗ The machine says “${quiz.answer}”.`}</b>{" "}
-            {quiz.reason}
-          </>
+      <div aria-live="polite">
+        {isAnswered && (
+          <Verdict answer={answer} chosen={asking.chosen ?? null}>
+            {isAtEvidence && answer.reason}
+            {asking.hasWatched && "The story tells what the kernel does."} {step.advice}
+          </Verdict>
         )}
-      </p>
+      </div>
+      {changes.length > 0 && (
+        <button type="button" onClick={onRestore}>
+          Return to the lesson's own run
+        </button>
+      )}
       <div class="row">
-        <b class="grow">{`Step ${index + 1} of ${steps.length}`}</b>
-        <button type="button" disabled={index === 0} onClick={() => turnTo(index - 1)}>
+        <b class="grow">{`Step ${tour.step + 1} of ${lesson.steps.length}`}</b>
+        <button type="button" disabled={tour.step === 0} onClick={goBack}>
           Back
         </button>
-        <button type="button" class="primary" onClick={isLast ? onLeave : () => turnTo(index + 1)}>
-          {isLast ? "Finish" : nextLabel}
+        <button type="button" class={isOpenQuestion || nextLesson ? "next" : "next primary"} onClick={goOn}>
+          {nextLabel}
         </button>
+        {nextLesson && (
+          <button type="button" class="primary" onClick={() => onLesson(nextLesson)}>
+            Next lesson
+          </button>
+        )}
       </div>
     </section>
   );
+}
+
+/** In place of the step's text, which tells of another run. `view` is there once the machine has come to the step. */
+function ownRunInWords(changes: readonly string[], view: View | undefined): string {
+  const opening = `You have changed ${changes.join(" and ")}, so this is your own run.`;
+  if (!view) return opening;
+  const { finished, line, faults, cycle } = view;
+  const effort = `${counted(cycle, "cycle")} and ${counted(faults, "fault")}`;
+  return finished ? `${opening} It took ${effort}.` : `${opening} After ${effort}, it is at line ${line}.`;
 }

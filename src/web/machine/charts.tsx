@@ -1,5 +1,6 @@
 import { grouped, percent } from "../../base/numbers.js";
 import { BUCKETS } from "../../hardware/timing.js";
+import { PLACES } from "../places.js";
 import { Chart } from "../plot.js";
 import type { View } from "../worker/view.js";
 
@@ -16,7 +17,7 @@ export function Charts({ view: { statistics, samples, summary, window, cycle } }
   return (
     <>
       <div class="charts">
-        <figure>
+        <figure data-place={PLACES.ledger}>
           <figcaption>Where the cycles went</figcaption>
           <Chart
             label={ledger.map(({ bucket, spent }) => `${bucket} ${percent(spent, cycles.total)}`).join(", ")}

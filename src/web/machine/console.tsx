@@ -2,11 +2,21 @@ import { useEffect, useRef } from "preact/hooks";
 import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
 
-export function Console({ view, send }: { view: View | undefined; send: Send }) {
+export function Output({ text }: { text: string }) {
   const screen = useRef<HTMLPreElement>(null);
+  useEffect(() => screen.current?.scrollTo(0, screen.current.scrollHeight), [text]);
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it
+    <pre class="output" ref={screen} role="log" aria-label="Output" tabIndex={0}>
+      {text}
+    </pre>
+  );
+}
+
+/** It takes no room until the program has printed something, or wants input. */
+export function Console({ view, send }: { view: View | undefined; send: Send }) {
   const field = useRef<HTMLInputElement>(null);
   const isWaiting = view?.stoppedAt === "input";
-  useEffect(() => screen.current?.scrollTo(0, screen.current.scrollHeight), [view?.output]);
   useEffect(() => {
     if (isWaiting) field.current?.focus();
   }, [isWaiting]);
@@ -18,22 +28,19 @@ export function Console({ view, send }: { view: View | undefined; send: Send }) 
     field.current.value = "";
   }
 
-  const hasEnded = view?.input.ended ?? true;
+  const { text = "", ended = true } = view?.input ?? {};
+  const takesInput = !ended && (isWaiting || text !== "");
   return (
-    <section class="card console" aria-label="Console">
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it */}
-      <pre ref={screen} role="log" aria-label="Output" tabIndex={0}>
-        {view?.output}
-      </pre>
-      <form class="row" onSubmit={submit}>
+    <section class="card console" aria-label="Console" hidden={!view?.output && !takesInput}>
+      <Output text={view?.output ?? ""} />
+      <form class="row" hidden={!takesInput} onSubmit={submit}>
         <input
           ref={field}
           aria-label="Input"
           class={isWaiting ? "waiting" : ""}
-          disabled={hasEnded}
           placeholder={isWaiting ? "The program is waiting: type a line" : "Input for the program"}
         />
-        <button type="button" disabled={hasEnded} onClick={() => send({ type: "input", text: null })}>
+        <button type="button" onClick={() => send({ type: "input", text: null })}>
           End input
         </button>
       </form>

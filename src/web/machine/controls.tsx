@@ -2,31 +2,37 @@ import { useEffect, useState } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
 import type { Direction, Unit } from "../moves.js";
 import { SPEEDS } from "../protocol.js";
-import type { Send } from "../use-machine.js";
-import type { View } from "../worker/view.js";
+import { isTyping, useClicker } from "../use-clicker.js";
+import type { Machine, Send } from "../use-machine.js";
+import { Timeline } from "./timeline.js";
 
 /** Each one's key is its first letter. With Shift it goes backward. */
-const UNITS: readonly Unit[] = ["cycle", "step", "instruction", "line", "fault"];
+const FINER_UNITS: readonly Unit[] = ["line", "instruction", "step", "cycle"];
+const UNITS: readonly Unit[] = ["fault", ...FINER_UNITS];
 
 interface Props {
-  readonly view: View | undefined;
-  readonly send: Send;
-  readonly hasKeys: boolean;
+  readonly machine: Machine;
+  readonly isShown: boolean;
+  /** False while a lesson has the clicker. */
+  readonly hasClicker: boolean;
 }
 
-export function Controls({ view, send, hasKeys }: Props) {
+export function Controls({ machine: { view, send, detail }, isShown, hasClicker }: Props) {
   const [speed, setSpeed] = useState(2);
+  const [showsFinerSteps, showFinerSteps] = useState(false);
   const isMoving = view?.busy ?? false;
   const toggle = (direction: Direction): void =>
     send(isMoving ? { type: "pause" } : { type: "play", direction });
-  const restart = (): void => send({ type: "go", place: { cycle: 0 } });
+  const restart = (): void => send({ type: "go", moment: { cycle: 0 } });
+
+  useClicker(isShown && hasClicker, (direction) => send({ type: "move", unit: "scene", direction }));
+  useEffect(() => {
+    if (!isShown && view?.playing) send({ type: "pause" });
+  }, [isShown, view?.playing]);
 
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
-      const isTyping =
-        event.target instanceof Element &&
-        event.target.closest("input:not([type=range]), select, textarea, .cm-editor");
-      if (!hasKeys || isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+      if (!isShown || detail || isTyping(event) || event.ctrlKey || event.metaKey || event.altKey) return;
       const key = event.key.toLowerCase();
       const direction = event.shiftKey ? -1 : 1;
       const unit = UNITS.find((name) => name[0] === key);
@@ -52,15 +58,17 @@ export function Controls({ view, send, hasKeys }: Props) {
           Restart
         </button>
         <span class="pair">
-          <button
-            type="button"
-            aria-label="Play backward"
-            title="Play backward (Shift+P)"
-            aria-keyshortcuts="Shift+P"
-            onClick={() => send({ type: "play", direction: -1 })}
-          >
-            ◂
-          </button>
+          {showsFinerSteps && (
+            <button
+              type="button"
+              aria-label="Play backward"
+              title="Play backward (Shift+P)"
+              aria-keyshortcuts="Shift+P"
+              onClick={() => send({ type: "play", direction: -1 })}
+            >
+              ◂
+            </button>
+          )}
           <button
             type="button"
             class="primary"
@@ -71,9 +79,16 @@ export function Controls({ view, send, hasKeys }: Props) {
             {isMoving ? "Pause" : "Play"}
           </button>
         </span>
-        {UNITS.map((unit) => (
-          <UnitButtons key={unit} unit={unit} send={send} />
-        ))}
+        <UnitButtons unit="fault" send={send} />
+        <button
+          type="button"
+          class="quiet"
+          aria-expanded={showsFinerSteps}
+          onClick={() => showFinerSteps(!showsFinerSteps)}
+        >
+          Finer steps
+        </button>
+        {showsFinerSteps && FINER_UNITS.map((unit) => <UnitButtons key={unit} unit={unit} send={send} />)}
         <label class="speed">
           Speed
           <input
@@ -89,7 +104,7 @@ export function Controls({ view, send, hasKeys }: Props) {
         <span class="counters">
           cycle <b data-counter="cycles">{grouped(view?.cycle ?? 0)}</b> · instructions{" "}
           <b data-counter="instructions">{grouped(view?.statistics.instructions ?? 0)}</b> · faults{" "}
-          <b data-counter="faults">{grouped(view?.statistics.faults.total ?? 0)}</b>
+          <b data-counter="faults">{grouped(view?.faults ?? 0)}</b>
         </span>
       </div>
       <Timeline view={view} send={send} />
@@ -122,37 +137,5 @@ function UnitButtons({ unit, send }: { unit: Unit; send: Send }) {
         {unit.slice(1)} ▸
       </button>
     </span>
-  );
-}
-
-function Timeline({ view, send }: Omit<Props, "hasKeys">) {
-  const { cycle = 0, frontier = 0, faultMarks = [] } = view ?? {};
-  const go = (to: number): void =>
-    send({ type: "go", place: { cycle: Math.max(0, Math.min(frontier, Math.round(to))) } });
-  const onKeyDown = (event: KeyboardEvent): void => {
-    // The slider's own step of one cycle would be no use on a long run.
-    const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
-    if (!direction) return;
-    event.preventDefault();
-    go(cycle + direction * Math.ceil(frontier / 100));
-  };
-  return (
-    <div class="timeline">
-      <svg viewBox="0 0 1000 10" preserveAspectRatio="none" aria-hidden="true">
-        <path
-          d={faultMarks.map((mark) => `M${((1000 * mark) / Math.max(1, frontier)).toFixed(1)},0v10`).join("")}
-        />
-      </svg>
-      <input
-        type="range"
-        aria-label="Timeline, with a mark at each fault"
-        aria-valuetext={`cycle ${grouped(cycle)} of ${grouped(frontier)}`}
-        min={0}
-        max={frontier}
-        value={cycle}
-        onKeyDown={onKeyDown}
-        onInput={({ currentTarget }) => go(Number(currentTarget.value))}
-      />
-    </div>
   );
 }

@@ -57,6 +57,7 @@ export function Line({
   text,
   entry,
   isChosen = false,
+  place,
   onClick,
 }: {
   column: Column;
@@ -65,6 +66,7 @@ export function Line({
   /** Its flags are drawn at the end of the line. */
   entry?: ShownEntry | undefined;
   isChosen?: boolean;
+  place?: string | undefined;
   onClick?: (() => void) | undefined;
 }) {
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -76,6 +78,7 @@ export function Line({
     <>
       <g
         class={isChosen ? "line chosen" : "line"}
+        data-place={place}
         {...(onClick && { role: "button", tabindex: 0, onClick, onKeyDown })}
       >
         <rect x={x + 2} y={top + ROW * (row + 1)} width={width - 4} height={ROW - 2} rx={3} />

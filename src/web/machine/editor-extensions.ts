@@ -1,12 +1,11 @@
 /** What the editor knows about assembly, C, breakpoints and the current line. */
-import { StreamLanguage, syntaxHighlighting } from "@codemirror/language";
+import { StreamLanguage } from "@codemirror/language";
 import { c } from "@codemirror/legacy-modes/mode/clike";
-import { type EditorState, type Extension, RangeSet, StateEffect, StateField } from "@codemirror/state";
+import { type EditorState, RangeSet, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutter, keymap } from "@codemirror/view";
-import { classHighlighter } from "@lezer/highlight";
 import { registerNumber } from "../../isa/registers.js";
 
-const assembly = StreamLanguage.define({
+export const ASSEMBLY = StreamLanguage.define({
   token(stream) {
     if (stream.eatSpace()) return null;
     if (stream.match(/^(#|\/\/).*/)) return "comment";
@@ -21,9 +20,7 @@ const assembly = StreamLanguage.define({
   languageData: { commentTokens: { line: "#" } },
 });
 
-export function highlighting(isC: boolean): Extension {
-  return [isC ? StreamLanguage.define(c) : assembly, syntaxHighlighting(classHighlighter)];
-}
+export const C = StreamLanguage.define(c);
 
 class Dot extends GutterMarker {
   override toDOM(): Node {
@@ -65,8 +62,8 @@ export const breakpoints = [
 export function breakpointLines(state: EditorState): number[] {
   const lines: number[] = [];
   state
-    .field(breakpointMarks)
-    .between(0, state.doc.length, (from) => void lines.push(state.doc.lineAt(from).number));
+    .field(breakpointMarks, false)
+    ?.between(0, state.doc.length, (from) => void lines.push(state.doc.lineAt(from).number));
   return lines;
 }
 
@@ -88,16 +85,27 @@ export const currentLine = StateField.define({
 export function showCurrentLine(view: EditorView, line: number | null): void {
   const position = line !== null && line <= view.state.doc.lines ? view.state.doc.line(line).from : null;
   view.dispatch({ effects: moveTo.of(position) });
-  if (position === null || view.hasFocus) return;
+  if (!view.hasFocus) scrollToCurrentLine(view, SCROLLS_AT_MOST);
+}
+
+/** The height of a line that is out of sight is only a guess, so the first scroll may fall short. */
+const SCROLLS_AT_MOST = 4;
+
+function scrollToCurrentLine(view: EditorView, scrollsLeft: number): void {
+  const { value: mark, from: position } = view.state.field(currentLine).iter();
+  if (!mark) return;
   view.requestMeasure({
+    key: scrollToCurrentLine,
     read: () => ({
       block: view.lineBlockAt(Math.min(position, view.state.doc.length)),
       top: view.scrollDOM.scrollTop,
       height: view.scrollDOM.clientHeight,
     }),
     write({ block, top, height }) {
-      if (block.top < top || block.bottom + block.height > top + height)
-        view.scrollDOM.scrollTop = block.top - height / 2;
+      const isInSight = block.top >= top && block.bottom + view.defaultLineHeight <= top + height;
+      if (isInSight) return;
+      view.scrollDOM.scrollTop = block.top - (height - block.height) / 2;
+      if (scrollsLeft > 1) requestAnimationFrame(() => scrollToCurrentLine(view, scrollsLeft - 1));
     },
   });
 }

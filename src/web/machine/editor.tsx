@@ -1,25 +1,23 @@
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { type Language, syntaxHighlighting } from "@codemirror/language";
 import { setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Text, Transaction } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { classHighlighter } from "@lezer/highlight";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "../../base/input-error.js";
-import {
-  breakpointLines,
-  breakpoints,
-  currentLine,
-  highlighting,
-  showCurrentLine,
-} from "./editor-extensions.js";
+import { breakpointLines, breakpoints, currentLine, showCurrentLine } from "./editor-extensions.js";
 
 interface Props {
   readonly text: string;
-  readonly isC: boolean;
+  readonly label: string;
+  readonly language: Language;
   readonly isReadOnly: boolean;
   readonly line: number | null;
   readonly diagnostics: readonly Diagnostic[] | undefined;
   onChange(text: string): void;
-  onBreakpoints(lines: readonly number[]): void;
+  /** Without it, there are no breakpoints. */
+  onBreakpoints?(lines: readonly number[]): void;
 }
 
 export function Editor(props: Props) {
@@ -34,10 +32,10 @@ export function Editor(props: Props) {
       if (docChanged && !transactions.some((each) => each.annotation(Transaction.remote)))
         latest.current.onChange(state.doc.toString());
       if (String(breakpointLines(state)) !== String(breakpointLines(startState)))
-        latest.current.onBreakpoints(breakpointLines(state));
+        latest.current.onBreakpoints?.(breakpointLines(state));
     });
     const label = EditorView.contentAttributes.of({
-      "aria-label": "Source code. F9 sets a breakpoint.",
+      "aria-label": props.label,
       tabindex: "0",
     });
     const editing = [
@@ -47,16 +45,17 @@ export function Editor(props: Props) {
       EditorView.lineWrapping,
     ];
     const extensions = [
-      breakpoints,
+      props.onBreakpoints ? breakpoints : [],
       lineNumbers(),
       currentLine,
-      highlighting(props.isC),
+      props.language,
+      syntaxHighlighting(classHighlighter),
       editing,
       label,
       listener,
     ];
     editor.current = new EditorView({ doc: text, extensions, parent: host.current ?? document.body });
-    props.onBreakpoints([]);
+    props.onBreakpoints?.([]);
     // Presenting changes the type's size, which would push the present line out of sight.
     const sizes = new ResizeObserver(
       () => editor.current && showCurrentLine(editor.current, latest.current.line),

@@ -1,5 +1,6 @@
 import { byteSize } from "../../base/numbers.js";
 import { FilePicker } from "../file-picker.js";
+import { PLACES } from "../places.js";
 import type { Send } from "../use-machine.js";
 import type { Workbench } from "../use-work.js";
 import type { Work } from "../work.js";
@@ -26,7 +27,7 @@ export function Files({ workbench, work, view, send }: Props) {
         {names.map((name) => {
           const file = view?.files.find((each) => each.name === name);
           return (
-            <li key={name} class="row">
+            <li key={name} class="row" data-place={PLACES.file(name)}>
               <b>{name}</b>
               <span class="more">
                 {file && `${byteSize(file.size)}${file.changed ? ", changed by the run" : ""}`}

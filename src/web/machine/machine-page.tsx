@@ -1,102 +1,78 @@
-import { useEffect, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import { LessonBar } from "../lessons/lesson-bar.js";
-import type { Lesson } from "../lessons/lessons.js";
-import { Picture } from "../picture/picture.js";
-import { Tabs } from "../tabs.js";
+import { LESSONS, type Lesson, type Tour } from "../lessons/lessons.js";
 import type { Machine } from "../use-machine.js";
 import type { Opened, Workbench } from "../use-work.js";
-import type { Subject } from "../worker/detail.js";
-import { Charts } from "./charts.js";
 import { Console } from "./console.js";
 import { Controls } from "./controls.js";
-import { DetailDialog } from "./detail-dialog.js";
 import { Files } from "./files.js";
+import { Hardware } from "./hardware.js";
 import { PANELS, type Panel } from "./panels.js";
 import { ProgramPane } from "./program-pane.js";
-import { Registers } from "./registers.js";
 import { SettingsForm } from "./settings-form.js";
-import { Story } from "./story.js";
-import { TlbTable } from "./tlb-table.js";
-import { TranslationDrawing } from "./translation-drawing.js";
 
 interface Props {
   readonly workbench: Workbench;
   readonly opened: Opened;
   readonly machine: Machine;
-  readonly lesson: Lesson | undefined;
+  readonly tour: Tour | undefined;
   readonly isShown: boolean;
-  readonly isPresenting: boolean;
-  onLeaveLesson(): void;
+  onTour(tour: Tour | undefined): void;
+  onLesson(lesson: Lesson): void;
 }
 
-export function MachinePage({
-  workbench,
-  opened,
-  machine,
-  lesson,
-  isShown,
-  isPresenting,
-  onLeaveLesson,
-}: Props) {
-  const { send, loaded, detail } = machine;
-  const [chosenPanel, setPanel] = useState<Panel>("Memory");
-  const panel = isPresenting ? "Memory" : chosenPanel;
-  // What a broken program last did would only mislead.
-  const view = loaded?.problem ? undefined : machine.view;
-  useEffect(() => {
-    if (!isShown) send({ type: "pause" });
-  }, [isShown]);
-
-  function inspect(subject: Subject): void {
-    send({ type: "pause" });
-    send({ type: "detail", subject });
-  }
-
+export function MachinePage({ workbench, opened, machine, tour, isShown, onTour, onLesson }: Props) {
+  const { send, loaded, view } = machine;
+  const { work } = opened;
+  const [panel, setPanel] = useState<Panel>("Memory");
   return (
     <>
-      <Controls view={view} send={send} hasKeys={isShown && !detail} />
+      <Controls machine={machine} isShown={isShown} hasClicker={!tour} />
       <div class="machine">
         <div class="column code">
-          {lesson && (
+          {tour && (
             <LessonBar
-              key={lesson.title}
-              {...{ lesson, machine }}
-              source={opened.work.source}
+              key={tour.lesson.title}
+              {...{ tour, work, machine, isShown, onTour, onLesson }}
               onPanel={setPanel}
-              onLeave={onLeaveLesson}
+              onRestore={() => workbench.openLesson(tour.lesson)}
             />
           )}
           <ProgramPane {...{ workbench, opened, loaded, send }} line={view?.line ?? null} />
           <Console view={view} send={send} />
         </div>
-        <div class="hardware">
-          <section class="card present" aria-label="The present step">
-            {view && <Story view={view} />}
-            {loaded?.problem && (
-              <pre class="problem" role="alert">
-                {loaded.problem.message}
-              </pre>
-            )}
-          </section>
-          <section class="card inside" aria-label="Inside the machine">
-            <Tabs label="Views of the machine" names={PANELS} chosen={panel} onChoose={setPanel} />
-            {panel === "Memory" && view && <Picture view={view} onInspect={inspect} send={send} />}
-            {panel === "TLB" && view && <TlbTable view={view} onInspect={inspect} />}
-            {panel === "Registers" && view && <Registers view={view} />}
-            {panel === "Charts" && view && <Charts view={view} />}
-            {panel === "Files" && <Files {...{ workbench, view, send }} work={opened.work} />}
-            {panel === "Settings" && (
-              <SettingsForm work={opened.work} header={loaded?.header ?? {}} onChange={workbench.change} />
-            )}
-          </section>
-          {view && (
-            <section class="card drawing" aria-label="Translation">
-              <TranslationDrawing view={view} onInspect={inspect} />
-            </section>
+        <Hardware
+          machine={machine}
+          panels={PANELS}
+          panel={panel}
+          onPanel={setPanel}
+          welcome={!tour && <Welcome onLesson={onLesson} />}
+        >
+          {panel === "Files" && <Files {...{ workbench, work, view, send }} />}
+          {panel === "Settings" && (
+            <SettingsForm work={work} header={loaded?.header ?? {}} onChange={workbench.change} />
           )}
-        </div>
+        </Hardware>
       </div>
-      {detail && <DetailDialog detail={detail} onClose={machine.closeDetail} />}
     </>
+  );
+}
+
+function Welcome({ onLesson }: Pick<Props, "onLesson">) {
+  return (
+    <div class="welcome">
+      <p>
+        This is a small computer with real page tables. The process below has been promised its pages, and
+        gets a frame for each only when it touches that page and faults.
+      </p>
+      <p class="row">
+        <button type="button" class="primary" onClick={() => onLesson(LESSONS[0] as Lesson)}>
+          Start lesson 1: a first fault
+        </button>
+        <span>
+          Or press <b>Play</b> to watch this program, or <b>Fault</b> to jump to its next page fault.
+        </span>
+      </p>
+    </div>
   );
 }

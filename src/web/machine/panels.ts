@@ -1,2 +1,11 @@
-export const PANELS = ["Memory", "TLB", "Registers", "Charts", "Files", "Settings"] as const;
+export const PANELS = [
+  "Memory",
+  "Walk",
+  "TLB",
+  "Registers",
+  "Charts",
+  "Output",
+  "Files",
+  "Settings",
+] as const;
 export type Panel = (typeof PANELS)[number];

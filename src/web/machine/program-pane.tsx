@@ -6,6 +6,7 @@ import { savedIds } from "../saved.js";
 import { download, type Send } from "../use-machine.js";
 import type { Opened, Workbench } from "../use-work.js";
 import { Editor } from "./editor.js";
+import { ASSEMBLY, C } from "./editor-extensions.js";
 
 interface Props {
   readonly workbench: Workbench;
@@ -62,7 +63,8 @@ export function ProgramPane({ workbench, opened: { id, work }, loaded, line, sen
       </div>
       <Editor
         key={`${id} ${isC}`}
-        isC={isC}
+        label="Source code. F9 sets a breakpoint."
+        language={isC ? C : ASSEMBLY}
         text={isElf ? (loaded?.listing?.text ?? "") : work.source}
         isReadOnly={isElf}
         line={line}

@@ -1,6 +1,7 @@
 import { POLICY_NAMES } from "../../replacement/policies.js";
 import { PROCESSORS } from "../../system/processors.js";
 import { flagOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings.js";
+import { PLACES } from "../places.js";
 import type { Work } from "../work.js";
 
 interface Props {
@@ -26,7 +27,7 @@ export function SettingsForm({ work, header, onChange }: Props) {
   return (
     <form class="settings" onSubmit={(event) => event.preventDefault()}>
       <p class="row">
-        <label>
+        <label data-place={PLACES.setting("args")}>
           Arguments{" "}
           <input value={work.args} onInput={({ currentTarget }) => onChange({ args: currentTarget.value })} />
         </label>
@@ -49,7 +50,7 @@ export function SettingsForm({ work, header, onChange }: Props) {
             const otherwise = beneath[key] ?? usual;
             const shared = { id: `setting-${key}`, "aria-describedby": `help-${key}` };
             return (
-              <div key={key}>
+              <div key={key} data-place={PLACES.setting(key)}>
                 <label for={shared.id}>{flagOf(key).slice(2)}</label>
                 {choices ? (
                   <select

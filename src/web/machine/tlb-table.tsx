@@ -2,6 +2,7 @@ import type { ComponentChildren } from "preact";
 import { counted, hex } from "../../base/numbers.js";
 import { targetInBrief } from "../../explain/walk-words.js";
 import { EntryFlags } from "../bits.js";
+import { PLACES } from "../places.js";
 import type { Subject } from "../worker/detail.js";
 import type { View } from "../worker/view.js";
 
@@ -15,8 +16,12 @@ export function TlbTable({
 }) {
   const { tlbs, tagged, walkCache, cache } = caches;
   const hasSeveral = tlbs.length + Number(Boolean(walkCache)) + Number(Boolean(cache)) > 1;
-  const button = (text: string, subject: Omit<Extract<Subject, { kind: "entry" }>, "kind">) => (
-    <div class="cell" key={subject.title}>
+  const button = (
+    text: string,
+    subject: Omit<Extract<Subject, { kind: "entry" }>, "kind">,
+    place?: string,
+  ) => (
+    <div class="cell" key={subject.title} data-place={place}>
       <button type="button" class="grow" onClick={() => onInspect({ kind: "entry", ...subject })}>
         <code>{`${text} ${targetInBrief(subject.value)}`}</code>
       </button>
@@ -31,16 +36,21 @@ export function TlbTable({
           key={title}
           {...shape}
           title={hasSeveral ? title : ""}
+          isTlb
           remark="The low bits of a page's number choose its set."
           searched={translation.hasBegun ? searched : null}
           rows={rows.map((ways, set) =>
             ways.map(
               (cached, way) =>
                 cached &&
-                button(`${tagged ? `${cached.asid}:` : ""}${hex(cached.page, 5)}`, {
-                  ...cached,
-                  title: `${title} set ${set}, way ${way}: page ${hex(cached.page, 5)}`,
-                }),
+                button(
+                  `${tagged ? `${cached.asid}:` : ""}${hex(cached.page, 5)}`,
+                  {
+                    ...cached,
+                    title: `${title} set ${set}, way ${way}: page ${hex(cached.page, 5)}`,
+                  },
+                  PLACES.tlbEntry(cached.page),
+                ),
             ),
           )}
         />
@@ -87,22 +97,27 @@ interface SetsProps {
   readonly ways: number;
   readonly counts: string;
   readonly remark: string;
+  readonly isTlb?: boolean;
   readonly searched: number | null;
   readonly rows: readonly (readonly ComponentChildren[])[];
 }
 
-function Sets({ title, sets, ways, counts, remark, searched, rows }: SetsProps) {
+function Sets({ title, sets, ways, counts, remark, isTlb, searched, rows }: SetsProps) {
   return (
     <>
       {title && <h2>The {title}</h2>}
-      <p class="more">
+      <p class="more" data-place={isTlb ? PLACES.tlbCounts : undefined}>
         {counted(sets, "set")} of {counted(ways, "way")}, {counts}. {remark}
         {rows.length < sets &&
           ` The first ${counted(rows.length, "set")} ${rows.length === 1 ? "is" : "are"} shown.`}
       </p>
-      <ol class="tlb">
+      <ol class="tlb" style={{ "--rows": rows.length }}>
         {rows.map((cells, set) => (
-          <li key={set} class={set === searched ? "searched" : ""}>
+          <li
+            key={set}
+            class={set === searched ? "searched" : ""}
+            data-place={isTlb ? PLACES.tlbSet(set) : undefined}
+          >
             <b>set {set}</b>
             <div>
               {cells.map(

@@ -3,6 +3,7 @@ import { hex } from "../../base/numbers.js";
 import { pageOf } from "../../base/page.js";
 import { binary } from "../../explain/bit-fields.js";
 import { targetInBrief } from "../../explain/walk-words.js";
+import { PLACES } from "../places.js";
 import type { Subject } from "../worker/detail.js";
 import type { Row, Translation } from "../worker/translation.js";
 import { Box, type Column, Line, ROW } from "./drawing-parts.js";
@@ -130,7 +131,7 @@ export function Table({
   return (
     <Box column={column} title={title} rows={height} isUsed={rows.length > 0} isLit={isLit}>
       {rows.map(({ label, name, kind, value, isRead }, row) => {
-        const line = { column, row, isChosen: isRead };
+        const line = { column, row, isChosen: isRead, place: isRead ? PLACES.entryRead : undefined };
         if (kind === "anchor")
           return (
             <Line key={name} {...line} text={`${label} ${value.value ? `→ ${hex(value.value)}` : "empty"}`} />
@@ -229,7 +230,7 @@ export function Extras({
   );
 }
 
-function cacheInWords(set: number, outcome: string | false | null | undefined): string {
+export function cacheInWords(set: number, outcome: string | false | null | undefined): string {
   if (!outcome) return "cache";
   return outcome === "uncached" ? "cache: passed by" : `cache set ${set}: ${outcome}`;
 }

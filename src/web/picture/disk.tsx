@@ -1,5 +1,5 @@
 import { counted } from "../../base/numbers.js";
-import { PLACES } from "../worker/transfers.js";
+import { PLACES } from "../places.js";
 import { type ColumnProps, Links, Owners, rowOfFrame } from "./parts.js";
 
 /** Each file as a strip of pages, and then swap. A line leads from a frame to its page's place on the disk. */
@@ -17,12 +17,13 @@ export function Disk({ memory, onInspect }: ColumnProps) {
         {files.map(({ name, isProgram, pageCount, pages }, number) => (
           <div key={number} class="strip">
             <h2 title={name}>
-              {isProgram ? `program ${name}` : name}{" "}
-              <span>{`${pages.length < pageCount ? `${pages.length} of ` : ""}${isProgram ? pageCount : counted(pageCount, "page")}`}</span>
+              {isProgram ? `program ${name}` : name} {!isProgram && <span>{counted(pageCount, "page")}</span>}
             </h2>
-            {pages.map(({ index, state, glimpse }) => (
-              <p key={index} class="cell" data-state={state} data-place={PLACES.filePage(name, index)}>
-                <code class="number">{index}</code>
+            {pages.map(({ index, state, glimpse }, row) => (
+              <p key={row} class="cell" data-state={state} data-place={PLACES.filePage(name, index)}>
+                <code class="number" title={`Page ${index} of the file`}>
+                  {index}
+                </code>
                 <code class="grow" title="What the disk holds">
                   {glimpse}
                 </code>

@@ -1,11 +1,12 @@
 import { grouped } from "../../base/numbers.js";
 import { pageInWords } from "../../explain/sentences.js";
 import { Bits } from "../bits.js";
+import { PLACES } from "../places.js";
 import type { Send } from "../use-machine.js";
-import { PLACES } from "../worker/transfers.js";
 import { type ColumnProps, Owners } from "./parts.js";
 
-const emptyFrameInWords = (isPromised: boolean): string => (isPromised ? "being written out…" : "free");
+const emptyFrameInWords = (isBeingWrittenOut: boolean): string =>
+  isBeingWrittenOut ? "being written out…" : "free";
 
 export function Frames({ memory, send, onInspect }: ColumnProps & { send: Send }) {
   const { frames, freeFrames, frameCount, firstFrame, framesPerWindow, framesEverUsed } = memory;
@@ -18,41 +19,49 @@ export function Frames({ memory, send, onInspect }: ColumnProps & { send: Send }
           {grouped(freeFrames)} <span class="total">{`of ${grouped(frameCount)} `}</span>free
         </span>
       </h2>
-      {frames.map(({ number, contents, pids, glimpse, isPromised, isHuge, underHand }) => (
-        <div class={glimpse ? "cell" : "cell free"} key={number} data-place={PLACES.frame(number)}>
-          <button
-            type="button"
-            class="grow"
-            title={
-              contents ? [pageInWords(contents.page), contents.policyState].filter(Boolean).join("; ") : ""
-            }
-            onClick={() => onInspect({ kind: "frame", frame: number })}
-          >
-            <code class="number">{number}</code>
-            {glimpse ? (
-              <code class="glimpse">{contents?.reading ? "being read…" : glimpse}</code>
-            ) : (
-              emptyFrameInWords(isPromised)
+      {frames.map(
+        ({ number, contents, pids, notedBits, glimpse, trouble, isBeingWrittenOut, isHuge, underHand }) => (
+          <div class={glimpse ? "cell" : "cell free"} key={number} data-place={PLACES.frame(number)}>
+            <button
+              type="button"
+              class="grow"
+              title={
+                contents ? [pageInWords(contents.page), contents.policyState].filter(Boolean).join("; ") : ""
+              }
+              onClick={() => onInspect({ kind: "frame", frame: number })}
+            >
+              <code class="number">{number}</code>
+              {glimpse ? (
+                <code class="glimpse">{contents?.reading ? "being read…" : glimpse}</code>
+              ) : (
+                emptyFrameInWords(isBeingWrittenOut)
+              )}
+            </button>
+            <Owners pids={pids} />
+            {trouble && (
+              <b class="aside trouble" title={trouble}>
+                {trouble}
+              </b>
             )}
-          </button>
-          <Owners pids={pids} />
-          {isHuge && <span>huge</span>}
-          {contents?.locked && <span class="aside">locked</span>}
-          {underHand && (
-            <b class="hand" title="The clock's hand">
-              hand
-            </b>
-          )}
-          {contents && (
-            <Bits
-              values={[
-                ["A", contents.accessed],
-                ["D", contents.dirty],
-              ]}
-            />
-          )}
-        </div>
-      ))}
+            {isHuge && <span>huge</span>}
+            {contents?.locked && <span class="aside">locked</span>}
+            {underHand && (
+              <b class="hand" title="The clock's hand">
+                hand
+              </b>
+            )}
+            {contents && (
+              <Bits
+                noted={notedBits}
+                values={[
+                  ["A", contents.accessed],
+                  ["D", contents.dirty],
+                ]}
+              />
+            )}
+          </div>
+        ),
+      )}
       {(framesEverUsed > framesPerWindow || firstFrame > 0) && (
         <div class="row">
           <button type="button" disabled={firstFrame === 0} onClick={turn(-1)}>

@@ -1,9 +1,12 @@
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useContext, useLayoutEffect, useRef } from "preact/hooks";
+import { IsPresenting } from "../use-clicker.js";
 import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
 import { Disk } from "./disk.js";
+import { folded, rowsIn } from "./fitting.js";
 import { fly } from "./flight.js";
 import { Frames } from "./frames.js";
+import { Legend } from "./legend.js";
 import type { ColumnProps } from "./parts.js";
 import { Spaces } from "./spaces.js";
 
@@ -16,7 +19,9 @@ interface Props extends Pick<ColumnProps, "onInspect"> {
 }
 
 /** Address spaces, frames and the disk, side by side. */
-export function Picture({ view: { memory, transfers }, send, onInspect }: Props) {
+export function Picture({ view, send, onInspect }: Props) {
+  const { transfers } = view;
+  const memory = useContext(IsPresenting) ? folded(view.memory, view.focus?.pid) : view.memory;
   const stage = useRef<HTMLDivElement>(null);
   const sky = useRef<HTMLDivElement>(null);
   const shown = useRef(transfers.count);
@@ -28,11 +33,14 @@ export function Picture({ view: { memory, transfers }, send, onInspect }: Props)
     shown.current = transfers.count;
   }, [transfers.count]);
   return (
-    <div class="memory" ref={stage}>
-      <Spaces {...{ memory, onInspect }} />
-      <Frames {...{ memory, onInspect, send }} />
-      <Disk {...{ memory, onInspect }} />
-      <div class="sky" ref={sky} aria-hidden="true" />
-    </div>
+    <>
+      <div class="memory" ref={stage} style={{ "--rows": rowsIn(memory) }}>
+        <Spaces {...{ memory, onInspect }} />
+        <Frames {...{ memory, onInspect, send }} />
+        <Disk {...{ memory, onInspect }} />
+        <div class="sky" ref={sky} aria-hidden="true" />
+      </div>
+      <Legend memory={memory} />
+    </>
   );
 }

@@ -2,14 +2,15 @@
 import { InputError } from "../../base/input-error.js";
 import { grouped } from "../../base/numbers.js";
 import { KIND_NAMES, type Kind, MAX_SEED } from "../../paper/exercises/exercises.js";
-import { EXERCISE_PREFIX } from "../link.js";
+
+const EXERCISE_PREFIX = "exercise.";
 
 export interface Assignment {
   readonly kind: Kind;
   readonly seed: number;
 }
 
-export const fragmentOf = ({ kind, seed }: Assignment): string => `${EXERCISE_PREFIX}${kind}.${seed}`;
+export const exerciseFragment = ({ kind, seed }: Assignment): string => `${EXERCISE_PREFIX}${kind}.${seed}`;
 
 /** Gives undefined for any other kind of link. */
 export function assignmentIn(fragment: string): Assignment | undefined {

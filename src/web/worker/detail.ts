@@ -7,7 +7,7 @@ import { pageInWords } from "../../explain/sentences.js";
 import { factsOf, type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { swapEntry } from "../../hardware/mmu/entry.js";
 import type { Debugger } from "../../system/debugger.js";
-import { findSpace, pageView, rawEntryOf } from "../../system/inspect.js";
+import { findSpace, pageView, peekPage, rawEntryOf } from "../../system/inspect.js";
 
 export type Subject =
   | { readonly kind: "entry"; readonly title: string; readonly value: ShownEntry; readonly level: EntryKind }
@@ -35,6 +35,10 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     base: 0,
     bytes: disk.contents(slot).slice(),
   });
+  const inPage = (pid: number, address: number): Detail["contents"] => {
+    const bytes = peekPage(system, findSpace(system, pid), pageOf(address));
+    return bytes ? { caption: "Its bytes, by virtual address", base: address, bytes: bytes.slice() } : null;
+  };
   const behind = (entry: ShownEntry): Detail["contents"] => {
     const { frame, slot } = factsOf(entry);
     if (frame !== undefined) return inFrame(frame);
@@ -54,11 +58,7 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     .with({ kind: "page" }, ({ pid, address }) => ({
       title: `Page ${hex(pageOf(address), 5)} of pid ${pid}`,
       entry: entryAt(pid, address),
-      contents: {
-        caption: "Its bytes, by virtual address",
-        base: address,
-        bytes: inspect.read(address, PAGE_SIZE, pid),
-      },
+      contents: inPage(pid, address),
     }))
     .with({ kind: "frame" }, ({ frame }) => {
       const [view] = inspect.frames(frame, frame + 1);
@@ -73,7 +73,10 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     })
     .with({ kind: "slot" }, ({ slot }) => ({
       title: `Swap slot ${slot}`,
-      entry: { value: shown(mode, mode.format.encode(swapEntry(slot))), level: "pte" },
+      // A student's pager has its own way to name a slot.
+      entry: mode.format.isForeign
+        ? null
+        : { value: shown(mode, mode.format.encode(swapEntry(slot))), level: "pte" },
       contents: inSlot(slot),
     }))
     .exhaustive();

@@ -1,6 +1,8 @@
 import { InputError } from "../../base/input-error.js";
 import { decodeText, splitLines, utf8 } from "../../base/text.js";
 import { listingOf } from "../../explain/listing.js";
+import { setupOf } from "../../lab/check.js";
+import { loadPager } from "../../lab/loading/pager-code.js";
 import { compiledLines } from "../../system/compiled-lines.js";
 import { DEMOS } from "../../system/demos.js";
 import { readHeader } from "../../system/header.js";
@@ -8,16 +10,18 @@ import { isC, type LoadedProgram, loadCompiled, loadProgram } from "../../system
 import { resolveSettings } from "../../system/settings.js";
 import { System } from "../../system/system.js";
 import type { Link } from "../link.js";
+import { BROWSER_HOST } from "../pager/browser-host.js";
+import { SEED, type TrialRun, trialOf } from "../pager/trial.js";
 import type { Loaded } from "../protocol.js";
 import { fromBase64, type Work } from "../work.js";
 import { Engine } from "./engine.js";
+import { inPageWords } from "./page-words.js";
 
 const MAX_LISTING_LINES = 20_000;
 
-export function load(
-  work: Work,
-  position: Omit<Link, "work"> | undefined,
-): Loaded & { engine: Engine | undefined } {
+export type Started = Loaded & { readonly engine: Engine | undefined };
+
+export function load(work: Work, position: Omit<Link, "work"> | undefined): Started {
   const files = new Map(work.files.map(({ name, bytes }) => [name, fromBase64(bytes)]));
   let program: LoadedProgram | undefined;
   try {
@@ -50,13 +54,29 @@ export function load(
       header: program.settings,
       listing,
       remark,
-      engine: new Engine({ system, lineAt }),
+      engine: new Engine(system, lineAt),
     };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const problem = { message: error.message, diagnostics: error.diagnostics };
-    return { problem, header: program?.settings ?? {}, listing: null, remark: null, engine: undefined };
+    return notStarted(error, program?.settings);
   }
+}
+
+/** One of the lab's programs, under the student's pager. */
+export function loadTrial({ code, stage, trial }: TrialRun): Started {
+  try {
+    const setup = setupOf(trialOf(stage, trial), loadPager(code, BROWSER_HOST), SEED);
+    const engine = new Engine(new System(setup), new Map());
+    return { problem: null, header: {}, listing: null, remark: null, engine };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return notStarted(error);
+  }
+}
+
+function notStarted(error: InputError, header: Loaded["header"] = {}): Started {
+  const { message, diagnostics } = inPageWords(error);
+  return { problem: { message, diagnostics }, header, listing: null, remark: null, engine: undefined };
 }
 
 /** The ELF with whichever of these files has its `main`, or else any of its lines. */

@@ -4,7 +4,8 @@ import { utf8 } from "../../base/text.js";
 import type { Reply, Request } from "../protocol.js";
 import { detailOf } from "./detail.js";
 import type { Engine } from "./engine.js";
-import { load } from "./load.js";
+import { load, loadTrial } from "./load.js";
+import { inPageWords } from "./page-words.js";
 import { viewOf } from "./view.js";
 
 const MS_BETWEEN_VIEWS = 40;
@@ -13,6 +14,7 @@ let engine: Engine | undefined;
 let speed = 2;
 let firstFrame = 0;
 let timer: ReturnType<typeof setTimeout> | undefined;
+let scoutsTimer: ReturnType<typeof setTimeout> | undefined;
 
 /** A view is sent only when the page has drawn the one before, so a slow page is never buried. */
 const views = { isWanted: false, isOnItsWay: false, lastSent: 0 };
@@ -35,7 +37,8 @@ function guarded(action: () => void): void {
     engine?.pause();
     reply({
       type: "failed",
-      message: error instanceof InputError ? error.message : `pagewalk has a bug: ${String(error)}`,
+      message:
+        error instanceof InputError ? inPageWords(error).message : `pagewalk has a bug: ${String(error)}`,
     });
     sendView();
   }
@@ -51,23 +54,33 @@ function work(): void {
   });
 }
 
+function scoutAhead(): void {
+  clearTimeout(scoutsTimer);
+  guarded(() => {
+    if (engine?.scout?.advance()) scoutsTimer = setTimeout(scoutAhead);
+    else sendView();
+  });
+}
+
 function handle(request: Request): void {
   const moving = (action: (engine: Engine) => void): void => {
     if (engine) action(engine);
     work();
   };
   match(request)
-    .with({ type: "load" }, ({ id, work, position }) => {
-      const { engine: started, ...loaded } = load(work, position);
+    .with({ type: "load" }, ({ id, job }) => {
+      const { engine: started, ...loaded } = "work" in job ? load(job.work, job.position) : loadTrial(job);
       engine = started;
       firstFrame = 0;
       reply({ type: "loaded", id, ...loaded });
-      moving((engine) => engine.go({ cycle: position?.cycle ?? 0 }));
+      const cycle = "work" in job ? job.position?.cycle : job.cycle;
+      moving((engine) => engine.go({ cycle: cycle ?? 0 }));
+      scoutAhead();
     })
     .with({ type: "move" }, ({ unit, direction }) => moving((engine) => engine.move(unit, direction)))
-    .with({ type: "go" }, ({ place }) => moving((engine) => engine.go(place)))
-    .with({ type: "ask" }, ({ place, question, id }) => moving((engine) => engine.ask(place, question, id)))
-    .with({ type: "play" }, ({ direction }) => moving((engine) => engine.play(direction)))
+    .with({ type: "go" }, ({ moment }) => moving((engine) => engine.go(moment)))
+    .with({ type: "ask" }, ({ moment, question, id }) => moving((engine) => engine.ask(moment, question, id)))
+    .with({ type: "play" }, ({ direction, until }) => moving((engine) => engine.play(direction, until)))
     .with({ type: "pause" }, () => moving((engine) => engine.pause()))
     .with({ type: "breakpoints" }, ({ lines }) => engine?.setBreakpoints(lines))
     .with({ type: "input" }, ({ text }) => moving((engine) => engine.type(text === null ? null : utf8(text))))

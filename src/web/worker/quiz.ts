@@ -1,41 +1,98 @@
-import type { Debugger } from "../../system/debugger.js";
+/** Sets one step of a lesson: takes the machine there, and finds the answer to its question by running ahead. */
+import { pageOf } from "../../base/page.js";
+import { findSpace } from "../../system/inspect.js";
 import { statisticsOf } from "../../system/statistics.js";
-import { QUESTIONS, type QuestionName } from "../lessons/questions.js";
+import { type Aftermath, QUESTIONS, type QuestionName, type Verdict } from "../lessons/questions.js";
+import type { Moment } from "../moves.js";
+import type { Mover, Task } from "./mover.js";
+import { entrysPage } from "./spaces.js";
 
 const FRAMES_OFFERED = 12;
+
+export interface Answer extends Omit<Verdict, "evidence"> {
+  readonly choices: readonly string[];
+  /** The moment that the reason is true of, and its cycle. */
+  readonly moment: Moment;
+  readonly seenAt: number;
+  /** The cycle by which the kernel has dealt with the fault, if the moment is in front of one. */
+  readonly handledAt: number | null;
+}
 
 export interface Quiz {
   /** The page's own number for this asking. */
   readonly id: number;
-  /** There are none if the run never gets to the question. */
-  readonly choices: readonly string[];
-  readonly answer: string;
-  readonly reason: string;
-  /** The cycle of the question, and the one by which it has all happened. */
   readonly askedAt: number;
-  readonly shownAt: number;
+  /** Null if nothing is asked, or if the run never gets to the question. */
+  readonly answer: Answer | null;
 }
 
-/** Notes how things stand. What it returns is called once the machine has run ahead. */
-export function setQuiz({ system, journal, inspect }: Debugger, name: QuestionName, id: number): () => Quiz {
+export function* setQuiz(
+  mover: Mover,
+  moment: Moment,
+  name: QuestionName | undefined,
+  id: number,
+): Task<Quiz> {
+  yield* mover.travel(moment);
+  const askedAt = mover.debug.system.cycle;
+  if (name === undefined || mover.hasEnded) return { id, askedAt, answer: null };
+  const answer = yield* findAnswer(mover, name);
+  yield* mover.travel({ cycle: askedAt });
+  return { id, askedAt, answer };
+}
+
+function* findAnswer(mover: Mover, name: QuestionName): Task<Answer> {
+  const { system, history, inspect } = mover.debug;
+  const question = QUESTIONS[name];
   const askedAt = system.cycle;
+  const frames = inspect.frames(0, FRAMES_OFFERED).map(({ frame }) => frame);
+  const aftermath = yield* runAhead(mover, question.isAboutTheRest === true);
+  const endedAt = system.cycle;
+  const { evidence, ...verdict } = question.judge(aftermath);
+
+  let moment: Moment;
+  if (evidence === "end") moment = { cycle: endedAt };
+  else if (evidence === "access")
+    moment = { cycle: Math.max(askedAt, endedAt - system.settings.timing.execute) };
+  else if (evidence === "walk") moment = { cycle: yield* findLastRead(mover, askedAt, endedAt) };
+  else {
+    const faults = aftermath.events.filter(({ type }) => type === "fault");
+    const laterFaults = faults.length - 1 - faults.indexOf(evidence);
+    moment = { fault: history.faults - laterFaults };
+  }
+  yield* mover.travel(moment);
+  const choices = [...new Set([...question.choices(frames), verdict.choice])];
+  return { ...verdict, choices, moment, seenAt: system.cycle, handledAt: "fault" in moment ? endedAt : null };
+}
+
+function* runAhead(mover: Mover, toTheEnd: boolean): Task<Aftermath> {
+  const { system, journal } = mover.debug;
+  const space = findSpace(system);
   const eventsBefore = journal.count;
   const before = statisticsOf(system).walks;
-  const frames = inspect.frames(0, FRAMES_OFFERED).map(({ frame }) => frame);
-  return () => {
-    const events = journal.since(eventsBefore);
-    const question = QUESTIONS[name];
-    const { total, reads } = statisticsOf(system).walks;
-    const answer = question.answer({ events, walks: total - before.total, reads: reads - before.reads });
-    const victims = events.flatMap((event) => (event.type === "evict" ? event.frame : []));
-    const choices = question.choices([...frames, ...victims.slice(0, 1)]);
-    return {
-      id,
-      choices: Object.keys(choices),
-      answer,
-      reason: choices[answer] ?? "",
-      askedAt,
-      shownAt: system.cycle,
-    };
+  if (toTheEnd) yield* mover.travel({ cycle: Number.MAX_SAFE_INTEGER });
+  else yield* mover.throughInstruction();
+  const after = statisticsOf(system).walks;
+  const { mmu } = system.machine;
+  return {
+    pid: space.pid,
+    events: journal.since(eventsBefore),
+    walks: after.total - before.total,
+    reads: after.reads - before.reads,
+    lastAddress: mmu.virtual,
+    presentBit: system.mode.format.bits[0]?.name ?? "P",
+    pageAt: (address) => entrysPage(space, pageOf(address)),
+    tlbSetAt: (address) => (mmu.tlb.shape.ways > 0 ? mmu.tlb.setOf(pageOf(address)) : undefined),
   };
+}
+
+/** The cycle at which the last read of a table begins. The walk is then whole, and the TLB is not yet filled. */
+function* findLastRead(mover: Mover, from: number, to: number): Task<number> {
+  const { system } = mover.debug;
+  let lastRead = to;
+  yield* mover.travel({ cycle: from });
+  while (system.cycle < to && !mover.hasEnded) {
+    if (/^(read-|refill)/.test(system.machine.activity.name)) lastRead = system.cycle;
+    yield* mover.move("step", 1);
+  }
+  return lastRead;
 }

@@ -10,13 +10,10 @@ export interface Sample {
 }
 
 const MAX_SAMPLES = 160;
-const MAX_MARKS = 600;
 
-/** Gathers what the charts and the timeline show, the first time that the run passes through. */
+/** Gathers what the charts show, the first time that the run passes through. */
 export class Sampler {
   samples: Sample[] = [];
-  /** The cycles of faults. In a long run, those too close to tell apart are left out. */
-  faultMarks: number[] = [];
   /** In instructions. It doubles as the run grows. */
   private step = 1;
   private lastStop = 0;
@@ -29,7 +26,6 @@ export class Sampler {
         this.lastUse.set(kernel.scheduler.pid * 2 ** 20 + page, machine.cpu.retired);
     };
     instruments.attach({ onTranslation: () => noteUse(pageOf(machine.mmu.virtual)), onShortcut: noteUse });
-    kernel.log.listeners.subscribe(({ cycle }) => this.mark(cycle), ["fault"]);
   }
 
   /** The instruction at which it next has to `observe`: where a window of the working set opens, or closes. */
@@ -57,11 +53,5 @@ export class Sampler {
     if (this.samples.length < MAX_SAMPLES) return;
     this.step *= 2;
     this.samples = this.samples.filter((sample) => sample.instructions % this.step === 0);
-  }
-
-  private mark(cycle: number): void {
-    if (cycle <= (this.faultMarks.at(-1) ?? -1) || this.faultMarks.push(cycle) < 2 * MAX_MARKS) return;
-    const slotOf = (mark = -cycle): number => Math.floor((mark * MAX_MARKS) / cycle);
-    this.faultMarks = this.faultMarks.filter((mark, index, all) => slotOf(mark) !== slotOf(all[index - 1]));
   }
 }

@@ -1,15 +1,9 @@
 /** The pages that have lately moved, for the picture to show in motion. */
 import type { MachineEvent } from "../../kernel/records/events.js";
 import type { Journal } from "../../system/journal.js";
+import { PLACES } from "../places.js";
 
 const EVENTS_RECALLED = 24;
-
-/** The names by which the picture knows its places. */
-export const PLACES = {
-  frame: (frame: number): string => `frame ${frame}`,
-  slot: (slot: number): string => `slot ${slot}`,
-  filePage: (file: string, index: number): string => `page ${index} of ${file}`,
-};
 
 export interface Transfer {
   readonly label: string;

@@ -1,26 +1,28 @@
 /** All that the page shows of one moment. It is small however large the machine is. */
-import { activityInWords, activityName } from "../../explain/activity-words.js";
-import { joinsPrevious, Narrator, type StoryLine } from "../../explain/narrator.js";
+
+import { pageOf } from "../../base/page.js";
+import { activityInWords } from "../../explain/activity-words.js";
 import { summarySentences } from "../../explain/summary.js";
-import { StoryFilter, WATCH_FAULTS } from "../../explain/watch.js";
 import { isChanged } from "../../system/guest-files.js";
 import { statisticsOf } from "../../system/statistics.js";
+import type { System } from "../../system/system.js";
 import { cachesOf } from "./caches.js";
 import type { Engine } from "./engine.js";
 import { memoryOf } from "./memory.js";
+import { findingOf, pagersLineOf } from "./pager-state.js";
 import { presentPc } from "./present-pc.js";
+import { storiesOf } from "./stories.js";
 import { transfersOf } from "./transfers.js";
 import { translationOf } from "./translation.js";
 
-const EVENTS_RECALLED = 300;
-const LINES_SHOWN = 30;
 const OUTPUT_SHOWN = 20_000;
 
 export type View = ReturnType<typeof viewOf>;
 
 export function viewOf(engine: Engine, firstFrame: number) {
-  const { debug, session, sampler, transcript, playing, busy, halt } = engine;
-  const { system, inspect, history } = debug;
+  const { debug, lineAt, sampler, transcript, playing, busy } = engine;
+  const { halt, comingFault } = engine.mover;
+  const { system, inspect } = debug;
   const { machine, kernel, settings, terminal, cycle } = system;
   const statistics = statisticsOf(system);
   const processes = inspect.processes();
@@ -29,25 +31,33 @@ export function viewOf(engine: Engine, firstFrame: number) {
     ({ pid, state }) => state !== "exited" && pid === (kernel.scheduler.pid || kernel.tlb.loaded?.pid),
   );
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
+  const isAtFault = comingFault !== undefined || isAboutToTrap(system);
+  const finding = findingOf(debug);
+  const wanted = isAtFault ? { pid: kernel.scheduler.pid, page: pageOf(machine.mmu.virtual) } : undefined;
   return {
     cycle,
-    frontier: history.frontier,
+    timeline: timelineOf(engine),
+    isAtFault,
+    /** The kernel counts a fault when it takes the trap, which is after the page has shown it. */
+    faults: statistics.faults.total + (isAtFault ? 1 : 0),
     playing,
     busy,
     finished: machine.finished,
+    haltReason: kernel.haltReason ?? null,
     stoppedAt: halt?.reason === "breakpoint" || halt?.reason === "input" ? halt.reason : null,
     activity: {
-      title: activityName(system),
       ...machine.activity,
       spent: machine.activity.cycles - machine.remaining,
       inKernel: machine.inKernel,
       words: activityInWords(system),
     },
     focus: focus ?? null,
-    line: (focus && runsOurProgram && session.lineAt.get(presentPc(system, engine.comingFault))) || null,
+    line: (focus && runsOurProgram && lineAt.get(presentPc(system, comingFault))) || null,
     translation: translationOf(system),
-    story: storyOf(engine),
-    memory: memoryOf(debug, firstFrame),
+    stories: storiesOf(debug, comingFault),
+    finding,
+    pagersLine: pagersLineOf(debug),
+    memory: memoryOf(debug, firstFrame, finding?.subject ?? wanted),
     transfers: transfersOf(debug.journal),
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
@@ -60,22 +70,16 @@ export function viewOf(engine: Engine, firstFrame: number) {
     summary: summarySentences(statistics, system.setup),
     samples: sampler.samples.filter((sample) => sample.cycle <= cycle),
     window: settings.workingSet,
-    faultMarks: sampler.faultMarks,
   };
 }
 
-function storyOf({ debug: { journal, system }, comingFault }: Engine): StoryLine[] {
-  const narrator = new Narrator(system.mode);
-  const filter = new StoryFilter(WATCH_FAULTS);
-  const past = journal.since(journal.count - EVENTS_RECALLED).filter(({ cycle }) => cycle <= system.cycle);
-  const lines: StoryLine[] = [];
-  for (const event of comingFault ? [...past, comingFault] : past) {
-    for (const line of filter.passes(event) ? narrator.tell(event) : []) {
-      const previous = lines.at(-1);
-      if (previous && joinsPrevious(previous, line))
-        lines[lines.length - 1] = { ...previous, text: `${previous.text}, ${line.text}` };
-      else lines.push(line);
-    }
-  }
-  return lines.slice(-LINES_SHOWN);
+/** The MMU has refused the program's access, and the cycles of that lookup or read are still passing. */
+function isAboutToTrap({ machine: { mmu, activity, inKernel } }: System): boolean {
+  return mmu.phase === "faulted" && !inKernel && /^(lookup|read-)/.test(activity.name);
+}
+
+function timelineOf({ debug, scout, faultMarks, hasSeenEnd }: Engine) {
+  const knownCycles = Math.max(debug.history.frontier, scout?.cycle ?? 0);
+  const isWhole = hasSeenEnd || scout?.hasSeenEnd === true;
+  return { knownCycles, isWhole, faultMarks: faultMarks.cycles };
 }

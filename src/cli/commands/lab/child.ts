@@ -3,15 +3,14 @@ import { fork } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../../../base/input-error.js";
 import { printable } from "../../../base/text.js";
-import type { Finding } from "../../../kernel/records/findings.js";
 import { checkStage, type StageResult } from "../../../lab/check.js";
 import { loadPager, nameOfPager, type PagerCode } from "../../../lab/loading/pager-code.js";
 import { STAGES, type Stage } from "../../../lab/stages.js";
+import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../../lab/stopped.js";
 import { NODE_HOST } from "../../host/pager-host.js";
 
 export const CHILD_COMMAND = "run-stages";
 
-const MAX_SECONDS_IN_A_STAGE = 20;
 const MAX_HEAP_MIB = 2048;
 
 type Request = Readonly<{ code: PagerCode; stage: number; seed: number }>;
@@ -31,7 +30,9 @@ export async function* checkInChild(
       const outcome = await child.ask({ code, stage, seed });
       if ("mistake" in outcome) throw new InputError(outcome.mistake);
       const result =
-        "result" in outcome ? outcome.result : resultOfDeath(stage, code, outcome.death, outcome.deed);
+        "result" in outcome
+          ? outcome.result
+          : resultOfDeath(stage, nameOfPager(code), outcome.death, outcome.deed);
       // It may have left the child's memory full, so the next stage gets a new child.
       if (result.findings.some(({ finding }) => finding.code === "crash" || finding.code === "timeout")) {
         child.stop();
@@ -42,25 +43,6 @@ export async function* checkInChild(
   } finally {
     child?.stop();
   }
-}
-
-function resultOfDeath(
-  stage: number,
-  pager: PagerCode,
-  code: "crash" | "timeout",
-  deed: string,
-): StageResult {
-  const sentences = [`The pager ${deed}.`];
-  const finding: Finding = {
-    code,
-    sentences,
-    file: nameOfPager(pager),
-    line: null,
-    cycle: 0,
-    pid: null,
-    address: null,
-  };
-  return { stage, findings: [{ finding, trial: 0 }], score: undefined, printedLines: 0 };
 }
 
 class Child {
@@ -93,7 +75,7 @@ class Child {
 
   ask(request: Request): Promise<Outcome> {
     return new Promise((resolve) => {
-      const deed = `took more than ${MAX_SECONDS_IN_A_STAGE} seconds over this stage, which is the limit`;
+      const deed = STAGE_TOO_SLOW;
       const timer = setTimeout(() => resolve({ death: "timeout", deed }), 1000 * MAX_SECONDS_IN_A_STAGE);
       this.settle = (outcome) => {
         clearTimeout(timer);

@@ -1,0 +1,81 @@
+import type { ComponentChildren } from "preact";
+import { Picture } from "../picture/picture.js";
+import { Tabs } from "../tabs.js";
+import type { Machine } from "../use-machine.js";
+import type { Subject } from "../worker/detail.js";
+import { Charts } from "./charts.js";
+import { Output } from "./console.js";
+import { DetailDialog } from "./detail-dialog.js";
+import { Now } from "./now.js";
+import type { Panel } from "./panels.js";
+import { Registers } from "./registers.js";
+import { Stories } from "./stories.js";
+import { TlbTable } from "./tlb-table.js";
+import { TranslationDrawing } from "./translation-drawing.js";
+import { TranslationList } from "./translation-list.js";
+
+interface Props {
+  readonly machine: Machine;
+  readonly panels: readonly Panel[];
+  readonly panel: Panel;
+  /** It takes the story's place until the run has begun. */
+  readonly welcome?: ComponentChildren;
+  /** The chosen panel, if it is not one of those that only show the machine. */
+  readonly children?: ComponentChildren;
+  onPanel(panel: Panel): void;
+}
+
+/** The running machine: what it is doing, one panel of its insides, and the translation that it has in hand. */
+export function Hardware({ machine, panels, panel, welcome, children, onPanel }: Props) {
+  const { send, loaded, view, detail } = machine;
+
+  function inspect(subject: Subject): void {
+    send({ type: "pause" });
+    send({ type: "detail", subject });
+  }
+
+  const isWelcoming = Boolean(welcome) && view?.cycle === 0;
+  const walk = view && (
+    <>
+      <TranslationDrawing view={view} onInspect={inspect} />
+      <TranslationList translation={view.translation} />
+    </>
+  );
+  return (
+    <div class="hardware">
+      <section class="card present" aria-label="The present step">
+        {isWelcoming && welcome}
+        {view && !isWelcoming && (
+          <>
+            <Now view={view} />
+            <Stories view={view} />
+          </>
+        )}
+        {loaded?.problem && (
+          <pre class="problem" role="alert">
+            {loaded.problem.message}
+          </pre>
+        )}
+      </section>
+      <section class="card inside" aria-label="Inside the machine">
+        <Tabs label="Views of the machine" names={panels} chosen={panel} onChoose={onPanel} />
+        {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls while presenting, so the keyboard has to reach it */}
+        <div class="panel" key={panel} tabIndex={0}>
+          {panel === "Memory" && view && <Picture view={view} onInspect={inspect} send={send} />}
+          {panel === "Walk" && walk}
+          {panel === "TLB" && view && <TlbTable view={view} onInspect={inspect} />}
+          {panel === "Registers" && view && <Registers view={view} />}
+          {panel === "Charts" && view && <Charts view={view} />}
+          {panel === "Output" && <Output text={view?.output ?? ""} />}
+          {children}
+        </div>
+      </section>
+      {panel !== "Walk" && (
+        <section class="card drawing" aria-label="Translation" hidden={!view?.translation.hasBegun}>
+          {walk}
+        </section>
+      )}
+      {detail && <DetailDialog detail={detail} onClose={machine.closeDetail} />}
+    </div>
+  );
+}

@@ -1,0 +1,55 @@
+import { useContext, useLayoutEffect, useRef } from "preact/hooks";
+import { grouped } from "../../base/numbers.js";
+import type { StoryLine } from "../../explain/narrator.js";
+import { IsPresenting } from "../use-clicker.js";
+import type { View } from "../worker/view.js";
+
+/** The same sentences as on the command line. The box is always tall enough for the whole of the latest story. */
+export function Stories({ view: { stories, activity, cycle, busy, playing } }: { view: View }) {
+  const box = useRef<HTMLDivElement>(null);
+  const isPresenting = useContext(IsPresenting);
+  const lastLine = stories.at(-1)?.at(-1);
+  const isOnItsWay = busy && playing === 0;
+  const isEmpty = stories.length === 0;
+
+  // Within a run it only grows, so that the picture below does not jump at every fault.
+  useLayoutEffect(() => {
+    box.current?.style.removeProperty("height");
+  }, [isEmpty, isPresenting]);
+  useLayoutEffect(() => {
+    if (!box.current) return;
+    const { lastElementChild, clientHeight, style } = box.current;
+    const needed = Math.ceil(lastElementChild?.getBoundingClientRect().height ?? 0);
+    if (needed > clientHeight && !isOnItsWay) style.height = `${needed}px`;
+    box.current.scrollTo(0, box.current.scrollHeight);
+  }, [JSON.stringify(lastLine), isPresenting, isOnItsWay]);
+
+  // The newest lines stay lit for as long as the machine is still at them.
+  const lastCycle = lastLine?.cycle ?? 0;
+  const isFresh = lastCycle >= cycle - activity.spent || activity.name === "idle";
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it
+    <div class="story" ref={box} role="log" aria-live="off" aria-label="What the kernel did" tabIndex={0}>
+      {stories.map((story, number) => (
+        <div key={number} class={number < stories.length - 1 ? "past" : "latest"}>
+          {story.map((line, index) => (
+            <Line key={index} line={line} isLit={isFresh && line.cycle === lastCycle} />
+          ))}
+        </div>
+      ))}
+      {isEmpty && <p class="more">Each fault is told here, step by step, up to the restart.</p>}
+    </div>
+  );
+}
+
+function Line({ line: { heading, cycle, pid, label, text }, isLit }: { line: StoryLine; isLit: boolean }) {
+  return (
+    <p class={`${heading ? "heading" : "step"}${isLit ? " lit" : ""}`}>
+      {heading && <span class="when">{`cycle ${grouped(cycle)}  pid ${pid}  `}</span>}
+      {label && (
+        <b class={/^(fault|SIG|finding)/.test(label) ? "bad" : ""}>{heading ? `${label}: ` : label}</b>
+      )}
+      <span>{text}</span>
+    </p>
+  );
+}

@@ -1,0 +1,33 @@
+/** Compiles a pager and takes it through the stages, up to the first that fails. Only this file has the compiler. */
+import { type Diagnostic, InputError } from "../../base/input-error.js";
+import { checkStage, type StageResult } from "../../lab/check.js";
+import { compileScript } from "../../lab/loading/compile-script.js";
+import { loadPager } from "../../lab/loading/pager-code.js";
+import type { ScriptCode } from "../../lab/loading/script.js";
+import { STAGES } from "../../lab/stages.js";
+import { BROWSER_HOST } from "./browser-host.js";
+import { PAGER_NAME, SEED } from "./trial.js";
+
+export type CheckReply =
+  | { type: "compiled"; code: ScriptCode }
+  | { type: "stage"; result: StageResult }
+  | { type: "mistake"; message: string; diagnostics: readonly Diagnostic[] };
+
+function reply(message: CheckReply): void {
+  postMessage(message);
+}
+
+addEventListener("message", ({ data: text }: MessageEvent<string>) => {
+  try {
+    const code = compileScript({ path: PAGER_NAME, text }, () => undefined);
+    reply({ type: "compiled", code });
+    for (const stage of STAGES) {
+      const result = checkStage(stage, loadPager(code, BROWSER_HOST), SEED);
+      reply({ type: "stage", result });
+      if (result.findings.length > 0) return;
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    reply({ type: "mistake", message: error.message, diagnostics: error.diagnostics });
+  }
+});

@@ -1,0 +1,73 @@
+import { sentencesOfFinding, titleOf } from "../../explain/finding-words.js";
+import type { Finding } from "../../kernel/records/findings.js";
+import type { StageResult } from "../../lab/check.js";
+import { STAGES } from "../../lab/stages.js";
+import { Handout, stageSection } from "./handout.js";
+import type { Check } from "./use-check.js";
+
+/** Which run to show, and the finding to show it at. With none, it is shown from its start. */
+export interface Visit {
+  readonly stage: number;
+  readonly trial: number;
+  readonly finding?: Finding;
+}
+
+interface Props {
+  readonly check: Check | undefined;
+  onVisit(visit: Visit): void;
+}
+
+const hasPassed = (result: StageResult | undefined): boolean => result?.findings.length === 0;
+
+/** Only the stage to work on is unfolded: the first that has not passed. */
+export function StageList({ check, onVisit }: Props) {
+  const passed = check?.results.filter(hasPassed).length ?? 0;
+  return (
+    <ol class="stages">
+      {STAGES.map(({ number: stage }) => {
+        const result = check?.results[stage - 1];
+        const { title, body } = stageSection(stage);
+        return (
+          <li key={stage} data-stage={stage}>
+            <details open={stage === passed + 1 && check?.state !== "running"}>
+              <summary>
+                <b>{title}</b> <Status result={result} />
+              </summary>
+              {result?.findings.map(({ finding, trial }, index) => (
+                <div key={index} class="finding">
+                  <FindingWords finding={finding} />
+                  {finding.cycle > 0 && (
+                    <button type="button" class="primary" onClick={() => onVisit({ stage, trial, finding })}>
+                      Show me
+                    </button>
+                  )}
+                </div>
+              ))}
+              <Handout markdown={body} />
+              {hasPassed(result) && (
+                <button type="button" onClick={() => onVisit({ stage, trial: 0 })}>
+                  Watch it run
+                </button>
+              )}
+            </details>
+          </li>
+        );
+      })}
+    </ol>
+  );
+}
+
+function Status({ result }: { result: StageResult | undefined }) {
+  if (!result) return null;
+  const [first] = result.findings;
+  if (first) return <b class="status bad">✗ {titleOf(first.finding)}</b>;
+  return <b class="status good">✓ passed{result.score && ` (${result.score})`}</b>;
+}
+
+export function FindingWords({ finding }: { finding: Finding }) {
+  return (
+    <p class="grow">
+      <b class="bad">{titleOf(finding)}:</b> {sentencesOfFinding(finding).join(" ")}
+    </p>
+  );
+}

@@ -1,0 +1,89 @@
+import { useEffect, useRef, useState } from "preact/hooks";
+import { byteSize } from "../../base/numbers.js";
+import { utf8 } from "../../base/text.js";
+import type { StageResult } from "../../lab/check.js";
+import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
+import type { ScriptCode } from "../../lab/loading/script.js";
+import { STAGES } from "../../lab/stages.js";
+import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../lab/stopped.js";
+import type { Problem } from "../protocol.js";
+import type { CheckReply } from "./check-worker.js";
+import { PAGER_NAME } from "./trial.js";
+
+export interface Check {
+  /** The pager as it was when Check was pressed. */
+  readonly text: string;
+  readonly state: "running" | "done" | "stopped";
+  readonly code?: ScriptCode;
+  /** Of the stages from 1 on. */
+  readonly results: readonly StageResult[];
+  /** Why it could not be loaded. */
+  readonly problem?: Problem;
+}
+
+export interface Checker {
+  readonly check: Check | undefined;
+  start(text: string): void;
+  stop(): void;
+}
+
+/** Each check has a new worker, so that a pager which hangs is simply ended with it. */
+export function useCheck(): Checker {
+  const [check, setCheck] = useState<Check>();
+  const stopRunning = useRef(() => {});
+  useEffect(() => () => stopRunning.current(), []);
+  return {
+    check,
+    start(text) {
+      stopRunning.current();
+      stopRunning.current = runCheck(text, setCheck);
+    },
+    stop: () => stopRunning.current(),
+  };
+}
+
+/** Returns the way to stop it. */
+function runCheck(text: string, show: (check: Check) => void): () => void {
+  let check: Check = { text, state: "running", results: [] };
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const worker = new Worker(new URL("./check-worker.ts", import.meta.url), { type: "module" });
+
+  function update(changes: Partial<Check>): void {
+    if (check.state !== "running") return;
+    check = { ...check, ...changes };
+    show(check);
+    clearTimeout(timer);
+    if (check.state !== "running") worker.terminate();
+    else timer = setTimeout(() => noteDeath("timeout", STAGE_TOO_SLOW), 1000 * MAX_SECONDS_IN_A_STAGE);
+  }
+
+  function addResult(result: StageResult): void {
+    const isLast = result.findings.length > 0 || result.stage === STAGES.length;
+    update({ results: [...check.results, result], state: isLast ? "done" : "running" });
+  }
+
+  function noteDeath(code: "crash" | "timeout", deed: string): void {
+    addResult(resultOfDeath(check.results.length + 1, PAGER_NAME, code, deed));
+  }
+
+  function refuse(message: string): void {
+    update({ state: "done", problem: { message, diagnostics: [] } });
+  }
+
+  worker.onmessage = ({ data }: MessageEvent<CheckReply>) => {
+    if (data.type === "compiled") update({ code: data.code });
+    else if (data.type === "stage") addResult(data.result);
+    else if (data.type === "mistake") update({ state: "done", problem: data });
+  };
+  worker.onerror = (event) => {
+    event.preventDefault();
+    if (check.code) noteDeath("crash", `brought the checker down: ${event.message}`);
+    else refuse("The checker could not be started. Your pager is kept, so reload the page and try again.");
+  };
+
+  if (utf8(text).length > MAX_SOURCE_BYTES)
+    refuse(`The pager is larger than the limit of ${byteSize(MAX_SOURCE_BYTES)}.`);
+  else worker.postMessage(text);
+  update({});
+  return () => update({ state: "stopped" });
+}

@@ -1,0 +1,86 @@
+/** The picture's middle column. */
+import { pageOf } from "../../base/page.js";
+import { ACCESSED, DIRTY } from "../../hardware/mmu/entry.js";
+import type { FrameView } from "../../kernel/spaces/memory.js";
+import type { System } from "../../system/system.js";
+import { glimpseOf } from "./glimpse.js";
+
+const HUGE_FRAMES_SHOWN = 24;
+
+export interface FrameRow {
+  readonly number: number;
+  /** Null if it is free, or huge. */
+  readonly contents: FrameView | null;
+  /** Which of A and D the kernel has noted for the frame, although none of its entries has that bit. */
+  readonly notedBits: readonly ("A" | "D")[];
+  readonly pids: readonly number[];
+  readonly glimpse: string;
+  /** What the checker of a pager finds wrong with it. */
+  readonly trouble: string;
+  readonly isBeingWrittenOut: boolean;
+  readonly isHuge: boolean;
+  readonly underHand: boolean;
+}
+
+const EMPTY = {
+  contents: null,
+  notedBits: [],
+  pids: [],
+  glimpse: "",
+  trouble: "",
+  isBeingWrittenOut: false,
+  isHuge: false,
+  underHand: false,
+} as const;
+
+/** Frames `first` to `end - 1`, and then the huge ones. */
+export function framesOf(
+  system: System,
+  inUse: readonly FrameView[],
+  first: number,
+  end: number,
+): FrameRow[] {
+  // A pager waits for the disk and has no huge pages, so only the kernel's own memory has these.
+  const builtIn = system.setup.pager ? undefined : system.builtInMemory;
+  const reserved = new Set(Array.from(builtIn?.frames.reserved.values() ?? [], ({ number }) => number));
+  const rows: FrameRow[] = [];
+  for (let number = first; number < end; number++) {
+    const contents = inUse.find(({ frame }) => frame === number);
+    if (contents) rows.push(rowOf(system, contents));
+    else rows.push({ ...EMPTY, number, isBeingWrittenOut: reserved.has(number) });
+  }
+  for (const { number, users, inUse } of builtIn?.hugePages?.pool.slice(0, HUGE_FRAMES_SHOWN) ?? []) {
+    const reservation = users.size > 0 ? "reserved" : "";
+    const glimpse = inUse ? glimpseOf(system.machine.ram.frame(number)) : reservation;
+    rows.push({ ...EMPTY, number, pids: Array.from(users, ({ pid }) => pid), glimpse, isHuge: true });
+  }
+  return rows;
+}
+
+function rowOf(system: System, contents: FrameView): FrameRow {
+  const { frame: number, page, policyState, underHand } = contents;
+  const { frames, framesEverUsed } = system.kernel.memory.views.usage();
+  return {
+    ...EMPTY,
+    number,
+    contents,
+    notedBits: notedBitsOf(system, contents),
+    pids: [...new Set(page.mappings.map(({ pid }) => pid))],
+    glimpse: glimpseOf(system.machine.ram.frame(number)),
+    trouble: system.setup.pager ? policyState : "",
+    // Until a page has had to go, or is about to, the hand is only a distraction.
+    underHand: underHand && (number > 0 || framesEverUsed === frames),
+  };
+}
+
+function notedBitsOf({ kernel }: System, { page, accessed, dirty }: FrameView): ("A" | "D")[] {
+  let inEntries = 0;
+  for (const { pid, address } of page.mappings) {
+    const space = kernel.spaces.get(pid);
+    if (space) inEntries |= kernel.memory.tables.read(space, pageOf(address));
+  }
+  const noted: ("A" | "D")[] = [];
+  if (accessed && !(inEntries & ACCESSED)) noted.push("A");
+  if (dirty && !(inEntries & DIRTY)) noted.push("D");
+  return noted;
+}

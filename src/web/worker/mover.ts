@@ -1,0 +1,141 @@
+import type { MachineEvent } from "../../kernel/records/events.js";
+import type { Debugger, Goal, Halt } from "../../system/debugger.js";
+import type { Direction, Moment, Unit } from "../moves.js";
+import { presentPc } from "./present-pc.js";
+import type { Sampler } from "./sampler.js";
+
+/** Something under way. Each value is how many milliseconds to wait before going on with it. */
+export type Task<Result = void> = Generator<number, Result>;
+
+/** Each move through the run, as a task that can be dropped between any two of its slices. */
+export class Mover {
+  halt: Halt | undefined;
+  /** The fault that it stands in front of. The kernel has not met it yet, so it is in no journal. */
+  comingFault: MachineEvent<"fault"> | undefined;
+
+  constructor(
+    readonly debug: Debugger,
+    private readonly sampler: Sampler,
+    /** The line in the editor that each instruction is on. */
+    private readonly lineAt: ReadonlyMap<number, number>,
+  ) {}
+
+  get hasEnded(): boolean {
+    return this.halt?.reason === "finished" || this.halt?.reason === "input";
+  }
+
+  *move(unit: Unit, direction: Direction, count = 1): Task {
+    yield* direction > 0 ? this.forward(unit, count) : this.backward(unit, count);
+  }
+
+  *advance(goal: Goal): Task {
+    const { debug, sampler } = this;
+    const { cpu } = debug.system.machine;
+    this.comingFault = undefined;
+    for (;;) {
+      const instruction = Math.min(goal.instruction ?? Infinity, sampler.nextStop);
+      const halt = debug.proceed({ ...goal, instruction });
+      const isSamplers =
+        halt?.reason === "arrived" && cpu.retired >= sampler.nextStop && debug.system.cycle !== goal.cycle;
+      if (isSamplers) sampler.observe();
+      if (halt && !(isSamplers && instruction !== goal.instruction)) {
+        this.halt = halt;
+        if (halt.reason === "fault") this.comingFault = halt.fault;
+        return;
+      }
+      yield 0;
+    }
+  }
+
+  /** Until the running process has got past its instruction, whoever else runs meanwhile. */
+  *throughInstruction(): Task {
+    const { scheduler } = this.debug.system.kernel;
+    const process = scheduler.current;
+    const before = process && scheduler.instructionsOf(process);
+    while (
+      process &&
+      process.state !== "exited" &&
+      scheduler.instructionsOf(process) === before &&
+      !this.hasEnded
+    )
+      yield* this.forward("instruction");
+  }
+
+  *travel(moment: Moment): Task {
+    const { debug } = this;
+    const { system, history } = debug;
+    this.comingFault = undefined;
+    this.halt = undefined;
+    if ("line" in moment) yield* this.toVisit(moment.line, moment.visit);
+    else if ("fault" in moment) this.comingFault = debug.goToFault(moment.fault);
+    else {
+      debug.goToCycle(Math.min(moment.cycle, history.frontier));
+      while (system.cycle < moment.cycle && !this.hasEnded) yield* this.advance(moment);
+    }
+    if (!this.hasEnded) this.halt = undefined;
+  }
+
+  private *forward(unit: Unit, count = 1): Task {
+    const { cycle, machine } = this.debug.system;
+    if (unit === "scene" && this.comingFault) yield* this.throughInstruction();
+    else if (unit === "fault" || unit === "scene") yield* this.advance({ fault: true });
+    else if (unit === "line") yield* this.toNextLine({});
+    else if (unit === "instruction") yield* this.advance({ instruction: machine.cpu.retired + count });
+    else yield* this.advance({ cycle: cycle + 1 + (unit === "step" ? machine.remaining : 0) });
+  }
+
+  private *backward(unit: Unit, count: number): Task {
+    const { debug } = this;
+    const { system, history } = debug;
+    const startOfActivity = (): number =>
+      system.cycle - (system.machine.activity.cycles - system.machine.remaining);
+    const isToFault = unit === "fault" || unit === "scene";
+    this.comingFault = undefined;
+    if (unit === "instruction") debug.stepBack(count);
+    else if (unit === "line") yield* this.toPreviousLine();
+    else if (isToFault && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
+    else if (unit === "cycle") debug.goToCycle(system.cycle - 1);
+    else debug.goToCycle(unit === "step" ? startOfActivity() : 0);
+    if (unit === "step" && system.cycle > 0) debug.goToCycle(startOfActivity() + 1);
+    yield 0;
+  }
+
+  private *toVisit(line: number, wantedVisit: number): Task {
+    const { cpu } = this.debug.system.machine;
+    const first = [...this.lineAt].find(([, each]) => each === line)?.[0] ?? -1;
+    this.debug.goToCycle(0);
+    for (let visit = 1; visit <= wantedVisit && !this.hasEnded; visit++) {
+      if (visit > 1) yield* this.throughInstruction();
+      do yield* this.advance({ addresses: new Set([first]) });
+      while (!this.hasEnded && cpu.pc !== first);
+    }
+  }
+
+  /** Code with no line, such as the C library's, is passed over. */
+  private *toNextLine(goal: Goal): Task {
+    const present = this.lineAt.get(presentPc(this.debug.system, this.comingFault));
+    const others = [...this.lineAt].filter(([, line]) => line !== present);
+    yield* this.advance({ ...goal, addresses: new Set(others.map(([address]) => address)) });
+  }
+
+  /** Only running forward shows where a line began, so it runs up to here again, from further and further back. */
+  private *toPreviousLine(): Task {
+    const { debug } = this;
+    const { cycle, machine } = debug.system;
+    const { retired } = machine.cpu;
+    for (let span = 64; ; span *= 8) {
+      const starts: number[] = [];
+      debug.goToInstruction(retired - span);
+      this.halt = undefined;
+      while (debug.system.cycle < cycle && !this.hasEnded) {
+        starts.push(debug.system.cycle);
+        yield* this.toNextLine({ cycle });
+      }
+      // The first is where it set off, and the second may be a return into the middle of a line.
+      if (starts.length <= 2 && span < retired) continue;
+      debug.goToCycle(starts.at(-1) ?? 0);
+      this.halt = undefined;
+      return;
+    }
+  }
+}

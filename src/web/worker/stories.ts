@@ -1,0 +1,42 @@
+/** The command line's narration, with the pieces of each fault put together. */
+import { joinsPrevious, Narrator, type StoryLine } from "../../explain/narrator.js";
+import { StoryFilter, WATCH_FAULTS } from "../../explain/watch.js";
+import type { MachineEvent } from "../../kernel/records/events.js";
+import type { Debugger } from "../../system/debugger.js";
+
+const EVENTS_RECALLED = 300;
+const STORIES_SHOWN = 6;
+
+/** A heading, and then its steps. */
+export type Story = StoryLine[];
+
+/** The one that was last added to comes last. */
+export function storiesOf({ journal, system }: Debugger, comingFault: MachineEvent | undefined): Story[] {
+  const narrator = new Narrator(system.mode);
+  const filter = new StoryFilter(WATCH_FAULTS);
+  const past = journal.since(journal.count - EVENTS_RECALLED).filter(({ cycle }) => cycle <= system.cycle);
+  const stories: Story[] = [];
+  for (const event of comingFault ? [...past, comingFault] : past) {
+    // The lab shows a finding by itself, above the story.
+    if (!filter.passes(event) || event.type === "finding") continue;
+    for (const line of narrator.tell(event)) {
+      if (line.heading) stories.push(takeInterrupted(stories, line) ?? [line]);
+      else addStep(stories.at(-1) ?? [], line);
+    }
+  }
+  return stories.slice(-STORIES_SHOWN);
+}
+
+/** If the heading only says that a process is back in its fault, this removes that fault's story and returns it. */
+function takeInterrupted(stories: Story[], heading: StoryLine): Story | undefined {
+  if (heading.type === "fault" || heading.label !== "") return undefined;
+  const index = stories.findLastIndex(([first]) => first?.type === "fault" && first.pid === heading.pid);
+  return index < 0 ? undefined : stories.splice(index, 1)[0];
+}
+
+function addStep(story: Story, line: StoryLine): void {
+  const previous = story.at(-1);
+  if (previous && joinsPrevious(previous, line))
+    story[story.length - 1] = { ...previous, text: `${previous.text}, ${line.text}` };
+  else story.push(line);
+}
