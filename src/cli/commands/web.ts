@@ -7,8 +7,11 @@ import { InputError } from "../../base/input-error.js";
 import { examples, integerFlag } from "../flags/flags.js";
 import { onFile } from "../host/files.js";
 import { errorCode, print } from "../host/terminal.js";
+import { type BuildFlags, defineBuildFlags } from "../machine/c-flags.js";
+import { programForPage } from "../machine/served-program.js";
 
 const HOST = "127.0.0.1";
+const OWN_NAMES = /^(127\.0\.0\.1|localhost)(:\d+)?$/;
 const USUAL_PORT = 8386;
 
 const PAGE_FOLDER = fileURLToPath(new URL(/* @vite-ignore */ "web", import.meta.url));
@@ -17,6 +20,7 @@ const TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html",
   ".js": "text/javascript",
   ".css": "text/css",
+  ".json": "application/json",
 };
 
 export function define(command: Command): void {
@@ -24,20 +28,28 @@ export function define(command: Command): void {
     .description(
       `Serves the machine as a web page, on ${HOST} only. The page is static: any web server can host a copy of its folder.`,
     )
+    .argument(
+      "[PROGRAM]",
+      "a .s or .c file, an ELF, or a shipped program's name, to build and open the page on",
+    )
     .option("--port <N>", `0 is any free port (default: ${USUAL_PORT}, or any if that is taken)`)
-    .addHelpText("after", examples("web --port 8080"))
-    .action(({ port }: { port?: string }) =>
-      serve(port === undefined ? undefined : integerFlag("--port", port, 0, 65_535)),
-    );
+    .addHelpText("after", examples("web --port 8080", "web demo.c"));
+  defineBuildFlags(command).action((path: string | undefined, flags: BuildFlags & { port?: string }) => {
+    const port = flags.port === undefined ? undefined : integerFlag("--port", flags.port, 0, 65_535);
+    return serve(port, path === undefined ? undefined : programForPage(path, flags));
+  });
 }
 
-async function serve(port: number | undefined): Promise<void> {
+/** The program is built once, before this. It is then one more file, and no request makes anything run. */
+async function serve(port: number | undefined, program: string | undefined): Promise<void> {
   // Only these names are ever answered, so no request can reach another file.
   const names = onFile("read", PAGE_FOLDER, () => readdirSync(PAGE_FOLDER));
   const files = new Map(names.map((name) => [`/${name}`, readFileSync(join(PAGE_FOLDER, name))]));
   const server = createServer((request, response) => {
     const path = (request.url ?? "").replace(/\?.*/, "").replace(/^\/$/, "/index.html");
-    const body = files.get(path);
+    // Another site can point its own name at this address, and must not get the user's program that way.
+    const mayHaveProgram = program !== undefined && OWN_NAMES.test(request.headers.host ?? "");
+    const body = path === "/program.json" && mayHaveProgram ? Buffer.from(program) : files.get(path);
     const type = (body && TYPES[extname(path)]) ?? "text/plain";
     response.writeHead(body ? 200 : 404, {
       "Content-Type": `${type}; charset=utf-8`,
@@ -54,7 +66,8 @@ async function serve(port: number | undefined): Promise<void> {
       `cannot serve on port ${port ?? 0}: ${refusal === "EADDRINUSE" ? "it is in use" : refusal}; try another --port`,
     );
   const address = server.address();
-  print(`pagewalk is at http://${HOST}:${typeof address === "object" ? address?.port : port}/`);
+  const fragment = program === undefined ? "" : "#served";
+  print(`pagewalk is at http://${HOST}:${typeof address === "object" ? address?.port : port}/${fragment}`);
   print(`Its files are in ${PAGE_FOLDER}. Press Ctrl-C to stop.`);
 }
 

@@ -1,8 +1,9 @@
 import { hex } from "../../base/numbers.js";
+import { PAGE_SIZE } from "../../base/page.js";
 import { drawFields, listFields } from "../../explain/bit-fields.js";
 import { decodeIn, LAYOUTS } from "../../explain/entries/layouts.js";
 import { ACCESSED, DIRTY, makeEntry, PRESENT, USER, WRITABLE } from "../../hardware/mmu/entry.js";
-import { type Maker, markdownTable } from "./problem.js";
+import { type Answer, type Maker, markdownTable } from "./problem.js";
 
 // Those that a running system could have, but for all set and none set.
 const FLAGS = [
@@ -19,12 +20,16 @@ const FLAGS = [
 
 export const pteExercise: Maker = (dice) => {
   const entry = makeEntry(dice.between(0x100, 0xfffff), PRESENT | dice.pick(FLAGS));
-  const asked = {
-    writable: "is it writable?",
-    user: "may user code use it?",
-    accessed: "has it been accessed?",
-    dirty: "is it dirty?",
-  };
+  const asked = [
+    { key: "writable", label: "is it writable?", bit: 1 },
+    { key: "user", label: "may user code use it?", bit: 2 },
+    { key: "accessed", label: "has it been accessed?", bit: 5 },
+    { key: "dirty", label: "is it dirty?", bit: 6 },
+  ];
+  const diagnoseFrame = (given: Answer): string =>
+    given === entry - (entry % PAGE_SIZE)
+      ? "That is the frame's address. Its number has no offset."
+      : "The frame is bits 31 to 12: all but the last three hex digits.";
   return {
     question: `An IA32 page-table entry has these bits.
 
@@ -33,8 +38,14 @@ ${markdownTable(["31-12", "11-7", "6", "5", "4-3", "2", "1", "0"], [["frame", "o
 One entry holds \`${hex(entry)}\`. Which frame is its page in, in hex? Is the page writable? May user code use it? Has it been accessed? Is it dirty?`,
     command: ["pte", hex(entry)],
     asks: [
-      { label: "frame", path: ["frame"], form: "hex" },
-      ...Object.entries(asked).map(([key, label]) => ({ label, path: [key], form: "yes or no" as const })),
+      { label: "frame", path: ["frame"], form: "hex", diagnose: diagnoseFrame },
+      ...asked.map(({ key, label, bit }) => ({
+        label,
+        path: [key],
+        form: "yes or no" as const,
+        diagnose: () =>
+          `Write the last two hex digits in binary, and read bit ${bit}. Bit 0 is on the right.`,
+      })),
     ],
     solve(style) {
       const { summary, fields } = LAYOUTS.ia32.explain(BigInt(entry), "pte", true);

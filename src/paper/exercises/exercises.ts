@@ -2,7 +2,7 @@ import { hex, parseInBase } from "../../base/numbers.js";
 import { PLAIN } from "../../explain/style.js";
 import { eatExercise } from "./access-time.js";
 import { pteExercise } from "./entry.js";
-import { type Ask, Dice } from "./problem.js";
+import { type Answer, type Ask, Dice } from "./problem.js";
 import { replaceExercise } from "./replacement.js";
 import { tlbExercise, translateExercise, walkExercise } from "./translation.js";
 
@@ -22,9 +22,8 @@ export const MAX_SEED = 2 ** 32 - 1;
 
 export const titleOf = (kind: Kind): string => KINDS[kind].title;
 
-export interface Blank extends Pick<Ask, "label" | "form"> {
-  /** Null is a page fault. */
-  readonly value: number | boolean | null;
+export interface Blank extends Omit<Ask, "path"> {
+  readonly value: Answer;
 }
 
 export interface Exercise {
@@ -51,7 +50,7 @@ export function exerciseOf(kind: Kind, seed: number): Exercise {
     command,
     answer,
     working,
-    blanks: asks.map(({ label, form, path }) => ({ label, form, value: at(path) as Blank["value"] })),
+    blanks: asks.map(({ path, ...ask }) => ({ ...ask, value: at(path) as Answer })),
   };
 }
 
@@ -61,15 +60,30 @@ export function answerInWords({ value, form }: Blank): string {
   return form === "hex" ? hex(value, 1) : String(value);
 }
 
-/** A time may be rounded to the nearest nanosecond. */
-export function isRight({ value, form }: Blank, typed: string): boolean {
+/** Undefined if it is no answer of that form. Only an address or a byte can be a page fault. */
+export function readAnswer(form: Ask["form"], typed: string): Answer | undefined {
   const text = typed.trim().toLowerCase();
-  if (value === null) return /^((it |a )?(page )?faults?|p?f|-|none|invalid|not present)$/.test(text);
-  if (typeof value === "boolean")
-    return (value ? /^(y|yes|1|true|h|hits?)$/ : /^(n|no|0|false|m|miss(es)?)$/).test(text);
-  if (form === "hex") return parseInBase(text.replace(/[\s_]/g, ""), 16) === value;
-  const number = Number(
-    text.replace(/,(?=\d{3})|\s*(ns|(page )?faults?|victims?|pages?|write-?backs?)$/g, "") || Number.NaN,
-  );
-  return form === "nanoseconds" ? Math.abs(number - value) <= 0.5 : number === value;
+  if (form === "yes or no") {
+    if (/^(y|yes|1|true|h|hits?)$/.test(text)) return true;
+    return /^(n|no|0|false|m|miss(es)?)$/.test(text) ? false : undefined;
+  }
+  const number = form === "hex" ? parseInBase(text.replace(/[\s_]/g, ""), 16) : readQuantity(text);
+  if (number !== undefined) return Number(number);
+  return form === "hex" && SAYS_FAULT.test(text) ? null : undefined;
+}
+
+const SAYS_FAULT = /^((it |a )?(page )?faults?|p?f|-|none|invalid|not present)$/;
+
+function readQuantity(text: string): number | undefined {
+  const digits = text.replace(/,(?=\d{3})|\s*(ns|(page )?faults?|victims?|pages?|write-?backs?)$/g, "");
+  return digits === "" || Number.isNaN(Number(digits)) ? undefined : Number(digits);
+}
+
+/** A time may be rounded to the nearest nanosecond. */
+export function isRight({ value, form }: Pick<Blank, "value" | "form">, typed: string): boolean {
+  // "f" is a number in hex too, so it is taken in whichever way is right.
+  if (value === null) return SAYS_FAULT.test(typed.trim().toLowerCase());
+  const given = readAnswer(form, typed);
+  if (form !== "nanoseconds") return given === value;
+  return Math.abs(Number(given) - Number(value)) <= 0.5;
 }

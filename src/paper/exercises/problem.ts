@@ -3,12 +3,17 @@ import type { Style } from "../../explain/style.js";
 import { flagOf } from "../../system/settings.js";
 import type { Solution } from "../working.js";
 
+/** Null is a page fault. */
+export type Answer = number | boolean | null;
+
 /** One blank that a student fills in. */
 export interface Ask {
   readonly label: string;
   /** Where its answer is in the solution's JSON. A null there is a page fault. */
   readonly path: readonly (string | number)[];
   readonly form: "hex" | "decimal" | "nanoseconds" | "yes or no";
+  /** Which part of a wrong answer is wrong. It does not give the right one away. */
+  diagnose(given: Answer, right: Answer): string;
 }
 
 export interface Problem {
@@ -59,4 +64,15 @@ export function markdownTable(
   const line = (cells: readonly (string | number)[]): string =>
     `| ${cells.map((cell, column) => String(cell).padEnd(widths[column] ?? 0)).join(" | ")} |`;
   return [line(head), line(widths.map((width) => "-".repeat(width))), ...rows.map(line)].join("\n");
+}
+
+/** `slips` has the numbers that well-known mistakes lead to. For any other, it says which way to look. */
+export function diagnoseNumber(
+  slips: readonly (readonly [number, string])[],
+  advice: string,
+): Ask["diagnose"] {
+  return (given, right) => {
+    const slip = slips.find(([number]) => Math.abs(number - Number(given)) <= 0.5);
+    return slip?.[1] ?? `That is too ${Number(given) > Number(right) ? "high" : "low"}. ${advice}`;
+  };
 }

@@ -5,7 +5,7 @@ import { parseCosts } from "../../traces/access-time.js";
 import { buildGrid } from "../../traces/grid.js";
 import { DEFAULT_TICK } from "../../traces/replayer.js";
 import { caseRunner, withRates } from "../../traces/sweep.js";
-import { argumentsOf, type Maker } from "./problem.js";
+import { argumentsOf, diagnoseNumber, type Maker } from "./problem.js";
 
 /** Each with whatever it takes to settle a tie. */
 const POLICIES = {
@@ -40,6 +40,20 @@ export const replaceExercise: Maker = (dice) => {
       continue;
 
     const refs = Array.from(references, (reference) => `${reference >> 1}${reference & 1 ? "w" : ""}`);
+    const others = Object.keys(POLICIES).filter((name) => name !== policy);
+    const diagnoseFaults = diagnoseNumber(
+      [
+        [result.evictions, "That counts only the evictions. Filling an empty frame is a fault too."],
+        ...others.map(
+          (name) => [resultOf(name).faults, `That is what ${name} would give. Check each victim.`] as const,
+        ),
+      ],
+      "Draw the frames after each reference.",
+    );
+    const diagnoseWriteBacks = diagnoseNumber(
+      [[result.evictions, "That counts every victim. Only those written since they were loaded are dirty."]],
+      "A page is dirty from a write until it is evicted, and it comes back clean.",
+    );
     return {
       question: `A process has ${frames} frames, all empty at first. The replacement policy is ${POLICIES[policy]}. It makes these references, where w marks a write.
 
@@ -48,8 +62,13 @@ export const replaceExercise: Maker = (dice) => {
 How many page faults are there? How many victims are dirty, and so are written back? Nothing is written at the end.`,
       command: ["replay", ...argumentsOf({ refs: refs.join(","), policy, frames: String(frames) })],
       asks: [
-        { label: "page faults", path: ["results", 0, "faults"], form: "decimal" },
-        { label: "write-backs", path: ["results", 0, "writeBacks"], form: "decimal" },
+        { label: "page faults", path: ["results", 0, "faults"], form: "decimal", diagnose: diagnoseFaults },
+        {
+          label: "write-backs",
+          path: ["results", 0, "writeBacks"],
+          form: "decimal",
+          diagnose: diagnoseWriteBacks,
+        },
       ],
       solve: (style) => ({
         json: { results: [{ ...withRates(result, new Set(pages).size, parseCosts({})), anomaly: false }] },

@@ -3,19 +3,24 @@ import { hex } from "../../base/numbers.js";
 import { PLAIN } from "../../explain/style.js";
 import { solveTranslation } from "../translate.js";
 import { type Ask, argumentsOf, type Dice, type Maker, markdownTable, type Problem } from "./problem.js";
+import { ASK_BYTE, askHit, askPhysical } from "./translation-asks.js";
 
 function problemOf(
   question: string,
   addresses: readonly number[],
   flags: Record<string, string>,
-  asks: (name: string) => [string, string[], Ask["form"]][],
+  asks: (address: number) => Ask[],
 ): Problem {
   const words = addresses.map((address) => hex(address, 1));
   return {
     question: `${question}\n\n${words.map((word, index) => `${index + 1}. \`${word}\``).join("\n")}`,
     command: ["translate", ...words, ...argumentsOf(flags)],
-    asks: words.flatMap((word, index) =>
-      asks(word).map(([label, path, form]) => ({ label, path: ["addresses", index, ...path], form })),
+    asks: addresses.flatMap((address, index) =>
+      asks(address).map((ask) => ({
+        ...ask,
+        label: `${hex(address, 1)}: ${ask.label}`,
+        path: ["addresses", index, ...ask.path],
+      })),
     ),
     solve: (style) => solveTranslation(words, flags, style),
   };
@@ -61,8 +66,8 @@ export const translateExercise: Maker = (dice) => {
 ${markdownTable(["page", "valid", "frame"], rows)}
 
 For each virtual address, give the physical address in hex, or say that it faults.`;
-  return problemOf(question, addresses, { fields: `3,${offsetBits}`, table: listed(table) }, (name) => [
-    [`${name}: physical address`, ["physical"], "hex"],
+  return problemOf(question, addresses, { fields: `3,${offsetBits}`, table: listed(table) }, (address) => [
+    askPhysical(address, offsetBits),
   ]);
 };
 
@@ -113,10 +118,7 @@ For each virtual address, give the physical address and the byte there in hex, o
     question,
     dice.shuffled(pages).map((page) => addressOn(dice, page, 3)),
     flags,
-    (name) => [
-      [`${name}: physical address`, ["physical"], "hex"],
-      [`${name}: byte`, ["value"], "hex"],
-    ],
+    (address) => [askPhysical(address, 3), ASK_BYTE],
   );
 };
 
@@ -145,9 +147,9 @@ For each virtual address in turn, say whether the TLB hits, and give the physica
       tlbEntries: entries.map((entry) => entry.join(":")).join(","),
     };
     const addresses = pages.map((page) => addressOn(dice, page, offsetBits));
-    const problem = problemOf(question, addresses, flags, (name) => [
-      [`${name}: does the TLB hit?`, ["tlb", "hit"], "yes or no"],
-      [`${name}: physical address`, ["physical"], "hex"],
+    const problem = problemOf(question, addresses, flags, (address) => [
+      askHit(address >> offsetBits),
+      askPhysical(address, offsetBits),
     ]);
 
     const { addresses: answers } = problem.solve(PLAIN).json as {

@@ -9,6 +9,7 @@ import {
   MAX_SEED,
   titleOf,
 } from "../../paper/exercises/exercises.js";
+import { whatIsWrong } from "../../paper/exercises/mistakes.js";
 import type { Assignment } from "./assignment.js";
 
 interface Props {
@@ -97,11 +98,17 @@ function Sheet({ kind, seed }: Assignment) {
               autocomplete="off"
               placeholder={blank.form}
               aria-invalid={marks[index] === false}
+              aria-describedby={marks[index] === false ? `why-${index}` : undefined}
               onInput={({ currentTarget }) => setTyped((all) => all.with(index, currentTarget.value))}
             />
-            <span class={marks[index] === false ? "bad" : ""}>
+            <span class={marks[index] ? "good" : "bad"}>
               {markInWords(marks[index])} <b>{showsWorking && answerInWords(blank)}</b>
             </span>
+            {marks[index] === false && (
+              <span class="why" id={`why-${index}`}>
+                {whatIsWrong(blank, meant(index))}
+              </span>
+            )}
           </p>
         ))}
         <div class="row">
