@@ -10,7 +10,7 @@ const UNCHANGED = 255;
 const { url, browser, stop } = await startBrowsing();
 const page = await browser.newPage({ viewport: { width: WIDTH, height: HEIGHT } });
 await page.goto(url);
-await page.waitForSelector(".translation");
+await page.waitForSelector(".memory");
 await page.getByRole("button", { name: "Present" }).click();
 // A flight is held still, and moved on by hand for each picture.
 await page.evaluate(() => {

@@ -7,7 +7,7 @@ import { FIRST_ENTRY } from "./lab/entry-form.js";
 import { Lab } from "./lab/lab.js";
 import { PteInspector } from "./lab/pte-inspector.js";
 import { FIRST_REPLACEMENT } from "./lab/replacement-form.js";
-import { hasOwnProgram, type Lesson, type Tour } from "./lessons/lessons.js";
+import { hasOwnProgram, type Lesson } from "./lessons/lessons.js";
 import { encodeLink } from "./link.js";
 import { MachinePage } from "./machine/machine-page.js";
 import { Meaning } from "./meaning.js";
@@ -34,7 +34,7 @@ export function App() {
   const [page, setPage] = useState<PageName>("Machine");
   const [notice, tell] = useState("");
   const [isPresenting, setPresenting] = usePresenting();
-  const [tour, setTour] = useState<Tour>();
+  const [step, setStep] = useState(0);
   const [assignment, setAssignment] = useState<Assignment>({ kind: "translate", seed: 1 });
   const [replacement, setReplacement] = useState(FIRST_REPLACEMENT);
   const [entry, setEntry] = useState(FIRST_ENTRY);
@@ -44,14 +44,13 @@ export function App() {
   const [shared, setShared] = useState<{ opened: Opened; fragment: string }>();
   const workbench = useWork(tell);
   const { opened } = workbench;
-  const job = useMemo(() => opened && { work: opened.work, position: opened.position }, [opened]);
+  const job = useMemo(() => opened && { work: opened.work, position: opened.position }, [opened?.work]);
   const machine = useMachine(job, tell, opened?.isEdit);
-  const activeTour = opened?.lesson === tour?.lesson ? tour : undefined;
+  const tour = opened?.lesson && { lesson: opened.lesson, step };
 
   function machineAddress(opened: Opened): Address {
     const { args, settings } = opened.work;
-    if (activeTour && hasOwnProgram(activeTour.lesson, opened.work))
-      return { view: "lesson", ...activeTour, args, settings };
+    if (tour && hasOwnProgram(tour.lesson, opened.work)) return { view: "lesson", ...tour, args, settings };
     return {
       view: "program",
       fragment: shared?.opened === opened ? shared.fragment : (opened.fragment ?? ""),
@@ -71,7 +70,7 @@ export function App() {
     setPage(PAGE_OF_VIEW[next.view]);
     if (next.view === "program") workbench.follow(next.fragment);
     else if (next.view === "lesson") {
-      setTour({ lesson: next.lesson, step: next.step });
+      setStep(next.step);
       workbench.openLesson(next.lesson, { args: next.args, settings: next.settings });
     } else if (!opened) workbench.follow("");
     if (next.view === "exercise") setAssignment(next.assignment);
@@ -116,7 +115,7 @@ export function App() {
     <IsPresenting.Provider value={isPresenting}>
       <Header
         page={page}
-        lesson={activeTour?.lesson}
+        lesson={tour?.lesson}
         onPage={setPage}
         onLesson={startLesson}
         onPresent={setPresenting}
@@ -137,9 +136,9 @@ export function App() {
           {opened && (
             <MachinePage
               {...{ workbench, opened, machine }}
-              tour={activeTour}
+              tour={tour}
               isShown={page === "Machine"}
-              onTour={setTour}
+              onStep={setStep}
               onLesson={startLesson}
             />
           )}

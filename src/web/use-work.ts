@@ -38,6 +38,8 @@ export interface Workbench {
   /** These two touch nothing that is saved. An empty fragment opens what was last open. */
   follow(fragment: string): Promise<void>;
   openLesson(lesson: Lesson, changes?: Partial<Work>): void;
+  /** The program stays open, and where it is. */
+  leaveLesson(): void;
   change(changes: Partial<Work>): void;
   discard(): void;
   add(files: readonly File[]): Promise<void>;
@@ -116,16 +118,16 @@ export function useWork(tell: (message: string) => void): Workbench {
       });
     },
 
+    leaveLesson() {
+      if (opened) setOpened({ id: opened.id, work: opened.work });
+    },
+
     change(changes) {
       if (!opened) return;
       const { id, lesson } = opened;
       const next = { id, work: { ...opened.work, ...changes }, lesson, isEdit: true };
       // The address has a lesson's settings, so they need not join the saved programs.
-      const isInAddress =
-        lesson &&
-        location.hash !== "" &&
-        hasOwnProgram(lesson, opened.work) &&
-        hasOwnProgram(lesson, next.work);
+      const isInAddress = lesson && hasOwnProgram(lesson, opened.work) && hasOwnProgram(lesson, next.work);
       if (isInAddress) setOpened(next);
       else keep(next);
     },

@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, test } from "vitest";
+import { describe, onTestFinished, test } from "vitest";
+import { startServer } from "../support/browser.js";
 import { pagewalk, scratchFolder } from "../support/cli.js";
 import { lacksChromium, usePage } from "../support/page.js";
 
@@ -18,7 +19,7 @@ int main(void) {
 `;
 
 describe.skipIf(lacksChromium())("the page", () => {
-  const { open } = usePage();
+  const { open, browser } = usePage();
 
   test("an ELF that is dropped with its C steps by line, forward and back", async () => {
     const cwd = scratchFolder();
@@ -30,8 +31,15 @@ describe.skipIf(lacksChromium())("the page", () => {
       page.locator(".program input[type=file]").setInputFiles(names.map((name) => join(cwd, name)));
     await drop("sum.c");
     await text(".notice").toContain("pagewalk asm sum.c");
+    await drop("sum.elf");
+    await text(".cm-content").toContain("total += n;");
     await drop("sum.elf", "other.c");
     await text(".notice").toContain("sum.elf has no lines from other.c");
+    await text(".cm-content").not.toContain("total += n;");
+    await drop("sum.c");
+    await text(".cm-content").toContain("total += n;");
+    await drop("sum.elf");
+    await text(".cm-content").not.toContain("total += n;");
     await drop("sum.c", "sum.elf");
     await text(".cm-content").toContain("total += n;");
 
@@ -45,5 +53,23 @@ describe.skipIf(lacksChromium())("the page", () => {
     await text(".console pre").toBe("start\n2\n");
     await visit("Shift+L", [9, 5, 4, 3, 8, 7]);
     await text(".console pre").toBe("");
+  }, 300_000);
+
+  test("`web sum.c` opens the page on the program, which then fits in a link", async () => {
+    const path = join(scratchFolder(), "sum.c");
+    writeFileSync(path, SOURCE);
+    const { server, url } = await startServer(path);
+    onTestFinished(() => server.kill());
+    const served = await browser().newPage();
+    onTestFinished(() => served.close());
+    await served.goto(url);
+    await served.getByText("total += n;").waitFor();
+    await served.getByRole("button", { name: "Share" }).click();
+    await served.getByText("A link to this program").waitFor();
+
+    const { text, playToEnd } = await open(new URL(served.url()).hash);
+    await text(".cm-content").toContain("total += n;");
+    await playToEnd();
+    await text(".console pre").toBe("start\n2\n");
   }, 300_000);
 });

@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { expect, test, vi } from "vitest";
 import { COMMANDS } from "../../src/cli/commands/commands.js";
 import { answerInWords, exerciseOf, isRight, KIND_NAMES } from "../../src/paper/exercises/exercises.js";
+import { whatIsWrong } from "../../src/paper/exercises/mistakes.js";
 import { pagewalk, ROOT } from "../support/cli.js";
 
 const printed = vi.hoisted(() => []);
@@ -61,4 +62,31 @@ test.each([
   [312, "nanoseconds", ["311.992", "312 ns"], ["311"]],
 ])("an answer of %s is taken in a student's words", (value, form, right, wrong) => {
   expect([...right, ...wrong].filter((typed) => isRight({ value, form }, typed))).toEqual(right);
+});
+
+/**
+ * By hand, for seed 1. translate: 0x9 is offset 9 of page 0, in frame 14 of 128 bytes, and page 6 is not valid.
+ * eat: 20 + 100 + 0.2 × 4 × 100, and then 80 for reads and 32 for dirty victims. replace: 8 faults fill 4 frames.
+ */
+test.each([
+  ["translate", 1, "0x70a", "The frame is right, but the offset is not"],
+  ["translate", 1, "0x689", "The offset is right, but the frame is not. You have frame 13"],
+  ["translate", 1, "0xe", "Neither"],
+  ["translate", 1, "1801", "in decimal"],
+  ["translate", 1, "fault", "does not fault"],
+  ["translate", 1, "seven", "cannot be read"],
+  ["translate", 0, "0x4a", "Is there a valid entry"],
+  ["eat", 0, "180", "lookup in the TLB is missing"],
+  ["eat", 0, "140", "every level"],
+  ["eat", 1, "280", "dirty victims"],
+  ["eat", 1, "760", "share of misses"],
+  ["eat", 1, "9000", "too high"],
+  ["replace", 0, "4", "only the evictions"],
+  ["replace", 1, "4", "every victim"],
+  ["pte", 0, "0x546da000", "the frame's address"],
+  ["pte", 4, "yes", "bit 6"],
+])("%s, blank %i: the answer %s is told what is wrong with it", (kind, index, typed, words) => {
+  const blank = exerciseOf(kind, 1).blanks[index];
+  expect(isRight(blank, typed)).toBe(false);
+  expect(whatIsWrong(blank, typed)).toContain(words);
 });

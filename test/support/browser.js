@@ -6,10 +6,10 @@ import { findOnPath } from "./tools.js";
 
 export const CHROMIUM = findOnPath("chromium", "chromium-browser", "google-chrome", "chrome");
 
-/** Starts `pagewalk web` on a free port. */
-export async function startServer() {
+/** Starts `pagewalk web` on a free port, with any other arguments. */
+export async function startServer(...args) {
   const command = fileURLToPath(new URL("../../dist/pagewalk.js", import.meta.url));
-  const server = spawn(process.execPath, [command, "web", "--port", "0"]);
+  const server = spawn(process.execPath, [command, "web", "--port", "0", ...args]);
   const [greeting] = await once(server.stdout, "data");
   return { server, url: /http:\S+/.exec(greeting)[0] };
 }

@@ -1,7 +1,10 @@
 import axe from "axe-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { CHROMIUM, startBrowsing } from "./browser.js";
+import { countRingsInPage, readInPage } from "./sight.js";
 import { skipsWithout } from "./tools.js";
+
+const PATIENCE = { timeout: 30_000, interval: 20 };
 
 export const lacksChromium = () => skipsWithout(CHROMIUM, "the browser tests need Chromium on the PATH");
 
@@ -33,7 +36,7 @@ export function usePage() {
       expect(whileOpen).toEqual([]);
     });
     await page.goto(base + fragment);
-    await page.waitForSelector(".translation", { state: "attached" });
+    await page.waitForSelector(".memory", { state: "attached" });
     const text = (selector) =>
       expect.poll(
         () =>
@@ -41,7 +44,7 @@ export function usePage() {
             .locator(selector)
             .allTextContents()
             .then((all) => all.join("|")),
-        { timeout: 30_000, interval: 20 },
+        PATIENCE,
       );
     const click = (name) => page.getByRole("button", { name, exact: true }).click();
     const add = (name, content) =>
@@ -53,6 +56,21 @@ export function usePage() {
       await click("Play");
       await text(".now").toContain("The run is over");
     }
+    /** Each key is a `data-place`, or a selector if it starts with a dot. It must be in sight, and have its words. */
+    async function sees(claims) {
+      for (const [key, words] of Object.entries(claims)) {
+        const selector = key.startsWith(".") ? key : `[data-place="${key}"]`;
+        const seen = () =>
+          expect.poll(() => page.evaluate(readInPage, selector), { ...PATIENCE, message: key });
+        await seen().not.toMatch(/^\((not there|out of sight)\)$/);
+        await seen().toMatch(words);
+      }
+    }
+    /** Every ring that is drawn must be in sight. With no count, there must be at least one. */
+    function seesRings(count) {
+      const rings = expect.poll(() => page.evaluate(countRingsInPage), PATIENCE);
+      return count === undefined ? rings.toBeGreaterThan(0) : rings.toBe(count);
+    }
     /** Fails on anything serious that axe finds. */
     async function audit() {
       if (!(await page.evaluate("window.axe !== undefined"))) await page.evaluate(axe.source);
@@ -63,7 +81,7 @@ export function usePage() {
           .map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
       ).toEqual([]);
     }
-    return { page, text, click, add, playToEnd, audit };
+    return { page, text, click, add, playToEnd, sees, seesRings, audit };
   }
 
   return { open, browser: () => site.browser };

@@ -19,7 +19,7 @@ test.skipIf(skipsWithout(executablePath, "one test needs Firefox on the PATH"))(
         timeout: 30_000,
       });
     await page.goto(url);
-    await text(".now").toContain("Press Play");
+    await text(".welcome").toContain("Start lesson 1");
     for (const error of [4, 6, 7]) {
       await page.keyboard.press("f");
       await text(".story").toContain(`error ${error}`);

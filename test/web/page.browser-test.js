@@ -15,7 +15,7 @@ describe.skipIf(lacksChromium())("the page", () => {
 
   test("by keyboard: a fork shares frames, a write splits one, and a step back joins them again", async () => {
     const { page, text, playToEnd } = await open();
-    await text(".now").toContain("Press Play");
+    await text(".welcome").toContain("Start lesson 1");
     const framesLinked = () =>
       expect.poll(() =>
         page.locator(".links path").evaluateAll((paths) => paths.map((path) => path.dataset.frame).join()),
@@ -99,7 +99,7 @@ describe.skipIf(lacksChromium())("the page", () => {
     await page.getByLabel("Input", { exact: true }).fill("<img src=x>");
     await page.keyboard.press("Enter");
     await text(".console pre").toBe("<img src=x>\n");
-    expect(await page.locator("main img:not(.cm-widgetBuffer), main i").count()).toBe(0);
+    expect(await page.locator("main img:not(.cm-widgetBuffer), main :not(.flags) > i").count()).toBe(0);
 
     await add("code.elf", readFileSync(`${CONFORMANCE}/linux/code.elf`));
     await text(".cm-content").toContain("lw a0, 0(sp)");
@@ -120,6 +120,7 @@ describe.skipIf(lacksChromium())("the page", () => {
     await click("Pause");
     await text(".controls .primary").toBe("Play");
     const before = Number((await page.locator("[data-counter=cycles]").textContent()).replaceAll(",", ""));
+    await click("Finer steps");
     await click("Next cycle");
     await text("[data-counter=cycles]").toBe((before + 1).toLocaleString("en"));
   });
@@ -160,7 +161,7 @@ describe.skipIf(lacksChromium())("the page", () => {
     },
   );
 
-  test("the drawing shows PAE, a large page, the second TLB and the cache, and presenting hides it", async () => {
+  test("the drawing shows PAE, a large page, the second TLB and the cache, and presenting keeps it for its panel", async () => {
     const { page, text, click, audit } = await open();
     await page.locator(".program select").selectOption("huge");
     await click("Settings");
@@ -172,6 +173,7 @@ describe.skipIf(lacksChromium())("the page", () => {
       await click("Next fault");
       await text(".story").toContain(address);
     }
+    await click("Finer steps");
     await click("Next instruction");
     await text(".translation").toMatch(
       /offset = 0x000000.*no table: a large page.*TLB 2: miss.*cache set 0: miss/,
@@ -180,12 +182,14 @@ describe.skipIf(lacksChromium())("the page", () => {
     const isShown = (selector) => page.locator(selector).isVisible();
     await expect
       .poll(() => Promise.all([".editor", ".memory", ".now", ".translation", ".console"].map(isShown)))
-      .toEqual([true, true, true, false, false]);
+      .toEqual([true, true, true, false, true]);
+    await click("Walk");
+    await expect.poll(() => isShown(".translation")).toBe(true);
     await audit();
   });
 
-  test("a link and a saved edit that the release made open whole", async () => {
-    const { link, saved } = JSON.parse(readFileSync(`${ROOT}/test/released/page.json`, "utf8"));
+  test.each(["page.json", "page-7906d93.json"])("a link and a saved edit in %s open whole", async (file) => {
+    const { link, saved } = JSON.parse(readFileSync(`${ROOT}/test/released/${file}`, "utf8"));
     const { page, text, click, playToEnd } = await open(link.fragment);
     await text("[data-counter]").toBe(link.counters);
     await text(".current-line").toBe(link.line);

@@ -10,7 +10,6 @@ const HOW_TO_WRITE: Readonly<Record<Ask["form"], string>> = {
 };
 
 export function whatIsWrong({ value, form, diagnose }: Blank, typed: string): string {
-  if (typed.trim() === "") return "This is still empty.";
   const given = readAnswer(form, typed);
   if (given === undefined) return HOW_TO_WRITE[form];
   if (form === "hex" && Number(typed) === value)

@@ -18,7 +18,8 @@ interface Props {
   readonly machine: Machine;
   readonly isShown: boolean;
   onPanel(panel: Panel): void;
-  onTour(tour: Tour | undefined): void;
+  onStep(step: number): void;
+  onLeave(): void;
   onLesson(lesson: Lesson): void;
   /** Puts back the lesson's own program and settings. */
   onRestore(): void;
@@ -33,7 +34,17 @@ interface Asking {
 
 let askings = 0;
 
-export function LessonBar({ tour, work, machine, isShown, onPanel, onTour, onLesson, onRestore }: Props) {
+export function LessonBar({
+  tour,
+  work,
+  machine,
+  isShown,
+  onPanel,
+  onStep,
+  onLeave,
+  onLesson,
+  onRestore,
+}: Props) {
   const { lesson } = tour;
   const { loaded, isReady, view, send } = machine;
   const [asking, setAsking] = useState<Asking>({ id: 0 });
@@ -60,10 +71,12 @@ export function LessonBar({ tour, work, machine, isShown, onPanel, onTour, onLes
   const isAtStep = quiz !== undefined && !isAnswered && quiz.askedAt === view?.cycle;
   const isAtEvidence = isAnswered && answer.seenAt === view?.cycle;
   const hasMovedAway = moment !== undefined && !isAnswered && !isAtStep && isReady && view?.busy === false;
-  const handledAt = isAnswered && !asking.hasWatched ? answer.handledAt : null;
+  const handledAt = (isAnswered && answer.handledAt) || 0;
+  const hasKernelToWatch = !asking.hasWatched && (view?.cycle ?? 0) < handledAt;
 
   const stepsPointers = isAtStep && changes.length === 0 ? step.pointers : undefined;
-  usePointers(isAtEvidence ? answer.pointers : (stepsPointers ?? []));
+  const pointers = isAtEvidence ? answer.pointers : (stepsPointers ?? []);
+  usePointers(isShown ? pointers : []);
 
   function choose({ moment, panel }: Answer, chosen: string | null): void {
     setAsking({ ...asking, chosen });
@@ -73,13 +86,14 @@ export function LessonBar({ tour, work, machine, isShown, onPanel, onTour, onLes
 
   const isLast = tour.step === lesson.steps.length - 1;
   function goOn(): void {
-    if (handledAt !== null && (view?.cycle ?? 0) < handledAt) {
+    if (hasKernelToWatch) {
       setAsking({ ...asking, hasWatched: true });
       send({ type: "play", direction: 1, until: handledAt });
-    } else onTour(isLast ? undefined : { lesson, step: tour.step + 1 });
+    } else if (isLast) onLeave();
+    else onStep(tour.step + 1);
   }
 
-  const goBack = (): void => onTour({ lesson, step: Math.max(0, tour.step - 1) });
+  const goBack = (): void => onStep(Math.max(0, tour.step - 1));
   useClicker(isShown, (direction: Direction) => {
     if (direction < 0) goBack();
     else if (answer && !isAnswered) choose(answer, null);
@@ -89,7 +103,7 @@ export function LessonBar({ tour, work, machine, isShown, onPanel, onTour, onLes
   const isOpenQuestion = step.ask !== undefined && !isAnswered;
   let nextLabel = isLast ? "Finish" : "Continue";
   if (isOpenQuestion) nextLabel = "Skip";
-  if (handledAt !== null && (view?.cycle ?? 0) < handledAt) nextLabel = "Watch the kernel";
+  if (hasKernelToWatch) nextLabel = "Watch the kernel";
   const nextLesson = nextLabel === "Finish" ? LESSONS[LESSONS.indexOf(lesson) + 1] : undefined;
   return (
     <section class="lesson" aria-label={`Lesson ${lesson.title}`}>

@@ -226,7 +226,7 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: { line: "lbu t2, 0(t0)" },
         text: "The program has mapped a file of six pages, which read nothing. This is its first load from the mapping.",
-        pointers: [at(PLACES.promise(1, "notes.txt"))],
+        pointers: [at(PLACES.promise(1, "mapped file"))],
         ask: "source",
       },
       {

@@ -17,11 +17,11 @@ interface Props {
   readonly machine: Machine;
   readonly tour: Tour | undefined;
   readonly isShown: boolean;
-  onTour(tour: Tour | undefined): void;
+  onStep(step: number): void;
   onLesson(lesson: Lesson): void;
 }
 
-export function MachinePage({ workbench, opened, machine, tour, isShown, onTour, onLesson }: Props) {
+export function MachinePage({ workbench, opened, machine, tour, isShown, onStep, onLesson }: Props) {
   const { send, loaded, view } = machine;
   const { work } = opened;
   const [panel, setPanel] = useState<Panel>("Memory");
@@ -33,8 +33,9 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onTour,
           {tour && (
             <LessonBar
               key={tour.lesson.title}
-              {...{ tour, work, machine, isShown, onTour, onLesson }}
+              {...{ tour, work, machine, isShown, onStep, onLesson }}
               onPanel={setPanel}
+              onLeave={workbench.leaveLesson}
               onRestore={() => workbench.openLesson(tour.lesson)}
             />
           )}

@@ -35,7 +35,7 @@ export function TrialView({ code, visit: { stage, trial, finding }, isShown, tel
   useEffect(() => onLine(line), [line]);
 
   const { pid, page } = view?.finding?.subject ?? {};
-  const isAtPage = pid !== undefined && page !== undefined;
+  const isAtPage = isShown && pid !== undefined && page !== undefined;
   usePointers(isAtPage ? [{ place: PLACES.page(pid, page) }, { place: PLACES.tlbEntry(page) }] : []);
 
   const hasMovedAway = finding && view && !view.busy && view.cycle !== finding.cycle;

@@ -15,11 +15,11 @@ export function Legend({ memory: { frames } }: { memory: Memory }) {
         <span class="sample read-only" /> read-only
       </li>
       <li>
-        <span class="sample promise" /> promised: no frame until it is touched
+        <span class="sample promise" /> promised: no frame yet
       </li>
       {frames.some(({ notedBits }) => notedBits.length > 0) && (
         <li>
-          <Cell style="noted" text="1" /> noted by the kernel, and in no entry
+          <Cell style="noted" text="1" /> noted by the kernel, in no entry
         </li>
       )}
     </ul>

@@ -12,6 +12,8 @@ import { Spaces } from "./spaces.js";
 
 /** One fault moves at most so many pages: a victim, the page itself, and a copy. */
 const FLIGHTS_AT_ONCE = 3;
+/** On a projector, a picture with more rows than this needs the room of its legend. */
+const ROWS_WITH_LEGEND = 12;
 
 interface Props extends Pick<ColumnProps, "onInspect"> {
   readonly view: View;
@@ -21,7 +23,10 @@ interface Props extends Pick<ColumnProps, "onInspect"> {
 /** Address spaces, frames and the disk, side by side. */
 export function Picture({ view, send, onInspect }: Props) {
   const { transfers } = view;
-  const memory = useContext(IsPresenting) ? folded(view.memory, view.focus?.pid) : view.memory;
+  const isPresenting = useContext(IsPresenting);
+  const memory = isPresenting ? folded(view.memory, view.focus?.pid) : view.memory;
+  const rows = rowsIn(memory);
+  const hasLegend = !isPresenting || rows <= ROWS_WITH_LEGEND;
   const stage = useRef<HTMLDivElement>(null);
   const sky = useRef<HTMLDivElement>(null);
   const shown = useRef(transfers.count);
@@ -34,13 +39,13 @@ export function Picture({ view, send, onInspect }: Props) {
   }, [transfers.count]);
   return (
     <>
-      <div class="memory" ref={stage} style={{ "--rows": rowsIn(memory) }}>
+      <div class="memory" ref={stage} style={{ "--rows": rows }}>
         <Spaces {...{ memory, onInspect }} />
         <Frames {...{ memory, onInspect, send }} />
         <Disk {...{ memory, onInspect }} />
         <div class="sky" ref={sky} aria-hidden="true" />
       </div>
-      <Legend memory={memory} />
+      {hasLegend && <Legend memory={memory} />}
     </>
   );
 }

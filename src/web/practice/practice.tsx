@@ -63,7 +63,7 @@ export function Practice({ assignment, onChange }: Props) {
 function Sheet({ kind, seed }: Assignment) {
   const { question, blanks, working } = useMemo(() => exerciseOf(kind, seed), []);
   const [typed, setTyped] = useState<readonly string[]>(blanks.map(() => ""));
-  /** What was typed when Check was last pressed. A blank that has changed since has no mark. */
+  /** What was typed when Check was last pressed. A blank that is empty, or has changed since, has no mark. */
   const [checked, setChecked] = useState<readonly string[]>();
   const [showsWorking, showWorking] = useState(false);
   /** An address that faults has no byte, so that blank may be left empty. */
@@ -73,7 +73,9 @@ function Sheet({ kind, seed }: Assignment) {
     return typed[index] || (follows && typed[index - 1]) || "";
   };
   const marks = blanks.map((blank, index) =>
-    checked && checked[index] === typed[index] ? isRight(blank, meant(index)) : undefined,
+    checked && checked[index] === typed[index] && meant(index).trim() !== ""
+      ? isRight(blank, meant(index))
+      : undefined,
   );
 
   function check(event: Event): void {

@@ -1,6 +1,6 @@
 /** The picture's middle column. */
 import { pageOf } from "../../base/page.js";
-import { ACCESSED, DIRTY } from "../../hardware/mmu/entry.js";
+import { ACCESSED, DIRTY, frameOf, isPresent } from "../../hardware/mmu/entry.js";
 import type { FrameView } from "../../kernel/spaces/memory.js";
 import type { System } from "../../system/system.js";
 import { glimpseOf } from "./glimpse.js";
@@ -58,29 +58,31 @@ export function framesOf(
 }
 
 function rowOf(system: System, contents: FrameView): FrameRow {
-  const { frame: number, page, policyState, underHand } = contents;
+  const { frame: number, policyState, underHand } = contents;
   const { frames, framesEverUsed } = system.kernel.memory.views.usage();
+  const users = entriesLeadingTo(system, contents);
+  const inEntries = users.reduce((bits, { entry }) => bits | entry, 0);
+  const notedBits: ("A" | "D")[] = [];
+  if (contents.accessed && !(inEntries & ACCESSED)) notedBits.push("A");
+  if (contents.dirty && !(inEntries & DIRTY)) notedBits.push("D");
   return {
     ...EMPTY,
     number,
     contents,
-    notedBits: notedBitsOf(system, contents),
-    pids: [...new Set(page.mappings.map(({ pid }) => pid))],
+    notedBits,
+    pids: [...new Set(users.map(({ pid }) => pid))],
     glimpse: glimpseOf(system.machine.ram.frame(number)),
-    trouble: system.setup.pager ? policyState : "",
+    trouble: system.setup.pager && users.length > 0 ? policyState : "",
     // Until a page has had to go, or is about to, the hand is only a distraction.
     underHand: underHand && (number > 0 || framesEverUsed === frames),
   };
 }
 
-function notedBitsOf({ kernel }: System, { page, accessed, dirty }: FrameView): ("A" | "D")[] {
-  let inEntries = 0;
-  for (const { pid, address } of page.mappings) {
+/** A finding can stop a pager halfway through its work. The reverse map is then behind the tables, so they are asked too. */
+function entriesLeadingTo({ kernel }: System, { frame, page }: FrameView): { pid: number; entry: number }[] {
+  return page.mappings.flatMap(({ pid, address }) => {
     const space = kernel.spaces.get(pid);
-    if (space) inEntries |= kernel.memory.tables.read(space, pageOf(address));
-  }
-  const noted: ("A" | "D")[] = [];
-  if (accessed && !(inEntries & ACCESSED)) noted.push("A");
-  if (dirty && !(inEntries & DIRTY)) noted.push("D");
-  return noted;
+    const entry = space ? kernel.memory.tables.read(space, pageOf(address)) : 0;
+    return isPresent(entry) && frameOf(entry) === frame ? { pid, entry } : [];
+  });
 }

@@ -4,7 +4,7 @@ import type { FaultMarks } from "./fault-marks.js";
 
 const SLICE_MS = 15;
 const EFFORT_BETWEEN_CLOCK_CHECKS = 20_000;
-const MAX_MS = 2000;
+const MAX_MS = 4000;
 
 /** Runs a second machine ahead of the one on show, so that the timeline knows the run's length and its faults. */
 export class Scout {

@@ -1,0 +1,120 @@
+import { describe, expect, test } from "vitest";
+import { lacksChromium, usePage } from "../support/page.js";
+
+const LAPTOP = { viewport: { width: 1366, height: 768 } };
+
+describe.skipIf(lacksChromium())("in a lecture", () => {
+  const { open } = usePage();
+  const hashOf = (page) => new URL(page.url()).hash;
+
+  test("Present fits thrash, keeps the present line in view, and has every panel", async () => {
+    const { page, text, click, sees, audit } = await open("", LAPTOP);
+    await page.locator(".program select").selectOption("thrash");
+    await text(".memory").toContain("thrash");
+    await click("Present");
+    await expect
+      .poll(() => page.getByLabel("Timeline").getAttribute("max").then(Number), { timeout: 30_000 })
+      .toBeGreaterThan(2e7);
+    await page.getByLabel("Timeline").fill("20000000");
+    await text("[data-counter=cycles]").toBe("20,000,000");
+    await page.keyboard.press("PageDown");
+    await sees({
+      ".now": "PAGE FAULT",
+      ".memory": /pid 1.*pid 7.*Swap/s,
+      "frame 19": "19",
+      ".current-line": /[ls]w/,
+    });
+    await audit();
+    for (const [panel, selector, words] of [
+      ["Walk", ".translation", "PAGE FAULT"],
+      ["TLB", "set 15 of the TLB", "set 15"],
+      ["Charts", "where the cycles went", "idle"],
+      ["Output", ".panel .output", ""],
+    ]) {
+      await click(panel);
+      await sees({ [selector]: words });
+    }
+  });
+
+  test("a clicker goes to each fault and through it, and through the replacement lab", async () => {
+    const { page, text, click, sees, audit } = await open("", LAPTOP);
+    await click("Present");
+    await page.keyboard.press("PageDown");
+    await sees({ ".now": "PAGE FAULT", ".story .latest": /not present$/ });
+    await page.keyboard.press("ArrowDown");
+    await sees({ ".story .latest": "restart" });
+    await page.keyboard.press("PageUp");
+    await sees({ ".now": "PAGE FAULT" });
+
+    await click("Replacement lab");
+    await text(".lab [aria-live]").toMatch(/^12\./);
+    await page.keyboard.press("ArrowLeft");
+    await text(".lab [aria-live]").toMatch(/^11\./);
+    await page.keyboard.press("PageDown");
+    await sees({ ".lab .grid": "victim", ".lab [aria-live]": /^12\./ });
+    await audit();
+  });
+
+  test("F moves the machine while the list of programs has the focus", async () => {
+    const { page, text } = await open();
+    await page.locator(".program select").press("f");
+    await text(".story").toContain("cow.s");
+    expect(await page.locator(".program select").inputValue()).toBe("cow");
+  });
+
+  test("a reload and a link keep a lesson's step, a reference string and an entry", async () => {
+    const { page, text, click } = await open();
+    async function checkIsKept(selector, words) {
+      await text(selector).toContain(words);
+      await click("Share");
+      await text(".notice").toContain("A link to this");
+      await (await open(hashOf(page))).text(selector).toContain(words);
+      await page.reload();
+      await text(selector).toContain(words);
+    }
+    await page.getByLabel("Lessons").selectOption({ index: 4 });
+    await click("Continue");
+    await checkIsKept(".lesson", "The fork copied nothing");
+
+    await click("Replacement lab");
+    await page.getByLabel("Reference string").fill("7,0w,1 & 2");
+    await page.getByLabel("Match").fill("(?<page>\\d+)");
+    await page.getByRole("checkbox", { name: "fifo" }).uncheck();
+    await checkIsKept(".lab h2", "lru, 3 frames 4 references");
+
+    await click("PTE inspector");
+    await page.getByLabel("Layout").selectOption("pae");
+    await page.getByLabel("Entry", { exact: true }).fill("0x8000000000005067");
+    await checkIsKept(".inspector [aria-live]", "0x8000000000005067");
+  });
+
+  test.each([
+    ["#lesson?number=9", "numbered from 1 to 8"],
+    ["#lesson?number=1&step=x", "steps 1 to 5"],
+    ["#entry?layout=vax", "layout is one of ia32"],
+    ["#replacement?policies=./mine.js", "a policy is one of"],
+    ["#served", "no program is served"],
+  ])("the link %s gets a message, and the page still opens", async (fragment, message) => {
+    const { text } = await open(fragment);
+    await text(".notice").toContain(message);
+    await text(".memory").toContain("cow");
+  });
+
+  test("on a phone the whole walk is in sight, and no view is wider than the screen", async () => {
+    const { page, text, click, sees, audit } = await open("", { viewport: { width: 375, height: 740 } });
+    for (const error of [4, 6]) {
+      await click("Next fault");
+      await text(".story").toContain(`error ${error}`);
+    }
+    await click("Next fault");
+    await text(".story").toContain("error 7");
+    await page.locator(".translation-list").scrollIntoViewIfNeeded();
+    await sees({ ".translation-list": /0x10010000.*miss.*CR3.*PDE\[64\].*PTE\[16\].*W=0.*PAGE FAULT/s });
+    await audit();
+    for (const view of ["Machine", "Pager lab", "Practice", "Replacement lab", "PTE inspector"]) {
+      await click(view);
+      await page.locator(".page:not([hidden]) .card").first().waitFor();
+      expect([view, await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([view, 375]);
+    }
+  });
+});
