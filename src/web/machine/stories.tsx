@@ -1,6 +1,7 @@
 import { useContext, useLayoutEffect, useRef } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
 import type { StoryLine } from "../../explain/narrator.js";
+import { whoInWords } from "../../explain/sentences.js";
 import { IsPresenting } from "../use-clicker.js";
 import type { View } from "../worker/view.js";
 
@@ -42,10 +43,11 @@ export function Stories({ view: { stories, activity, cycle, busy, playing } }: {
   );
 }
 
-function Line({ line: { heading, cycle, pid, label, text }, isLit }: { line: StoryLine; isLit: boolean }) {
+function Line({ line, isLit }: { line: StoryLine; isLit: boolean }) {
+  const { heading, cycle, label, text } = line;
   return (
     <p class={`${heading ? "heading" : "step"}${isLit ? " lit" : ""}`}>
-      {heading && <span class="when">{`cycle ${grouped(cycle)}  pid ${pid}  `}</span>}
+      {heading && <span class="when">{`cycle ${grouped(cycle)}  ${whoInWords(line)}  `}</span>}
       {label && (
         <b class={/^(fault|SIG|finding)/.test(label) ? "bad" : ""}>{heading ? `${label}: ` : label}</b>
       )}

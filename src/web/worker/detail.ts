@@ -6,8 +6,9 @@ import type { EntryKind } from "../../explain/entries/layout.js";
 import { pageInWords } from "../../explain/sentences.js";
 import { factsOf, type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { swapEntry } from "../../hardware/mmu/entry.js";
+import { peekPage } from "../../kernel/spaces/peek.js";
 import type { Debugger } from "../../system/debugger.js";
-import { findSpace, pageView, peekPage, rawEntryOf } from "../../system/inspect.js";
+import { findSpace, pageView, rawEntryOf } from "../../system/inspect.js";
 
 export type Subject =
   | { readonly kind: "entry"; readonly title: string; readonly value: ShownEntry; readonly level: EntryKind }
@@ -36,7 +37,12 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     bytes: disk.contents(slot).slice(),
   });
   const inPage = (pid: number, address: number): Detail["contents"] => {
-    const bytes = peekPage(system, findSpace(system, pid), pageOf(address));
+    const bytes = peekPage(
+      system.machine,
+      system.kernel.memory.views,
+      findSpace(system, pid),
+      pageOf(address),
+    );
     return bytes ? { caption: "Its bytes, by virtual address", base: address, bytes: bytes.slice() } : null;
   };
   const behind = (entry: ShownEntry): Detail["contents"] => {

@@ -42,7 +42,8 @@ export function spacesOf(
 ) {
   const living = system.kernel.spaces.all;
   const spaces = living.slice(0, PROCESSES_SHOWN).map((space) => {
-    const { pid, record, state } = space.process;
+    const { pid } = space;
+    const { record, state } = space.process;
     const wantedPage = wanted?.pid === pid ? wanted.page : undefined;
     return { pid, program: record.program, state, ...rowsOf(system, space, frames, slots, wantedPage) };
   });

@@ -30,7 +30,10 @@ export function storiesOf({ journal, system }: Debugger, comingFault: MachineEve
 /** If the heading only says that a process is back in its fault, this removes that fault's story and returns it. */
 function takeInterrupted(stories: Story[], heading: StoryLine): Story | undefined {
   if (heading.type === "fault" || heading.label !== "") return undefined;
-  const index = stories.findLastIndex(([first]) => first?.type === "fault" && first.pid === heading.pid);
+  const { pid, tid } = heading;
+  const index = stories.findLastIndex(
+    ([first]) => first?.type === "fault" && first.pid === pid && first.tid === tid,
+  );
   return index < 0 ? undefined : stories.splice(index, 1)[0];
 }
 

@@ -33,7 +33,9 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
   const isAtFault = comingFault !== undefined || isAboutToTrap(system);
   const finding = findingOf(debug);
-  const wanted = isAtFault ? { pid: kernel.scheduler.pid, page: pageOf(machine.mmu.virtual) } : undefined;
+  const wanted = isAtFault
+    ? { pid: kernel.tlb.loaded?.pid ?? 0, page: pageOf(machine.mmu.virtual) }
+    : undefined;
   return {
     cycle,
     timeline: timelineOf(engine),
