@@ -70,7 +70,9 @@ function Sheet({ kind, seed }: Assignment) {
   const meant = (index: number): string => {
     const addressOf = (at: number) => blanks[at]?.value === null && blanks[at].label.split(":")[0];
     const follows = addressOf(index) && addressOf(index) === addressOf(index - 1);
-    return typed[index] || (follows && typed[index - 1]) || "";
+    const before = typed[index - 1] ?? "";
+    const saysFault = follows && isRight({ value: null, form: "hex" }, before);
+    return typed[index] || (saysFault ? before : "");
   };
   const marks = blanks.map((blank, index) =>
     checked && checked[index] === typed[index] && meant(index).trim() !== ""
