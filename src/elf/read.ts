@@ -75,7 +75,7 @@ export function readElf(bytes: Uint8Array): Executable {
     usesLibrary:
       symbols.some(({ name }) => name === "__libc_start_main") ||
       (symbols.length === 0 && hasLocks(bytes, code)),
-    ...debugInformation(bytes, sections, header),
+    ...debugInformation(bytes),
   };
 }
 
@@ -95,17 +95,23 @@ function nameAt(bytes: Uint8Array, strings: Section, offset: number): string {
   return DECODER.decode(text.subarray(0, Math.max(0, text.indexOf(0))));
 }
 
-function debugInformation(
+/** Each one's bytes are a part of the file's, and no copy. */
+export function namedSections(
   bytes: Uint8Array,
-  sections: readonly Section[],
-  { namesSection }: Header,
-): Pick<Executable, "debugSections" | "frameSections"> {
-  const names = sections[namesSection];
-  const named = sections.map(({ name, address, offset, size }) => ({
+): { name: string; address: number; offset: number; bytes: Uint8Array }[] {
+  const header = checkedHeader(bytes);
+  const sections = intactSections(bytes, header);
+  const names = sections[header.namesSection];
+  return sections.map(({ name, address, offset, size }) => ({
     name: names ? nameAt(bytes, names, name) : "",
     address,
+    offset,
     bytes: bytes.subarray(offset, offset + size),
   }));
+}
+
+function debugInformation(bytes: Uint8Array): Pick<Executable, "debugSections" | "frameSections"> {
+  const named = namedSections(bytes);
   const forLines = named.filter(({ name }) => /^\.debug_(line|line_str|str)$/.test(name));
   const forFrames = named.filter(({ name }) => /^\.(debug|eh)_frame$/.test(name));
   return {

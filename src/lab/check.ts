@@ -32,9 +32,8 @@ export function setupOf({ programs: names, settings }: Trial, pager: PagerSource
 }
 
 export function checkStage(stage: Stage, pager: PagerSource, seed: number): StageResult {
-  // Stage 1 asks nothing of `unmap`, which may be no more than the starter's empty function.
   const isFirst = stage.number === 1;
-  const source = isFirst ? withOnlyFault(pager) : pager;
+  const source = pagerForStage(stage.number, pager);
   const findings: { finding: Finding; trial: number }[] = [];
   let score: string | undefined;
   let printedLines = 0;
@@ -55,7 +54,9 @@ export function isSameMistake(a: Finding, b: Finding): boolean {
   return a.code === b.code && a.file === b.file && a.line === b.line && a.code !== "over-par";
 }
 
-function withOnlyFault(source: PagerSource): PagerSource {
+/** Stage 1 asks nothing of `unmap`, which may be no more than the starter's empty function. */
+export function pagerForStage(stage: number, source: PagerSource): PagerSource {
+  if (stage > 1) return source;
   return Object.freeze({
     ...source,
     start(machine, link) {

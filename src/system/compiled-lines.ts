@@ -12,6 +12,8 @@ const LIBRARY_HEADER =
   /[/\\](lib(cxx|cxxabi|unwind|c)[/\\](include|src)|include[/\\]c\+\+|lib[/\\](zig[/\\])?include)[/\\]/;
 const MAX_INSTRUCTIONS = 2 ** 20;
 
+export const isOwnFile = (file: string): boolean => !LIBRARY_FILE.test(file);
+
 /** The source line of each instruction, from the ELF's line table. `texts` has whichever files are at hand, by path. */
 export function compiledLines(
   { debugSections, code, symbols }: Executable,
@@ -36,7 +38,7 @@ export function compiledLines(
   const lines = new Map<number, SourceLine>();
   let last: { readonly symbol: ElfSymbol | undefined; readonly line: SourceLine } | undefined;
   let room = MAX_INSTRUCTIONS;
-  for (const { start, end, file, line } of readLineTable(debugSections, (unit) => !LIBRARY_FILE.test(unit))) {
+  for (const { start, end, file, line } of readLineTable(debugSections, isOwnFile)) {
     // The linker leaves the rows of a function that it has dropped, at an address near 0.
     if (!code.some(({ address, fileSize }) => address <= start && end <= address + fileSize)) continue;
     const source = sourceOf(file);

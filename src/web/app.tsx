@@ -14,7 +14,7 @@ import { Meaning } from "./meaning.js";
 import { LazyPagerLab } from "./pager/lazy-pager-lab.js";
 import type { Assignment } from "./practice/assignment.js";
 import { Practice } from "./practice/practice.js";
-import { shareAddress } from "./share.js";
+import { shareAddress, slimmedWork } from "./share.js";
 import { useAddress } from "./use-address.js";
 import { IsPresenting } from "./use-clicker.js";
 import { useDrop } from "./use-drop.js";
@@ -90,7 +90,8 @@ export function App() {
 
   async function linkToProgram(opened: Opened): Promise<Address> {
     const { cycle = 0, input } = machine.loaded?.problem ? {} : (machine.view ?? {});
-    const link = { work: opened.work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
+    const work = machine.loaded?.problem ? opened.work : slimmedWork(opened.work);
+    const link = { work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
     const fragment = await encodeLink(link);
     setShared({ opened, fragment });
     return { view: "program", fragment };

@@ -1,7 +1,9 @@
 /** The Share button's work. */
+import { slimmedElf } from "../system/slim-elf.js";
 import { type Address, fragmentOf } from "./address.js";
 import { checkFragmentLength } from "./link.js";
 import { showFragment } from "./use-address.js";
+import { fromBase64, toBase64, type Work } from "./work.js";
 
 const SUBJECTS: Readonly<Record<Address["view"], string>> = {
   program: "this program, its settings and this cycle",
@@ -11,6 +13,10 @@ const SUBJECTS: Readonly<Record<Address["view"], string>> = {
   entry: "this entry",
   pager: "the pager lab, without your pager,",
 };
+
+export function slimmedWork(work: Work): Work {
+  return work.elf === undefined ? work : { ...work, elf: toBase64(slimmedElf(fromBase64(work.elf))) };
+}
 
 /** Gives the words that tell the user where the link is. */
 export async function shareAddress(address: Address): Promise<string> {

@@ -2,7 +2,10 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { loadProgram } from "../../src/system/program.js";
+import { slimmedElf } from "../../src/system/slim-elf.js";
 import { pagewalk, ROOT, runSource, scratchFolder } from "../support/cli.js";
+import { run } from "../support/machine.js";
 
 const DEMO = `#include <stdlib.h>
 #include <string.h>
@@ -197,3 +200,11 @@ test("under -O2, code that is inlined from a header has a line of the function t
   expect(stderr).toMatch(/fast\.cpp:\d .*in memset/);
   expect(stderr).not.toMatch(/\w\+0x/);
 }, 600_000);
+
+test("a program that is slimmed for a link has the same events, lines and all", () => {
+  const path = join(scratchFolder(), "threads.elf");
+  pagewalk(["asm", join(ROOT, "test/c/native/threads.c"), "-o", path]);
+  const elf = readFileSync(path);
+  const eventsOf = (bytes) => run(loadProgram("threads.elf", bytes), { frames: 12 }, { listen: true }).events;
+  expect(eventsOf(slimmedElf(elf))).toEqual(eventsOf(elf));
+});

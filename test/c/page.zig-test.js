@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { startServer } from "../support/browser.js";
 import { pagewalk, scratchFolder } from "../support/cli.js";
 import { lacksChromium, usePage } from "../support/page.js";
@@ -66,6 +66,7 @@ describe.skipIf(lacksChromium())("the page", () => {
     await served.getByText("total += n;").waitFor();
     await served.getByRole("button", { name: "Share" }).click();
     await served.getByText("A link to this program").waitFor();
+    expect(served.url().length).toBeLessThan(100_000);
 
     const { text, playToEnd } = await open(new URL(served.url()).hash);
     await text(".cm-content").toContain("total += n;");

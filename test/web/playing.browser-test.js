@@ -112,4 +112,22 @@ describe.skipIf(lacksChromium())("what the page shows of a run", () => {
     const leftOf = async (selector) => (await line.locator(selector).boundingBox()).x;
     expect(await leftOf(".tok-comment")).toBeGreaterThan(await leftOf(".tok-keyword"));
   });
+
+  test("pages that have only been read lead to the zero page, and a hit that faults still shows its entry", async () => {
+    const { page, text, sees } = await open();
+    await page.locator(".program select").selectOption("zero-page");
+    await text(".cm-content").toContain("The zero page");
+    await page.locator(".program select").blur();
+    // The code's page, three reads, and then the store.
+    for (let faults = 1; faults <= 5; faults++) {
+      await page.keyboard.press("f");
+      await text("[data-counter=faults]").toBe(String(faults));
+    }
+    await sees({
+      "frame 1024": /shared zeros/,
+      "page 0x40000 of pid 1": /COW/,
+      "page 0x40002 of pid 1": /COW/,
+    });
+    await text("svg text").toMatch(/TLB set 1: hit, dropped\|0x40001 → 1024/);
+  });
 });

@@ -1,16 +1,16 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { createServer, type Server } from "node:http";
+import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
-import { InputError } from "../../base/input-error.js";
+import { isC } from "../../system/program.js";
 import { examples, integerFlag } from "../flags/flags.js";
 import { onFile } from "../host/files.js";
-import { errorCode, print } from "../host/terminal.js";
-import { type BuildFlags, defineBuildFlags } from "../machine/c-flags.js";
+import { HOST, listenOn } from "../host/loopback.js";
+import { print, warn } from "../host/terminal.js";
+import { type BuildFlags, defineBuildFlags, warnThatNothingIsCompiled } from "../machine/c-flags.js";
 import { programForPage } from "../machine/served-program.js";
 
-const HOST = "127.0.0.1";
 const OWN_NAMES = /^(127\.0\.0\.1|localhost)(:\d+)?$/;
 const USUAL_PORT = 8386;
 
@@ -36,6 +36,8 @@ export function define(command: Command): void {
     .addHelpText("after", examples("web --port 8080", "web demo.c"));
   defineBuildFlags(command).action((path: string | undefined, flags: BuildFlags & { port?: string }) => {
     const port = flags.port === undefined ? undefined : integerFlag("--port", flags.port, 0, 65_535);
+    if (path === undefined && flags.link) warn("--link has no effect, since no program is named");
+    if (![path ?? "", ...(flags.link ?? [])].some(isC)) warnThatNothingIsCompiled(flags);
     return serve(port, path === undefined ? undefined : programForPage(path, flags));
   });
 }
@@ -59,22 +61,11 @@ async function serve(port: number | undefined, program: string | undefined): Pro
     response.end(body ?? "Not found\n");
   });
 
-  let refusal = await listen(server, port ?? USUAL_PORT);
-  if (refusal && port === undefined) refusal = await listen(server, 0);
-  if (refusal)
-    throw new InputError(
-      `cannot serve on port ${port ?? 0}: ${refusal === "EADDRINUSE" ? "it is in use" : refusal}; try another --port`,
-    );
-  const address = server.address();
-  const fragment = program === undefined ? "" : "#served";
-  print(`pagewalk is at http://${HOST}:${typeof address === "object" ? address?.port : port}/${fragment}`);
-  print(`Its files are in ${PAGE_FOLDER}. Press Ctrl-C to stop.`);
-}
-
-/** Gives the error's code if it cannot. */
-function listen(server: Server, port: number): Promise<string | undefined> {
-  return new Promise((resolve) => {
-    server.once("error", (error) => resolve(errorCode(error) ?? error.message));
-    server.listen(port, HOST, () => resolve(undefined));
+  const chosen = await listenOn(server, port ?? USUAL_PORT, "--port").catch((refusal: unknown) => {
+    if (port !== undefined) throw refusal;
+    return listenOn(server, 0, "--port");
   });
+  const fragment = program === undefined ? "" : "#served";
+  print(`pagewalk is at http://${HOST}:${chosen}/${fragment}`);
+  print(`Its files are in ${PAGE_FOLDER}. Press Ctrl-C to stop.`);
 }

@@ -66,6 +66,10 @@ export function Address({ translation }: { translation: Translation }) {
   );
 }
 
+export function tlbTitle({ name, set, hit, isDropped }: NonNullable<Translation["tlb"]>): string {
+  return `${name} set ${set}: ${hit ? "hit" : "miss"}${isDropped ? ", dropped" : ""}`;
+}
+
 export function TlbSet({
   tlb,
   hasBegun,
@@ -78,7 +82,7 @@ export function TlbSet({
   onInspect: Inspect;
 }) {
   let title = tlb ? "TLB" : "no TLB";
-  if (tlb && hasBegun) title = `${tlb.name} set ${tlb.set}: ${tlb.hit ? "hit" : "miss"}`;
+  if (tlb && hasBegun) title = tlbTitle(tlb);
   return (
     <Box
       column={TLB}

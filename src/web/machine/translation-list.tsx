@@ -5,7 +5,7 @@ import { targetInBrief } from "../../explain/walk-words.js";
 import { EntryFlags } from "../bits.js";
 import { PLACES } from "../places.js";
 import type { Row, Translation } from "../worker/translation.js";
-import { cacheInWords } from "./translation-boxes.js";
+import { cacheInWords, tlbTitle } from "./translation-boxes.js";
 
 /** The drawing's boxes, one under another, for a screen that is too narrow for the drawing. */
 export function TranslationList({ translation }: { translation: Translation }) {
@@ -24,7 +24,7 @@ export function TranslationList({ translation }: { translation: Translation }) {
         <code>{[...parts, `offset ${hex(virtual % 2 ** offsetBits, 3)}`].join(", ")}</code>
       </Stop>
       {tlb && (
-        <Stop title={`${tlb.name} set ${tlb.set}: ${tlb.hit ? "hit" : "miss"}`}>
+        <Stop title={tlbTitle(tlb)}>
           {tlb.hit && hit && (
             <p>
               <code>{`${hex(hit.page, 5)} ${targetInBrief(hit.value)}`}</code>

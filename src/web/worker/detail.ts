@@ -9,6 +9,7 @@ import { swapEntry } from "../../hardware/mmu/entry.js";
 import { peekPage } from "../../kernel/spaces/peek.js";
 import type { Debugger } from "../../system/debugger.js";
 import { findSpace, pageView, rawEntryOf } from "../../system/inspect.js";
+import type { System } from "../../system/system.js";
 
 export type Subject =
   | { readonly kind: "entry"; readonly title: string; readonly value: ShownEntry; readonly level: EntryKind }
@@ -21,6 +22,12 @@ export interface Detail {
   readonly entry: { readonly value: ShownEntry; readonly level: EntryKind } | null;
   /** A page's worth. `base` is the address of its first byte. */
   readonly contents: { readonly caption: string; readonly base: number; readonly bytes: Uint8Array } | null;
+}
+
+function apartInWords({ builtInMemory }: System, frame: number): string {
+  return frame === builtInMemory.frames.zeroPage?.number
+    ? "the page of zeros, which all may read"
+    : "part of a huge page";
 }
 
 export function detailOf({ system, inspect }: Debugger, subject: Subject): Detail {
@@ -69,7 +76,7 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     .with({ kind: "frame" }, ({ frame }) => {
       const [view] = inspect.frames(frame, frame + 1);
       const [first] = view?.page.mappings ?? [];
-      const withoutPage = frame < system.settings.frames ? "free" : "part of a huge page";
+      const withoutPage = frame < system.settings.frames ? "free" : apartInWords(system, frame);
       const whoseEntry = first && view?.page.mappings[1] ? `, with pid ${first.pid}'s entry` : "";
       return {
         title: `Frame ${frame}: ${view ? pageInWords(view.page) : withoutPage}${whoseEntry}`,

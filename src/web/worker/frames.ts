@@ -33,7 +33,7 @@ const EMPTY = {
   underHand: false,
 } as const;
 
-/** Frames `first` to `end - 1`, and then the huge ones. */
+/** Frames `first` to `end - 1`, and then the huge ones and the zero page. */
 export function framesOf(
   system: System,
   inUse: readonly FrameView[],
@@ -54,6 +54,8 @@ export function framesOf(
     const glimpse = inUse ? glimpseOf(system.machine.ram.frame(number)) : reservation;
     rows.push({ ...EMPTY, number, pids: Array.from(users, ({ pid }) => pid), glimpse, isHuge: true });
   }
+  const zeroPage = builtIn?.frames.zeroPage;
+  if (zeroPage) rows.push({ ...EMPTY, number: zeroPage.number, glimpse: "shared zeros" });
   return rows;
 }
 

@@ -1,7 +1,7 @@
 import { InputError } from "../../base/input-error.js";
 import { decodeText, splitLines, utf8 } from "../../base/text.js";
 import { listingOf } from "../../explain/listing.js";
-import { setupOf } from "../../lab/check.js";
+import { pagerForStage, setupOf } from "../../lab/check.js";
 import { loadPager } from "../../lab/loading/pager-code.js";
 import { compiledLines } from "../../system/compiled-lines.js";
 import { DEMOS } from "../../system/demos.js";
@@ -65,7 +65,8 @@ export function load(work: Work, position: Omit<Link, "work"> | undefined): Star
 /** One of the lab's programs, under the student's pager. */
 export function loadTrial({ code, stage, trial }: TrialRun): Started {
   try {
-    const setup = setupOf(trialOf(stage, trial), loadPager(code, BROWSER_HOST), SEED);
+    const pager = pagerForStage(stage, loadPager(code, BROWSER_HOST));
+    const setup = setupOf(trialOf(stage, trial), pager, SEED);
     const engine = new Engine(new System(setup), new Map());
     return { problem: null, header: {}, listing: null, remark: null, engine };
   } catch (error) {

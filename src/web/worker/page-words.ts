@@ -4,6 +4,7 @@ import { flagOf, SETTING_KEYS } from "../../system/settings.js";
 /** Advice that only the command line can follow, with the page's own. */
 const ADVICE: readonly (readonly [string, string])[] = [
   ["give --link FILE", "copy that file's text into this one"],
+  ["give data to the run with --file", "a program opens its data, which you can add under Files"],
   ["give --max-instructions", "choose another policy under Settings"],
 ];
 
@@ -12,7 +13,7 @@ function withPagesAdvice(message: string): string {
 }
 
 /** The core's messages name flags, and the page has fields. What is in quotes is the user's own text. */
-function withSettingsNames(message: string): string {
+export function withSettingsNames(message: string): string {
   const flags = new Set(SETTING_KEYS.map(flagOf));
   return message.replace(/(?<!\w)'[^']*'|--[a-z][a-z0-9-]*/g, (text) =>
     flags.has(text) ? `the setting “${text.slice(2)}”` : text,

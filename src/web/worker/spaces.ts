@@ -1,7 +1,7 @@
 /** The picture's left column: each process's pages, and what else its regions promise it. */
 import { pageOf } from "../../base/page.js";
 import { type ShownEntry, shown } from "../../explain/shown-entry.js";
-import { isPresent } from "../../hardware/mmu/entry.js";
+import { frameOf, isPresent } from "../../hardware/mmu/entry.js";
 import { USER_END_PAGE } from "../../kernel/records/abi.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { FrameView, SlotView } from "../../kernel/spaces/memory.js";
@@ -61,13 +61,16 @@ function rowsOf(
   const huge =
     extras.hugePages?.startsIn(space, 0, Infinity).filter((page) => tables.read(space, page)) ?? [];
   const withEntries = [...space.pages.keys(), ...huge];
-  const absent = withEntries
+  // No frame lists these as its own: those that are not present, and those on the zero page, which lies above the frames.
+  const isUnlisted = (entry: number): boolean =>
+    !isPresent(entry) || frameOf(entry) >= system.settings.frames;
+  const unlisted = withEntries
     .slice(0, ENTRIES_SEARCHED)
-    .filter((page) => !isPresent(tables.read(space, page)));
+    .filter((page) => isUnlisted(tables.read(space, page)));
   const mapped = frames.flatMap(({ page }) => pagesOf(space, page.mappings));
   const wanted =
     wantedPage !== undefined && wantedPage < USER_END_PAGE ? [entrysPage(space, wantedPage)] : [];
-  const listed = [...new Set([...wanted, ...mapped, ...huge, ...absent])].slice(0, PAGES_SHOWN);
+  const listed = [...new Set([...wanted, ...mapped, ...huge, ...unlisted])].slice(0, PAGES_SHOWN);
 
   const slotOfPage = new Map<number, number>();
   for (const { slot, pages } of slots) for (const page of pagesOf(space, pages)) slotOfPage.set(page, slot);

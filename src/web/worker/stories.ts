@@ -3,6 +3,7 @@ import { joinsPrevious, Narrator, type StoryLine } from "../../explain/narrator.
 import { StoryFilter, WATCH_FAULTS } from "../../explain/watch.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
 import type { Debugger } from "../../system/debugger.js";
+import { withSettingsNames } from "./page-words.js";
 
 const EVENTS_RECALLED = 300;
 const STORIES_SHOWN = 6;
@@ -19,7 +20,8 @@ export function storiesOf({ journal, system }: Debugger, comingFault: MachineEve
   for (const event of comingFault ? [...past, comingFault] : past) {
     // The lab shows a finding by itself, above the story.
     if (!filter.passes(event) || event.type === "finding") continue;
-    for (const line of narrator.tell(event)) {
+    for (const told of narrator.tell(event)) {
+      const line = told.type === "warning" ? { ...told, text: withSettingsNames(told.text) } : told;
       if (line.heading) stories.push(takeInterrupted(stories, line) ?? [line]);
       else addStep(stories.at(-1) ?? [], line);
     }

@@ -127,7 +127,14 @@ function tlbSetOf({ mmu, activity }: Machine) {
   if (ways === 0) return null;
   const page = pageOf(mmu.virtual);
   const set = tlb.setFor(mmu.asid, page);
-  const matching = Math.max(-1, tlb.find(mmu.asid, page) - set * ways);
+  const entries = Array.from({ length: ways }, (_, way) => tlb.describe(set * ways + way));
+  let matching = Math.max(-1, tlb.find(mmu.asid, page) - set * ways);
+  // A fault drops the entry that led to it. It is still drawn, in the place that it has left empty.
+  const isDropped = mmu.phase === "faulted" && mmu.answer !== undefined && entries.includes(undefined);
+  if (isDropped && mmu.answer) {
+    matching = entries.indexOf(undefined);
+    entries[matching] = { asid: mmu.asid, page, leaf: mmu.answer };
+  }
   const firstWay = Math.max(0, matching + 1 - WAYS_DRAWN);
   const drawn = Array.from({ length: Math.min(WAYS_DRAWN, ways - firstWay) }, (_, row) => firstWay + row);
   const firstLevelName = tlb === mmu.itlb ? "iTLB" : "TLB";
@@ -136,7 +143,8 @@ function tlbSetOf({ mmu, activity }: Machine) {
     name: tlb === mmu.tlb2 ? "TLB 2" : firstLevelName,
     hit: mmu.answer !== undefined,
     matching,
-    ways: drawn.map((way) => [way, cachedOf(mmu.mode, tlb.describe(set * ways + way))] as const),
+    isDropped,
+    ways: drawn.map((way) => [way, cachedOf(mmu.mode, entries[way])] as const),
   };
 }
 
