@@ -41,7 +41,7 @@ export function addInstruction(
   });
 }
 
-export function writeWords(bytes: Uint8Array, words: readonly number[]): void {
+function writeWords(bytes: Uint8Array, words: readonly number[]): void {
   for (let at = 0; at < bytes.length; at++) bytes[at] = (words[at >> 2] ?? 0) >>> (8 * (at & 3));
 }
 

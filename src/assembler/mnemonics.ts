@@ -47,7 +47,7 @@ function single(
   form(name, pattern, (written) => [word(real, operands(written))]);
 }
 
-export function word(name: string, operands: Partial<Operands>): number {
+function word(name: string, operands: Partial<Operands>): number {
   return encode(INSTRUCTIONS_BY_NAME.get(name) ?? panic(`no instruction ${name}`), operands);
 }
 

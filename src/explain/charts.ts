@@ -33,7 +33,7 @@ export function faultCurves(results: readonly ReplayResult[]): Chart {
 }
 
 /** Sizes that double, such as 4, 8 … 1,024, are spread evenly. */
-export function isSpreadByDoubling(points: readonly Point[]): boolean {
+function isSpreadByDoubling(points: readonly Point[]): boolean {
   return (
     points.length > 3 && points.every(({ x }, index) => index === 0 || x >= 2 * (points[index - 1]?.x ?? 0))
   );

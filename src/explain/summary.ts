@@ -23,7 +23,7 @@ export function machineInWords({ settings, pager }: Pick<Setup, "settings" | "pa
 }
 
 /** 1234567 → "1.23 ms", at 1 GHz. */
-export function duration(nanoseconds: number): string {
+function duration(nanoseconds: number): string {
   const power = Math.max(0, Math.min(3, Math.floor(Math.log10(Math.max(nanoseconds, 1)) / 3)));
   const amount = nanoseconds / 1000 ** power;
   return `${grouped(Number(amount.toFixed(amount < 10 ? 2 : 1)))} ${["ns", "µs", "ms", "s"][power]}`;

@@ -11,7 +11,7 @@ import { linesOf, parseSize } from "./reading/sheet.js";
 
 export const FITS = ["first", "best", "worst"] as const;
 export type Fit = (typeof FITS)[number];
-export const MAX_SEGMENTS = 1000;
+const MAX_SEGMENTS = 1000;
 
 /** A segment in memory, or with NO_PAGE a hole. */
 type Piece = { id: number; size: number };

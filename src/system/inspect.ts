@@ -266,7 +266,7 @@ export function rawEntryOf({
   return high === undefined ? { value: entry } : { value: entry, high };
 }
 
-export function tlbEntryAt(tlb: Tlb, slot: number): TlbEntry | null {
+function tlbEntryAt(tlb: Tlb, slot: number): TlbEntry | null {
   const cached = tlb.describe(slot);
   if (!cached) return null;
   const { asid, page, leaf } = cached;

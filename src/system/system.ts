@@ -47,7 +47,7 @@ export interface Limits {
 export type Outcome = Stop | "input";
 
 /** About a fiftieth of a second of the host's time. */
-export const EFFORT_BETWEEN_PAUSES = 400_000;
+const EFFORT_BETWEEN_PAUSES = 400_000;
 
 const MAX_REHEARSAL = 10_000_000;
 

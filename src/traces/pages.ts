@@ -25,7 +25,7 @@ export function pageNumberIn(key: PageKey): bigint | undefined {
   return digits === undefined ? undefined : BigInt(digits);
 }
 
-export const MAX_PAGES = 2 ** 22;
+const MAX_PAGES = 2 ** 22;
 
 /** Page numbers below this are looked up in an array, which is several times faster than a Map. */
 const DIRECT_PAGES = 2 ** 22;

@@ -3,7 +3,7 @@ import { grouped } from "../base/numbers.js";
 import { grown, pageIdOf } from "./pages.js";
 
 /** Kept references take 4 bytes each, and as much again for `opt`. */
-export const MAX_RECORDED = 50_000_000;
+const MAX_RECORDED = 50_000_000;
 
 /** A whole trace in memory, for what cannot be done as it streams by. */
 export class Recording {

@@ -10,7 +10,7 @@ const [LOADS, STORES] = ["lb lh lw lbu lhu".split(" "), "sb sh sw".split(" ")];
 
 const ATOMICS = "swap add xor and or min max minu maxu".split(" ").map((name) => `amo${name}.w`);
 
-export const CORNERS = [0, 1, -1, 2, -7, 31, 32, 0x7fffffff, -0x80000000, 0xffff, 0x12345678, -0x6789abce];
+const CORNERS = [0, 1, -1, 2, -7, 31, 32, 0x7fffffff, -0x80000000, 0xffff, 0x12345678, -0x6789abce];
 const SMALL_CORNERS = [0, 1, -1, 2047, -2048];
 
 const WRITE_OUT = (bytes) =>

@@ -46,6 +46,3 @@ export const CLONE = {
 export const FUTEX = { WAIT: 0, WAKE: 1, REQUEUE: 3, CMP_REQUEUE: 4, PRIVATE: 128 };
 export const IPC = { PRIVATE: 0, RMID: 0, CREAT: 0o1000, EXCL: 0o2000, NOWAIT: 0o4000 };
 export const SEM = { UNDO: 0x1000, GETVAL: 12, GETALL: 13, GETNCNT: 14, SETVAL: 16, SETALL: 17 };
-
-// The low bits of an IA32 entry, from Intel's manual.
-export const PTE = { P: 1, W: 2, U: 4, A: 0x20, D: 0x40 };

@@ -5,8 +5,7 @@ import {
   ACCESSED, CACHE_DISABLED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_USER, FAULT_WRITE,
   GLOBAL, PRESENT, USER, WRITABLE, WRITE_THROUGH,
 } from "../../hardware/mmu/entry.js";
-import type { RawEntry } from "../../hardware/modes/mode.js";
-import { type FaultCause, type Level, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
+import { type FaultCause, type Level, type RawEntry, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
 import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
 import { errorCodeInWords } from "./error-codes.js";

@@ -13,7 +13,7 @@ import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
 
 /** It is `inUse` once it has been zeroed. Until then it is only reserved. */
-export class HugeFrame extends Frame {
+class HugeFrame extends Frame {
   /** The address spaces that have it, whether or not they have touched it. With none, it is free. */
   readonly users = new Set<AddressSpace>();
   /** The one that reserved it with `mmap`, and so must never be left without it. */

@@ -15,12 +15,12 @@ export class BadAccess {
 }
 
 /** Values of `si_code`. */
-export const SEGV_MAPERR = 1;
-export const SEGV_ACCERR = 2;
+const SEGV_MAPERR = 1;
+const SEGV_ACCERR = 2;
 export const BUS_ADRERR = 2;
 
 /** How far under the stack's limit an access is still blamed on the stack. */
-export const STACK_GUARD_PAGES = 256;
+const STACK_GUARD_PAGES = 256;
 
 /** The region that has the page. Just under the stack, that is the stack as it would be after growing. */
 function findRegion(space: AddressSpace, page: number): Region | undefined {

@@ -19,7 +19,7 @@ export const FORMAT_NAMES: Readonly<Record<Format, string>> = {
 export const COLUMNS = ["page", "address", "access", "pid", "-"] as const;
 export type Column = (typeof COLUMNS)[number];
 
-export const MAX_COLUMNS = 256;
+const MAX_COLUMNS = 256;
 export const MAX_SKIPPED_LINES = 1e9;
 
 export interface Choices {

@@ -4,7 +4,7 @@ import { detectEncoding, utf8 } from "../../base/text.js";
 import { CR, LF } from "./ascii.js";
 
 /** A reference string is all on one line, so a line may be long. */
-export const MAX_LINE_BYTES = 32 * 2 ** 20;
+const MAX_LINE_BYTES = 32 * 2 ** 20;
 
 const SNIFFED_BYTES = 512;
 

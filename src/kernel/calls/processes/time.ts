@@ -13,7 +13,7 @@ const TIMER_ABSTIME = 1;
 const ITIMER = { REAL: 0, LAST: 2 };
 
 /** A `struct timespec`, in nanoseconds. */
-export function copyInTime(user: UserMemory, caller: Caller, address: number): number {
+function copyInTime(user: UserMemory, caller: Caller, address: number): number {
   const [low, high, nanoseconds = 0] = user.copyInWords(caller, address, 4);
   const seconds = fromWords(low, high);
   if (seconds < 0 || nanoseconds >= 1e9) fail("EINVAL");
