@@ -8,7 +8,7 @@ const KINDS: Readonly<Record<FindingCode, { readonly title: string; readonly vie
   "lost-data": { title: "lost data", view: "frames" },
   "wrong-data": { title: "wrong data", view: "frames" },
   "shared-write": { title: "a shared frame is writable", view: "frames" },
-  "wrong-rights": { title: "wrong rights", view: "tables" },
+  "wrong-rights": { title: "an entry allows too much", view: "tables" },
   "freed-in-use": { title: "freed while in use", view: "frames" },
   leak: { title: "leak", view: "frames` or `swap" },
   "no-progress": { title: "no progress", view: "tables" },

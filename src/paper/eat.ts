@@ -73,7 +73,12 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
     "dirty fault": grouped(dirtyFault ?? 0),
   };
   const names = (faultRate ?? slowdown) === undefined ? [] : (Object.keys(FORMULAS) as Formula[]);
-  if (hitRate !== undefined && names.length > 0) working.push("below, that is the time of memory");
+  if (hitRate !== undefined && names.length > 0) {
+    working.push(
+      `with faults, "memory" is those ${values.memory} ns`,
+      "the first formula adds a fault's time to the access's, and the second has it include the access",
+    );
+  }
   const formulas = names.map((name) => {
     const formula = FORMULAS[name].text
       .replace(/\bp\b/g, isPerMiss ? "(1 - hit rate) * p" : "p")

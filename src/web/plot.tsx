@@ -27,6 +27,6 @@ export function Chart({ label, height, version, options }: Props) {
     // Its parts are labelled in a way that ARIA forbids. The whole has one label instead.
     for (const part of drawing.querySelectorAll("[aria-label]")) part.removeAttribute("aria-label");
     host.current?.replaceChildren(drawing);
-  }, [plot, width, version]);
+  }, [plot, width, height, version]);
   return <div class="chart" ref={host} role="img" aria-label={label} style={{ height }} />;
 }

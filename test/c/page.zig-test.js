@@ -18,6 +18,18 @@ int main(void) {
 }
 `;
 
+const FORKS = `#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+int main(void) {
+  int *number = malloc(sizeof *number);
+  *number = 5;
+  if (fork() == 0)
+    *number = 6;
+  wait(NULL);
+}
+`;
+
 describe.skipIf(lacksChromium())("the page", () => {
   const { open, browser } = usePage();
 
@@ -72,5 +84,27 @@ describe.skipIf(lacksChromium())("the page", () => {
     await text(".cm-content").toContain("total += n;");
     await playToEnd();
     await text(".console pre").toBe("start\n2\n");
+  }, 300_000);
+
+  test("after a fork, the page that faults is in sight in both processes, and its frames show the word that parts them", async () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "fork.c"), FORKS);
+    pagewalk(["asm", "fork.c", "-o", "fork.elf"], { cwd });
+    const { page, text, click, sees } = await open("", { viewport: { width: 1366, height: 768 } });
+    await page
+      .locator(".program input[type=file]")
+      .setInputFiles([join(cwd, "fork.c"), join(cwd, "fork.elf")]);
+    await text(".cm-content").toContain("*number = 6;");
+    for (const line of ["int main", "malloc", "= 5", "fork()", "wait", "fork()", "= 6"]) {
+      await click("Next line");
+      await text(".current-line").toContain(line);
+    }
+    await click("Next fault");
+    await sees({ ".wanted": "0x40000", "page 0x40000 of pid 1": "W=0", "page 0x40000 of pid 2": "W=0" });
+    await page.keyboard.press("i");
+    await text(".frames .glimpse").toMatch(/… 5\|.*… 6/);
+    await text("[data-pid='1'] .cell").not.toContain("text");
+    await page.getByLabel("Show the pages of every process").check();
+    await text("[data-pid='1'] .cell").toContain("text");
   }, 300_000);
 });

@@ -74,6 +74,10 @@ export function usePage() {
     /** Fails on anything serious that axe finds. */
     async function audit() {
       if (!(await page.evaluate("window.axe !== undefined"))) await page.evaluate(axe.source);
+      // A page in flight fades in and out, and has no one contrast until it has landed.
+      await page.evaluate(
+        "Promise.allSettled(document.getAnimations().map(({ finished }) => finished)).then(() => {})",
+      );
       const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
       expect(
         violations

@@ -14,9 +14,9 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     await click("Present");
     await expect
       .poll(() => page.getByLabel("Timeline").getAttribute("max").then(Number), { timeout: 30_000 })
-      .toBeGreaterThan(2e7);
-    await page.getByLabel("Timeline").fill("20000000");
-    await text("[data-counter=cycles]").toBe("20,000,000");
+      .toBeGreaterThan(2e8);
+    await page.getByLabel("Timeline").fill("200000000");
+    await text("[data-counter=cycles]").toBe("200,000,000");
     await page.keyboard.press("PageDown");
     await sees({
       ".now": "PAGE FAULT",
@@ -25,6 +25,20 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
       ".current-line": /[ls]w/,
     });
     await audit();
+
+    // Other processes fault before this instruction ends, and a clicker does not go back to those.
+    const faultsBefore = await page.locator("[data-counter=faults]").textContent();
+    await page.keyboard.press("PageDown");
+    await text("[data-counter=faults]").not.toBe(faultsBefore);
+    await text(".controls .primary").toBe("Play");
+    await page.keyboard.press("PageUp");
+    await text("[data-counter=faults]").toBe(faultsBefore);
+
+    // Of more slots than there is room for, the one that the story names is drawn.
+    await text(".story .latest").toMatch(/in swap slot \d+/);
+    const [, slot] = /in swap (slot \d+)/.exec(await page.locator(".story .latest").textContent());
+    await sees({ [slot]: slot, ".disk > h2": "16 shown" });
+
     for (const [panel, selector, words] of [
       ["Walk", ".translation", "PAGE FAULT"],
       ["TLB", "set 15 of the TLB", "set 15"],
@@ -51,7 +65,7 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     await page.keyboard.press("ArrowLeft");
     await text(".lab [aria-live]").toMatch(/^11\./);
     await page.keyboard.press("PageDown");
-    await sees({ ".lab .grid": "victim", ".lab [aria-live]": /^12\./ });
+    await sees({ ".lab .grid": "victim", ".lab [aria-live]": /^12\./, ".lab .chart": "fault curves" });
     await audit();
   });
 
@@ -81,6 +95,8 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     await page.getByLabel("Match").fill("(?<page>\\d+)");
     await page.getByRole("checkbox", { name: "fifo" }).uncheck();
     await checkIsKept(".lab h2", "lru, 3 frames 4 references");
+    await click("Previous reference");
+    await checkIsKept(".lab [aria-live]", "3. read of 1");
 
     await click("PTE inspector");
     await page.getByLabel("Layout").selectOption("pae");
@@ -93,6 +109,7 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     ["#lesson?number=1&step=x", "steps 1 to 5"],
     ["#entry?layout=vax", "layout is one of ia32"],
     ["#replacement?policies=./mine.js", "a policy is one of"],
+    ["#replacement?at=x", "'at' is a number"],
     ["#served", "no program is served"],
   ])("the link %s gets a message, and the page still opens", async (fragment, message) => {
     const { text } = await open(fragment);

@@ -2,6 +2,7 @@
  * What each step of each lesson must show, worked out from the programs. A key is a `data-place`, or a selector if it
  * starts with a dot. Its value is in the element's text, where each bit reads as "P=1".
  * `before` goes with the step's text, and `evidence` with the reason for its answer. `ringed` counts the rings drawn.
+ * `handled` is what shows after the kernel's work, and `outcome` is among the words for that.
  */
 const TEXT = "page 0x400 of pid 1";
 const DATA = "page 0x10010 of pid 1";
@@ -25,6 +26,7 @@ export const CLAIMS = [
       answer: "Zeros",
       evidence: { [DATA]: "P=0", "frame 1": "free", ...FAULTING },
       handled: { [DATA]: "P=1", "frame 1": "7" },
+      outcome: "filled frame 1 with zeros, then wrote the entry",
     },
     {
       before: { [DATA]: "P=1", ...at("sw t0, 0(s1)") },
@@ -38,6 +40,8 @@ export const CLAIMS = [
         "page 0x10074 of pid 1": "P=1",
         "page 0x1010f of pid 1": "P=1",
         "bss promised to pid 1": "253 promised",
+        // 2,000 is 0x7d0.
+        ".now": "demand.s:21, a load from 0x100747d0",
       },
       answer: "No",
       reason: "P = 1",
@@ -71,6 +75,8 @@ export const CLAIMS = [
       // Frame 0 is locked and all have A = 1, so the hand comes round to frame 1.
       before: { "frame 0": /locked.*hand/, "frame 1": "A=1", "frame 2": "A=1", "frame 3": "A=1" },
       answer: "Frame 1",
+      reason: "after 3 second chances",
+      outcome: "wrote frame 1 to slot 1, then filled frame 1 with zeros",
       evidence: { "frame 1": "A=1", "page 0x10013 of pid 1": "P=0", ...FAULTING },
       handled: { [DATA]: "slot 1", ".story .latest": /fault.*evict\s*frame 1.*restart/s },
     },
@@ -93,6 +99,7 @@ export const CLAIMS = [
       before: { "frame 1": "D=0", "frame 2": "D=0", "frame 3": "D=0" },
       answer: "Nowhere",
       reason: "frame 1, which has D = 0",
+      outcome: "dropped the page in frame 1, then read slot 4 into frame 1",
       evidence: { "frame 1": "D=0", ...FAULTING },
       handled: { "page 0x10013 of pid 1": "P=1" },
     },
@@ -121,6 +128,7 @@ export const CLAIMS = [
       before: { "frame 1": /^1\s+1\s+1\s/, "frame 2": "free", ".console .output": "parent still sees 1" },
       answer: "No",
       reason: "W = 0. But nobody else has frame 1",
+      outcome: "frame 1 needed no copy",
       evidence: { [DATA]: "W=0", "frame 1": /^1\s+1\s+1\s+A/, ...FAULTING },
       handled: { [DATA]: "W=1", "frame 1": /^1\s+3\s/ },
     },

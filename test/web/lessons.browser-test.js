@@ -26,7 +26,7 @@ describe.skipIf(lacksChromium())("lessons", () => {
     await page.getByLabel("Speed").fill("4");
     await page.getByLabel("Lessons").selectOption(title);
     for (const [index, step] of steps.entries()) {
-      const { before, answer, reason = "", evidence, ringed, handled } = CLAIMS[number][index];
+      const { before, answer, reason = "", evidence, ringed, handled, outcome = "" } = CLAIMS[number][index];
       await text(step.ask ? ".choices" : ".controls .primary").toContain(answer ?? "Play");
       await sees({ ".lesson": step.text, ...before });
       await seesRings(step.pointers?.length ?? 0);
@@ -40,7 +40,8 @@ describe.skipIf(lacksChromium())("lessons", () => {
         await guide.goOn();
         await sees(handled);
         // The reason was about the moment of the fault, which has passed.
-        await text(".verdict").toContain("The story tells");
+        await text(".verdict").toMatch(/(Right\.|”\.) The kernel .*(ran again|killed the process)\./);
+        await text(".verdict").toContain(outcome);
       }
       await guide.goOn();
     }
@@ -112,7 +113,9 @@ describe.skipIf(lacksChromium())("lessons", () => {
     await page.getByLabel("policy", { exact: true }).fill("mru");
     await press("Back");
     // The code and three pages of data have faulted.
-    await text(".lesson").toMatch(/^You have changed the settings, so .* and 4 faults, it is at line 22\./);
+    await text(".lesson").toMatch(
+      /^You have changed policy to mru, so .* and 4 faults, it is at swap.s:22, a store to 0x10013000\./,
+    );
     await text(".lesson").not.toContain("Clock");
     await page.reload();
     // The page that was written last is in frame 3.
@@ -121,6 +124,40 @@ describe.skipIf(lacksChromium())("lessons", () => {
     await text(".lesson").toContain("Under Clock");
     await answer("Frame 1", "✓");
     expect(new URL(page.url()).hash).toBe("#lesson?number=3&step=1");
+  });
+
+  test("a clicker goes back one press at a time", async () => {
+    const { page, text, click } = await openLessons("#lesson?number=4&step=2");
+    await text(".choices").toContain("Yes: not allowed");
+    await page.getByLabel("Speed").fill("4");
+    await click("Present");
+    for (const [key, selector, words] of [
+      ["PageDown", ".verdict", "has W = 0"],
+      ["PageDown", ".verdict", "copied frame 1 to frame 2"],
+      ["PageUp", ".verdict", "has W = 0"],
+      ["PageUp", ".lesson", "The fork copied nothing"],
+      ["PageUp", ".lesson", "It is about to fork"],
+    ]) {
+      await page.keyboard.press(key);
+      await text(selector).toContain(words);
+    }
+  });
+
+  test("a run under other settings ends beside the lesson's own", async () => {
+    const { page, text, click } = await openLessons("#lesson?number=3&step=4");
+    await click("Skip");
+    await text(".now").toContain("The run is over");
+    const cycles = await page.locator("[data-counter=cycles]").textContent();
+    await click("Settings");
+    await page.getByLabel("policy", { exact: true }).fill("mru");
+    await text(".lesson").toContain(`The lesson's took ${cycles} cycles`);
+  });
+
+  test("on a phone a question is in sight with its picture, and a slot names its frame", async () => {
+    const { page, sees } = await open("#lesson?number=4&step=2", { viewport: { width: 390, height: 844 } });
+    await sees({ ".lesson": "The fork copied nothing", "page 0x10010 of pid 2": "W=0" });
+    await page.goto(page.url().replace(/#.*/, "#lesson?number=3&step=4"));
+    await expect.poll(() => page.locator('[data-place="slot 1"]').innerText()).toMatch(/in frame [123]/);
   });
 
   test("an answer follows the student's settings", async () => {

@@ -49,7 +49,7 @@ describe.skipIf(lacksChromium())("what the page shows of a run", () => {
     await page.keyboard.press("s");
     await text("[data-place='page 0x10010 of pid 2'] .set").toBe("P|W|U");
     await text("[data-place='frame 2'] .noted").toBe("A|D");
-    await text(".legend").toContain("noted by the kernel");
+    await text(".legend").toContain("only in the kernel's record");
   });
 
   test("a clean cached page of an ELF has its frame's bytes", async () => {

@@ -270,7 +270,10 @@ function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessO
   const refusal = format.refusal(format.decode(rawOf(value)), access, controls);
   if (refusal) {
     const isCopied = refusal.startsWith("W") && target !== "table" && isOurs && low & COPY_ON_WRITE;
-    return fault("refused", isCopied ? `${refusal}; the kernel then copies the page` : refusal);
+    return fault(
+      "refused",
+      isCopied ? `${refusal}; the kernel then copies the page, if it is still shared` : refusal,
+    );
   }
   const gained = (ACCESSED | (access & FAULT_WRITE && target !== "table" ? DIRTY : 0)) & ~low;
   const names = [gained & ACCESSED && "A", gained & DIRTY && "D"].filter(Boolean).join(" and ");

@@ -39,7 +39,7 @@ const ILLEGAL: Instruction = {
 const known = new Map<number, Instruction>();
 const MAX_KNOWN = 2 ** 16;
 
-function decodeWord(word: number): Instruction {
+export function decodeWord(word: number): Instruction {
   let result = known.get(word);
   if (result) return result;
   const decoded = decode(word);

@@ -1,10 +1,14 @@
+import { useContext } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
 import { anomaliesIn } from "../../traces/sweep.js";
 import { Chart } from "../plot.js";
+import { IsPresenting } from "../use-clicker.js";
 import type { Findings } from "./lab-worker.js";
 
 const SYMBOLS = ["circle", "square", "triangle", "diamond", "cross", "star", "wye"] as const;
 const GLYPHS = "●■▲◆✚★Y";
+/** Policies often agree, and then the first one's line shows through the gaps in the other's. */
+const DASHES = ["none", "9 4", "2 3", "5 5"];
 
 /** Faults for every policy and size, as a table and as curves. */
 export function Comparison({
@@ -14,6 +18,7 @@ export function Comparison({
   findings: Findings;
   onChoose(chosen: Findings["chosen"]): void;
 }) {
+  const isPresenting = useContext(IsPresenting);
   const anomalies = anomaliesIn(results);
   const policies = [...new Set(results.map(({ policy }) => policy))];
   const sizes = [...new Set(results.map(({ frames }) => frames))];
@@ -32,9 +37,10 @@ export function Comparison({
         </figcaption>
         <Chart
           label="The fault curves. The table gives their numbers."
-          height={280}
+          height={isPresenting ? 175 : 280}
           version={results}
           options={(plot) => ({
+            marginTop: 28,
             marginLeft: 48,
             marginRight: 30,
             marginBottom: 38,
@@ -43,7 +49,16 @@ export function Comparison({
             color: { domain: policies, range: colours },
             symbol: { domain: policies, range: SYMBOLS },
             marks: [
-              plot.lineY(results, { x: "frames", y: "faults", stroke: "policy" }),
+              policies.map((policy, index) =>
+                plot.lineY(results, {
+                  filter: (result: Findings["results"][number]) => result.policy === policy,
+                  x: "frames",
+                  y: "faults",
+                  stroke: "policy",
+                  strokeWidth: 2,
+                  strokeDasharray: DASHES[index % DASHES.length] ?? "none",
+                }),
+              ),
               plot.dot(results, {
                 x: "frames",
                 y: "faults",

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { counted, grouped, percent } from "../../base/numbers.js";
 import { columnInWords } from "../../explain/replay-words.js";
 import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
@@ -12,25 +12,29 @@ function cellClass(column: GridColumn, frame: number): string {
   return column.fault ? "held loaded" : "held hit";
 }
 
-/** The textbook's grid: frames down, time across. */
-export function Grid({
-  findings: { grid, chosen, description, details, results },
-  isShown,
-  isWorking,
-  onSaveRows,
-}: {
-  findings: Findings;
-  isShown: boolean;
-  isWorking: boolean;
+interface StepperProps {
+  readonly isShown: boolean;
+  /** How many are filled in, if not all. */
+  readonly columns: number | undefined;
+  onColumns(columns: number | undefined): void;
+}
+
+interface Props extends StepperProps {
+  readonly findings: Findings;
+  readonly isWorking: boolean;
   onSaveRows(): void;
-}) {
+}
+
+/** The textbook's grid: frames down, time across. */
+export function Grid({ findings, isWorking, onSaveRows, ...stepping }: Props) {
+  const { grid, chosen, description, details, results } = findings;
   const tlb = results.find(({ policy, frames }) => policy === chosen.policy && frames === chosen.frames)?.tlb;
   return (
     <section class="card" aria-label="The grid">
       <h2>
         {chosen.policy}, {counted(chosen.frames, "frame")} <span>{isWorking ? "working…" : description}</span>
       </h2>
-      <p class="row">
+      <p class="row details">
         <span class="more grow">{details.join("; ")}</span>
         <button type="button" title="A CSV row for each reference, with its frame" onClick={onSaveRows}>
           Save as CSV
@@ -43,7 +47,7 @@ export function Grid({
         </p>
       )}
       {grid ? (
-        <Stepper key={`${description} ${grid.length}`} grid={grid} isShown={isShown} />
+        <Stepper grid={grid} {...stepping} />
       ) : (
         <p class="more">
           The grid is drawn for up to {grouped(MAX_GRID_REFERENCES)} references and {MAX_GRID_FRAMES} frames.
@@ -53,8 +57,14 @@ export function Grid({
   );
 }
 
-function Stepper({ grid, isShown }: { grid: readonly GridColumn[]; isShown: boolean }) {
-  const [time, setTime] = useState(grid.length);
+function Stepper({
+  grid,
+  isShown,
+  columns: filled,
+  onColumns,
+}: StepperProps & { grid: readonly GridColumn[] }) {
+  const time = Math.min(filled ?? Infinity, grid.length);
+  const setTime = (next: number): void => onColumns(next < grid.length ? next : undefined);
   // It opens on the finished grid, so from the end a clicker goes round to the start.
   useClicker(isShown, (direction) => setTime(Math.max(0, time + direction) % (grid.length + 1)));
   const scroller = useRef<HTMLDivElement>(null);

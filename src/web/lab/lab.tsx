@@ -49,7 +49,7 @@ export function Lab({ isShown, form, file, onChange, onFile }: Props) {
       clearTimeout(timer);
       worker.terminate();
     };
-  }, [isShown, file, form]);
+  }, [isShown, file, references, fields, policies, frames, chosen]);
 
   const saveRows = (): void => {
     const worker = newWorker();
@@ -81,7 +81,7 @@ export function Lab({ isShown, form, file, onChange, onFile }: Props) {
             <textarea
               rows={3}
               value={references}
-              onInput={({ currentTarget }) => change({ references: currentTarget.value })}
+              onInput={({ currentTarget }) => change({ references: currentTarget.value, columns: undefined })}
             />
           </label>
         )}
@@ -120,6 +120,8 @@ export function Lab({ isShown, form, file, onChange, onFile }: Props) {
               findings={answer}
               isShown={isShown}
               isWorking={isWorking && file !== undefined}
+              columns={form.columns}
+              onColumns={(columns) => change({ columns })}
               onSaveRows={saveRows}
             />
             <Comparison findings={answer} onChoose={(chosen) => change({ chosen })} />

@@ -10,6 +10,8 @@ export interface ReplacementForm {
   readonly frames: string;
   /** The case whose grid is drawn. */
   readonly chosen: { readonly policy: string; readonly frames: number };
+  /** How many of the grid's columns are filled in. With none given, all are. */
+  readonly columns?: number | undefined;
 }
 
 export const FIRST_REPLACEMENT: ReplacementForm = {
@@ -26,6 +28,7 @@ export function replacementQuery({
   policies,
   frames,
   chosen,
+  columns,
 }: ReplacementForm): URLSearchParams {
   const filled = Object.entries(fields).filter(([, text]) => text !== "");
   return new URLSearchParams({
@@ -34,6 +37,7 @@ export function replacementQuery({
     frames,
     grid: `${chosen.policy} ${chosen.frames}`,
     ...Object.fromEntries(filled),
+    ...(columns !== undefined && { at: String(columns) }),
   });
 }
 
@@ -44,7 +48,10 @@ export function replacementFormIn(query: URLSearchParams): ReplacementForm {
     throw new InputError(`a policy is one of ${POLICY_NAMES.join(", ")}`);
   const [policy, frames] = query.get("grid")?.split(" ") ?? [];
   const fields = Object.keys(EMPTY_FIELDS).map((key) => [key, query.get(key) ?? ""]);
+  const at = query.get("at") ?? "";
+  if (!/^\d*$/.test(at)) throw new InputError("'at' is a number of references");
   return {
+    columns: at === "" ? undefined : Number(at),
     references: query.get("refs") ?? usual.references,
     fields: Object.fromEntries(fields),
     policies: [...new Set(policies)],

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted } from "../../base/numbers.js";
 import type { Panel } from "../machine/panels.js";
 import type { Direction } from "../moves.js";
@@ -72,14 +72,19 @@ export function LessonBar({
   const isAtEvidence = isAnswered && answer.seenAt === view?.cycle;
   const hasMovedAway = moment !== undefined && !isAnswered && !isAtStep && isReady && view?.busy === false;
   const handledAt = (isAnswered && answer.handledAt) || 0;
-  const hasKernelToWatch = !asking.hasWatched && (view?.cycle ?? 0) < handledAt;
+  const isHandled = (view?.cycle ?? 0) >= handledAt;
+  const hasKernelToWatch = !asking.hasWatched && !isHandled;
+
+  // The lessons end by suggesting another setting, and its run means little without this one beside it.
+  const ownEffort = useRef<string>(undefined);
+  if (isAtStep && view?.finished && changes.length === 0) ownEffort.current = effortOf(view);
 
   const stepsPointers = isAtStep && changes.length === 0 ? step.pointers : undefined;
   const pointers = isAtEvidence ? answer.pointers : (stepsPointers ?? []);
   usePointers(isShown ? pointers : []);
 
   function choose({ moment, panel }: Answer, chosen: string | null): void {
-    setAsking({ ...asking, chosen });
+    setAsking({ id: asking.id, chosen });
     onPanel(panel);
     send({ type: "go", moment });
   }
@@ -94,8 +99,17 @@ export function LessonBar({
   }
 
   const goBack = (): void => onStep(Math.max(0, tour.step - 1));
+  /** Takes back one press of a clicker. */
+  function undo(): void {
+    if (!isAnswered) goBack();
+    else if (asking.hasWatched) choose(answer, asking.chosen ?? null);
+    else {
+      onPanel(step.panel ?? "Memory");
+      begin();
+    }
+  }
   useClicker(isShown, (direction: Direction) => {
-    if (direction < 0) goBack();
+    if (direction < 0) undo();
     else if (answer && !isAnswered) choose(answer, null);
     else if (quiz) goOn();
   });
@@ -111,7 +125,9 @@ export function LessonBar({
         {!moment && "The line that this step is about has been edited away."}
         {moment && !isAnswered && (
           <span class={hasMovedAway && quiz ? "past" : ""}>
-            {changes.length === 0 ? step.text : ownRunInWords(changes, isAtStep ? view : undefined)}{" "}
+            {changes.length === 0
+              ? step.text
+              : ownRunInWords(changes, isAtStep ? view : undefined, ownEffort.current)}{" "}
             {step.advice}{" "}
           </span>
         )}
@@ -132,7 +148,8 @@ export function LessonBar({
         {isAnswered && (
           <Verdict answer={answer} chosen={asking.chosen ?? null}>
             {isAtEvidence && answer.reason}
-            {asking.hasWatched && "The story tells what the kernel does."} {step.advice}
+            {asking.hasWatched && !isAtEvidence && (isHandled ? answer.outcome : "The kernel is at work…")}{" "}
+            {step.advice}
           </Verdict>
         )}
       </div>
@@ -160,10 +177,19 @@ export function LessonBar({
 }
 
 /** In place of the step's text, which tells of another run. `view` is there once the machine has come to the step. */
-function ownRunInWords(changes: readonly string[], view: View | undefined): string {
+function ownRunInWords(
+  changes: readonly string[],
+  view: View | undefined,
+  lessonsEffort: string | undefined,
+): string {
   const opening = `You have changed ${changes.join(" and ")}, so this is your own run.`;
   if (!view) return opening;
-  const { finished, line, faults, cycle } = view;
-  const effort = `${counted(cycle, "cycle")} and ${counted(faults, "fault")}`;
-  return finished ? `${opening} It took ${effort}.` : `${opening} After ${effort}, it is at line ${line}.`;
+  if (!view.finished)
+    return `${opening} After ${effortOf(view)}, it is at ${view.nextInstruction ?? `line ${view.line}`}.`;
+  const comparison = lessonsEffort ? ` The lesson's took ${lessonsEffort}.` : "";
+  return `${opening} It took ${effortOf(view)}.${comparison}`;
+}
+
+function effortOf({ cycle, faults }: View): string {
+  return `${counted(cycle, "cycle")} and ${counted(faults, "fault")}`;
 }

@@ -2,6 +2,7 @@
  * Guided tours. A step says where to take the real machine and what to ask there. Its place is a line of the
  * program, so its question can be asked under any settings. Its text is true only of the lesson's own run.
  */
+import { flagOf } from "../../system/settings.js";
 import type { Panel } from "../machine/panels.js";
 import type { Moment } from "../moves.js";
 import { PLACES, type Pointer } from "../places.js";
@@ -50,9 +51,9 @@ export function hasOwnProgram(lesson: Lesson, { source, files }: Work): boolean 
 /** What the student has changed, in words. The lesson's text holds only while this is empty. */
 export function changesTo(lesson: Lesson, work: Work): string[] {
   const { args, settings } = work;
-  const changes = Object.keys(settings).some((key) => !lesson.harmlessSettings?.includes(key))
-    ? ["the settings"]
-    : [];
+  const changes = Object.entries(settings)
+    .filter(([key]) => !lesson.harmlessSettings?.includes(key))
+    .map(([key, value]) => `${flagOf(key).slice("--".length)} to ${value}`);
   if (args.trim() !== (lesson.args ?? "")) changes.push("the arguments");
   if (!hasOwnProgram(lesson, work)) changes.push("the program");
   return changes;
@@ -177,7 +178,7 @@ export const LESSONS: readonly Lesson[] = [
       },
       {
         at: { line: "lw t0, 0(s0)", visit: 4 },
-        text: "Three pages have now been read, and none of them written again, and the fourth is wanted. Look at their D bits, and at their lines to the disk.",
+        text: "Three pages have now been read, and none of them written again, and the fourth is wanted. Look at their D bits, and at the slots that still have their pages.",
         pointers: frames([1, 2, 3], "D"),
         ask: "writeBack",
       },

@@ -127,7 +127,8 @@ const ASKED = {
       const eviction = first(aftermath, "evict");
       if (!eviction) return inMemory("None", NO_EVICTION, "access");
       const { frame } = eviction;
-      const reason = `The access has faulted, and the policy is about to choose frame ${frame}. The story will give its reason.`;
+      const why = eviction.reason && ` When it gets there, its reason will be “${eviction.reason}”.`;
+      const reason = `The access has faulted, and the policy is about to choose frame ${frame}.${why}`;
       return inMemory(`Frame ${frame}`, reason, causeOf(aftermath, eviction), { place: PLACES.frame(frame) });
     },
   },
@@ -230,7 +231,7 @@ const ASKED = {
       if (!fatal)
         return {
           choice: "It is killed",
-          reason: "The story says why.",
+          reason: "It gets a signal, and has no handler for it.",
           evidence: "end",
           pointers: [],
           panel: "Memory",

@@ -17,7 +17,7 @@ interface Props {
   readonly hasClicker: boolean;
 }
 
-export function Controls({ machine: { view, send, detail }, isShown, hasClicker }: Props) {
+export function Controls({ machine: { view, send, detail, loaded }, isShown, hasClicker }: Props) {
   const [speed, setSpeed] = useState(2);
   const [showsFinerSteps, showFinerSteps] = useState(false);
   const isMoving = view?.busy ?? false;
@@ -80,6 +80,8 @@ export function Controls({ machine: { view, send, detail }, isShown, hasClicker 
           </button>
         </span>
         <UnitButtons unit="fault" send={send} />
+        {/* C begins with many faults in its library, and the next line is the way past them to `main`. */}
+        {loaded?.listing?.isC && !showsFinerSteps && <UnitButtons unit="line" send={send} />}
         <button
           type="button"
           class="quiet"

@@ -32,20 +32,28 @@ export function Now({ view }: { view: View }) {
 }
 
 function Words({ view }: { view: View }) {
-  const { cycle, finished, haltReason, stoppedAt, activity, statistics, isAtFault } = view;
+  const { cycle, finished, haltReason, stoppedAt, activity, statistics, isAtFault, nextInstruction } = view;
   if (cycle === 0) return <>Nothing has run yet.</>;
   if (haltReason) return <b>The machine has stopped, since {haltReason}.</b>;
   if (finished)
     return <>The run is over, with exit status {statistics.exitStatus}. Drag the timeline to go back.</>;
   if (stoppedAt)
     return <b>{stoppedAt === "input" ? "The program is waiting for input." : "Stopped at a breakpoint."}</b>;
+  if (nextInstruction) {
+    return (
+      <>
+        <b class="chip">Next</b> {nextInstruction}
+      </>
+    );
+  }
   const { name, words, spent, cycles } = activity;
+  const progress = `cycle ${grouped(spent)} of this step's ${grouped(cycles)}`;
+  // The kernel's work takes effect as it is entered, and its cycles are then waited out.
+  const caution = name === "fault" ? "; its result is already drawn" : "";
   return (
     <>
       {isAtFault ? <b class="chip faulting">PAGE FAULT</b> : <b class="chip">{TITLES[name]}</b>} {words}
-      {spent < cycles && (
-        <span class="more">{` (cycle ${grouped(spent)} of this step's ${grouped(cycles)})`}</span>
-      )}
+      {spent < cycles && <span class="more">{` (${progress}${caution})`}</span>}
     </>
   );
 }

@@ -38,12 +38,12 @@ function captionOf(name: string, value: number, bits: number): string {
 }
 
 export function Address({ translation }: { translation: Translation }) {
-  const { virtual, action } = translation;
+  const { virtual, action, isOver } = translation;
   const fields = fieldsOf(translation);
   return (
     <>
       <text x={1} y={17} class="caption">
-        {action} virtual address
+        {isOver ? `the previous access: ${action}` : `${action} virtual address`}
       </text>
       <text x={1} y={41} class="large">
         {hex(virtual)}

@@ -20,7 +20,7 @@ export function TranslationList({ translation }: { translation: Translation }) {
   const tables = [...upper, lower].filter(({ rows }) => rows.length > 0);
   return (
     <ol class="translation-list" aria-label="The translation, step by step">
-      <Stop title={`${action} ${hex(virtual)}`}>
+      <Stop title={`${translation.isOver ? "the previous access: " : ""}${action} ${hex(virtual)}`}>
         <code>{[...parts, `offset ${hex(virtual % 2 ** offsetBits, 3)}`].join(", ")}</code>
       </Stop>
       {tlb && (

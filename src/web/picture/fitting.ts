@@ -1,7 +1,8 @@
-/** A projector cannot scroll, so the picture has to know its height, and be able to lose some. */
+/** The page that matters has to be in sight, so the picture has to know its height, and be able to lose some. */
 import type { Memory } from "../worker/memory.js";
 
 const MAX_ROWS_OF_SPACES = 20;
+const MAX_SPACES_COMPARED = 4;
 
 const rowsOfSpaces = ({ spaces }: Memory): number =>
   spaces.reduce((sum, { rows }) => sum + 1 + rows.length, 0);
@@ -13,13 +14,19 @@ export function rowsIn(memory: Memory): number {
   return Math.max(rowsOfSpaces(memory), 1 + frames.length + rowsOfButtons, rowsOfFiles + 1 + slots.length);
 }
 
-/** If the processes have too many rows, each keeps only its heading, but for the one in focus. */
+export function isCrowded(memory: Memory): boolean {
+  return memory.spaces.length > 1 && rowsOfSpaces(memory) > MAX_ROWS_OF_SPACES;
+}
+
+/** Only the process in focus keeps all its rows. If the others are few, they keep the page of the latest fault, to compare. */
 export function folded(memory: Memory, focus: number | undefined): Memory {
-  if (rowsOfSpaces(memory) <= MAX_ROWS_OF_SPACES) return memory;
+  const { wanted, latestPage } = memory;
+  const keepsLatest = memory.spaces.length <= MAX_SPACES_COMPARED;
   const spaces = memory.spaces.map((space) => {
-    if (space.pid === focus) return space;
+    if (space.pid === (wanted?.pid ?? focus)) return space;
     const pages = space.rows.filter((row) => "entry" in row);
-    return { ...space, rows: [], hidden: space.hidden + pages.length };
+    const rows = pages.filter(({ page }) => keepsLatest && page === latestPage);
+    return { ...space, rows, hidden: space.hidden + pages.length - rows.length };
   });
   return { ...memory, spaces };
 }

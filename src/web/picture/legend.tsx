@@ -1,7 +1,7 @@
 import type { Memory } from "../worker/memory.js";
 
 /** The picture's signs. The rarer ones are listed only while they are in it. */
-export function Legend({ memory: { frames } }: { memory: Memory }) {
+export function Legend({ memory: { frames, firstTableFrame } }: { memory: Memory }) {
   return (
     <ul class="legend" aria-label="Legend">
       <li>
@@ -17,9 +17,10 @@ export function Legend({ memory: { frames } }: { memory: Memory }) {
       <li>
         <span class="sample promise" /> promised: no frame yet
       </li>
+      <li>page tables are in frames {firstTableFrame} and up</li>
       {frames.some(({ notedBits }) => notedBits.length > 0) && (
         <li>
-          <Cell style="noted" text="1" /> noted by the kernel, in no entry
+          <Cell style="noted" text="1" /> only in the kernel's record of the frame
         </li>
       )}
     </ul>

@@ -1,9 +1,9 @@
-import { useContext, useLayoutEffect, useRef } from "preact/hooks";
+import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { IsPresenting } from "../use-clicker.js";
 import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
 import { Disk } from "./disk.js";
-import { folded, rowsIn } from "./fitting.js";
+import { folded, isCrowded, rowsIn } from "./fitting.js";
 import { fly } from "./flight.js";
 import { Frames } from "./frames.js";
 import { Legend } from "./legend.js";
@@ -24,7 +24,10 @@ interface Props extends Pick<ColumnProps, "onInspect"> {
 export function Picture({ view, send, onInspect }: Props) {
   const { transfers } = view;
   const isPresenting = useContext(IsPresenting);
-  const memory = isPresenting ? folded(view.memory, view.focus?.pid) : view.memory;
+  const [showsAll, showAll] = useState(false);
+  const mayFold = isCrowded(view.memory);
+  const isFolded = mayFold && (isPresenting || !showsAll);
+  const memory = isFolded ? folded(view.memory, view.focus?.pid) : view.memory;
   const rows = rowsIn(memory);
   const hasLegend = !isPresenting || rows <= ROWS_WITH_LEGEND;
   const stage = useRef<HTMLDivElement>(null);
@@ -45,6 +48,12 @@ export function Picture({ view, send, onInspect }: Props) {
         <Disk {...{ memory, onInspect }} />
         <div class="sky" ref={sky} aria-hidden="true" />
       </div>
+      {mayFold && !isPresenting && (
+        <label>
+          <input type="checkbox" checked={showsAll} onChange={() => showAll(!showsAll)} /> Show the pages of
+          every process
+        </label>
+      )}
       {hasLegend && <Legend memory={memory} />}
     </>
   );

@@ -9,7 +9,7 @@ import { type ColumnProps, colourOf, Links, rowOfFrame } from "./parts.js";
 
 /** Each process's pages, with a line from each to its frame. The line is dashed if the page cannot be written. */
 export function Spaces({ memory, onInspect }: ColumnProps) {
-  const { spaces, hiddenSpaces } = memory;
+  const { spaces, hiddenSpaces, wanted } = memory;
   const rows = spaces.flatMap(({ pid, rows }) => [
     { pid, facts: undefined },
     ...rows.map((row) => ({ pid, facts: "entry" in row ? factsOf(row.entry) : undefined })),
@@ -32,7 +32,11 @@ export function Spaces({ memory, onInspect }: ColumnProps) {
             </h2>
             {rows.map((row) =>
               "entry" in row ? (
-                <Page key={`page ${row.page}`} {...{ pid, row, onInspect }} />
+                <Page
+                  key={`page ${row.page}`}
+                  isWanted={pid === wanted?.pid && row.page === wanted.page}
+                  {...{ pid, row, onInspect }}
+                />
               ) : (
                 <Promised key={`promise ${row.page}`} {...{ pid, row }} />
               ),
@@ -50,14 +54,20 @@ export function Spaces({ memory, onInspect }: ColumnProps) {
 }
 
 function hiddenInWords(hidden: number, rows: readonly unknown[]): string {
-  return counted(hidden, rows.length > 0 ? "more page" : "page");
+  return rows.length > 0 ? `${grouped(hidden)} more` : counted(hidden, "page");
 }
 
-function Page({ pid, row, onInspect }: { pid: number; row: PageRow } & Pick<ColumnProps, "onInspect">) {
+interface PageProps extends Pick<ColumnProps, "onInspect"> {
+  readonly pid: number;
+  readonly row: PageRow;
+  readonly isWanted: boolean;
+}
+
+function Page({ pid, row, isWanted, onInspect }: PageProps) {
   const { page, region, entry, slot } = row;
   const inspect = (): void => onInspect({ kind: "page", pid, address: page * PAGE_SIZE });
   return (
-    <div class="cell" data-place={PLACES.page(pid, page)}>
+    <div class={isWanted ? "cell wanted" : "cell"} data-place={PLACES.page(pid, page)}>
       <button type="button" class="grow" onClick={inspect}>
         <code>{hex(page, 5)}</code> <span class="aside">{region}</span>
       </button>

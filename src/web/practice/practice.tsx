@@ -100,14 +100,17 @@ function Sheet({ kind, seed }: Assignment) {
             <input
               id={`blank-${index}`}
               autocomplete="off"
-              placeholder={blank.form}
+              placeholder={blank.form === "hex" && kind !== "pte" ? "hex, or fault" : blank.form}
               aria-invalid={marks[index] === false}
               aria-describedby={marks[index] === false ? `why-${index}` : undefined}
               onInput={({ currentTarget }) => setTyped((all) => all.with(index, currentTarget.value))}
             />
-            <span class={marks[index] ? "good" : "bad"}>
-              {markInWords(marks[index])} <b>{showsWorking && answerInWords(blank)}</b>
-            </span>
+            <span class={marks[index] ? "good" : "bad"}>{markInWords(marks[index])}</span>
+            {showsWorking && (
+              <span class="solution">
+                The answer: <b>{answerInWords(blank)}</b>
+              </span>
+            )}
             {marks[index] === false && (
               <span class="why" id={`why-${index}`}>
                 {whatIsWrong(blank, meant(index))}

@@ -4,6 +4,8 @@ import type { FrameView, SlotView } from "../../kernel/spaces/memory.js";
 import type { File } from "../../kernel/spaces/page-source.js";
 import type { System } from "../../system/system.js";
 import { glimpseOf } from "./glimpse.js";
+import { partingIn, type Recent } from "./recent.js";
+import type { PageName } from "./spaces.js";
 
 const FILES_SHOWN = 8;
 const FILE_PAGES_SHOWN = 12;
@@ -15,15 +17,29 @@ interface FilePage {
   readonly index: number;
 }
 
-export function slotsOf({ machine }: System, slots: readonly SlotView[]) {
-  const shown = slots.toSorted((a, b) => a.slot - b.slot).slice(0, SLOTS_SHOWN);
+/** If there are too many, it shows that of the page that is `wanted`, and then those that were used last. */
+export function slotsOf(
+  { machine, kernel }: System,
+  slots: readonly SlotView[],
+  recent: Recent,
+  wanted: PageName | undefined,
+) {
+  const isWanted = ({ pages }: SlotView): boolean =>
+    pages.some(({ pid, address }) => pid === wanted?.pid && pageOf(address) === wanted.page);
+  const byNumber = new Map(slots.map((view) => [view.slot, view]));
+  const usedLast = recent.slots.flatMap((slot) => byNumber.get(slot) ?? []);
+  const shown = [...new Set([...slots.filter(isWanted), ...usedLast, ...slots])].slice(0, SLOTS_SHOWN);
+  shown.sort((a, b) => a.slot - b.slot);
   return {
-    slots: shown.map(({ slot, pages, frame }) => ({
-      slot,
-      frame,
-      pids: [...new Set(pages.map(({ pid }) => pid))],
-      glimpse: glimpseOf(machine.disk.contents(slot)),
-    })),
+    slots: shown.map(({ slot, pages, frame }) => {
+      const inFrame = frame === null ? undefined : kernel.memory.views.frame(frame);
+      return {
+        slot,
+        frame,
+        pids: [...new Set(pages.map(({ pid }) => pid))],
+        glimpse: glimpseOf(machine.disk.contents(slot), partingIn(recent, inFrame?.page.mappings ?? pages)),
+      };
+    }),
     hiddenSlots: slots.length - shown.length,
   };
 }

@@ -4,6 +4,7 @@ import { ACCESSED, DIRTY, frameOf, isPresent } from "../../hardware/mmu/entry.js
 import type { FrameView } from "../../kernel/spaces/memory.js";
 import type { System } from "../../system/system.js";
 import { glimpseOf } from "./glimpse.js";
+import { partingIn, type Recent } from "./recent.js";
 
 const HUGE_FRAMES_SHOWN = 24;
 
@@ -39,6 +40,7 @@ export function framesOf(
   inUse: readonly FrameView[],
   first: number,
   end: number,
+  recent: Recent,
 ): FrameRow[] {
   // A pager waits for the disk and has no huge pages, so only the kernel's own memory has these.
   const builtIn = system.setup.pager ? undefined : system.builtInMemory;
@@ -46,7 +48,7 @@ export function framesOf(
   const rows: FrameRow[] = [];
   for (let number = first; number < end; number++) {
     const contents = inUse.find(({ frame }) => frame === number);
-    if (contents) rows.push(rowOf(system, contents));
+    if (contents) rows.push(rowOf(system, contents, recent));
     else rows.push({ ...EMPTY, number, isBeingWrittenOut: reserved.has(number) });
   }
   for (const { number, users, inUse } of builtIn?.hugePages?.pool.slice(0, HUGE_FRAMES_SHOWN) ?? []) {
@@ -59,21 +61,23 @@ export function framesOf(
   return rows;
 }
 
-function rowOf(system: System, contents: FrameView): FrameRow {
-  const { frame: number, policyState, underHand } = contents;
+function rowOf(system: System, contents: FrameView, recent: Recent): FrameRow {
+  const { frame: number, page, policyState, underHand } = contents;
   const { frames, framesEverUsed } = system.kernel.memory.views.usage();
   const users = entriesLeadingTo(system, contents);
   const inEntries = users.reduce((bits, { entry }) => bits | entry, 0);
   const notedBits: ("A" | "D")[] = [];
   if (contents.accessed && !(inEntries & ACCESSED)) notedBits.push("A");
   if (contents.dirty && !(inEntries & DIRTY)) notedBits.push("D");
+  // A page of a file has to look as it does in the file.
+  const parting = page.kind === "file" ? undefined : partingIn(recent, page.mappings);
   return {
     ...EMPTY,
     number,
     contents,
     notedBits,
     pids: [...new Set(users.map(({ pid }) => pid))],
-    glimpse: glimpseOf(system.machine.ram.frame(number)),
+    glimpse: glimpseOf(system.machine.ram.frame(number), parting),
     trouble: system.setup.pager && users.length > 0 ? policyState : "",
     // Until a page has had to go, or is about to, the hand is only a distraction.
     underHand: underHand && (number > 0 || framesEverUsed === frames),

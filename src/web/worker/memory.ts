@@ -2,6 +2,7 @@
 import type { Debugger } from "../../system/debugger.js";
 import { filesOf, slotsOf } from "./disk.js";
 import { framesOf } from "./frames.js";
+import type { Recent } from "./recent.js";
 import { type PageName, spacesOf } from "./spaces.js";
 
 const FRAMES_SHOWN = 32;
@@ -9,7 +10,12 @@ const FRAMES_SHOWN = 32;
 export type Memory = ReturnType<typeof memoryOf>;
 
 /** The page that is `wanted` is listed even if it has no entry. */
-export function memoryOf({ system, inspect }: Debugger, firstFrame: number, wanted: PageName | undefined) {
+export function memoryOf(
+  { system, inspect }: Debugger,
+  firstFrame: number,
+  wanted: PageName | undefined,
+  recent: Recent,
+) {
   const { views } = system.kernel.memory;
   const usage = views.usage();
   // One frame that has never been used stands for all the others.
@@ -18,9 +24,13 @@ export function memoryOf({ system, inspect }: Debugger, firstFrame: number, want
   const slots = usage.usedSlots > 0 ? views.slots() : [];
   return {
     ...spacesOf(system, inUse, slots, wanted),
-    ...slotsOf(system, slots),
-    frames: framesOf(system, inUse, firstFrame, end),
+    ...slotsOf(system, slots, recent, wanted),
+    frames: framesOf(system, inUse, firstFrame, end, recent),
     files: filesOf(system, inUse),
+    wanted: wanted ?? null,
+    /** That page's number, and else that of the latest fault's. */
+    latestPage: wanted?.page ?? recent.page ?? null,
+    firstTableFrame: system.machine.ram.userFrames,
     firstFrame,
     framesPerWindow: FRAMES_SHOWN,
     frameCount: usage.frames,

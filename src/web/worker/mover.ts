@@ -12,6 +12,8 @@ export class Mover {
   halt: Halt | undefined;
   /** The fault that it stands in front of. The kernel has not met it yet, so it is in no journal. */
   comingFault: MachineEvent<"fault"> | undefined;
+  /** The scenes that have been played, so that a clicker can go back through the very same ones. */
+  private readonly scenes: { readonly start: Moment; readonly endCycle: number }[] = [];
 
   constructor(
     readonly debug: Debugger,
@@ -25,7 +27,8 @@ export class Mover {
   }
 
   *move(unit: Unit, direction: Direction, count = 1): Task {
-    yield* direction > 0 ? this.forward(unit, count) : this.backward(unit, count);
+    if (unit === "scene") yield* direction > 0 ? this.nextScene() : this.previousScene();
+    else yield* direction > 0 ? this.forward(unit, count) : this.backward(unit, count);
   }
 
   *advance(goal: Goal): Task {
@@ -75,10 +78,23 @@ export class Mover {
     if (!this.hasEnded) this.halt = undefined;
   }
 
+  private *nextScene(): Task {
+    const { system, history } = this.debug;
+    const { cycle } = system;
+    const start = this.comingFault ? { fault: history.faults + 1 } : { cycle };
+    yield* this.comingFault ? this.throughInstruction() : this.forward("fault");
+    if (system.cycle > cycle) this.scenes.push({ start, endCycle: system.cycle });
+  }
+
+  /** Once the run has been moved in some other way, there is no scene to undo, and it goes to the fault before. */
+  private *previousScene(): Task {
+    const last = this.scenes.pop();
+    yield* last?.endCycle === this.debug.system.cycle ? this.travel(last.start) : this.backward("fault", 1);
+  }
+
   private *forward(unit: Unit, count = 1): Task {
     const { cycle, machine } = this.debug.system;
-    if (unit === "scene" && this.comingFault) yield* this.throughInstruction();
-    else if (unit === "fault" || unit === "scene") yield* this.advance({ fault: true });
+    if (unit === "fault") yield* this.advance({ fault: true });
     else if (unit === "line") yield* this.toNextLine({});
     else if (unit === "instruction") yield* this.advance({ instruction: machine.cpu.retired + count });
     else yield* this.advance({ cycle: cycle + 1 + (unit === "step" ? machine.remaining : 0) });
@@ -89,11 +105,10 @@ export class Mover {
     const { system, history } = debug;
     const startOfActivity = (): number =>
       system.cycle - (system.machine.activity.cycles - system.machine.remaining);
-    const isToFault = unit === "fault" || unit === "scene";
     this.comingFault = undefined;
     if (unit === "instruction") debug.stepBack(count);
     else if (unit === "line") yield* this.toPreviousLine();
-    else if (isToFault && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
+    else if (unit === "fault" && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
     else if (unit === "cycle") debug.goToCycle(system.cycle - 1);
     else debug.goToCycle(unit === "step" ? startOfActivity() : 0);
     if (unit === "step" && system.cycle > 0) debug.goToCycle(startOfActivity() + 1);

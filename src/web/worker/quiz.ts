@@ -2,6 +2,7 @@
 import { pageOf } from "../../base/page.js";
 import { findSpace } from "../../system/inspect.js";
 import { statisticsOf } from "../../system/statistics.js";
+import { outcomeOf } from "../lessons/outcome.js";
 import { type Aftermath, QUESTIONS, type QuestionName, type Verdict } from "../lessons/questions.js";
 import type { Moment } from "../moves.js";
 import type { Mover, Task } from "./mover.js";
@@ -16,6 +17,8 @@ export interface Answer extends Omit<Verdict, "evidence"> {
   readonly seenAt: number;
   /** The cycle by which the kernel has dealt with the fault, if the moment is in front of one. */
   readonly handledAt: number | null;
+  /** What the kernel has done by then. */
+  readonly outcome: string;
 }
 
 export interface Quiz {
@@ -61,7 +64,10 @@ function* findAnswer(mover: Mover, name: QuestionName): Task<Answer> {
   }
   yield* mover.travel(moment);
   const choices = [...new Set([...question.choices(frames), verdict.choice])];
-  return { ...verdict, choices, moment, seenAt: system.cycle, handledAt: "fault" in moment ? endedAt : null };
+  const handledAt = "fault" in moment ? endedAt : null;
+  const { events, pid } = aftermath;
+  const outcome = typeof evidence === "string" ? "" : outcomeOf(events.slice(events.indexOf(evidence)), pid);
+  return { ...verdict, choices, moment, seenAt: system.cycle, handledAt, outcome };
 }
 
 function* runAhead(mover: Mover, toTheEnd: boolean): Task<Aftermath> {

@@ -25,7 +25,8 @@ const ROWS_DRAWN = 3;
 
 export type Translation = ReturnType<typeof translationOf>;
 
-export function translationOf({ machine, mode }: System) {
+/** `isOver` is true once its instruction is, when the line that is marked is already the next one. */
+export function translationOf({ machine, mode }: System, isOver: boolean) {
   const { mmu, cpu, clock } = machine;
   const { walk, phase } = mmu;
   // Before the run and after it, there is no translation in hand.
@@ -44,6 +45,7 @@ export function translationOf({ machine, mode }: System) {
     hasBegun,
     virtual,
     action: hasBegun ? actionOf(machine) : "fetch from",
+    isOver: hasBegun && isOver,
     /** How the page's number splits. A large page's offset takes the bits of the levels below it. */
     fields: mode.levels
       .filter(({ bits, shift }) => bits > 0 && shift >= largeBits)

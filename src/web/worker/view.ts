@@ -9,8 +9,10 @@ import type { System } from "../../system/system.js";
 import { cachesOf } from "./caches.js";
 import type { Engine } from "./engine.js";
 import { memoryOf } from "./memory.js";
+import { nextInstructionOf } from "./next-instruction.js";
 import { findingOf, pagersLineOf } from "./pager-state.js";
 import { presentPc } from "./present-pc.js";
+import { recentlyTouched } from "./recent.js";
 import { storiesOf } from "./stories.js";
 import { transfersOf } from "./transfers.js";
 import { translationOf } from "./translation.js";
@@ -36,6 +38,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const wanted = isAtFault
     ? { pid: kernel.tlb.loaded?.pid ?? 0, page: pageOf(machine.mmu.virtual) }
     : undefined;
+  const nextInstruction = isAtFault ? null : nextInstructionOf(system);
   return {
     cycle,
     timeline: timelineOf(engine),
@@ -53,13 +56,14 @@ export function viewOf(engine: Engine, firstFrame: number) {
       inKernel: machine.inKernel,
       words: activityInWords(system),
     },
+    nextInstruction,
     focus: focus ?? null,
     line: (focus && runsOurProgram && lineAt.get(presentPc(system, comingFault))) || null,
-    translation: translationOf(system),
+    translation: translationOf(system, nextInstruction !== null),
     stories: storiesOf(debug, comingFault),
     finding,
     pagersLine: pagersLineOf(debug),
-    memory: memoryOf(debug, firstFrame, finding?.subject ?? wanted),
+    memory: memoryOf(debug, firstFrame, finding?.subject ?? wanted, recentlyTouched(debug, comingFault)),
     transfers: transfersOf(debug.journal),
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
