@@ -2,7 +2,7 @@ import { Unsaved } from "./snapshot.js";
 
 interface Subscription<Event extends { type: string }> {
   readonly listener: (event: Event) => void;
-  readonly types: ReadonlySet<string> | undefined;
+  readonly types: readonly Event["type"][] | undefined;
 }
 
 /** Listeners belong to the host and not to the run, so a rewind leaves them as they are. */
@@ -17,7 +17,7 @@ export class Listeners<Event extends { type: string }> extends Unsaved {
 
   /** With no `types`, all but `onRequestOnly`. Returns the way to stop. */
   subscribe(listener: (event: Event) => void, types?: readonly Event["type"][]): () => void {
-    const subscription = { listener, types: types && new Set(types) };
+    const subscription = { listener, types };
     this.subscriptions = [...this.subscriptions, subscription];
     return () => {
       this.subscriptions = this.subscriptions.filter((each) => each !== subscription);
@@ -46,6 +46,6 @@ export class Listeners<Event extends { type: string }> extends Unsaved {
   }
 
   private hears({ types }: Subscription<Event>, type: Event["type"]): boolean {
-    return types ? types.has(type) : type !== this.onRequestOnly;
+    return types ? types.includes(type) : type !== this.onRequestOnly;
   }
 }

@@ -152,7 +152,7 @@ export class Mappings {
     if (frame.isApart) return;
     this.saveBits(frame, mapping, old);
     mapping.space.countResident(-1);
-    const [next] = frame.mappings;
+    const next = frame.mappings[0];
     if (next && frame.owner === mapping.space.process.leader) this.frames.setOwner(frame, next.space.process);
     this.frames.freeIfUnused(frame);
   }

@@ -3,7 +3,7 @@ import type { TreeMode } from "../../hardware/modes/tree.js";
 import type { KernelParts } from "../spaces/memory.js";
 import { InvertedTables } from "../tables/inverted.js";
 import type { PageTables } from "../tables/page-tables.js";
-import { TreeTables } from "../tables/tree.js";
+import { RememberingTables } from "../tables/remembering.js";
 import { Allocator } from "./allocator.js";
 import { CopyOnWrite } from "./copy-on-write.js";
 import { FaultPreparation } from "./fault-preparation.js";
@@ -66,6 +66,6 @@ export function buildParts(kernel: KernelParts) {
 function buildTables({ machine, options, tlb, log }: KernelParts, parts: PageableParts): PageTables {
   const { mode } = machine.mmu;
   if (mode instanceof HashedMode) return new InvertedTables(machine.ram, mode, tlb, log);
-  if (options.tableFrames === Infinity) return new TreeTables(machine.ram, mode as TreeMode, tlb, log);
+  if (options.tableFrames === Infinity) return new RememberingTables(machine.ram, mode as TreeMode, tlb, log);
   return new PageableTables(options.tableFrames, mode as TreeMode, tlb, log, parts);
 }
