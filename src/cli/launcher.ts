@@ -9,12 +9,12 @@ import { BYTECODE_FILE, readBytecode } from "./host/bytecode.js";
 const { readFileSync } = process.getBuiltinModule("node:fs");
 const { Script } = process.getBuiltinModule("node:vm");
 
-/** These are slow to load, and most runs never use them. */
-const LOADED_LATE = /^(node:)?(child_process|http|os|readline|stream|tty|v8|worker_threads|zlib)$/;
+/** Node has these ready. Any other is slow to load, and most runs never use it, so it waits for its first use. */
+const READY = /^(node:)?(events|fs|path|process|url|util|vm)$/;
 
 function builtIn(name: string): unknown {
   const load = (): object => process.getBuiltinModule(name) as object;
-  return LOADED_LATE.test(name) ? new Proxy({}, { get: (_, key) => Reflect.get(load(), key) }) : load();
+  return READY.test(name) ? load() : new Proxy({}, { get: (_, key) => Reflect.get(load(), key) });
 }
 
 const bundle = `${import.meta.dirname}/commands.js`;

@@ -85,3 +85,12 @@ test.each([
 test("dist/pagewalk.js is the command too", () => {
   expect(node(inDist("pagewalk.js"), "run", "-q", "hello").stdout).toBe(HELLO);
 });
+
+test("a plain run loads none of Node's slow modules", () => {
+  const spy = join(scratchFolder(), "spy.cjs");
+  const list = 'require("node:fs").writeSync(2, process.moduleLoadList.join("\\n"))';
+  writeFileSync(spy, `process.on("exit", () => ${list});`);
+  const { stderr } = node("-r", spy, inDist("pagewalk.cjs"), "run", "-q", "hello");
+  expect(stderr).toMatch(/^NativeModule fs$/m);
+  expect(stderr).not.toMatch(/^NativeModule (stream|net|crypto|zlib|child_process|worker_threads)$/m);
+});

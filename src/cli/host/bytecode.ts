@@ -8,9 +8,12 @@
  */
 
 // An `import` of a built-in module would load all that the module might ever need.
-const { readFileSync, statSync } = process.getBuiltinModule("node:fs");
+const { closeSync, fstatSync, openSync, readSync, statSync } = process.getBuiltinModule("node:fs");
 
 export const BYTECODE_FILE = "commands.bytecode";
+
+/** Fresh memory costs more than reading does, so the second copy is read a piece at a time into one buffer. */
+const PIECE_BYTES = 2 ** 16;
 
 /** In some builds the `node` file is a small stub whose size never changes, so its date counts too. */
 function thisNode(): Buffer {
@@ -24,15 +27,28 @@ export function packBytecode(bytecode: Buffer): Buffer {
 
 /** Undefined unless the file can be read, is whole, and was made by this very Node. */
 export function readBytecode(path: string): Buffer | undefined {
+  let file: number | undefined;
   try {
+    file = openSync(path, "r");
     const owner = thisNode();
-    const file = readFileSync(path);
-    const middle = (owner.length + file.length) >> 1;
-    const bytecode = file.subarray(owner.length, middle);
-    const isSound = owner.equals(file.subarray(0, owner.length)) && bytecode.equals(file.subarray(middle));
-    return isSound && bytecode.length > 0 ? bytecode : undefined;
+    const length = (fstatSync(file).size - owner.length) / 2;
+    if (!Number.isInteger(length) || length <= 0 || !comesNext(file, owner)) return undefined;
+    const bytecode = Buffer.allocUnsafe(length);
+    return readSync(file, bytecode) === length && comesNext(file, bytecode) ? bytecode : undefined;
   } catch {
     // Whatever is wrong, the command can do without it.
     return undefined;
+  } finally {
+    if (file !== undefined) closeSync(file);
   }
+}
+
+function comesNext(file: number, expected: Buffer): boolean {
+  const piece = Buffer.allocUnsafe(PIECE_BYTES);
+  for (let start = 0; start < expected.length; start += PIECE_BYTES) {
+    const wanted = expected.subarray(start, start + PIECE_BYTES);
+    const length = readSync(file, piece, 0, wanted.length, null);
+    if (!wanted.equals(piece.subarray(0, length))) return false;
+  }
+  return true;
 }
