@@ -27,12 +27,10 @@ function write(name, text) {
   return name;
 }
 
-const MEMORY_PROBE = pathToFileURL(
-  join(
-    folder,
-    write("peak.mjs", 'process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS));'),
-  ),
-).href;
+// Not `maxRSS`, which a child inherits from this large process.
+const PRINT_PEAK = `import { readFileSync } from "node:fs";
+  process.on("exit", () => console.error("peak", /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]));`;
+const MEMORY_PROBE = pathToFileURL(join(folder, write("peak.mjs", PRINT_PEAK))).href;
 const COMMAND = inRepository("dist/pagewalk.cjs");
 const pagewalk = (line, ...nodeFlags) => [process.execPath, ...nodeFlags, COMMAND, ...line.split(" ")];
 
@@ -150,6 +148,14 @@ async function stepBack(root) {
   return { job: Math.max(...[1, 2, 3, 4, 5].map(back)), baseline: run };
 }
 
+async function compareStepsBack() {
+  const rounds = [];
+  for (let round = 0; round < 9; round++)
+    rounds.push({ ...(await stepBack(inRepository(""))), release: (await stepBack(releaseRoot())).job });
+  const medianOf = (key) => median(rounds.map((round) => round[key]));
+  return { job: medianOf("job"), baseline: medianOf("baseline"), release: medianOf("release") };
+}
+
 function timed(action) {
   const started = performance.now();
   action();
@@ -231,10 +237,7 @@ const JOBS = [
       () => compare(job(65_536, policy), job(256, policy), { rounds: 3 }),
     ]),
   ),
-  [
-    "the slowest of five steps back, against the 10 million instructions before",
-    async () => ({ ...(await stepBack(inRepository(""))), release: (await stepBack(releaseRoot())).job }),
-  ],
+  ["the slowest of five steps back, against the 10 million instructions before", compareStepsBack],
   ["ten times the trace", () => compare(replay("lru"), replay("lru", "1024", SHORT))],
   ["ten times the pages", () => compare(toucher(60_000), toucher(6000))],
   ["ten times the processes", () => compare(forker(500), forker(50))],
