@@ -109,6 +109,14 @@ test.each([{}, { frames: 4 }, { table: "inverted", frames: 5 }, { tableFrames: 4
     ${call("mincore", "s0", 4096, "buffer")}${show()}`;
     const { output, ofType } = run(withBuffer(source), settings, { listen: true });
     expect([output, ofType("copy")]).toEqual([`${ENOMEM} 6 5 4 3 2 1 0 ${ENOMEM} `, []]);
+    const logged = ofType("syscall").findLast(({ name }) => name === "mremap");
+    expect(logged.arguments).toEqual([
+      0x40000000,
+      6 * 4096,
+      9 * 4096,
+      MREMAP.MAYMOVE | MREMAP.FIXED,
+      0x50000000,
+    ]);
   },
 );
 

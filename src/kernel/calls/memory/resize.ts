@@ -1,7 +1,6 @@
 /** The calls that make a region longer or shorter. */
 
 import { alignUp, PAGE_SIZE, pagesFor } from "../../../base/page.js";
-import type { Call } from "../../process/call.js";
 import { checkFlags, fail, OWN_BREAK, STACK_LIMIT_PAGE } from "../../records/abi.js";
 import type { AddressSpace, Lock } from "../../spaces/address-space.js";
 import type { PageRange } from "../../spaces/memory.js";
@@ -62,8 +61,14 @@ export function resizeCalls(parts: Parts): Handlers {
   }
 
   /** Gives the range that the mapping has afterwards. */
-  function remap(space: AddressSpace, args: Call["args"]): PageRange {
-    const [address, oldLength, newLength, flags, newAddress] = args;
+  function remap(
+    space: AddressSpace,
+    address: number,
+    oldLength: number,
+    newLength: number,
+    flags: number,
+    newAddress: number,
+  ): PageRange {
     const [first, end] = alignedRange(address, oldLength);
     const pages = pagesFor(newLength);
     const mayMove = (flags & MREMAP.MAYMOVE) !== 0;
@@ -139,9 +144,9 @@ export function resizeCalls(parts: Parts): Handlers {
       return hasMoved ? start : fail("ENOMEM");
     },
 
-    mremap(caller) {
+    mremap(caller, address, oldLength, newLength, flags, newAddress) {
       const { space, call } = caller;
-      const { first, end } = call.once(() => remap(space, call.args));
+      const { first, end } = call.once(() => remap(space, address, oldLength, newLength, flags, newAddress));
       populateLocked(user, caller, { first, end });
       return first * PAGE_SIZE;
     },
