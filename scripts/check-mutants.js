@@ -33,7 +33,16 @@ const TESTS = ["kernel/model", "kernel/huge-pages", "hardware/parts"].map((name)
 const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
-for (const name of ["src", "test", "package.json", "tsconfig.json", "vite.config.js"])
+for (const name of [
+  "src",
+  "test",
+  "scripts",
+  "programs",
+  "docs",
+  "package.json",
+  "tsconfig.json",
+  "vite.config.js",
+])
   cpSync(join(root, name), join(folder, name), { recursive: true });
 symlinkSync(join(root, "node_modules"), join(folder, "node_modules"), "junction");
 
