@@ -107,6 +107,11 @@ export function flagOf(key: string): string {
   return `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
+/** What a form or a table calls the setting: its flag, without the dashes in front. */
+export function labelOf(key: string): string {
+  return flagOf(key).slice("--".length);
+}
+
 export function parseSetting<Key extends SettingKey>(key: Key, value: unknown): Settings[Key] {
   return withName(flagOf(key), () => SETTINGS[key].parse(value)) as Settings[Key];
 }

@@ -2,7 +2,7 @@
  * Guided tours. A step says where to take the real machine and what to ask there. Its place is a line of the
  * program, so its question can be asked under any settings. Its text is true only of the lesson's own run.
  */
-import { flagOf } from "../../system/settings.js";
+import { labelOf } from "../../system/settings.js";
 import type { Panel } from "../machine/panels.js";
 import type { Moment } from "../moves.js";
 import { PLACES, type Pointer } from "../places.js";
@@ -53,7 +53,7 @@ export function changesTo(lesson: Lesson, work: Work): string[] {
   const { args, settings } = work;
   const changes = Object.entries(settings)
     .filter(([key]) => !lesson.harmlessSettings?.includes(key))
-    .map(([key, value]) => `${flagOf(key).slice("--".length)} to ${value}`);
+    .map(([key, value]) => `${labelOf(key)} to ${value}`);
   if (args.trim() !== (lesson.args ?? "")) changes.push("the arguments");
   if (!hasOwnProgram(lesson, work)) changes.push("the program");
   return changes;

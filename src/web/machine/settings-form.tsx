@@ -1,6 +1,6 @@
 import { POLICY_NAMES } from "../../replacement/policies.js";
 import { PROCESSORS } from "../../system/processors.js";
-import { flagOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings.js";
+import { labelOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings.js";
 import { PLACES } from "../places.js";
 import type { Work } from "../work.js";
 
@@ -51,7 +51,7 @@ export function SettingsForm({ work, header, onChange }: Props) {
             const shared = { id: `setting-${key}`, "aria-describedby": `help-${key}` };
             return (
               <div key={key} data-place={PLACES.setting(key)}>
-                <label for={shared.id}>{flagOf(key).slice(2)}</label>
+                <label for={shared.id}>{labelOf(key)}</label>
                 {choices ? (
                   <select
                     {...shared}

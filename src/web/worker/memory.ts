@@ -28,7 +28,7 @@ export function memoryOf(
     frames: framesOf(system, inUse, firstFrame, end, recent),
     files: filesOf(system, inUse),
     wanted: wanted ?? null,
-    /** That page's number, and else that of the latest fault's. */
+    /** The number of the page that is wanted, or else of the last one that faulted. */
     latestPage: wanted?.page ?? recent.page ?? null,
     firstTableFrame: system.machine.ram.userFrames,
     firstFrame,

@@ -4,7 +4,14 @@ import { InputError } from "../../../base/input-error.js";
 import { grouped, percent } from "../../../base/numbers.js";
 import { parseNumberList } from "../../../base/ranges.js";
 import { splitPolicyList } from "../../../replacement/policies.js";
-import { flagOf, SETTING_KEYS, SETTINGS, type Setting, type SettingKey } from "../../../system/settings.js";
+import {
+  flagOf,
+  labelOf,
+  SETTING_KEYS,
+  SETTINGS,
+  type Setting,
+  type SettingKey,
+} from "../../../system/settings.js";
 import type { Statistics } from "../../../system/statistics.js";
 import { collect, examples, parseFlag, parseJobs } from "../../flags/flags.js";
 import { onFile } from "../../host/files.js";
@@ -138,7 +145,7 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
   } else {
     const varied = lists.filter(([, values]) => values.length > 1).map(([key]) => key);
     const head = [
-      ...varied.map((key) => flagOf(key).slice(2)),
+      ...varied.map(labelOf),
       "faults",
       "TLB misses",
       ...parts.map(([, name]) => `${name} misses`),
