@@ -82,8 +82,13 @@ export function App() {
   }
   useAddress(address, follow, tell);
 
+  function openTrace(file: File | undefined): void {
+    setTrace(file);
+    setReplacement({ ...replacement, columns: undefined });
+  }
+
   useDrop((files) => {
-    if (page === "Replacement lab") setTrace(files[0]);
+    if (page === "Replacement lab") openTrace(files[0]);
     else if (page === "Pager lab") setDroppedPager(files[0]);
     else workbench.add(files).catch(() => tell("That could not be read. Drop a file, not a folder."));
   });
@@ -156,7 +161,7 @@ export function App() {
             form={replacement}
             file={trace}
             onChange={setReplacement}
-            onFile={setTrace}
+            onFile={openTrace}
           />
         </div>
         <div class="page" hidden={page !== "PTE inspector"}>

@@ -97,6 +97,10 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     await checkIsKept(".lab h2", "lru, 3 frames 4 references");
     await click("Previous reference");
     await checkIsKept(".lab [aria-live]", "3. read of 1");
+    // A trace opens on its whole grid, however far the string had been stepped.
+    const trace = { name: "t.txt", mimeType: "text/plain", buffer: Buffer.from("1 2 3 4 5 6") };
+    await page.locator(".lab input[type=file]").setInputFiles(trace);
+    await text(".lab [aria-live]").toContain("6. read of 6");
 
     await click("PTE inspector");
     await page.getByLabel("Layout").selectOption("pae");
