@@ -1,5 +1,5 @@
 import { createContext } from "preact";
-import { useContext, useEffect } from "preact/hooks";
+import { useContext, useLayoutEffect } from "preact/hooks";
 import type { Direction } from "./moves.js";
 
 export const IsPresenting = createContext(false);
@@ -16,7 +16,8 @@ const DIRECTIONS: Readonly<Record<string, Direction>> = {
 /** While presenting, the keys that a lecturer's clicker sends turn whichever view is active. */
 export function useClicker(isActive: boolean, turn: (direction: Direction) => void): void {
   const isPresenting = useContext(IsPresenting);
-  useEffect(() => {
+  // Before the paint, or a quick press would be judged by what was on the screen before.
+  useLayoutEffect(() => {
     if (!isPresenting || !isActive) return undefined;
     const onKey = (event: KeyboardEvent): void => {
       const direction = DIRECTIONS[event.key];
