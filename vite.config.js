@@ -1,5 +1,6 @@
 import { chmodSync } from "node:fs";
 import { defineConfig, minifySync } from "vite";
+import { COMPILED_LAYOUTS } from "./scripts/compile-layouts.js";
 
 /** The launcher reads the bundle as ASCII, which is much the quickest. The bundler leaves a few other letters as they are. */
 const ONLY_ASCII = {
@@ -90,6 +91,7 @@ const SLOW_TESTS = {
 };
 
 export default defineConfig(({ mode }) => ({
+  plugins: [COMPILED_LAYOUTS],
   ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : true },
   build: { sourcemap: true, ...({ library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS) },
   test: {

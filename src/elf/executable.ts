@@ -1,3 +1,5 @@
+import { HEADER_32, PROGRAM_HEADER_32, SECTION_HEADER_32, SYMBOL_32 } from "./layouts.js";
+
 /** A range of memory that the loader fills from the file, and then with zeros. */
 export interface Segment {
   readonly address: number;
@@ -42,13 +44,19 @@ export interface Executable {
 }
 
 export const MAX_ELF_BYTES = 256 * 2 ** 20;
+export const HOW_TO_BUILD = "build it with -march=rv32ima -mabi=ilp32 -static, or give pagewalk the .c file";
 export const MAGIC = [0x7f, 0x45, 0x4c, 0x46] as const;
 export const MACHINE_RISCV = 243;
-export const Size = { header: 52, segment: 32, section: 40, symbol: 16 } as const;
+export const Size = {
+  header: HEADER_32.size,
+  segment: PROGRAM_HEADER_32.size,
+  section: SECTION_HEADER_32.size,
+  symbol: SYMBOL_32.size,
+} as const;
 export const FileType = { relocatable: 1, executable: 2, shared: 3, core: 4 } as const;
-export const SegmentType = { load: 1, dynamic: 2, interpreter: 3 } as const;
+export const SegmentType = { load: 1, dynamic: 2, interpreter: 3, notes: 4 } as const;
 export const SegmentFlag = { execute: 1, write: 2, read: 4 } as const;
-export const SectionType = { data: 1, symbols: 2, strings: 3, zeros: 8 } as const;
+export const SectionType = { none: 0, data: 1, symbols: 2, strings: 3, zeros: 8 } as const;
 export const SectionFlag = { write: 1, allocate: 2, execute: 4 } as const;
 
 export function isElf(bytes: Uint8Array): boolean {

@@ -2,15 +2,14 @@
  * Reads `.debug_line`, in DWARF versions 2 to 5. Each source file has a unit there: a list of file
  * names, and a program for a small machine whose output is rows of an address, a file and a line.
  */
-import { record } from "./record.js";
 
 /** The instructions from `start` to `end - 1` come from that line. */
 export type LineRange = Readonly<{ start: number; end: number; file: string; line: number }>;
 
 const MAX_RANGES = 500_000;
 const DECODER = new TextDecoder();
-const readUnitStart = record({ length: 4, version: 2 });
-const readRules = record({ isStatement: 1, lineBase: 1, lineRange: 1, firstSpecial: 1 });
+/** Each unit starts with the length of the rest of it. */
+export const LENGTH_BYTES = 4;
 const OP = {
   extended: 0,
   copy: 1,
@@ -59,15 +58,25 @@ export class Cursor {
   }
 }
 
+/** The last unit may be cut short. One that is too short to have a version is left out. */
+export function* unitsOf(lines: Uint8Array): Generator<Uint8Array> {
+  const cursor = new Cursor(lines);
+  while (cursor.at + LENGTH_BYTES <= lines.length) {
+    const start = cursor.at;
+    const length = cursor.fixed(LENGTH_BYTES);
+    cursor.at += length;
+    if (length >= 2) yield lines.subarray(start, cursor.at);
+  }
+}
+
 /** `isWanted` is given the file that each unit was compiled from. A damaged unit is left out. */
 export function readLineTable(sections: Sections, isWanted: (file: string) => boolean): LineRange[] {
-  const bytes = sections.get(".debug_line") ?? new Uint8Array(0);
   const ranges: LineRange[] = [];
-  for (let at = 0; at + 6 <= bytes.length && ranges.length < MAX_RANGES; ) {
-    const { length, version } = readUnitStart(bytes, at);
-    const unit = new Cursor(bytes.subarray(at + 6, at + 4 + length));
-    at += 4 + length;
+  for (const bytes of unitsOf(sections.get(".debug_line") ?? new Uint8Array(0))) {
+    if (ranges.length >= MAX_RANGES) break;
+    const unit = new Cursor(bytes, LENGTH_BYTES);
     try {
+      const version = unit.fixed(2);
       if (version >= 2 && version <= 5)
         for (const range of readUnit(unit, version, sections, isWanted)) ranges.push(range);
     } catch (error) {
@@ -87,7 +96,11 @@ function readUnit(
   const programAt = unit.fixed(4) + unit.at;
   const step = unit.fixed(1);
   unit.take(version >= 4 ? 1 : 0);
-  const { lineBase, lineRange, firstSpecial } = readRules(unit.take(4), 0);
+  // Whether a row starts a statement, unless the program says otherwise.
+  unit.take(1);
+  const lineBase = unit.fixed(1);
+  const lineRange = unit.fixed(1);
+  const firstSpecial = unit.fixed(1);
   const operandCounts = unit.take(firstSpecial - 1);
   const files = version === 5 ? newerFileNames(unit, sections) : olderFileNames(unit);
   if (lineRange === 0 || !isWanted(files.find((file) => file && !file.endsWith(".h")) ?? "")) return [];

@@ -1,12 +1,13 @@
 /** Most of a C program's file describes its library to gdb. A link has no room for that, and no use for it. */
 import { alignUp, PAGE_SIZE } from "../base/page.js";
-import { Size } from "../elf/executable.js";
-import { readLineTable } from "../elf/line-table.js";
-import { namedSections, readElf } from "../elf/read.js";
+import { readHeader } from "../elf/headers.js";
+import { SYMBOL_32 } from "../elf/layouts.js";
+import { LENGTH_BYTES, readLineTable, unitsOf } from "../elf/line-table.js";
+import { readElf } from "../elf/read.js";
+import { readSections, recordsIn } from "../elf/sections.js";
 import { isOwnFile } from "./compiled-lines.js";
 
 const NEVER_READ = /^\.debug_(?!(line|line_str|str|frame)$)/;
-const LENGTH_BYTES = 4;
 
 /** A copy with zeros, which pack to almost nothing, wherever pagewalk does not read. All else is where it was. */
 export function slimmedElf(original: Uint8Array): Uint8Array {
@@ -16,7 +17,7 @@ export function slimmedElf(original: Uint8Array): Uint8Array {
   const seenUpTo = Math.max(
     ...segments.map(({ fileOffset, fileSize }) => alignUp(fileOffset + fileSize, PAGE_SIZE)),
   );
-  const sections = namedSections(elf);
+  const sections = readSections(elf, readHeader(elf));
   const blank = (part: Uint8Array): void => void part.fill(0, Math.max(0, seenUpTo - part.byteOffset));
   const bytesOf = (wanted: string): Uint8Array =>
     sections.find(({ name }) => name === wanted)?.bytes ?? new Uint8Array(0);
@@ -36,21 +37,10 @@ export function slimmedElf(original: Uint8Array): Uint8Array {
   // Nearly all the symbols are the compiler's own labels. A file's symbol has address 0, and says whose the next ones are.
   const addresses = new Set([0, ...symbols.map(({ address }) => address)]);
   const table = bytesOf(".symtab");
-  for (let at = 0; at + Size.symbol <= table.length; at += Size.symbol) {
-    const address = wordAt(table, at + 4);
-    if (!addresses.has(address)) blank(table.subarray(at, at + Size.symbol));
+  let at = 0;
+  for (const { address } of recordsIn(SYMBOL_32, table)) {
+    if (!addresses.has(address)) blank(table.subarray(at, at + SYMBOL_32.size));
+    at += SYMBOL_32.size;
   }
   return elf;
-}
-
-function wordAt({ buffer, byteOffset }: Uint8Array, at: number): number {
-  return new DataView(buffer, byteOffset).getUint32(at, true);
-}
-
-function* unitsOf(lines: Uint8Array): Generator<Uint8Array> {
-  for (let at = 0; at + LENGTH_BYTES <= lines.length; ) {
-    const end = at + LENGTH_BYTES + wordAt(lines, at);
-    yield lines.subarray(at, end);
-    at = end;
-  }
 }

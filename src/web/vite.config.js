@@ -1,9 +1,15 @@
 import { defineConfig } from "vite";
+import { COMPILED_LAYOUTS } from "../../scripts/compile-layouts.js";
 
 export default defineConfig({
   // Relative addresses, so that the page works under any path.
   base: "./",
-  worker: { format: "es", rolldownOptions: { output: { topLevelVar: false } } },
+  plugins: [COMPILED_LAYOUTS],
+  worker: {
+    format: "es",
+    plugins: () => [COMPILED_LAYOUTS],
+    rolldownOptions: { output: { topLevelVar: false } },
+  },
   build: {
     outDir: "../../dist/web",
     emptyOutDir: true,

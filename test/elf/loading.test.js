@@ -39,6 +39,9 @@ const patched = (at, value) => elfWith([]).fill(value, at, at + 1);
 
 test.each([
   ["64-bit", patched(4, 2), /64-bit/],
+  ["of no class", patched(4, 3), /its class is 3/],
+  ["big-endian", patched(5, 2), /big-endian/],
+  ["a core dump", elfWith([], { type: 4, machine: 3 }), /is a core dump/],
   ["x86-64", elfWith([], { machine: 62 }), /x86-64/],
   ["relocatable", elfWith([], { type: 1 }), /relocatable/],
   [
