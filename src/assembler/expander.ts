@@ -121,11 +121,14 @@ export class Expander {
     const body = parts[0]?.body ?? [];
     if (head.text === ".macro") this.define(head, defineMacro(head, operands(head), body, closer.text));
     else if (head.text === ".rept") {
-      const count = this.translator.constant(head).within(0, LIMITS.statements, "a repeat count");
-      for (let round = 0; round < count; round++) this.nested(head, () => this.expand(body));
+      const count = this.translator.constant(head).within(0, LIMITS.expandedStatements, "a repeat count");
+      // The limit counts statements, so rounds that have none would never reach it.
+      for (let round = 0; round < count && body.length > 0 && !this.leaving; round++)
+        this.nested(head, () => this.expand(body));
     } else if (head.text.startsWith(".irp")) {
       const [name = "", ...list] = splitAt(operands(head), /^,/).flatMap(splitAtSpaces);
       for (const value of head.text === ".irpc" ? list.join("").replaceAll('"', "") : list) {
+        this.spend(head);
         this.nested(head, () => this.expand(substitute(body, new Map([[name, value]]))));
       }
     } else this.nested(head, () => this.expand(parts.find((part) => this.holds(part.head))?.body ?? []));
@@ -178,7 +181,6 @@ export class Expander {
   }
 
   private nested(head: Head, action: () => void): void {
-    this.spend(head);
     if (this.depth === LIMITS.nesting) {
       throw new Mistake(head, `macros, includes and blocks may nest at most ${LIMITS.nesting} deep`, true);
     }
@@ -192,8 +194,9 @@ export class Expander {
 
   private spend(head: Head): void {
     this.characters += head.statement.text.length;
-    if (++this.statements <= 2 * LIMITS.statements && this.characters <= LIMITS.expandedCharacters) return;
-    const limits = `${grouped(2 * LIMITS.statements)} statements or ${byteSize(LIMITS.expandedCharacters)} of text`;
+    if (++this.statements <= LIMITS.expandedStatements && this.characters <= LIMITS.expandedCharacters)
+      return;
+    const limits = `${grouped(LIMITS.expandedStatements)} statements or ${byteSize(LIMITS.expandedCharacters)} of text`;
     throw new Mistake(head, `the program expands to more than ${limits}`, true);
   }
 

@@ -73,8 +73,8 @@ export class Layout {
   }
 
   add(item: Omit<Item, "address">): Item {
-    if (++this.itemCount > 2 * LIMITS.statements) {
-      const message = `a program may have at most ${grouped(2 * LIMITS.statements)} instructions, labels and values`;
+    if (++this.itemCount > LIMITS.expandedStatements) {
+      const message = `a program may have at most ${grouped(LIMITS.expandedStatements)} instructions, labels and values`;
       throw new Mistake(item.place, message, true);
     }
     const placed = Object.assign(item, { address: undefined });

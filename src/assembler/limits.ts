@@ -2,8 +2,10 @@
 export const LIMITS = {
   sourceBytes: 16 * 2 ** 20,
   lineLength: 2 ** 20,
-  /** Statements and data values, after macros, `.rept` and `.include` have been expanded. */
+  /** In one file, as it is written. */
   statements: 500_000,
+  /** Statements after macros, `.rept` and `.include`. It also bounds a repeat count, and the items laid out. */
+  expandedStatements: 1_000_000,
   expandedCharacters: 64 * 2 ** 20,
   /** Macros, includes, repeats and conditionals inside one another. */
   nesting: 200,

@@ -121,6 +121,17 @@ describe("mistakes", () => {
     expect(diagnostics[1].message).toContain("'loop'");
   });
 
+  test("a .rept may make as many statements as the limit says", () => {
+    expect(mistakesIn(".rept 999990\n.text\n.endr\n bad").message).toContain("unknown instruction 'bad'");
+    expect(mistakesIn(".rept 1000001\n nop\n.endr").message).toContain("must be from 0 to 1000000");
+  });
+
+  test("rounds that make no statement take no time", () => {
+    const leaves = ".macro m\n.rept 1000000\n.exitm\n.endr\n.endm";
+    const source = `${leaves}\n.rept 5000\n m\n.rept 1000000\n.endr\n.endr\n bad`;
+    expect(mistakesIn(source).message).toContain("unknown instruction 'bad'");
+  });
+
   test.each([
     ["a macro that calls itself", ".macro m\n m\n.endm\n m"],
     ["a huge .rept", ".rept 1000000000\n nop\n.endr"],
