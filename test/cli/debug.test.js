@@ -123,3 +123,15 @@ test("a mistake gets a hint, and the prompt carries on", () => {
   expect(count).toContain("not a whole number");
   expect(after).toContain("next: cow.s:13");
 });
+
+test.each([
+  ["my prog.s", ["my prog.s:2", '"my prog.s:2"', "'my prog.s:2'", '"my prog.s":2', "my\\ prog.s:2"]],
+  ["Bob's lab.s", ["Bob's lab.s:2", `"Bob's lab.s":2`, "'Bob'\\''s lab.s:2'"]],
+])("a line of %s can be named with or without quotes", (name, places) => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, name), "nop\nnop\nnop\n");
+  const input = places.map((place) => `break ${place}\nlist ${place}\n`).join("");
+  const { stdout } = pagewalk(["debug", name], { cwd, input });
+  expect(stdout).not.toContain("error");
+  expect(stdout.match(/breakpoint at .*/g)).toEqual(places.map(() => `breakpoint at ${name}:2, 0x00400004`));
+});

@@ -37,9 +37,9 @@ function showRegisters(context: Context): void {
   );
 }
 
-function list(context: Context, place: string | undefined): void {
+function list(context: Context, ...words: string[]): void {
   const { program, process } = context;
-  const address = codeAddress(context, place);
+  const address = codeAddress(context, words);
   const centre = program.lines.get(address);
   const current = program.lines.get(process.pc);
   const marked = (isCurrent: boolean, text: string): string =>

@@ -3,10 +3,12 @@ import { InputError } from "../../../base/input-error.js";
 import { hex } from "../../../base/numbers.js";
 import { pageOf } from "../../../base/page.js";
 import type { Breakpoint, Watchpoint } from "../../../system/debugger.js";
+import { splitWords } from "../../host/shell-words.js";
 import type { Context, DebugCommand } from "./context.js";
 
-/** A line, as "31" or "cow.s:31", or else an address. */
-export function codeAddress(context: Context, text: string | undefined): number {
+/** A line, as "31", "cow.s:31" or "my prog.c:31", or else an address. */
+export function codeAddress(context: Context, words: readonly string[]): number {
+  const text = fileAndLineIn(words) ?? words[0];
   if (text === undefined) return context.process.pc;
   const [, file, line] = /^(?:(.+):)?(\d{1,6})$/.exec(text) ?? [];
   if (line === undefined) return context.address(text);
@@ -17,6 +19,13 @@ export function codeAddress(context: Context, text: string | undefined): number 
       "this ELF has no line table (a compiler makes one with -g); give a label or an address such as 0x00400000",
     );
   throw new InputError(`there is no instruction at or after line ${line}${file ? ` of ${file}` : ""}`);
+}
+
+/** A file's name may have spaces. People put quotes round the name or round the whole, or write `\ ` as in a shell. */
+function fileAndLineIn(words: readonly string[]): string | undefined {
+  const typed = words.join(" ").replaceAll("\\ ", " ");
+  const bare = /^["']/.test(typed) ? splitWords(typed.replaceAll("'\\''", `'"'"'`)).join(" ") : typed;
+  return /.:\d+$/.test(bare) ? bare : undefined;
 }
 
 function inWords(context: Context, point: Breakpoint | Watchpoint): string {
@@ -38,8 +47,8 @@ export const POINTS: readonly DebugCommand[] = [
     names: ["break", "b"],
     operands: "[LABEL|LINE|ADDRESS]",
     help: "stop before that instruction",
-    run(context, place) {
-      const address = codeAddress(context, place);
+    run(context, ...words) {
+      const address = codeAddress(context, words);
       if (address % 4 !== 0)
         throw new InputError(`no instruction starts at ${hex(address)}, which is not a multiple of 4`);
       add(context, { kind: "break", address, program: context.program.name });
