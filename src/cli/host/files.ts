@@ -1,4 +1,5 @@
 import {
+  type BigIntStats,
   closeSync,
   fstatSync,
   openSync,
@@ -6,7 +7,6 @@ import {
   realpathSync,
   renameSync,
   rmSync,
-  type Stats,
   statSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -69,15 +69,16 @@ export function readWhole(path: string, limit: number): Uint8Array {
   });
 }
 
-function statOf(path: string): Stats | undefined {
+/** On Windows the number that tells files apart has 64 bits, and a plain number would round it. */
+function statOf(path: string): BigIntStats | undefined {
   try {
-    return statSync(path);
+    return statSync(path, { bigint: true });
   } catch {
     return undefined;
   }
 }
 
-function isSame(a: Stats | undefined, b: Stats | undefined): boolean {
+function isSame(a: BigIntStats | undefined, b: BigIntStats | undefined): boolean {
   return a !== undefined && b !== undefined && a.dev === b.dev && a.ino === b.ino;
 }
 
@@ -110,7 +111,9 @@ export class OutputFile {
   ) {
     const existing = statOf(path);
     const standard =
-      path === "-" ? STDOUT : [STDOUT, STDERR].find((each) => isSame(existing, fstatSync(each)));
+      path === "-"
+        ? STDOUT
+        : [STDOUT, STDERR].find((each) => isSame(existing, fstatSync(each, { bigint: true })));
     if (standard !== undefined || (existing && !existing.isFile())) {
       this.descriptor = standard ?? onFile("write", path, () => openSync(path, "w"));
       return;
@@ -118,7 +121,8 @@ export class OutputFile {
     const target = existing ? realpathSync(path) : path;
     const draftName = `.${basename(target).slice(0, 40)}.${process.pid}-${unfinished.size}.part`;
     const draft = { path: join(dirname(target), draftName), target };
-    const mode = isExecutable ? 0o777 : existing?.mode;
+    const keptMode = existing && Number(existing.mode);
+    const mode = isExecutable ? 0o777 : keptMode;
     this.descriptor = onFile("write", path, () => openSync(draft.path, "wx", mode));
     this.draft = draft;
     unfinished.add(draft.path);

@@ -17,8 +17,8 @@ export class Screen {
 
   /** Our own text goes to `descriptor`. */
   constructor(private readonly descriptor: number) {
-    const ours = fstatSync(descriptor);
-    const guests = fstatSync(STDOUT);
+    const ours = fstatSync(descriptor, { bigint: true });
+    const guests = fstatSync(STDOUT, { bigint: true });
     this.isShared = ours.dev === guests.dev && ours.ino === guests.ino;
     this.style = styleFor(descriptor);
   }
