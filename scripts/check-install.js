@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -29,6 +29,7 @@ for (const origin of [join(scratch, readdirSync(scratch)[0]), `git+${pathToFileU
   const cwd = mkdtempSync(join(scratch, "user-"));
   writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
   run(cwd, "npm", "install", origin);
+  assert(!existsSync(join(cwd, "node_modules", "pagewalk", "dist", "commands.bytecode")));
   assert.match(run(cwd, "npx", "--no", "pagewalk", "run", "cow"), /child sees 2/);
   assert.match(run(cwd, "npx", "--no", "pagewalk", "replay", "--refs", "1,2,1", "--frames", "1-3"), /faults/);
 

@@ -8,11 +8,12 @@ import { Script } from "node:vm";
 const inDist = (name) => fileURLToPath(new URL(`../dist/${name}`, import.meta.url));
 
 if (process.argv[2] === "here") {
-  const script = new Script(readFileSync(inDist("commands.js"), "latin1"));
+  const source = readFileSync(inDist("commands.js"));
+  const script = new Script(source.toString("latin1"));
   const commands = {};
   script.runInThisContext()(createRequire(import.meta.url), commands, inDist("pagewalk.js"));
   process.on("exit", () => {
-    writeFileSync(inDist(commands.BYTECODE_FILE), commands.packBytecode(script.createCachedData()));
+    writeFileSync(inDist(commands.BYTECODE_FILE), commands.packBytecode(script.createCachedData(), source));
   });
   await commands.start(["replay", "--refs", "1 2 3 1", "--frames", "2", "--policy", "lru", "--json"]);
   await commands.start(["run", "cow"]);

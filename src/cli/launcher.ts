@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 /**
  * The `pagewalk` command. Compiling would take longer than most runs, so the build keeps the bytecode
- * beside the bundle. Any other Node compiles as usual.
+ * beside the bundle. Any other Node compiles as usual, and so does a copy that was installed from a tarball.
  */
+import "./host/node-version.js";
 import { BYTECODE_FILE, readBytecode } from "./host/bytecode.js";
 
 // An `import` of a built-in module would load all that the module might ever need.
@@ -18,7 +19,8 @@ function builtIn(name: string): unknown {
 }
 
 const bundle = `${import.meta.dirname}/commands.js`;
-const text = readFileSync(bundle, "latin1");
+const source = readFileSync(bundle);
+const text = source.toString("latin1");
 
 function compile(): (...parts: unknown[]) => void {
   if (process.sourceMapsEnabled) {
@@ -27,7 +29,7 @@ function compile(): (...parts: unknown[]) => void {
     // biome-ignore lint/security/noGlobalEval: the text is our own bundle
     return globalThis.eval(`${text}\n//# sourceURL=${url}`);
   }
-  const bytecode = readBytecode(`${import.meta.dirname}/${BYTECODE_FILE}`);
+  const bytecode = readBytecode(`${import.meta.dirname}/${BYTECODE_FILE}`, source);
   return new Script(text, { filename: bundle, ...(bytecode && { cachedData: bytecode }) }).runInThisContext();
 }
 

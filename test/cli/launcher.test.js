@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { BYTECODE_FILE, packBytecode, readBytecode } from "../../src/cli/host/bytecode.js";
 import { ROOT, scratchFolder } from "../support/cli.js";
@@ -37,6 +37,11 @@ function launch(place, disguise = "") {
 }
 
 const changedBy = (change) => (path) => writeFileSync(path, change(readFileSync(inDist(BYTECODE_FILE))));
+const withBitFlipped = (placeIn) =>
+  changedBy((bytes) => {
+    bytes[placeIn(bytes.length)] ^= 1;
+    return bytes;
+  });
 const asBuilt = changedBy((bytes) => bytes);
 
 test("the Node that built the commands uses their bytecode", () => {
@@ -51,16 +56,47 @@ test.each([
   ["short of its last byte", changedBy((bytes) => bytes.subarray(0, -1))],
   ["overwritten near its start", changedBy((bytes) => bytes.fill(0xff, 20_000, 24_096))],
   ["zeros but for its start", changedBy((bytes) => bytes.fill(0, 20_000))],
-  ["wrong in one bit", changedBy((bytes) => bytes.fill(bytes[100_000] ^ 1, 100_000, 100_001))],
+  ["wrong in one bit of the source", withBitFlipped(() => 100_000)],
+  ["wrong in one bit of the bytecode", withBitFlipped((length) => length - 100_000)],
 ])("a command runs without a bytecode file that is %s", (_, place) => {
   expect(launch(place)).toEqual({ stdout: HELLO, bytecode: "none" });
 });
 
 test("a command runs with bytecode that V8 refuses", () => {
   // The second word of V8's header stands for its version.
-  const bytecode = readBytecode(inDist(BYTECODE_FILE)).fill(7, 4, 8);
-  const place = (path) => writeFileSync(path, packBytecode(bytecode));
+  const source = readFileSync(inDist("commands.js"));
+  const bytecode = readBytecode(inDist(BYTECODE_FILE), source).fill(7, 4, 8);
+  const place = (path) => writeFileSync(path, packBytecode(bytecode, source));
   expect(launch(place)).toEqual({ stdout: HELLO, bytecode: "refused" });
+});
+
+test("an edit of the bundle runs, though it keeps the length", () => {
+  const place = (path) => {
+    asBuilt(path);
+    const bundle = join(dirname(path), "commands.js");
+    writeFileSync(
+      bundle,
+      readFileSync(bundle, "latin1").replaceAll("Hello, virtual", "Howdy, virtual"),
+      "latin1",
+    );
+  };
+  expect(launch(place)).toEqual({ stdout: "Howdy, virtual memory!\n", bytecode: "none" });
+});
+
+test("the package leaves the bytecode out", () => {
+  const { files } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  expect(files).toContain(`!dist/${BYTECODE_FILE}`);
+});
+
+test.each(["pagewalk.cjs", "pagewalk.js"])("on a Node that is too old, %s says so in one line", (name) => {
+  const disguise = join(scratchFolder(), "old.cjs");
+  const version = 'Object.defineProperty(process, "versions", { value: { node: "18.20.5" } });';
+  writeFileSync(disguise, `delete process.getBuiltinModule; ${version}`);
+  expect(node("-r", disguise, inDist(name), "run", "hello")).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/^error: pagewalk needs Node 20\.19.*this is Node 18\.20\.5\n$/),
+  });
 });
 
 const withStat = (change) => `const fs = require("node:fs");

@@ -1,10 +1,11 @@
 /**
  * The file of bytecode that the build saves for `launcher.ts`. V8 trusts bytecode, and crashes if it is
- * damaged or comes from another build of Node. So the file says whose it is, and has it twice:
+ * damaged or comes from another build of Node. Of the source it checks only the length, and so would miss
+ * an edit. So the file says whose the bytecode is and what it was made from, and has it twice:
  *
- *     | which Node | the bytecode | the bytecode again |
+ *     | which Node | the source | the bytecode | the bytecode again |
  *
- * To compare the two is much quicker than to load a module that can work out a checksum.
+ * To compare copies is much quicker than to load a module that can work out a checksum.
  */
 
 // An `import` of a built-in module would load all that the module might ever need.
@@ -12,7 +13,7 @@ const { closeSync, fstatSync, openSync, readSync, statSync } = process.getBuilti
 
 export const BYTECODE_FILE = "commands.bytecode";
 
-/** Fresh memory costs more than reading does, so the second copy is read a piece at a time into one buffer. */
+/** Fresh memory costs more than reading does, so what is only compared is read a piece at a time into one buffer. */
 const PIECE_BYTES = 2 ** 16;
 
 /** In some builds the `node` file is a small stub whose size never changes, so its date counts too. */
@@ -21,18 +22,19 @@ function thisNode(): Buffer {
   return Buffer.from(JSON.stringify([process.versions, process.config, size, mtimeMs]));
 }
 
-export function packBytecode(bytecode: Buffer): Buffer {
-  return Buffer.concat([thisNode(), bytecode, bytecode]);
+export function packBytecode(bytecode: Buffer, source: Buffer): Buffer {
+  return Buffer.concat([thisNode(), source, bytecode, bytecode]);
 }
 
-/** Undefined unless the file can be read, is whole, and was made by this very Node. */
-export function readBytecode(path: string): Buffer | undefined {
+/** Undefined unless the file can be read, is whole, and was made from this very source by this very Node. */
+export function readBytecode(path: string, source: Buffer): Buffer | undefined {
   let file: number | undefined;
   try {
     file = openSync(path, "r");
     const owner = thisNode();
-    const length = (fstatSync(file).size - owner.length) / 2;
-    if (!Number.isInteger(length) || length <= 0 || !comesNext(file, owner)) return undefined;
+    const length = (fstatSync(file).size - owner.length - source.length) / 2;
+    if (!Number.isInteger(length) || length <= 0) return undefined;
+    if (!comesNext(file, owner) || !comesNext(file, source)) return undefined;
     const bytecode = Buffer.allocUnsafe(length);
     return readSync(file, bytecode) === length && comesNext(file, bytecode) ? bytecode : undefined;
   } catch {
