@@ -3,7 +3,7 @@ import { scaleLinear, scaleLog } from "d3-scale";
 import { line } from "d3-shape";
 import { grouped } from "../base/numbers.js";
 import { printable } from "../base/text.js";
-import type { ReplayResult } from "../traces/replayer.js";
+import type { Outcome } from "../traces/replayer.js";
 import { anomaliesIn } from "../traces/sweep.js";
 import type { Style } from "./style.js";
 
@@ -20,7 +20,7 @@ export interface Chart {
   readonly series: readonly { readonly name: string; readonly points: readonly Point[] }[];
 }
 
-export function faultCurves(results: readonly ReplayResult[]): Chart {
+export function faultCurves(results: readonly Outcome[]): Chart {
   const anomalies = anomaliesIn(results);
   const series = [...new Set(results.map(({ policy }) => policy))].map((name) => ({
     name,

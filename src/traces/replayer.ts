@@ -30,6 +30,12 @@ export interface ReplayResult {
   readonly tlb?: TlbCounts;
 }
 
+/** A result with what is needed to explain it. */
+export interface Outcome extends ReplayResult {
+  /** The policy drew random numbers, so another seed may give other counts. */
+  readonly usedChance?: true;
+}
+
 /** What became of one reference. */
 export interface Step {
   readonly fault: boolean;
@@ -64,6 +70,7 @@ export class Replayer implements OwnFrames {
   private readonly dirtyBits: Uint8Array;
   private readonly loadedAt: Float64Array;
   private readonly chance: Random;
+  private usedChance = false;
   private readonly tlb: TraceTlb | undefined;
 
   /** `future` is from `nextUses`, for a policy that needs it. */
@@ -84,7 +91,7 @@ export class Replayer implements OwnFrames {
     this.nextTick = this.policy.tick ? this.start + options.tick : Infinity;
   }
 
-  get result(): ReplayResult {
+  get result(): Outcome {
     const frames = this.count;
     const faults = this.loads - this.start;
     return {
@@ -96,6 +103,7 @@ export class Replayer implements OwnFrames {
       writeBacks: this.writeBacks,
       cleanings: this.cleanings,
       ...(this.tlb && { tlb: this.tlb.counts }),
+      ...(this.usedChance && { usedChance: true }),
     };
   }
 
@@ -220,6 +228,7 @@ export class Replayer implements OwnFrames {
   }
 
   random(limit: number): number {
+    if (limit > 1) this.usedChance = true;
     return this.chance.below(limit);
   }
 }

@@ -5,7 +5,7 @@ import { type AccessCosts, effectiveAccessTime } from "./access-time.js";
 import { LruCurve } from "./lru-curve.js";
 import { LruReplay } from "./lru-replay.js";
 import { nextUses, Recording } from "./recording.js";
-import { Replayer, type ReplayOptions, type ReplayResult } from "./replayer.js";
+import { type Outcome, Replayer, type ReplayOptions, type ReplayResult } from "./replayer.js";
 
 /** One policy with one number of frames. */
 export interface Case {
@@ -63,7 +63,7 @@ export class Sweep {
   }
 
   /** By policy and then by frames, as they were given. */
-  results(deferred: readonly ReplayResult[]): ReplayResult[] {
+  results(deferred: readonly Outcome[]): Outcome[] {
     const all = [
       ...(this.curve?.results(this.frameCounts) ?? []),
       ...this.streamed.map(({ result }) => result),
@@ -76,7 +76,7 @@ export class Sweep {
   }
 
   /** Runs the deferred cases here and now. */
-  finish(pageCount: number): ReplayResult[] {
+  finish(pageCount: number): Outcome[] {
     const replay = caseRunner(this.recording?.references ?? new Int32Array(0), pageCount, this.options);
     return this.results(this.deferred.map(replay));
   }
@@ -86,7 +86,7 @@ export function caseRunner(
   references: Int32Array,
   pageCount: number,
   options: ReplayOptions,
-): (each: Case) => ReplayResult {
+): (each: Case) => Outcome {
   let future: Int32Array | undefined;
   return ({ choice, frames }) => {
     if (choice.needsFuture) future ??= nextUses(references, pageCount);
@@ -97,15 +97,30 @@ export function caseRunner(
   };
 }
 
-/** Bélády's anomaly: the results that have more faults than the same policy had with the next fewer frames. */
-export function anomaliesIn(results: readonly ReplayResult[]): Set<ReplayResult> {
-  const previous = new Map<string, ReplayResult>();
-  const anomalies = new Set<ReplayResult>();
+/**
+ * The results that have more faults than the same policy had with the next fewer frames. That is Bélády's
+ * anomaly, unless the policy drew random numbers: then another seed would put the rise somewhere else.
+ */
+export function risesIn(results: readonly Outcome[]): Map<Outcome, "anomaly" | "chance"> {
+  const previous = new Map<string, Outcome>();
+  const rises = new Map<Outcome, "anomaly" | "chance">();
   for (const result of results.toSorted((a, b) => a.frames - b.frames)) {
-    if (result.faults > (previous.get(result.policy)?.faults ?? Infinity)) anomalies.add(result);
+    const fewer = previous.get(result.policy);
+    if (fewer && result.faults > fewer.faults)
+      rises.set(result, result.usedChance || fewer.usedChance ? "chance" : "anomaly");
     previous.set(result.policy, result);
   }
-  return anomalies;
+  return rises;
+}
+
+export function anomaliesIn(results: readonly Outcome[]): Set<Outcome> {
+  const rises = risesIn(results);
+  return new Set(results.filter((result) => rises.get(result) === "anomaly"));
+}
+
+/** As JSON and the library give it. */
+export function countsOf({ usedChance, ...counts }: Outcome): ReplayResult {
+  return counts;
 }
 
 /** A result with what follows from it. `compulsory` is how many faults were a page's first. */

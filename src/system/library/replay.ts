@@ -14,7 +14,7 @@ import { parseMatch } from "../../traces/reading/match.js";
 import { parseStartAccessed, splitStart } from "../../traces/reading/start.js";
 import { Replay } from "../../traces/replay.js";
 import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
-import { MAX_REPLAY_FRAMES } from "../../traces/sweep.js";
+import { countsOf, MAX_REPLAY_FRAMES } from "../../traces/sweep.js";
 import { named, oneOf, type Parser, tlbShape, wholeNumber } from "../setting-values.js";
 import { parseSetting } from "../settings.js";
 import { warnOfUnknown } from "./options.js";
@@ -123,7 +123,7 @@ export function replay(
   return {
     references: reader.references.count,
     pages: reader.distinct.pages,
-    results: sweep.finish(reader.references.pages.count),
+    results: sweep.finish(reader.references.pages.count).map(countsOf),
     reading: howItWasRead(reader),
     warnings: doubts,
   };

@@ -1,6 +1,6 @@
 import { useContext } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
-import { anomaliesIn } from "../../traces/sweep.js";
+import { anomaliesIn, risesIn } from "../../traces/sweep.js";
 import { Chart } from "../plot.js";
 import { IsPresenting } from "../use-clicker.js";
 import type { Findings } from "./lab-worker.js";
@@ -20,6 +20,7 @@ export function Comparison({
 }) {
   const isPresenting = useContext(IsPresenting);
   const anomalies = anomaliesIn(results);
+  const hasChanceRises = risesIn(results).size > anomalies.size;
   const policies = [...new Set(results.map(({ policy }) => policy))];
   const sizes = [...new Set(results.map(({ frames }) => frames))];
   const colours = policies.map((_, index) => `var(--pid-${index % 6})`);
@@ -88,6 +89,7 @@ export function Comparison({
         <table>
           <caption>
             Faults. Choose one to see its grid.{anomalies.size > 0 && " A ! is more than with fewer frames."}
+            {hasChanceRises && " Where a policy picks at random, a rise is chance."}
           </caption>
           <thead>
             <tr>

@@ -11,7 +11,7 @@ import { howItWasRead, whatWasRead } from "../../traces/reading/description.js";
 import { parseMatch } from "../../traces/reading/match.js";
 import { parseStartAccessed, splitStart } from "../../traces/reading/start.js";
 import { Replay, type ReplayPlan } from "../../traces/replay.js";
-import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
+import { DEFAULT_TICK, type Outcome } from "../../traces/replayer.js";
 import { MAX_REPLAY_FRAMES } from "../../traces/sweep.js";
 import { type Fields, LABELS } from "./fields.js";
 
@@ -30,7 +30,7 @@ export interface Findings {
   readonly description: string;
   readonly details: readonly string[];
   readonly warnings: readonly string[];
-  readonly results: readonly ReplayResult[];
+  readonly results: readonly Outcome[];
   readonly chosen: Question["chosen"];
   readonly grid: readonly GridColumn[] | null;
 }

@@ -1,4 +1,4 @@
-import type { ReplayOptions, ReplayResult } from "../../../traces/replayer.js";
+import type { Outcome, ReplayOptions } from "../../../traces/replayer.js";
 import { caseRunner } from "../../../traces/sweep.js";
 import { loadPolicy } from "../../flags/policy-flag.js";
 
@@ -14,7 +14,7 @@ export function replayRunner({
   references,
   pageCount,
   options,
-}: ReplayBrief): (job: { policy: string; frames: number }) => Promise<ReplayResult> {
+}: ReplayBrief): (job: { policy: string; frames: number }) => Promise<Outcome> {
   const replay = caseRunner(references, pageCount, options);
   return async ({ policy, frames }) => replay({ choice: await loadPolicy(policy), frames });
 }

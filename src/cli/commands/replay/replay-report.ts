@@ -8,8 +8,8 @@ import type { AccessCosts } from "../../../traces/access-time.js";
 import { buildGrid, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../../traces/grid.js";
 import { howItWasRead, whatWasRead } from "../../../traces/reading/description.js";
 import type { TraceReader } from "../../../traces/reading/reader.js";
-import type { ReplayOptions, ReplayResult } from "../../../traces/replayer.js";
-import { anomaliesIn, withRates } from "../../../traces/sweep.js";
+import type { Outcome, ReplayOptions, ReplayResult } from "../../../traces/replayer.js";
+import { countsOf, risesIn, withRates } from "../../../traces/sweep.js";
 import type { WorkingSet } from "../../../traces/working-set.js";
 import { formatCsv, formatTable } from "../../host/tables.js";
 import { print, printError, STDOUT, styleFor, warn, write } from "../../host/terminal.js";
@@ -24,7 +24,7 @@ export interface ReportFlags {
 export interface Replayed {
   readonly reader: TraceReader;
   readonly doubts: readonly string[];
-  readonly results: readonly ReplayResult[];
+  readonly results: readonly Outcome[];
   readonly choices: readonly PolicyChoice[];
   readonly options: ReplayOptions;
   readonly costs: AccessCosts;
@@ -33,6 +33,8 @@ export interface Replayed {
 
 /** A grid is drawn unasked when it is this small. */
 export const SMALL = { references: 100, frames: 16, results: 4 } as const;
+
+const RISE_IN_WORDS = { anomaly: "Bélády's anomaly", chance: "more faults, by chance", none: "" } as const;
 
 /** Says how the trace was read, and prints JSON or CSV if one is wanted. False if text is wanted. */
 export function printForMachines(
@@ -72,10 +74,10 @@ function withTlbColumns({ tlb, ...row }: Pick<ReplayResult, "tlb">): object {
 /** `output` is where text goes. */
 export async function report(replayed: Replayed, flags: ReportFlags, output: number): Promise<void> {
   const { reader, results, costs } = replayed;
-  const anomalies = anomaliesIn(results);
+  const rises = risesIn(results);
   const rows = results.map((result) => ({
-    ...withRates(result, reader.distinct.compulsory, costs),
-    anomaly: anomalies.has(result),
+    ...withRates(countsOf(result), reader.distinct.compulsory, costs),
+    anomaly: rises.has(result),
   }));
   if (printForMachines(replayed, rows, flags)) return;
   const style = styleFor(output);
@@ -92,7 +94,8 @@ export async function report(replayed: Replayed, flags: ReportFlags, output: num
     "slowdown",
     "",
   ];
-  const table = rows.map((row) => [
+  const remarks = results.map((result) => RISE_IN_WORDS[rises.get(result) ?? "none"]);
+  const table = rows.map((row, index) => [
     ...[
       row.policy,
       row.frames,
@@ -106,7 +109,7 @@ export async function report(replayed: Replayed, flags: ReportFlags, output: num
     ...[
       `${grouped(Math.round(row.effectiveNs))} ns`,
       `${grouped(Number(row.slowdown.toFixed(1)))}×`,
-      row.anomaly ? "Bélády's anomaly" : "",
+      remarks[index] ?? "",
     ],
   ]);
   const formula = style.dim(`access time = ${grouped(costs.memory)} ns + rate × ${grouped(costs.fault)} ns`);
