@@ -45,8 +45,13 @@ export class Pages {
     if (page >= this.direct.length) this.direct = grown(this.direct, page + 1);
     const known = this.direct[page] as number;
     if (known !== 0) return known - 1;
-    this.direct[page] = this.keys.length + 1;
-    return this.add(page);
+    const id = this.add(page);
+    this.direct[page] = id + 1;
+    return id;
+  }
+
+  hasNumber(page: number): boolean {
+    return page >= DIRECT_PAGES ? this.others.has(page) : (this.direct[page] ?? 0) !== 0;
   }
 
   idOf(key: PageKey): number {

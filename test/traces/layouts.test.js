@@ -81,16 +81,16 @@ describe("what has one reading", () => {
 describe("what has two readings", () => {
   // biome-ignore format: the trace, the flag that its message names, and what that flag makes of it
   test.each([
-    ["4 1\n9 0\n4 0", "--columns page,access, or --columns pid,page", { columns: "page,access" }, "pages: 4w 9 4"],
+    ["4 1\n9 0\n4 0", "its fields are  1: '4'  2: '1'", { columns: "page,access" }, "pages: 4w 9 4"],
     ["4 1\n9 0\n4 0", "--columns", { columns: "pid,page" }, "pages: 4:1 9:0 4:0"],
     ["4 1\n9 0\n4 0", "--format pages", { format: "pages" }, "pages: 4 1 9 0 4 0"],
-    ["P1: 7\nP2: 7\nP1: 8", "--columns pid,page", { columns: "pid,page" }, "pages: P1:7 P2:7 P1:8"],
-    ["(1,7) (2,7) (1,8)", "--columns pid,page", { columns: "pid,page" }, "pages: 7 2:7 8"],
-    ["1 0x1000\n2 0x1000", "--columns pid,address", { columns: "pid,address" }, "addresses: 0x1 2:0x1"],
-    ["1 0x1000 R\n2 0x1000 W\n1 0x2000 W", "--columns pid,address,access", { columns: "pid,address,access" }, "addresses: 0x1 2:0x1w 0x2w"],
-    ["0x1000 R 4\n0x1000 W 8", "--columns address,access,-", { columns: "address,access,-" }, "addresses: 0x1 0x1w"],
-    ["R 0x1000 1\nW 0x1000 2", "--columns access,address,pid", { columns: "access,address,pid" }, "addresses: 0x1 2:0x1w"],
-    ["1,1,7,0\n2,2,7,1\n3,1,9,0\n4,2,8,0", "--columns -,pid,page,access", { columns: "-,pid,page,access" }, "pages: 7 2:7w 9 2:8"],
+    ["P1: 7\nP2: 7\nP1: 8", "--columns", { columns: "pid,page" }, "pages: P1:7 P2:7 P1:8"],
+    ["(1,7) (2,7) (1,8)", "--columns", { columns: "pid,page" }, "pages: 7 2:7 8"],
+    ["1 0x1000\n2 0x1000", "--columns", { columns: "pid,address" }, "addresses: 0x1 2:0x1"],
+    ["1 0x1000 R\n2 0x1000 W\n1 0x2000 W", "--columns", { columns: "pid,address,access" }, "addresses: 0x1 2:0x1w 0x2w"],
+    ["0x1000 R 4\n0x1000 W 8", "--columns", { columns: "address,access,-" }, "addresses: 0x1 0x1w"],
+    ["R 0x1000 1\nW 0x1000 2", "--columns", { columns: "access,address,pid" }, "addresses: 0x1 2:0x1w"],
+    ["1,1,7,0\n2,2,7,1\n3,1,9,0\n4,2,8,0", "--columns", { columns: "-,pid,page,access" }, "pages: 7 2:7w 9 2:8"],
     ["page a,page b\n1,2", "--columns", { columns: "-,page" }, "pages: 2"],
     ["r 12\nw 40\nr 12", "--format pages", { format: "pages" }, "pages: 12 40w 12"],
     ["r 12\nw 40\nr 12", "--page-size", { pageSize: 16 }, "addresses: 0x1 0x4w 0x1"],
@@ -162,7 +162,7 @@ test("the library has the same choices, and says how it read", () => {
     expect.stringContaining("--page-size"),
   ]);
   expect(() => replay("1", { frames: 1, columns: "pgae" })).toThrow(
-    "columns takes page, address, access, pid and -, not 'pgae'",
+    "columns takes page, address, access, pid, size and -, not 'pgae'",
   );
 });
 
@@ -292,8 +292,6 @@ test.each([
   ["4 3\n1\n2\n3\n1", "a count of frames"],
   ["P1: 1 2 3 1 5\nP2: 1 2 4 1", "two processes"],
   ["# 0 3019b6c8 2", "what follows a # is a comment"],
-  ["0 1 6f8bc0 19\n0 1 6f8bc8 b1\n0 0 6f8bc0 2c\n0 1 6f8bc8 ff", "--columns -,access,address,-"],
-  ["I:R:c84\nD:R:81c\nD:W:81c", "--columns -,access,address"],
 ])("%j is not guessed at", (text, words) => expect(() => read(text)).toThrow(words));
 
 test("accesses in brackets", () => {

@@ -93,7 +93,7 @@ test.each([
   [`${"1\n".repeat(8999)}?\n2`, "t, line 9000: '?'"],
   [`${"1000 R\r\n".repeat(8999)}1000 Q`, "t, line 9000: '1000 Q'"],
   ["1\n2\noops\n3", "t, line 3: 'oops'"],
-  ["0 1000\n1 2000", "could be Dinero records or pairs of pages"],
+  ["0 1000\n1 2000", "--format dinero if these are Dinero records, or --format pages"],
   ["0041f7a0\n0041f7a4", "could be page numbers or byte addresses"],
   ["012301401234", "could be one page, or a page for each character"],
   ["PK\x03\x04\x14\x00\x06", "not text"],

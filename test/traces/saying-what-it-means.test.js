@@ -7,21 +7,15 @@ import { read } from "../support/traces.js";
 const matching = (text, pattern, options) => read(text, { match: parseMatch(pattern), ...options });
 const warningsOf = (text, options) => replay(Buffer.from(text), { frames: 3, ...options }).warnings;
 
+/** A ready-made list of columns or pattern, which no message should have. */
+const GUESS = /--columns \S*,\S|\(\?</;
+
 function complaintAbout(text) {
   try {
     return `no complaint: ${read(text)}`;
   } catch (error) {
     return error.message;
   }
-}
-
-/** Each --columns, --match and --skip that a message offers, as the reader's options. */
-function offersIn(message) {
-  return [
-    ...Array.from(message.matchAll(/--columns ([\w,-]*[\w-])/g), ([, columns]) => ({ columns })),
-    ...Array.from(message.matchAll(/--match '([^']*)'/g), ([, each]) => ({ match: parseMatch(each) })),
-    ...Array.from(message.matchAll(/--skip (\d+)/g), ([, lines]) => ({ skip: Number(lines) })),
-  ];
 }
 
 describe("--match", () => {
@@ -75,38 +69,106 @@ describe("--skip", () => {
   });
 });
 
-describe("every flag that a message offers reads the trace rightly", () => {
+describe("a refusal names a flag, and that flag reads the trace rightly", () => {
+  // biome-ignore format: one trace a line
   test.each([
-    ["BEGIN 1 40\nUSE 1 2\nUSE 1 3\nUSE 1 2\nEND 1", ["pages: 2 3 2"]],
-    ["START 1 9\nSTART 2 9\nREFERENCE 1 2\nREFERENCE 2 2\nREFERENCE 1 2\nSTOP 1\nSTOP 2", ["pages: 2 2:2 2"]],
-    ["alloc 1 4\nread 1 2\nwrite 1 3\nread 1 2\nfree 1", ["pages: 2 3w 2"]],
-    ["R 0x1000\nW 0x2000\nR 0x3000\nSWITCH 2\nR 0x1000", ["addresses: 0x1 0x2w 0x3 0x1"]],
-    ["12W-7R-12R", ["pages: 12w 7 12"]],
-    ["R(7), W(0), R(1)", ["pages: 7 0w 1"]],
-    ["1-2-3-4", ["pages: 1 2 3 4"]],
-    ["1:4,2:7,1:9", ["pages: 4 2:7 9"]],
-    ["4 5 6 -1", ["pages: 4 5 6"]],
-    ["4\n5\n6\n-1", ["pages: 4 5 6"]],
-    ["3\n7 0 1 2 0 3", ["pages: 7 0 1 2 0 3"]],
-    ["W,0x2010,0x55\nR,0x2010", ["addresses: 0x2w 0x2"]],
-    ["W,0x2010,0x55\nR,0x2010\nR,0x3010", ["addresses: 0x2w 0x2 0x3"]],
-    [
-      "2, 1a10, r\tcomment, with commas\n1, 2b20, w\n2, 1a14, r\tmore",
-      ["addresses: 2:0x1 0x2w 2:0x1", "addresses: 0x1 0x2w 0x1"],
-    ],
-    ["pid=1 addr=0x1000 op=R\npid=2 addr=0x1000 op=W", ["addresses: 0x1 2:0x1w", "addresses: 0x1 0x1w"]],
-  ])("%j", (text, readings) => {
-    const message = complaintAbout(text);
-    expect(message).toContain("--match");
-    expect(offersIn(message).map((options) => read(text, options))).toEqual(readings);
+    ["BEGIN 1 40\nUSE 1 2\nUSE 1 3\nUSE 1 2\nEND 1", "USE (?<pid>\\d+) (?<page>\\d+)", "pages: 2 3 2"],
+    ["START 1 9\nSTART 2 9\nREFERENCE 1 2\nREFERENCE 2 2\nREFERENCE 1 2\nSTOP 1\nSTOP 2", "REFERENCE (?<pid>\\d+) (?<page>\\d+)", "pages: 2 2:2 2"],
+    ["alloc 1 4\nread 1 2\nwrite 1 3\nread 1 2\nfree 1", "(?<access>read|write) (?<pid>\\d+) (?<page>\\d+)", "pages: 2 3w 2"],
+    ["R 0x1000\nW 0x2000\nR 0x3000\nSWITCH 2\nR 0x1000", "^(?<access>[RW]) (?<address>\\w+)", "addresses: 0x1 0x2w 0x3 0x1"],
+    ["12W-7R-12R", "(?<page>\\d+)(?<access>[RW])", "pages: 12w 7 12"],
+    ["R(7), W(0), R(1)", "(?<access>[RW])\\((?<page>\\d+)", "pages: 7 0w 1"],
+    ["1-2-3-4", "(?<page>\\d+)", "pages: 1 2 3 4"],
+    ["1:4,2:7,1:9", "(?<pid>\\d+):(?<page>\\d+)", "pages: 4 2:7 9"],
+    ["4 5 6 -1", "(?<!-)(?<page>\\d+)", "pages: 4 5 6"],
+    ["4\n5\n6\n-1", "^(?<page>\\d+)", "pages: 4 5 6"],
+  ])("--match, for %j", (text, pattern, references) => {
+    expect(complaintAbout(text)).toContain("--match REGEX");
+    expect(complaintAbout(text)).not.toMatch(GUESS);
+    expect(matching(text, pattern)).toBe(references);
   });
 
-  test.each(["1-5, 7-9", "1.5 2.5 3.5"])(
-    "no pattern is made for %j, whose parts are no references",
-    (text) => {
-      expect(complaintAbout(text)).toContain("--match REGEX");
-      expect(offersIn(complaintAbout(text))).toEqual([]);
-    },
+  // biome-ignore format: one trace a line
+  test.each([
+    ["1A00 4\n1FFE 8\n3A20 2", "1: '1A00'  2: '4'", "address,size", "addresses: 0x1 0x1 0x2 0x3"],
+    ["4,0x1ffe,W\n8,0x3000,R\n2,0x3ffe,R", "1: '4'  2: '0x1ffe'  3: 'W'", "size,address,access", "addresses: 0x1w 0x2w 0x3 0x3"],
+    ["W,0x2010,0x55\nR,0x2010", "1: 'W'  2: '0x2010'  3: '0x55'", "access,address,-", "addresses: 0x2w 0x2"],
+    ["W,0x2010,0x55\nR,0x2010\nR,0x3010", "1: 'W'  2: '0x2010'  3: '0x55'", "access,address,-", "addresses: 0x2w 0x2 0x3"],
+    ["2, 1a10, r\tcomment, with commas\n1, 2b20, w\n2, 1a14, r\tmore", "1: '2'  2: '1a14'  3: 'r'", "pid,address,access,-", "addresses: 2:0x1 0x2w 2:0x1"],
+    ["pid=1 addr=0x1000 op=R\npid=2 addr=0x1000 op=W", "1: 'pid'  2: '1'  3: 'addr'  4: '0x1000'  5: 'op'  6: 'R'", "-,pid,-,address,-,access", "addresses: 0x1 2:0x1w"],
+    ["0 1 6f8bc0 19\n0 1 6f8bc8 b1\n0 0 6f8bc0 2c\n0 1 6f8bc8 ff", "1: '0'  2: '1'  3: '6f8bc0'  4: '19'", "-,access,address,-", "addresses: 0x6f8w 0x6f8w 0x6f8 0x6f8w"],
+    ["I:R:c84\nD:R:81c\nD:W:181c", "1: 'I'  2: 'R'  3: 'c84'", "-,access,address", "addresses: 0x0 0x0 0x1w"],
+    ["page a,page b\n1,2", "1: 'page a'  2: 'page b'", "-,page", "pages: 2"],
+  ])("--columns, for %j", (text, fields, columns, references) => {
+    const message = complaintAbout(text);
+    expect(message).toContain(`its fields are  ${fields}`);
+    expect(message).toContain("page, address, access, pid, size, or - to skip one");
+    expect(message).not.toMatch(GUESS);
+    expect(read(text, { columns })).toBe(references);
+  });
+
+  test("--skip", () => {
+    const text = "# frames\n3\n7 0 1 2 0 3";
+    expect(complaintAbout(text)).toContain("--skip 2 starts after line 2");
+    expect(read(text, { skip: 2 })).toBe("pages: 7 0 1 2 0 3");
+  });
+
+  test("a wide line shows only its first fields", () =>
+    expect(complaintAbout(`R ${"7 ".repeat(40)}\n`.repeat(3))).toContain("16: '7'  …\n"));
+});
+
+describe("--columns with size", () => {
+  const text = "1A00 4\n1A10 8\n1A20 2\n";
+
+  test("three accesses in one page of 256 bytes are one fault", () => {
+    const flags = ["replay", "--json", "--page-size", "256"];
+    expect(pagewalk(flags, { input: text })).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("line 1: '1A00 4' has 2 fields"),
+    });
+    const counts = { references: 3, results: [{ faults: 1 }] };
+    const { stdout } = pagewalk([...flags, "--columns", "address,size"], { input: text });
+    expect(JSON.parse(stdout)).toMatchObject(counts);
+    expect(replay(text, { frames: 3, pageSize: 256, columns: ["address", "size"] })).toMatchObject(counts);
+  });
+
+  test("far down a long trace too, an access touches both pages", () =>
+    expect(read("1FFE 4\n".repeat(1500), { columns: "address,size" }, 4096)).toBe(
+      `addresses:${" 0x1 0x2".repeat(1500)}`,
+    ));
+
+  test.each([
+    ["page,size", "beside a page, skip it with -"],
+    ["address,size,size", "names size twice"],
+  ])("%s is refused", (columns, words) => expect(() => read(text, { columns })).toThrow(words));
+});
+
+describe("the refusal of one page too many names its line", () => {
+  const LIMIT = 2 ** 22;
+  // With pages of one byte, the last 32 of these lines touch as many pages as are allowed.
+  const STEP = LIMIT / 32;
+  const sizes = Array.from({ length: 32 }, (_, index) => `0x${(index * STEP).toString(16)} ${STEP}\n`);
+  // So do these five, in a list of pages.
+  const ranges = [
+    "0..999999",
+    "1000000..1999999",
+    "2000000..2999999",
+    "3000000..3999999",
+    `4000000..${LIMIT - 1}`,
+  ];
+
+  test.each([
+    [
+      "in rows",
+      `${"0x0 1\n".repeat(1500)}${sizes.join("")}0x0 1\n0x400000 1\n0x0 1\n`,
+      { columns: "address,size", pageSize: 1 },
+      1534,
+    ],
+    ["in a column", `${"0\n".repeat(1500)}${ranges.join("\n")}\n0\n7\n${LIMIT}\n0\n`, {}, 1508],
+  ])("%s", (_, text, options, line) =>
+    expect(() => replay(Buffer.from(text), { frames: 1, policy: "lru", ...options })).toThrow(
+      `line ${line}: there are more than the limit of 4,194,304 distinct pages`,
+    ),
   );
 });
 
@@ -130,6 +192,9 @@ describe("a first or last line that may be settings", () => {
       /the last line, '3'.*line 2,001/,
     ],
     ["100\n0x1000 R\n0x2000 W\n0x1000 R", 4, /the first line, '100'/],
+    ["8\n500000\n500004\n499000\n500000", 5, /the first line, '8'.*--skip 1/],
+    ["500000\n500004\n499000\n500000\n8", 5, /the last line, '8'/],
+    ["6\n1\n2\n3\n1\n2\n4", 7, /the first line, '6'/],
   ])("%#: is read, with a warning", (text, count, warning) => {
     const { references, warnings } = replay(Buffer.from(text), { frames: 3 });
     expect(references).toBe(count);
@@ -139,6 +204,19 @@ describe("a first or last line that may be settings", () => {
   test.each(["1 2 3 4 5\n1 2 3 4 5\n1 2 3", "1, 2, 3, 4, 5,\n1", "1\n2\n3\n1", "1\n2 W\n1\n3 W"])(
     "%j is only broken into lines",
     (text) => expect(warningsOf(text, text.includes("W") ? { columns: "page,access" } : {})).toEqual([]),
+  );
+
+  test.each([{ pageSize: 256 }, { format: "addresses", base: 10 }, { columns: "address", base: 10 }])(
+    "is still doubted under %j",
+    (options) =>
+      expect(warningsOf("8\n500000\n510000\n490000\n500004", options)).toEqual([
+        expect.stringContaining("the first line, '8'"),
+      ]),
+  );
+
+  test.each(["8\n500000\n8\n500001\n500000\n500001", "0\n5000\n5001\n5000", "7\n1024\n3"])(
+    "in %j it is only a small page",
+    (text) => expect(warningsOf(text)).toEqual([]),
   );
 
   test("--format pages says that it belongs", () =>
@@ -187,12 +265,14 @@ test.each([
   "String 1: 7 0 1 2 0 1\nString 2: 1 2 3 4 5 6",
   "Reference,Frame 1,Frame 2,Fault\n8,8,,F\n7,8,7,F\n4,4,7,F\nTotal,,,4",
   "7 -3 1 -2 3 1",
+  "1-5, 7-9",
+  "1.5 2.5 3.5",
   "(a) 1 2 3 4 1 2",
 ])("nothing that would miscount is offered for %j", (text) => {
   const message = complaintAbout(text);
   expect(message).toContain("--match REGEX");
   expect(message).not.toContain("--base");
-  expect(offersIn(message)).toEqual([]);
+  expect(message).not.toMatch(GUESS);
 });
 
 test("a column headed M bit marks writes", () =>

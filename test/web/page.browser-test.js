@@ -218,13 +218,18 @@ describe.skipIf(lacksChromium())("the page", () => {
     const { page, text, click } = await open();
     await click("Replacement lab");
     await page.getByLabel("Reference string").fill("1 20480\n2 20480\n1 20500");
-    await text(".lab .problem").toContain("Columns pid,page");
+    await text(".lab .problem").toContain("its fields are");
+    await text(".lab .problem").toContain("Columns takes a word for each field");
     await page.getByLabel("Columns").fill("pid,address");
     await text(".lab .problem").toContain("Base 10");
     await page.getByLabel("Base").selectOption("10");
     await page.getByLabel("Page size").fill("100");
     await text(".lab h2").toContain("3 references to 3 pages");
     await text(".lab .more").toContain("reads address 20480, in page 204");
+    // 20499 and the byte after it are in two pages.
+    await page.getByLabel("Reference string").fill("20480 4\n20499 2");
+    await page.getByLabel("Columns").fill("address,size");
+    await text(".lab h2").toContain("3 references to 2 pages");
   });
 
   test("the lab takes a pattern, a start and a TLB, and saves a row for each reference", async () => {
@@ -232,7 +237,7 @@ describe.skipIf(lacksChromium())("the page", () => {
     await click("Replacement lab");
     await page.getByLabel("Reference string").fill("2 frames\n12W-7R-12R");
     await page.getByLabel("Skip").fill("1");
-    await text(".lab .problem").toContain("Match (?<page>");
+    await text(".lab .problem").toContain("a pattern in Match");
     await page.getByLabel("Match").fill("(?<page>\\d+)(?<access>[RW])");
     await page.getByLabel("Start with").fill("7");
     await page.getByLabel("TLB", { exact: true }).fill("1x2");

@@ -15,9 +15,12 @@ export const FORMAT_NAMES: Readonly<Record<Format, string>> = {
   dinero: "Dinero trace",
 };
 
+export const FORMAT_OF = { page: "pages", address: "addresses" } as const;
+
 /** "-" is a column to skip. */
-export const COLUMNS = ["page", "address", "access", "pid", "-"] as const;
+const COLUMNS = ["page", "address", "access", "pid", "size", "-"] as const;
 export type Column = (typeof COLUMNS)[number];
+export const COLUMNS_IN_WORDS = "page, address, access, pid, size, or - to skip one";
 
 const MAX_COLUMNS = 256;
 export const MAX_SKIPPED_LINES = 1e9;
@@ -54,12 +57,14 @@ export function parseColumns(text: string): Column[] {
     const column = COLUMNS.find((each) => each === name);
     if (column) return column;
     throw new InputError(
-      `takes page, address, access, pid and -, not ${quote(name)}${didYouMean(name, COLUMNS)}`,
+      `takes page, address, access, pid, size and -, not ${quote(name)}${didYouMean(name, COLUMNS)}`,
     );
   });
   if (columns.includes("page") === columns.includes("address"))
     throw new InputError("must name either page or address; - skips a column");
-  const repeated = (["access", "pid"] as const).find(
+  if (columns.includes("page") && columns.includes("size"))
+    throw new InputError("names size, which counts the bytes at an address; beside a page, skip it with -");
+  const repeated = (["access", "pid", "size"] as const).find(
     (each) => columns.indexOf(each) < columns.lastIndexOf(each),
   );
   if (repeated) throw new InputError(`names ${repeated} twice`);

@@ -10,7 +10,7 @@ import { Unsure } from "./unsure.js";
 export type Table = readonly (readonly string[])[];
 
 /** A "reference" is the column of pages or addresses, before it is known which. */
-export type Meaning = Column | "reference" | "size";
+export type Meaning = Column | "reference";
 
 export function cellsIn(table: Table, column: number): string[] {
   return table.flatMap((cells) => cells[column] || []);
@@ -25,13 +25,27 @@ export function widestOf(table: Table): number {
   return table.reduce((most, { length }) => Math.max(most, length), 0);
 }
 
-export const distinct = (cells: readonly string[]): number => new Set(cells).size;
-export const areFlags = (cells: readonly string[]): boolean =>
-  cells.every((cell) => cell === "0" || cell === "1");
+const distinct = (cells: readonly string[]): number => new Set(cells).size;
+const areFlags = (cells: readonly string[]): boolean => cells.every((cell) => cell === "0" || cell === "1");
 const areLong = (cells: readonly string[]): boolean => mostly(cells, (cell) => /^0x|\w{4}/i.test(cell));
 
-export function areRising(cells: readonly string[]): boolean {
+function areRising(cells: readonly string[]): boolean {
   return cells.length > 3 && cells.every((cell, row) => row === 0 || Number(cell) > Number(cells[row - 1]));
+}
+
+export function areAllNumbers(table: Table): boolean {
+  return table.every((cells) => cells.every(looksNumeric));
+}
+
+const KEYWORD = /^(begin|start|new|create|fork|alloc\w*|end|exit|stop|kill|term\w*|free|switch)$/i;
+
+/** Whether the words say what kind of line each is, as BEGIN, USE and END do. Then only some lines are references. */
+export function areKeywords(cells: readonly string[]): boolean {
+  const words = [...new Set(cells)];
+  if (words.length < 2 || words.some((word) => !/^[\p{L}_]+$/u.test(word))) return false;
+  if (words.every(isAccessWord)) return false;
+  const areCapitals = words.every((word) => /^[A-Z_]{3,}$/.test(word));
+  return areCapitals || words.some((word) => KEYWORD.test(word) || (word.length > 2 && isAccessWord(word)));
 }
 
 /** How many bytes an access takes. */
@@ -43,9 +57,8 @@ export function columnsByHeading({ text, names }: Heading, table: Table, { pageS
   const onlyOne = (columns: readonly number[], what: string): number | undefined => {
     if (columns.length < 2) return columns[0];
     const both = columns.map((column) => quote(names[column] ?? "")).join(" and ");
-    throw new Unsure(
-      `under ${quote(text)}, ${both} could each be the ${what}; give --columns, with - for each to skip`,
-    );
+    const problem = `in the heading ${quote(text)}, ${both} could each be the ${what}; give --columns`;
+    throw new Unsure(problem, { row: text, fields: names });
   };
   const kinds = pageSize
     ? (["address", "page", "reference"] as const)

@@ -2,7 +2,7 @@
 import { BASE_NAMES, byteSize, counted, grouped } from "../../base/numbers.js";
 import { printable, quote } from "../../base/text.js";
 import { isWrite, pageIdOf } from "../pages.js";
-import { FORMAT_NAMES } from "./choices.js";
+import { type Choices, FORMAT_NAMES, FORMAT_OF } from "./choices.js";
 import { namesSizes } from "./headings.js";
 import type { Layout } from "./layout.js";
 import { oddFirstItem, oddLines, oddName } from "./odd-lines.js";
@@ -45,7 +45,8 @@ export function doubtsAbout(reader: TraceReader): string[] {
   const areAddresses = firstAddress !== undefined;
   const isDetected = !options.format && !options.columns && !options.match;
   const isUnsaid = isDetected && !layout.heading && layout.titles.length === 0;
-  const isSettled = options.match !== undefined || options.format === layout.format;
+  // --format addresses is given to say what the numbers are, and not that every line belongs.
+  const isSettled = options.match !== undefined || (options.format !== undefined && !areAddresses);
   const rows = reader.sample.slice(layout.length).filter(({ text }) => text !== "");
   const sizes = layout.heading?.names.find(
     (name, column) => namesSizes(name) && layout.columns?.[column] === "-",
@@ -56,7 +57,7 @@ export function doubtsAbout(reader: TraceReader): string[] {
     pages.keys.some((key) => Number(key) > (count >= 50 ? 4 * count : 4096)) &&
     count >= 8;
   const doubts = [
-    ...(isSettled ? [] : oddLines(rows, reader.last, layout)),
+    ...(isSettled ? [] : oddLines(rows, reader.last, layout, count)),
     !isSettled && !layout.columns && rows[0] && oddFirstItem(rows[0]),
     !isSettled && oddName(pages.keys.slice(0, 1000)),
     options.pageSize === undefined &&
@@ -71,7 +72,7 @@ export function doubtsAbout(reader: TraceReader): string[] {
     areAddresses &&
       count > 1 &&
       pages.count === 1 &&
-      `every address is in one page of ${sizeInWords(pageSize)}; give a smaller --page-size, or ${options.match ? "name the group page" : "--format pages"} if they are pages`,
+      `every address is in one page of ${sizeInWords(pageSize)}; give a smaller --page-size, or ${wayToSay("page", options)} if they are pages`,
     !areAddresses &&
       isUnsaid &&
       !options.pageSize &&
@@ -79,12 +80,18 @@ export function doubtsAbout(reader: TraceReader): string[] {
       "hardly any number is used twice; if they are addresses, give a --page-size",
     !areAddresses &&
       options.pageSize !== undefined &&
-      `--page-size has no effect, since these are pages; if they are addresses, ${options.match ? "name the group address" : "give --format addresses"}`,
+      `--page-size has no effect, since these are pages; if they are addresses, ${wayToSay("address", options)}`,
     layout.isBaseUnused && "--base has no effect, since no number is written without its base",
     linesAfterEnd > 0 &&
       `${counted(linesAfterEnd, "line")} after #eof ${linesAfterEnd === 1 ? "was" : "were"} left out`,
   ];
   return doubts.filter((doubt) => typeof doubt === "string");
+}
+
+/** --format would disagree with a pattern or columns that were given. */
+function wayToSay(kind: "page" | "address", { match, columns }: Choices): string {
+  if (match) return `name the group ${kind}`;
+  return columns ? `name the column ${kind}` : `give --format ${FORMAT_OF[kind]}`;
 }
 
 function unmatchedInWords({ unmatched: { count, first } }: TraceReader): string[] {

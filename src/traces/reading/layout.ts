@@ -7,15 +7,15 @@ import { InputError } from "../../base/input-error.js";
 import { namesItsBase, parseInBase } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import { itemsOf, labelOf, looksNumeric, looseCellsOf, mostly, unquoted } from "./cells.js";
-import { type Choices, type Column, isReference } from "./choices.js";
+import { type Choices, type Column, FORMAT_OF, isReference } from "./choices.js";
 // biome-ignore format: one import
 import {
-  cellsIn, columnsByHeading, columnsByValue, isTable, type Meaning, PIN_LINE, type Table, widestOf, widthOf,
+  areAllNumbers, areKeywords, cellsIn, columnsByHeading, columnsByValue, isTable, type Meaning, PIN_LINE,
+  type Table, widestOf, widthOf,
 } from "./columns.js";
-import { columnsQuestion, unitsComplaint } from "./columns-question.js";
+import { columnsQuestion, firstRowOfWidth, unitsComplaint } from "./columns-question.js";
 import { DINERO_LINE, dineroVerdict, isLackey } from "./formats.js";
 import { type Heading, marksWrites } from "./headings.js";
-import { areKeywords } from "./likely-columns.js";
 import { isGroupedColumn, isPlainlyAList, listShape } from "./lists.js";
 import { groupsOf, matchesIn } from "./match.js";
 import { isHeadingAlone, type Line, type Opening, openingOf } from "./opening.js";
@@ -73,7 +73,7 @@ function matchShape(match: RegExp, rows: readonly string[], choices: Choices): S
   const groups = groupsOf(match);
   const kind = groups.includes("page") ? "page" : "address";
   if (choices.columns) throw new InputError("give --match or --columns, not both");
-  if (choices.format && choices.format !== (kind === "page" ? "pages" : "addresses"))
+  if (choices.format && choices.format !== FORMAT_OF[kind])
     throw new InputError(
       `--format ${choices.format} and the ${kind} group of --match disagree; give only one`,
     );
@@ -150,23 +150,20 @@ function rowShape(rows: readonly string[], opening: Opening, isOwnTrace: boolean
   const split = heading ? splitterUnder(heading) : looseSplitter(rows, choices);
   const table = rows.flatMap(split);
   if (choices.columns && (choices.columns.length > 1 || rows.length > 1 || heading))
-    return tableShape(split, table, givenColumns(choices.columns, table, rows), opening, choices);
+    return tableShape(split, table, givenColumns(choices.columns, rows, split), opening, choices);
   if (heading) return tableShape(split, table, columnsByHeading(heading, table, choices), opening, choices);
   if (mostly(rows, (row) => PIN_LINE.test(row)))
     return tableShape(split, table, ["-", "access", "address", "-"], opening, choices);
 
-  if (
-    !isPlainlyAList(rows, table) &&
-    (isTable(table) || isUnderColumnNames(table, opening)) &&
-    !isGroupedColumn(rows, choices)
-  ) {
+  if (isPlainlyAList(rows, table)) return listShape(rows, opening, choices);
+  if ((isTable(table) || isUnderColumnNames(table, opening)) && !isGroupedColumn(rows, choices)) {
     const columns = columnsByValue(table, isOwnTrace);
     if (columns) return tableShape(split, table, columns, opening, choices);
-    const areAllNumbers = table.every((cells) => cells.every(looksNumeric));
-    if (!areAllNumbers || choices.format !== "pages") throw columnsQuestion(rows, table, opening, choices);
+    if (!areAllNumbers(table) || choices.format !== "pages")
+      throw columnsQuestion(rows, split, opening, choices);
   }
   const areCommands = areKeywords(cellsIn(table, 0)) && mostly(cellsIn(table, 1), looksNumeric);
-  if (areCommands && !isPlainlyAList(rows, table)) throw columnsQuestion(rows, table, opening, choices);
+  if (areCommands) throw columnsQuestion(rows, split, opening, choices);
   return listShape(rows, opening, choices);
 }
 
@@ -216,19 +213,21 @@ function looseSplitter(rows: readonly string[], { format }: Choices): Shape["spl
     : (line) => [looseCellsOf(plain(line))];
 }
 
-function givenColumns(columns: readonly Column[], table: Table, rows: readonly string[]): readonly Column[] {
+function givenColumns(
+  columns: readonly Column[],
+  rows: readonly string[],
+  split: Shape["split"],
+): readonly Column[] {
+  const table = rows.flatMap(split);
   const width = widthOf(table.map((cells) => cells.slice(0, cells.findLastIndex(Boolean) + 1)));
-  const needed = columns.findLastIndex(isReference) + 1;
-  if (
-    width >= needed &&
-    widestOf(table) >= columns.length &&
-    (width <= columns.length || columns.at(-1) === "-")
-  )
-    return columns;
-  const row = rows[table.findIndex(({ length }) => length === width)] ?? rows[0] ?? "";
-  throw new Unsure(
-    `--columns names ${columns.length}, but lines such as ${quote(row)} have ${width}; write - for each column to skip`,
-  );
+  const hasEnough = width > columns.findLastIndex(isReference) && widestOf(table) >= columns.length;
+  const hasTooMany = width > columns.length && columns.at(-1) !== "-";
+  if (hasEnough && !hasTooMany) return columns;
+  const { row, fields } = firstRowOfWidth(width, rows, split);
+  throw new Unsure(`--columns names ${columns.length}, but lines such as ${quote(row)} have ${width}`, {
+    row,
+    fields,
+  });
 }
 
 function tableShape(
@@ -249,7 +248,7 @@ function tableShape(
     return meaning === "size" && kind === "page" ? "-" : meaning;
   });
   return {
-    format: kind === "page" ? "pages" : "addresses",
+    format: FORMAT_OF[kind],
     columns,
     width: widestOf(table),
     split,

@@ -12,8 +12,8 @@ import {
   RANGE,
   unquoted,
 } from "./cells.js";
-import { type Choices, isReference } from "./choices.js";
-import type { Table } from "./columns.js";
+import { type Choices, FORMAT_OF, isReference } from "./choices.js";
+import { areAllNumbers, type Table } from "./columns.js";
 import { namesReferences, roleOf } from "./headings.js";
 import type { Opening } from "./opening.js";
 import type { Shape } from "./shape.js";
@@ -28,7 +28,7 @@ export function isPlainlyAList(rows: readonly string[], table: Table): boolean {
     rows.some((row) => /^[[{][^\]}]*$/.test(row)) ||
     (rows.length > 1 &&
       rows.every((row, index) => /\d,$/.test(row) === index < rows.length - 1) &&
-      table.flat().every(looksNumeric));
+      areAllNumbers(table));
   // "REFERENCE 1 2" on line after line is a record, with a pid and a page.
   const beginsAlike = rows.filter((row) => row.startsWith(`${label} `) && !/[:=]/.test(row));
   const isKeyword = beginsAlike.length > 1 && values.length > 1 && values.length <= 3;
@@ -66,7 +66,7 @@ export function listShape(rows: readonly string[], { titles }: Opening, choices:
     choices.columns?.find(isReference) ?? (role === "page" || role === "address" ? role : undefined);
   const arrangement = mostly(table, ({ length }) => length === 1) ? "column" : "list";
   const { kind, ...verdict } = meaningOf(values, heading, named, arrangement, choices);
-  return { format: kind === "page" ? "pages" : "addresses", split: (line) => [items(line)], ...verdict };
+  return { format: FORMAT_OF[kind], split: (line) => [items(line)], ...verdict };
 }
 
 /** One number to a line, some of them with thousands separators, as a spreadsheet shows them. */

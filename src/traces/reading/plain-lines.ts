@@ -6,8 +6,7 @@ import { CR, LF, NINE, SPACE, ZERO } from "./ascii.js";
 import { isWriteCell } from "./cells.js";
 import { isReference } from "./choices.js";
 import type { Layout } from "./layout.js";
-import { FIRST_PID } from "./records.js";
-import type { References } from "./references.js";
+import { FIRST_PID, type References } from "./references.js";
 
 // Kinds of column.
 const REFERENCE = 0;
@@ -49,7 +48,7 @@ function allowsAccessWord(format: Layout["format"], word: string): boolean {
 }
 
 export class PlainLines {
-  /** How many lines the last `read` took. */
+  /** How many lines the last `read` took. If it threw, the next line is the one to blame. */
   lines = 0;
   private readonly kinds: Uint8Array;
   private readonly isSeparator: Uint8Array;
@@ -95,7 +94,14 @@ export class PlainLines {
   private readBareNumbers(block: Uint8Array, from: number): number {
     if (this.numbers.length < block.length / 2) this.numbers = new Int32Array(block.length);
     const start = this.scanNumbers(block, from);
-    this.references.addNumbered(this.numbers.subarray(0, this.lines));
+    const numbers = this.numbers.subarray(0, this.lines);
+    try {
+      this.references.addNumbered(numbers);
+    } catch (error) {
+      // Past the limit of pages. The first one that got no id is the one too many.
+      this.lines = numbers.findIndex((page) => !this.references.pages.hasNumber(page));
+      throw error;
+    }
     return start;
   }
 
@@ -135,10 +141,9 @@ export class PlainLines {
     const offsetBits = isPages ? 0 : 31 - Math.clz32(pageSize);
     const offsetMask = (1 << offsetBits) - 1;
     const plainBelow = isPages || offsetMask + 1 === pageSize ? 2 ** 32 : 0;
-    // A row may end early, but not before its reference, nor before a lackey record's size.
+    // A row may end early, but not before its reference, nor before its size.
     const needed = Math.max(kinds.indexOf(REFERENCE), kinds.indexOf(SIZE));
     let start = from;
-    let lines = 0;
     let highestDigit = 0;
 
     plain: while (start < block.length) {
@@ -197,9 +202,8 @@ export class PlainLines {
       else if (isPages) references.page(value, write, pid === 1 ? FIRST_PID : String(pid));
       else references.touch(value, size, write, pid === 1 ? FIRST_PID : String(pid));
       start = byte === CR && block[at + 1] === LF ? at + 2 : at + 1;
-      lines++;
+      this.lines++;
     }
-    this.lines += lines;
     references.hasHexLetters ||= highestDigit > 9;
     return start;
   }

@@ -3,7 +3,6 @@ import { InputError } from "../../base/input-error.js";
 import { counted } from "../../base/numbers.js";
 import { decodeText, printable, quote } from "../../base/text.js";
 import { pageIdOf, type ReferenceSink } from "../pages.js";
-import { withAdvice } from "./advice.js";
 import { CR, LF } from "./ascii.js";
 import type { Choices } from "./choices.js";
 import { PIN_LINE } from "./columns.js";
@@ -132,23 +131,20 @@ export class TraceReader {
     } catch (error) {
       if (error instanceof NotAboutALine) throw error.error;
       if (!(error instanceof InputError)) throw error;
-      const { name, isTyped } = this.options;
+      const { name, isTyped, match } = this.options;
       const isUnsure = error instanceof Unsure;
       const blamed = isUnsure ? this.sample.find(({ text }) => text === error.details.row) : undefined;
       const number = blamed?.number ?? this.lineNumber;
       const place = number > (isTyped ? 1 : 0) ? `, line ${number}` : "";
-      const message = isUnsure ? withAdvice(error, this.sample, this.layout, this.options) : error.message;
+      const message = isUnsure && !match ? error.withRemedies(number) : error.message;
       throw new InputError(`${printable(name)}${place}: ${message}`);
     }
   }
 
   private readBlock(block: Uint8Array): void {
     for (let start = 0; start < block.length; ) {
-      if (this.plainLines && this.unfinished.length === 0 && !this.hasEnded) {
-        start = this.plainLines.read(block, start);
-        this.linesRead += this.plainLines.lines;
-        if (this.plainLines.lines > 0) this.last = undefined;
-      }
+      if (this.plainLines && this.unfinished.length === 0 && !this.hasEnded)
+        start = this.readPlainLines(this.plainLines, block, start);
       if (start === block.length) break;
       let end = start;
       while (block[end] !== LF && block[end] !== CR) end++;
@@ -162,6 +158,16 @@ export class TraceReader {
       start = block[end] === CR && block[end + 1] === LF ? end + 2 : end + 1;
     }
     this.lineNumber = this.linesRead + 1;
+  }
+
+  private readPlainLines(plainLines: PlainLines, block: Uint8Array, start: number): number {
+    try {
+      return plainLines.read(block, start);
+    } finally {
+      this.linesRead += plainLines.lines;
+      this.lineNumber = this.linesRead + 1;
+      if (plainLines.lines > 0) this.last = undefined;
+    }
   }
 
   /** The pattern sees the line as it was written, with any comment and quotes. */

@@ -5,28 +5,18 @@ import { quote } from "../../base/text.js";
 import { isWriteCell, RANGE } from "./cells.js";
 import { isReference } from "./choices.js";
 import { SIZE } from "./columns.js";
-import { guessOf } from "./columns-question.js";
 import { DINERO_LETTERS, DINERO_LINE, LACKEY_LINE, VALGRIND_LINE } from "./formats.js";
 import type { Layout } from "./layout.js";
+import { FIRST_PID, type References } from "./references.js";
 import { Unsure } from "./unsure.js";
 
-/** A trace that names no process is all of this one. */
-export const FIRST_PID = "1";
-
-/** Where a line's references go. */
-export interface RecordSink {
-  page(page: number | string, write: boolean, pid: string): void;
-  /** `written` is the address as the trace has it. */
-  bytes(address: number | bigint, size: number, write: boolean, pid: string, written: string): void;
-}
-
-export function readLine(line: string, layout: Layout, sink: RecordSink): void {
+export function readLine(line: string, layout: Layout, references: References): void {
   const { format, columns } = layout;
   for (const cells of layout.split(line)) {
-    if (columns) readRow(line, cells, layout, sink);
-    else if (format === "lackey") readLackey(cells[0] ?? "", sink);
-    else if (format === "dinero") readDinero(cells[0] ?? "", layout.base, sink);
-    else for (const item of cells) readItem(item, layout, sink);
+    if (columns) readRow(line, cells, layout, references);
+    else if (format === "lackey") readLackey(cells[0] ?? "", references);
+    else if (format === "dinero") readDinero(cells[0] ?? "", layout.base, references);
+    else for (const item of cells) readItem(item, layout, references);
   }
 }
 
@@ -45,53 +35,39 @@ interface Access {
 const PLAIN_READ: Access = { isWrite: false, pid: FIRST_PID, size: 1 };
 const MAX_RANGE = 1_000_000;
 
-function readRow(line: string, cells: readonly string[], layout: Layout, sink: RecordSink): void {
+function readRow(line: string, cells: readonly string[], layout: Layout, references: References): void {
   const { columns = [] } = layout;
   const complain = (problem: string): never => {
-    throw new Unsure(`${quote(line)} ${problem}`);
+    throw new Unsure(`${quote(line)} ${problem}`, { fields: cells });
   };
   const hasMore = cells.length > columns.length && cells.findLastIndex(Boolean) >= columns.length;
-  if (hasMore && columns.at(-1) !== "-") throw tooManyColumns(line, layout);
+  if (hasMore && columns.at(-1) !== "-")
+    complain("has more columns than the other lines; a last - in --columns skips the rest");
   const access = cells[columns.indexOf("access")] ?? "";
   const isWrite =
     isWriteCell(access) ?? complain(`has ${quote(access)}, which is neither a read nor a write`);
   const pid = cells[columns.indexOf("pid")]?.replace(/^0+(?=\d+$)/, "") || FIRST_PID;
-  if (!layout.hasNamedPids && !/^\d+$/.test(pid)) throw notAPid(line, pid, layout);
+  if (!layout.hasNamedPids && !/^\d+$/.test(pid)) complain(`has ${quote(pid)}, which is not a pid`);
   const size = cells[columns.indexOf("size")] || "1";
   if (!SIZE.test(size)) complain(`has ${quote(size)}, which is not a size in bytes`);
   for (const [index, column] of columns.entries()) {
     if (!isReference(column)) continue;
     const item = cells[index] || complain(`has no ${column}`);
-    readReference(item, { isWrite, pid, size: Number(size) }, layout, sink);
+    readReference(item, { isWrite, pid, size: Number(size) }, layout, references);
   }
 }
 
-function tooManyColumns(line: string, { columns = [] }: Layout): Unsure {
-  const named = columns.map((column) => (column === "size" ? "-" : column));
-  const { words, choices } = guessOf([...named, "-"]);
-  return new Unsure(`${quote(line)} has more columns than the other lines`, {
-    guesses: [{ words: `${words} to skip the rest`, choices }],
-  });
-}
-
-function notAPid(line: string, pid: string, { columns = [] }: Layout): Unsure {
-  const { words, choices } = guessOf(columns.map((each) => (each === "size" || each === "pid" ? "-" : each)));
-  return new Unsure(`${quote(line)} has ${quote(pid)}, which is not a pid`, {
-    guesses: [{ words: `${words} if the column holds none`, choices }],
-  });
-}
-
 /** One item of a list: a reference, or a range of them. */
-function readItem(item: string, layout: Layout, sink: RecordSink): void {
+function readItem(item: string, layout: Layout, references: References): void {
   const range = RANGE.exec(item);
-  if (range) readRange(range, layout, sink);
-  else readReference(item, PLAIN_READ, layout, sink);
+  if (range) readRange(range, layout, references);
+  else readReference(item, PLAIN_READ, layout, references);
 }
 
 function readRange(
   [item, from = "", to = "", mark = ""]: RegExpExecArray,
   layout: Layout,
-  sink: RecordSink,
+  references: References,
 ): void {
   const first = parseInBase(from, layout.base);
   const last = parseInBase(to, layout.base);
@@ -102,8 +78,8 @@ function readRange(
   const isWrite = /w/i.test(mark);
   const step = last < first ? -1 : 1;
   for (let value = first; value !== last + step; value += step) {
-    if (layout.format === "addresses") sink.bytes(value, 1, isWrite, FIRST_PID, item);
-    else sink.page(value, isWrite, FIRST_PID);
+    if (layout.format === "addresses") references.bytes(value, 1, isWrite, FIRST_PID, item);
+    else references.page(value, isWrite, FIRST_PID);
   }
 }
 
@@ -115,7 +91,7 @@ function readReference(
   item: string,
   { isWrite, pid, size }: Access,
   { format, base }: Layout,
-  sink: RecordSink,
+  references: References,
 ): void {
   let value = item;
   let write = isWrite;
@@ -128,10 +104,10 @@ function readReference(
   }
 
   if (format === "addresses")
-    sink.bytes(number ?? refuseNumber(value, base, "an address"), size, write, pid, value);
+    references.bytes(number ?? refuseNumber(value, base, "an address"), size, write, pid, value);
   else if (typeof number === "bigint") refuse(item, "a page number: it is too large");
   else
-    sink.page(
+    references.page(
       number ?? (NAME.test(value) ? value : refuseNumber(value, base, "a page's number or name")),
       write,
       pid,
@@ -154,16 +130,16 @@ function refuseNumber(text: string, base: Base, wanted: string): never {
   );
 }
 
-function readLackey(line: string, sink: RecordSink): void {
+function readLackey(line: string, references: References): void {
   const [, kind, address = "", size] = LACKEY_LINE.exec(line) ?? [];
   // M is a load and a store in one instruction: one reference, and a write.
   if (kind)
-    sink.bytes(parseInBase(address, 16) ?? 0, Number(size), "SMsm".includes(kind), FIRST_PID, address);
+    references.bytes(parseInBase(address, 16) ?? 0, Number(size), "SMsm".includes(kind), FIRST_PID, address);
   else if (!VALGRIND_LINE.test(line) && !/^SB [\da-f]+$/.test(line))
     refuse(line, "a lackey record; if it is the traced program's own output, give valgrind --log-file=FILE");
 }
 
-function readDinero(line: string, base: Base, sink: RecordSink): void {
+function readDinero(line: string, base: Base, references: References): void {
   const [, digit, plain, letter, sized = "", size = "1"] =
     DINERO_LINE.exec(line) ?? refuse(line, "a Dinero record");
   const kind = letter?.toLowerCase() ?? DINERO_LETTERS[Number(digit)];
@@ -171,5 +147,5 @@ function readDinero(line: string, base: Base, sink: RecordSink): void {
   const address = parseInBase(written, base) ?? refuseNumber(written, base, "an address");
   // Orders to a cache touch no page.
   if (kind !== "c" && kind !== "v")
-    sink.bytes(address, Number.parseInt(size, base), kind === "w", FIRST_PID, written);
+    references.bytes(address, Number.parseInt(size, base), kind === "w", FIRST_PID, written);
 }

@@ -3,8 +3,10 @@ import { PAGE_SIZE } from "../../base/page.js";
 import { quote } from "../../base/text.js";
 import { MAX_GRID_REFERENCES } from "../grid.js";
 import { Pages, type ReferenceSink } from "../pages.js";
-import { FIRST_PID, type RecordSink } from "./records.js";
 import { Unsure } from "./unsure.js";
+
+/** A trace that names no process is all of this one. */
+export const FIRST_PID = "1";
 
 const BATCH = 8192;
 
@@ -14,7 +16,7 @@ export class NotAboutALine {
 }
 
 /** Cuts addresses into pages, numbers the pages, and passes the references on in batches. */
-export class References implements RecordSink {
+export class References {
   readonly pages = new Pages();
   /** The first references, as many as a grid can show. */
   readonly opening: number[] = [];
@@ -68,6 +70,7 @@ export class References implements RecordSink {
     this.addPage(page, write, pid);
   }
 
+  /** `written` is the address as the trace has it. */
   bytes(address: number | bigint, size: number, write: boolean, pid: string, written: string): void {
     this.firstAddress ??= address;
     this.hasHexLetters ||= /[a-fx]/i.test(written);

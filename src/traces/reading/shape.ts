@@ -6,7 +6,7 @@ import type { BaseVerdict } from "./values.js";
 export interface Shape extends BaseVerdict {
   readonly format: Format;
   /** What each cell of a row is. With none, a line is a list of references, or has its format's own syntax. */
-  readonly columns?: readonly (Column | "size")[];
+  readonly columns?: readonly Column[];
   /** How many of them the first lines have. */
   readonly width?: number;
   /** A line's rows, each as its cells. A list is one row. */

@@ -1,6 +1,6 @@
 import { BASE_NAMES, BASES } from "../../base/numbers.js";
 import { TLB_POLICIES } from "../../hardware/mmu/tlb.js";
-import { FORMAT_NAMES, FORMATS } from "../../traces/reading/choices.js";
+import { COLUMNS_IN_WORDS, FORMAT_NAMES, FORMATS } from "../../traces/reading/choices.js";
 import { type Fields, LABELS } from "./fields.js";
 
 export function FieldInputs({ fields, onChange }: { fields: Fields; onChange(fields: Fields): void }) {
@@ -41,7 +41,7 @@ export function FieldInputs({ fields, onChange }: { fields: Fields; onChange(fie
           ))}
         </select>
       </label>
-      {text("columns", "pid,page", "page, address, access, pid, or - to skip one")}
+      {text("columns", "pid,page", COLUMNS_IN_WORDS)}
       {text("pageSize", "4K", "The numbers are addresses, in pages of this many bytes")}
       {text(
         "match",

@@ -22,14 +22,9 @@ export const EMPTY_FIELDS = Object.fromEntries(Object.keys(LABELS).map((key) => 
 /** The reader's messages name flags, and the page has fields. What is in quotes is the user's own text. */
 export function inFormsWords(message: string): string {
   const labels: Readonly<Record<string, string>> = LABELS;
-  return message.replace(
-    /--match '([^']*)'|--match REGEX|(?<!\w)'[^']*'|--([a-z-]+)/g,
-    (text, pattern, flag) => {
-      // A shell needs the quotes round a pattern, and a field would take them for part of it.
-      if (pattern !== undefined) return `${LABELS.match} ${pattern} `;
-      if (text === "--match REGEX") return `a pattern in ${LABELS.match}`;
-      const key = String(flag).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-      return labels[key] ?? text;
-    },
-  );
+  return message.replace(/--match REGEX|(?<!\w)'[^']*'|--([a-z-]+)/g, (text, flag) => {
+    if (text === "--match REGEX") return `a pattern in ${LABELS.match}`;
+    const key = String(flag).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+    return labels[key] ?? text;
+  });
 }

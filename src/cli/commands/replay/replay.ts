@@ -8,11 +8,11 @@ import { POLICY_NAMES, splitPolicyList } from "../../../replacement/policies.js"
 import { parseCosts } from "../../../traces/access-time.js";
 import { EACH_HEADING, eachAsCsv } from "../../../traces/each-csv.js";
 import { MAX_GRID_REFERENCES } from "../../../traces/grid.js";
-import { FORMATS } from "../../../traces/reading/choices.js";
+import { COLUMNS_IN_WORDS, FORMATS } from "../../../traces/reading/choices.js";
 import { parseStartAccessed } from "../../../traces/reading/start.js";
 import { Recording } from "../../../traces/recording.js";
 import { Replay } from "../../../traces/replay.js";
-import { DEFAULT_TICK, type ReplayResult } from "../../../traces/replayer.js";
+import { DEFAULT_TICK, type Outcome } from "../../../traces/replayer.js";
 import { MAX_REPLAY_FRAMES, type Sweep } from "../../../traces/sweep.js";
 import { MAX_WINDOW, WorkingSet } from "../../../traces/working-set.js";
 import { defineCostFlags } from "../../flags/cost-flags.js";
@@ -56,7 +56,7 @@ export function define(command: Command): void {
     .option("--room <N>", "the size of their memory")
     .option("--fit <LIST>", "which hole a segment takes: first, best or worst (default: first)")
     .addOption(new Option("--format <NAME>", "overrule the format that is detected").choices(FORMATS))
-    .option("--columns <LIST>", "what each column is: page, address, access, pid, or - to skip it")
+    .option("--columns <LIST>", `what each column is: ${COLUMNS_IN_WORDS}`)
     .option("--match <REGEX>", "each match is a reference, with groups named page or address, access and pid")
     .option("--skip <N>", "pass over the first N lines")
     .option("--base <N>", "of numbers with no 0x or 0b: 2, 10 or 16")
@@ -77,7 +77,7 @@ export function define(command: Command): void {
         "replay trace.txt --policy fifo,lru,opt --frames 4-64 --svg curves.svg",
         'replay --refs "0150 0420 0199 0610" --page-size 100',
         "replay pairs.txt --columns pid,page",
-        "replay log.txt --match 'USE (?<pid>\\d+) (?<page>\\d+)'",
+        'replay log.txt --match "USE (?<pid>\\d+) (?<page>\\d+)"',
         "replay addresses.txt --page-size 256 --frames 128 --policy fifo --tlb 1x16 --each out.csv",
         'replay --refs "A B C A D" --segments A=40,B=12,C=30,D=35 --room 100 --fit best',
       ),
@@ -171,7 +171,7 @@ async function runDeferred(
   { deferred, recording, options }: Sweep,
   pageCount: number,
   threads: number | undefined,
-): Promise<ReplayResult[]> {
+): Promise<Outcome[]> {
   if (!recording) return [];
   const { mapInParallel } = await import("../../host/parallel.js");
   const brief = { kind: "replay", references: recording.references, pageCount, options } as const;
