@@ -136,6 +136,7 @@ test.each([
   ["page,op\n7,lecture", {}, "line 2: '7,lecture' has 'lecture', which is neither a read nor a write"],
   ["Pages: 7 0 1\nTime: 1 2 3", {}, "labelled 'Time'"],
   ["1 7 0\n2 7 1", { columns: "pid,page" }, "--columns names 2, but lines such as '1 7 0' have 3"],
+  ["", { columns: "address,size" }, "t holds no references"],
   ["1 7", { columns: "pid,page", format: "lackey" }, "disagree"],
   [Buffer.from("fd377a585a000004", "hex"), {}, "compressed with xz"],
   [Buffer.from("28b52ffd2406", "hex"), {}, "compressed with zstd"],

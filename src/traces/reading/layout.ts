@@ -222,7 +222,7 @@ function givenColumns(
   const width = widthOf(table.map((cells) => cells.slice(0, cells.findLastIndex(Boolean) + 1)));
   const hasEnough = width > columns.findLastIndex(isReference) && widestOf(table) >= columns.length;
   const hasTooMany = width > columns.length && columns.at(-1) !== "-";
-  if (hasEnough && !hasTooMany) return columns;
+  if (rows.length === 0 || (hasEnough && !hasTooMany)) return columns;
   const { row, fields } = firstRowOfWidth(width, rows, split);
   throw new Unsure(`--columns names ${columns.length}, but lines such as ${quote(row)} have ${width}`, {
     row,
