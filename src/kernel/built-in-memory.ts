@@ -133,7 +133,11 @@ function listenTo({ scheduler }: KernelParts, parts: MemoryParts): KernelEvents 
       replacement.policy.tick?.();
     },
     diskFinished: (request) => hooks.diskFinished?.(request),
-    suspendInstead: (process) => hooks.suspendInstead?.(process) ?? false,
+    suspendInstead(process) {
+      if (hooks.suspendInstead?.(process)) return true;
+      if (pins.mustGiveWay(process)) scheduler.rotate();
+      return scheduler.current !== process;
+    },
     restarting: (process) => replacement.noteRestart(process),
     workFinished: (process) => hooks.workFinished?.(process),
     leavingKernel() {

@@ -4,7 +4,7 @@
 export const SYS = {
   getcwd: 17, dup: 23, linkat: 37, getdents64: 61, renameat2: 276,
   dup3: 24, fcntl64: 25, unlinkat: 35, ftruncate64: 46, openat: 56, close: 57, pipe2: 59, llseek: 62, read: 63, write: 64,
-  writev: 66, pread64: 67, exit: 93, exit_group: 94, waitid: 95, set_tid_address: 96, setitimer: 103, kill: 129, tgkill: 131,
+  writev: 66, pread64: 67, exit: 93, exit_group: 94, waitid: 95, set_tid_address: 96, setitimer: 103, kill: 129, tkill: 130, tgkill: 131,
   sigaltstack: 132, rt_sigaction: 134, rt_sigprocmask: 135, setpriority: 140, getrusage: 165, getpid: 172, gettid: 178,
   semget: 190, semctl: 191, semop: 193, shmget: 194, shmctl: 195, shmat: 196, munmap: 215, mremap: 216, clone: 220,
   execve: 221, mmap2: 222, mprotect: 226, msync: 227, mlock: 228, munlock: 229, mlockall: 230, mincore: 232, madvise: 233,
@@ -18,14 +18,14 @@ export const ERROR = {
   EFBIG: -27, EPIPE: -32, EISDIR: -21, ENOTEMPTY: -39, ERANGE: -34, EIDRM: -43, EOPNOTSUPP: -95, ETIMEDOUT: -110,
 };
 
-export const SIG = { USR1: 10, SEGV: 11, PIPE: 13, ALRM: 14, CHLD: 17, BLOCK: 0, UNBLOCK: 1 };
+export const SIG = { KILL: 9, USR1: 10, SEGV: 11, PIPE: 13, ALRM: 14, CHLD: 17, BLOCK: 0, UNBLOCK: 1 };
 export const PROT = { NONE: 0, READ: 1, READ_WRITE: 3 };
 // biome-ignore format: a table
 export const MAP = {
   SHARED: 1, PRIVATE: 2, FIXED: 0x10, ANONYMOUS: 0x20, GROWSDOWN: 0x100, LOCKED: 0x2000, POPULATE: 0x8000, HUGETLB: 0x40000,
 };
 export const MREMAP = { MAYMOVE: 1, FIXED: 2 };
-export const MADV = { WILLNEED: 3, DONTNEED: 4, REMOVE: 9, PAGEOUT: 21 };
+export const MADV = { WILLNEED: 3, DONTNEED: 4, REMOVE: 9, HUGEPAGE: 14, PAGEOUT: 21 };
 export const MCL = { CURRENT: 1, FUTURE: 2 };
 export const MS = { INVALIDATE: 2, SYNC: 4 };
 export const O = { RDONLY: 0, RDWR: 2, APPEND: 0x400, NONBLOCK: 0x800, DIRECTORY: 0x10000, CLOEXEC: 0x80000 };

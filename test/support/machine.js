@@ -49,12 +49,12 @@ export function boot(program, settings = {}, { args = [], files = {}, input = ""
 }
 
 /** Runs to the end. The limit turns a livelock into a failure. */
-export function run(program, settings, { listen = false, ...options } = {}) {
+export function run(program, settings, { listen = false, mostPauses = 3000, ...options } = {}) {
   const { system, output } = boot(program, settings, options);
   const events = [];
   if (listen) system.kernel.log.listeners.subscribe((event) => events.push(event));
   for (let pauses = 0; system.runBriefly() !== "finished"; pauses++) {
-    if (pauses > 3000) throw new Error(`the program does not finish with ${JSON.stringify(settings)}`);
+    if (pauses > mostPauses) throw new Error(`the program does not finish with ${JSON.stringify(settings)}`);
   }
   const ofType = (type) => events.filter((event) => event.type === type);
   return { system, output: output(), stats: statisticsOf(system), events, ofType };

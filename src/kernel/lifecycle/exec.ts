@@ -87,7 +87,7 @@ export class Exec {
     const space = new AddressSpace(process, launch.file, stack);
     process.program = launch.program;
     process.record.program = launch.program.name;
-    spaces.set(process.pid, space);
+    spaces.join(process, space);
     memory.tables.create(space);
     mapProgram(files, space);
     space.heapStart += this.randomPages(SPREAD.heap) * PAGE_SIZE;

@@ -36,8 +36,8 @@ export class Fork {
     descriptors.inherit(parent, child);
     signals.inherit(parent, child);
 
-    const space = borrowsMemory ? lend(from, child) : this.copyRegions(from, child);
-    spaces.set(child.pid, space);
+    const space = borrowsMemory ? from : this.copyRegions(from, child);
+    spaces.join(child, space);
     const copyOnWrite = borrowsMemory ? 0 : memory.fork(from, space);
     scheduler.makeReady(child);
     const hugePages = memory.extras.hugePages?.startsIn(space, 0, Infinity) ?? [];
@@ -66,10 +66,4 @@ export function copyRegisters(scheduler: Scheduler, from: Process, to: Process):
   to.registers.set(registers.subarray(0, 32));
   to.registers[Register.a0] = 0;
   to.pc = pc;
-}
-
-function lend(space: AddressSpace, child: Process): AddressSpace {
-  space.lenders.push(space.process);
-  space.process = child;
-  return space;
 }

@@ -5,7 +5,7 @@ import type { RawEntry } from "../../hardware/modes/mode.js";
 import { indexAt, type TreeMode } from "../../hardware/modes/tree.js";
 import { ASLEEP, type Asleep, type Scheduler } from "../process/scheduler.js";
 import type { EventLog } from "../records/events.js";
-import type { AddressSpaces } from "../spaces/address-space.js";
+import { type AddressSpaces, wholeSpace } from "../spaces/address-space.js";
 import type { PagedSpace, TableWait } from "../tables/page-tables.js";
 import type { TlbControl } from "../tables/tlb-control.js";
 import { type Table, TreeTables } from "../tables/tree.js";
@@ -56,7 +56,7 @@ export class PageableTables extends TreeTables {
   override pageIn(space: PagedSpace, page: number, wait: TableWait): Asleep | undefined {
     if (!this.isPagedOut(space, page)) return undefined;
     if (wait.tableRequest === 0) wait.tableRequest = this.startRead(space, page);
-    const { process } = this.parts.spaces.of(space);
+    const { process } = wholeSpace(space);
     if (this.parts.scheduler.awaitDisk(process, wait.tableRequest, "read") === ASLEEP) return ASLEEP;
     this.finishRead(space, page);
     return undefined;
@@ -121,16 +121,15 @@ export class PageableTables extends TreeTables {
 
   /** Never the newest, since `fork` works on two at once. A pinned page's table goes only if no other can. */
   private victim(): Table {
-    const { pins, spaces } = this.parts;
+    const { pins } = this.parts;
     const mapsAny = (table: Table, pages: Iterable<number>): boolean =>
       [...pages].some((page) => this.firstPageOfTable(page, table.depth) === table.first);
-    const isPinned = (table: Table): boolean =>
-      table.space.pid === pins.process?.pid && mapsAny(table, pins.pagesNeededBy(pins.process));
+    const isPinned = (table: Table): boolean => mapsAny(table, pins.pagesPinnedIn(table.space));
     let firstPinned: Table | undefined;
     let newer = this.resident.size;
     for (const table of this.resident) {
       newer--;
-      if (newer === 0 || mapsAny(table, spaces.of(table.space).locked)) continue;
+      if (newer === 0 || mapsAny(table, wholeSpace(table.space).locked)) continue;
       if (!isPinned(table)) return table;
       firstPinned ??= table;
     }
@@ -138,8 +137,8 @@ export class PageableTables extends TreeTables {
   }
 
   private pageOut(table: Table): void {
-    const { swap, machine, spaces } = this.parts;
-    const space = spaces.of(table.space);
+    const { swap, machine } = this.parts;
+    const space = wholeSpace(table.space);
     const frame = this.format.frameIn(this.placeAbove(table).raw, 0);
     for (const page of space.pagesIn(table.first, table.first + this.levelAt(table.depth).entries)) {
       const entry = this.read(space, page);

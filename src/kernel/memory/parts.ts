@@ -29,7 +29,7 @@ export function buildParts(kernel: KernelParts) {
   const frames = new FrameTable(options.frames, machine.disk, swap, hooks);
   if (options.zeroPage) frames.addZeroPage(machine.ram.userFrames - 1);
   // opt looks only at later instructions, so the present one's pages are pinned at once.
-  const pins = new Pins(log, options.policy.needsFuture ? 0 : PAGES_PER_INSTRUCTION);
+  const pins = new Pins(spaces, log, options.policy.needsFuture ? 0 : PAGES_PER_INSTRUCTION);
   // Tables that are paged out need `Mappings`, which needs the tables. This is called only once both exist.
   const detach: PageableParts["detach"] = (mapping, frame) => mappings.detach(mapping, frames.at(frame));
   const tables = buildTables(kernel, { machine, scheduler, spaces, swap, pins, detach });

@@ -7,9 +7,8 @@ import type { KernelOptions } from "../records/options.js";
 
 /** For evictions that could wait: they leave alone the pages that the process's instruction needs. */
 export function notNeededBy(process: Process, pins: Pins): FrameFilter {
-  const needed = pins.pagesNeededBy(process);
   return ({ mappings }) =>
-    !mappings.some(({ space, page }) => space.process.pid === process.pid && needed.includes(page));
+    !mappings.some(({ space, page }) => pins.pagesNeededBy(process, space).includes(page));
 }
 
 /**

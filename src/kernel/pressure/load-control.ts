@@ -129,10 +129,10 @@ export class LoadControl {
    * spaces that have gone.
    */
   private longestSuspended(): Process | undefined {
-    const { suspended, admitted, lastUse, memory } = this;
+    const { suspended, admitted, lastUse } = this;
     for (const list of [suspended, admitted])
       for (const process of list.keys()) if (process.state === "exited") list.delete(process);
-    for (const space of lastUse.keys()) if (memory.spaces.get(space.pid) !== space) lastUse.delete(space);
+    for (const space of lastUse.keys()) if (space.users.size === 0) lastUse.delete(space);
     return suspended.keys().next().value;
   }
 
@@ -141,7 +141,7 @@ export class LoadControl {
     const needsMemory = ({ state, sleepReason }: Process): boolean =>
       state !== "suspended" &&
       (state !== "sleeping" || ["read", "write", "frame", "lock"].includes(sleepReason));
-    const leaders = this.memory.spaces.all.map(({ process }) => process.leader);
+    const leaders = this.memory.spaces.all.flatMap(({ users }) => [...users]);
     return leaders.filter((leader) => !this.suspended.has(leader) && [...leader.threads].some(needsMemory));
   }
 

@@ -14,7 +14,7 @@ export type Lock = "now" | "on fault";
 
 /** One process's view of memory. Its entries are in simulated RAM: see `PageTables`. */
 export class AddressSpace implements PagedSpace {
-  /** Of the process that it was made for. */
+  /** Of the process that it was made for. It is only a name: after `vfork`, the space may outlive that process. */
   readonly pid: number;
   readonly regions = new Intervals<Region>();
   // These two are for `PageTables`, and `PagedSpace` describes them.
@@ -28,8 +28,8 @@ export class AddressSpace implements PagedSpace {
   locksNewPages: Lock | false = false;
   /** How many of its entries are present. */
   residentPages = 0;
-  /** The processes that have lent it, with the latest last. */
-  readonly lenders: Process[] = [];
+  /** The processes that run in it, by their leaders. There is more than one only after `vfork`. */
+  readonly users = new Set<Process>();
   /** Whether the program has moved the break itself. See `brk`. */
   ownsBreak = false;
   /** The break that the program itself saw last, and whether `malloc` has mapped memory since. It is only for a warning. */
@@ -45,7 +45,7 @@ export class AddressSpace implements PagedSpace {
   break = 0;
 
   constructor(
-    /** Whose it is: the thread that ran in it last. A child of `vfork` borrows it until it calls `exec` or exits. */
+    /** The thread that ran in it last. While the kernel works for a thread, this is that thread. */
     public process: Process,
     readonly programFile: File,
     readonly initialStack: InitialStack,
@@ -70,7 +70,7 @@ export class AddressSpace implements PagedSpace {
   /** No entry is made, and no frame is taken, until a page is touched. */
   addRegion(region: Region): void {
     this.regions.put(region);
-    region.source?.mappedBy.add(this.pid);
+    region.source?.mappedBy.add(this);
   }
 
   countResident(change: number): void {
@@ -125,6 +125,11 @@ export class AddressSpace implements PagedSpace {
   }
 }
 
+/** The tables, and the pages of files, know only a part of an address space. This gives the whole. */
+export function wholeSpace(space: PagedSpace): AddressSpace {
+  return space instanceof AddressSpace ? space : panic(`pid ${space.pid} has no address space`);
+}
+
 /** The address space of each living process, by pid. */
 export class AddressSpaces extends Map<number, AddressSpace> {
   of({ pid }: { readonly pid: number }): AddressSpace {
@@ -138,8 +143,7 @@ export class AddressSpaces extends Map<number, AddressSpace> {
 
   /** The pages with entries that show a part of the file which it no longer has. */
   *pagesPastEndOf(file: PageSource): Generator<{ space: AddressSpace; page: number }> {
-    for (const pid of [...file.mappedBy]) {
-      const space = this.of({ pid });
+    for (const space of Array.from(file.mappedBy, wholeSpace)) {
       for (const { source, sourceOffset, first, end } of space.regions.all) {
         if (source !== file) continue;
         for (const page of space.pagesIn(Math.max(first, file.pages - sourceOffset), end))
@@ -148,11 +152,18 @@ export class AddressSpaces extends Map<number, AddressSpace> {
     }
   }
 
-  /** The process gives up its address space. Returns it, unless it has gone back to a lender. */
+  join(process: Process, space: AddressSpace): void {
+    this.set(process.pid, space);
+    space.users.add(process);
+  }
+
+  /** The process gives up its address space. Returns it, unless another process still runs in it. */
   leave(process: Process): AddressSpace | undefined {
     const space = this.of(process);
-    const lender = space.lenders.pop();
-    if (lender) space.process = lender;
-    return lender ? undefined : space;
+    space.users.delete(process);
+    const remaining = [...space.users].at(-1);
+    if (!remaining) return space;
+    if (space.process.leader === process) space.process = remaining;
+    return undefined;
   }
 }

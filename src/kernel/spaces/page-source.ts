@@ -1,6 +1,7 @@
 /** Where a region's pages come from, when they are not simply zeros. */
 import { pagesFor } from "../../base/page.js";
 import type { Program } from "../records/options.js";
+import type { PagedSpace } from "../tables/page-tables.js";
 
 /** Numbered pages that are found by number, and not through any one process's entries. */
 abstract class NumberedPages {
@@ -8,8 +9,8 @@ abstract class NumberedPages {
   readonly frames = new Map<number, number>();
   /** Where each page is on the disk. A page with no block is all zeros. */
   readonly blocks = new Map<number, number>();
-  /** The pids of the processes that map any of it. */
-  readonly mappedBy = new Set<number>();
+  /** The address spaces that map any of it. */
+  readonly mappedBy = new Set<PagedSpace>();
   /** How many names and open files lead to it. With none of those and no mapping, it is freed. */
   references = 0;
   /** In bytes. A mapped page past the end gives SIGBUS. */

@@ -21,7 +21,7 @@ export class Ranges {
     for (const part of parts) this.writeBack(part);
     for (const source of new Set(parts.map((part) => part.source))) {
       if (!source || space.regions.all.some((region) => region.source === source)) continue;
-      source.mappedBy.delete(space.pid);
+      source.mappedBy.delete(space);
       this.memory.filePages.freeIfUnused(source);
     }
   }

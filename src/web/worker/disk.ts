@@ -1,5 +1,7 @@
 /** The picture's right column: files and swap. */
+
 import { pageOf } from "../../base/page.js";
+import { wholeSpace } from "../../kernel/spaces/address-space.js";
 import type { FrameView, SlotView } from "../../kernel/spaces/memory.js";
 import type { File } from "../../kernel/spaces/page-source.js";
 import type { System } from "../../system/system.js";
@@ -56,7 +58,7 @@ function stripOf(system: System, file: File, frames: readonly FrameView[]) {
   const parts = file.image ? [file, file.image.partialPages] : [file];
   const all = parts.flatMap((part) => {
     const frameOf = framesHolding(system, part, frames);
-    const others = file.image ? loadedIndexes(system, part) : firstIndexes(0, file.pages);
+    const others = file.image ? loadedIndexes(part) : firstIndexes(0, file.pages);
     const indexes = new Set([...frameOf.keys(), ...others]);
     return Array.from(indexes, (index) => ({ part, index, frame: frameOf.get(index) ?? null }));
   });
@@ -86,8 +88,8 @@ function firstIndexes(first: number, end: number): number[] {
 }
 
 /** The first pages of each region that shows the file. */
-function loadedIndexes({ kernel }: System, part: File): number[] {
-  const [space] = Array.from(part.mappedBy, (pid) => kernel.spaces.get(pid));
+function loadedIndexes(part: File): number[] {
+  const [space] = Array.from(part.mappedBy, wholeSpace);
   const regions = space?.regions.all.filter(({ source }) => source === part) ?? [];
   return regions.flatMap(({ first, end, sourceOffset }) =>
     firstIndexes(first + sourceOffset, end + sourceOffset),
