@@ -44,6 +44,12 @@ const THREADED_MACHINES = [
 
 test.each([
   ...["threads.c", "thread-endings.c"].flatMap((name) => THREADED_MACHINES.map((flags) => [name, flags])),
+  ["refusals.c", ""],
+  ...["", "--frames 4 --quantum 3000"].map((flags) => ["waking.c", flags]),
+  ...["--frames 4", "--frames 5", "--frames 4 --policy lru", "--frames 5 --policy fifo"].map((flags) => [
+    "vfork-beside-faults.c",
+    flags,
+  ]),
   ...["locks.c", "views.c"].flatMap((name) =>
     ["", "--table sv39 --zero-page --aslr"].map((flags) => [name, flags]),
   ),

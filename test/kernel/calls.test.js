@@ -235,3 +235,12 @@ test("remap_file_pages shows another page of a shared mapping, and a locked mapp
     ${call("mremap", "s0", 8192, 4 * 4096, MREMAP.MAYMOVE)} mv s0, a0\n${call("mincore", "s0", 4 * 4096, "buffer")}${showWord("buffer")}`;
   expect(numbersFrom(source)).toEqual([0, 9, 0x01010101]);
 });
+
+test("MADV_HUGEPAGE succeeds, with one warning that names MAP_HUGETLB", () => {
+  const advise = `${call("madvise", "buffer", 8192, MADV.HUGEPAGE)}${show()}`;
+  const { output, ofType } = run(withBuffer(`${advise}${advise} exit`), {}, { listen: true });
+  expect(output).toBe("0 0 ");
+  expect(ofType("warning").map(({ message }) => message)).toEqual([
+    expect.stringMatching(/MADV_HUGEPAGE changes nothing here.*MAP_HUGETLB/),
+  ]);
+});

@@ -114,9 +114,16 @@ describe("futex", () => {
   test("of three waiters, a requeue wakes one and moves one", () => {
     const source = `${[4, 8, 12].map((offset) => spawn("waiter", `buffer + ${offset}`)).join("")}${settle}
       ${futex("buffer", FUTEX.CMP_REQUEUE, 1, 1, "buffer + 16", 5)}${futex("buffer", FUTEX.CMP_REQUEUE, 1, 1, "buffer + 16", 0)}
-      ${futex("buffer + 16", FUTEX.WAKE, 9)}${futex("buffer", FUTEX.WAKE | FUTEX.PRIVATE, 9)} exit
-      waiter: ${call("futex_time64", "buffer", FUTEX.WAIT | FUTEX.PRIVATE, 0, 0)} exit`;
+      ${futex("buffer + 16", FUTEX.WAKE, 9)}${futex("buffer", FUTEX.WAKE, 9)} exit
+      waiter: ${call("futex_time64", "buffer", FUTEX.WAIT, 0, 0)} exit`;
     expect(numbersFrom(source)).toEqual([ERROR.EAGAIN, 2, 1, 1]);
+  });
+
+  test("as on Linux, only a private wake finds a private waiter", () => {
+    const source = `${spawn("waiter", "buffer + 4")}${settle}
+      ${futex("buffer", FUTEX.WAKE, 1)}${futex("buffer", FUTEX.WAKE | FUTEX.PRIVATE, 1)} exit
+      waiter: ${call("futex_time64", "buffer", FUTEX.WAIT | FUTEX.PRIVATE, 0, 0)} exit`;
+    expect(numbersFrom(source)).toEqual([0, 1]);
   });
 
   test.each([
@@ -167,4 +174,15 @@ describe("System V semaphores", () => {
       ${showWord("buffer")}.data\nboth: .half 4, 6`;
     expect(numbersFrom(source)).toEqual([ERROR.ENOENT, ERROR.EEXIST, ERROR.EINVAL, 0, 4 + (9 << 16)]);
   });
+});
+
+test("a requeued waiter goes behind those that already wait on the other word", () => {
+  const waitOn = (word) => `${call("futex_time64", word, FUTEX.WAIT, 0, 0)}${call("gettid")}${show()} exit\n`;
+  const wakeOne = `${call("futex_time64", "buffer + 4", FUTEX.WAKE, 1)}${settle}`;
+  const tids = numbersFrom(`
+    ${spawn("first", "buffer + 8")}${settle}${spawn("second", "buffer + 12")}${settle}
+    ${call("futex_time64", "buffer", FUTEX.REQUEUE, 0, 1, "buffer + 4")}${wakeOne}${wakeOne} exit
+    first: ${waitOn("buffer")}
+    second: ${waitOn("buffer + 4")}`);
+  expect(tids).toEqual([3, 2]);
 });

@@ -11,14 +11,11 @@ import { type CallTable, callTable } from "./table.js";
 /** What a handler has returned or thrown. */
 type Outcome = number | undefined | CallFailure;
 
-const MAX_WARNINGS = 100;
 const ECALL_BYTES = 4;
 
 /** Finds a system call's handler, runs it, and returns its result to the process. */
 export class SystemCalls {
   private readonly table: CallTable;
-  /** The warnings given so far, so that none is given twice. */
-  private readonly warnings = new Set<string>();
 
   constructor(private readonly parts: Parts) {
     this.table = callTable(parts);
@@ -51,7 +48,7 @@ export class SystemCalls {
 
   finish(process: Process, outcome: Outcome): void {
     const { call } = process;
-    const { scheduler, memory, timers, log } = this.parts;
+    const { scheduler, descriptors, memory, timers, log } = this.parts;
     if (!call) return;
     const failure = failureIn(outcome, call);
     const hasResult = failure !== RESTART && call.origin !== "kernel";
@@ -61,6 +58,7 @@ export class SystemCalls {
     if (result !== undefined) scheduler.contextOf(process).registers[Register.a0] = result;
 
     scheduler.unlock(process);
+    descriptors.noteCallEnd(process);
     memory.on.callEnded?.(process);
     timers.cancelWakeUp(process);
     process.call = undefined;
@@ -75,12 +73,9 @@ export class SystemCalls {
 
   private warnOf(process: Process, { name, origin, args }: Call, { error, warning }: CallFailure): void {
     const { scheduler } = this.parts;
-    const { warnings } = this;
     // In RARS these calls cannot fail, so programs do not look at the result.
     if (origin === "rars") scheduler.warn(process, `${name} fails with ${error}, given ${hex(args[0])}`);
-    if (!warning || warnings.has(warning) || warnings.size >= MAX_WARNINGS) return;
-    warnings.add(warning);
-    scheduler.warn(process, `${warning}, so it returns ${error}`);
+    if (warning) scheduler.warnOnce(process, `${warning}, so it returns ${error}`);
   }
 }
 

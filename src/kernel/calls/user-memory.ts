@@ -7,6 +7,7 @@ import { SWITCH_AWAY, unlessAsleep } from "../process/scheduler.js";
 import { type ErrorName, fail, USER_END } from "../records/abi.js";
 import { regionAllowing } from "../spaces/access-check.js";
 import type { AddressSpace } from "../spaces/address-space.js";
+import { checkLengthOfNames } from "../spaces/file-store.js";
 import type { KernelEvents } from "../spaces/memory.js";
 import type { PageFaults } from "../traps/page-faults.js";
 import type { Translations } from "../traps/translation.js";
@@ -89,7 +90,10 @@ export class UserMemory {
 
   copyInPath(caller: Caller, address: number, mayBeEmpty = false): string {
     const bytes = this.copyInString(caller, address, MAX_PATH_BYTES, "ENAMETOOLONG");
-    return bytes.length === 0 && !mayBeEmpty ? fail("ENOENT") : decodeText(bytes).text;
+    if (bytes.length === 0 && !mayBeEmpty) fail("ENOENT");
+    const path = decodeText(bytes).text;
+    checkLengthOfNames(path);
+    return path;
   }
 
   private translate({ process, space }: Caller, address: number, write: boolean): number {

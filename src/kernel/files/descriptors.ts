@@ -1,3 +1,4 @@
+import { PerProcess } from "../process/per-process.js";
 import type { Process } from "../process/process.js";
 import type { Scheduler } from "../process/scheduler.js";
 import { fail } from "../records/abi.js";
@@ -12,6 +13,8 @@ interface Descriptor {
 /** The descriptors of each living process. */
 export class Descriptors {
   private readonly tables = new Map<Process, (Descriptor | undefined)[]>();
+  /** The open files that each thread's present system call has looked up, by descriptor. */
+  private readonly inUseByCall = new PerProcess<Map<number, OpenFile>>();
 
   constructor(
     private readonly filePages: FilePages,
@@ -26,8 +29,21 @@ export class Descriptors {
     return this.tableOf(process)[number] ?? fail("EBADF");
   }
 
-  lookUp(process: Process, number: number): OpenFile {
-    return this.entry(process, number).open;
+  /** The call keeps the open file until it ends, even if another thread closes the descriptor while it sleeps. */
+  lookUp(thread: Process, number: number): OpenFile {
+    const inUse = this.inUseByCall.get(thread) ?? new Map<number, OpenFile>();
+    const known = inUse.get(number);
+    if (known) return known;
+    const { open } = this.entry(thread, number);
+    this.addReference(open);
+    inUse.set(number, open);
+    this.inUseByCall.set(thread, inUse);
+    return open;
+  }
+
+  noteCallEnd(thread: Process): void {
+    for (const open of this.inUseByCall.get(thread)?.values() ?? []) this.dropReference(open);
+    this.inUseByCall.delete(thread);
   }
 
   lowestFree(process: Process, from = 0): number {
@@ -38,8 +54,7 @@ export class Descriptors {
 
   /** Closes whatever had that number before. */
   set(process: Process, number: number, open: OpenFile, closeOnExec = false): number {
-    open.descriptors++;
-    if (open.descriptors === 1) this.countUse(open, 1);
+    this.addReference(open);
     this.close(process, number);
     this.tableOf(process)[number] = { open, closeOnExec };
     return number;
@@ -49,9 +64,7 @@ export class Descriptors {
     const table = this.tableOf(process);
     const open = table[number]?.open;
     table[number] = undefined;
-    if (!open) return;
-    open.descriptors--;
-    if (open.descriptors === 0) this.countUse(open, -1);
+    if (open) this.dropReference(open);
   }
 
   inherit(parent: Process, child: Process): void {
@@ -73,6 +86,16 @@ export class Descriptors {
     const table = this.tables.get(leader) ?? [];
     this.tables.set(leader, table);
     return table;
+  }
+
+  private addReference(open: OpenFile): void {
+    open.references++;
+    if (open.references === 1) this.countUse(open, 1);
+  }
+
+  private dropReference(open: OpenFile): void {
+    open.references--;
+    if (open.references === 0) this.countUse(open, -1);
   }
 
   private countUse({ target, writable }: OpenFile, change: 1 | -1): void {

@@ -27,8 +27,8 @@ export function hasPages(target: Target | undefined): target is PageSource {
 /** What one `openat` made. After `dup` or `fork` several descriptors share it, and so share its offset. */
 export class OpenFile {
   offset = 0;
-  /** How many descriptors refer to this open file, in all processes. */
-  descriptors = 0;
+  /** How many descriptors, and system calls in progress, refer to this open file. */
+  references = 0;
 
   constructor(
     readonly target: Target,

@@ -59,6 +59,7 @@ export class Exit {
     if (space) ranges.destroy(space);
     spaces.delete(process.pid);
     memory.on.processExited?.(process);
+    descriptors.noteCallEnd(process);
     descriptors.closeAll(process);
     semaphores.noteExit(process);
     timers.setAlarm(process, 0, 0);

@@ -7,7 +7,8 @@ export const SIG_DFL = 0;
 export const SIG_IGN = 1;
 // biome-ignore format: the flags of `rt_sigaction`
 export const SA = {
-  NOCLDSTOP: 1, NOCLDWAIT: 2, SIGINFO: 4, ONSTACK: 0x08000000, RESTART: 0x10000000, NODEFER: 0x40000000, RESETHAND: 1 << 31,
+  NOCLDSTOP: 1, NOCLDWAIT: 2, SIGINFO: 4, RESTORER: 0x04000000, ONSTACK: 0x08000000, RESTART: 0x10000000,
+  NODEFER: 0x40000000, RESETHAND: 1 << 31,
 };
 export const CLD = { EXITED: 1, KILLED: 2, STOPPED: 5, CONTINUED: 6 };
 /** The exit status of a process that was killed is this plus the signal's number, as in a shell. */
@@ -34,13 +35,32 @@ function signalsCancelledBy(signal: number): readonly number[] {
   return STOPPING.includes(signal) ? [SIGCONT] : [];
 }
 
-/** A signal that is for one thread names it. Any thread may take one that names none. */
-type Pending = SignalInfo & { readonly tid?: number };
+interface Pending extends SignalInfo {
+  /** `kill` sends to a process, and `raise` to a thread. The same signal can be pending for both. */
+  readonly sentTo: "process" | "thread";
+  /** The thread that is to take it. With none, any thread may. */
+  readonly tid: number | undefined;
+}
+
+/** As on Linux, a thread takes its own signals before its process's, and then the lowest number first. */
+function compareSignals(a: Pending, b: Pending): number {
+  if (a.sentTo === b.sentTo) return a.signal - b.signal;
+  return a.sentTo === "thread" ? -1 : 1;
+}
+
+/** An ordinary signal is pending at most once for the process, and once for each thread. Real-time signals queue up. */
+function hasRoomFor(pending: readonly Pending[], { signal, sentTo, tid }: Pending): boolean {
+  if (signal >= FIRST_REAL_TIME) return pending.length < MAX_PENDING;
+  const twins = pending.filter((each) => each.signal === signal && each.sentTo === sentTo);
+  return sentTo === "process" ? twins.length === 0 : twins.every((each) => each.tid !== tid);
+}
 
 /** What all the threads of a process have in common. */
 class SharedSignals {
   actions = new Map<number, Action>();
   pending: Pending[] = [];
+  /** The first signal that is sure to kill the process. From then on, none of its threads runs another instruction. */
+  fatal: SignalInfo | undefined;
 }
 
 /** One thread's. */
@@ -75,13 +95,24 @@ export class SignalState {
     return handler === SIG_IGN || (handler === SIG_DFL && HARMLESS.includes(signal));
   }
 
-  /** The pending signal to act on first, among `mask`. */
-  first(mask = ~this.blocked): SignalInfo | undefined {
-    if (this.shared.pending.length === 0) return undefined;
+  /** Whether the signal kills the process at once, if it is sent to this thread now. */
+  isKilledBy(signal: number): boolean {
+    if (this.blocked & maskOf(signal) || this.actionFor(signal).handler !== SIG_DFL) return false;
+    return !HARMLESS.includes(signal) && !STOPPING.includes(signal);
+  }
+
+  /** The pending signal to act on first. */
+  get deliverable(): SignalInfo | undefined {
+    if (this.shared.pending.length === 0) return this.shared.fatal;
+    return this.shared.fatal ?? this.firstAmong(~this.blocked);
+  }
+
+  firstAmong(mask: bigint): SignalInfo | undefined {
     return this.pending.find(({ signal }) => maskOf(signal) & mask);
   }
 
   remove(info: SignalInfo): void {
+    if (info === this.shared.fatal) this.shared.fatal = undefined;
     this.discard((each) => each === info);
   }
 
@@ -106,19 +137,21 @@ export class Signals {
   }
 
   hasDeliverable(process: Process): boolean {
-    return this.states.get(process)?.first() !== undefined;
+    return this.states.get(process)?.deliverable !== undefined;
   }
 
   /** To the process as a whole. */
   send({ leader }: Process, info: SignalInfo): void {
-    this.post(leader, this.threadFor(leader, info.signal), info);
+    const thread = this.threadFor(leader, info.signal);
+    this.post(leader, thread, { ...info, sentTo: "process", tid: thread?.tid });
   }
 
   sendToThread(thread: Process, info: SignalInfo): void {
-    if (thread.threads.has(thread)) this.post(thread.leader, thread, info);
+    if (thread.threads.has(thread))
+      this.post(thread.leader, thread, { ...info, sentTo: "thread", tid: thread.tid });
   }
 
-  private post(process: Process, thread: Process | undefined, info: SignalInfo): void {
+  private post(process: Process, thread: Process | undefined, info: Pending): void {
     if (process.state === "exited") return;
     const state = this.of(thread ?? process);
     const { shared } = state;
@@ -129,16 +162,21 @@ export class Signals {
     if (stopped.length > 0 && signal === SIGCONT) this.reportChange(process, CLD.CONTINUED, signal);
     if (signal === SIGCONT || signal === SIGKILL) for (const each of stopped) this.scheduler.wake(each);
 
+    // A stopped process goes on waiting for SIGCONT, whatever else it is sent.
+    if (thread && state.isKilledBy(signal) && !isStopped(thread)) {
+      shared.fatal ??= info;
+      for (const each of process.threads) this.wakeFor(each, SIGKILL);
+      return;
+    }
+
     const isDropped = thread && state.ignores(signal) && !(state.blocked & maskOf(signal));
-    // An ordinary signal is pending at most once. Real-time signals queue up.
-    const hasNoRoom =
-      signal < FIRST_REAL_TIME
-        ? state.first(maskOf(signal)) !== undefined
-        : shared.pending.length >= MAX_PENDING;
-    if (isDropped || hasNoRoom) return;
-    const pending = thread ? { ...info, tid: thread.tid } : info;
-    shared.pending = [...shared.pending, pending].sort((a, b) => a.signal - b.signal);
-    if (thread?.state === "sleeping" && state.wakesFor & maskOf(signal)) this.scheduler.wake(thread);
+    if (isDropped || !hasRoomFor(shared.pending, info)) return;
+    shared.pending = [...shared.pending, info].sort(compareSignals);
+    if (thread) this.wakeFor(thread, signal);
+  }
+
+  private wakeFor(thread: Process, signal: number): void {
+    if (thread.state === "sleeping" && this.of(thread).wakesFor & maskOf(signal)) this.scheduler.wake(thread);
   }
 
   /** For a fault, which cannot wait. Returns false if no handler can take it, and then the process must die. */
@@ -146,7 +184,7 @@ export class Signals {
     const state = this.of(process);
     const hasHandler = state.actionFor(info.signal).handler > SIG_IGN;
     if (!hasHandler || state.blocked & maskOf(info.signal)) return false;
-    state.shared.pending.unshift({ ...info, tid: process.tid });
+    state.shared.pending.unshift({ ...info, sentTo: "thread", tid: process.tid });
     return true;
   }
 
@@ -154,7 +192,7 @@ export class Signals {
   next(process: Process): SignalInfo | undefined {
     const state = this.states.get(process);
     if (!state) return undefined;
-    for (let info = state.first(); info; info = state.first()) {
+    for (let info = state.deliverable; info; info = state.deliverable) {
       state.remove(info);
       if (state.ignores(info.signal)) continue;
       const stops = state.actionFor(info.signal).handler === SIG_DFL && STOPPING.includes(info.signal);
@@ -173,15 +211,23 @@ export class Signals {
   /** A sleep that a signal ends with EINTR. `alsoFor` are blocked signals that the call itself is waiting for. */
   sleep(process: Process, channel: object, reason: SleepReason, mayRestart: boolean, alsoFor = 0n): never {
     const state = this.of(process);
-    const signal = state.first()?.signal;
+    const signal = state.deliverable?.signal;
     if (signal === undefined) {
       state.wakesFor = ~state.blocked | alsoFor;
-      return this.scheduler.sleep(process, channel, reason);
+      return this.scheduler.sleepInLine(process, channel, reason);
     }
     const { handler, flags } = state.actionFor(signal);
     const hasHandler = handler > SIG_IGN;
     const restarts = !hasHandler || (mayRestart && flags & SA.RESTART);
     throw restarts ? RESTART : new CallFailure("EINTR");
+  }
+
+  /** A sleep that only a fatal signal ends. It returns, without sleeping, if there is one. */
+  sleepUnlessKilled(process: Process, channel: object, reason: SleepReason): void {
+    const state = this.of(process);
+    if (state.shared.fatal) return;
+    state.wakesFor = maskOf(SIGKILL);
+    this.scheduler.sleep(process, channel, reason);
   }
 
   /** Called when the process's call runs again, since its next sleep may be one that no signal ends. */
@@ -203,8 +249,12 @@ export class Signals {
     this.states.set(thread, Object.assign(new SignalState(thread.tid, shared), { blocked }));
   }
 
+  /** A signal that was sent to the process, and that this thread was to take, goes to another thread. */
   noteThreadEnd(thread: Process): void {
-    this.of(thread).discard(({ tid }) => tid === thread.tid);
+    const state = this.of(thread);
+    const untaken = state.pending.filter(({ tid, sentTo }) => tid === thread.tid && sentTo === "process");
+    state.discard(({ tid }) => tid === thread.tid);
+    for (const info of untaken) this.send(thread, info);
     if (thread !== thread.leader) this.states.delete(thread);
   }
 

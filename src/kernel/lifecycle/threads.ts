@@ -1,3 +1,4 @@
+import type { Descriptors } from "../files/descriptors.js";
 import type { Process } from "../process/process.js";
 import type { ProcessTable } from "../process/process-table.js";
 import type { Scheduler } from "../process/scheduler.js";
@@ -14,6 +15,7 @@ interface ThreadParts {
   readonly spaces: AddressSpaces;
   readonly processes: ProcessTable;
   readonly scheduler: Scheduler;
+  readonly descriptors: Descriptors;
   readonly faults: PageFaults;
   readonly signals: Signals;
   readonly timers: Timers;
@@ -54,10 +56,11 @@ export class Threads {
 
   /** Takes the thread off the CPU and out of whatever it was in the middle of. */
   interrupt(thread: Process): void {
-    const { memory, scheduler, timers, faults } = this.parts;
+    const { memory, scheduler, descriptors, timers, faults } = this.parts;
     memory.on.callEnded?.(thread);
     memory.on.threadEnded?.(thread);
     scheduler.unlock(thread);
+    descriptors.noteCallEnd(thread);
     timers.cancelWakeUp(thread);
     faults.pending.delete(thread);
     scheduler.remove(thread);

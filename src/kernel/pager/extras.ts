@@ -6,7 +6,6 @@ import type { Extras } from "../spaces/memory.js";
 /** A pager has no callback for these. Each is skipped or refused, with one warning. */
 export class PagerExtras implements Extras {
   readonly hugePages = undefined;
-  private readonly skipped = new Set<string>();
 
   constructor(private readonly scheduler: Scheduler) {}
 
@@ -34,8 +33,6 @@ export class PagerExtras implements Extras {
   dropUnmapped(): void {}
 
   private skip({ process }: AddressSpace, name: string): void {
-    if (!this.skipped.has(name))
-      this.scheduler.warn(process, `a pager cannot be asked for ${name}, so it is skipped`);
-    this.skipped.add(name);
+    this.scheduler.warnOnce(process, `a pager cannot be asked for ${name}, so it is skipped`);
   }
 }

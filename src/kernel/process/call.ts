@@ -1,5 +1,5 @@
 /** A word that threads can wait on: an offset in an address space, or in what it shares. */
-export type FutexWord = Readonly<{ owner: object; offset: number }>;
+export type FutexWord = Readonly<{ owner: object; offset: number; isPrivate: boolean }>;
 
 /**
  * A system call in progress. The kernel has no stack for each process, so after each sleep the call
@@ -14,6 +14,8 @@ export class Call {
   readonly steps: unknown[] = [];
   /** Which of `steps` the present attempt has reached. */
   nextStep = 0;
+  /** Its place in line, once it has had to wait. A lower number came earlier. */
+  arrival: number | undefined;
   /** For FUTEX_WAIT: the word that it waits on, until a wake comes. */
   futex: FutexWord | "woken" | undefined;
 
@@ -34,6 +36,7 @@ export class Call {
   /** Adds to `done`, and forgets all but the first `keep` steps. */
   advance(amount: number, keep: number): void {
     this.done += amount;
+    this.arrival = undefined;
     this.nextStep = keep;
     this.steps.length = keep;
   }

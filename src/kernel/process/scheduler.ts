@@ -30,6 +30,8 @@ interface SchedulersMemory {
   peekWord(process: Process, address: number): number | undefined;
 }
 
+const MAX_WARNINGS = 100;
+
 /** Round robin. */
 export class Scheduler {
   /** The process that has the CPU. */
@@ -37,7 +39,9 @@ export class Scheduler {
   /** The processes that wait for the CPU, the one that has waited longest first. */
   readonly ready: Process[] = [];
   /** The sleeping processes, the one that has slept longest first. */
-  private readonly sleepers: Process[] = [];
+  readonly sleepers: Process[] = [];
+  /** How many calls have been given a place in line. */
+  private arrivals = 0;
   /** The process that has locked each file or console. */
   private readonly lockHolders = new Map<object, Process>();
   /** The process that had the CPU last, and which of its threads. */
@@ -47,6 +51,8 @@ export class Scheduler {
   private credited = 0;
   /** The machine's counts of cycles and transfers when they were last added to a process's usage. */
   private readonly counted = { cycles: 0, kernelCycles: 0, reads: 0, writes: 0 };
+  /** What `warnOnce` has said so far. */
+  private readonly warnings = new Set<string>();
 
   constructor(
     private readonly machine: Machine,
@@ -96,6 +102,13 @@ export class Scheduler {
     });
   }
 
+  /** For what a program may do again and again. */
+  warnOnce(process: Process, message: string): void {
+    if (this.warnings.has(message) || this.warnings.size >= MAX_WARNINGS) return;
+    this.warnings.add(message);
+    this.warn(process, message);
+  }
+
   instructionsOf(process: Process): number {
     const uncredited = process.pid === this.pid ? this.machine.cpu.retired - this.credited : 0;
     return process.record.instructions + uncredited;
@@ -137,6 +150,20 @@ export class Scheduler {
     throw SWITCH_AWAY;
   }
 
+  /** As `sleep`. A call that was woken, and finds that another has taken what it waits for, keeps its place in line. */
+  sleepInLine(process: Process, channel: Channel, reason: SleepReason): never {
+    const { sleepers } = this;
+    const { call } = process;
+    const arrival = call?.arrival ?? ++this.arrivals;
+    if (call) call.arrival = arrival;
+    this.putToSleep(process, channel, reason);
+    const later = sleepers.filter(
+      (other) => other.channel === channel && (other.call?.arrival ?? 0) > arrival,
+    );
+    for (const other of later) this.moveToEndOfSleepers(other);
+    throw SWITCH_AWAY;
+  }
+
   putToSleep(process: Process, channel: Channel, reason: SleepReason): Asleep {
     this.remove(process);
     process.state = "sleeping";
@@ -151,6 +178,12 @@ export class Scheduler {
   /** Sleeps, unless the disk has finished the request. Request 0 is always finished. */
   awaitDisk(process: Process, request: number, reason: "read" | "write"): Asleep | undefined {
     return this.machine.disk.isDone(request) ? undefined : this.putToSleep(process, request, reason);
+  }
+
+  /** The process sleeps on, but as if it had only now begun to. */
+  moveToEndOfSleepers(process: Process): void {
+    removeFrom(this.sleepers, process);
+    this.sleepers.push(process);
   }
 
   wakeAll(channel: Channel): void {

@@ -16,6 +16,11 @@ export function slotAt(block: number): number | null {
 export const MAX_FILES = 4096;
 const MAX_NAME_BYTES = 255;
 
+/** The limit is on each name between the slashes. */
+export function checkLengthOfNames(path: string): void {
+  if (path.split("/").some((name) => utf8(name).length > MAX_NAME_BYTES)) fail("ENAMETOOLONG");
+}
+
 /** The file store has one root, which is also the working folder. `..` stops there, as it does on Unix. */
 export function normalName(path: string): string {
   const parts: string[] = [];
@@ -81,7 +86,7 @@ export class FileStore {
 
   /** Gives the file a name, or one more. */
   link<Source extends PageSource>(name: string, source: Source): Source {
-    if (name.split("/").some((part) => utf8(part).length > MAX_NAME_BYTES)) fail("ENAMETOOLONG");
+    checkLengthOfNames(name);
     if (name === "" || [...this.byName.keys()].some((other) => other.startsWith(`${name}/`))) fail("EISDIR");
     for (const other of this.byName.keys()) if (name.startsWith(`${other}/`)) fail("ENOTDIR");
     if (this.byName.size + this.sharedByName.size >= MAX_FILES) fail("ENOSPC");

@@ -1,4 +1,5 @@
 /** The calls that make an open file. */
+import { decodeText } from "../../../base/text.js";
 import { hasPages, O, OpenFile, type Target } from "../../files/open-file.js";
 import { Pipe } from "../../files/pipe.js";
 import type { Process } from "../../process/process.js";
@@ -11,7 +12,7 @@ import { paths } from "./paths.js";
 const OPENING_FLAGS = O.CREAT | O.EXCL | O.NOCTTY | O.TRUNC | O.CLOEXEC;
 /** With any of these bits, the caller means to change the file. O_RDONLY is 0. */
 const CHANGING_FLAGS = O.ACCESS_MODE | O.TRUNC;
-const MFD = { CLOEXEC: 1, ALLOW_SEALING: 2 };
+const MFD = { CLOEXEC: 1, ALLOW_SEALING: 2, NAME_BYTES: 250 };
 
 export function openCalls(parts: Parts): Handlers {
   const { files, memory, descriptors, scheduler, user } = parts;
@@ -74,7 +75,8 @@ export function openCalls(parts: Parts): Handlers {
 
     memfd_create(caller, name, flags) {
       checkFlags(flags, MFD.CLOEXEC | MFD.ALLOW_SEALING);
-      const memory = new SharedMemory(`memfd:${user.copyInPath(caller, name, true)} (deleted)`);
+      const { text } = decodeText(user.copyInString(caller, name, MFD.NAME_BYTES, "EINVAL"));
+      const memory = new SharedMemory(`memfd:${text} (deleted)`);
       return install(caller.process, memory, O.RDWR | (flags & MFD.CLOEXEC ? O.CLOEXEC : 0));
     },
   };

@@ -8,7 +8,8 @@ import { AT, paths } from "./paths.js";
 
 const SEEK = { SET: 0, CUR: 1, END: 2, DATA: 3, HOLE: 4 };
 const FALLOC_KEEP_SIZE = 1;
-const FADV = { DONTNEED: 4, LAST: 5 };
+const FADV = { RANDOM: 1, SEQUENTIAL: 2, WILLNEED: 3, DONTNEED: 4, LAST: 5 };
+const ABOUT_READING_AHEAD = [FADV.RANDOM, FADV.SEQUENTIAL, FADV.WILLNEED];
 
 export function sizeCalls(parts: Parts): Handlers {
   const { descriptors, scheduler, memory, user, files } = parts;
@@ -79,6 +80,8 @@ export function sizeCalls(parts: Parts): Handlers {
       const length = fromWords(lengthLow, lengthHigh);
       if (target.kind === "pipe") fail("ESPIPE");
       if (length < 0 || advice > FADV.LAST) fail("EINVAL");
+      if (ABOUT_READING_AHEAD.includes(advice))
+        scheduler.warnOnce(process, "posix_fadvise changes nothing here, but for POSIX_FADV_DONTNEED");
       if (advice !== FADV.DONTNEED || target.kind !== "file") return 0;
       const reachesEnd = length === 0 || offset + length >= target.size;
       const end = reachesEnd ? Infinity : Math.floor((offset + length) / PAGE_SIZE);

@@ -18,6 +18,15 @@ type Advice = (typeof ADVICE)[number];
 
 const REFUSED_FOR_LOCKED_PAGES: readonly Advice[] = ["dontneed", "free", "remove", "cold", "pageout"];
 
+/** Advice that changes the faults on Linux, and would seem to have failed here if nothing were said. */
+const WITHOUT_EFFECT: Partial<Record<Advice, string>> = {
+  hugepage: "a huge page comes only from mmap with MAP_HUGETLB, under --huge-pages",
+  mergeable: "equal pages are never merged",
+  sequential: "only --prepage reads ahead",
+  random: "only --prepage reads ahead",
+  cold: "the policy alone chooses victims, and MADV_PAGEOUT evicts at once",
+};
+
 const ON_FORK: Partial<Record<Advice, Region["onFork"]>> = {
   dontfork: "omit",
   dofork: "inherit",
@@ -25,7 +34,7 @@ const ON_FORK: Partial<Record<Advice, Region["onFork"]>> = {
   keeponfork: "inherit",
 };
 
-export function adviceCalls({ memory, user }: Parts): Handlers {
+export function adviceCalls({ memory, scheduler, user }: Parts): Handlers {
   /** The advice that is not named here is only a hint, which Linux too may ignore. */
   function applyToRegion(space: AddressSpace, part: Region, advice: Advice): void {
     const { first, end, source, shared } = part;
@@ -49,6 +58,9 @@ export function adviceCalls({ memory, user }: Parts): Handlers {
       const parts = space.regions.within(first, end);
       for (const part of parts) applyToRegion(space, part, advice);
       if (!space.regions.cover(first, end)) fail("ENOMEM");
+      const why = WITHOUT_EFFECT[advice];
+      if (why)
+        scheduler.warnOnce(caller.process, `MADV_${advice.toUpperCase()} changes nothing here: ${why}`);
       const populates = advice.startsWith("populate");
       if (advice !== "willneed" && !populates) return 0;
       const write = advice === "populate_write";

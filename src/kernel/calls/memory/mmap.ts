@@ -30,6 +30,8 @@ const MAP = {
   KNOWN: 0xfc17f93f,
 };
 const MAP_HUGE_SHIFT = 26;
+/** A huge page has 2 MiB or 4 MiB, by the paging mode. */
+const HUGE_SIZE_BITS = [21, 22];
 const MS = { ASYNC: 1, INVALIDATE: 2, SYNC: 4 };
 
 export function mmapCalls(parts: Parts): Handlers {
@@ -38,9 +40,10 @@ export function mmapCalls(parts: Parts): Handlers {
 
   /** The size of a huge page, in pages. The top six bits of the flags may name the size, as a power of two. */
   function hugeSize(flags: number): number {
+    const sizeBits = flags >>> MAP_HUGE_SHIFT;
+    if (sizeBits !== 0 && !HUGE_SIZE_BITS.includes(sizeBits)) fail("EINVAL");
     const { size } =
       hugePages ?? fail("ENOMEM", "MAP_HUGETLB needs a pool of huge pages, which --huge-pages gives");
-    const sizeBits = flags >>> MAP_HUGE_SHIFT;
     if (sizeBits !== 0 && 2 ** sizeBits !== size * PAGE_SIZE) fail("EINVAL");
     return size;
   }
@@ -65,10 +68,11 @@ export function mmapCalls(parts: Parts): Handlers {
       const { process, space, call } = caller;
       const region = call.once(() => {
         const open = flags & MAP.ANON ? undefined : descriptors.lookUp(process, number);
-        const unit = flags & MAP.HUGETLB && !open ? hugeSize(flags) : 1;
+        if (length === 0) fail("EINVAL");
+        const described = describeMapping(open, pagesFor(length), protection, flags);
+        const unit = flags & MAP.HUGETLB ? hugeSize(flags) : 1;
         const pages = alignUp(pagesFor(length), unit);
-        if (pages === 0) fail("EINVAL");
-        const wanted = { ...describeMapping(open, pages, protection, flags), pagesPerEntry: unit };
+        const wanted = { ...described, pagesPerEntry: unit };
         checkRegionCount(space);
         const first =
           flags & (MAP.FIXED | MAP.NOREPLACE)

@@ -8,7 +8,7 @@ import type { Process } from "../../process/process.js";
 import { checkFlags, fail, LAST_SIGNAL, SIGNALS, type SignalInfo } from "../../records/abi.js";
 import { regionAllowing } from "../../spaces/access-check.js";
 import type { Handlers, Parts } from "../handler.js";
-import { wakeFutex } from "./futex.js";
+import { wakeFutex, wordAt } from "./futex.js";
 import { usageWords } from "./resources.js";
 
 // biome-ignore format: the flags of `clone`
@@ -55,7 +55,7 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
       if (isLast) return exit.withStatus(process, status & 0xff);
       if (address % 4 === 0 && regionAllowing(space, address, "write")) {
         user.copyOutWords(caller, address, [0]);
-        wakeFutex(parts, space, address, 1);
+        wakeFutex(scheduler, wordAt(space, address, false), 1);
       }
       threads.end(process);
       return undefined;
@@ -89,7 +89,8 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
           child.call = new Call("store own pid", "kernel", [childTid, 0, 0, 0, 0, 0]);
         return { child, firstSpace: flags & CLONE.VFORK ? spaces.of(child) : undefined };
       });
-      if (firstSpace && spaces.get(child.pid) === firstSpace) scheduler.sleep(process, child, "child");
+      if (firstSpace && spaces.get(child.pid) === firstSpace)
+        signals.sleepUnlessKilled(process, child, "child");
       if (flags & CLONE.PARENT_SETTID) user.copyOutWords(caller, parentTid, [child.tid]);
       return child.tid;
     },

@@ -1,5 +1,5 @@
 /** The calls that send signals, block them, wait for them, and say what they do. */
-import { maskOf, SIG_IGN, UNBLOCKABLE } from "../../lifecycle/signals.js";
+import { type Action, maskOf, SA, SIG_IGN, UNBLOCKABLE } from "../../lifecycle/signals.js";
 import type { Process } from "../../process/process.js";
 import { fail, LAST_SIGNAL } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
@@ -22,6 +22,23 @@ export function signalCalls(parts: Parts): Handlers {
 
   function copyInMask(caller: Caller, address: number, size: number): bigint {
     return size === MASK_BYTES ? maskFromWords(user.copyInWords(caller, address, 2)) : fail("EINVAL");
+  }
+
+  /**
+   * The structure is the handler, the flags, and a mask of two words. musl 1.2.5 puts one more word before the mask,
+   * and says so with SA_RESTORER. RISC-V's Linux knows of neither, and so loses the mask. It is read here as it was meant.
+   */
+  function copyInAction(caller: Caller, address: number): Action {
+    const size = caller.process.program.executable.usesLibrary ? 5 : 4;
+    const [handler = 0, flags = 0, ...rest] = user.copyInWords(caller, address, size);
+    const hasRestorer = size === 5 && flags & SA.RESTORER;
+    return { handler, flags, mask: maskFromWords(hasRestorer ? rest.slice(1) : rest) };
+  }
+
+  function copyOutAction(caller: Caller, address: number, { handler, flags, mask }: Action): void {
+    const hasRestorer = caller.process.program.executable.usesLibrary && flags & SA.RESTORER;
+    const restorer = hasRestorer ? [0] : [];
+    user.copyOutWords(caller, address, [handler, flags, ...restorer, ...maskWords(mask)]);
   }
 
   /** Signal 0 only asks whether there is such a process. */
@@ -82,18 +99,16 @@ export function signalCalls(parts: Parts): Handlers {
       return send(caller.process, [processes.get(pid)], signal, code, value);
     },
 
-    /** The structure is the handler, the flags, and a mask of two words. */
     rt_sigaction(caller, signal, address, oldAddress, size) {
       const state = signals.of(caller.process);
       if (size !== MASK_BYTES || signal < 1 || signal > LAST_SIGNAL) fail("EINVAL");
       if (address !== 0 && maskOf(signal) & UNBLOCKABLE) fail("EINVAL");
       const old = state.actionFor(signal);
-      const [handler, flags = 0, ...mask] = address === 0 ? [] : user.copyInWords(caller, address, 4);
-      if (oldAddress !== 0)
-        user.copyOutWords(caller, oldAddress, [old.handler, old.flags, ...maskWords(old.mask)]);
-      if (handler === undefined) return 0;
-      if (handler > SIG_IGN) mapReturnPage(files, caller.space);
-      state.shared.actions.set(signal, { handler, flags, mask: maskFromWords(mask) });
+      const action = address === 0 ? undefined : copyInAction(caller, address);
+      if (oldAddress !== 0) copyOutAction(caller, oldAddress, old);
+      if (!action) return 0;
+      if (action.handler > SIG_IGN) mapReturnPage(files, caller.space);
+      state.shared.actions.set(signal, action);
       if (state.ignores(signal)) state.discard((each) => each.signal === signal);
       return 0;
     },
@@ -136,9 +151,9 @@ export function signalCalls(parts: Parts): Handlers {
       const mask = copyInMask(caller, address, size);
       const deadline = deadlineAt(parts, caller, timeout);
       const info = call.once(() => {
-        if (!state.first(mask) && timers.now >= deadline) fail("EAGAIN");
+        if (!state.firstAmong(mask) && timers.now >= deadline) fail("EAGAIN");
         timers.wakeAt(process, deadline);
-        const found = state.first(mask) ?? signals.sleep(process, state, "signal", false, mask);
+        const found = state.firstAmong(mask) ?? signals.sleep(process, state, "signal", false, mask);
         timers.cancelWakeUp(process);
         state.remove(found);
         return found;
