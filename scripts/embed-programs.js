@@ -22,10 +22,11 @@ function embed(folder, ending, name, target) {
 
 embed("programs", ".s", "DEMO_SOURCES", "src/system/demos.generated.ts");
 embed("programs", ".c", "C_DEMO_SOURCES", "src/cli/machine/c-demos.generated.ts");
-const support = ["pagewalk-libc.c", "pagewalk-glibc.h", "sys/user.h"].map((name) => [
-  name,
-  read(`programs/include/${name}`),
-]);
+const support = readdirSync(new URL("../programs/include/", import.meta.url), { recursive: true })
+  .filter((name) => /\.[ch]$/.test(name))
+  .map((name) => name.replaceAll("\\", "/"))
+  .sort()
+  .map((name) => [name, read(`programs/include/${name}`)]);
 writeMap("C_SUPPORT", "src/cli/machine/c-support.generated.ts", "programs/include/", support);
 embed("programs/include", ".inc", "SHIPPED_INCLUDES", "src/assembler/includes.generated.ts");
 embed("programs/lab", ".s", "LAB_SOURCES", "src/system/lab-programs.generated.ts");

@@ -13,4 +13,12 @@ typedef long long __int64_t;
 typedef unsigned long long __uint64_t;
 typedef void (*__sighandler_t)(int);
 typedef int (*__compar_fn_t)(const void *, const void *);
+
+// Many programs have a function of their own with this name, so it is declared only for one that calls glibc's.
+#ifdef PAGEWALK_ON_EXIT
+#include <sys/cdefs.h>
+__BEGIN_DECLS
+int on_exit(void (*)(int, void *), void *);
+__END_DECLS
+#endif
 #endif

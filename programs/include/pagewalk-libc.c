@@ -62,4 +62,8 @@ __attribute__((constructor)) static void buffer_like_glibc(void) {
     if (!isatty(1)) setvbuf(stdout, NULL, _IOFBF, 0);
     *__errno_location() = 0;
 }
+
+// The linker drops whatever of these a program does not call.
+#include "pagewalk-libc-gnu.c"
+#include "pagewalk-libc-sort.c"
 #endif

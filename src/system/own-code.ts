@@ -11,6 +11,8 @@ const MAX_LIBRARY_FRAMES = 200;
 /** Whatever these touch is the library's own business, though it is in the heap or in a thread's stack. */
 const ALLOCATORS =
   /^(__libc_)?(malloc(_impl)?|calloc|realloc|free|aligned_alloc|operator (new|delete).*|_*pthread_create)$/;
+/** A program that calls `on_exit` reaches the first through the second. */
+const EXITS = ["exit", "__wrap_exit"];
 
 /** A library's function is running, on behalf of an instruction of the program. */
 export interface LibraryCall {
@@ -69,7 +71,7 @@ export class OwnCode {
       if (name !== undefined) names.push(name);
     }
     // The library is starting or ending a thread, or `main` has returned. All of the stack is then the library's.
-    const hasMainReturned = names.includes("exit") || this.isAboutToCall("exit", pc);
+    const hasMainReturned = EXITS.some((name) => names.includes(name) || this.isAboutToCall(name, pc));
     const ownPc = thread.startedAt ?? (hasMainReturned ? this.endOfMain() : undefined);
     if (ownPc === undefined) return undefined;
     const called = hasMainReturned ? "exit" : "pthread_create";

@@ -50,7 +50,7 @@ test.each([
     "vfork-beside-faults.c",
     flags,
   ]),
-  ...["locks.c", "views.c"].flatMap((name) =>
+  ...["locks.c", "views.c", "sorting.c", "gnu.c"].flatMap((name) =>
     ["", "--table sv39 --zero-page --aslr"].map((flags) => [name, flags]),
   ),
 ])("%s prints what it does natively: %s", (name, flags) => {

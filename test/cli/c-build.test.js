@@ -1,5 +1,5 @@
 // A script stands in for the compiler here. `npm run test:c` uses the real one.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
@@ -13,6 +13,7 @@ function project(files) {
     if (args.at(-1) === "-E") { process.stdout.write(expand(args[0])); process.exit(args[0] === "mute.c" ? 1 : 0); }
     appendFileSync("calls", JSON.stringify(args) + "\\n");
     if (readFileSync(args[0], "utf8").includes("oops")) { console.error("x.c:1:1: error: oops"); process.exit(1); }
+    if (readFileSync(args[0], "utf8").includes("risky")) console.error("x.c:1:1: \\x1b[35mwarning:\\x1b[0m risky");
     copyFileSync(${JSON.stringify(join(ROOT, "test/recorded/lines.5.elf"))}, args.at(-1));`;
   mkdirSync(join(cwd, "lib"));
   for (const [name, text] of Object.entries({ ...files, "my cc.mjs": compiler, calls: "" }))
@@ -35,6 +36,26 @@ test("a build is used again until a source or a header changes", () => {
   const counts = [buildsAfterRun(), buildsAfterRun()];
   writeFileSync(join(cwd, "lib/b.h"), "2");
   expect([...counts, buildsAfterRun(), buildsAfterRun()]).toEqual([1, 1, 2, 2]);
+});
+
+test("the compiler's warning is shown on every run, from the cache too", () => {
+  const { run, calls } = project({ "x.c": "risky" });
+  for (const _ of [1, 2]) expect(run("-q", "x.c").stderr).toMatch(/^x\.c:1:1: warning: risky\n/);
+  expect(calls().length).toBe(1);
+});
+
+test("a kept build that is cut short or damaged is built again", () => {
+  const { cwd, run, calls } = project({ "x.c": "" });
+  const first = run("x.c");
+  const folder = join(cwd, "cache", "pagewalk");
+  const path = join(folder, readdirSync(folder)[0]);
+  const whole = readFileSync(path);
+  const damaged = [whole.subarray(0, -1), whole.subarray(0, 0), Buffer.from(whole).fill(0xff, 700, 704)];
+  for (const bytes of damaged) {
+    writeFileSync(path, bytes);
+    expect(run("x.c")).toMatchObject({ status: first.status, stderr: first.stderr });
+  }
+  expect(calls().length).toBe(1 + damaged.length);
 });
 
 test.each([

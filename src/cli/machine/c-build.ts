@@ -7,7 +7,7 @@ import { isC, type LoadedProgram, loadCompiled } from "../../system/program.js";
 import { readWhole } from "../host/files.js";
 import { STDERR, write } from "../host/terminal.js";
 import { cacheFolder, findBuild, keepBuild, keyOf } from "./c-cache.js";
-import { checkCompiler, chosenCompiler, compilerStamp } from "./c-compiler.js";
+import { checkCompiler, chosenCompiler, compilerStamp, showMessages } from "./c-compiler.js";
 import { linksUsersFiles } from "./c-flags.js";
 import { C_SUPPORT } from "./c-support.generated.js";
 import { type CSource, textOf, Workshop } from "./c-workshop.js";
@@ -47,17 +47,19 @@ export function buildC(
       ...texts.values(),
       expanded.join("\0"),
     ]);
-    let elf = mayBeKept ? findBuild(key) : undefined;
-    if (!elf) {
+    let build = mayBeKept ? findBuild(key) : undefined;
+    // A warning may be the reason for a wrong result, so it is shown on every run.
+    if (build) showMessages(build.messages);
+    else {
       if (compiler.isZig && !existsSync(cacheFolder()))
         write(
           STDERR,
           `building ${printable(main)}; zig's first build also compiles the library, which can take a minute\n`,
         );
-      elf = workshop.build(sources);
-      if (mayBeKept) keepBuild(key, elf);
+      build = workshop.build(sources, callsOnExit([...texts.values()].join("\n")));
+      if (mayBeKept) keepBuild(key, build);
     }
-    return loadCompiled(elf, texts, settings);
+    return loadCompiled(build.elf, texts, settings);
   });
 }
 
@@ -72,6 +74,11 @@ export function whichHaveMain(sources: readonly CSource[], words: readonly strin
       return /(?<![\w.>:])main\s*\([^;{}]{0,200}\)\s*(?:\{|[a-z])/.test(code);
     }),
   );
+}
+
+/** glibc's `on_exit` has two arguments, and returns an int. A program may have a function of its own with that name. */
+function callsOnExit(text: string): boolean {
+  return /\bon_exit\s*\([^;{}]{0,400},/.test(text) && !/\bvoid\s+on_exit\b/.test(text);
 }
 
 function checkSource({ name, content }: CSource): void {

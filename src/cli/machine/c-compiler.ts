@@ -2,22 +2,28 @@
 import { type StdioOptions, spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../../base/input-error.js";
 import { printable, quote } from "../../base/text.js";
+import { PLAIN } from "../../explain/style.js";
 import { causeOf } from "../host/files.js";
 import { splitWords } from "../host/shell-words.js";
-import { errorCode, STDERR } from "../host/terminal.js";
+import { errorCode, STDERR, styleFor, write } from "../host/terminal.js";
 
 const ZIG = "zig cc -target riscv32-linux-musl -mcpu=generic_rv32+m+a -g";
 
 export const ZIG_FLAGS = {
   // At -O1 a loop that only touches pages is deleted. On a PC `char` is signed, and on RISC-V it is not.
   compiling: splitWords("-O0 -fno-sanitize=undefined -fsigned-char"),
+  // Its words come through a pipe. `showMessages` takes the colours out again if they are not wanted.
+  colours: ["-fcolor-diagnostics"],
   // These are errors in clang, and not in the gcc of most courses.
   oldC: splitWords(`-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion
     -Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch`),
   // The student's code is compiled by now, so these make only the library small.
   linking: splitWords("-Os -Wl,--gc-sections"),
+  // For a program that calls `on_exit`. See pagewalk-libc-gnu.c.
+  onExit: { compiling: ["-DPAGEWALK_ON_EXIT"], linking: ["-DPAGEWALK_ON_EXIT", "-Wl,-wrap,exit"] },
 };
 
 const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
@@ -73,15 +79,25 @@ export function checkCompiler({ words: [program = ""], isZig }: Compiler, source
     );
 }
 
-/** What the compiler prints goes to stderr as it is. With 0 `seconds` it may take any time. */
+export function showMessages(messages: string): void {
+  write(STDERR, styleFor(STDERR) === PLAIN ? stripVTControlCharacters(messages) : messages);
+}
+
+/** Shows what the compiler prints, and returns it too. With 0 `seconds` it may take any time. */
 export function runCompiler(
   { words: [program = "", ...flags] }: Compiler,
   args: readonly string[],
   source: string,
   seconds = 0,
-): void {
-  const options = { stdio: ["ignore", STDERR, STDERR] as StdioOptions, timeout: 1000 * seconds };
-  const { error, status } = spawnSync(program, [...flags, ...args], options);
+): string {
+  const options = {
+    stdio: ["ignore", "pipe", "pipe"] as StdioOptions,
+    maxBuffer: MAX_OUTPUT_BYTES,
+    timeout: 1000 * seconds,
+  };
+  const { error, status, stdout, stderr } = spawnSync(program, [...flags, ...args], options);
+  const messages = `${stdout ?? ""}${stderr ?? ""}`;
+  showMessages(messages);
   if (errorCode(error) === "ETIMEDOUT")
     throw new InputError(`${printable(source)} took more than the limit of ${seconds} seconds to compile`);
   if (error)
@@ -89,6 +105,7 @@ export function runCompiler(
       `cannot run ${quote(program)}, the compiler that PAGEWALK_CC names: ${causeOf(errorCode(error) ?? error.message)}\n${HOW_TO_GET_ZIG}`,
     );
   if (status !== 0) throw new InputError(`${printable(source)} did not compile`);
+  return messages;
 }
 
 /** What it prints, or undefined if it fails. It will complain again when it is asked to compile. */

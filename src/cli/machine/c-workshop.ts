@@ -17,6 +17,9 @@ export type CSource = Readonly<{ name: string; content: string | Uint8Array }>;
 export const textOf = ({ content }: CSource): string =>
   typeof content === "string" ? content : decodeText(content).text;
 
+/** `messages` are what the compiler printed, such as its warnings. */
+export type Build = Readonly<{ elf: Uint8Array; messages: string }>;
+
 const SUPPORT_SOURCE = "pagewalk-libc.c";
 
 export class Workshop {
@@ -54,15 +57,20 @@ export class Workshop {
     return text?.includes("# 1 ") ? text.replaceAll(folder, "<here>") : undefined;
   }
 
-  build(sources: readonly CSource[]): Uint8Array {
+  build(sources: readonly CSource[], callsOnExit: boolean): Build {
     const main = sources[0]?.name ?? "";
     const output = join(this.folder, "program.elf");
     const support = join(this.include, SUPPORT_SOURCE);
     // zig has a cache of its own, which can be stale. It has never seen these flags, so it cannot use it.
     const fresh = `-DPAGEWALK_BUILD=${basename(this.folder).replace(/\W/g, "_")}`;
     const command = this.commandFor(sources);
+    let messages = "";
     if (this.compiler.isZig) {
       const { compiling, linking } = wordsByStep(this.words);
+      if (callsOnExit) {
+        compiling.push(...ZIG_FLAGS.onExit.compiling);
+        linking.push(...ZIG_FLAGS.onExit.linking);
+      }
       const objects = sources.map((source, index) => {
         const object = join(this.folder, `${index}.o`);
         const args = [
@@ -74,16 +82,20 @@ export class Workshop {
           "-o",
           object,
         ];
-        runCompiler(this.commandFor([source]), args, source.name);
+        messages += runCompiler(this.commandFor([source]), args, source.name);
         return object;
       });
-      runCompiler(command, [...objects, support, ...ZIG_FLAGS.linking, ...linking, "-o", output], main);
+      messages += runCompiler(
+        command,
+        [...objects, support, ...ZIG_FLAGS.linking, ...linking, "-o", output],
+        main,
+      );
     } else {
       const files = sources.flatMap((source) => this.argumentsFor(source));
-      runCompiler(command, [...files, support, fresh, ...this.words, "-o", output], main);
+      messages += runCompiler(command, [...files, support, fresh, ...this.words, "-o", output], main);
     }
     if (!existsSync(output)) throw new InputError(`the compiler made no program from ${printable(main)}`);
-    return readWhole(output, MAX_ELF_BYTES);
+    return { elf: readWhole(output, MAX_ELF_BYTES), messages };
   }
 
   private commandFor(sources: readonly CSource[]): Compiler {
@@ -96,7 +108,14 @@ export class Workshop {
   private flagsFor({ name }: CSource): string[] {
     if (!this.compiler.isZig || !isC(name)) return [];
     const headers = ["-I", this.include, "-include", join(this.include, "pagewalk-glibc.h")];
-    return [...ZIG_FLAGS.compiling, ...(isCPlusPlus(name) ? [] : ZIG_FLAGS.oldC), ...headers];
+    // These are looked for last, since a program may have an error.h of its own.
+    headers.push("-idirafter", join(this.include, "missing"));
+    return [
+      ...ZIG_FLAGS.compiling,
+      ...ZIG_FLAGS.colours,
+      ...(isCPlusPlus(name) ? [] : ZIG_FLAGS.oldC),
+      ...headers,
+    ];
   }
 
   /** The compiler is given the file itself if it can read it. Otherwise it gets a copy, in UTF-8. */

@@ -52,6 +52,7 @@ export class Fork {
     space.heapStart = from.heapStart;
     space.break = from.break;
     space.ownsBreak = from.ownsBreak;
+    space.breakSeen = typeof from.breakSeen === "object" ? { ...from.breakSeen } : from.breakSeen;
     space.mappingsStart = from.mappingsStart;
     space.argumentPages = new Set(from.argumentPages);
     this.parts.memory.tables.create(space);
