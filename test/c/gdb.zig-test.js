@@ -1,12 +1,14 @@
 // Drives gdb itself. The values are those that the programs' own arithmetic gives.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { CLI, pagewalk, scratchFolder } from "../support/cli.js";
 import { findOnPath, skipsWithout } from "../support/tools.js";
 
 const GDB = findOnPath("gdb-multiarch");
+const LLDB = findOnPath("lldb");
 
 const SQUARES = `#include <stdio.h>
 #include <string.h>
@@ -37,6 +39,22 @@ int main(void) {
     pthread_t threads[2];
     for (int i = 0; i < 2; i++) pthread_create(&threads[i], 0, work, (void *)(10 + i));
     for (int i = 0; i < 2; i++) pthread_join(threads[i], 0);
+}`;
+
+const BUMPS = `#include <pthread.h>
+int counts[3];
+void bump(int who) {
+    counts[who]++;
+}
+void *work(void *who) {
+    for (int i = 0; i < 50; i++) bump((int)who);
+    return 0;
+}
+int main(void) {
+    pthread_t threads[3];
+    for (int i = 0; i < 3; i++) pthread_create(&threads[i], 0, work, (void *)i);
+    for (int i = 0; i < 3; i++) pthread_join(threads[i], 0);
+    return counts[0] + counts[1] + counts[2] - 143;
 }`;
 
 /** Gives what gdb printed for each command. */
@@ -113,6 +131,25 @@ describe.skipIf(skipsWithout(GDB, "gdb-multiarch is not on the PATH"))("gdb", ()
     ]);
   });
 
+  test.each(["--quantum 3000", "--quantum 1 --frames 4"])(
+    "counts every hit of every thread, with %s",
+    (flags) => {
+      expectSession(BUMPS, `demo.c ${flags}`, [
+        ["break bump"],
+        ["ignore 1 9999"],
+        ["tbreak 14"],
+        ["continue", /demo.c:14/],
+        ["info breakpoints", /already hit 150 times/],
+        // The past is replayed with the order of threads that it had.
+        ["delete"],
+        ["watch counts[1]"],
+        ["reverse-continue", /Old value = 50\nNew value = 49\n/],
+        ["delete"],
+        ["continue", /exited with code 07/],
+      ]);
+    },
+  );
+
   test("follows threads, and shows where each is in a deadlock", () => {
     expectSession(LOCKED_UP, "demo.c --frames 4 --quantum 5000", [
       ["watch turns"],
@@ -125,3 +162,25 @@ describe.skipIf(skipsWithout(GDB, "gdb-multiarch is not on the PATH"))("gdb", ()
     ]);
   });
 });
+
+test.skipIf(skipsWithout(LLDB, "lldb is not on the PATH"))(
+  "lldb shows a whole backtrace, with its arguments",
+  async () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "demo.c"), SQUARES);
+    pagewalk(["asm", "demo.c", "-o", "demo.elf"], { cwd });
+    const server = spawn(process.execPath, [CLI, "debug", "demo.elf", "--gdb", "0"], { cwd });
+    onTestFinished(() => server.kill());
+    const [greeting] = await once(server.stderr, "data");
+    const [address] = /127\.0\.0\.1:\d+/.exec(greeting);
+    const script = [`gdb-remote ${address}`, "b square", "continue", "bt"].flatMap((command) => [
+      "-o",
+      command,
+    ]);
+    const options = { cwd, encoding: "utf8", timeout: 60_000 };
+    const { stdout } = spawnSync(LLDB, ["--batch", "--no-lldbinit", "demo.elf", ...script], options);
+    expect(stdout).toMatch(
+      /#0: .*square\(n=1\) at demo.c:6.*\n.*#1: .*main\(argc=1.* at demo.c:11.*\n.*#2: .*libc_start_main/,
+    );
+  },
+);

@@ -15,9 +15,18 @@ const WATCH_NAMES = { store: "watch", load: "rwatch", any: "awatch" } as const;
 /** gdb's number for the PC. Those before it are x0 to x31. */
 export const PC_REGISTER = 32;
 
+/** gdb knows each register by its name. lldb must be told DWARF's number for it, and which have these parts to play. */
+const ROLES: Readonly<Record<string, string>> = { ra: "ra", sp: "sp", s0: "fp", pc: "pc" };
+
+function describeRegister(name: string, number: number): string {
+  const dwarf = number === PC_REGISTER ? "" : ` dwarf_regnum="${number}" ehframe_regnum="${number}"`;
+  const role = ROLES[name] ? ` generic="${ROLES[name]}"` : "";
+  return `<reg name="${name}" bitsize="32"${dwarf}${role}/>`;
+}
+
 export const TARGET_DESCRIPTION = [
   '<?xml version="1.0"?><target><architecture>riscv:rv32</architecture><feature name="org.gnu.gdb.riscv.cpu">',
-  ...[...REGISTER_NAMES.slice(0, PC_REGISTER), "pc"].map((name) => `<reg name="${name}" bitsize="32"/>`),
+  ...[...REGISTER_NAMES.slice(0, PC_REGISTER), "pc"].map(describeRegister),
   "</feature></target>",
 ].join("");
 

@@ -7,6 +7,7 @@ import type { MachineEvent } from "../../../../kernel/records/events.js";
 import type { Debugger } from "../../../../system/debugger.js";
 import { threadToShow } from "../../../../system/inspect.js";
 import type { Limits } from "../../../../system/system.js";
+import { canHoldBack, holdBack } from "./hold-back.js";
 
 /** As a CPU's debug registers do, it sees the program's own accesses, and not the kernel's. */
 export type Watch = Readonly<{ access: "store" | "load" | "any"; address: number; length: number }>;
@@ -31,7 +32,7 @@ export type Stop =
 export interface Motion {
   /** The thread that is to go by one instruction. */
   readonly stepping?: number | undefined;
-  /** The scheduler runs whom it will. But if gdb has let only this thread go, it is not told of the others. */
+  /** gdb has let only this thread go, as it does to pass a breakpoint, and believes that the others stand still. */
   readonly only?: number | undefined;
 }
 
@@ -84,7 +85,7 @@ export class Target {
       kernel.log.listeners.subscribe(hear, ["signal", "exit"]),
     ];
     const limits = { instruction: system.setup.lastInstruction ?? Infinity };
-    const isInterrupted = await this.run(limits, pause);
+    const isInterrupted = await this.runHoldingOthers(motion, limits, pause, () => stop !== undefined);
     for (const detach of detachers) detach();
 
     if (stop?.reason === "signal") history.goToCycle(system.cycle);
@@ -141,6 +142,32 @@ export class Target {
     const detach = instruments.attach({ everyStep: true, breaksHere });
     while (history.runBriefly({ instruction: retired + 1 }) === "pause");
     detach();
+  }
+
+  /** As `run`. Each time that a thread which gdb has left stopped is about to run, it is made to wait. */
+  private async runHoldingOthers(
+    { only }: Motion,
+    limits: Limits,
+    pause: Pause,
+    hasStopped: () => boolean,
+  ): Promise<boolean> {
+    if (only === undefined || this.process.threads.size === 1) return this.run(limits, pause);
+    const { system, history } = this.debug;
+    let mustHold = false;
+    const breaksHere = (): boolean => {
+      mustHold = canHoldBack(system.kernel, only);
+      return mustHold;
+    };
+    const detach = system.instruments.attach({ everyStep: true, breaksHere });
+    let isInterrupted = await this.run(limits, pause);
+    while (mustHold && !isInterrupted && !hasStopped()) {
+      mustHold = false;
+      // This changes the order of the threads, so a replay has to do it too.
+      history.edit(() => holdBack(system.kernel, only));
+      isInterrupted = (await pause()) || (await this.run(limits, pause));
+    }
+    detach();
+    return isInterrupted;
   }
 
   /** Says whether it was interrupted. */
