@@ -4,12 +4,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-extern char *program_invocation_name;
+#ifdef PAGEWALK_PTHREAD_YIELD
 extern int sched_yield(void);
 
 __attribute__((weak)) int pthread_yield(void) {
     return sched_yield();
 }
+#endif
+
+#ifdef PAGEWALK_ERROR
+extern char *program_invocation_name;
 
 static void report_error(int status, int number, const char *file, unsigned line, const char *format, va_list values) {
     fflush(stdout);
@@ -34,6 +38,7 @@ __attribute__((weak)) void error_at_line(int status, int number, const char *fil
     report_error(status, number, file, line, format, values);
     va_end(values);
 }
+#endif
 
 // musl does not tell a handler the exit status. So for a program that calls on_exit, the linker sends each call
 // of exit to __wrap_exit, including the one that follows main.

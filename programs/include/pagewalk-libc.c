@@ -63,7 +63,9 @@ __attribute__((constructor)) static void buffer_like_glibc(void) {
     *__errno_location() = 0;
 }
 
-// The linker drops whatever of these a program does not call.
+// Each of these is compiled only for a program that names it.
 #include "pagewalk-libc-gnu.c"
+#ifdef PAGEWALK_QSORT
 #include "pagewalk-libc-sort.c"
+#endif
 #endif

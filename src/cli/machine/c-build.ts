@@ -6,6 +6,7 @@ import { readHeader } from "../../system/header.js";
 import { isC, type LoadedProgram, loadCompiled } from "../../system/program.js";
 import { readWhole } from "../host/files.js";
 import { STDERR, write } from "../host/terminal.js";
+import { additionsFor } from "./c-additions.js";
 import { cacheFolder, findBuild, keepBuild, keyOf } from "./c-cache.js";
 import { checkCompiler, chosenCompiler, compilerStamp, showMessages } from "./c-compiler.js";
 import { linksUsersFiles } from "./c-flags.js";
@@ -56,7 +57,7 @@ export function buildC(
           STDERR,
           `building ${printable(main)}; zig's first build also compiles the library, which can take a minute\n`,
         );
-      build = workshop.build(sources, callsOnExit([...texts.values()].join("\n")));
+      build = workshop.build(sources, additionsFor([...texts.values()].join("\n")));
       if (mayBeKept) keepBuild(key, build);
     }
     return loadCompiled(build.elf, texts, settings);
@@ -74,11 +75,6 @@ export function whichHaveMain(sources: readonly CSource[], words: readonly strin
       return /(?<![\w.>:])main\s*\([^;{}]{0,200}\)\s*(?:\{|[a-z])/.test(code);
     }),
   );
-}
-
-/** glibc's `on_exit` has two arguments, and returns an int. A program may have a function of its own with that name. */
-function callsOnExit(text: string): boolean {
-  return /\bon_exit\s*\([^;{}]{0,400},/.test(text) && !/\bvoid\s+on_exit\b/.test(text);
 }
 
 function checkSource({ name, content }: CSource): void {

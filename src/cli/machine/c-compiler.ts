@@ -23,7 +23,7 @@ export const ZIG_FLAGS = {
   // The student's code is compiled by now, so these make only the library small.
   linking: splitWords("-Os -Wl,--gc-sections"),
   // For a program that calls `on_exit`. See pagewalk-libc-gnu.c.
-  onExit: { compiling: ["-DPAGEWALK_ON_EXIT"], linking: ["-DPAGEWALK_ON_EXIT", "-Wl,-wrap,exit"] },
+  wrapExit: "-Wl,-wrap,exit",
 };
 
 const MAX_OUTPUT_BYTES = 256 * 2 ** 20;

@@ -7,6 +7,7 @@ import { decodeText, detectEncoding, printable } from "../../base/text.js";
 import { MAX_ELF_BYTES } from "../../elf/executable.js";
 import { isC, isCPlusPlus } from "../../system/program.js";
 import { onFile, readWhole } from "../host/files.js";
+import { type Addition, macroFor } from "./c-additions.js";
 import { type Compiler, outputOfCompiler, runCompiler, ZIG_FLAGS } from "./c-compiler.js";
 import { wordsByStep } from "./c-flags.js";
 import { C_SUPPORT } from "./c-support.generated.js";
@@ -57,7 +58,7 @@ export class Workshop {
     return text?.includes("# 1 ") ? text.replaceAll(folder, "<here>") : undefined;
   }
 
-  build(sources: readonly CSource[], callsOnExit: boolean): Build {
+  build(sources: readonly CSource[], additions: readonly Addition[]): Build {
     const main = sources[0]?.name ?? "";
     const output = join(this.folder, "program.elf");
     const support = join(this.include, SUPPORT_SOURCE);
@@ -67,9 +68,10 @@ export class Workshop {
     let messages = "";
     if (this.compiler.isZig) {
       const { compiling, linking } = wordsByStep(this.words);
-      if (callsOnExit) {
-        compiling.push(...ZIG_FLAGS.onExit.compiling);
-        linking.push(...ZIG_FLAGS.onExit.linking);
+      linking.push(...additions.map(macroFor));
+      if (additions.includes("ON_EXIT")) {
+        compiling.push(macroFor("ON_EXIT"));
+        linking.push(ZIG_FLAGS.wrapExit);
       }
       const objects = sources.map((source, index) => {
         const object = join(this.folder, `${index}.o`);
@@ -92,7 +94,13 @@ export class Workshop {
       );
     } else {
       const files = sources.flatMap((source) => this.argumentsFor(source));
-      messages += runCompiler(command, [...files, support, fresh, ...this.words, "-o", output], main);
+      // `on_exit` needs a flag of the linker's, and this linker is not known.
+      const macros = additions.filter((addition) => addition !== "ON_EXIT").map(macroFor);
+      messages += runCompiler(
+        command,
+        [...files, support, fresh, ...macros, ...this.words, "-o", output],
+        main,
+      );
     }
     if (!existsSync(output)) throw new InputError(`the compiler made no program from ${printable(main)}`);
     return { elf: readWhole(output, MAX_ELF_BYTES), messages };
