@@ -5,8 +5,8 @@ import type { AddressSpace } from "../spaces/address-space.js";
 import type { Extras, PageRange } from "../spaces/memory.js";
 import type { File } from "../spaces/page-source.js";
 import { isHuge, type Region } from "../spaces/regions.js";
+import type { HugePages } from "./apart/huge-pages.js";
 import type { Frame } from "./frame.js";
-import type { HugePages } from "./huge-pages.js";
 import type { MemoryParts } from "./parts.js";
 import { PAGES_PER_INSTRUCTION } from "./pins.js";
 

@@ -11,11 +11,11 @@ import type { PageSource } from "../spaces/page-source.js";
 import { isHuge, type Region } from "../spaces/regions.js";
 import type { PageTables } from "../tables/page-tables.js";
 import type { Allocator } from "./allocator.js";
+import type { HugePages } from "./apart/huge-pages.js";
 import type { Frame, Mapping } from "./frame.js";
 import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
-import type { HugePages } from "./huge-pages.js";
 import type { Swap } from "./swap.js";
 
 /** Where a page is now. With neither a frame nor a block, it has never been written, and starts as zeros or as argv. */

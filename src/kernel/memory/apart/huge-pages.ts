@@ -1,16 +1,16 @@
-import { hex } from "../../base/numbers.js";
-import { alignUp, pageOf } from "../../base/page.js";
-import { panic } from "../../base/panic.js";
-import { faultSignal } from "../records/abi.js";
-import { type Access, BadAccess, BUS_ADRERR } from "../spaces/access-check.js";
-import type { AddressSpace } from "../spaces/address-space.js";
-import type { Fault, HugePool } from "../spaces/memory.js";
-import type { Region } from "../spaces/regions.js";
-import type { TlbControl } from "../tables/tlb-control.js";
-import { Frame, type Mapping } from "./frame.js";
-import type { FramePool } from "./frame-pool.js";
-import type { FrameTable } from "./frame-table.js";
-import type { Mappings } from "./mappings.js";
+import { hex } from "../../../base/numbers.js";
+import { alignUp, pageOf } from "../../../base/page.js";
+import { panic } from "../../../base/panic.js";
+import { faultSignal } from "../../records/abi.js";
+import { type Access, BadAccess, BUS_ADRERR } from "../../spaces/access-check.js";
+import type { AddressSpace } from "../../spaces/address-space.js";
+import type { Fault, HugePool } from "../../spaces/memory.js";
+import type { Region } from "../../spaces/regions.js";
+import type { TlbControl } from "../../tables/tlb-control.js";
+import { Frame, type Mapping } from "../frame.js";
+import type { FramePool } from "../frame-pool.js";
+import type { FrameTable } from "../frame-table.js";
+import type { Mappings } from "../mappings.js";
 
 /** It is `inUse` once it has been zeroed. Until then it is only reserved. */
 class HugeFrame extends Frame {
