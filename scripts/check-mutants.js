@@ -15,7 +15,7 @@ const MUTANTS = [
   ["kernel/memory/copy-on-write.ts", "ram.overwrite(to.number + part, ram.frame(from.number + part))", 1],
   ["kernel/memory/copy-on-write.ts", "mappings.map(parent, page, frame, region)", 1],
   ["kernel/memory/page-in.ts", "ram.zero(frame.number + part)", 1],
-  ["kernel/memory/huge-pages.ts", "mappings.map(parent, start, frame, region)", 1],
+  ["kernel/memory/apart/huge-pages.ts", "mappings.map(parent, start, frame, region)", 1],
   ["kernel/tables/tlb-control.ts", "this.mmu.flush(tag)", 1],
   ["kernel/tables/tree.ts", "tlb.invalidate(table.space, table.first)", 1],
   ["hardware/mmu/mmu.ts", "this.walkCache?.clear()", 1],

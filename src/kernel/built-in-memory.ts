@@ -1,6 +1,7 @@
 import { COPY_ON_WRITE, isPresent } from "../hardware/mmu/entry.js";
 import { FaultHandler } from "./fault.js";
 import { BuiltInExtras } from "./memory/extras.js";
+import { FETCHED_TABLE } from "./memory/fault-preparation.js";
 import { buildParts, type MemoryParts } from "./memory/parts.js";
 import { BuiltInViews } from "./memory/views.js";
 import { startDaemon } from "./pressure/daemon.js";
@@ -67,7 +68,7 @@ export class BuiltInMemory implements Memory {
     const { process } = fault.space;
     const frame = this.handler.handle(fault);
     if (frame === ASLEEP) return ASLEEP;
-    if (frame) replacement.noteLoaded(process, frame);
+    if (frame !== FETCHED_TABLE) replacement.noteLoaded(process, frame);
     preparation.forget(process);
     frames.release(process);
     return undefined;

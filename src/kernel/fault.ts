@@ -1,6 +1,6 @@
 import { pageOf } from "../base/page.js";
 import type { CopyOnWrite } from "./memory/copy-on-write.js";
-import type { FaultPreparation } from "./memory/fault-preparation.js";
+import type { Detour, FaultPreparation } from "./memory/fault-preparation.js";
 import type { Frame } from "./memory/frame.js";
 import type { Mappings } from "./memory/mappings.js";
 import type { PageIn } from "./memory/page-in.js";
@@ -26,8 +26,8 @@ export class FaultHandler {
     private readonly log: EventLog,
   ) {}
 
-  /** Returns the frame that the page is now mapped to, or undefined in the one case where it mapped none. */
-  handle(fault: Fault): Frame | Asleep | undefined {
+  /** Returns the frame that the page is now mapped to. */
+  handle(fault: Fault): Frame | Asleep | Detour {
     const { space, address, access } = fault;
     const { process } = space;
 
@@ -41,15 +41,11 @@ export class FaultHandler {
     // 3. Find the page. It is in a frame already, or on the disk, or has never been touched.
     const page = firstPageOfEntry(region, pageOf(address));
     const location = this.pageIn.locate(space, region, page, access);
-
-    // Skip this on a first reading: it keeps counts, and normally goes straight on. If page tables can be
-    // swapped (--table-frames), it may have to fetch the page's table first. The access then faults again.
-    const next = this.preparation.prepare(fault, region, location);
-    if (next === ASLEEP) return ASLEEP;
-    if (next === "fetched the table") return undefined;
+    const detour = this.preparation.countAndCheckTable(fault, region, location);
+    if (detour) return detour;
 
     // 4. If it is in no frame, get one. Fill it with zeros, or start to read it from a file or from swap.
-    let frame = location.frame ?? this.pageIn.bringIn({ space, page }, region, location);
+    let frame = location.frame ?? this.pageIn.bringIn({ space, page }, location);
     if (frame === ASLEEP) return ASLEEP;
 
     // 5. Sleep until the disk has finished filling the frame.
@@ -57,8 +53,7 @@ export class FaultHandler {
 
     // 6. Before a store to a private page, copy the frame if anyone else uses it.
     if (access === "write" && !region.shared) {
-      const pool = this.pageIn.poolFor(region);
-      frame = this.copyOnWrite.makePrivate({ space, page }, frame, pool, fault.kind === "cow");
+      frame = this.copyOnWrite.makePrivate({ space, page }, frame, fault.kind === "cow");
       if (frame === ASLEEP) return ASLEEP;
     }
 

@@ -77,8 +77,9 @@ export function evictPage(system: System, pid: number | undefined, address: numb
   const { frames, replacement, pageOut } = system.builtInMemory;
   const raw = presentEntry(system, findSpace(system, pid), address);
   const frame = frames.at(system.mode.format.frameIn(raw, 0));
-  if (frame.isZeroPage) throw new InputError(`${hex(address)} is on the zero page, which is never evicted`);
-  if (frame.isHuge) throw new InputError(`${hex(address)} is in a huge page, and those are never evicted`);
+  if (frame === system.builtInMemory.zeroPage)
+    throw new InputError(`${hex(address)} is on the zero page, which is never evicted`);
+  if (frame.size > 1) throw new InputError(`${hex(address)} is in a huge page, and those are never evicted`);
   if (!replacement.isEvictable(frame)) {
     throw new InputError(
       `frame ${frame.number} cannot be evicted now: it is locked or in use by a fault, or swap is full`,

@@ -5,7 +5,7 @@ const key = (space, page) => `${space.pid}:${page}`;
 
 /** Works out from the entries alone what the kernel's other books should say, and compares. */
 export function checkInvariants({ kernel, machine, settings, mode, builtInMemory }) {
-  const { tables, frames, swap, spaces } = builtInMemory;
+  const { tables, frames, swap, spaces, zeroPage } = builtInMemory;
   const mappers = new Map();
   const slotUsers = new Map();
   const useSlot = (slot) => slotUsers.set(slot, (slotUsers.get(slot) ?? 0) + 1);
@@ -67,8 +67,7 @@ export function checkInvariants({ kernel, machine, settings, mode, builtInMemory
   const counted = new Map(Array.from(swap.slots(), (slot) => [slot, swap.usersOf(slot)]));
   assert.deepEqual(counted, slotUsers, "users of swap slots");
   assert.equal(swap.used, slotUsers.size, "swap slots in use");
-  if (frames.zeroPage)
-    assert.ok(!machine.ram.frame(frames.zeroPage.number).some(Boolean), "the zero page has only zeros");
+  if (zeroPage) assert.ok(!machine.ram.frame(zeroPage.number).some(Boolean), "the zero page has only zeros");
   checkTlb(kernel, machine);
 }
 

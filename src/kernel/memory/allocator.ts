@@ -3,7 +3,6 @@ import type { Process } from "../process/process.js";
 import { ASLEEP, type Asleep, type Scheduler } from "../process/scheduler.js";
 import { OutOfMemory } from "../spaces/memory.js";
 import type { Frame, Mapping } from "./frame.js";
-import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
 import type { PageOut } from "./page-out.js";
@@ -11,8 +10,8 @@ import type { Pins } from "./pins.js";
 import type { Replacement } from "./replacement.js";
 import type { Swap } from "./swap.js";
 
-/** Hands out ordinary frames: a free one, or else a victim's. If every page is busy, the process sleeps. */
-export class Allocator implements FramePool {
+/** Hands out frames: a free one, or else a victim's. If every page is busy, the process sleeps. */
+export class Allocator {
   /** The process with the pins, while it waits for a frame. Nobody else is served before it. */
   private firstInLine: Process | undefined;
   /** Waiting processes are woken one at a time. This one has been woken, and has not run yet. */
@@ -42,8 +41,7 @@ export class Allocator implements FramePool {
   }
 
   /** A frame for the CPU to fill at once, so its last page must have reached the disk. */
-  frameForCpu({ space }: Pick<Mapping, "space">): Frame | Asleep {
-    const { process } = space;
+  frameForCpu(process: Process): Frame | Asleep {
     const frame = this.frameForDisk(process);
     if (frame === ASLEEP) return ASLEEP;
     if (this.scheduler.awaitDisk(process, frame.lastRequest, "write") !== ASLEEP) return frame;
@@ -52,15 +50,14 @@ export class Allocator implements FramePool {
     return ASLEEP;
   }
 
-  hasFrameFor(process: Process): boolean {
-    if (this.frames.reserved.has(process)) return true;
-    if (!this.isTurnOf(process)) return false;
-    if (this.frames.free > 0) return true;
-    this.pageOut.reclaimSlots();
-    return this.replacement.hasVictim();
+  /** `frameForCpu`, for this page of an address space. */
+  frameForPage({ space }: Mapping): Frame | Asleep {
+    return this.frameForCpu(space.process);
   }
 
-  canTakeOver(writer: Mapping, frame: Frame): boolean {
+  /** For copy-on-write: whether there is no frame to copy into, and the writer can have the shared frame itself instead. */
+  mustTakeOver(writer: Mapping, frame: Frame): boolean {
+    if (this.hasFrameFor(writer.space.process)) return false;
     const others = frame.mappings.filter(({ space, page }) => space !== writer.space || page !== writer.page);
     const isPinned = others.some((other) => this.pins.mustStay(other));
     // The one hold is the writer's own.
@@ -86,11 +83,20 @@ export class Allocator implements FramePool {
     this.scheduler.wake(next);
   }
 
+  private hasFrameFor(process: Process): boolean {
+    if (this.frames.reserved.has(process)) return true;
+    if (!this.isTurnOf(process)) return false;
+    if (this.frames.free > 0) return true;
+    this.pageOut.reclaimSlots();
+    return this.replacement.hasVictim();
+  }
+
   private isTurnOf(process: Process): boolean {
     if (this.firstInLine !== this.pins.process) this.firstInLine = undefined;
     return !this.firstInLine || this.firstInLine === process;
   }
 
+  /** A free frame, or else the frame of the policy's victim. */
   private take(process: Process): Frame | undefined {
     if (!this.isTurnOf(process)) return undefined;
     if (this.frames.free === 0) this.pageOut.reclaimSlots();

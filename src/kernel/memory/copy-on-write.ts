@@ -6,8 +6,8 @@ import { USER_END_PAGE } from "../records/abi.js";
 import type { EventLog } from "../records/events.js";
 import type { AddressSpace } from "../spaces/address-space.js";
 import type { PageTables } from "../tables/page-tables.js";
+import type { Allocator } from "./allocator.js";
 import type { Frame, Mapping } from "./frame.js";
-import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Mappings } from "./mappings.js";
 
@@ -23,13 +23,14 @@ export class CopyOnWrite {
     private readonly tables: PageTables,
     private readonly frames: FrameTable,
     private readonly mappings: Mappings,
+    private readonly allocator: Allocator,
     private readonly log: EventLog,
   ) {}
 
   /** The first half, for `fork`. Returns how many pages are now copy-on-write. */
   shareAll(parent: AddressSpace, child: AddressSpace): number {
     let count = 0;
-    for (const page of parent.pagesIn(0, USER_END_PAGE)) {
+    for (const page of parent.pagesStillIn(0, USER_END_PAGE)) {
       if (this.share(parent, child, page)) count++;
     }
     return count;
@@ -40,8 +41,6 @@ export class CopyOnWrite {
     const { mappings } = this;
     const region = parent.regions.at(page);
     if (region?.onFork !== "inherit") return false;
-    // Rare: with --table-frames, making one of the child's tables may have evicted this entry's table and emptied it.
-    if (!parent.pages.has(page)) return false;
 
     const parentEntry = this.tables.readForUpdate(parent, page);
     if (!isPresent(parentEntry)) {
@@ -66,7 +65,7 @@ export class CopyOnWrite {
    * The second half, for a store that has faulted. Returns a frame with the same bytes that only the writer
    * uses, for the handler to map. `wasReadOnly` only decides what is logged.
    */
-  makePrivate(writer: Mapping, frame: Frame, pool: FramePool, wasReadOnly: boolean): Frame | Asleep {
+  makePrivate(writer: Mapping, frame: Frame, wasReadOnly: boolean): Frame | Asleep {
     const { process } = writer.space;
 
     // The other users have made their own copies, or have gone, so the writer keeps the frame.
@@ -75,21 +74,21 @@ export class CopyOnWrite {
       return frame;
     }
 
-    // Skip this on a first reading. Rarely, there is no frame to copy into, and none can be evicted.
-    // Then the disk gets the copy, for the other users, who will fault it in again, and the writer keeps the frame.
-    if (!pool.hasFrameFor(process) && pool.canTakeOver(writer, frame)) {
-      this.logCopy(writer, frame, frame);
-      pool.takeOver(writer, frame);
-      return this.giveTo(writer, frame);
-    }
+    if (this.allocator.mustTakeOver(writer, frame)) return this.copyToDiskInstead(writer, frame);
 
-    // The usual case. Getting the new frame may evict some other page, and may have to wait for that.
-    // `frameForCpu` gives a frame that the CPU may fill at once.
-    const copy = pool.frameForCpu(writer);
+    // Getting the new frame may evict some other page, and may have to wait for that.
+    const copy = this.allocator.frameForPage(writer);
     if (copy === ASLEEP) return ASLEEP;
     this.logCopy(writer, frame, copy);
     this.copyBytes(frame, copy);
     return this.giveTo(writer, copy);
+  }
+
+  /** There is no frame to copy into, and none can be evicted. So the other users get a copy on the disk, and the writer keeps the frame. */
+  private copyToDiskInstead(writer: Mapping, frame: Frame): Frame {
+    this.logCopy(writer, frame, frame);
+    this.allocator.takeOver(writer, frame);
+    return this.giveTo(writer, frame);
   }
 
   private copyBytes(from: Frame, to: Frame): void {
@@ -113,7 +112,7 @@ export class CopyOnWrite {
       const { mappings, file, isProgram } = from.identity();
       const users = new Set(mappings.map(({ pid }) => pid));
       users.delete(space.pid);
-      const size = from.isHuge ? { frames: from.size } : {};
+      const size = from.size > 1 ? { frames: from.size } : {};
       return {
         from: from.number,
         to: to.number,

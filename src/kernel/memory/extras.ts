@@ -50,9 +50,7 @@ export class BuiltInExtras implements Extras {
 
   move(space: AddressSpace, old: PageRange, target: Region): void {
     const { tables, frames, mappings } = this.parts;
-    for (const page of space.pagesIn(old.first, old.end)) {
-      // With --table-frames, making room for an earlier page's table may have emptied this entry.
-      if (!space.pages.has(page)) continue;
+    for (const page of space.pagesStillIn(old.first, old.end)) {
       const to = target.first + page - old.first;
       const entry = tables.readForUpdate(space, page);
       const frame = isPresent(entry) ? frames.at(frameOf(entry)) : undefined;

@@ -7,12 +7,18 @@ import type { EventLog } from "../records/events.js";
 import { type Fault, OutOfMemory } from "../spaces/memory.js";
 import { isHuge, type Region } from "../spaces/regions.js";
 import type { PageTables, TableWait } from "../tables/page-tables.js";
+import { ZeroPage } from "./apart/frames.js";
 import type { HugePages } from "./apart/huge-pages.js";
+import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
 import type { PageLocation } from "./page-in.js";
 import type { PageOut } from "./page-out.js";
 import type { Pins } from "./pins.js";
 import type { Swap } from "./swap.js";
+
+/** Under --table-frames the page's table may be in swap. Then a fault only brings the table back, and the page faults again. */
+export type Detour = Asleep | typeof FETCHED_TABLE;
+export const FETCHED_TABLE = Symbol("fetched the table");
 
 /** What a fault needs beside the lecture's steps: its bookkeeping, and the rare cases that stop it. */
 export class FaultPreparation {
@@ -22,6 +28,7 @@ export class FaultPreparation {
   constructor(
     private readonly machine: Machine,
     private readonly tables: PageTables,
+    private readonly frames: FrameTable,
     private readonly swap: Swap,
     private readonly pageOut: PageOut,
     private readonly pins: Pins,
@@ -30,8 +37,8 @@ export class FaultPreparation {
     private readonly hooks: Hooks,
   ) {}
 
-  /** If the page's table was in swap, this fault only brings the table back, and the page faults again. */
-  prepare(fault: Fault, region: Region, location: PageLocation): "go on" | "fetched the table" | Asleep {
+  /** Gives undefined, unless the page's table is in swap. */
+  countAndCheckTable(fault: Fault, region: Region, location: PageLocation): Detour | undefined {
     const { space, address, kind } = fault;
     let begun = this.begun.get(space.process);
     if (begun?.fault !== fault) {
@@ -41,9 +48,9 @@ export class FaultPreparation {
     }
     if (isHuge(region)) this.hugePages?.checkFault(fault, region);
     else this.checkRoomForTables();
-    if (kind === "table") return this.tables.pageIn(space, pageOf(address), begun) ?? "fetched the table";
+    if (kind === "table") return this.tables.pageIn(space, pageOf(address), begun) ?? FETCHED_TABLE;
     // The table may have been evicted while the process slept.
-    return this.tables.isPagedOut(space, pageOf(address)) ? "fetched the table" : "go on";
+    return this.tables.isPagedOut(space, pageOf(address)) ? FETCHED_TABLE : undefined;
   }
 
   forget(process: Process): void {
@@ -61,8 +68,8 @@ export class FaultPreparation {
 
     const wasEvictedFromFile = kind === "file" && source?.kind === "file" && source.evicted.has(index);
     if (kind === "swapIn" || wasEvictedFromFile) this.log.counters.refaults++;
-    if (frame?.isZeroPage) this.log.note("zero-page", process.pid, () => ({ frame: frame.number }));
-    if (kind !== "minor" || !frame || frame.isApart) return;
+    if (frame instanceof ZeroPage) this.log.note("zero-page", process.pid, () => ({ frame: frame.number }));
+    if (kind !== "minor" || !frame || !this.frames.isOrdinary(frame)) return;
     this.hooks.frameUsed?.(frame);
     const inFlight = !disk.isDone(frame.readRequest);
     this.log.note("found", process.pid, () => ({ frame: frame.number, page: frame.identity(), inFlight }));

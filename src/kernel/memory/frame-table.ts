@@ -1,10 +1,11 @@
 import { Heap } from "../../base/heap.js";
 import { panic } from "../../base/panic.js";
 import type { Disk } from "../../hardware/disk.js";
+import { ACCESSED, DIRTY } from "../../hardware/mmu/entry.js";
 import type { OwnPolicy } from "../../replacement/policy.js";
 import { PerProcess } from "../process/per-process.js";
 import type { Process } from "../process/process.js";
-import { Frame } from "./frame.js";
+import { Frame, type Mapping } from "./frame.js";
 import type { Hooks } from "./hooks.js";
 import type { Swap } from "./swap.js";
 
@@ -12,9 +13,6 @@ import type { Swap } from "./swap.js";
 export class FrameTable {
   /** The ordinary frames, by number. The list grows as frames are first used. */
   readonly all: Frame[] = [];
-  /** The frames that lie above those: the huge pages, which `HugePages` hands out, and the zero page. */
-  readonly apart = new Map<number, Frame>();
-  zeroPage: Frame | undefined;
   /** Told when a frame gains or loses its page, and when its A or D changes. */
   policy: Pick<OwnPolicy, "loaded" | "freed" | "changed"> = {};
   /** The page that each process is waiting for, or about to copy. It cannot be evicted meanwhile. */
@@ -43,13 +41,12 @@ export class FrameTable {
   }
 
   at(number: number): Frame {
-    return this.all[number] ?? this.apart.get(number) ?? panic(`frame ${number} has never been used`);
+    return this.all[number] ?? panic(`frame ${number} has never been used`);
   }
 
-  /** RAM starts as zeros, and no entry for this frame ever has W. */
-  addZeroPage(number: number): void {
-    this.zeroPage = new Frame(number, 1, true);
-    this.apart.set(number, this.zeroPage);
+  /** Whether it is one of those that --frames counts. */
+  isOrdinary(frame: Frame): boolean {
+    return frame.number < this.count;
   }
 
   takeFree(): Frame | undefined {
@@ -72,11 +69,38 @@ export class FrameTable {
   /** Marks the frame as holding a page. The caller says which page. */
   occupy(frame: Frame, owner: Process): void {
     frame.inUse = true;
-    if (frame.isApart) return;
     frame.accessed = true;
     frame.loadOrder = ++this.loads;
     this.setOwner(frame, owner);
     this.policy.loaded?.(frame.number);
+  }
+
+  /** One more entry points at the frame. */
+  addMapping(frame: Frame, mapping: Mapping): void {
+    const { space } = mapping;
+    frame.mappings.push(mapping);
+    space.residentPages++;
+    if (!frame.owner) this.setOwner(frame, space.process);
+  }
+
+  /** One entry less points at the frame. `entry` is what it held. */
+  removeMapping(frame: Frame, mapping: Mapping, entry: number): void {
+    const { space } = mapping;
+    frame.forget(mapping);
+    space.residentPages--;
+    this.saveBits(frame, mapping, entry);
+    const [next] = frame.mappings;
+    if (next && frame.owner === space.process.leader) this.setOwner(frame, next.space.process);
+    this.freeIfUnused(frame);
+  }
+
+  /** Keeps what an entry's A and D said, before they are lost. */
+  saveBits(frame: Frame, mapping: Mapping, bits: number): void {
+    if (bits & DIRTY) frame.dirty = true;
+    if (!(bits & ACCESSED)) return;
+    frame.accessed = true;
+    this.hooks.frameUsed?.(frame);
+    this.hooks.pageUsed?.(mapping);
   }
 
   /** Sets or clears the kernel's own copy of A or D. */
@@ -101,7 +125,7 @@ export class FrameTable {
 
   /** A private page is freed with the last entry that leads to it. Any other stays in the page cache. */
   freeIfUnused(frame: Frame): void {
-    if (!frame.inUse || frame.source || frame.isApart) return;
+    if (!frame.inUse || frame.source) return;
     if (frame.holds > 0 || this.usersOf(frame) > 0) return;
     this.vacate(frame);
     this.putFree(frame);
@@ -114,7 +138,7 @@ export class FrameTable {
 
   /** Whether a store to the frame would be seen by a file, or through another entry. */
   hasOtherUsers(frame: Frame): boolean {
-    return frame.source !== undefined || frame.isZeroPage || this.usersOf(frame) > 1;
+    return frame.source !== undefined || this.usersOf(frame) > 1;
   }
 
   /** Whether all the frames in use belong to one process. */

@@ -1,5 +1,6 @@
 import { removeAt } from "../../base/lists.js";
 import { PAGE_SIZE } from "../../base/page.js";
+import { makeEntry } from "../../hardware/mmu/entry.js";
 import type { Process } from "../process/process.js";
 import type { PageIdentity } from "../records/events.js";
 import type { AddressSpace } from "../spaces/address-space.js";
@@ -41,22 +42,17 @@ export class Frame {
 
   constructor(
     readonly number: number,
-    /** In ordinary frames. A huge page's frame is many of those in a row. */
+    /** How many pages it holds: 1, but for the huge frames of `apart/`. */
     readonly size = 1,
-    /** Huge pages and the zero page lie beside --frames. They are never evicted, have no owner, and no policy hears of them. */
-    readonly isApart = size > 1,
   ) {}
 
-  get isHuge(): boolean {
-    return this.size > 1;
+  /** An entry that points at this frame. */
+  entryWith(flags: number): number {
+    return makeEntry(this.number, flags);
   }
 
-  /** The one frame that every page which has only been read shares, under --zero-page. */
-  get isZeroPage(): boolean {
-    return this.isApart && !this.isHuge;
-  }
-
-  removeMapping({ space, page }: Mapping): void {
+  /** Takes the entry out of the reverse map. */
+  forget({ space, page }: Mapping): void {
     const index = this.mappings.findLastIndex((each) => each.space === space && each.page === page);
     removeAt(this.mappings, index);
   }

@@ -1,7 +1,7 @@
 import { PAGE_SIZE } from "../../base/page.js";
 // biome-ignore format: the bits of an entry
 import {
-  ACCESSED, COPY_ON_WRITE, DIRTY, frameOf, isPresent, LARGE_PAGE, makeEntry, NO_EXECUTE, PRESENT, slotOf, swapEntry, USER, WRITABLE,
+  ACCESSED, COPY_ON_WRITE, DIRTY, frameOf, isPresent, NO_EXECUTE, PRESENT, slotOf, swapEntry, USER, WRITABLE,
 } from "../../hardware/mmu/entry.js";
 import type { EventLog } from "../records/events.js";
 import type { AddressSpace } from "../spaces/address-space.js";
@@ -10,7 +10,6 @@ import type { PageTables } from "../tables/page-tables.js";
 import type { TlbControl } from "../tables/tlb-control.js";
 import type { Frame, Mapping } from "./frame.js";
 import type { FrameTable } from "./frame-table.js";
-import type { Hooks } from "./hooks.js";
 import type { Swap } from "./swap.js";
 
 /** The rights of an entry for one of the region's pages. `hasOtherUsers` is true if a file or another entry uses its frame. */
@@ -35,24 +34,21 @@ export class Mappings {
     private readonly frames: FrameTable,
     private readonly swap: Swap,
     private readonly log: EventLog,
-    private readonly hooks: Hooks,
   ) {}
 
   /** Points the entry at the frame, with the rights that it should have now. Returns the entry. */
   map(space: AddressSpace, page: number, frame: Frame, region: Region): number {
-    const old = this.tables.readForUpdate(space, page, frame.isHuge);
+    const old = this.tables.readForUpdate(space, page, frame.size);
     const isSameFrame = isPresent(old) && frameOf(old) === frame.number;
     if (!isSameFrame) {
-      if (!frame.isZeroPage) frame.mappings.push({ space, page });
-      if (!frame.isApart && !frame.owner) this.frames.setOwner(frame, space.process);
+      this.frames.addMapping(frame, { space, page });
       this.releaseOld({ space, page }, old);
-      if (!frame.isApart) space.countResident(+1);
+      space.notePeakOfResidentPages();
     }
 
-    let flags = PRESENT | rightsFor(region, this.frames.hasOtherUsers(frame));
-    if (isSameFrame) flags |= old & (ACCESSED | DIRTY);
-    if (frame.isHuge) flags |= LARGE_PAGE;
-    const entry = makeEntry(frame.number, flags);
+    const rights = rightsFor(region, this.frames.hasOtherUsers(frame));
+    const usedBits = isSameFrame ? old & (ACCESSED | DIRTY) : 0;
+    const entry = frame.entryWith(PRESENT | rights | usedBits);
     this.tables.write(space, page, entry);
     // The TLB may still have the old entry, with its frame and its rights.
     if (isPresent(old)) this.tlb.invalidate(space, page);
@@ -106,7 +102,7 @@ export class Mappings {
     const { space, page } = mapping;
     const entry = this.tables.read(space, page);
     if (!(entry & bits)) return;
-    this.saveBits(frame, mapping, entry & bits);
+    this.frames.saveBits(frame, mapping, entry & bits);
     this.tables.rewrite(space, page, entry & ~bits);
     // Drop the TLB's entry, or the MMU will think that the bits are still set, and not set them again.
     this.tlb.invalidate(space, page);
@@ -142,19 +138,8 @@ export class Mappings {
 
   /** Gives up the frame or the slot that an entry named, now that the entry is being replaced. */
   private releaseOld(mapping: Mapping, old: number): void {
-    if (isPresent(old)) this.releaseFrame(mapping, old);
+    if (isPresent(old)) this.frames.removeMapping(this.frames.at(frameOf(old)), mapping, old);
     else if (old !== 0) this.releaseSlot(slotOf(old));
-  }
-
-  private releaseFrame(mapping: Mapping, old: number): void {
-    const frame = this.frames.at(frameOf(old));
-    if (!frame.isZeroPage) frame.removeMapping(mapping);
-    if (frame.isApart) return;
-    this.saveBits(frame, mapping, old);
-    mapping.space.countResident(-1);
-    const next = frame.mappings[0];
-    if (next && frame.owner === mapping.space.process.leader) this.frames.setOwner(frame, next.space.process);
-    this.frames.freeIfUnused(frame);
   }
 
   /** The slot itself is not freed while a frame in the swap cache has its page. */
@@ -162,14 +147,5 @@ export class Mappings {
     const cached = this.swap.frames[slot];
     this.swap.dropUser(slot);
     if (cached) this.frames.freeIfUnused(cached);
-  }
-
-  /** Keeps what an entry's A and D said, before they are lost. */
-  private saveBits(frame: Frame, mapping: Mapping, bits: number): void {
-    if (bits & DIRTY) frame.dirty = true;
-    if (!(bits & ACCESSED)) return;
-    frame.accessed = true;
-    if (!frame.isZeroPage) this.hooks.frameUsed?.(frame);
-    this.hooks.pageUsed?.(mapping);
   }
 }

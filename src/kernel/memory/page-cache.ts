@@ -134,7 +134,7 @@ export class PageCache implements FilePages {
     const { pageIn } = this;
     if (location.block !== 0 && !isOverwritten) return unlessAsleep(pageIn.readFromDisk(process, location));
     this.frames.endHold(process);
-    const frame = unlessAsleep(this.allocator.frameForCpu({ space: this.spaces.of(process) }));
+    const frame = unlessAsleep(this.allocator.frameForCpu(process));
     if (isOverwritten) pageIn.enterInCache(process, frame, location);
     else pageIn.fillWithZeros(process, frame, location);
     return frame;

@@ -8,12 +8,10 @@ import type { Access } from "../spaces/access-check.js";
 import type { AddressSpace } from "../spaces/address-space.js";
 import { slotAt } from "../spaces/file-store.js";
 import type { PageSource } from "../spaces/page-source.js";
-import { isHuge, type Region } from "../spaces/regions.js";
+import type { Region } from "../spaces/regions.js";
 import type { PageTables } from "../tables/page-tables.js";
 import type { Allocator } from "./allocator.js";
-import type { HugePages } from "./apart/huge-pages.js";
 import type { Frame, Mapping } from "./frame.js";
-import type { FramePool } from "./frame-pool.js";
 import type { FrameTable } from "./frame-table.js";
 import type { Hooks } from "./hooks.js";
 import type { Swap } from "./swap.js";
@@ -38,29 +36,25 @@ export class PageIn {
     private readonly frames: FrameTable,
     private readonly swap: Swap,
     private readonly allocator: Allocator,
-    private readonly hugePages: HugePages | undefined,
     private readonly log: EventLog,
     private readonly hooks: Hooks,
   ) {}
 
-  /** The entry is asked before the region, since a private copy hides the page of the file that it was made from. */
-  locate(space: AddressSpace, region: Region, page: number, access?: Access): PageLocation {
+  /** Where the page is now. The kind of access matters only to the subclass in `apart/`. */
+  locate(space: AddressSpace, region: Region, page: number, _access?: Access): PageLocation {
     const entry = this.tables.read(space, page);
-    const mapped = isPresent(entry) ? this.frames.at(frameOf(entry)) : undefined;
-    // The zero page is as good as no frame to a store, which needs one of its own.
-    if (mapped) return withoutSource(mapped.isZeroPage && access === "write" ? undefined : mapped, 0);
+    if (isPresent(entry)) return withoutSource(this.frames.at(frameOf(entry)), 0);
 
     // Eviction left the slot's number in the entry. The swap cache knows whether some frame has that slot's
     // page already: another process may have read it, or this very fault may have, before it slept.
     const slot = slotOf(entry);
     if (slot !== 0) return withoutSource(this.swap.frames[slot], slot);
 
+    // The region is asked only now, since a private copy hides the page of the file that it was made from.
     if (region.source) return this.locateIn(region.source, page + region.sourceOffset);
-    if (isHuge(region)) return withoutSource(this.hugePages?.filledAt(space, page), 0);
 
-    // The page has never been written. Under --zero-page, a read of it needs no frame of its own.
-    const isOnlyRead = access !== undefined && access !== "write" && !space.argumentPages.has(page);
-    return withoutSource(isOnlyRead ? this.frames.zeroPage : undefined, 0);
+    // The page has never been written.
+    return withoutSource(undefined, 0);
   }
 
   /** The page cache knows which frame has each page of a file. */
@@ -70,12 +64,8 @@ export class PageIn {
     return { frame, block: source.blocks.get(index) ?? 0, source, index };
   }
 
-  poolFor(region: Region): FramePool {
-    return isHuge(region) && this.hugePages ? this.hugePages : this.allocator;
-  }
-
   /** Gets a frame for a page that has none, and zeroes it or starts to read into it. It sleeps only if no frame is ready. */
-  bringIn(mapping: Mapping, region: Region, location: PageLocation): Frame | Asleep {
+  bringIn(mapping: Mapping, location: PageLocation): Frame | Asleep {
     const { space, page } = mapping;
     if (location.block !== 0) {
       const frame = this.readFromDisk(space.process, location);
@@ -84,7 +74,7 @@ export class PageIn {
     }
     this.frames.endHold(space.process);
     // The CPU is going to fill this frame now, so it has to wait if the victim is still being written out.
-    const frame = this.poolFor(region).frameForCpu(mapping);
+    const frame = this.allocator.frameForPage(mapping);
     if (frame === ASLEEP) return ASLEEP;
     this.fillWithZeros(space.process, frame, location, space.argumentsOn(page));
     return frame;
@@ -135,7 +125,7 @@ export class PageIn {
     for (let part = 0; part < frame.size; part++) ram.zero(frame.number + part);
     if (argv) ram.write(frame.number, argv);
     this.log.note("zero", process.pid, () => {
-      const size = frame.isHuge ? { frames: frame.size } : {};
+      const size = frame.size > 1 ? { frames: frame.size } : {};
       return { frame: frame.number, withArguments: argv !== undefined, ...size };
     });
     this.machine.charge(lasting(activities.zero, frame.size * activities.zero.cycles));

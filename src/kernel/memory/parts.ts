@@ -5,7 +5,10 @@ import { InvertedTables } from "../tables/inverted.js";
 import type { PageTables } from "../tables/page-tables.js";
 import { RememberingTables } from "../tables/remembering.js";
 import { Allocator } from "./allocator.js";
+import { AllocatorWithHugePages } from "./apart/allocator.js";
+import { FrameTableWithFramesApart, ZeroPage } from "./apart/frames.js";
 import { HugePages } from "./apart/huge-pages.js";
+import { PageInWithFramesApart } from "./apart/page-in.js";
 import { CopyOnWrite } from "./copy-on-write.js";
 import { FaultPreparation } from "./fault-preparation.js";
 import { FrameTable } from "./frame-table.js";
@@ -26,23 +29,42 @@ export function buildParts(kernel: KernelParts) {
   const { machine, options, log, scheduler, spaces, files, tlb } = kernel;
   const hooks: Hooks = {};
   const swap = new Swap(machine.disk, options.swapPages);
-  const frames = new FrameTable(options.frames, machine.disk, swap, hooks);
-  if (options.zeroPage) frames.addZeroPage(machine.ram.userFrames - 1);
+  const hasFramesApart = options.zeroPage || options.hugePages > 0;
+  const frames = new (hasFramesApart ? FrameTableWithFramesApart : FrameTable)(
+    options.frames,
+    machine.disk,
+    swap,
+    hooks,
+  );
   // opt looks only at later instructions, so the present one's pages are pinned at once.
   const pins = new Pins(spaces, log, options.policy.needsFuture ? 0 : PAGES_PER_INSTRUCTION);
   // Tables that are paged out need `Mappings`, which needs the tables. This is called only once both exist.
   const detach: PageableParts["detach"] = (mapping, frame) => mappings.detach(mapping, frames.at(frame));
   const tables = buildTables(kernel, { machine, scheduler, spaces, swap, pins, detach });
-  const mappings: Mappings = new Mappings(tables, tlb, frames, swap, log, hooks);
+  const mappings: Mappings = new Mappings(tables, tlb, frames, swap, log);
   const pageOut = new PageOut(machine, scheduler, frames, mappings, swap, files, log);
   const replacement = new Replacement(options, machine, frames, mappings, pageOut, pins, spaces, swap);
-  const allocator = new Allocator(scheduler, frames, swap, pageOut, replacement, pins, hooks);
-  const hugeSize = 2 ** (machine.mmu.mode.directory?.shift ?? 0);
-  const hugePages =
-    options.hugePages > 0 ? new HugePages(options.hugePages, hugeSize, frames, mappings, tlb) : undefined;
-  const pageIn = new PageIn(machine, scheduler, tables, frames, swap, allocator, hugePages, log, hooks);
-  const copyOnWrite = new CopyOnWrite(machine, tables, frames, mappings, log);
-  const preparation = new FaultPreparation(machine, tables, swap, pageOut, pins, hugePages, log, hooks);
+  const { hugePages, zeroPage } = buildFramesApart(kernel, frames, mappings);
+  const allocatorParts = [scheduler, frames, swap, pageOut, replacement, pins, hooks] as const;
+  const allocator = hugePages
+    ? new AllocatorWithHugePages(hugePages, ...allocatorParts)
+    : new Allocator(...allocatorParts);
+  const pageInParts = [machine, scheduler, tables, frames, swap, allocator, log, hooks] as const;
+  const pageIn = hasFramesApart
+    ? new PageInWithFramesApart(hugePages, zeroPage, ...pageInParts)
+    : new PageIn(...pageInParts);
+  const copyOnWrite = new CopyOnWrite(machine, tables, frames, mappings, allocator, log);
+  const preparation = new FaultPreparation(
+    machine,
+    tables,
+    frames,
+    swap,
+    pageOut,
+    pins,
+    hugePages,
+    log,
+    hooks,
+  );
   const cache = new PageCache(
     machine,
     spaces,
@@ -58,8 +80,18 @@ export function buildParts(kernel: KernelParts) {
   );
   // biome-ignore format: the parts above
   return {
-    machine, spaces, hooks, swap, frames, pins, tables, mappings, pageOut, replacement, allocator, hugePages, pageIn,
-    copyOnWrite, preparation, cache,
+    machine, spaces, hooks, swap, frames, pins, tables, mappings, pageOut, replacement, allocator, hugePages, zeroPage,
+    pageIn, copyOnWrite, preparation, cache,
+  };
+}
+
+function buildFramesApart({ machine, options, tlb }: KernelParts, frames: FrameTable, mappings: Mappings) {
+  if (!(frames instanceof FrameTableWithFramesApart)) return { hugePages: undefined, zeroPage: undefined };
+  const hugeSize = 2 ** (machine.mmu.mode.directory?.shift ?? 0);
+  return {
+    hugePages:
+      options.hugePages > 0 ? new HugePages(options.hugePages, hugeSize, frames, mappings, tlb) : undefined,
+    zeroPage: options.zeroPage ? frames.addApart(new ZeroPage(machine.ram.userFrames - 1)) : undefined,
   };
 }
 

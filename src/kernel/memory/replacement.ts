@@ -83,7 +83,7 @@ export class Replacement implements OwnFrames, AccessCounter {
   }
 
   noteLoaded(process: Process, frame: Frame): void {
-    if (!this.policy.restarted || frame.isApart) return;
+    if (!this.policy.restarted || !this.frames.isOrdinary(frame)) return;
     const earlier = this.justLoaded.get(process) ?? [];
     this.justLoaded.set(process, [...earlier, frame]);
   }
@@ -168,7 +168,7 @@ export class Replacement implements OwnFrames, AccessCounter {
       const pinned = pins.pagesPinnedIn(space);
       for (const page of [...space.locked, ...pinned]) kept.push(mappings.frameAt({ space, page }));
     }
-    return kept.filter((frame) => frame !== undefined).filter((frame) => !frame.isApart);
+    return kept.filter((frame) => frame !== undefined).filter((frame) => frames.isOrdinary(frame));
   }
 
   private occupied(number: number): Frame | undefined {

@@ -73,10 +73,10 @@ export class AddressSpace implements PagedSpace {
     region.source?.mappedBy.add(this);
   }
 
-  countResident(change: number): void {
+  /** For `getrusage`. */
+  notePeakOfResidentPages(): void {
     const { usage } = this.process.leader;
-    this.residentPages += change;
-    if (change > 0) usage.peakPages = Math.max(usage.peakPages, this.residentPages);
+    usage.peakPages = Math.max(usage.peakPages, this.residentPages);
   }
 
   hasLocksIn(first: number, end: number): boolean {
@@ -117,6 +117,11 @@ export class AddressSpace implements PagedSpace {
     if (!this.argumentPages.has(page)) return undefined;
     const offset = (page - pageOf(this.initialStack.pointer)) * PAGE_SIZE;
     return this.initialStack.bytes.subarray(offset, offset + PAGE_SIZE);
+  }
+
+  /** The pages that have an entry, in order. One whose entry is emptied before its turn comes is passed over. */
+  *pagesStillIn(first: number, end: number): Generator<number> {
+    for (const page of this.pagesIn(first, end)) if (this.pages.has(page)) yield page;
   }
 
   /** A copy, in order, so the entries may be changed while it is walked. */

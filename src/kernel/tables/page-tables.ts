@@ -74,8 +74,8 @@ export abstract class PageTables {
    * The same, but it first makes the page's table or brings it back from swap, as `write` would. That
    * may evict another table, with its pages, so this is for whoever decides on an entry from what it finds.
    */
-  readForUpdate(space: PagedSpace, page: number, isHuge = false): number {
-    this.openTable(space, page, isHuge);
+  readForUpdate(space: PagedSpace, page: number, pagesPerEntry = 1): number {
+    this.openTable(space, page, pagesPerEntry > 1);
     return this.read(space, page);
   }
 

@@ -25,7 +25,7 @@ export interface Detail {
 }
 
 function apartInWords({ builtInMemory }: System, frame: number): string {
-  return frame === builtInMemory.frames.zeroPage?.number
+  return frame === builtInMemory.zeroPage?.number
     ? "the page of zeros, which all may read"
     : "part of a huge page";
 }

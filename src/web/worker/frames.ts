@@ -56,7 +56,7 @@ export function framesOf(
     const glimpse = inUse ? glimpseOf(system.machine.ram.frame(number)) : reservation;
     rows.push({ ...EMPTY, number, pids: Array.from(users, ({ pid }) => pid), glimpse, isHuge: true });
   }
-  const zeroPage = builtIn?.frames.zeroPage;
+  const zeroPage = builtIn?.zeroPage;
   if (zeroPage) rows.push({ ...EMPTY, number: zeroPage.number, glimpse: "shared zeros" });
   return rows;
 }

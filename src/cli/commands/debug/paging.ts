@@ -113,7 +113,7 @@ function showFrames(context: Context, scope: string | undefined): void {
       "no frame is in use",
     );
   });
-  const zeroPage = system.setup.pager ? undefined : system.builtInMemory.frames.zeroPage;
+  const zeroPage = system.setup.pager ? undefined : system.builtInMemory.zeroPage;
   if (zeroPage) context.say(`frame ${zeroPage.number} is the page of zeros`);
   context.say(context.style.dim(`${counted(system.kernel.memory.views.usage().freeFrames, "frame")} free`));
 }

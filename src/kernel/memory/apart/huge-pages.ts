@@ -5,20 +5,11 @@ import { faultSignal } from "../../records/abi.js";
 import { type Access, BadAccess, BUS_ADRERR } from "../../spaces/access-check.js";
 import type { AddressSpace } from "../../spaces/address-space.js";
 import type { Fault, HugePool } from "../../spaces/memory.js";
-import type { Region } from "../../spaces/regions.js";
+import { isHuge, type Region } from "../../spaces/regions.js";
 import type { TlbControl } from "../../tables/tlb-control.js";
-import { Frame, type Mapping } from "../frame.js";
-import type { FramePool } from "../frame-pool.js";
-import type { FrameTable } from "../frame-table.js";
+import type { Frame, Mapping } from "../frame.js";
 import type { Mappings } from "../mappings.js";
-
-/** It is `inUse` once it has been zeroed. Until then it is only reserved. */
-class HugeFrame extends Frame {
-  /** The address spaces that have it, whether or not they have touched it. With none, it is free. */
-  readonly users = new Set<AddressSpace>();
-  /** The one that reserved it with `mmap`, and so must never be left without it. */
-  reservedBy: AddressSpace | undefined;
-}
+import { type FrameTableWithFramesApart, HugeFrame } from "./frames.js";
 
 /** What is left where a writer has taken a page over. To touch it is SIGBUS. */
 const TAKEN_AWAY = "taken away";
@@ -27,7 +18,7 @@ const TAKEN_AWAY = "taken away";
  * The pool behind MAP_HUGETLB: who has which huge page. Faults and copy-on-write treat one as any other page,
  * with a larger frame. As on Linux, it is reserved when it is mapped, and never evicted.
  */
-export class HugePages implements FramePool, HugePool {
+export class HugePages implements HugePool {
   readonly pool: HugeFrame[] = [];
   /** What each address space has, by first virtual page. */
   private readonly pagesOf = new Map<AddressSpace, Map<number, HugeFrame | typeof TAKEN_AWAY>>();
@@ -35,14 +26,13 @@ export class HugePages implements FramePool, HugePool {
   constructor(
     readonly count: number,
     readonly size: number,
-    frames: FrameTable,
+    frames: FrameTableWithFramesApart,
     private readonly mappings: Mappings,
     private readonly tlb: TlbControl,
   ) {
     for (let index = 0; index < count; index++) {
       const frame = new HugeFrame(alignUp(frames.count, size) + index * size, size);
-      this.pool.push(frame);
-      frames.apart.set(frame.number, frame);
+      this.pool.push(frames.addApart(frame));
     }
   }
 
@@ -105,12 +95,8 @@ export class HugePages implements FramePool, HugePool {
     throw new BadAccess(faultSignal("SIGBUS", address, reason, BUS_ADRERR));
   }
 
-  hasFrameFor(): boolean {
-    return this.free > 0;
-  }
-
   /** The one that was reserved. For a copy it is a free one, and the reservation moves to that. */
-  frameForCpu({ space, page }: Mapping): Frame {
+  frameFor({ space, page }: Mapping): Frame {
     const old = this.frameAt(space, page);
     if (old && !old.inUse) return old;
     const fresh = this.takeFree(space, page);
@@ -119,11 +105,7 @@ export class HugePages implements FramePool, HugePool {
     return fresh;
   }
 
-  /** Only the one that reserved the page gets this far. */
-  canTakeOver(): boolean {
-    return true;
-  }
-
+  /** For a store with no huge page to copy into: the other users lose this one. */
   takeOver({ space, page }: Mapping): void {
     for (const other of this.frameAt(space, page)?.users ?? []) {
       if (other === space) continue;
@@ -165,6 +147,11 @@ export class HugePages implements FramePool, HugePool {
     if (this.mappings.frameAt({ space, page: start })) this.mappings.unmap(space, start);
     else this.tlb.invalidate(space, start);
   }
+}
+
+export function isInHugePage({ space, page }: Mapping): boolean {
+  const region = space.regions.at(page);
+  return region !== undefined && isHuge(region);
 }
 
 function leave(frame: HugeFrame, space: AddressSpace): void {
