@@ -226,7 +226,7 @@ const JOBS = [
     "lab check of the model, against node -e 0",
     () =>
       compare(
-        pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/kernel/pager/model.ts")))}`),
+        pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/lab/model.ts")))}`),
         [process.execPath, "-e", "0"],
         { isNew: true },
       ),

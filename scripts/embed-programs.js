@@ -20,7 +20,7 @@ function embed(folder, ending, name, target) {
   writeMap(name, target, `${folder}/`, files);
 }
 
-embed("programs", ".s", "DEMO_SOURCES", "src/system/demos.generated.ts");
+embed("programs", ".s", "DEMO_SOURCES", "src/system/programs/demos.generated.ts");
 embed("programs", ".c", "C_DEMO_SOURCES", "src/cli/machine/c-demos.generated.ts");
 const support = readdirSync(new URL("../programs/include/", import.meta.url), { recursive: true })
   .filter((name) => /\.[ch]$/.test(name))
@@ -29,15 +29,15 @@ const support = readdirSync(new URL("../programs/include/", import.meta.url), { 
   .map((name) => [name, read(`programs/include/${name}`)]);
 writeMap("C_SUPPORT", "src/cli/machine/c-support.generated.ts", "programs/include/", support);
 embed("programs/include", ".inc", "SHIPPED_INCLUDES", "src/assembler/includes.generated.ts");
-embed("programs/lab", ".s", "LAB_SOURCES", "src/system/lab-programs.generated.ts");
+embed("programs/lab", ".s", "LAB_SOURCES", "src/system/programs/lab-programs.generated.ts");
 
 const LAB_FILES = {
   "pager.ts": "programs/lab/pager.ts",
   "pager.c": "programs/lab/pager.c",
   "pager.h": "programs/lab/pager.h",
   "support.c": "programs/lab/support.c",
-  "machine.d.ts": "src/kernel/pager/machine.ts",
-  "model.ts": "src/kernel/pager/model.ts",
+  "machine.d.ts": "src/lab/machine.ts",
+  "model.ts": "src/lab/model.ts",
   "README.md": "docs/lab.md",
 };
 const labFiles = Object.entries(LAB_FILES).map(([name, path]) => [name, read(path)]);

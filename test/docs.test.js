@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { flagOf, SETTING_KEYS } from "../src/system/settings.js";
+import { flagOf, SETTING_KEYS } from "../src/system/settings/settings.js";
 import { pagewalk, ROOT, scratchFolder } from "./support/cli.js";
 
 const PAGES = [

@@ -1,7 +1,7 @@
 import { hex } from "../base/numbers.js";
 import { printable } from "../base/text.js";
 import { disassemble } from "../isa/disassemble.js";
-import type { LoadedProgram } from "../system/program.js";
+import type { LoadedProgram } from "../system/programs/program.js";
 
 /** A program's disassembly, line by line. A line that is an instruction has its address. */
 export function* listingOf(program: LoadedProgram): Iterable<{ text: string; address?: number }> {

@@ -14,9 +14,9 @@ import type {
   TranslationDetails,
 } from "../kernel/records/events.js";
 import type { CodeLocation } from "../kernel/records/options.js";
-import { rawEntryOf } from "../system/inspect.js";
-import { isC } from "../system/program.js";
-import { sentencesOfFinding, titleOf } from "./finding-words.js";
+import { sentencesOfFinding, titleOf } from "../lab/finding-words.js";
+import { rawEntryOf } from "../system/inspection/inspect.js";
+import { isC } from "../system/programs/program.js";
 import { shown, wholeValue } from "./shown-entry.js";
 import { entryInWords, faultInWords, marksInWords, walkInWords } from "./walk-words.js";
 

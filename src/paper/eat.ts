@@ -2,7 +2,7 @@
 import { InputError } from "../base/input-error.js";
 import { grouped } from "../base/numbers.js";
 import type { Style } from "../explain/style.js";
-import { oneOf, wholeNumber } from "../system/setting-values.js";
+import { oneOf, wholeNumber } from "../system/settings/values.js";
 // biome-ignore format: one import
 import {
   accessTimeWithTlb, effectiveAccessTime, FORMULAS, type Formula, highestFaultRate, parseCosts, parseRate, parseSlowdown, parseTime,

@@ -1,6 +1,6 @@
 /** The solvers take flags as text, so that an exercise is solved by the very words that it prints. */
 import { withName } from "../base/input-error.js";
-import { flagOf } from "../system/settings.js";
+import { flagOf } from "../system/settings/settings.js";
 
 export type Flags<Key extends string> = { readonly [Each in Key]?: string | undefined };
 

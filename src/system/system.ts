@@ -10,18 +10,18 @@ import { BuiltInMemory } from "../kernel/built-in-memory.js";
 import { Kernel } from "../kernel/kernel.js";
 import { MAX_ARGUMENT_BYTES } from "../kernel/lifecycle/exec.js";
 import type { MemoryParts } from "../kernel/memory/parts.js";
-import { PagerMemory } from "../kernel/pager/pager-memory.js";
-import type { PagerSource } from "../kernel/pager/source.js";
 import { CallFailure } from "../kernel/records/abi.js";
 import type { KernelOptions } from "../kernel/records/options.js";
 import { normalName } from "../kernel/spaces/file-store.js";
 import { File } from "../kernel/spaces/page-source.js";
+import { PagerMemory } from "../lab/memory/pager-memory.js";
+import type { PagerSource } from "../lab/source.js";
 import { parsePolicy } from "../replacement/policies.js";
 import { Future } from "./future.js";
-import { Instruments } from "./instruments.js";
-import { MissKinds } from "./miss-kinds.js";
-import { type LoadedProgram, programFromFile, shippedProgram } from "./program.js";
-import { framesInRam, type Settings } from "./settings.js";
+import { Instruments } from "./inspection/instruments.js";
+import { MissKinds } from "./inspection/miss-kinds.js";
+import { type LoadedProgram, programFromFile, shippedProgram } from "./programs/program.js";
+import { framesInRam, type Settings } from "./settings/settings.js";
 
 /** All that a run depends on, but its input. */
 export interface Setup {

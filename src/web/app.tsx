@@ -1,25 +1,25 @@
 import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { match } from "ts-pattern";
 import { InputError } from "../base/input-error.js";
-import type { Address } from "./address.js";
-import { Header, type PageName } from "./header.js";
-import { FIRST_ENTRY } from "./lab/entry-form.js";
-import { Lab } from "./lab/lab.js";
-import { PteInspector } from "./lab/pte-inspector.js";
-import { FIRST_REPLACEMENT } from "./lab/replacement-form.js";
 import { hasOwnProgram, type Lesson } from "./lessons/lessons.js";
-import { encodeLink } from "./link.js";
 import { MachinePage } from "./machine/machine-page.js";
-import { Meaning } from "./meaning.js";
+import { useMachine } from "./machine/use-machine.js";
 import { LazyPagerLab } from "./pager/lazy-pager-lab.js";
 import type { Assignment } from "./practice/assignment.js";
 import { Practice } from "./practice/practice.js";
-import { shareAddress, slimmedWork } from "./share.js";
-import { useAddress } from "./use-address.js";
-import { IsPresenting } from "./use-clicker.js";
-import { useDrop } from "./use-drop.js";
-import { useMachine } from "./use-machine.js";
-import { type Opened, useWork } from "./use-work.js";
+import { FIRST_ENTRY } from "./pte/entry-form.js";
+import { PteInspector } from "./pte/pte-inspector.js";
+import { FIRST_REPLACEMENT } from "./replacement/replacement-form.js";
+import { Lab } from "./replacement/replacement-lab.js";
+import type { Address } from "./shell/address.js";
+import { Header, type PageName } from "./shell/header.js";
+import { useAddress } from "./shell/use-address.js";
+import { IsPresenting } from "./shell/use-clicker.js";
+import { Meaning } from "./widgets/meaning.js";
+import { useDrop } from "./widgets/use-drop.js";
+import { encodeLink } from "./work/link.js";
+import { shareAddress, slimmedWork } from "./work/share.js";
+import { type Opened, useWork } from "./work/use-work.js";
 
 const PAGE_OF_VIEW: Readonly<Record<Address["view"], PageName>> = {
   program: "Machine",

@@ -1,13 +1,13 @@
 import { render } from "preact";
 import { App } from "./app.js";
-import "./page.css";
+import "./shell/page.css";
 import "./machine/machine.css";
 import "./machine/drawings.css";
 import "./lessons/lessons.css";
 import "./picture/picture.css";
 import "./practice/practice.css";
-import "./lab/lab.css";
+import "./replacement/replacement.css";
 import "./pager/pager.css";
-import "./presenting.css";
+import "./shell/presenting.css";
 
 render(<App />, document.getElementById("app") ?? document.body);

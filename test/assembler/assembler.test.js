@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { assemble, createSystem, InputError } from "../../src/index.js";
-import { loadProgram } from "../../src/system/program.js";
+import { loadProgram } from "../../src/system/programs/program.js";
 import { linuxProgram, run } from "../support/machine.js";
 
 const firstWords = (source, count) =>

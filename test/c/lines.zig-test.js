@@ -2,8 +2,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadProgram } from "../../src/system/program.js";
-import { slimmedElf } from "../../src/system/slim-elf.js";
+import { loadProgram } from "../../src/system/programs/program.js";
+import { slimmedElf } from "../../src/system/programs/slim-elf.js";
 import { pagewalk, ROOT, runSource, scratchFolder } from "../support/cli.js";
 import { run } from "../support/machine.js";
 

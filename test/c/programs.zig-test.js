@@ -2,8 +2,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Debugger } from "../../src/system/debugger.js";
-import { loadProgram } from "../../src/system/program.js";
+import { loadProgram } from "../../src/system/programs/program.js";
+import { Debugger } from "../../src/system/rewind/debugger.js";
 import { pagewalk, ROOT, runSource, scratchFolder } from "../support/cli.js";
 import { boot } from "../support/machine.js";
 import { stateOf } from "../support/state.js";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { DEMOS } from "../../src/system/demos.js";
+import { DEMOS } from "../../src/system/programs/demos.js";
 import { CLI, pagewalk, scratchFolder } from "../support/cli.js";
 import { CONFORMANCE } from "../support/machine.js";
 import { findOnPath, skipsWithout } from "../support/tools.js";

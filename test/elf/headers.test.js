@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { InputError } from "../../src/base/input-error.js";
 import { readHeader, readProgramHeaders } from "../../src/elf/headers.js";
 import { readElf } from "../../src/elf/read.js";
-import { slimmedElf } from "../../src/system/slim-elf.js";
+import { slimmedElf } from "../../src/system/programs/slim-elf.js";
 import { seeded } from "../support/arbitraries.js";
 import { ROOT } from "../support/cli.js";
 import { buildElf } from "../support/elf.js";

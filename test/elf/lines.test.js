@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readElf } from "../../src/elf/read.js";
-import { loadProgram } from "../../src/system/program.js";
+import { loadProgram } from "../../src/system/programs/program.js";
 import { seeded } from "../support/arbitraries.js";
 import { pagewalk, ROOT } from "../support/cli.js";
 import { run } from "../support/machine.js";

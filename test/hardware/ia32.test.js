@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createMmu } from "../../src/index.js";
-import { Inspector } from "../../src/system/inspect.js";
+import { Inspector } from "../../src/system/inspection/inspect.js";
 import { boot, CONFORMANCE, toy } from "../support/machine.js";
 
 // 0x00403abc is directory entry 1, table entry 3, offset 0xabc.

@@ -1,8 +1,8 @@
 // The optional parts of the MMU, each against pencil arithmetic. Memory costs 100, a lookup 1, a second one 9, the cache 4.
 import { describe, expect, test } from "vitest";
 import { createMmu, createSystem } from "../../src/index.js";
-import { invalidatePage, setEntryBit } from "../../src/system/experiments.js";
-import { resolveSettings } from "../../src/system/settings.js";
+import { invalidatePage, setEntryBit } from "../../src/system/rewind/experiments.js";
+import { resolveSettings } from "../../src/system/settings/settings.js";
 import { call, numbersFrom, show, withBuffer } from "../support/calls.js";
 import { MADV } from "../support/linux.js";
 import { boot, run } from "../support/machine.js";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { loadProgram } from "../../src/system/program.js";
+import { loadProgram } from "../../src/system/programs/program.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { randomProgram } from "../support/generated-programs.js";
 import { boot, linuxProgram, toy } from "../support/machine.js";

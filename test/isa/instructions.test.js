@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { disassemble } from "../../src/isa/disassemble.js";
-import { loadProgram } from "../../src/system/program.js";
+import { loadProgram } from "../../src/system/programs/program.js";
 import gnu from "../recorded/gnu-as.json";
 import qemu from "../recorded/qemu.json";
 import { assemblySource, cornerPrograms, randomProgram } from "../support/generated-programs.js";

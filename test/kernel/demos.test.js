@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { createSystem, replay } from "../../dist/index.js";
-import { DEMOS } from "../../src/system/demos.js";
+import { DEMOS } from "../../src/system/programs/demos.js";
 import { WorkingSet } from "../../src/traces/working-set.js";
 import { boot } from "../support/machine.js";
 

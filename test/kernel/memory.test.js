@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Inspector } from "../../src/system/inspect.js";
+import { Inspector } from "../../src/system/inspection/inspect.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import { checkInvariants, checkNothingHeld } from "../support/invariants.js";
 import { boot, run, toy } from "../support/machine.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { divideFrames } from "../../src/kernel/pressure/shares.js";
-import { Inspector } from "../../src/system/inspect.js";
+import { Inspector } from "../../src/system/inspection/inspect.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import textbook from "../conformance/textbook.json";
 import { MAP, PROT, SIG, SYS } from "../support/linux.js";

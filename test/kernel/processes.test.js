@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { changedFiles } from "../../src/system/guest-files.js";
+import { changedFiles } from "../../src/system/inspection/guest-files.js";
 import { checkNothingHeld } from "../support/invariants.js";
 import { boot, run, toy } from "../support/machine.js";
 

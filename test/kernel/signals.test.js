@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Narrator } from "../../src/explain/narrator.js";
 import { TWO_LEVEL } from "../../src/hardware/modes/modes.js";
-import { Debugger } from "../../src/system/debugger.js";
+import { Debugger } from "../../src/system/rewind/debugger.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { call, EVENTFUL, numbersFrom, show, withBuffer } from "../support/calls.js";
 import { checkNothingHeld } from "../support/invariants.js";

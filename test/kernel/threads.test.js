@@ -1,7 +1,7 @@
 // Threads, futexes and semaphores, made by bare calls. The expected results are those of Linux's manual pages.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Debugger } from "../../src/system/debugger.js";
+import { Debugger } from "../../src/system/rewind/debugger.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { call, numbersFrom, show, showWord, withBuffer } from "../support/calls.js";
 import { checkInvariants, checkNothingHeld } from "../support/invariants.js";

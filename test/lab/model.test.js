@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Debugger } from "../../src/system/debugger.js";
+import { Debugger } from "../../src/system/rewind/debugger.js";
 import { seeded } from "../support/arbitraries.js";
 import { boot, linuxProgram, run, toy } from "../support/machine.js";
 import { compareWithModel, steps } from "../support/model-trial.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { decodeLink } from "../../src/web/link.js";
+import { decodeLink } from "../../src/web/work/link.js";
 import { load } from "../../src/web/worker/load.js";
 import { pagewalk } from "../support/cli.js";
 import { linuxProgram, run } from "../support/machine.js";

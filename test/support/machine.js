@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { loadProgram, shippedProgram } from "../../src/system/program.js";
-import { resolveSettings } from "../../src/system/settings.js";
+import { loadProgram, shippedProgram } from "../../src/system/programs/program.js";
+import { resolveSettings } from "../../src/system/settings/settings.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import { System } from "../../src/system/system.js";
 import { ROOT } from "./cli.js";

@@ -1,8 +1,8 @@
 /** Random stores, forks and mappings, made on a real system and on a model that has no paging. */
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { changedFiles } from "../../src/system/guest-files.js";
-import { Inspector } from "../../src/system/inspect.js";
+import { changedFiles } from "../../src/system/inspection/guest-files.js";
+import { Inspector } from "../../src/system/inspection/inspect.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import { checkNothingHeld } from "./invariants.js";
 import { ERROR, MAP, MS, PROT, SEEK, SIG, SYS } from "./linux.js";

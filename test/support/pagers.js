@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { NODE_HOST } from "../../src/cli/host/pager-host.js";
-import { checkStage } from "../../src/lab/check.js";
 import { compileScript } from "../../src/lab/loading/compile-script.js";
 import { loadPager } from "../../src/lab/loading/pager-code.js";
-import { STAGES } from "../../src/lab/stages.js";
+import { checkStage } from "../../src/lab/stages/check.js";
+import { STAGES } from "../../src/lab/stages/stages.js";
 import { ROOT } from "./cli.js";
 
-export const MODEL = readFileSync(join(ROOT, "src/kernel/pager/model.ts"), "utf8");
+export const MODEL = readFileSync(join(ROOT, "src/lab/model.ts"), "utf8");
 export const PAGERS = join(ROOT, "test/lab/pagers");
 
 export function pagerFrom(text, path = "pager.ts") {

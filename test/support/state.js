@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { Inspector } from "../../src/system/inspect.js";
+import { Inspector } from "../../src/system/inspection/inspect.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 
 /** Everything about a system that anyone can see, or that can affect its future. */

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { assemble, createSystem, InputError, loadElf, replay } from "../../src/index.js";
 import { linuxCallName, RARS_CALLS } from "../../src/isa/call-names.js";
-import { DEMOS } from "../../src/system/demos.js";
+import { DEMOS } from "../../src/system/programs/demos.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { call } from "../support/calls.js";
 import { checkInvariants } from "../support/invariants.js";

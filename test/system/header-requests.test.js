@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { createSystem } from "../../dist/index.js";
-import { DEMOS } from "../../src/system/demos.js";
-import { readRequests } from "../../src/system/header-requests.js";
+import { DEMOS } from "../../src/system/programs/demos.js";
+import { readRequests } from "../../src/system/settings/header-requests.js";
 import { pagewalk, scratchFolder } from "../support/cli.js";
 
 const read = (text) => readRequests({ file: "a.s", text });

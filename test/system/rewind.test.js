@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createSystem, definePolicy } from "../../src/index.js";
-import { Debugger } from "../../src/system/debugger.js";
-import { evictPage, flushTlb, setEntryBit } from "../../src/system/experiments.js";
+import { Debugger } from "../../src/system/rewind/debugger.js";
+import { evictPage, flushTlb, setEntryBit } from "../../src/system/rewind/experiments.js";
 import { statisticsOf } from "../../src/system/statistics.js";
 import { machines, seeded } from "../support/arbitraries.js";
 import { boot, linuxProgram, toy } from "../support/machine.js";

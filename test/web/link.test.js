@@ -2,7 +2,7 @@ import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/index.js";
-import { decodeLink, encodeLink } from "../../src/web/link.js";
+import { decodeLink, encodeLink } from "../../src/web/work/link.js";
 import { seeded } from "../support/arbitraries.js";
 import { mutationsOf } from "../support/mutations.js";
 

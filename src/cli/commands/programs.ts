@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { didYouMean } from "../../base/suggest.js";
 import { printable, quote } from "../../base/text.js";
-import { DEMOS, type Demo, SHIPPED } from "../../system/demos.js";
+import { DEMOS, type Demo, SHIPPED } from "../../system/programs/demos.js";
 import { examples } from "../flags/flags.js";
 import { onFile, saveFile } from "../host/files.js";
 import { prepareFolder } from "../host/out-dir.js";

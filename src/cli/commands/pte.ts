@@ -8,7 +8,7 @@ import { parseEntry, parseEntryFlags, parseErrorCode } from "../../explain/entri
 import { ENTRY_KINDS, type EntryKind, type ExplainedBits, levelOf } from "../../explain/entries/layout.js";
 import { ARCHES, type Arch, decodeIn, LAYOUTS, likelierThan } from "../../explain/entries/layouts.js";
 import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
-import { oneOf } from "../../system/setting-values.js";
+import { oneOf } from "../../system/settings/values.js";
 import { examples, integerFlag, parseFlag, warnOfIdleFlags } from "../flags/flags.js";
 import { print, printError, STDOUT, styleFor, warn } from "../host/terminal.js";
 

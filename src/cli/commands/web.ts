@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
-import { isC } from "../../system/program.js";
+import { isC } from "../../system/programs/program.js";
 import { examples, integerFlag } from "../flags/flags.js";
 import { onFile } from "../host/files.js";
 import { HOST, listenOn } from "../host/loopback.js";

@@ -2,8 +2,8 @@
 import { existsSync, statSync } from "node:fs";
 import { InputError } from "../../base/input-error.js";
 import { decodeText, printable, quote } from "../../base/text.js";
-import { readHeader } from "../../system/header.js";
-import { isC, type LoadedProgram, loadCompiled } from "../../system/program.js";
+import { isC, type LoadedProgram, loadCompiled } from "../../system/programs/program.js";
+import { readHeader } from "../../system/settings/header.js";
 import { readWhole } from "../host/files.js";
 import { STDERR, write } from "../host/terminal.js";
 import { additionsFor } from "./c-additions.js";

@@ -1,4 +1,4 @@
-import type { Demo } from "../../system/demos.js";
+import type { Demo } from "../../system/programs/demos.js";
 import { C_DEMO_SOURCES } from "./c-demos.generated.js";
 
 /** The shipped C programs, by names such as "cow.c". They need a compiler, so only the command line has them. */

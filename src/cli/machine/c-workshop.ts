@@ -5,7 +5,7 @@ import { basename, dirname, join } from "node:path";
 import { InputError } from "../../base/input-error.js";
 import { decodeText, detectEncoding, printable } from "../../base/text.js";
 import { MAX_ELF_BYTES } from "../../elf/executable.js";
-import { isC, isCPlusPlus } from "../../system/program.js";
+import { isC, isCPlusPlus } from "../../system/programs/program.js";
 import { onFile, readWhole } from "../host/files.js";
 import { type Addition, macroFor } from "./c-additions.js";
 import { type Compiler, outputOfCompiler, runCompiler, ZIG_FLAGS } from "./c-compiler.js";

@@ -4,9 +4,10 @@ import { basename, dirname, join } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
-import type { PagerSource } from "../../kernel/pager/source.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
-import { idleSettings } from "../../system/idle-settings.js";
+import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "../../lab/settings.js";
+import type { PagerSource } from "../../lab/source.js";
+import { idleSettings } from "../../system/settings/idle.js";
 import {
   flagOf,
   resolveSettings,
@@ -14,7 +15,7 @@ import {
   SETTINGS,
   type Setting,
   type SettingValues,
-} from "../../system/settings.js";
+} from "../../system/settings/settings.js";
 import type { Setup } from "../../system/system.js";
 import { collect, integerFlag } from "../flags/flags.js";
 import { isPolicyFile, loadPolicy } from "../flags/policy-flag.js";
@@ -22,7 +23,6 @@ import { readWhole } from "../host/files.js";
 import { warn } from "../host/terminal.js";
 import { type BuildFlags, defineBuildFlags } from "./c-flags.js";
 import { findPrograms } from "./find-program.js";
-import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "./pager-settings.js";
 
 export interface MachineFlags extends SettingValues, BuildFlags {
   readonly file?: readonly string[];

@@ -9,7 +9,7 @@ import { compileScript, type ScriptFile } from "../../lab/loading/compile-script
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
 import { MAX_WASM_BYTES, type WasmCode } from "../../lab/loading/wasm.js";
-import { isC, isCPlusPlus } from "../../system/program.js";
+import { isC, isCPlusPlus } from "../../system/programs/program.js";
 import { onFile, readWhole } from "../host/files.js";
 import { checkCompiler, runCompiler } from "./c-compiler.js";
 

@@ -6,7 +6,7 @@ import { LIMITS } from "../../assembler/limits.js";
 import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import { isElf, MAX_ELF_BYTES } from "../../elf/executable.js";
-import { isC } from "../../system/program.js";
+import { isC } from "../../system/programs/program.js";
 import { isAmong, onFile, readWhole } from "../host/files.js";
 
 /** Reads a source or an ELF. `include` reaches the files in its folder tree, and no others. Every file read joins `inputs`. */

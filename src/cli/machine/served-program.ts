@@ -3,7 +3,7 @@ import { basename, dirname, relative, sep } from "node:path";
 import { InputError } from "../../base/input-error.js";
 import { byteSize } from "../../base/numbers.js";
 import { printable } from "../../base/text.js";
-import { isC } from "../../system/program.js";
+import { isC } from "../../system/programs/program.js";
 import { readWhole } from "../host/files.js";
 import type { BuildFlags } from "./c-flags.js";
 import { findProgram } from "./find-program.js";

@@ -2,9 +2,9 @@ import { Listeners } from "../../base/listeners.js";
 import type { AccessKind } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { Level, TableRead } from "../../hardware/modes/mode.js";
+import type { Finding } from "../../system/foreign-memory.js";
 import type { ErrorName, Signal } from "./abi.js";
 import { Counters, type FaultKind } from "./counters.js";
-import type { Finding } from "./findings.js";
 import type { AccessLocation, CodeLocation } from "./options.js";
 
 /** Which page a frame holds. */

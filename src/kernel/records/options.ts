@@ -44,7 +44,7 @@ export interface Program {
 
 export const ALLOCATIONS = ["none", "equal", "proportional", "priority"] as const;
 
-/** `system/settings.ts` says what each means. */
+/** `system/settings/settings.ts` says what each means. */
 export interface KernelOptions {
   readonly frames: number;
   readonly hugePages: number;

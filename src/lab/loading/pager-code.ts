@@ -1,7 +1,7 @@
 import { InputError } from "../../base/input-error.js";
 import { printable } from "../../base/text.js";
-import { lineName } from "../../kernel/pager/checker/mistake.js";
-import { PagerFailure, type PagerSource } from "../../kernel/pager/source.js";
+import { lineName } from "../checker/mistake.js";
+import { PagerFailure, type PagerSource } from "../source.js";
 import type { PagerHost } from "./host.js";
 import { type ScriptCode, scriptSource } from "./script.js";
 import { type WasmCode, wasmSource } from "./wasm.js";

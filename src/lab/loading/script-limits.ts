@@ -1,6 +1,6 @@
 import { byteSize } from "../../base/numbers.js";
-import { PagerFailure, type PagerLink } from "../../kernel/pager/source.js";
-import type { PagerLine } from "../../kernel/records/findings.js";
+import type { PagerLine } from "../../system/foreign-memory.js";
+import { PagerFailure, type PagerLink } from "../source.js";
 import { ENDLESS_LOOP, MAX_SECONDS_IN_A_TURN, type PagerHost, TOO_SLOW } from "./host.js";
 
 const MAX_BYTES = 2 ** 30;

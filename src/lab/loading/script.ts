@@ -2,10 +2,10 @@
 import { InputError } from "../../base/input-error.js";
 import { Random } from "../../base/random.js";
 import { printable, quote } from "../../base/text.js";
-import { valueInWords } from "../../kernel/pager/arguments.js";
-import type { Machine, Pager } from "../../kernel/pager/machine.js";
-import { PagerFailure, type PagerLink, type PagerSource } from "../../kernel/pager/source.js";
-import type { PagerLine } from "../../kernel/records/findings.js";
+import type { PagerLine } from "../../system/foreign-memory.js";
+import type { Machine, Pager } from "../machine.js";
+import { valueInWords } from "../memory/arguments.js";
+import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
 import type { PagerHost } from "./host.js";
 import { ScriptLimits } from "./script-limits.js";
 

@@ -1,5 +1,5 @@
 import { printable } from "../../base/text.js";
-import { PagerFailure } from "../../kernel/pager/source.js";
+import { PagerFailure } from "../source.js";
 
 const SUCCESS = 0;
 const BAD_DESCRIPTOR = 8;

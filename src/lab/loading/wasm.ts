@@ -1,9 +1,9 @@
 /** Runs a pager that was built from C or C++. It can reach nothing but what is imported here. */
 import { InputError } from "../../base/input-error.js";
 import { printable, quote } from "../../base/text.js";
-import type { Machine, Pager } from "../../kernel/pager/machine.js";
-import { PagerFailure, type PagerLink, type PagerSource } from "../../kernel/pager/source.js";
-import type { PagerLine } from "../../kernel/records/findings.js";
+import type { PagerLine } from "../../system/foreign-memory.js";
+import type { Machine, Pager } from "../machine.js";
+import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
 import { ENDLESS_LOOP, MAX_SECONDS_IN_A_TURN, type PagerHost, TOO_SLOW } from "./host.js";
 import { Wasi } from "./wasi.js";
 import { lineOfTrap } from "./wasm-lines.js";

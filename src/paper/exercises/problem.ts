@@ -1,6 +1,6 @@
 import { Random } from "../../base/random.js";
 import type { Style } from "../../explain/style.js";
-import { flagOf } from "../../system/settings.js";
+import { flagOf } from "../../system/settings/settings.js";
 import type { Solution } from "../working.js";
 
 /** Null is a page fault. */

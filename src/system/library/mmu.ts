@@ -7,8 +7,8 @@ import { Mmu } from "../../hardware/mmu/mmu.js";
 import type { TableRead } from "../../hardware/modes/mode.js";
 import { modeFor, PAE, TWO_LEVEL } from "../../hardware/modes/modes.js";
 import { activitiesFor } from "../../hardware/timing.js";
-import { named, onOrOff, wholeNumber } from "../setting-values.js";
-import { resolveSettings } from "../settings.js";
+import { resolveSettings } from "../settings/settings.js";
+import { named, onOrOff, wholeNumber } from "../settings/values.js";
 import type { Settings } from "./system.js";
 
 export interface Translation {

@@ -1,8 +1,8 @@
 import { InputError } from "../../base/input-error.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
-import { DEMOS } from "../demos.js";
-import { isC, LoadedProgram, loadProgram, shippedProgram } from "../program.js";
+import { DEMOS } from "../programs/demos.js";
+import { isC, LoadedProgram, loadProgram, shippedProgram } from "../programs/program.js";
 import { entriesOf, type Files, warnOfUnknown } from "./options.js";
 
 export interface Program {

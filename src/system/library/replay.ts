@@ -15,8 +15,8 @@ import { parseStartAccessed, splitStart } from "../../traces/reading/start.js";
 import { Replay } from "../../traces/replay.js";
 import { DEFAULT_TICK, type ReplayResult } from "../../traces/replayer.js";
 import { countsOf, MAX_REPLAY_FRAMES } from "../../traces/sweep.js";
-import { named, oneOf, type Parser, tlbShape, wholeNumber } from "../setting-values.js";
-import { parseSetting } from "../settings.js";
+import { parseSetting } from "../settings/settings.js";
+import { named, oneOf, type Parser, tlbShape, wholeNumber } from "../settings/values.js";
 import { warnOfUnknown } from "./options.js";
 import type { CustomPolicy } from "./policy.js";
 

@@ -1,11 +1,11 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted } from "../../base/numbers.js";
 import type { Panel } from "../machine/panels.js";
-import type { Direction } from "../moves.js";
-import { useClicker } from "../use-clicker.js";
-import type { Machine } from "../use-machine.js";
-import { usePointers } from "../use-pointers.js";
-import type { Work } from "../work.js";
+import type { Machine } from "../machine/use-machine.js";
+import { usePointers } from "../picture/use-pointers.js";
+import { useClicker } from "../shell/use-clicker.js";
+import type { Work } from "../work/work.js";
+import type { Direction } from "../worker/moves.js";
 import type { Answer } from "../worker/quiz.js";
 import type { View } from "../worker/view.js";
 import { Choices, Verdict } from "./choices.js";

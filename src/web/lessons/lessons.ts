@@ -2,11 +2,11 @@
  * Guided tours. A step says where to take the real machine and what to ask there. Its place is a line of the
  * program, so its question can be asked under any settings. Its text is true only of the lesson's own run.
  */
-import { labelOf } from "../../system/settings.js";
+import { labelOf } from "../../system/settings/settings.js";
 import type { Panel } from "../machine/panels.js";
-import type { Moment } from "../moves.js";
-import { PLACES, type Pointer } from "../places.js";
-import { demoWork, type Work } from "../work.js";
+import { PLACES, type Pointer } from "../picture/places.js";
+import { demoWork, type Work } from "../work/work.js";
+import type { Moment } from "../worker/moves.js";
 import type { QuestionName } from "./questions.js";
 
 export interface Step {

@@ -3,7 +3,7 @@ import { counted } from "../../base/numbers.js";
 import { isPresent } from "../../hardware/mmu/entry.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
 import type { Panel } from "../machine/panels.js";
-import { PLACES, type Pointer } from "../places.js";
+import { PLACES, type Pointer } from "../picture/places.js";
 
 type Fault = MachineEvent<"fault">;
 

@@ -1,7 +1,7 @@
 import { grouped, percent } from "../../base/numbers.js";
 import { BUCKETS } from "../../hardware/timing.js";
-import { PLACES } from "../places.js";
-import { Chart } from "../plot.js";
+import { PLACES } from "../picture/places.js";
+import { Chart } from "../widgets/plot.js";
 import type { View } from "../worker/view.js";
 
 const HEIGHT = 165;

@@ -1,6 +1,6 @@
 import { useEffect, useRef } from "preact/hooks";
-import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
+import type { Send } from "./use-machine.js";
 
 export function Output({ text }: { text: string }) {
   const screen = useRef<HTMLPreElement>(null);

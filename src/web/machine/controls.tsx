@@ -1,10 +1,10 @@
 import { useEffect, useState } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
-import type { Direction, Unit } from "../moves.js";
-import { SPEEDS } from "../protocol.js";
-import { isTyping, useClicker } from "../use-clicker.js";
-import type { Machine, Send } from "../use-machine.js";
+import { isTyping, useClicker } from "../shell/use-clicker.js";
+import type { Direction, Unit } from "../worker/moves.js";
+import { SPEEDS } from "../worker/protocol.js";
 import { Timeline } from "./timeline.js";
+import type { Machine, Send } from "./use-machine.js";
 
 /** Each one's key is its first letter. With Shift it goes backward. */
 const FINER_UNITS: readonly Unit[] = ["line", "instruction", "step", "cycle"];

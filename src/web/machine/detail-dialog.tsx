@@ -2,7 +2,7 @@ import { useEffect, useRef } from "preact/hooks";
 import { hex } from "../../base/numbers.js";
 import { layoutOf } from "../../explain/entries/layouts.js";
 import { wholeValue } from "../../explain/shown-entry.js";
-import { EntryBits, EntryFields } from "../entry-bits.js";
+import { EntryBits, EntryFields } from "../widgets/entry-bits.js";
 import type { Detail } from "../worker/detail.js";
 
 const BYTES_PER_ROW = 16;

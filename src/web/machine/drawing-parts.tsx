@@ -1,7 +1,7 @@
 /** The shapes that the translation is drawn with. All its boxes have rows of one height. */
 import type { ComponentChildren } from "preact";
 import type { ShownEntry } from "../../explain/shown-entry.js";
-import { EntryFlags } from "../bits.js";
+import { EntryFlags } from "../widgets/bits.js";
 
 export const ROW = 22;
 export const TOP = 84;

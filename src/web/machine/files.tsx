@@ -1,10 +1,10 @@
 import { byteSize } from "../../base/numbers.js";
-import { FilePicker } from "../file-picker.js";
-import { PLACES } from "../places.js";
-import type { Send } from "../use-machine.js";
-import type { Workbench } from "../use-work.js";
-import type { Work } from "../work.js";
+import { PLACES } from "../picture/places.js";
+import { FilePicker } from "../widgets/file-picker.js";
+import type { Workbench } from "../work/use-work.js";
+import type { Work } from "../work/work.js";
 import type { View } from "../worker/view.js";
+import type { Send } from "./use-machine.js";
 
 interface Props {
   readonly workbench: Workbench;

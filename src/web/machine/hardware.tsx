@@ -1,7 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { Picture } from "../picture/picture.js";
-import { Tabs } from "../tabs.js";
-import type { Machine } from "../use-machine.js";
+import { Tabs } from "../widgets/tabs.js";
 import type { Subject } from "../worker/detail.js";
 import { Charts } from "./charts.js";
 import { Output } from "./console.js";
@@ -13,6 +12,7 @@ import { Stories } from "./stories.js";
 import { TlbTable } from "./tlb-table.js";
 import { TranslationDrawing } from "./translation-drawing.js";
 import { TranslationList } from "./translation-list.js";
+import type { Machine } from "./use-machine.js";
 
 interface Props {
   readonly machine: Machine;

@@ -1,8 +1,7 @@
 import { useState } from "preact/hooks";
 import { LessonBar } from "../lessons/lesson-bar.js";
 import { LESSONS, type Lesson, type Tour } from "../lessons/lessons.js";
-import type { Machine } from "../use-machine.js";
-import type { Opened, Workbench } from "../use-work.js";
+import type { Opened, Workbench } from "../work/use-work.js";
 import { Console } from "./console.js";
 import { Controls } from "./controls.js";
 import { Files } from "./files.js";
@@ -10,6 +9,7 @@ import { Hardware } from "./hardware.js";
 import { PANELS, type Panel } from "./panels.js";
 import { ProgramPane } from "./program-pane.js";
 import { SettingsForm } from "./settings-form.js";
+import type { Machine } from "./use-machine.js";
 
 interface Props {
   readonly workbench: Workbench;

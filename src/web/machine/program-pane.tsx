@@ -1,12 +1,12 @@
 import { useEffect, useState } from "preact/hooks";
-import { DEMOS } from "../../system/demos.js";
-import { FilePicker } from "../file-picker.js";
-import type { Loaded } from "../protocol.js";
-import { savedIds } from "../saved.js";
-import { download, type Send } from "../use-machine.js";
-import type { Opened, Workbench } from "../use-work.js";
+import { DEMOS } from "../../system/programs/demos.js";
+import { FilePicker } from "../widgets/file-picker.js";
+import { savedIds } from "../work/saved.js";
+import type { Opened, Workbench } from "../work/use-work.js";
+import type { Loaded } from "../worker/protocol.js";
 import { Editor } from "./editor.js";
 import { ASSEMBLY, C } from "./editor-extensions.js";
+import { download, type Send } from "./use-machine.js";
 
 interface Props {
   readonly workbench: Workbench;

@@ -1,8 +1,8 @@
 import { POLICY_NAMES } from "../../replacement/policies.js";
-import { PROCESSORS } from "../../system/processors.js";
-import { labelOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings.js";
-import { PLACES } from "../places.js";
-import type { Work } from "../work.js";
+import { PROCESSORS } from "../../system/settings/processors.js";
+import { labelOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings/settings.js";
+import { PLACES } from "../picture/places.js";
+import type { Work } from "../work/work.js";
 
 interface Props {
   readonly work: Work;

@@ -2,7 +2,7 @@ import { useContext, useLayoutEffect, useRef } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
 import type { StoryLine } from "../../explain/narrator.js";
 import { whoInWords } from "../../explain/sentences.js";
-import { IsPresenting } from "../use-clicker.js";
+import { IsPresenting } from "../shell/use-clicker.js";
 import type { View } from "../worker/view.js";
 
 /** The same sentences as on the command line. The box is always tall enough for the whole of the latest story. */

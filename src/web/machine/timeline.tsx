@@ -1,6 +1,6 @@
 import { grouped } from "../../base/numbers.js";
-import type { Send } from "../use-machine.js";
 import type { View } from "../worker/view.js";
+import type { Send } from "./use-machine.js";
 
 /** While the run's end is not known, the slider is this much longer than what is, so that its thumb is not at the end. */
 const ROOM_FOR_MORE = 1.25;

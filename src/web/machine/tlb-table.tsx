@@ -1,8 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { counted, hex } from "../../base/numbers.js";
 import { targetInBrief } from "../../explain/walk-words.js";
-import { EntryFlags } from "../bits.js";
-import { PLACES } from "../places.js";
+import { PLACES } from "../picture/places.js";
+import { EntryFlags } from "../widgets/bits.js";
 import type { Subject } from "../worker/detail.js";
 import type { View } from "../worker/view.js";
 

@@ -3,7 +3,7 @@ import { hex } from "../../base/numbers.js";
 import { pageOf } from "../../base/page.js";
 import { binary } from "../../explain/bit-fields.js";
 import { targetInBrief } from "../../explain/walk-words.js";
-import { PLACES } from "../places.js";
+import { PLACES } from "../picture/places.js";
 import type { Subject } from "../worker/detail.js";
 import type { Row, Translation } from "../worker/translation.js";
 import { Box, type Column, Line, ROW } from "./drawing-parts.js";

@@ -2,8 +2,8 @@ import type { ComponentChildren } from "preact";
 import { hex } from "../../base/numbers.js";
 import { pageOf } from "../../base/page.js";
 import { targetInBrief } from "../../explain/walk-words.js";
-import { EntryFlags } from "../bits.js";
-import { PLACES } from "../places.js";
+import { PLACES } from "../picture/places.js";
+import { EntryFlags } from "../widgets/bits.js";
 import type { Row, Translation } from "../worker/translation.js";
 import { cacheInWords, tlbTitle } from "./translation-boxes.js";
 

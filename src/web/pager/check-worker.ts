@@ -1,10 +1,10 @@
 /** Compiles a pager and takes it through the stages, up to the first that fails. Only this file has the compiler. */
 import { type Diagnostic, InputError } from "../../base/input-error.js";
-import { checkStage, type StageResult } from "../../lab/check.js";
 import { compileScript } from "../../lab/loading/compile-script.js";
 import { loadPager } from "../../lab/loading/pager-code.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
-import { STAGES } from "../../lab/stages.js";
+import { checkStage, type StageResult } from "../../lab/stages/check.js";
+import { STAGES } from "../../lab/stages/stages.js";
 import { BROWSER_HOST } from "./browser-host.js";
 import { PAGER_NAME, SEED } from "./trial.js";
 

@@ -1,11 +1,11 @@
 import { StreamLanguage } from "@codemirror/language";
 import { typescript } from "@codemirror/legacy-modes/mode/javascript";
 import { useEffect, useState } from "preact/hooks";
-import { STAGES } from "../../lab/stages.js";
-import { FilePicker } from "../file-picker.js";
+import { STAGES } from "../../lab/stages/stages.js";
 import { Editor } from "../machine/editor.js";
-import { Tabs } from "../tabs.js";
-import { download } from "../use-machine.js";
+import { download } from "../machine/use-machine.js";
+import { FilePicker } from "../widgets/file-picker.js";
+import { Tabs } from "../widgets/tabs.js";
 import { CALLS, Handout } from "./handout.js";
 import { StageList, type Visit } from "./stage-list.js";
 import { PAGER_NAME } from "./trial.js";

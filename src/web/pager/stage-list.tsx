@@ -1,7 +1,7 @@
-import { sentencesOfFinding, titleOf } from "../../explain/finding-words.js";
-import type { Finding } from "../../kernel/records/findings.js";
-import type { StageResult } from "../../lab/check.js";
-import { STAGES } from "../../lab/stages.js";
+import { sentencesOfFinding, titleOf } from "../../lab/finding-words.js";
+import type { StageResult } from "../../lab/stages/check.js";
+import { STAGES } from "../../lab/stages/stages.js";
+import type { Finding } from "../../system/foreign-memory.js";
 import { Handout, stageSection } from "./handout.js";
 import type { Check } from "./use-check.js";
 

@@ -1,6 +1,6 @@
 import { panic } from "../../base/panic.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
-import { STAGES, type Trial } from "../../lab/stages.js";
+import { STAGES, type Trial } from "../../lab/stages/stages.js";
 
 /** What findings call the editor's text. */
 export const PAGER_NAME = "pager.ts";

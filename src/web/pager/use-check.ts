@@ -1,12 +1,12 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { byteSize } from "../../base/numbers.js";
 import { utf8 } from "../../base/text.js";
-import type { StageResult } from "../../lab/check.js";
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
-import { STAGES } from "../../lab/stages.js";
-import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../lab/stopped.js";
-import type { Problem } from "../protocol.js";
+import type { StageResult } from "../../lab/stages/check.js";
+import { STAGES } from "../../lab/stages/stages.js";
+import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../lab/stages/stopped.js";
+import type { Problem } from "../worker/protocol.js";
 import type { CheckReply } from "./check-worker.js";
 import { PAGER_NAME } from "./trial.js";
 

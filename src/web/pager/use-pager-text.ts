@@ -3,7 +3,7 @@ import { byteSize } from "../../base/numbers.js";
 import { decodeText, splitLines } from "../../base/text.js";
 import { LAB_FILES } from "../../lab/files.generated.js";
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
-import { loadPagerText, savePagerText } from "../saved.js";
+import { loadPagerText, savePagerText } from "../work/saved.js";
 
 /** The starter's opening comment tells of files and a command, which the page has as tabs and a button. */
 export const STARTER = (LAB_FILES.get("pager.ts") ?? "").replace(

@@ -1,6 +1,6 @@
 import { counted } from "../../base/numbers.js";
-import { PLACES } from "../places.js";
 import { type ColumnProps, Links, Owners, rowOfFrame } from "./parts.js";
+import { PLACES } from "./places.js";
 
 const PART_OF_PAGE =
   "Two parts of the program meet in this page of the file. Each is loaded by itself, with zeros for the rest.";

@@ -1,9 +1,9 @@
 import { grouped } from "../../base/numbers.js";
 import { pageInWords } from "../../explain/sentences.js";
-import { Bits } from "../bits.js";
-import { PLACES } from "../places.js";
-import type { Send } from "../use-machine.js";
+import type { Send } from "../machine/use-machine.js";
+import { Bits } from "../widgets/bits.js";
 import { type ColumnProps, Owners } from "./parts.js";
+import { PLACES } from "./places.js";
 
 const emptyFrameInWords = (isBeingWrittenOut: boolean): string =>
   isBeingWrittenOut ? "being written out…" : "free";

@@ -1,6 +1,6 @@
 import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { IsPresenting } from "../use-clicker.js";
-import type { Send } from "../use-machine.js";
+import type { Send } from "../machine/use-machine.js";
+import { IsPresenting } from "../shell/use-clicker.js";
 import type { View } from "../worker/view.js";
 import { Disk } from "./disk.js";
 import { folded, isCrowded, rowsIn } from "./fitting.js";

@@ -2,10 +2,10 @@ import { counted, grouped, hex } from "../../base/numbers.js";
 import { PAGE_SIZE } from "../../base/page.js";
 import { factsOf } from "../../explain/shown-entry.js";
 import { WRITABLE } from "../../hardware/mmu/entry.js";
-import { EntryFlags } from "../bits.js";
-import { PLACES } from "../places.js";
+import { EntryFlags } from "../widgets/bits.js";
 import type { PageRow, PromiseRow } from "../worker/spaces.js";
 import { type ColumnProps, colourOf, Links, rowOfFrame } from "./parts.js";
+import { PLACES } from "./places.js";
 
 /** Each process's pages, with a line from each to its frame. The line is dashed if the page cannot be written. */
 export function Spaces({ memory, onInspect }: ColumnProps) {

@@ -6,8 +6,8 @@ import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { hitsInWords } from "../../explain/summary.js";
 import type { CachedTranslation } from "../../hardware/mmu/tlb.js";
 import { entryName, type PagingMode } from "../../hardware/modes/mode.js";
-import type { Debugger } from "../../system/debugger.js";
-import { TLB_NAMES, tlbsOf } from "../../system/inspect.js";
+import { TLB_NAMES, tlbsOf } from "../../system/inspection/inspect.js";
+import type { Debugger } from "../../system/rewind/debugger.js";
 import type { Statistics } from "../../system/statistics.js";
 
 const ENTRIES_SHOWN = 256;

@@ -7,8 +7,8 @@ import { pageInWords } from "../../explain/sentences.js";
 import { factsOf, type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { swapEntry } from "../../hardware/mmu/entry.js";
 import { peekPage } from "../../kernel/spaces/peek.js";
-import type { Debugger } from "../../system/debugger.js";
-import { findSpace, pageView, rawEntryOf } from "../../system/inspect.js";
+import { findSpace, pageView, rawEntryOf } from "../../system/inspection/inspect.js";
+import type { Debugger } from "../../system/rewind/debugger.js";
 import type { System } from "../../system/system.js";
 
 export type Subject =

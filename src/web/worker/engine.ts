@@ -1,10 +1,10 @@
-import { Debugger } from "../../system/debugger.js";
+import { Debugger } from "../../system/rewind/debugger.js";
+import { Transcript } from "../../system/rewind/transcript.js";
 import type { System } from "../../system/system.js";
-import { Transcript } from "../../system/transcript.js";
 import type { QuestionName } from "../lessons/questions.js";
-import type { Direction, Moment, Unit } from "../moves.js";
 import { FaultMarks } from "./fault-marks.js";
 import { Mover, type Task } from "./mover.js";
+import type { Direction, Moment, Unit } from "./moves.js";
 import { play } from "./player.js";
 import { type Quiz, setQuiz } from "./quiz.js";
 import { Sampler } from "./sampler.js";

@@ -1,21 +1,21 @@
 import { InputError } from "../../base/input-error.js";
 import { decodeText, splitLines, utf8 } from "../../base/text.js";
 import { listingOf } from "../../explain/listing.js";
-import { pagerForStage, setupOf } from "../../lab/check.js";
 import { loadPager } from "../../lab/loading/pager-code.js";
-import { compiledLines } from "../../system/compiled-lines.js";
-import { DEMOS } from "../../system/demos.js";
-import { readHeader } from "../../system/header.js";
-import { isC, type LoadedProgram, loadCompiled, loadProgram } from "../../system/program.js";
-import { resolveSettings } from "../../system/settings.js";
+import { pagerForStage, setupOf } from "../../lab/stages/check.js";
+import { compiledLines } from "../../system/programs/compiled-lines.js";
+import { DEMOS } from "../../system/programs/demos.js";
+import { isC, type LoadedProgram, loadCompiled, loadProgram } from "../../system/programs/program.js";
+import { readHeader } from "../../system/settings/header.js";
+import { resolveSettings } from "../../system/settings/settings.js";
 import { System } from "../../system/system.js";
-import type { Link } from "../link.js";
 import { BROWSER_HOST } from "../pager/browser-host.js";
 import { SEED, type TrialRun, trialOf } from "../pager/trial.js";
-import type { Loaded } from "../protocol.js";
-import { fromBase64, type Work } from "../work.js";
+import type { Link } from "../work/link.js";
+import { fromBase64, type Work } from "../work/work.js";
 import { Engine } from "./engine.js";
 import { inPageWords } from "./page-words.js";
+import type { Loaded } from "./protocol.js";
 
 const MAX_LISTING_LINES = 20_000;
 

@@ -1,11 +1,11 @@
 import { match } from "ts-pattern";
 import { InputError } from "../../base/input-error.js";
 import { utf8 } from "../../base/text.js";
-import type { Reply, Request } from "../protocol.js";
 import { detailOf } from "./detail.js";
 import type { Engine } from "./engine.js";
 import { load, loadTrial } from "./load.js";
 import { inPageWords } from "./page-words.js";
+import type { Reply, Request } from "./protocol.js";
 import { viewOf } from "./view.js";
 
 const MS_BETWEEN_VIEWS = 40;

@@ -1,5 +1,5 @@
 /** A window on the frames, with the pages, slots and files around them. It serves the kernel's memory and a pager's. */
-import type { Debugger } from "../../system/debugger.js";
+import type { Debugger } from "../../system/rewind/debugger.js";
 import { filesOf, slotsOf } from "./disk.js";
 import { framesOf } from "./frames.js";
 import type { Recent } from "./recent.js";

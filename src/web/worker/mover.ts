@@ -1,6 +1,6 @@
 import type { MachineEvent } from "../../kernel/records/events.js";
-import type { Debugger, Goal, Halt } from "../../system/debugger.js";
-import type { Direction, Moment, Unit } from "../moves.js";
+import type { Debugger, Goal, Halt } from "../../system/rewind/debugger.js";
+import type { Direction, Moment, Unit } from "./moves.js";
 import { presentPc } from "./present-pc.js";
 import type { Sampler } from "./sampler.js";
 

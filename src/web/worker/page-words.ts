@@ -1,5 +1,5 @@
 import { InputError } from "../../base/input-error.js";
-import { flagOf, SETTING_KEYS } from "../../system/settings.js";
+import { flagOf, SETTING_KEYS } from "../../system/settings/settings.js";
 
 /** Advice that only the command line can follow, with the page's own. */
 const ADVICE: readonly (readonly [string, string])[] = [

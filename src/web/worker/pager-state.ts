@@ -2,8 +2,8 @@
 import { pageOf } from "../../base/page.js";
 import { shown } from "../../explain/shown-entry.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
-import type { Debugger } from "../../system/debugger.js";
-import { pageView, rawEntryOf, tlbEntriesFor } from "../../system/inspect.js";
+import { pageView, rawEntryOf, tlbEntriesFor } from "../../system/inspection/inspect.js";
+import type { Debugger } from "../../system/rewind/debugger.js";
 
 const EVENTS_RECALLED = 20;
 

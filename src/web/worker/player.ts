@@ -1,6 +1,7 @@
 /** Play: how fast the run goes by, and where it slows down. */
-import type { Direction } from "../moves.js";
+
 import type { Mover, Task } from "./mover.js";
+import type { Direction } from "./moves.js";
 
 type Pace = { readonly stepMs: number; readonly hurries: boolean } | { readonly instructions: number };
 

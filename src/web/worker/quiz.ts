@@ -1,11 +1,11 @@
 /** Sets one step of a lesson: takes the machine there, and finds the answer to its question by running ahead. */
 import { pageOf } from "../../base/page.js";
-import { findSpace } from "../../system/inspect.js";
+import { findSpace } from "../../system/inspection/inspect.js";
 import { statisticsOf } from "../../system/statistics.js";
 import { outcomeOf } from "../lessons/outcome.js";
 import { type Aftermath, QUESTIONS, type QuestionName, type Verdict } from "../lessons/questions.js";
-import type { Moment } from "../moves.js";
 import type { Mover, Task } from "./mover.js";
+import type { Moment } from "./moves.js";
 import { entrysPage } from "./spaces.js";
 
 const FRAMES_OFFERED = 12;

@@ -1,7 +1,7 @@
 /** What the latest faults were about. The picture has no room for everything, so it makes room for these. */
 import { OFFSET_MASK, pageOf } from "../../base/page.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
-import type { Debugger } from "../../system/debugger.js";
+import type { Debugger } from "../../system/rewind/debugger.js";
 
 const EVENTS_RECALLED = 2000;
 

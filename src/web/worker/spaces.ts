@@ -6,7 +6,7 @@ import { USER_END_PAGE } from "../../kernel/records/abi.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { FrameView, SlotView } from "../../kernel/spaces/memory.js";
 import type { Region } from "../../kernel/spaces/regions.js";
-import { pageView, rawEntryOf } from "../../system/inspect.js";
+import { pageView, rawEntryOf } from "../../system/inspection/inspect.js";
 import type { System } from "../../system/system.js";
 
 const PROCESSES_SHOWN = 8;

@@ -2,7 +2,7 @@
 import { joinsPrevious, Narrator, type StoryLine } from "../../explain/narrator.js";
 import { StoryFilter, WATCH_FAULTS } from "../../explain/watch.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
-import type { Debugger } from "../../system/debugger.js";
+import type { Debugger } from "../../system/rewind/debugger.js";
 import { withSettingsNames } from "./page-words.js";
 
 const EVENTS_RECALLED = 300;

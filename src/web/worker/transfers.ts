@@ -1,7 +1,7 @@
 /** The pages that have lately moved, for the picture to show in motion. */
 import type { MachineEvent } from "../../kernel/records/events.js";
-import type { Journal } from "../../system/journal.js";
-import { PLACES } from "../places.js";
+import type { Journal } from "../../system/rewind/journal.js";
+import { PLACES } from "../picture/places.js";
 
 const EVENTS_RECALLED = 24;
 

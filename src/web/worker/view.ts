@@ -3,7 +3,7 @@
 import { pageOf } from "../../base/page.js";
 import { activityInWords } from "../../explain/activity-words.js";
 import { summarySentences } from "../../explain/summary.js";
-import { isChanged } from "../../system/guest-files.js";
+import { isChanged } from "../../system/inspection/guest-files.js";
 import { statisticsOf } from "../../system/statistics.js";
 import type { System } from "../../system/system.js";
 import { cachesOf } from "./caches.js";

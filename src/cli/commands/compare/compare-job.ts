@@ -1,6 +1,6 @@
 import { sentencesOf } from "../../../explain/sentences.js";
-import { LoadedProgram } from "../../../system/program.js";
-import type { SettingValues } from "../../../system/settings.js";
+import { LoadedProgram } from "../../../system/programs/program.js";
+import type { SettingValues } from "../../../system/settings/settings.js";
 import { type Statistics, statisticsOf } from "../../../system/statistics.js";
 import { System } from "../../../system/system.js";
 import { setupFor, type Workload } from "../../machine/machine-flags.js";

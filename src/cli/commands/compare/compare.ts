@@ -11,7 +11,7 @@ import {
   SETTINGS,
   type Setting,
   type SettingKey,
-} from "../../../system/settings.js";
+} from "../../../system/settings/settings.js";
 import type { Statistics } from "../../../system/statistics.js";
 import { collect, examples, parseFlag, parseJobs } from "../../flags/flags.js";
 import { onFile } from "../../host/files.js";

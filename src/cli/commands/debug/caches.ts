@@ -13,7 +13,7 @@ import {
   type TlbEntry,
   type TlbName,
   tlbsOf,
-} from "../../../system/inspect.js";
+} from "../../../system/inspection/inspect.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";

@@ -7,6 +7,7 @@ import { sentencesOf } from "../../../explain/sentences.js";
 import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
 import { hasBit, type NamedBit } from "../../../hardware/modes/mode.js";
+import { findSpace, pageView, rawEntryOf, tlbEntriesFor } from "../../../system/inspection/inspect.js";
 import {
   editableBits,
   evictPage,
@@ -14,8 +15,7 @@ import {
   invalidatePage,
   setEntryBit,
   tablesWithBit,
-} from "../../../system/experiments.js";
-import { findSpace, pageView, rawEntryOf, tlbEntriesFor } from "../../../system/inspect.js";
+} from "../../../system/rewind/experiments.js";
 import type { System } from "../../../system/system.js";
 import type { Context, DebugCommand } from "./context.js";
 

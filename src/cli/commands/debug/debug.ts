@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { InputError } from "../../../base/input-error.js";
 import { decodeText, printable, quote, splitLines } from "../../../base/text.js";
 import { machineInWords } from "../../../explain/summary.js";
-import { Debugger } from "../../../system/debugger.js";
+import { Debugger } from "../../../system/rewind/debugger.js";
 import { System } from "../../../system/system.js";
 import { examples, integerFlag } from "../../flags/flags.js";
 import { readWhole } from "../../host/files.js";

@@ -6,7 +6,7 @@ import { locationInWords } from "../../../explain/sentences.js";
 import { formatSummary } from "../../../explain/summary.js";
 import { disassemble } from "../../../isa/disassemble.js";
 import { REGISTER_NAMES } from "../../../isa/registers.js";
-import { LoadedProgram } from "../../../system/program.js";
+import { LoadedProgram } from "../../../system/programs/program.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { codeAddress } from "./points.js";

@@ -9,7 +9,7 @@ import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
 import { StoryFilter, WATCH_FAULTS } from "../../../explain/watch.js";
 import { type MachineEvent, threadOf } from "../../../kernel/records/events.js";
-import type { Goal, Halt } from "../../../system/debugger.js";
+import type { Goal, Halt } from "../../../system/rewind/debugger.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 

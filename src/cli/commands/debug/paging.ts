@@ -9,7 +9,7 @@ import { entryInWords, faultInWords, readInWords, rootInWords } from "../../../e
 import { ACCESS_BITS } from "../../../hardware/cpu/cpu.js";
 import { physicalAddress } from "../../../hardware/mmu/walk.js";
 import { entryName } from "../../../hardware/modes/mode.js";
-import { findSpace, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspect.js";
+import { findSpace, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspection/inspect.js";
 import { CACHES, tlbAnswers } from "./caches.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";

@@ -2,7 +2,7 @@
 import { InputError } from "../../../base/input-error.js";
 import { hex } from "../../../base/numbers.js";
 import { pageOf } from "../../../base/page.js";
-import type { Breakpoint, Watchpoint } from "../../../system/debugger.js";
+import type { Breakpoint, Watchpoint } from "../../../system/rewind/debugger.js";
 import { splitWords } from "../../host/shell-words.js";
 import type { Context, DebugCommand } from "./context.js";
 

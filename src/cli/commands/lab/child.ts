@@ -3,10 +3,10 @@ import { fork } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../../../base/input-error.js";
 import { printable } from "../../../base/text.js";
-import { checkStage, type StageResult } from "../../../lab/check.js";
 import { loadPager, nameOfPager, type PagerCode } from "../../../lab/loading/pager-code.js";
-import { STAGES, type Stage } from "../../../lab/stages.js";
-import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../../lab/stopped.js";
+import { checkStage, type StageResult } from "../../../lab/stages/check.js";
+import { STAGES, type Stage } from "../../../lab/stages/stages.js";
+import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../../lab/stages/stopped.js";
 import { NODE_HOST } from "../../host/pager-host.js";
 
 export const CHILD_COMMAND = "run-stages";

@@ -4,15 +4,15 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../../base/input-error.js";
 import { printable } from "../../../base/text.js";
 import { LAB_FILES } from "../../../lab/files.generated.js";
-import { STAGES } from "../../../lab/stages.js";
-import { parseSetting } from "../../../system/settings.js";
+import { gradescopeOf, gradescopeOfFailure, Report } from "../../../lab/grading/report.js";
+import { STAGES } from "../../../lab/stages/stages.js";
+import { parseSetting } from "../../../system/settings/settings.js";
 import { examples, integerFlag } from "../../flags/flags.js";
 import { checkWritable, refuseToOverwrite, saveFile } from "../../host/files.js";
 import { prepareFolder } from "../../host/out-dir.js";
 import { shellWords } from "../../host/shell-words.js";
 import { print, STDOUT, styleFor, write } from "../../host/terminal.js";
 import { CHILD_COMMAND, checkInChild, serveParent } from "./child.js";
-import { gradescopeOf, gradescopeOfFailure, Report } from "./report.js";
 
 interface CheckFlags {
   readonly stage?: string;

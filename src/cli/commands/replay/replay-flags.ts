@@ -2,7 +2,7 @@
 import { setFlagsFromString } from "node:v8";
 import { parseBase } from "../../../base/numbers.js";
 import { TLB_POLICIES } from "../../../hardware/mmu/tlb.js";
-import { oneOf, tlbShape } from "../../../system/setting-values.js";
+import { oneOf, tlbShape } from "../../../system/settings/values.js";
 import {
   type Format,
   MAX_SKIPPED_LINES,

@@ -1,5 +1,5 @@
-import { formatFinding, howToSee } from "../../../explain/finding-words.js";
-import type { Finding } from "../../../kernel/records/findings.js";
+import { formatFinding, howToSee } from "../../../lab/finding-words.js";
+import type { Finding } from "../../../system/foreign-memory.js";
 import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
 import { shellWords } from "../../host/shell-words.js";

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { counted } from "../../../base/numbers.js";
 import type { Recorder } from "../../../explain/recorder.js";
 import { formatSummary } from "../../../explain/summary.js";
-import { changedFiles } from "../../../system/guest-files.js";
+import { changedFiles } from "../../../system/inspection/guest-files.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import { System } from "../../../system/system.js";
 import { collect, examples, warnOfIdleFlags } from "../../flags/flags.js";

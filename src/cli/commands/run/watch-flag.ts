@@ -3,7 +3,7 @@ import { parseInteger } from "../../../base/numbers.js";
 import { didYouMean } from "../../../base/suggest.js";
 import { quote } from "../../../base/text.js";
 import { pageRange, type Watch } from "../../../explain/watch.js";
-import type { LoadedProgram } from "../../../system/program.js";
+import type { LoadedProgram } from "../../../system/programs/program.js";
 import { integerFlag } from "../../flags/flags.js";
 import { warn } from "../../host/terminal.js";
 

@@ -4,7 +4,7 @@ import { OFFSET_MASK, PAGE_SIZE } from "../../../../base/page.js";
 import { sentencesOf } from "../../../../explain/sentences.js";
 import { Register } from "../../../../isa/registers.js";
 import { threadOf } from "../../../../kernel/records/events.js";
-import { writeMemory } from "../../../../system/experiments.js";
+import { writeMemory } from "../../../../system/rewind/experiments.js";
 import { monitor } from "./monitor.js";
 import { MAX_PACKET_BYTES } from "./packets.js";
 import {

@@ -2,7 +2,7 @@
 import { createServer } from "node:net";
 import type { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
-import type { Debugger } from "../../../../system/debugger.js";
+import type { Debugger } from "../../../../system/rewind/debugger.js";
 import { HOST, listenOn } from "../../../host/loopback.js";
 import { printError, STDERR, STDOUT, write } from "../../../host/terminal.js";
 import { framed, MAX_PACKET_BYTES, PacketReader } from "./packets.js";

@@ -4,8 +4,8 @@ import { pageOf } from "../../../../base/page.js";
 import { FAULT_USER } from "../../../../hardware/mmu/entry.js";
 import type { Process } from "../../../../kernel/process/process.js";
 import type { MachineEvent } from "../../../../kernel/records/events.js";
-import type { Debugger } from "../../../../system/debugger.js";
-import { threadToShow } from "../../../../system/inspect.js";
+import { threadToShow } from "../../../../system/inspection/inspect.js";
+import type { Debugger } from "../../../../system/rewind/debugger.js";
 import type { Limits } from "../../../../system/system.js";
 import { canHoldBack, holdBack } from "./hold-back.js";
 

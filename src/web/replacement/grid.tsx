@@ -1,0 +1,143 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { counted, grouped, percent } from "../../base/numbers.js";
+import { columnInWords } from "../../explain/replay-words.js";
+import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
+import { useClicker } from "../shell/use-clicker.js";
+import type { Findings } from "./replay-worker.js";
+
+const COLUMNS_SHOWN = 60;
+
+function cellClass(column: GridColumn, frame: number): string {
+  if (column.frame !== frame) return "held";
+  return column.fault ? "held loaded" : "held hit";
+}
+
+interface StepperProps {
+  readonly isShown: boolean;
+  /** How many are filled in, if not all. */
+  readonly columns: number | undefined;
+  onColumns(columns: number | undefined): void;
+}
+
+interface Props extends StepperProps {
+  readonly findings: Findings;
+  readonly isWorking: boolean;
+  onSaveRows(): void;
+}
+
+/** The textbook's grid: frames down, time across. */
+export function Grid({ findings, isWorking, onSaveRows, ...stepping }: Props) {
+  const { grid, chosen, description, details, results } = findings;
+  const tlb = results.find(({ policy, frames }) => policy === chosen.policy && frames === chosen.frames)?.tlb;
+  return (
+    <section class="card" aria-label="The grid">
+      <h2>
+        {chosen.policy}, {counted(chosen.frames, "frame")} <span>{isWorking ? "working…" : description}</span>
+      </h2>
+      <p class="row details">
+        <span class="more grow">{details.join("; ")}</span>
+        <button type="button" title="A CSV row for each reference, with its frame" onClick={onSaveRows}>
+          Save as CSV
+        </button>
+      </p>
+      {tlb && (
+        <p>
+          The TLB hits {grouped(tlb.hits)} of {counted(tlb.lookups, "lookup")}:{" "}
+          <b>{percent(tlb.hits, tlb.lookups)}</b>
+        </p>
+      )}
+      {grid ? (
+        <Stepper grid={grid} {...stepping} />
+      ) : (
+        <p class="more">
+          The grid is drawn for up to {grouped(MAX_GRID_REFERENCES)} references and {MAX_GRID_FRAMES} frames.
+        </p>
+      )}
+    </section>
+  );
+}
+
+function Stepper({
+  grid,
+  isShown,
+  columns: filled,
+  onColumns,
+}: StepperProps & { grid: readonly GridColumn[] }) {
+  const time = Math.min(filled ?? Infinity, grid.length);
+  const setTime = (next: number): void => onColumns(next < grid.length ? next : undefined);
+  // It opens on the finished grid, so from the end a clicker goes round to the start.
+  useClicker(isShown, (direction) => setTime(Math.max(0, time + direction) % (grid.length + 1)));
+  const scroller = useRef<HTMLDivElement>(null);
+  const first = Math.max(0, time - COLUMNS_SHOWN);
+  const columns = grid
+    .slice(first, first + COLUMNS_SHOWN)
+    .map((column, index) => ({ ...column, number: first + index + 1 }));
+  const now = grid[time - 1];
+  const startColumns = grid[0]?.page === "" ? 1 : 0;
+  useLayoutEffect(() => {
+    const cell = scroller.current?.querySelector<HTMLElement>(".present");
+    scroller.current?.scrollTo((cell?.offsetLeft ?? 0) - scroller.current.clientWidth / 2, 0);
+  }, [time]);
+
+  const row = (label: string, cell: (column: GridColumn) => [text: string, style?: string], note = "") => (
+    <tr key={label}>
+      <th scope="row">{label}</th>
+      {columns.map((column) => {
+        const [text, style = ""] = column.number <= time || label === "reference" ? cell(column) : [""];
+        return (
+          <td key={column.number} class={`${style}${column.number === time ? " present" : ""}`}>
+            {text}
+          </td>
+        );
+      })}
+      <td class="note">{note}</td>
+    </tr>
+  );
+  return (
+    <>
+      <div class="row">
+        <button type="button" onClick={() => setTime(0)}>
+          Start
+        </button>
+        <button type="button" aria-label="Previous reference" onClick={() => setTime(Math.max(0, time - 1))}>
+          ◂
+        </button>
+        <button type="button" class="primary" onClick={() => setTime(Math.min(grid.length, time + 1))}>
+          Next reference ▸
+        </button>
+        <input
+          class="grow"
+          type="range"
+          aria-label="References so far"
+          min={0}
+          max={grid.length}
+          value={time}
+          onInput={({ currentTarget }) => setTime(Number(currentTarget.value))}
+        />
+        <b>{counted(grid.slice(0, time).filter(({ fault }) => fault).length, "fault")}</b>
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it */}
+      <div class="grid" ref={scroller} tabIndex={0}>
+        <table>
+          <tbody>
+            {row("reference", ({ page, write }) => [page + (write ? "w" : ""), "reference"])}
+            {grid.at(-1)?.tlbHit !== undefined &&
+              row("TLB miss", ({ tlbHit }) => [tlbHit === false ? "M" : ""])}
+            {grid[0]?.frames.map((_, frame) =>
+              row(
+                `frame ${frame}`,
+                (column) => [column.frames[frame]?.page ?? "", cellClass(column, frame)],
+                `${now?.frames[frame]?.state ?? ""}${now?.hand === frame ? " ◂ hand" : ""}`,
+              ),
+            )}
+            {row("fault", ({ fault }) => [fault ? "F" : "", "bad"])}
+            {row("victim", ({ victim }) => [victim ? victim.page + (victim.dirty ? "*" : "") : ""])}
+          </tbody>
+        </table>
+      </div>
+      <p aria-live="polite">
+        {now ? `${time - startColumns}. ${columnInWords(now)}` : "Every frame is free."}
+      </p>
+    </>
+  );
+}

@@ -1,0 +1,66 @@
+/** What is open, as the fragment of the page's address. A reload and Share both keep it. docs/formats.md has the forms. */
+import { match } from "ts-pattern";
+import { InputError } from "../../base/input-error.js";
+import { SETTING_KEYS } from "../../system/settings/settings.js";
+import { LESSONS, type Lesson } from "../lessons/lessons.js";
+import { type Assignment, assignmentIn, exerciseFragment } from "../practice/assignment.js";
+import { type EntryForm, entryFormIn, entryQuery } from "../pte/entry-form.js";
+import {
+  type ReplacementForm,
+  replacementFormIn,
+  replacementQuery,
+} from "../replacement/replacement-form.js";
+import { checkFragmentLength } from "../work/link.js";
+import type { Work } from "../work/work.js";
+
+export type Address =
+  /** The fragment is empty for the program that was last open. */
+  | { readonly view: "program"; readonly fragment: string }
+  | ({ readonly view: "lesson"; readonly lesson: Lesson; readonly step: number } & Pick<
+      Work,
+      "args" | "settings"
+    >)
+  | { readonly view: "exercise"; readonly assignment: Assignment }
+  | { readonly view: "replacement"; readonly form: ReplacementForm }
+  | { readonly view: "entry"; readonly form: EntryForm }
+  /** It has nothing more, since a pager is code, and a link must never carry or run any. */
+  | { readonly view: "pager" };
+
+export function fragmentOf(address: Address): string {
+  return match(address)
+    .with({ view: "program" }, ({ fragment }) => fragment)
+    .with({ view: "lesson" }, ({ lesson, step, args, settings }) => {
+      const place = { number: String(LESSONS.indexOf(lesson) + 1), step: String(step + 1) };
+      const changedArguments = args === (lesson.args ?? "") ? {} : { args };
+      return `lesson?${new URLSearchParams({ ...place, ...changedArguments, ...settings })}`;
+    })
+    .with({ view: "exercise" }, ({ assignment }) => exerciseFragment(assignment))
+    .with({ view: "replacement" }, ({ form }) => `replacement?${replacementQuery(form)}`)
+    .with({ view: "entry" }, ({ form }) => `entry?${entryQuery(form)}`)
+    .with({ view: "pager" }, () => "pager")
+    .exhaustive();
+}
+
+/** Whatever is none of the other forms is taken for a program's link, which `decodeLink` then judges. */
+export function addressIn(fragment: string): Address {
+  checkFragmentLength(fragment);
+  const assignment = assignmentIn(fragment);
+  if (assignment) return { view: "exercise", assignment };
+  const [name = ""] = fragment.split("?", 1);
+  const query = new URLSearchParams(fragment.slice(name.length));
+  if (name === "lesson") return lessonIn(query);
+  if (name === "replacement") return { view: "replacement", form: replacementFormIn(query) };
+  if (name === "entry") return { view: "entry", form: entryFormIn(query) };
+  if (name === "pager") return { view: "pager" };
+  return { view: "program", fragment };
+}
+
+function lessonIn(query: URLSearchParams): Address {
+  const lesson = LESSONS[Number(query.get("number")) - 1];
+  if (!lesson) throw new InputError(`the lessons are numbered from 1 to ${LESSONS.length}`);
+  const step = Number(query.get("step") ?? 1) - 1;
+  if (!lesson.steps[step]) throw new InputError(`that lesson has steps 1 to ${lesson.steps.length}`);
+  const settings = [...query].filter(([name]) => SETTING_KEYS.some((key) => key === name));
+  const args = query.get("args") ?? lesson.args ?? "";
+  return { view: "lesson", lesson, step, args, settings: Object.fromEntries(settings) };
+}
