@@ -30,7 +30,7 @@ const inOrder = (names) =>
 const LAYERS = {
   "": SOURCE,
   "kernel/": inOrder(
-    "records process tables spaces traps files lifecycle calls kernel.ts memory fault.ts pressure built-in-memory.ts pager",
+    "records process tables spaces traps files lifecycle calls kernel.ts memory fault.ts pressure built-in-memory.ts",
   ),
   "cli/": inOrder("host flags machine commands worker.ts main.ts launcher.ts"),
 };

@@ -2,7 +2,7 @@ import { InputError } from "../base/input-error.js";
 import { printable, quote } from "../base/text.js";
 import { type OutputSection, writeElf } from "../elf/write.js";
 import { Expander, type IncludeReader } from "./expander.js";
-import { AREAS, type Area, type Item, Layout } from "./layout.js";
+import { AREAS, type Area, type Item, SectionLayout } from "./layout.js";
 import { Mistakes } from "./mistakes.js";
 import { Mistake, type SourceLine, usersOwn } from "./statement.js";
 import { type Position, Symbols } from "./symbols.js";
@@ -32,7 +32,7 @@ li a7, 93; ecall`;
 /** Assembles and links the files of one program. Throws an `InputError` that lists every mistake. */
 export function assembleSources(sources: readonly Source[]): Assembled {
   const mistakes = new Mistakes();
-  const layout = new Layout();
+  const layout = new SectionLayout();
   const addCode = (file: Translator, code: string): void => {
     file.forgetAliases();
     new Expander(file, undefined, mistakes).expandFile("start-up code", code, true);
@@ -74,7 +74,7 @@ function homeOf(label: string, files: readonly Translator[]): Translator | undef
   return having.find(({ symbols }) => symbols.isGlobal(label)) ?? having[0];
 }
 
-function link(files: readonly Translator[], layout: Layout, mistakes: Mistakes): void {
+function link(files: readonly Translator[], layout: SectionLayout, mistakes: Mistakes): void {
   Symbols.link(
     files.map(({ symbols }) => symbols),
     (mistake) => mistakes.add(mistake),
@@ -94,7 +94,7 @@ function link(files: readonly Translator[], layout: Layout, mistakes: Mistakes):
 
 function outputSection(
   files: readonly Translator[],
-  layout: Layout,
+  layout: SectionLayout,
   area: Area,
   mistakes: Mistakes,
 ): OutputSection | undefined {
@@ -132,7 +132,7 @@ function checkIsZero({ write, size, place, sizeAt }: Item): void {
   );
 }
 
-function lineMap(layout: Layout): Map<number, SourceLine> {
+function lineMap(layout: SectionLayout): Map<number, SourceLine> {
   const lines = new Map<number, SourceLine>();
   for (const { isInstruction, place, address = 0, size } of AREAS.flatMap((area) => layout.itemsOf(area))) {
     const { file, line } = usersOwn(place.statement);

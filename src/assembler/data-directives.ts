@@ -1,6 +1,6 @@
 import type { Directive, FileState } from "./directive.js";
 import type { Expression } from "./expression.js";
-import { Mistake, type Place } from "./statement.js";
+import { Mistake, type SourcePlace } from "./statement.js";
 import type { Tokens } from "./tokens.js";
 
 const MAX_SIZE = 2 ** 32 - 1;
@@ -8,7 +8,7 @@ const MAX_SIZE = 2 ** 32 - 1;
 /** Adds `count` copies of a value of `size` bytes. */
 function addValue(
   { layout }: FileState,
-  place: Place,
+  place: SourcePlace,
   size: number,
   count: Expression | undefined,
   write: (bytes: Uint8Array) => void,

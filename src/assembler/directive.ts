@@ -1,6 +1,6 @@
 import type { ExpressionParser } from "./expression.js";
-import type { Layout, Section } from "./layout.js";
-import type { Place } from "./statement.js";
+import type { AssembledSection, SectionLayout } from "./layout.js";
+import type { SourcePlace } from "./statement.js";
 import type { Symbols } from "./symbols.js";
 import type { Token, Tokens } from "./tokens.js";
 
@@ -8,12 +8,12 @@ import type { Token, Tokens } from "./tokens.js";
 export interface FileState {
   readonly file: number;
   readonly symbols: Symbols;
-  readonly layout: Layout;
+  readonly layout: SectionLayout;
   readonly expressions: ExpressionParser;
   readonly alignsValues: boolean;
-  previousSection: Section;
-  readonly sectionStack: Section[];
+  previousSection: AssembledSection;
+  readonly sectionStack: AssembledSection[];
   assign(name: Token, tokens: Tokens): void;
 }
 
-export type Directive = (state: FileState, tokens: Tokens, place: Place) => void;
+export type Directive = (state: FileState, tokens: Tokens, place: SourcePlace) => void;

@@ -1,13 +1,13 @@
 import { grouped, hex } from "../base/numbers.js";
 import { quote } from "../base/text.js";
 import { LIMITS } from "./limits.js";
-import { Mistake, type Place } from "./statement.js";
+import { Mistake, type SourcePlace } from "./statement.js";
 import { addressOf, deeper, type Formula, type Position, type Symbols, tooDeep } from "./symbols.js";
 import { literalBytes, type Token, type Tokens } from "./tokens.js";
 
 export class Expression {
   constructor(
-    readonly place: Place,
+    readonly place: SourcePlace,
     readonly formula: Formula,
   ) {}
 
@@ -49,14 +49,14 @@ export function split(value: number): { high: number; low: number } {
   return { high: (value - low) | 0, low };
 }
 
-type Operator = (a: bigint, b: bigint, place: Place) => bigint;
+type Operator = (a: bigint, b: bigint, place: SourcePlace) => bigint;
 
-function divisor(value: bigint, place: Place): bigint {
+function divisor(value: bigint, place: SourcePlace): bigint {
   if (value === 0n) throw new Mistake(place, "division by zero");
   return value;
 }
 
-function shiftCount(value: bigint, place: Place): bigint {
+function shiftCount(value: bigint, place: SourcePlace): bigint {
   if (value >= 0 && value < 64) return value;
   throw new Mistake(place, `a shift must be from 0 to 63, not ${grouped(value)}`);
 }

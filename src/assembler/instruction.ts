@@ -1,9 +1,9 @@
 import { didYouMean } from "../base/suggest.js";
 import { REGISTER_NAMES, registerNumber } from "../isa/registers.js";
 import { Expression, type ExpressionParser } from "./expression.js";
-import type { Item, Layout } from "./layout.js";
+import type { Item, SectionLayout } from "./layout.js";
 import { COUNTERS, type Form } from "./mnemonics.js";
-import { Mistake, type Place } from "./statement.js";
+import { Mistake, type SourcePlace } from "./statement.js";
 import type { Tokens } from "./tokens.js";
 
 const OPERAND_NAMES: Record<string, string> = {
@@ -22,11 +22,11 @@ interface Parsed {
 
 /** Reads the operands by the first form that fits them, and adds the instruction to the program. */
 export function addInstruction(
-  mnemonic: Place & { readonly text: string },
+  mnemonic: SourcePlace & { readonly text: string },
   forms: readonly Form[],
   tokens: Tokens,
   expressions: ExpressionParser,
-  layout: Layout,
+  layout: SectionLayout,
 ): void {
   layout.alignValue(mnemonic, 4);
   const { form, registers, value } = firstFit(mnemonic.text, forms, tokens, expressions);

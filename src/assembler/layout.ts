@@ -1,7 +1,7 @@
 import { byteSize, grouped, hex } from "../base/numbers.js";
 import { alignUp, PAGE_SIZE } from "../base/page.js";
 import { LIMITS } from "./limits.js";
-import { Mistake, type Place } from "./statement.js";
+import { Mistake, type SourcePlace } from "./statement.js";
 import type { Position } from "./symbols.js";
 
 export const TEXT_START = 0x00400000;
@@ -16,7 +16,7 @@ export type Area = (typeof AREAS)[number];
 
 /** A label, an instruction, a value or some padding. */
 export interface Item extends Position {
-  readonly place: Place;
+  readonly place: SourcePlace;
   size: number;
   readonly isInstruction?: boolean;
   /** For padding: its size, if it starts at `address`. */
@@ -26,7 +26,7 @@ export interface Item extends Position {
   readonly write?: (bytes: Uint8Array) => void;
 }
 
-export interface Section {
+export interface AssembledSection {
   readonly file: number;
   /** Absent for debugging information and the like, which is left out. */
   readonly area: Area | undefined;
@@ -41,13 +41,13 @@ export interface Extent extends Position {
 }
 
 /** The program's sections as they fill, and then their addresses. */
-export class Layout {
+export class SectionLayout {
   readonly extents = Object.fromEntries(
     AREAS.map((area) => [area, { address: 0, end: { address: 0 } }]),
   ) as Record<Area, Extent>;
-  private readonly sections = new Map<string, Section>();
+  private readonly sections = new Map<string, AssembledSection>();
   private files = 0;
-  section: Section = { file: 0, area: undefined, items: [], alignment: 1 };
+  section: AssembledSection = { file: 0, area: undefined, items: [], alignment: 1 };
   /** How many of the section's last items are labels that still wait for their value. */
   private waitingLabels = 0;
   private itemCount = 0;
@@ -59,7 +59,7 @@ export class Layout {
   }
 
   /** Makes the section current, and creates it if it is new. */
-  open(file: number, name: string, area: Area | undefined): Section {
+  open(file: number, name: string, area: Area | undefined): AssembledSection {
     const key = `${file} ${name}`;
     const section = this.sections.get(key) ?? { file, area, items: [], alignment: area === ".text" ? 4 : 1 };
     this.sections.set(key, section);
@@ -67,7 +67,7 @@ export class Layout {
     return section;
   }
 
-  enter(section: Section): void {
+  enter(section: AssembledSection): void {
     this.section = section;
     this.settleLabels();
   }
@@ -83,7 +83,7 @@ export class Layout {
     return placed;
   }
 
-  addLabel(place: Place): Item {
+  addLabel(place: SourcePlace): Item {
     const waiting = this.waitingLabels;
     const label = this.add({ place, size: 0 });
     this.waitingLabels = waiting + 1;
@@ -95,7 +95,7 @@ export class Layout {
     this.waitingLabels = 0;
   }
 
-  align(place: Place, alignment: number, fill?: number, most = alignment): void {
+  align(place: SourcePlace, alignment: number, fill?: number, most = alignment): void {
     this.section.alignment = Math.max(this.section.alignment, alignment);
     const sizeAt = (address: number): number => {
       const size = alignUp(address, alignment) - address;
@@ -109,7 +109,7 @@ export class Layout {
   }
 
   /** Aligns the next value, and moves the labels that name it past the padding. */
-  alignValue(place: Place, alignment: number): void {
+  alignValue(place: SourcePlace, alignment: number): void {
     const { items } = this.section;
     const previous = items[items.length - this.waitingLabels - 1];
     if (previous?.isInstruction && alignment <= 4) return;
@@ -189,7 +189,7 @@ export class Layout {
     }
   }
 
-  private sectionsOf(area: Area): Section[] {
+  private sectionsOf(area: Area): AssembledSection[] {
     return [...this.sections.values()]
       .filter((section) => section.area === area)
       .sort((a, b) => a.file - b.file);

@@ -2,7 +2,7 @@
 import { counted, grouped } from "../base/numbers.js";
 import { quote } from "../base/text.js";
 import { LIMITS } from "./limits.js";
-import { CHARACTER_PATTERN, Mistake, type Place, STRING_PATTERN, type Statement } from "./statement.js";
+import { CHARACTER_PATTERN, Mistake, type SourcePlace, STRING_PATTERN, type Statement } from "./statement.js";
 import { withNames } from "./tokens.js";
 
 interface Parameter {
@@ -28,7 +28,12 @@ const rarsWordIn = withNames(
 const leadingLabelIn = withNames((name) => String.raw`^\s*(${name})\s*:`, "u");
 
 /** `header` is what follows `.macro`. */
-export function defineMacro(place: Place, header: string, body: readonly Statement[], closer: string): Macro {
+export function defineMacro(
+  place: SourcePlace,
+  header: string,
+  body: readonly Statement[],
+  closer: string,
+): Macro {
   const [, name, list = ""] = headerIn(header).exec(header) ?? [];
   if (!name) throw new Mistake(place, "a macro needs a name");
   const texts = splitAt(list.replace(/^\((.*)\)$/s, "$1").replace(/\s?=\s?/g, "="), /^[,\s]/).filter(Boolean);
@@ -44,7 +49,7 @@ export function defineMacro(place: Place, header: string, body: readonly Stateme
 /** The statements that a call stands for. RARS lets macros share a name if their argument counts differ. */
 export function expandMacro(
   overloads: readonly Macro[],
-  call: Place,
+  call: SourcePlace,
   text: string,
   serial: number,
 ): Statement[] {

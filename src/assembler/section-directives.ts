@@ -1,8 +1,8 @@
 /** The directives that say where things go. */
 import { hex } from "../base/numbers.js";
 import type { Directive, FileState } from "./directive.js";
-import { type Area, DATA_START, type Section, TEXT_START } from "./layout.js";
-import { Mistake, type Place } from "./statement.js";
+import { type Area, type AssembledSection, DATA_START, TEXT_START } from "./layout.js";
+import { Mistake, type SourcePlace } from "./statement.js";
 import type { Tokens } from "./tokens.js";
 
 const MAX_ALIGNMENT_BITS = 22;
@@ -18,7 +18,7 @@ function areaOf(name: string, flags: string | undefined, zeros: boolean): Area |
   return flags === undefined || flags.includes("w") ? ".data" : ".rodata";
 }
 
-function switchTo(state: FileState, section: () => Section): void {
+function switchTo(state: FileState, section: () => AssembledSection): void {
   const previous = state.layout.section;
   state.layout.enter(section());
   state.previousSection = previous;
@@ -49,7 +49,7 @@ function standard(area: Area): Directive {
   };
 }
 
-function advanceTo({ layout }: FileState, place: Place, target: () => number): void {
+function advanceTo({ layout }: FileState, place: SourcePlace, target: () => number): void {
   const sizeAt = (address: number): number => {
     if (target() >= address) return target() - address;
     const starts = `text starts at ${hex(TEXT_START)} and data at ${hex(DATA_START)}`;

@@ -28,14 +28,14 @@ export interface Statement {
   readonly caller: Statement | undefined;
 }
 
-export interface Place {
+export interface SourcePlace {
   readonly statement: Statement;
   /** An index into the statement's text. */
   readonly at: number;
 }
 
 /** A statement's first word after its labels, in lower case. */
-export interface Head extends Place {
+export interface Head extends SourcePlace {
   readonly text: string;
   /** Where the operands start. */
   readonly rest: number;
@@ -45,7 +45,7 @@ export interface Head extends Place {
 /** Ends the statement. The rest of the source is still checked, unless it is `fatal`. */
 export class Mistake {
   constructor(
-    readonly place: Place,
+    readonly place: SourcePlace,
     readonly message: string,
     readonly fatal = false,
   ) {}
@@ -74,7 +74,7 @@ const LANDMARK = new RegExp(`${STRING_PATTERN}|${CHARACTER_PATTERN}|#|//|/\\*|;`
 /** Strips `#`, `//` and block comments, and splits lines at `;`. Columns are kept. */
 export function splitStatements(source: string, file: SourceFile): Statement[] {
   const statements: Statement[] = [];
-  let openComment: Place | undefined;
+  let openComment: SourcePlace | undefined;
   for (const [index, text] of splitLines(source).entries()) {
     const line = { file: file.name, line: index + 1, text };
     const whole = { file, line, text, start: 0, caller: undefined };

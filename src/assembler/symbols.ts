@@ -2,7 +2,7 @@ import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import { REGISTER_NAMES, registerNumber } from "../isa/registers.js";
 import { LIMITS } from "./limits.js";
-import { Mistake, type Place } from "./statement.js";
+import { Mistake, type SourcePlace } from "./statement.js";
 import type { Token } from "./tokens.js";
 
 /** One evaluation: how deep it is, and the symbols that it has already worked out. */
@@ -22,24 +22,24 @@ export interface Position {
 interface Binding {
   formula?: Formula | undefined;
   label?: Position | undefined;
-  definedAt?: Place;
+  definedAt?: SourcePlace;
 }
 
 /** Whether other files see a name. A weak one gives way to a global one. */
 export type Scope = "local" | "weak" | "global";
 
-export function deeper(evaluation: Evaluation, place: Place, formula: Formula): bigint {
+export function deeper(evaluation: Evaluation, place: SourcePlace, formula: Formula): bigint {
   if (++evaluation.depth > LIMITS.expressionDepth) throw tooDeep(place);
   const value = formula(evaluation);
   evaluation.depth--;
   return value;
 }
 
-export function tooDeep(place: Place): Mistake {
+export function tooDeep(place: SourcePlace): Mistake {
   return new Mistake(place, `an expression may be at most ${LIMITS.expressionDepth} operators deep`);
 }
 
-export function addressOf(position: Position, place: Place): bigint {
+export function addressOf(position: Position, place: SourcePlace): bigint {
   if (position.address !== undefined) return BigInt(position.address);
   throw new Mistake(place, "a constant is needed here, and addresses are not known yet");
 }
@@ -104,7 +104,7 @@ export class Symbols {
     for (const [name, { label, definedAt }] of this.current) if (label && definedAt) yield [name, label];
   }
 
-  defineLabel(name: string, place: Place, label: Position): void {
+  defineLabel(name: string, place: SourcePlace, label: Position): void {
     if (/^\d/.test(name)) {
       this.current.set(name, this.upcoming.get(name) ?? {});
       this.upcoming.delete(name);
@@ -113,7 +113,7 @@ export class Symbols {
   }
 
   /** Earlier uses of a redefined constant keep the value that it had then. */
-  defineConstant(name: string, place: Place, formula: Formula): void {
+  defineConstant(name: string, place: SourcePlace, formula: Formula): void {
     if (this.current.get(name)?.formula) this.current.delete(name);
     Object.assign(this.unused(name, place), { formula, definedAt: place });
   }
@@ -146,7 +146,7 @@ export class Symbols {
     return text.endsWith("f") ? entry(this.upcoming, number) : (this.current.get(number) ?? {});
   }
 
-  private unused(name: string, place: Place): Binding {
+  private unused(name: string, place: SourcePlace): Binding {
     const binding = entry(this.current, name);
     if (binding.definedAt) throw alreadyDefined(name, place, binding);
     return binding;
@@ -169,7 +169,7 @@ export class Symbols {
   }
 }
 
-function alreadyDefined(name: string, place: Place, earlier: Binding | undefined): Mistake {
+function alreadyDefined(name: string, place: SourcePlace, earlier: Binding | undefined): Mistake {
   const { file, line } = earlier?.definedAt?.statement.line ?? {};
   return new Mistake(place, `${quote(name)} is already defined at ${file}:${line}`);
 }

@@ -1,8 +1,8 @@
 import { quote, utf8 } from "../base/text.js";
 import { registerNumber } from "../isa/registers.js";
-import { CHARACTER_PATTERN, Mistake, type Place, STRING_PATTERN, type Statement } from "./statement.js";
+import { CHARACTER_PATTERN, Mistake, type SourcePlace, STRING_PATTERN, type Statement } from "./statement.js";
 
-export interface Token extends Place {
+export interface Token extends SourcePlace {
   readonly kind: "name" | "number" | "string" | "character" | "mark" | "end";
   readonly text: string;
 }

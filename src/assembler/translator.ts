@@ -5,10 +5,10 @@ import { DATA_DIRECTIVES } from "./data-directives.js";
 import type { Directive, FileState } from "./directive.js";
 import { type Expression, ExpressionParser } from "./expression.js";
 import { addInstruction } from "./instruction.js";
-import type { Layout, Section } from "./layout.js";
+import type { AssembledSection, SectionLayout } from "./layout.js";
 import { MNEMONICS } from "./mnemonics.js";
 import { SECTION_DIRECTIVES } from "./section-directives.js";
-import { type Head, Mistake, type Place } from "./statement.js";
+import { type Head, Mistake, type SourcePlace } from "./statement.js";
 import { type Scope, Symbols } from "./symbols.js";
 import { type Token, Tokens } from "./tokens.js";
 
@@ -56,16 +56,16 @@ export class Translator implements FileState {
   readonly constants: Expression[] = [];
   /** As in RARS, `.word` aligns itself. Compilers lay out their own data, and expect no help. */
   alignsValues = true;
-  previousSection: Section;
+  previousSection: AssembledSection;
   readonly file: number;
-  readonly sectionStack: Section[] = [];
+  readonly sectionStack: AssembledSection[] = [];
   /** RARS's `.eqv` can name a register or any other text. */
   private readonly aliases = new Map<string, readonly Token[]>();
-  private place: Place | undefined;
+  private place: SourcePlace | undefined;
   /** In RARS, a line of bare values continues the data directive above it. */
   private continued: Directive | undefined;
 
-  constructor(readonly layout: Layout) {
+  constructor(readonly layout: SectionLayout) {
     this.file = layout.beginFile();
     this.previousSection = layout.section;
   }
@@ -78,7 +78,7 @@ export class Translator implements FileState {
     return [...MNEMONICS.keys(), ...DIRECTIVES.keys()];
   }
 
-  label(name: string, place: Place): void {
+  label(name: string, place: SourcePlace): void {
     this.symbols.defineLabel(name, place, this.layout.addLabel(place));
   }
 

@@ -14,7 +14,6 @@ import type {
   TranslationDetails,
 } from "../kernel/records/events.js";
 import type { CodeLocation } from "../kernel/records/options.js";
-import { sentencesOfFinding, titleOf } from "../lab/finding-words.js";
 import { rawEntryOf } from "../system/inspection/inspect.js";
 import { isC } from "../system/programs/program.js";
 import { shown, wholeValue } from "./shown-entry.js";
@@ -281,9 +280,7 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
     .with({ type: "pager" }, ({ kind, place, text }) =>
       say(PAGER_LABELS[kind], [place, printable(text)].filter(Boolean).join("  ")),
     )
-    .with({ type: "finding" }, ({ finding }) =>
-      say("finding", `${titleOf(finding)}. ${sentencesOfFinding(finding).join(" ")}`),
-    )
+    .with({ type: "finding" }, ({ text }) => say("finding", text))
     .with({ type: "daemon" }, ({ free, low, high }) =>
       say("daemon", `free frames are down to ${free}, under ${low}: evicts until there are ${high}`),
     )

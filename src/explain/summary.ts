@@ -7,12 +7,15 @@ import type { Setup } from "../system/system.js";
 import { FAULT_KIND_NAMES, type Sentence } from "./sentences.js";
 import type { Style } from "./style.js";
 
-export function machineInWords({ settings, pager }: Pick<Setup, "settings" | "pager">): string {
+export function machineInWords({
+  settings,
+  foreignMemory,
+}: Pick<Setup, "settings" | "foreignMemory">): string {
   const { frames, hugePages, policy, table, tlb, itlb, tlb2, cache, walker, asid } = settings;
   const parts = [
     `${grouped(frames)} frames`,
     hugePages > 0 && counted(hugePages, "huge page"),
-    printable(pager?.name ?? policy.name),
+    printable(foreignMemory?.name ?? policy.name),
     `${table} table`,
     tlb.ways ? `${tlb.sets}x${tlb.ways} TLB` : "no TLB",
     itlb.ways > 0 && `${itlb.sets}x${itlb.ways} for fetches`,

@@ -1,6 +1,10 @@
-/** How the kernel gets at a pager, whatever language it is written in. `lab/loading` makes these. */
-import type { PagerLine } from "../system/foreign-memory.js";
+/** How the lab gets at a pager, whatever language it is written in. `loading/` makes these. */
 import type { Machine, Pager } from "./machine.js";
+
+export interface PagerLine {
+  readonly file: string;
+  readonly line: number;
+}
 
 export interface PagerSource {
   /** Its main file, without the folder. */
@@ -15,7 +19,7 @@ export interface PagerSource {
   guard(link: PagerLink, action: () => void): void;
 }
 
-/** What a running pager tells the kernel, beside its calls. */
+/** What a running pager tells the lab, beside its calls. */
 export interface PagerLink {
   /** The line of the call that it is making, or made last. */
   at: PagerLine | undefined;

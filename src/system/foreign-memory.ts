@@ -1,5 +1,23 @@
-/** What the checker of a student's pager reports. docs/lab.md says what each code means. */
+/** How a `Memory` that is not the kernel's own is plugged in, and the two events that it adds to the log. `lab/` has the only one. */
+import type { PagingMode } from "../hardware/modes/mode.js";
+import type { KernelParts, Memory } from "../kernel/spaces/memory.js";
 
+export interface ForeignMemory {
+  /** It stands where the policy's name would. */
+  readonly name: string;
+  readonly mode: PagingMode;
+  build(kernel: KernelParts): Memory;
+}
+
+declare module "../kernel/records/events.js" {
+  interface EventDetails {
+    /** The kernel calls the pager, or the pager calls the machine, or prints a line. */
+    pager: { kind: "callback" | "call" | "print"; name: string | null; place: string | null; text: string };
+    finding: { finding: Finding; text: string };
+  }
+}
+
+/** docs/lab.md says what each means. */
 export type FindingCode =
   | "stale-tlb"
   | "lost-data"
@@ -13,11 +31,6 @@ export type FindingCode =
   | "bad-argument"
   | "crash"
   | "timeout";
-
-export interface PagerLine {
-  readonly file: string;
-  readonly line: number;
-}
 
 export interface Finding {
   readonly code: FindingCode;

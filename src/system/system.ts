@@ -4,7 +4,7 @@ import { pageOf } from "../base/page.js";
 import { quote, utf8 } from "../base/text.js";
 import { Machine, type Stop } from "../hardware/machine.js";
 import type { PagingMode } from "../hardware/modes/mode.js";
-import { modeFor, PAGERS_TWO_LEVEL } from "../hardware/modes/modes.js";
+import { modeFor } from "../hardware/modes/modes.js";
 import { Console, Terminal } from "../hardware/terminal.js";
 import { BuiltInMemory } from "../kernel/built-in-memory.js";
 import { Kernel } from "../kernel/kernel.js";
@@ -14,9 +14,8 @@ import { CallFailure } from "../kernel/records/abi.js";
 import type { KernelOptions } from "../kernel/records/options.js";
 import { normalName } from "../kernel/spaces/file-store.js";
 import { File } from "../kernel/spaces/page-source.js";
-import { PagerMemory } from "../lab/memory/pager-memory.js";
-import type { PagerSource } from "../lab/source.js";
 import { parsePolicy } from "../replacement/policies.js";
+import type { ForeignMemory } from "./foreign-memory.js";
 import { Future } from "./future.js";
 import { Instruments } from "./inspection/instruments.js";
 import { MissKinds } from "./inspection/miss-kinds.js";
@@ -29,8 +28,8 @@ export interface Setup {
   readonly programs: readonly { readonly program: LoadedProgram; readonly args: readonly string[] }[];
   readonly settings: Settings;
   readonly files?: ReadonlyMap<string, Uint8Array>;
-  /** A student's pager, in place of the kernel's own memory. */
-  readonly pager?: PagerSource | undefined;
+  /** Takes the place of the kernel's own memory, as a student's pager does. */
+  readonly foreignMemory?: ForeignMemory | undefined;
   /** For a warning, when a program looks for a file that the host has and the machine has not. */
   readonly findOnHost?: KernelOptions["findOnHost"];
   /** No later instruction will be run, so `opt` need not look further. */
@@ -66,14 +65,14 @@ export class System {
     readonly setup: Setup,
     readonly terminal = new Terminal(),
   ) {
-    const { settings, pager } = setup;
+    const { settings, foreignMemory } = setup;
     this.settings = settings;
-    this.machine = buildMachine(settings, pager ? PAGERS_TWO_LEVEL : modeFor(settings));
+    this.machine = buildMachine(settings, foreignMemory?.mode ?? modeFor(settings));
     this.kernel = new Kernel(
       this.machine,
       kernelOptions(setup, this.future),
       new Console(terminal, this.machine.probes),
-      (parts) => (pager ? new PagerMemory(parts, pager) : new BuiltInMemory(parts)),
+      (parts) => foreignMemory?.build(parts) ?? new BuiltInMemory(parts),
     );
     const { kernel, machine } = this;
     if (machine.cpu.counter && !settings.policy.needsFuture) machine.chargeForTracking(settings.timing.track);

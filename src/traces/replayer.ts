@@ -37,7 +37,7 @@ export interface Outcome extends ReplayResult {
 }
 
 /** What became of one reference. */
-export interface Step {
+export interface ReplayStep {
   readonly fault: boolean;
   /** The frame that holds the page now. */
   readonly frame: number;
@@ -133,11 +133,11 @@ export class Replayer implements OwnFrames {
   }
 
   /** Plays one reference, and says what became of it. */
-  step(reference: number): Step {
+  step(reference: number): ReplayStep {
     const page = pageIdOf(reference);
     const fault = this.frameOf(page) < 0;
     const hitsBefore = this.tlb?.counts.hits;
-    let victim: Step["victim"];
+    let victim: ReplayStep["victim"];
     this.onEviction = (frame) => {
       victim = {
         page: this.pages[frame] as number,

@@ -10,7 +10,7 @@ import { Practice } from "./practice/practice.js";
 import { FIRST_ENTRY } from "./pte/entry-form.js";
 import { PteInspector } from "./pte/pte-inspector.js";
 import { FIRST_REPLACEMENT } from "./replacement/replacement-form.js";
-import { Lab } from "./replacement/replacement-lab.js";
+import { ReplacementLab } from "./replacement/replacement-lab.js";
 import type { Address } from "./shell/address.js";
 import { Header, type PageName } from "./shell/header.js";
 import { useAddress } from "./shell/use-address.js";
@@ -156,7 +156,7 @@ export function App() {
           <Practice assignment={assignment} onChange={setAssignment} />
         </div>
         <div class="page" hidden={page !== "Replacement lab"}>
-          <Lab
+          <ReplacementLab
             isShown={page === "Replacement lab"}
             form={replacement}
             file={trace}

@@ -7,6 +7,7 @@ import "./lessons/lessons.css";
 import "./picture/picture.css";
 import "./practice/practice.css";
 import "./replacement/replacement.css";
+import "./pte/pte.css";
 import "./pager/pager.css";
 import "./shell/presenting.css";
 

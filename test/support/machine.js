@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { memoryOfPager } from "../../src/lab/memory/pager-memory.js";
 import { loadProgram, shippedProgram } from "../../src/system/programs/program.js";
 import { resolveSettings } from "../../src/system/settings/settings.js";
 import { statisticsOf } from "../../src/system/statistics.js";
@@ -28,7 +29,7 @@ export function boot(program, settings = {}, { args = [], files = {}, input = ""
     .map((each) => ({ program: typeof each === "string" ? shippedProgram(each) : each, args }));
   const system = new System({
     programs,
-    pager,
+    foreignMemory: pager && memoryOfPager(pager),
     settings: resolveSettings(programs[0].program.settings, settings),
     files: new Map(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])),
   });

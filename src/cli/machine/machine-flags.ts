@@ -6,7 +6,7 @@ import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
 import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "../../lab/settings.js";
-import type { PagerSource } from "../../lab/source.js";
+import type { ForeignMemory } from "../../system/foreign-memory.js";
 import { idleSettings } from "../../system/settings/idle.js";
 import {
   flagOf,
@@ -130,13 +130,13 @@ export async function setupFor(workload: Workload, flags: SettingValues): Promis
     ...given,
     policy,
   });
-  const pager = workload.pager && (await sourceOf(workload.pager));
+  const foreignMemory = workload.pager && (await memoryOf(workload.pager));
   return {
     programs,
     files,
     lastInstruction,
     settings,
-    pager,
+    foreignMemory,
     findOnHost: (name) => findOnHost(name, workload.folders),
   };
 }
@@ -149,10 +149,11 @@ function findOnHost(name: string, folders: readonly string[]): string | undefine
     .find((path) => existsSync(path) && statSync(path).isFile());
 }
 
-async function sourceOf(code: PagerCode): Promise<PagerSource> {
+async function memoryOf(code: PagerCode): Promise<ForeignMemory> {
   const { loadPager } = await import("../../lab/loading/pager-code.js");
   const { NODE_HOST } = await import("../host/pager-host.js");
-  return loadPager(code, NODE_HOST);
+  const { memoryOfPager } = await import("../../lab/memory/pager-memory.js");
+  return memoryOfPager(loadPager(code, NODE_HOST));
 }
 
 /** Warns of each setting that was given, and has no effect in any of these runs. */
@@ -163,7 +164,7 @@ export function warnOfIdleSettings(flags: SettingValues, setups: readonly Setup[
   ))
     warn(warning);
   const [first, ...others] = new Set(setups[0]?.programs.map(({ program }) => program));
-  const passedOver = setups[0]?.pager && first ? builtInOnly(first.settings) : [];
+  const passedOver = setups[0]?.foreignMemory && first ? builtInOnly(first.settings) : [];
   if (passedOver.length > 0)
     warn(
       `${passedOver.map(flagOf).join(" and ")} in the header of ${first?.name} has no effect with --pager`,

@@ -3,7 +3,7 @@ import { InputError } from "../../base/input-error.js";
 import { parseBigInt } from "../../base/numbers.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
-import type { Layout } from "./layout.js";
+import type { EntryLayout } from "./layout.js";
 
 /** Hex, binary or decimal. Digits with no prefix that could be more than one of those are refused. */
 export function parseUnambiguous(text: string): bigint {
@@ -24,7 +24,7 @@ export function parseUnambiguous(text: string): bigint {
   return value;
 }
 
-export function parseEntry(text: string, { bits }: Pick<Layout, "bits">): bigint {
+export function parseEntry(text: string, { bits }: Pick<EntryLayout, "bits">): bigint {
   const value = parseUnambiguous(text);
   if (value >> BigInt(bits) > 0)
     throw new InputError(`${quote(text)} does not fit in the ${bits} bits of an entry`);
@@ -32,7 +32,7 @@ export function parseEntry(text: string, { bits }: Pick<Layout, "bits">): bigint
 }
 
 /** "P,W,U", "present|dirty" or "PWU". */
-export function parseEntryFlags(text: string, layout: Layout): bigint {
+export function parseEntryFlags(text: string, layout: EntryLayout): bigint {
   const flags = new Map(Object.entries(layout.flags));
   const words = text
     .toLowerCase()

@@ -34,7 +34,7 @@ export interface ExplainedEntry extends ExplainedBits {
 
 export type Trait = Exclude<keyof DecodedPte, "value" | "frame" | "swapSlot"> | "executable";
 
-export interface Layout {
+export interface EntryLayout {
   readonly title: string;
   readonly bits: 32 | 64;
   readonly frame: { readonly high: number; readonly low: number };

@@ -1,6 +1,6 @@
 import type { EntryFormat } from "../../hardware/modes/mode.js";
 import { bitsOf } from "../bit-fields.js";
-import type { Arch, EntryKind, Layout, Trait } from "./layout.js";
+import type { Arch, EntryKind, EntryLayout, Trait } from "./layout.js";
 import { PAGEMAP } from "./pagemap.js";
 import { riscVLayout } from "./risc-v.js";
 import { x86Layout } from "./x86.js";
@@ -25,7 +25,7 @@ const OUR_LAYOUTS = {
 };
 
 /** For the entries of a running machine. */
-export function layoutOf({ arch, isForeign }: Pick<EntryFormat, "arch" | "isForeign">): Layout {
+export function layoutOf({ arch, isForeign }: Pick<EntryFormat, "arch" | "isForeign">): EntryLayout {
   return isForeign ? FOREIGN_IA32 : OUR_LAYOUTS[arch];
 }
 
@@ -46,7 +46,7 @@ const TRAITS: readonly Trait[] = [
 
 /** The keys of `decodePte`, and `executable`. One that the layout lacks is null. */
 export function decodeIn(
-  layout: Layout,
+  layout: EntryLayout,
   value: bigint,
   kind: EntryKind = "pte",
 ): Record<string, number | boolean | null> {

@@ -1,7 +1,7 @@
 /** A word of Linux's /proc/PID/pagemap, from the kernel's admin guide. It describes an entry, and no MMU reads it. */
 import { grouped, hex } from "../../base/numbers.js";
 import { bitsOf, field, flag, readFields, reserved } from "../bit-fields.js";
-import type { Layout } from "./layout.js";
+import type { EntryLayout } from "./layout.js";
 
 const isSet = (value: bigint, bit: number): boolean => bitsOf(value, bit, bit) === 1n;
 
@@ -21,7 +21,7 @@ function summaryOf(value: bigint): string {
   return `a page ${isSet(value, 63) ? inMemory : `in slot ${grouped(frame >> 5n)} of swap area ${frame & 31n}`}: ${traits.filter(Boolean).join(", ")}`;
 }
 
-export const PAGEMAP: Layout = {
+export const PAGEMAP: EntryLayout = {
   title: "pagemap",
   bits: 64,
   frame: { high: 54, low: 0 },

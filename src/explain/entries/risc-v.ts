@@ -8,8 +8,8 @@ import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../
 import {
   type AccessOutcome,
   type EntryKind,
+  type EntryLayout,
   type ExplainedEntry,
-  type Layout,
   levelOf,
   rawOf,
   whoMakes,
@@ -28,7 +28,7 @@ const CONTROLS = { ...USUAL_CONTROLS, sum: false };
 /** With Svnapot, the frame of a 64 KiB page ends in these four bits, and the page's own number replaces them. */
 const NAPOT_64_KIB = 0b1000n;
 
-export function riscVLayout(arch: "sv32" | "sv39", title: string, isOurs = false): Layout {
+export function riscVLayout(arch: "sv32" | "sv39", title: string, isOurs = false): EntryLayout {
   const mode = MODE_OF_ARCH[arch];
   const { format } = mode;
   const bits = format.bytes === 4 ? 32 : 64;

@@ -12,8 +12,8 @@ import { errorCodeInWords } from "./error-codes.js";
 import {
   type AccessOutcome,
   type EntryKind,
+  type EntryLayout,
   type ExplainedEntry,
-  type Layout,
   levelOf,
   rawOf,
   whoMakes,
@@ -51,7 +51,7 @@ const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
 /** With PSE-36, these bits of a 4 MiB page's entry are bits 39 to 32 of its address. */
 const PSE_36 = { high: 20, low: 13 };
 
-export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64"): Layout {
+export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64"): EntryLayout {
   const isWide = mode !== "ia32";
   const top = TOP_OF_ADDRESS[mode];
   const entryOf = (value: bigint, kind: EntryKind): Entry => {

@@ -18,8 +18,8 @@ const table = (bits: number): LevelPlan => ({ name: "pte", title: "page table", 
 //  | directory |   table   |   offset   |      CR3 → directory → table → frame
 export const TWO_LEVEL = new TreeMode(IA32_ENTRIES, [directory(10), table(10)]);
 
-/** The same, when a student's pager writes the entries. */
-export const PAGERS_TWO_LEVEL = new TreeMode(Object.freeze({ ...IA32_ENTRIES, isForeign: true }), [
+/** The same, when the entries are not written by our kernel, and so its own bits mean nothing. */
+export const FOREIGN_TWO_LEVEL = new TreeMode(Object.freeze({ ...IA32_ENTRIES, isForeign: true }), [
   directory(10),
   table(10),
 ]);

@@ -12,7 +12,7 @@ export const O = {
 
 export const DEVICES = ["null", "zero", "random", "urandom"] as const;
 
-export type Target =
+export type FileTarget =
   | PageSource
   | Pipe
   | ProcFile
@@ -20,7 +20,7 @@ export type Target =
   | { readonly kind: "device"; readonly name: (typeof DEVICES)[number] }
   | { readonly kind: "folder"; readonly name: string };
 
-export function hasPages(target: Target | undefined): target is PageSource {
+export function hasPages(target: FileTarget | undefined): target is PageSource {
   return target?.kind === "file" || target?.kind === "shared";
 }
 
@@ -31,7 +31,7 @@ export class OpenFile {
   references = 0;
 
   constructor(
-    readonly target: Target,
+    readonly target: FileTarget,
     public flags: number,
   ) {}
 

@@ -2,7 +2,6 @@ import { Listeners } from "../../base/listeners.js";
 import type { AccessKind } from "../../hardware/cpu/cpu.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { Level, TableRead } from "../../hardware/modes/mode.js";
-import type { Finding } from "../../system/foreign-memory.js";
 import type { ErrorName, Signal } from "./abi.js";
 import { Counters, type FaultKind } from "./counters.js";
 import type { AccessLocation, CodeLocation } from "./options.js";
@@ -127,9 +126,6 @@ export interface EventDetails {
   handler: CodeLocation & { signal: Signal; reason: string; handler: string };
   "handler-return": CodeLocation;
   warning: { message: string };
-  /** Under --pager: the kernel calls the pager, or the pager calls the machine, or prints a line. */
-  pager: { kind: "callback" | "call" | "print"; name: string | null; place: string | null; text: string };
-  finding: { finding: Finding };
   daemon: { free: number; low: number; high: number };
   allocation: { owned: number; share: number; from: "own" | "others" };
   suspend: { workingSet: number; demand: number; frames: number };

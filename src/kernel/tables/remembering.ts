@@ -1,5 +1,5 @@
 import type { PagedSpace } from "./page-tables.js";
-import { type Place, TreeTables } from "./tree.js";
+import { type EntryInTable, TreeTables } from "./tree.js";
 
 /**
  * Only for the simulator's speed, and a reader can pass it by. One fault makes the kernel look at the same
@@ -7,12 +7,12 @@ import { type Place, TreeTables } from "./tree.js";
  */
 export class RememberingTables extends TreeTables {
   /** Where the last walk ended, and all that it depended on. */
-  private place: Place | undefined;
+  private place: EntryInTable | undefined;
   private root = 0;
   private page = 0;
   private poolWrites = 0;
 
-  protected override walk(space: PagedSpace, page: number, deepest = this.lastDepth): Place {
+  protected override walk(space: PagedSpace, page: number, deepest = this.lastDepth): EntryInTable {
     const { ram, place } = this;
     if (deepest !== this.lastDepth) return super.walk(space, page, deepest);
     const isSameWalk = page === this.page && space.root === this.root && ram.poolWrites === this.poolWrites;

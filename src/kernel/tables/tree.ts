@@ -32,7 +32,7 @@ interface SpaceRecord {
 }
 
 /** An entry, and where it is. */
-export interface Place {
+export interface EntryInTable {
   readonly depth: number;
   readonly address: number;
   readonly raw: RawEntry;
@@ -140,7 +140,7 @@ export class TreeTables extends PageTables {
   }
 
   /** Follows pointers toward the page, as the MMU does. It stops at the first entry that is no pointer, or at `deepest`. */
-  protected walk(space: PagedSpace, page: number, deepest = this.lastDepth): Place {
+  protected walk(space: PagedSpace, page: number, deepest = this.lastDepth): EntryInTable {
     const { format, ram } = this;
     let table = space.root;
     for (let depth = 0; ; depth++) {
@@ -174,7 +174,7 @@ export class TreeTables extends PageTables {
   }
 
   /** The entry that points at the table. */
-  protected placeAbove({ space, first, depth }: Table): Place {
+  protected placeAbove({ space, first, depth }: Table): EntryInTable {
     return this.walk(space, first, depth - 1);
   }
 
@@ -217,7 +217,7 @@ export class TreeTables extends PageTables {
     return this.mode.levels[depth] as Level;
   }
 
-  private pointAt({ depth, address }: Place, frame: number): void {
+  private pointAt({ depth, address }: EntryInTable, frame: number): void {
     this.format.store(this.ram, address, this.format.pointerTo(frame, this.levelAt(depth), true));
   }
 

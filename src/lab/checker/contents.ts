@@ -10,11 +10,11 @@ import {
   pageName,
   versionName,
 } from "./mistake.js";
-import { areSameBytes, type Page, type Place, setNewest, ZEROS } from "./records.js";
+import { areSameBytes, type FrameOrSlot, type Page, setNewest, ZEROS } from "./records.js";
 import type { Tracker } from "./tracker.js";
 
 /** A private page that has not been written may show any version of its file's page, as POSIX leaves that open. */
-export function hasRightBytes(page: Page, { version, bytes }: Place): boolean {
+export function hasRightBytes(page: Page, { version, bytes }: FrameOrSlot): boolean {
   const { holder, filePage, showsFile, isShared } = page;
   if (version === holder.newest) return true;
   if (filePage && showsFile && !isShared) {
@@ -25,7 +25,7 @@ export function hasRightBytes(page: Page, { version, bytes }: Place): boolean {
   return !filePage && areSameBytes(bytes, ZEROS);
 }
 
-export function checkBytes(page: Page, frame: Place, tracker: Tracker): void {
+export function checkBytes(page: Page, frame: FrameOrSlot, tracker: Tracker): void {
   const { turn } = tracker;
   if (hasRightBytes(page, frame)) {
     setNewest(page.holder, frame.version);
@@ -52,7 +52,7 @@ export function checkBytes(page: Page, frame: Place, tracker: Tracker): void {
 /** What the pager has done in this turn that it may have meant for this page. */
 function nearMisses(page: Page, tracker: Tracker): string[] {
   const { changedPlaces, changedPages, turn } = tracker;
-  const isFilledInVain = ({ kind, filledBy, pages }: Place): boolean =>
+  const isFilledInVain = ({ kind, filledBy, pages }: FrameOrSlot): boolean =>
     kind === "frame" && filledBy?.turn === turn && pages.size === 0;
   const unused = [...changedPlaces].find(isFilledInVain);
   const namesake = [...changedPages].find(
@@ -90,7 +90,7 @@ function maySeeStores(other: Page, writer: Page): boolean {
   return writer.isShared && other.showsFile && other.filePage === writer.filePage;
 }
 
-export function checkSharing({ pages, number }: Place): void {
+export function checkSharing({ pages, number }: FrameOrSlot): void {
   const users = [...pages];
   const writers = users.filter(({ isWritable }) => isWritable);
   // A private writer conflicts with every other user. Without one, all writers are alike if the first is in order.

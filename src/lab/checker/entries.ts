@@ -2,7 +2,7 @@
 import { hex } from "../../base/numbers.js";
 import { frameOf, isPresent, WRITABLE } from "../../hardware/mmu/entry.js";
 import { callerOf, ifEarlier, Mistake, pageName } from "./mistake.js";
-import type { Page, Place } from "./records.js";
+import type { FrameOrSlot, Page } from "./records.js";
 
 export function checkFrameExists(page: Page, entry: number, frameCount: number): void {
   if (!isPresent(entry) || frameOf(entry) < frameCount) return;
@@ -12,7 +12,7 @@ export function checkFrameExists(page: Page, entry: number, frameCount: number):
   ]);
 }
 
-export function checkIsTaken(frame: Place, turn: number): void {
+export function checkIsTaken(frame: FrameOrSlot, turn: number): void {
   const [page] = frame.pages;
   if (!page || frame.isTaken) return;
   const harm = "The next page to be given that frame would overwrite this one.";

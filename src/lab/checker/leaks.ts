@@ -2,9 +2,9 @@
 import { counted, grouped } from "../../base/numbers.js";
 import { callerOf, copyName, Mistake, versionName } from "./mistake.js";
 import type { Pool } from "./pool.js";
-import type { Place } from "./records.js";
+import type { FrameOrSlot } from "./records.js";
 
-function describe(first: Place): string {
+function describe(first: FrameOrSlot): string {
   const { takenBy, version } = first;
   const held =
     version.origin === "junk" ? "Nothing was ever put in it" : `It last held ${versionName(version)}`;

@@ -3,19 +3,19 @@ import { callerOf, copyName, filePageName, holderName, ifEarlier, Mistake, pageN
 import {
   canBeRemade,
   FilePage,
+  type FrameOrSlot,
   type Holder,
   type Page,
   type PagerCall,
-  type Place,
   type Version,
 } from "./records.js";
 
 /** A page that can store to the place, and so spoil it for the holder. */
-function otherWriterOf(place: Place, holder: Holder): Page | undefined {
+function otherWriterOf(place: FrameOrSlot, holder: Holder): Page | undefined {
   return [...place.pages].find((page) => page.isWritable && page.holder !== holder);
 }
 
-function isSafeFor(place: Place, holder: Holder): boolean {
+function isSafeFor(place: FrameOrSlot, holder: Holder): boolean {
   return place.isTaken && !otherWriterOf(place, holder);
 }
 
@@ -34,7 +34,7 @@ function whyItMatters(holder: Holder): string {
 /** A call has just overwritten one copy. If it was the last, no later call can bring it back. */
 export function checkWasNotLast(
   version: Version,
-  place: Place,
+  place: FrameOrSlot,
   call: PagerCall,
   earlier: Version["lastLoss"],
 ): void {

@@ -1,8 +1,16 @@
 /** A mistake of the pager's, and the names that its message uses. */
 import { grouped, hex } from "../../base/numbers.js";
 import { printable, quote } from "../../base/text.js";
-import type { FindingCode, PagerLine } from "../../system/foreign-memory.js";
-import { FilePage, type Holder, type Page, type PagerCall, type Place, type Version } from "./records.js";
+import type { FindingCode } from "../../system/foreign-memory.js";
+import type { PagerLine } from "../source.js";
+import {
+  FilePage,
+  type FrameOrSlot,
+  type Holder,
+  type Page,
+  type PagerCall,
+  type Version,
+} from "./records.js";
 
 /** Thrown by a check. `Turns` makes a finding of it. */
 export class Mistake {
@@ -44,7 +52,7 @@ export function holderName(holder: Holder): string {
   return holder instanceof FilePage ? filePageName(holder) : pageName(holder);
 }
 
-export function copyName(copy: Place | FilePage): string {
+export function copyName(copy: FrameOrSlot | FilePage): string {
   return copy instanceof FilePage ? "the file" : `${copy.kind} ${copy.number}`;
 }
 

@@ -2,8 +2,8 @@
 import { PAGE_SIZE } from "../../base/page.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { PageSource } from "../../kernel/spaces/page-source.js";
-import type { PagerLine } from "../../system/foreign-memory.js";
 import type { Machine } from "../machine.js";
+import type { PagerLine } from "../source.js";
 
 /** One call that the pager has made. A turn is one run of one of its callbacks. */
 export interface PagerCall {
@@ -22,11 +22,11 @@ export type Holder = Page | FilePage;
 
 /** The contents of a page at one time. A copy of it is the same version, and a store makes a new one. */
 export class Version {
-  readonly copies = new Set<Place>();
+  readonly copies = new Set<FrameOrSlot>();
   /** Those whose newest version this is. */
   readonly neededBy = new Set<Holder>();
   /** The last copy that was overwritten or freed, and the call that did it. */
-  lastLoss: { readonly copy: Place | FilePage; readonly call: PagerCall } | undefined;
+  lastLoss: { readonly copy: FrameOrSlot | FilePage; readonly call: PagerCall } | undefined;
 
   constructor(
     readonly bytes: Uint8Array,
@@ -36,7 +36,7 @@ export class Version {
 }
 
 /** A frame or a swap slot. */
-export class Place {
+export class FrameOrSlot {
   isTaken = false;
   takenBy: PagerCall | undefined;
   freedBy: PagerCall | undefined;
@@ -90,7 +90,7 @@ export class Page {
   showsFile: boolean;
 
   // Its entry, as it was when the pager last returned.
-  frame: Place | undefined;
+  frame: FrameOrSlot | undefined;
   isWritable = false;
 
   /** The last call that wrote its entry, and the last that changed its frame or its rights. */

@@ -6,7 +6,7 @@ import { MISS } from "../../hardware/mmu/tlb.js";
 import type { Leaf } from "../../hardware/mmu/walk.js";
 import type { TlbControl } from "../../kernel/tables/tlb-control.js";
 import { callerOf, Mistake, pageName } from "./mistake.js";
-import type { Page, Place } from "./records.js";
+import type { FrameOrSlot, Page } from "./records.js";
 import type { Tracker } from "./tracker.js";
 
 /** What an entry has lost, and a TLB's copy of it still has. A is not among them: a stale A only misleads a policy. */
@@ -58,7 +58,7 @@ export class StaleTlbCheck {
   }
 }
 
-function harmOf(difference: Difference, frame: Place, page: Page): string {
+function harmOf(difference: Difference, frame: FrameOrSlot, page: Page): string {
   if (difference === "W") return "The TLB still has W = 1, so a store to the page will not fault.";
   if (difference === "U") return "The TLB still has U = 1, so the program can still use the page.";
   if (difference === "D")

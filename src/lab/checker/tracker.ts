@@ -7,7 +7,16 @@ import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { PageSource } from "../../kernel/spaces/page-source.js";
 import type { PageTables } from "../../kernel/tables/page-tables.js";
 import { Pool } from "./pool.js";
-import { areSameBytes, FilePage, Page, type PagerCall, Place, setNewest, Version, ZEROS } from "./records.js";
+import {
+  areSameBytes,
+  FilePage,
+  FrameOrSlot,
+  Page,
+  type PagerCall,
+  setNewest,
+  Version,
+  ZEROS,
+} from "./records.js";
 
 /** What every frame holds at first. It is no instruction, and is easy to spot. */
 const JUNK = new Uint8Array(PAGE_SIZE).fill(0xdd);
@@ -23,7 +32,7 @@ export class Tracker {
   turn = 0;
   // What this turn has touched, and so what has to be judged when it ends.
   readonly changedPages = new Set<Page>();
-  readonly changedPlaces = new Set<Place>();
+  readonly changedPlaces = new Set<FrameOrSlot>();
   readonly versionsAtRisk = new Set<Version>();
 
   private readonly pages = new Map<AddressSpace, Map<number, Page>>();
@@ -36,12 +45,12 @@ export class Tracker {
   ) {
     this.frames = new Pool(0, options.frames, (number) => {
       machine.ram.write(number, JUNK);
-      return new Place("frame", number, new Version(JUNK, "junk"));
+      return new FrameOrSlot("frame", number, new Version(JUNK, "junk"));
     });
     this.slots = new Pool(
       1,
       options.swapPages,
-      (number) => new Place("slot", number, new Version(ZEROS, "junk")),
+      (number) => new FrameOrSlot("slot", number, new Version(ZEROS, "junk")),
     );
   }
 
@@ -129,7 +138,7 @@ export class Tracker {
   }
 
   /** If the program has changed the frame, its writer has a new version, of which this is the only copy. */
-  noticeStores(frame: Place): void {
+  noticeStores(frame: FrameOrSlot): void {
     if (frame.searchedInTurn === this.turn) return;
     frame.searchedInTurn = this.turn;
     const writer = [...frame.pages].find(({ isWritable }) => isWritable);
@@ -150,7 +159,7 @@ export class Tracker {
   }
 
   /** The call is about to overwrite the place, whose stores have been noticed. */
-  fill(place: Place, version: Version, bytes: Uint8Array, call: PagerCall): void {
+  fill(place: FrameOrSlot, version: Version, bytes: Uint8Array, call: PagerCall): void {
     const old = place.version;
     if (old !== version && place.isTaken) this.noteLoss(old, place, call);
     this.replace(place, version, bytes);
@@ -158,7 +167,7 @@ export class Tracker {
     this.changedPlaces.add(place);
   }
 
-  noteLoss(version: Version, copy: Place | FilePage, call: PagerCall): void {
+  noteLoss(version: Version, copy: FrameOrSlot | FilePage, call: PagerCall): void {
     version.lastLoss = { copy, call };
     this.versionsAtRisk.add(version);
   }
@@ -172,7 +181,7 @@ export class Tracker {
     }
   }
 
-  private replace(place: Place, version: Version, bytes: Uint8Array): void {
+  private replace(place: FrameOrSlot, version: Version, bytes: Uint8Array): void {
     place.version.copies.delete(place);
     place.version = version;
     place.bytes = bytes;

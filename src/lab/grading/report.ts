@@ -1,6 +1,5 @@
 /** What `lab check` says: in words, as JSON, and to Gradescope. */
 import { counted } from "../../base/numbers.js";
-import { shellWords } from "../../cli/host/shell-words.js";
 import { PLAIN, type Style } from "../../explain/style.js";
 import type { Finding } from "../../system/foreign-memory.js";
 import { flagOf } from "../../system/settings/settings.js";
@@ -23,6 +22,8 @@ export class Report {
   constructor(
     private readonly path: string,
     private readonly seed: number,
+    /** Quotes the words of a command for the user's shell. */
+    private readonly shellWords: (words: readonly string[]) => string,
   ) {}
 
   get passed(): boolean {
@@ -49,7 +50,9 @@ export class Report {
     );
     const { file, line } = first.finding;
     const place =
-      line === null ? `. ${sentencesOfFinding(first.finding)[0]}` : `, at ${shellWords([`${file}:${line}`])}`;
+      line === null
+        ? `. ${sentencesOfFinding(first.finding)[0]}`
+        : `, at ${this.shellWords([`${file}:${line}`])}`;
     const again = same ? `, as in stage ${same.stage}` : place;
     return `${style.bold(`${headingOf(stage)}:`)} ${style.red(titleOf(first.finding))}${again}`;
   }
@@ -91,7 +94,7 @@ export class Report {
     const flags = given.flatMap(([key, value]) =>
       value === true ? [flagOf(key)] : [flagOf(key), String(value)],
     );
-    return shellWords([...programs, "--pager", this.path, ...flags]);
+    return this.shellWords([...programs, "--pager", this.path, ...flags]);
   }
 }
 

@@ -1,5 +1,5 @@
 import { byteSize } from "../../base/numbers.js";
-import type { PagerLine } from "../../system/foreign-memory.js";
+import type { PagerLine } from "../source.js";
 import { PagerFailure, type PagerLink } from "../source.js";
 import { ENDLESS_LOOP, MAX_SECONDS_IN_A_TURN, type PagerHost, TOO_SLOW } from "./host.js";
 

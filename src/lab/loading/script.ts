@@ -2,9 +2,9 @@
 import { InputError } from "../../base/input-error.js";
 import { Random } from "../../base/random.js";
 import { printable, quote } from "../../base/text.js";
-import type { PagerLine } from "../../system/foreign-memory.js";
 import type { Machine, Pager } from "../machine.js";
 import { valueInWords } from "../memory/arguments.js";
+import type { PagerLine } from "../source.js";
 import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
 import type { PagerHost } from "./host.js";
 import { ScriptLimits } from "./script-limits.js";

@@ -1,6 +1,6 @@
 /** Finds the pager's own line in the stack trace of a WebAssembly trap, by the DWARF that the compiler left. */
 import { Cursor, readLineTable } from "../../elf/line-table.js";
-import type { PagerLine } from "../../system/foreign-memory.js";
+import type { PagerLine } from "../source.js";
 
 const HEADER_BYTES = 8;
 const CODE_SECTION = 10;

@@ -1,8 +1,8 @@
 /** Runs a pager that was built from C or C++. It can reach nothing but what is imported here. */
 import { InputError } from "../../base/input-error.js";
 import { printable, quote } from "../../base/text.js";
-import type { PagerLine } from "../../system/foreign-memory.js";
 import type { Machine, Pager } from "../machine.js";
+import type { PagerLine } from "../source.js";
 import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
 import { ENDLESS_LOOP, MAX_SECONDS_IN_A_TURN, type PagerHost, TOO_SLOW } from "./host.js";
 import { Wasi } from "./wasi.js";

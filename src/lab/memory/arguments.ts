@@ -5,7 +5,7 @@ import { USER_END_PAGE } from "../../kernel/records/abi.js";
 import type { AddressSpace, AddressSpaces } from "../../kernel/spaces/address-space.js";
 import type { Region } from "../../kernel/spaces/regions.js";
 import { callerOf, ifEarlier, Mistake, pageName } from "../checker/mistake.js";
-import type { FilePage, PagerCall, Place } from "../checker/records.js";
+import type { FilePage, FrameOrSlot, PagerCall } from "../checker/records.js";
 import type { Tracker } from "../checker/tracker.js";
 import type { PagerSource } from "../source.js";
 import type { FileNumbers } from "./file-numbers.js";
@@ -73,7 +73,7 @@ export class Arguments {
     this.lastTurnWithNoFrame = call.turn;
   }
 
-  frame(call: PagerCall, frame: unknown, role = "frame"): Place {
+  frame(call: PagerCall, frame: unknown, role = "frame"): FrameOrSlot {
     const { frames } = this.tracker;
     if (isWhole(frame, 0, frames.count - 1)) return frames.at(frame);
     const isNone = (frame === undefined || frame === -1) && this.lastTurnWithNoFrame === call.turn;
@@ -82,7 +82,7 @@ export class Arguments {
     throw this.refusal(call, role, smallNumberInWords(frame), isNone ? range + none : range);
   }
 
-  slot(call: PagerCall, slot: unknown): Place {
+  slot(call: PagerCall, slot: unknown): FrameOrSlot {
     const { slots } = this.tracker;
     if (isWhole(slot, 1, slots.everTaken)) return slots.at(slot);
     const given = slots.everTaken === 0 ? "none yet" : `none above ${grouped(slots.everTaken)}`;
@@ -95,7 +95,7 @@ export class Arguments {
   }
 
   /** A slot keeps its bytes until the turn in which it is freed is over, so until then it may be used. */
-  slotInUse(call: PagerCall, number: unknown): Place {
+  slotInUse(call: PagerCall, number: unknown): FrameOrSlot {
     const slot = this.slot(call, number);
     const { freedBy } = slot;
     if (slot.isTaken || freedBy?.turn === call.turn) return slot;

@@ -2,10 +2,10 @@ import { grouped, hex } from "../../base/numbers.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { Scheduler } from "../../kernel/process/scheduler.js";
 import type { EventDetails, EventLog } from "../../kernel/records/events.js";
-import type { PagerLine } from "../../system/foreign-memory.js";
 import { lineName } from "../checker/mistake.js";
 import type { Page, PagerCall } from "../checker/records.js";
 import type { Region } from "../machine.js";
+import type { PagerLine } from "../source.js";
 import { valueInWords } from "./arguments.js";
 
 const MAX_CALLS_TOLD_IN_A_TURN = 200;

@@ -10,8 +10,8 @@ import type { Pool } from "../checker/pool.js";
 import {
   areSameBytes,
   type FilePage,
+  type FrameOrSlot,
   type PagerCall,
-  type Place,
   Version,
   ZEROS,
 } from "../checker/records.js";
@@ -199,7 +199,7 @@ class Calls {
     frame.writtenInTurn = call.turn;
   }
 
-  private fill(call: PagerCall, place: Place, version: Version, bytes: Uint8Array): void {
+  private fill(call: PagerCall, place: FrameOrSlot, version: Version, bytes: Uint8Array): void {
     const { tracker } = this.parts;
     tracker.noticeStores(place);
     const { version: old } = place;
@@ -210,7 +210,7 @@ class Calls {
   }
 
   /** Whether anything still needs it is judged when the pager returns. */
-  private free(call: PagerCall, pool: Pool, place: Place): void {
+  private free(call: PagerCall, pool: Pool, place: FrameOrSlot): void {
     const { tracker } = this.parts;
     if (!place.isTaken) {
       const { freedBy } = place;
@@ -229,7 +229,7 @@ class Calls {
   }
 
   /** A frame that gives up a page is an eviction, unless the page is the one that the pager was called about. */
-  private countEviction(frame: Place): void {
+  private countEviction(frame: FrameOrSlot): void {
     const { log, tracker } = this.parts;
     const turn = this.turns.current;
     if (!frame.wasMapped) return;
@@ -240,7 +240,7 @@ class Calls {
   }
 }
 
-function checkBelongsIn(filePage: FilePage, frame: Place, call: PagerCall): void {
+function checkBelongsIn(filePage: FilePage, frame: FrameOrSlot, call: PagerCall): void {
   const { version, bytes } = frame;
   const { newest, onDisk } = filePage;
   if (version.origin === filePage || version === newest || version === onDisk) return;

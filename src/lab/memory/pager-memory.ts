@@ -1,6 +1,6 @@
 import { pageOf } from "../../base/page.js";
 import { USER, WRITABLE } from "../../hardware/mmu/entry.js";
-import { TWO_LEVEL } from "../../hardware/modes/modes.js";
+import { FOREIGN_TWO_LEVEL, TWO_LEVEL } from "../../hardware/modes/modes.js";
 import { USER_END_PAGE } from "../../kernel/records/abi.js";
 import type { FaultKind } from "../../kernel/records/counters.js";
 import { checkAccess, growStackIfNeeded } from "../../kernel/spaces/access-check.js";
@@ -9,6 +9,7 @@ import type { Extras, Fault, KernelEvents, KernelParts, Memory } from "../../ker
 import type { Region } from "../../kernel/spaces/regions.js";
 import type { PageTables } from "../../kernel/tables/page-tables.js";
 import { TreeTables } from "../../kernel/tables/tree.js";
+import type { ForeignMemory } from "../../system/foreign-memory.js";
 import { Judge } from "../checker/judge.js";
 import { Mistake } from "../checker/mistake.js";
 import { bitThatStops, ProgressCheck } from "../checker/progress.js";
@@ -26,8 +27,17 @@ import { Turns } from "./turns.js";
 import { Unmapping } from "./unmapping.js";
 import { PagerViews } from "./views.js";
 
+/** What a `System` takes, to run under the pager. */
+export function memoryOfPager(source: PagerSource): ForeignMemory {
+  return Object.freeze({
+    name: source.name,
+    mode: FOREIGN_TWO_LEVEL,
+    build: (kernel) => new PagerMemory(kernel, source),
+  } satisfies ForeignMemory);
+}
+
 /** The `Memory` that a student writes. It passes the kernel's requests on to the pager, a page at a time. */
-export class PagerMemory implements Memory {
+class PagerMemory implements Memory {
   readonly fillsInArguments = false;
   readonly tables: PageTables;
   readonly filePages: PagerFiles;

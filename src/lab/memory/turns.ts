@@ -8,6 +8,7 @@ import type { Judge } from "../checker/judge.js";
 import { lineName, Mistake } from "../checker/mistake.js";
 import type { Page, PagerCall } from "../checker/records.js";
 import type { Tracker } from "../checker/tracker.js";
+import { sentencesOfFinding, titleOf } from "../finding-words.js";
 import type { Machine, Pager } from "../machine.js";
 import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
 import { CallLog } from "./call-log.js";
@@ -123,7 +124,8 @@ export class Turns {
       pid: page?.space.pid ?? null,
       address: page ? page.number * PAGE_SIZE : null,
     };
-    this.kernel.log.note("finding", this.kernel.scheduler.pid, () => ({ finding }));
+    const text = `${titleOf(finding)}. ${sentencesOfFinding(finding).join(" ")}`;
+    this.kernel.log.note("finding", this.kernel.scheduler.pid, () => ({ finding, text }));
   }
 
   /** For a program that needs a callback which the pager lacks. */

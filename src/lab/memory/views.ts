@@ -8,10 +8,10 @@ import type { FrameView, MemoryUsage, MemoryViews, PageState, SlotView } from ".
 import type { Region } from "../../kernel/spaces/regions.js";
 import { hasRightBytes } from "../checker/contents.js";
 import { versionName } from "../checker/mistake.js";
-import { FilePage, type Holder, type Page, type Place, type Version } from "../checker/records.js";
+import { FilePage, type FrameOrSlot, type Holder, type Page, type Version } from "../checker/records.js";
 import type { Tracker } from "../checker/tracker.js";
 
-function copyOf(version: Version | undefined, kind: Place["kind"]): Place | undefined {
+function copyOf(version: Version | undefined, kind: FrameOrSlot["kind"]): FrameOrSlot | undefined {
   return [...(version?.copies ?? [])].find((place) => place.kind === kind && place.isTaken);
 }
 
@@ -23,12 +23,12 @@ function pagesOf(holder: Holder): Page[] {
   return holder instanceof FilePage ? [...holder.pages].filter(({ isShared }) => isShared) : [holder];
 }
 
-function hasWrongBytes(frame: Place): boolean {
+function hasWrongBytes(frame: FrameOrSlot): boolean {
   return [...frame.pages].some((page) => !hasRightBytes(page, frame));
 }
 
 /** There is none, unless a finding has stopped the machine. */
-function troubleWith(frame: Place): string {
+function troubleWith(frame: FrameOrSlot): string {
   if (!frame.isTaken) return "← free, but mapped";
   return hasWrongBytes(frame) ? `← holds ${versionName(frame.version)}` : "";
 }
@@ -101,11 +101,11 @@ export class PagerViews implements MemoryViews {
   }
 
   framesOwnedBy(process: Process): number {
-    const isOwn = ({ pages: [first] }: Place): boolean => first?.space.process === process;
+    const isOwn = ({ pages: [first] }: FrameOrSlot): boolean => first?.space.process === process;
     return this.tracker.frames.allTaken().filter(isOwn).length;
   }
 
-  private identityOf(frame: Place): PageIdentity {
+  private identityOf(frame: FrameOrSlot): PageIdentity {
     const { pages } = frame;
     const mappings = addressesOf(pages);
     const [first] = pages;

@@ -6,6 +6,7 @@ import { shippedProgram } from "../../system/programs/program.js";
 import { resolveSettings } from "../../system/settings/settings.js";
 import { statisticsOf } from "../../system/statistics.js";
 import { type Setup, System } from "../../system/system.js";
+import { memoryOfPager } from "../memory/pager-memory.js";
 import type { PagerSource } from "../source.js";
 import type { Stage, Trial } from "./stages.js";
 
@@ -28,7 +29,11 @@ export function setupOf({ programs: names, settings }: Trial, pager: PagerSource
     args: [],
   }));
   const header = programs[0]?.program.settings ?? {};
-  return { programs, pager, settings: resolveSettings(header, { ...settings, seed }) };
+  return {
+    programs,
+    foreignMemory: memoryOfPager(pager),
+    settings: resolveSettings(header, { ...settings, seed }),
+  };
 }
 
 export function checkStage(stage: Stage, pager: PagerSource, seed: number): StageResult {

@@ -4,7 +4,7 @@ import { printable, quote } from "../../base/text.js";
 import { isWrite, pageIdOf } from "../pages.js";
 import { type Choices, FORMAT_NAMES, FORMAT_OF } from "./choices.js";
 import { namesSizes } from "./headings.js";
-import type { Layout } from "./layout.js";
+import type { TraceLayout } from "./layout.js";
 import { oddFirstItem, oddLines, oddName } from "./odd-lines.js";
 import type { TraceReader } from "./reader.js";
 
@@ -112,7 +112,7 @@ function formatInWords({ layout, references }: TraceReader): string {
   return `${name}, in pages of ${sizeInWords(references.pageSize)}`;
 }
 
-function columnsInWords({ columns, heading, width }: Layout): string[] {
+function columnsInWords({ columns, heading, width }: TraceLayout): string[] {
   const words = (columns ?? []).slice(0, width).map((column, index) => {
     const name = heading?.names[index];
     return `${name ? quote(name) : `column ${index + 1}`} is ${column === "-" ? "skipped" : `the ${column}`}`;

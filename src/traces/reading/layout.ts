@@ -18,12 +18,12 @@ import { DINERO_LINE, dineroVerdict, isLackey } from "./formats.js";
 import { type Heading, marksWrites } from "./headings.js";
 import { isGroupedColumn, isPlainlyAList, listShape } from "./lists.js";
 import { groupsOf, matchesIn } from "./match.js";
-import { isHeadingAlone, type Line, type Opening, openingOf } from "./opening.js";
+import { isHeadingAlone, type Opening, type OpeningLine, openingOf } from "./opening.js";
 import type { Shape } from "./shape.js";
 import { Unsure } from "./unsure.js";
 import { baseOfAddresses, meaningOf } from "./values.js";
 
-export interface Layout extends Shape, Opening {
+export interface TraceLayout extends Shape, Opening {
   /** Otherwise a pid that is not a number is a mistake. */
   readonly hasNamedPids: boolean;
   /** Then a name among the pages is the mistake, even if it comes first. */
@@ -36,7 +36,7 @@ const OWN_TRACE = /^# pagewalk trace/;
 
 const NO_OPENING: Opening = { length: 0, titles: [], heading: undefined };
 
-export function layoutOf(lines: readonly Line[], choices: Choices): Layout {
+export function layoutOf(lines: readonly OpeningLine[], choices: Choices): TraceLayout {
   const { match } = choices;
   const opening = match ? NO_OPENING : openingOf(lines);
   const rows = lines.slice(opening.length).flatMap(({ text }) => text || []);
@@ -83,12 +83,12 @@ function matchShape(match: RegExp, rows: readonly string[], choices: Choices): S
 }
 
 /** A second row of headings, such as "hex, R/W" under "address, type". */
-function refuseUnits(lines: readonly Line[], { columns = [], split }: Shape): void {
+function refuseUnits(lines: readonly OpeningLine[], { columns = [], split }: Shape): void {
   const [first, ...others] = lines.filter(({ text }) => text !== "");
   if (!first) return;
   const key = columns.findIndex(isReference);
-  const keyOf = ({ text }: Line): string => split(text)[0]?.[key] ?? "";
-  const isNumber = (line: Line): boolean =>
+  const keyOf = ({ text }: OpeningLine): string => split(text)[0]?.[key] ?? "";
+  const isNumber = (line: OpeningLine): boolean =>
     parseInBase(keyOf(line), 16) !== undefined && keyOf(line) !== "dec";
   if (isNumber(first) || /\d/.test(keyOf(first)) || !mostly(others, (line) => /^\d/.test(keyOf(line))))
     return;

@@ -2,25 +2,25 @@
 import { grouped, parseInBase } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import { labelOf, mostly, unquoted } from "./cells.js";
-import type { Layout } from "./layout.js";
-import type { Line } from "./opening.js";
+import type { TraceLayout } from "./layout.js";
+import type { OpeningLine } from "./opening.js";
 
 /** A line of settings has no more numbers than this. */
 const MOST_SETTINGS = 6;
 
 /** A warning for a first or a last line that is unlike the rest. `rows` are the first rows, and `count` is of all references. */
 export function oddLines(
-  rows: readonly Line[],
-  last: Line | undefined,
-  layout: Layout,
+  rows: readonly OpeningLine[],
+  last: OpeningLine | undefined,
+  layout: TraceLayout,
   count: number,
 ): string[] {
   const [first] = rows;
   if (!first || rows.length < 2 || layout.heading) return [];
   const between = rows.filter(({ number }) => number !== first.number && number !== last?.number);
-  const others = (line: Line): readonly Line[] =>
+  const others = (line: OpeningLine): readonly OpeningLine[] =>
     between.length > 0 ? between : rows.filter(({ number }) => number !== line.number);
-  const warning = (which: string, { number, text }: Line, wayOut: string): string =>
+  const warning = (which: string, { number, text }: OpeningLine, wayOut: string): string =>
     `the ${which} line, ${quote(text)}, is unlike the rest, and was read as references; if it is settings, ${wayOut}put # in front of line ${grouped(number)}`;
 
   const warnings: string[] = [];
@@ -33,8 +33,13 @@ export function oddLines(
 }
 
 /** `share` is how short a line must be, beside the others of a list. */
-function isUnlike(line: Line, others: readonly Line[], layout: Layout, share: number): boolean {
-  const cellsOf = ({ text }: Line): string[] => layout.split(text).flat();
+function isUnlike(
+  line: OpeningLine,
+  others: readonly OpeningLine[],
+  layout: TraceLayout,
+  share: number,
+): boolean {
+  const cellsOf = ({ text }: OpeningLine): string[] => layout.split(text).flat();
   const cells = cellsOf(line);
   const arePlainNumbers = cells.every((cell) => /^\d+$/.test(cell));
   if (!arePlainNumbers || cells.length > MOST_SETTINGS || labelOf(unquoted(line.text)).label) return false;
@@ -47,7 +52,7 @@ function isUnlike(line: Line, others: readonly Line[], layout: Layout, share: nu
   return widest >= 3 && cells.length < narrowest && cells.length <= share * widest;
 }
 
-function valuesOf(lines: readonly Line[], { split, base }: Layout): number[] {
+function valuesOf(lines: readonly OpeningLine[], { split, base }: TraceLayout): number[] {
   return lines.flatMap(({ text }) => split(text).flat()).map((cell) => Number(parseInBase(cell, base)));
 }
 
@@ -60,7 +65,12 @@ function isFarBelow(value: number, others: readonly number[]): boolean {
 }
 
 /** As 200 is, above 200 smaller numbers. */
-function isCountOfTheRest({ text }: Line, others: readonly Line[], layout: Layout, count: number): boolean {
+function isCountOfTheRest(
+  { text }: OpeningLine,
+  others: readonly OpeningLine[],
+  layout: TraceLayout,
+  count: number,
+): boolean {
   const rest = count - 1;
   return (
     text === String(rest) && others.length > 3 && valuesOf(others, layout).every((value) => value < rest)
@@ -68,7 +78,7 @@ function isCountOfTheRest({ text }: Line, others: readonly Line[], layout: Layou
 }
 
 /** "1) 7 0 1" and "3; 7, 0, 1" begin with a number that is set apart from the rest. */
-export function oddFirstItem({ text }: Line): string | undefined {
+export function oddFirstItem({ text }: OpeningLine): string | undefined {
   const [whole, mark = ""] = /^\s*[[(]?\d+\s*([)\]|;])(?=\W*\w+\W+\w)/.exec(text) ?? [];
   if (whole === undefined || text.slice(whole.length).includes(mark)) return undefined;
   return `${quote(whole.trim())} was read as a reference; if it numbers the question or counts the frames, take it out`;

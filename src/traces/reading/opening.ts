@@ -3,7 +3,7 @@ import { isAccessWord, isWord, itemsOf, labelOf, looksNumeric, mostly, unquoted 
 import { type Heading, headingOver, namesReferences, roleOf } from "./headings.js";
 
 /** As it was written, and without its comment. */
-export interface Line {
+export interface OpeningLine {
   readonly raw: string;
   readonly text: string;
   /** Counted from 1. */
@@ -21,7 +21,7 @@ export interface Opening {
 const ROWS_TO_COMPARE = 50;
 const DATE = /^"?(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b[^,;\t]*[,;\t]*$/;
 
-export function openingOf(lines: readonly Line[]): Opening {
+export function openingOf(lines: readonly OpeningLine[]): Opening {
   const texts = (from: number, to?: number): string[] =>
     lines.slice(from, to).flatMap(({ text }) => text || []);
   for (const [index, { raw, text }] of lines.slice(0, ROWS_TO_COMPARE).entries()) {

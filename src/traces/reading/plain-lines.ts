@@ -5,7 +5,7 @@
 import { CR, LF, NINE, SPACE, ZERO } from "./ascii.js";
 import { isWriteCell } from "./cells.js";
 import { isReference } from "./choices.js";
-import type { Layout } from "./layout.js";
+import type { TraceLayout } from "./layout.js";
 import { FIRST_PID, type References } from "./references.js";
 
 // Kinds of column.
@@ -31,17 +31,17 @@ const IS_WORD = byByte((each) => Number(/[\w.+-]/.test(each)));
 const MAX_DIGITS = 13;
 
 /** The kinds of column that a format has when the layout names none. */
-function usualKinds(format: Layout["format"]): number[] {
+function usualKinds(format: TraceLayout["format"]): number[] {
   if (format === "lackey") return [ACCESS, REFERENCE, SIZE];
   return format === "dinero" ? [ACCESS, REFERENCE] : [REFERENCE];
 }
 
-function separatorsOf({ format, columns, heading }: Layout): string {
+function separatorsOf({ format, columns, heading }: TraceLayout): string {
   if (format === "dinero") return " \t";
   return columns && heading ? heading.separator : " \t,;:";
 }
 
-function allowsAccessWord(format: Layout["format"], word: string): boolean {
+function allowsAccessWord(format: TraceLayout["format"], word: string): boolean {
   if (format === "lackey") return /^[ILSM]$/.test(word);
   if (format === "dinero") return /^[012]$/.test(word);
   return !/^x$/i.test(word);
@@ -59,7 +59,7 @@ export class PlainLines {
   private numbers = new Int32Array(0);
 
   /** Undefined if the layout has no plain lines. */
-  static for(layout: Layout, references: References, usualRow: string): PlainLines | undefined {
+  static for(layout: TraceLayout, references: References, usualRow: string): PlainLines | undefined {
     const { format, base, columns = [] } = layout;
     // In a list of several references to a line, a line with only one has to be seen: it may be settings.
     if (!layout.columns && layout.split(usualRow).flat().length > 1) return undefined;
@@ -70,7 +70,7 @@ export class PlainLines {
   }
 
   private constructor(
-    private readonly layout: Layout,
+    private readonly layout: TraceLayout,
     private readonly references: References,
   ) {
     const { format, columns } = layout;

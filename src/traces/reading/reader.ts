@@ -6,10 +6,10 @@ import { pageIdOf, type ReferenceSink } from "../pages.js";
 import { CR, LF } from "./ascii.js";
 import type { Choices } from "./choices.js";
 import { PIN_LINE } from "./columns.js";
-import { type Layout, layoutOf } from "./layout.js";
+import { layoutOf, type TraceLayout } from "./layout.js";
 import { LineBlocks } from "./lines.js";
 import { matchesIn } from "./match.js";
-import type { Line } from "./opening.js";
+import type { OpeningLine } from "./opening.js";
 import { PlainLines } from "./plain-lines.js";
 import { readLine } from "./records.js";
 import { NotAboutALine, References } from "./references.js";
@@ -33,17 +33,17 @@ const MAX_LINES_IN_A_CELL = 100;
 export class TraceReader {
   readonly references: References;
   /** Known once the first lines have been seen. */
-  layout: Layout | undefined;
+  layout: TraceLayout | undefined;
   /** The first lines, from which the layout is decided. Long ones are cut short. */
-  sample: readonly Line[] = [];
+  sample: readonly OpeningLine[] = [];
   /** The line that held the first reference. */
-  first: Line | undefined;
+  first: OpeningLine | undefined;
   /** The line that held the last reference, unless it was a plain one. */
-  last: Line | undefined;
+  last: OpeningLine | undefined;
   /** How many lines --match found nothing in, and the first of them. */
-  readonly unmatched: { count: number; first?: Line } = { count: 0 };
+  readonly unmatched: { count: number; first?: OpeningLine } = { count: 0 };
   /** The first line that looks like a comment, and that --match found something in. */
-  matchedComment: Line | undefined;
+  matchedComment: OpeningLine | undefined;
   /** How many lines came after Pin's "#eof". */
   linesAfterEnd = 0;
   /** As references. */
@@ -51,7 +51,7 @@ export class TraceReader {
   private readonly unusedAtStart = new Set<number>();
   private readonly blocks = new LineBlocks((block) => this.readBlock(block));
   /** The lines that have come before the layout is known. */
-  private readonly waiting: Line[] = [];
+  private readonly waiting: OpeningLine[] = [];
   private sampledCharacters = 0;
   /** The line that a complaint is about, or 0 if it is about the whole trace. */
   private lineNumber = 0;
@@ -200,7 +200,7 @@ export class TraceReader {
     this.take({ raw, text: isFiller(uncommented) ? "" : uncommented, number: this.lineNumber });
   }
 
-  private take(line: Line): void {
+  private take(line: OpeningLine): void {
     if (this.layout) {
       this.read(line, this.layout);
       return;
@@ -226,7 +226,7 @@ export class TraceReader {
     for (const line of lines.slice(this.layout.length)) this.read(line, this.layout);
   }
 
-  private read(line: Line, layout: Layout): void {
+  private read(line: OpeningLine, layout: TraceLayout): void {
     const { raw, text, number } = line;
     this.lineNumber = number;
     if (raw === "#eof" && PIN_LINE.test(this.first?.text ?? "")) this.hasEnded = true;
@@ -243,7 +243,7 @@ export class TraceReader {
   }
 }
 
-function refuseBinary(lines: readonly Line[]): void {
+function refuseBinary(lines: readonly OpeningLine[]): void {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: this is the test for them
   if (lines.some(({ raw }) => /[\x00-\x08]/.test(raw)))
     throw new InputError("it is not text; save a spreadsheet as CSV, and unpack any archive but gzip");

@@ -6,11 +6,11 @@ import { isWriteCell, RANGE } from "./cells.js";
 import { isReference } from "./choices.js";
 import { SIZE } from "./columns.js";
 import { DINERO_LETTERS, DINERO_LINE, LACKEY_LINE, VALGRIND_LINE } from "./formats.js";
-import type { Layout } from "./layout.js";
+import type { TraceLayout } from "./layout.js";
 import { FIRST_PID, type References } from "./references.js";
 import { Unsure } from "./unsure.js";
 
-export function readLine(line: string, layout: Layout, references: References): void {
+export function readLine(line: string, layout: TraceLayout, references: References): void {
   const { format, columns } = layout;
   for (const cells of layout.split(line)) {
     if (columns) readRow(line, cells, layout, references);
@@ -35,7 +35,7 @@ interface Access {
 const PLAIN_READ: Access = { isWrite: false, pid: FIRST_PID, size: 1 };
 const MAX_RANGE = 1_000_000;
 
-function readRow(line: string, cells: readonly string[], layout: Layout, references: References): void {
+function readRow(line: string, cells: readonly string[], layout: TraceLayout, references: References): void {
   const { columns = [] } = layout;
   const complain = (problem: string): never => {
     throw new Unsure(`${quote(line)} ${problem}`, { fields: cells });
@@ -58,7 +58,7 @@ function readRow(line: string, cells: readonly string[], layout: Layout, referen
 }
 
 /** One item of a list: a reference, or a range of them. */
-function readItem(item: string, layout: Layout, references: References): void {
+function readItem(item: string, layout: TraceLayout, references: References): void {
   const range = RANGE.exec(item);
   if (range) readRange(range, layout, references);
   else readReference(item, PLAIN_READ, layout, references);
@@ -66,7 +66,7 @@ function readItem(item: string, layout: Layout, references: References): void {
 
 function readRange(
   [item, from = "", to = "", mark = ""]: RegExpExecArray,
-  layout: Layout,
+  layout: TraceLayout,
   references: References,
 ): void {
   const first = parseInBase(from, layout.base);
@@ -90,7 +90,7 @@ const NAME = /^\p{L}[\p{L}\p{N}_]{0,30}$/u;
 function readReference(
   item: string,
   { isWrite, pid, size }: Access,
-  { format, base }: Layout,
+  { format, base }: TraceLayout,
   references: References,
 ): void {
   let value = item;

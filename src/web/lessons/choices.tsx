@@ -1,9 +1,9 @@
 /** A question's buttons, and what is said of the one that was pressed. Right and wrong differ in sign as well as colour. */
 import type { ComponentChildren } from "preact";
-import type { Answer } from "../worker/quiz.js";
+import type { QuizAnswer } from "../worker/quiz.js";
 
 interface ChoicesProps {
-  readonly answer: Answer;
+  readonly answer: QuizAnswer;
   /** Undefined while the question is open. */
   readonly chosen: string | null | undefined;
   onChoose(choice: string): void;
@@ -30,7 +30,7 @@ export function Choices({ answer, chosen, onChoose }: ChoicesProps) {
 }
 
 interface VerdictProps {
-  readonly answer: Answer;
+  readonly answer: QuizAnswer;
   readonly chosen: string | null;
   readonly children: ComponentChildren;
 }

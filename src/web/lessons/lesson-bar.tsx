@@ -1,21 +1,21 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted } from "../../base/numbers.js";
 import type { Panel } from "../machine/panels.js";
-import type { Machine } from "../machine/use-machine.js";
+import type { MachineInWorker } from "../machine/use-machine.js";
 import { usePointers } from "../picture/use-pointers.js";
 import { useClicker } from "../shell/use-clicker.js";
 import type { Work } from "../work/work.js";
 import type { Direction } from "../worker/moves.js";
-import type { Answer } from "../worker/quiz.js";
+import type { QuizAnswer } from "../worker/quiz.js";
 import type { View } from "../worker/view.js";
 import { Choices, Verdict } from "./choices.js";
-import { changesTo, LESSONS, type Lesson, momentOf, type Step, type Tour } from "./lessons.js";
+import { changesTo, LESSONS, type Lesson, type LessonStep, momentOf, type Tour } from "./lessons.js";
 import { QUESTIONS } from "./questions.js";
 
 interface Props {
   readonly tour: Tour;
   readonly work: Work;
-  readonly machine: Machine;
+  readonly machine: MachineInWorker;
   readonly isShown: boolean;
   onPanel(panel: Panel): void;
   onStep(step: number): void;
@@ -48,7 +48,7 @@ export function LessonBar({
   const { lesson } = tour;
   const { loaded, isReady, view, send } = machine;
   const [asking, setAsking] = useState<Asking>({ id: 0 });
-  const step = lesson.steps[tour.step] as Step;
+  const step = lesson.steps[tour.step] as LessonStep;
   const moment = momentOf(step, work.source);
   const changes = changesTo(lesson, work);
 
@@ -83,7 +83,7 @@ export function LessonBar({
   const pointers = isAtEvidence ? answer.pointers : (stepsPointers ?? []);
   usePointers(isShown ? pointers : []);
 
-  function choose({ moment, panel }: Answer, chosen: string | null): void {
+  function choose({ moment, panel }: QuizAnswer, chosen: string | null): void {
     setAsking({ id: asking.id, chosen });
     onPanel(panel);
     send({ type: "go", moment });
@@ -159,7 +159,7 @@ export function LessonBar({
         </button>
       )}
       <div class="row">
-        <b class="grow">{`Step ${tour.step + 1} of ${lesson.steps.length}`}</b>
+        <b class="grow">{`LessonStep ${tour.step + 1} of ${lesson.steps.length}`}</b>
         <button type="button" disabled={tour.step === 0} onClick={goBack}>
           Back
         </button>

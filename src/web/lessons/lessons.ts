@@ -9,7 +9,7 @@ import { demoWork, type Work } from "../work/work.js";
 import type { Moment } from "../worker/moves.js";
 import type { QuestionName } from "./questions.js";
 
-export interface Step {
+export interface LessonStep {
   /** The first line that has this text, or else the start or the end of the run. */
   readonly at: { readonly after?: string; readonly line: string; readonly visit?: number } | "start" | "end";
   readonly text: string;
@@ -27,7 +27,7 @@ export interface Lesson {
   readonly args?: string;
   /** The settings that may be changed without making any of its text untrue. */
   readonly harmlessSettings?: readonly string[];
-  readonly steps: readonly Step[];
+  readonly steps: readonly LessonStep[];
 }
 
 /** A lesson under way. Its steps count from 0. */
@@ -60,7 +60,7 @@ export function changesTo(lesson: Lesson, work: Work): string[] {
 }
 
 /** Undefined if the student has edited the line away. */
-export function momentOf({ at }: Step, source: string): Moment | undefined {
+export function momentOf({ at }: LessonStep, source: string): Moment | undefined {
   if (typeof at === "string") return { cycle: at === "start" ? 0 : Number.MAX_SAFE_INTEGER };
   const offset = source.indexOf(at.line, source.indexOf(at.after ?? ""));
   return offset < 0 ? undefined : { line: source.slice(0, offset).split("\n").length, visit: at.visit ?? 1 };

@@ -4,14 +4,14 @@ import { isTyping, useClicker } from "../shell/use-clicker.js";
 import type { Direction, Unit } from "../worker/moves.js";
 import { SPEEDS } from "../worker/protocol.js";
 import { Timeline } from "./timeline.js";
-import type { Machine, Send } from "./use-machine.js";
+import type { MachineInWorker, Send } from "./use-machine.js";
 
 /** Each one's key is its first letter. With Shift it goes backward. */
 const FINER_UNITS: readonly Unit[] = ["line", "instruction", "step", "cycle"];
 const UNITS: readonly Unit[] = ["fault", ...FINER_UNITS];
 
 interface Props {
-  readonly machine: Machine;
+  readonly machine: MachineInWorker;
   readonly isShown: boolean;
   /** False while a lesson has the clicker. */
   readonly hasClicker: boolean;

@@ -12,10 +12,10 @@ import { Stories } from "./stories.js";
 import { TlbTable } from "./tlb-table.js";
 import { TranslationDrawing } from "./translation-drawing.js";
 import { TranslationList } from "./translation-list.js";
-import type { Machine } from "./use-machine.js";
+import type { MachineInWorker } from "./use-machine.js";
 
 interface Props {
-  readonly machine: Machine;
+  readonly machine: MachineInWorker;
   readonly panels: readonly Panel[];
   readonly panel: Panel;
   /** It takes the story's place until the run has begun. */

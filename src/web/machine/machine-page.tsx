@@ -9,12 +9,12 @@ import { Hardware } from "./hardware.js";
 import { PANELS, type Panel } from "./panels.js";
 import { ProgramPane } from "./program-pane.js";
 import { SettingsForm } from "./settings-form.js";
-import type { Machine } from "./use-machine.js";
+import type { MachineInWorker } from "./use-machine.js";
 
 interface Props {
   readonly workbench: Workbench;
   readonly opened: Opened;
-  readonly machine: Machine;
+  readonly machine: MachineInWorker;
   readonly tour: Tour | undefined;
   readonly isShown: boolean;
   onStep(step: number): void;

@@ -5,7 +5,7 @@ import type { View } from "../worker/view.js";
 
 export type Send = (request: Request) => void;
 
-export interface Machine {
+export interface MachineInWorker {
   readonly send: Send;
   readonly loaded: Loaded | undefined;
   /** False while `loaded` and `view` are still those of the program before. */
@@ -27,7 +27,11 @@ export function download(name: string, contents: Uint8Array | Blob | string): vo
 }
 
 /** A machine in a worker of its own, which ends when the component does. A job that `isTyped` waits for more typing. */
-export function useMachine(job: Job | undefined, tell: (message: string) => void, isTyped = false): Machine {
+export function useMachine(
+  job: Job | undefined,
+  tell: (message: string) => void,
+  isTyped = false,
+): MachineInWorker {
   const [loaded, setLoaded] = useState<Loaded & { id: number }>();
   const [view, setView] = useState<View>();
   const [detail, setDetail] = useState<Detail>();

@@ -3,7 +3,7 @@ import { grouped } from "../../base/numbers.js";
 import { anomaliesIn, risesIn } from "../../traces/sweep.js";
 import { IsPresenting } from "../shell/use-clicker.js";
 import { Chart } from "../widgets/plot.js";
-import type { Findings } from "./replay-worker.js";
+import type { ReplayResults } from "./replay-worker.js";
 
 const SYMBOLS = ["circle", "square", "triangle", "diamond", "cross", "star", "wye"] as const;
 const GLYPHS = "●■▲◆✚★Y";
@@ -15,8 +15,8 @@ export function Comparison({
   findings: { results, chosen },
   onChoose,
 }: {
-  findings: Findings;
-  onChoose(chosen: Findings["chosen"]): void;
+  findings: ReplayResults;
+  onChoose(chosen: ReplayResults["chosen"]): void;
 }) {
   const isPresenting = useContext(IsPresenting);
   const anomalies = anomaliesIn(results);
@@ -52,7 +52,7 @@ export function Comparison({
             marks: [
               policies.map((policy, index) =>
                 plot.lineY(results, {
-                  filter: (result: Findings["results"][number]) => result.policy === policy,
+                  filter: (result: ReplayResults["results"][number]) => result.policy === policy,
                   x: "frames",
                   y: "faults",
                   stroke: "policy",

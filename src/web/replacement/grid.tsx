@@ -3,7 +3,7 @@ import { counted, grouped, percent } from "../../base/numbers.js";
 import { columnInWords } from "../../explain/replay-words.js";
 import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
 import { useClicker } from "../shell/use-clicker.js";
-import type { Findings } from "./replay-worker.js";
+import type { ReplayResults } from "./replay-worker.js";
 
 const COLUMNS_SHOWN = 60;
 
@@ -20,7 +20,7 @@ interface StepperProps {
 }
 
 interface Props extends StepperProps {
-  readonly findings: Findings;
+  readonly findings: ReplayResults;
   readonly isWorking: boolean;
   onSaveRows(): void;
 }

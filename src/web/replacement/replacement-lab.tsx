@@ -7,7 +7,7 @@ import { FilePicker } from "../widgets/file-picker.js";
 import { Comparison } from "./comparison.js";
 import { Grid } from "./grid.js";
 import type { ReplacementForm } from "./replacement-form.js";
-import type { Answer, Question } from "./replay-worker.js";
+import type { ReplayReply, ReplayRequest } from "./replay-worker.js";
 
 const MS_AFTER_TYPING = 200;
 
@@ -22,13 +22,13 @@ interface Props {
   onFile(file: File | undefined): void;
 }
 
-export function Lab({ isShown, form, file, onChange, onFile }: Props) {
+export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props) {
   const { references, fields, policies, frames, chosen } = form;
   const change = (changes: Partial<ReplacementForm>): void => onChange({ ...form, ...changes });
-  const [answer, setAnswer] = useState<Answer>();
+  const [answer, setAnswer] = useState<ReplayReply>();
   const [isWorking, setWorking] = useState(false);
 
-  const question: Question = {
+  const question: ReplayRequest = {
     trace: file ?? references,
     fields,
     policies: policies.join(","),
@@ -40,7 +40,7 @@ export function Lab({ isShown, form, file, onChange, onFile }: Props) {
   useEffect(() => {
     if (!isShown) return undefined;
     const worker = newWorker();
-    worker.onmessage = ({ data }: MessageEvent<Answer>) => {
+    worker.onmessage = ({ data }: MessageEvent<ReplayReply>) => {
       setAnswer(data);
       setWorking(false);
     };
@@ -54,7 +54,7 @@ export function Lab({ isShown, form, file, onChange, onFile }: Props) {
 
   const saveRows = (): void => {
     const worker = newWorker();
-    worker.onmessage = ({ data }: MessageEvent<Answer>) => {
+    worker.onmessage = ({ data }: MessageEvent<ReplayReply>) => {
       worker.terminate();
       if ("rows" in data) download("references.csv", data.rows);
       else setAnswer(data);

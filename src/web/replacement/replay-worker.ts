@@ -15,7 +15,7 @@ import { DEFAULT_TICK, type Outcome } from "../../traces/replayer.js";
 import { MAX_REPLAY_FRAMES } from "../../traces/sweep.js";
 import { type Fields, LABELS } from "../widgets/fields.js";
 
-export interface Question {
+export interface ReplayRequest {
   readonly trace: string | File;
   readonly fields: Fields;
   readonly policies: string;
@@ -26,16 +26,16 @@ export interface Question {
   readonly wantsRows?: boolean;
 }
 
-export interface Findings {
+export interface ReplayResults {
   readonly description: string;
   readonly details: readonly string[];
   readonly warnings: readonly string[];
   readonly results: readonly Outcome[];
-  readonly chosen: Question["chosen"];
+  readonly chosen: ReplayRequest["chosen"];
   readonly grid: readonly GridColumn[] | null;
 }
 
-export type Answer = Findings | { readonly rows: Blob } | { readonly mistake: string };
+export type ReplayReply = ReplayResults | { readonly rows: Blob } | { readonly mistake: string };
 
 /** The table and the chart have to draw every one. */
 const MAX_SIZES = 256;
@@ -49,7 +49,7 @@ async function bytesOf(trace: string | File): Promise<ReadableStream<Uint8Array>
 }
 
 /** What the form's fields choose. One that is empty is left to be detected, or is off. */
-function planOf({ trace, fields }: Question): Omit<ReplayPlan, "choices" | "frameCounts"> {
+function planOf({ trace, fields }: ReplayRequest): Omit<ReplayPlan, "choices" | "frameCounts"> {
   const field = <T>(key: keyof Fields, parse: (text: string) => T): T | undefined =>
     fields[key].trim() === "" ? undefined : withName(LABELS[key], () => parse(fields[key]));
   const isTyped = typeof trace === "string";
@@ -82,7 +82,7 @@ async function play(trace: string | File, plan: ReplayPlan): Promise<Replay> {
   return replay;
 }
 
-async function answer(question: Question): Promise<Answer> {
+async function answer(question: ReplayRequest): Promise<ReplayReply> {
   const { trace, policies, frames, chosen } = question;
   const choices = splitPolicyList(policies).map(parsePolicy);
   const sizes = withName("Frames", () => parseNumberList(frames, 1, MAX_REPLAY_FRAMES)).sort((a, b) => a - b);
@@ -112,8 +112,8 @@ async function answer(question: Question): Promise<Answer> {
   };
 }
 
-addEventListener("message", async ({ data }: MessageEvent<Question>) => {
-  const complaint = (error: unknown): Answer => ({
+addEventListener("message", async ({ data }: MessageEvent<ReplayRequest>) => {
+  const complaint = (error: unknown): ReplayReply => ({
     mistake: error instanceof InputError ? error.message : `The trace could not be read: ${String(error)}`,
   });
   postMessage(await answer(data).catch(complaint));

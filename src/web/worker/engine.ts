@@ -40,7 +40,7 @@ export class Engine {
     this.mover = new Mover(this.debug, this.sampler, lineAt);
     this.transcript = new Transcript(system, PIECES_OF_OUTPUT_KEPT);
     this.faultMarks.listenTo(system);
-    this.scout = system.setup.pager ? undefined : new Scout(system, this.faultMarks);
+    this.scout = system.setup.foreignMemory ? undefined : new Scout(system, this.faultMarks);
     // A fault can take the host thousands of times as long as an instruction, so the clock is read at each.
     system.kernel.log.listeners.subscribe(() => {
       if (performance.now() > this.sliceEnds) system.machine.probes.stopRequested = true;

@@ -43,7 +43,7 @@ export function framesOf(
   recent: Recent,
 ): FrameRow[] {
   // A pager waits for the disk and has no huge pages, so only the kernel's own memory has these.
-  const builtIn = system.setup.pager ? undefined : system.builtInMemory;
+  const builtIn = system.setup.foreignMemory ? undefined : system.builtInMemory;
   const reserved = new Set(Array.from(builtIn?.frames.reserved.values() ?? [], ({ number }) => number));
   const rows: FrameRow[] = [];
   for (let number = first; number < end; number++) {
@@ -78,7 +78,7 @@ function rowOf(system: System, contents: FrameView, recent: Recent): FrameRow {
     notedBits,
     pids: [...new Set(users.map(({ pid }) => pid))],
     glimpse: glimpseOf(system.machine.ram.frame(number), parting),
-    trouble: system.setup.pager && users.length > 0 ? policyState : "",
+    trouble: system.setup.foreignMemory && users.length > 0 ? policyState : "",
     // Until a page has had to go, or is about to, the hand is only a distraction.
     underHand: underHand && (number > 0 || framesEverUsed === frames),
   };

@@ -10,7 +10,7 @@ import { entrysPage } from "./spaces.js";
 
 const FRAMES_OFFERED = 12;
 
-export interface Answer extends Omit<Verdict, "evidence"> {
+export interface QuizAnswer extends Omit<Verdict, "evidence"> {
   readonly choices: readonly string[];
   /** The moment that the reason is true of, and its cycle. */
   readonly moment: Moment;
@@ -26,7 +26,7 @@ export interface Quiz {
   readonly id: number;
   readonly askedAt: number;
   /** Null if nothing is asked, or if the run never gets to the question. */
-  readonly answer: Answer | null;
+  readonly answer: QuizAnswer | null;
 }
 
 export function* setQuiz(
@@ -43,7 +43,7 @@ export function* setQuiz(
   return { id, askedAt, answer };
 }
 
-function* findAnswer(mover: Mover, name: QuestionName): Task<Answer> {
+function* findAnswer(mover: Mover, name: QuestionName): Task<QuizAnswer> {
   const { system, history, inspect } = mover.debug;
   const question = QUESTIONS[name];
   const askedAt = system.cycle;

@@ -108,12 +108,20 @@ function showFrames(context: Context, scope: string | undefined): void {
       },
     );
     context.sayTable(
-      ["frame", "holds", "pid:page", "A", "D", system.setup.pager ? "" : system.settings.policy.name, ""],
+      [
+        "frame",
+        "holds",
+        "pid:page",
+        "A",
+        "D",
+        system.setup.foreignMemory ? "" : system.settings.policy.name,
+        "",
+      ],
       rows,
       "no frame is in use",
     );
   });
-  const zeroPage = system.setup.pager ? undefined : system.builtInMemory.zeroPage;
+  const zeroPage = system.setup.foreignMemory ? undefined : system.builtInMemory.zeroPage;
   if (zeroPage) context.say(`frame ${zeroPage.number} is the page of zeros`);
   context.say(context.style.dim(`${counted(system.kernel.memory.views.usage().freeFrames, "frame")} free`));
 }
@@ -122,7 +130,7 @@ function showSwap(context: Context, scope: string | undefined): void {
   limited(context, context.debug.inspect.swap(), scope, (slots) => {
     const rows = slots.map(({ slot, pages, frame }) => {
       const users = pages.map(({ pid, address }) => `${pid}:${hex(pageOf(address), 5)}`).join(" ");
-      const withoutUsers = context.debug.system.setup.pager ? "no page needs it" : "a page table";
+      const withoutUsers = context.debug.system.setup.foreignMemory ? "no page needs it" : "a page table";
       return [slot, users || (frame === null ? withoutUsers : ""), frame === null ? "" : `frame ${frame}`];
     });
     context.sayTable(["slot", "pid:page", "also in"], rows, "swap is empty");

@@ -87,7 +87,7 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
   }
 
   const stages = STAGES.slice(0, last);
-  const report = new Report(path, seed);
+  const report = new Report(path, seed, shellWords);
   const style = styleFor(STDOUT);
   try {
     const { compilePager } = await import("../../machine/pager-file.js");

@@ -1,6 +1,6 @@
 /** The calls that make an open file. */
 import { decodeText } from "../../../base/text.js";
-import { hasPages, O, OpenFile, type Target } from "../../files/open-file.js";
+import { type FileTarget, hasPages, O, OpenFile } from "../../files/open-file.js";
 import { Pipe } from "../../files/pipe.js";
 import type { Process } from "../../process/process.js";
 import { checkFlags, fail } from "../../records/abi.js";
@@ -18,7 +18,7 @@ export function openCalls(parts: Parts): Handlers {
   const { files, memory, descriptors, scheduler, user } = parts;
   const { nameAt, find, refuseMissing, prepareToChange } = paths(parts);
 
-  function findOrCreate(process: Process, name: string, flags: number, mode: number): Target {
+  function findOrCreate(process: Process, name: string, flags: number, mode: number): FileTarget {
     const found = find(process, name);
     const fresh = { changed: true, mode: mode & ~process.leader.umask & 0o7777 };
     if (flags & O.DIRECTORY && flags & O.CREAT) fail("EINVAL");
@@ -39,7 +39,7 @@ export function openCalls(parts: Parts): Handlers {
     return found;
   }
 
-  function install(process: Process, target: Target, flags: number): number {
+  function install(process: Process, target: FileTarget, flags: number): number {
     const open = new OpenFile(target, flags & ~OPENING_FLAGS);
     return descriptors.set(process, descriptors.lowestFree(process), open, (flags & O.CLOEXEC) !== 0);
   }

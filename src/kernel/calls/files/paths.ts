@@ -1,6 +1,6 @@
 /** From a path in the caller's memory to the thing that it names. */
 import { printable, quote } from "../../../base/text.js";
-import { DEVICES, type Target } from "../../files/open-file.js";
+import { DEVICES, type FileTarget } from "../../files/open-file.js";
 import type { Process } from "../../process/process.js";
 import { fail } from "../../records/abi.js";
 import { normalName } from "../../spaces/file-store.js";
@@ -22,7 +22,7 @@ export function paths({ files, spaces, memory, options, proc, descriptors, user 
     return target.kind === "folder" ? normalName(`${target.name}/${path}`) : fail("ENOTDIR");
   }
 
-  function find(process: Process, name: string): Target | undefined {
+  function find(process: Process, name: string): FileTarget | undefined {
     const stored = files.find(name);
     const program = files.programNamed(name);
     const device = DEVICES.find((each) => name === `dev/${each}`);
@@ -38,7 +38,7 @@ export function paths({ files, spaces, memory, options, proc, descriptors, user 
   }
 
   /** What the path names. Fails with ENOENT if it names nothing. */
-  function targetAt(caller: Caller, folder: number, address: number): Target {
+  function targetAt(caller: Caller, folder: number, address: number): FileTarget {
     const name = nameAt(caller, folder, address);
     return find(caller.process, name) ?? refuseMissing(name);
   }

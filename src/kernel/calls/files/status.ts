@@ -2,7 +2,7 @@
 
 import { alignUp, PAGE_SIZE } from "../../../base/page.js";
 import { utf8 } from "../../../base/text.js";
-import { hasPages, type Target } from "../../files/open-file.js";
+import { type FileTarget, hasPages } from "../../files/open-file.js";
 import type { Process } from "../../process/process.js";
 import { checkFlags, fail } from "../../records/abi.js";
 import type { Handlers, Parts } from "../handler.js";
@@ -27,19 +27,19 @@ const STAT_BLOCK_BYTES = 512;
 /** Where the name starts in a `struct linux_dirent64`, and what the length of one is a multiple of. */
 const DIRENT = { NAME: 19, ALIGNMENT: 8 };
 
-const modeOf = (target: Target): number => MODES[target.kind] | (hasPages(target) ? target.mode : 0);
-const inodeOf = (target: Target): number => (hasPages(target) && target.inode) || 1;
+const modeOf = (target: FileTarget): number => MODES[target.kind] | (hasPages(target) ? target.mode : 0);
+const inodeOf = (target: FileTarget): number => (hasPages(target) && target.inode) || 1;
 
 export function statusCalls(parts: Parts): Handlers {
   const { descriptors, files, user } = parts;
   const { find, targetAt } = paths(parts);
 
-  function openTarget(process: Process, descriptor: number): Target {
+  function openTarget(process: Process, descriptor: number): FileTarget {
     if ((descriptor | 0) === AT.FDCWD) return { kind: "folder", name: "" };
     return descriptors.lookUp(process, descriptor).target;
   }
 
-  function setMode(target: Target, mode: number): 0 {
+  function setMode(target: FileTarget, mode: number): 0 {
     if (hasPages(target)) target.mode = mode & 0o7777;
     return 0;
   }
