@@ -124,6 +124,36 @@ test("a mistake gets a hint, and the prompt carries on", () => {
   expect(after).toContain("next: cow.s:13");
 });
 
+test("words that a command would not read are refused, and the command does nothing", () => {
+  const extraIn = {
+    "break _start if x": "if x",
+    "list 12 20": "20",
+    "continue 3": "3",
+    "step 1 2": "2",
+    "step fault 2": "2",
+    "watch value 4": "4",
+    "watch pte value 4": "4",
+    "walk $sp + 8": "+ 8",
+    "frames some": "some",
+    "x/2 value 2 2": "2",
+    "clear W value now": "now",
+    "previous page": "page",
+    "quit now": "now",
+  };
+  const answers = replies("cow", "where", ...Object.keys(extraIn), "points", "where");
+  for (const [index, extra] of Object.values(extraIn).entries())
+    expect(answers[1 + index]).toContain(`error: '${extra}' is more than this command takes`);
+  expect(answers[1]).toContain("say break [LABEL|LINE|ADDRESS]");
+  expect(answers.at(-2)).toContain("there are no breakpoints");
+  expect(answers.at(-1)).toBe(answers[0]);
+});
+
+test("the longer forms of a command, and a comment after it, are not extra words", () => {
+  const moves = ["next fault", "step line 2", "back fault", "fault # the next one", "step 20"];
+  const others = ["frames all", "x/x value 2", "clear pte value W", "input a b c", "info registers"];
+  expect(replies("cow", ...moves, ...others).join("")).not.toContain("error:");
+});
+
 test.each([
   ["my prog.s", ["my prog.s:2", '"my prog.s:2"', "'my prog.s:2'", '"my prog.s":2', "my\\ prog.s:2"]],
   ["Bob's lab.s", ["Bob's lab.s:2", `"Bob's lab.s":2`, "'Bob'\\''s lab.s:2'"]],

@@ -59,6 +59,10 @@ function changeBit(context: Context, words: readonly string[], usual: boolean): 
     );
 }
 
+function wordsOfChangeBit(words: readonly string[]): number {
+  return words.includes("pte") ? 3 : 2;
+}
+
 function invalidate(context: Context, place: string | undefined): void {
   const { system, history, inspect } = context.debug;
   const address = context.address(place);
@@ -84,12 +88,14 @@ export const CHANGING: readonly DebugCommand[] = [
     names: ["set"],
     operands: "BIT ADDRESS",
     help: "set W, U, A, D, G, X, PWT, PCD or XD in the page's entry, with no invlpg",
+    wordsRead: wordsOfChangeBit,
     run: (context, ...words) => changeBit(context, words, true),
   },
   {
     names: ["clear"],
     operands: "BIT ADDRESS",
     help: "clear one",
+    wordsRead: wordsOfChangeBit,
     run: (context, ...words) => changeBit(context, words, false),
   },
   {
@@ -112,6 +118,7 @@ export const CHANGING: readonly DebugCommand[] = [
     names: ["input"],
     operands: "TEXT",
     help: "type a line for the program to read",
+    wordsRead: (words) => words.length,
     run({ debug: { system } }, ...words) {
       if (system.terminal.inputEnded) throw new InputError("the program's input has ended");
       system.terminal.type(utf8(`${words.join(" ")}\n`));

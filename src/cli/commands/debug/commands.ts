@@ -49,6 +49,31 @@ export function findCommand(word: string): DebugCommand {
   throw new InputError(`there is no command ${quote(word)}${hint || "; `help` lists them"}`);
 }
 
+/** Runs the command, unless some of the words would go unread. */
+export function runCommand(
+  context: Context,
+  command: DebugCommand,
+  words: readonly string[],
+): void | Promise<void> {
+  const extra = words.slice(command.wordsRead?.(words) ?? operandsAmong(words, command.operands));
+  const isComment = extra[0]?.startsWith("#");
+  if (extra.length > 0 && !isComment) {
+    const usage = `${command.names[0]} ${command.operands}`.trimEnd();
+    throw new InputError(`${quote(extra.join(" "))} is more than this command takes; say ${usage}`);
+  }
+  return command.run(context, ...words);
+}
+
+/** Each operand takes one word. One in small letters, such as `[all]`, takes only that very word. */
+function operandsAmong(words: readonly string[], operands: string): number {
+  let count = 0;
+  for (const operand of operands.split(" ").filter(Boolean)) {
+    const isKeyword = /^\[[a-z]+\]$/.test(operand);
+    if (!isKeyword || operand === `[${words[count]}]`) count++;
+  }
+  return count;
+}
+
 export function helpLine({ names: [name, short], operands, help }: DebugCommand): string {
   const usage = `${name}${short && short.length <= 2 ? `, ${short}` : ""} ${operands}`;
   return `  ${usage.padEnd(33)} ${help}`;

@@ -19,6 +19,8 @@ export interface DebugCommand {
   readonly help: string;
   /** Whether Enter does it again. */
   readonly repeats?: boolean;
+  /** How many of the typed words it reads, if that is not what `operands` shows. */
+  wordsRead?(words: readonly string[]): number;
   run(context: Context, ...words: string[]): void | Promise<void>;
 }
 

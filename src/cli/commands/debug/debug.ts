@@ -18,7 +18,7 @@ import {
   setupFor,
   warnOfIdleSettings,
 } from "../../machine/machine-flags.js";
-import { COMMANDS, findCommand, wordsOf } from "./commands.js";
+import { COMMANDS, findCommand, runCommand, wordsOf } from "./commands.js";
 import { Context } from "./context.js";
 import { serveOnPort, serveOnStdio } from "./gdb/server.js";
 import { sayWhere } from "./moving.js";
@@ -81,7 +81,7 @@ async function prompt(debug: Debugger): Promise<void> {
     repeated = [];
     try {
       const command = findCommand(name);
-      await command.run(context, ...operands);
+      await runCommand(context, command, operands);
       if (command.repeats) repeated = [name, ...operands];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

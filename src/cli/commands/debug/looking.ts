@@ -9,7 +9,7 @@ import { REGISTER_NAMES } from "../../../isa/registers.js";
 import { LoadedProgram } from "../../../system/programs/program.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
-import { codeAddress } from "./points.js";
+import { codeAddress, wordsOfCodeAddress } from "./points.js";
 
 const MAX_WORDS = 4096;
 const MAX_FRAMES = 100;
@@ -100,6 +100,10 @@ function examine(context: Context, isPhysical: boolean, words: readonly string[]
   }
 }
 
+function wordsOfExamine(words: readonly string[]): number {
+  return words.some((word) => word.startsWith("/")) ? 3 : 2;
+}
+
 function showProcesses(context: Context): void {
   const rows = context.debug.inspect
     .processes()
@@ -177,6 +181,7 @@ export const LOOKING: readonly DebugCommand[] = [
     names: ["list", "l"],
     operands: "[LABEL|LINE|ADDRESS]",
     help: "the code around the PC, or around that place",
+    wordsRead: wordsOfCodeAddress,
     run: list,
   },
   {
@@ -189,12 +194,14 @@ export const LOOKING: readonly DebugCommand[] = [
     names: ["x"],
     operands: "ADDRESS [N]",
     help: "N words of virtual memory, even if they are in swap",
+    wordsRead: wordsOfExamine,
     run: (context, ...words) => examine(context, false, words),
   },
   {
     names: ["xp"],
     operands: "ADDRESS [N]",
     help: "N words of physical memory",
+    wordsRead: wordsOfExamine,
     run: (context, ...words) => examine(context, true, words),
   },
   { names: ["maps"], operands: "", help: "the process's regions", run: showRegions },

@@ -248,6 +248,7 @@ export const MOVING: readonly DebugCommand[] = [
     operands: "[N]",
     help: "run N instructions",
     repeats: true,
+    wordsRead: ([first]) => (first === "line" ? 2 : 1),
     run(context, count, lines) {
       if (count === "fault") return go(context, { fault: true });
       if (count === "line") return stepLines(context, context.count(lines));
@@ -301,6 +302,7 @@ export const MOVING: readonly DebugCommand[] = [
     operands: "",
     help: "go back to the last page fault",
     repeats: true,
+    wordsRead: ([first]) => (first === "fault" ? 1 : 0),
     run: previousFault,
   },
   {

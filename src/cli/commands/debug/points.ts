@@ -21,6 +21,10 @@ export function codeAddress(context: Context, words: readonly string[]): number 
   throw new InputError(`there is no instruction at or after line ${line}${file ? ` of ${file}` : ""}`);
 }
 
+export function wordsOfCodeAddress(words: readonly string[]): number {
+  return fileAndLineIn(words) === undefined ? 1 : words.length;
+}
+
 /** A file's name may have spaces. People put quotes round the name or round the whole, or write `\ ` as in a shell. */
 function fileAndLineIn(words: readonly string[]): string | undefined {
   const typed = words.join(" ").replaceAll("\\ ", " ");
@@ -47,6 +51,7 @@ export const POINTS: readonly DebugCommand[] = [
     names: ["break", "b"],
     operands: "[LABEL|LINE|ADDRESS]",
     help: "stop before that instruction",
+    wordsRead: wordsOfCodeAddress,
     run(context, ...words) {
       const address = codeAddress(context, words);
       if (address % 4 !== 0)

@@ -2,7 +2,7 @@
 import { InputError } from "../../../../base/input-error.js";
 import { quote } from "../../../../base/text.js";
 import { PLAIN } from "../../../../explain/style.js";
-import { findCommand, helpLine, ONLY_LOOKING, wordsOf } from "../commands.js";
+import { findCommand, helpLine, ONLY_LOOKING, runCommand, wordsOf } from "../commands.js";
 import { Context } from "../context.js";
 import type { Target } from "./target.js";
 
@@ -30,7 +30,7 @@ export function monitor(target: Target, typed: string): string {
 function run(context: Context, [name = "help", ...operands]: readonly string[]): void {
   const command = findCommand(name);
   if (command.names[0] === "help") context.say(...ONLY_LOOKING.map(helpLine));
-  else if (ONLY_LOOKING.includes(command)) void command.run(context, ...operands);
+  else if (ONLY_LOOKING.includes(command)) void runCommand(context, command, operands);
   else
     throw new InputError(
       `${quote(name)} would move or change the machine behind gdb's back; \`monitor help\` lists those that only look`,
