@@ -1,6 +1,6 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
 import type { Cache } from "./cache.js";
-import type { DecodedFrame } from "./cpu/decoded.js";
+import type { DecodedFrame } from "./fast/decoded-frames.js";
 
 type Contents = ReadonlyMap<number, Uint8Array>;
 

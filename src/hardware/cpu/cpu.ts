@@ -2,6 +2,8 @@ import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
 import type { Cache } from "../cache.js";
 import type { Clock } from "../clock.js";
+import { DecodedFrame, DISCARD } from "../fast/decoded-frames.js";
+import { type Core, type Ending, interpret, JUMPED } from "../fast/interpreter.js";
 import { Shortcuts } from "../fast/shortcuts.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
@@ -9,8 +11,6 @@ import type { Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities, Activity } from "../timing.js";
-import { DecodedFrame, DISCARD } from "./decoded.js";
-import { type Core, type Ending, interpret, JUMPED } from "./interpreter.js";
 import { COUNTERS, NO_RESERVATION } from "./semantics.js";
 
 /** Why an instruction traps to the kernel. Only a system call has retired by then. */

@@ -1,6 +1,6 @@
 import { removeAll } from "../../../base/lists.js";
 import { Op } from "../../../isa/instructions.js";
-import type { DecodedFrame } from "../../cpu/decoded.js";
+import type { DecodedFrame } from "../decoded-frames.js";
 import type { Block } from "./blocks.js";
 import { OPEN_GROUPS } from "./layout.js";
 

@@ -1,5 +1,5 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE } from "../../../base/page.js";
-import { DISCARD, type Instruction } from "../../cpu/decoded.js";
+import { DISCARD, type Instruction } from "../decoded-frames.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE } from "../shortcuts.js";
 import { type GroupedAccess, groupAccesses } from "./access-groups.js";
 import type { Block, Section } from "./blocks.js";

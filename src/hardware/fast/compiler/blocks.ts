@@ -1,5 +1,5 @@
 import { OFFSET_MASK } from "../../../base/page.js";
-import type { DecodedFrame } from "../../cpu/decoded.js";
+import type { DecodedFrame } from "../decoded-frames.js";
 
 /** Instructions that are entered only at the first. A branch may leave early. `end` is one past the last. */
 export interface Block {

@@ -7,9 +7,9 @@
  */
 import { pageOf } from "../../../base/page.js";
 import type { Op } from "../../../isa/instructions.js";
-import { type DecodedFrame, WORDS_PER_PAGE } from "../../cpu/decoded.js";
-import { BLOCKED, JUMPED, SPENT } from "../../cpu/interpreter.js";
 import type { Ram } from "../../ram.js";
+import { type DecodedFrame, WORDS_PER_PAGE } from "../decoded-frames.js";
+import { BLOCKED, JUMPED, SPENT } from "../interpreter.js";
 import { FRAME_SHIFT } from "../shortcuts.js";
 import { findBlocks, indexOf, type Section } from "./blocks.js";
 import { dataAccessesIn, fuelFor, instructionsIn } from "./fuel.js";

@@ -1,4 +1,4 @@
-import { type DecodedFrame, WORDS_PER_PAGE } from "../../cpu/decoded.js";
+import { type DecodedFrame, WORDS_PER_PAGE } from "../decoded-frames.js";
 import type { Section } from "./blocks.js";
 
 /** Runs from `pc` while it has fuel and finds its own blocks. Returns the fuel that is left. */

@@ -1,9 +1,17 @@
 import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import type { Cache } from "../cache.js";
-import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, type Shortcuts, slotIn } from "../fast/shortcuts.js";
+import {
+  ATOMICS,
+  CONDITIONS,
+  indirectTarget,
+  LOADS,
+  RESULTS,
+  type Reserver,
+  STORES,
+} from "../cpu/semantics.js";
 import type { Tlb } from "../mmu/tlb.js";
-import type { DecodedFrame, Instruction } from "./decoded.js";
-import { ATOMICS, CONDITIONS, indirectTarget, LOADS, RESULTS, type Reserver, STORES } from "./semantics.js";
+import type { DecodedFrame, Instruction } from "./decoded-frames.js";
+import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, type Shortcuts, slotIn } from "./shortcuts.js";
 
 /** What running instructions reads and writes. */
 export interface Core extends Reserver {
