@@ -27,7 +27,7 @@ export interface MachineOptions extends MmuOptions {
 }
 
 /** The MMU's pins and registers during one activity. */
-export type Signals = Readonly<
+export type MmuSignals = Readonly<
   Pick<
     Mmu,
     "virtual" | "physical" | "access" | "hit" | "entry" | "entryAddress" | "cr2" | "cr3" | "secondHit"
@@ -35,7 +35,7 @@ export type Signals = Readonly<
 >;
 
 /** Why `run` returned. After a "pause" it is simply called again: the host gets a turn in between. */
-export type Stop = "finished" | "limit" | "requested" | "pause";
+export type StopReason = "finished" | "limit" | "requested" | "pause";
 
 /**
  * The CPU, MMU, RAM, disk and timer on one clock. It does one activity at a time: the activity
@@ -74,9 +74,9 @@ export class Machine {
   /** The count of retired instructions at which the timer stops waiting for an `sc.w`. */
   private reservationDeadline: number | undefined;
   /** If `activity` is the kernel's, the MMU's signals as they were when it was charged. */
-  private kernelSignals: Signals | undefined;
+  private kernelSignals: MmuSignals | undefined;
   /** What the kernel has charged, and the clock has not spent yet. */
-  private readonly backlog: { activity: Activity; signals: Signals }[] = [];
+  private readonly backlog: { activity: Activity; signals: MmuSignals }[] = [];
   /** How many items of `backlog` have begun. */
   private backlogStarted = 0;
   /** The cycles of the items that have not begun. */
@@ -108,7 +108,7 @@ export class Machine {
     return this.kernelSignals !== undefined;
   }
 
-  get signals(): Signals {
+  get signals(): MmuSignals {
     return this.kernelSignals ?? this.readSignals();
   }
 
@@ -125,7 +125,7 @@ export class Machine {
   }
 
   /** Runs to that cycle, or until it is about to fetch with that many instructions retired. */
-  run(untilCycle: number, untilRetired = Infinity): Stop {
+  run(untilCycle: number, untilRetired = Infinity): StopReason {
     const { clock, cpu, probes } = this;
     for (;;) {
       if (this.remaining > 0) {
@@ -172,7 +172,7 @@ export class Machine {
     }
   }
 
-  private readSignals(): Signals {
+  private readSignals(): MmuSignals {
     const { virtual, physical, access, hit, secondHit, entry, entryAddress, cr2, cr3 } = this.mmu;
     return {
       virtual,
@@ -189,7 +189,7 @@ export class Machine {
     };
   }
 
-  private begin(activity: Activity, kernelSignals: Signals | undefined): void {
+  private begin(activity: Activity, kernelSignals: MmuSignals | undefined): void {
     if (activity.cycles === 0) return;
     this.activity = activity;
     this.remaining = activity.cycles;

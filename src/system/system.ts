@@ -2,7 +2,7 @@ import { InputError } from "../base/input-error.js";
 import { byteSize, grouped } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { quote, utf8 } from "../base/text.js";
-import { Machine, type Stop } from "../hardware/machine.js";
+import { Machine, type StopReason } from "../hardware/machine.js";
 import type { PagingMode } from "../hardware/modes/mode.js";
 import { modeFor } from "../hardware/modes/modes.js";
 import { Console, Terminal } from "../hardware/terminal.js";
@@ -43,7 +43,7 @@ export interface Limits {
 }
 
 /** Beside the machine's own reasons to stop: it has to have more input. */
-export type Outcome = Stop | "input";
+export type Outcome = StopReason | "input";
 
 /** About a fiftieth of a second of the host's time. */
 const EFFORT_BETWEEN_PAUSES = 400_000;

@@ -2,7 +2,7 @@ import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import { decode } from "../../isa/encoding.js";
 import { accessSize, type Format, Op } from "../../isa/instructions.js";
 
-export interface Instruction {
+export interface DecodedInstruction {
   readonly op: Op;
   readonly format: Format;
   /** A result meant for x0 goes to a 33rd register, which nothing reads. */
@@ -20,7 +20,7 @@ export interface Instruction {
 export const DISCARD = 32;
 export const WORDS_PER_PAGE = PAGE_SIZE / 4;
 
-const ILLEGAL: Instruction = {
+const ILLEGAL: DecodedInstruction = {
   op: Op.Illegal,
   format: "system",
   rd: DISCARD,
@@ -36,10 +36,10 @@ const ILLEGAL: Instruction = {
  * The instructions decoded so far, by word. Code that is evicted and read back again and again is
  * decoded only once.
  */
-const known = new Map<number, Instruction>();
+const known = new Map<number, DecodedInstruction>();
 const MAX_KNOWN = 2 ** 16;
 
-export function decodeWord(word: number): Instruction {
+export function decodeWord(word: number): DecodedInstruction {
   let result = known.get(word);
   if (result) return result;
   const decoded = decode(word);
@@ -69,7 +69,7 @@ export function decodeWord(word: number): Instruction {
  * simulator and not to the machine. It is dropped when the frame is written or reused.
  */
 export class DecodedFrame {
-  private readonly instructions = new Array<Instruction | undefined>(WORDS_PER_PAGE);
+  private readonly instructions = new Array<DecodedInstruction | undefined>(WORDS_PER_PAGE);
   /** How often a jump has arrived at each word, and the unit of `hardware/fast` that starts there. */
   arrivals: Uint16Array | undefined;
   entrances: (object | undefined)[] | undefined;
@@ -79,7 +79,7 @@ export class DecodedFrame {
     private readonly frame: number,
   ) {}
 
-  at(index: number): Instruction {
+  at(index: number): DecodedInstruction {
     let instruction = this.instructions[index];
     if (!instruction) {
       instruction = decodeWord(this.memory.getInt32(this.frame * PAGE_SIZE + 4 * index, true));

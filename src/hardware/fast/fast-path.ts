@@ -8,7 +8,7 @@ import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities } from "../timing.js";
 import { indexOf } from "./compiler/blocks.js";
-import { Compiler } from "./compiler/compiler.js";
+import { UnitCompiler } from "./compiler/compiler.js";
 import { MAX_BUDGET } from "./compiler/fuel.js";
 import { shareMemory } from "./compiler/shared-memory.js";
 import type { DecodedFrame } from "./decoded-frames.js";
@@ -27,7 +27,7 @@ const NO_FRAME = -1;
  */
 export class FastPath extends Unsaved {
   /** Undefined on a host that cannot run WebAssembly. */
-  private readonly compiler: Compiler | undefined;
+  private readonly compiler: UnitCompiler | undefined;
   private readonly maker: ShortcutMaker;
   private readonly walker: FastWalker;
   private readonly uses: FrameUses;
@@ -57,7 +57,7 @@ export class FastPath extends Unsaved {
     this.fetchShortcuts = mmu.itlb ? new Shortcuts(mmu.itlb) : cpu.shortcuts;
     const allShortcuts = [...new Set([cpu.shortcuts, this.fetchShortcuts])];
     const shared = shareMemory(cpu, ram, allShortcuts);
-    this.compiler = shared && new Compiler({ cpu, fetchShortcuts: this.fetchShortcuts, shared }, ram);
+    this.compiler = shared && new UnitCompiler({ cpu, fetchShortcuts: this.fetchShortcuts, shared }, ram);
     this.uses = new FrameUses(cpu, allShortcuts);
     this.walker = new FastWalker(cpu, mmu, ram, this.maker, this.uses);
     const hasMoreToLookIn = Boolean(mmu.tlb2 || mmu.walkCache || mmu.cache);

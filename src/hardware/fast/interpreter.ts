@@ -10,7 +10,7 @@ import {
   STORES,
 } from "../cpu/semantics.js";
 import type { Tlb } from "../mmu/tlb.js";
-import type { DecodedFrame, Instruction } from "./decoded-frames.js";
+import type { DecodedFrame, DecodedInstruction } from "./decoded-frames.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, type Shortcuts, slotIn } from "./shortcuts.js";
 
 /** What running instructions reads and writes. */
@@ -38,7 +38,7 @@ export const UNTRANSLATED = -1;
 
 /** An access that straddles two pages, or two lines of the cache, is left to the state machine. So is one that traps. */
 export function isInOnePiece(
-  { size, isAtomic }: Instruction,
+  { size, isAtomic }: DecodedInstruction,
   virtual: number,
   cache: Cache | undefined,
 ): boolean {

@@ -1,13 +1,13 @@
 import { type Level, levelNamed, type PagingMode } from "../modes/mode.js";
 import { ACCESSED } from "./entry.js";
-import type { Step, Walk } from "./walk.js";
+import type { Walk, WalkStep } from "./walk.js";
 
 /** The entries last used that point at tables. A walk starts below the deepest that it finds here. */
 export class WalkCache {
   hits = 0;
   misses = 0;
   /** The least recently used is first. */
-  readonly entries = new Map<number, Step>();
+  readonly entries = new Map<number, WalkStep>();
   /** The levels whose entries may be kept, the deepest first. */
   private readonly levels: readonly Level[];
 
@@ -18,7 +18,7 @@ export class WalkCache {
     this.levels = mode.levels.filter(({ shift, isInRegisters }) => shift > 0 && !isInRegisters).reverse();
   }
 
-  lookUp(page: number): Step | undefined {
+  lookUp(page: number): WalkStep | undefined {
     for (const level of this.levels) {
       const step = this.entries.get(keyOf(level, page));
       if (!step) continue;
@@ -48,7 +48,7 @@ export class WalkCache {
     this.entries.clear();
   }
 
-  private use(key: number, step: Step): void {
+  private use(key: number, step: WalkStep): void {
     const { entries } = this;
     entries.delete(key);
     entries.set(key, step);

@@ -24,7 +24,7 @@ export function physicalAddress({ frame, largeBits }: Leaf, virtual: number): nu
 }
 
 /** An entry that a walk has been through, with its flags less any right that a level above it denies. */
-export interface Step {
+export interface WalkStep {
   readonly read: TableRead;
   readonly flags: number;
 }
@@ -38,7 +38,7 @@ export interface TableWrite {
 const FLAGS_MASK = PAGE_SIZE - 1;
 
 /** An access must be allowed at every level. */
-function narrowed(flags: number, above: Step | undefined): number {
+function narrowed(flags: number, above: WalkStep | undefined): number {
   if (!above) return flags;
   const denied = ~above.flags & (WRITABLE | USER);
   return (flags & ~denied) | (above.flags & NO_EXECUTE);
@@ -52,7 +52,7 @@ function narrowed(flags: number, above: Step | undefined): number {
 export class Walk {
   readonly reads: TableRead[] = [];
   /** Those of the reads whose bits apply to the page. */
-  readonly steps: Step[] = [];
+  readonly steps: WalkStep[] = [];
   /** The A and D bits that this access has to set, once the reading is over, and how many are set so far. */
   readonly writes: TableWrite[] = [];
   written = 0;
@@ -69,7 +69,7 @@ export class Walk {
     /** FAULT_WRITE, FAULT_USER and FAULT_FETCH, as they apply. */
     private readonly access: number,
     /** What the walk cache has. The walk starts below that entry. */
-    readonly cached?: Step,
+    readonly cached?: WalkStep,
   ) {
     if (!isPresent(mode.firstPointer(root, page))) this.fault("absent");
   }

@@ -1,6 +1,6 @@
 import { PRESENT } from "../mmu/entry.js";
 // biome-ignore format: one import
-import { KERNEL_FIRST_PAGE, type Level, type PagingMode, type Root, type TableRead, type Verdict, type WordMemory } from "./mode.js";
+import { KERNEL_FIRST_PAGE, type Level, type PagingMode, type ReadVerdict, type Root, type TableRead, type WordMemory } from "./mode.js";
 import { IA32_ENTRIES } from "./x86-entries.js";
 
 //  One table for the whole machine. CR3 holds the number of an address space, not an address.
@@ -92,7 +92,7 @@ export class HashedMode implements PagingMode {
     };
   }
 
-  judge(memory: WordMemory, read: TableRead): Verdict {
+  judge(memory: WordMemory, read: TableRead): ReadVerdict {
     return read.governs || linkAfter(memory, read) === 0 ? "page" : "go on";
   }
 }

@@ -133,7 +133,7 @@ export interface Root {
 }
 
 /** What a read means for the walk. At a "page" the walk ends, whether or not the page is there. */
-export type Verdict = "go on" | "page" | "malformed";
+export type ReadVerdict = "go on" | "page" | "malformed";
 
 export interface PagingMode {
   readonly format: EntryFormat;
@@ -150,7 +150,7 @@ export interface PagingMode {
   describeRoot(root: Root, page: number): readonly string[];
   /** Makes the read that follows `previous`. */
   read(memory: WordMemory, root: Root, page: number, previous: TableRead | undefined): TableRead;
-  judge(memory: WordMemory, read: TableRead, controls: Controls): Verdict;
+  judge(memory: WordMemory, read: TableRead, controls: Controls): ReadVerdict;
 }
 
 /** Every address space has the kernel's page here, with U = 0. */

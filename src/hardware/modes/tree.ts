@@ -3,7 +3,7 @@ import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { isPresent, PRESENT } from "../mmu/entry.js";
 // biome-ignore format: one import
 import {
-  type Controls, type EntryFormat, type Level, levelNamed, type PagingMode, type RawEntry, type Root, type TableRead, type Verdict,
+  type Controls, type EntryFormat, type Level, levelNamed, type PagingMode, type RawEntry, type ReadVerdict,type Root, type TableRead, 
   type WordMemory,
 } from "./mode.js";
 
@@ -90,7 +90,7 @@ export class TreeMode implements PagingMode {
     return directory === undefined ? read : { ...read, directory };
   }
 
-  judge(_memory: WordMemory, read: TableRead, controls: Controls): Verdict {
+  judge(_memory: WordMemory, read: TableRead, controls: Controls): ReadVerdict {
     if (!isPresent(read.value)) return "page";
     const level = levelNamed(this, read.level);
     if (this.format.flawIn(read, level, controls)) return "malformed";

@@ -1,10 +1,10 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE } from "../../../base/page.js";
-import { DISCARD, type Instruction } from "../decoded-frames.js";
+import { type DecodedInstruction, DISCARD } from "../decoded-frames.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE } from "../shortcuts.js";
 import { type GroupedAccess, groupAccesses } from "./access-groups.js";
-import type { Block, Section } from "./blocks.js";
+import type { Block, UnitSection } from "./blocks.js";
 import { fuelCost } from "./fuel.js";
-import { countUses, LOCAL, stampOffsetIn, type Target, timeAt } from "./layout.js";
+import { countUses, LOCAL, stampOffsetIn, type TargetMachine, timeAt } from "./layout.js";
 import { meaningOf } from "./meanings.js";
 // biome-ignore format: one import
 import {
@@ -30,8 +30,8 @@ export class BlockWriter {
   private jumpsToItself = false;
 
   constructor(
-    private readonly target: Target,
-    private readonly section: Section,
+    private readonly target: TargetMachine,
+    private readonly section: UnitSection,
     private readonly own: Block,
   ) {
     this.accesses = groupAccesses(section.code, own, !target.cpu.cache);
@@ -64,7 +64,7 @@ export class BlockWriter {
     this.logForCache(i32(this.section.frame * PAGE_SIZE + 4 * index));
   }
 
-  private execute({ op, format, rd, rs1, rs2, imm }: Instruction, index: number): void {
+  private execute({ op, format, rd, rs1, rs2, imm }: DecodedInstruction, index: number): void {
     const { steps } = this;
     if (format === "branch") {
       const isTaken = meaningOf(op, this.read(rs1), this.read(rs2));
@@ -90,7 +90,7 @@ export class BlockWriter {
 
   /** Finds the physical address and the TLB slot of a whole group, or stops in front of its leader. */
   private translate(
-    { rs1, imm, isAtomic }: Instruction,
+    { rs1, imm, isAtomic }: DecodedInstruction,
     index: number,
     { group, offset }: GroupedAccess,
   ): void {
@@ -118,7 +118,7 @@ export class BlockWriter {
     steps.push(set(LOCAL.slot + group.variable, stampOffsetIn(shortcut)));
   }
 
-  private access({ op, rd, rs2, writes, isAtomic }: Instruction, access: GroupedAccess): void {
+  private access({ op, rd, rs2, writes, isAtomic }: DecodedInstruction, access: GroupedAccess): void {
     const { shortcuts, tlb, cache } = this.target.cpu;
     const { group, offset, isFollowed } = access;
     const physical = apply(I32.add, get(LOCAL.physical + group.variable), i32(offset - group.low));

@@ -8,7 +8,7 @@ export interface Block {
 }
 
 /** Some blocks of one virtual page, in order of address. */
-export interface Section {
+export interface UnitSection {
   readonly page: number;
   readonly frame: number;
   readonly code: DecodedFrame;

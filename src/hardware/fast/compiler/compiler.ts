@@ -11,13 +11,13 @@ import type { Ram } from "../../ram.js";
 import { type DecodedFrame, WORDS_PER_PAGE } from "../decoded-frames.js";
 import { BLOCKED, JUMPED, SPENT } from "../interpreter.js";
 import { FRAME_SHIFT } from "../shortcuts.js";
-import { findBlocks, indexOf, type Section } from "./blocks.js";
+import { findBlocks, indexOf, type UnitSection } from "./blocks.js";
 import { dataAccessesIn, fuelFor, instructionsIn } from "./fuel.js";
-import type { Target } from "./layout.js";
+import type { TargetMachine } from "./layout.js";
 import { callMeaning } from "./meanings.js";
 import { mergeSections, sizeOf } from "./merging.js";
 import { BYTES_LOGGED, NEXT_PC, REFUND } from "./shared-memory.js";
-import { type Compiled, Unit } from "./unit.js";
+import { type Compiled, CompiledUnit } from "./unit.js";
 import { writeUnit } from "./unit-writer.js";
 import { moduleOf } from "./wasm.js";
 
@@ -28,18 +28,18 @@ const MERGING_COST = 0.1;
 /** Only this many crossings before each merging put their units forward. They are a fair sample. */
 const SAMPLED = 1000;
 
-export class Compiler {
+export class UnitCompiler {
   /** Compiling costs about as much as interpreting this many arrivals. */
   hot = 500;
   private batch = 0;
   /** The unit that ran last, if it ended at a jump and nothing else has run since. */
-  private previous: Unit | undefined;
+  private previous: CompiledUnit | undefined;
   /** How often one unit has led straight to another since the last merging, and the units that took part. */
   private crossings = 0;
-  private readonly crossed = new Set<Unit>();
+  private readonly crossed = new Set<CompiledUnit>();
 
   constructor(
-    private readonly target: Target,
+    private readonly target: TargetMachine,
     private readonly ram: Ram,
   ) {}
 
@@ -49,11 +49,11 @@ export class Compiler {
   }
 
   /** The unit that has a block at the PC, whose frame is `code`. If there is none, the code may become hot. */
-  unitAt(code: DecodedFrame): Unit | undefined {
+  unitAt(code: DecodedFrame): CompiledUnit | undefined {
     const { cpu } = this.target;
     const { previous } = this;
     this.previous = undefined;
-    const unit = code.entrances?.[indexOf(cpu.pc)] as Unit | undefined;
+    const unit = code.entrances?.[indexOf(cpu.pc)] as CompiledUnit | undefined;
     if (unit === undefined) {
       if (cpu.ending === JUMPED) this.countArrival(code);
       return undefined;
@@ -64,7 +64,7 @@ export class Compiler {
   }
 
   /** Runs whole blocks from the PC, and reports as `interpret` does. The fetches are already noted in the TLB. */
-  run(unit: Unit, budget: number): number {
+  run(unit: CompiledUnit, budget: number): number {
     const { cpu, shared } = this.target;
     const { report, cacheLog } = shared;
     const fuel = unit.run(cpu.pc | 0, fuelFor(budget), cpu.tlb.time + budget);
@@ -80,7 +80,7 @@ export class Compiler {
     return instructionsIn(cost);
   }
 
-  private check(unit: Unit): boolean {
+  private check(unit: CompiledUnit): boolean {
     const isCurrent = unit.isCurrent(this.ram.decoded);
     if (isCurrent) unit.checkedInBatch = this.batch;
     else unit.discard();
@@ -100,7 +100,7 @@ export class Compiler {
     if (blocks.length > 0) this.compile([{ page, frame, code, blocks }]);
   }
 
-  private countCrossing(from: Unit, to: Unit): void {
+  private countCrossing(from: CompiledUnit, to: CompiledUnit): void {
     from.crossings++;
     to.crossings++;
     this.crossings++;
@@ -123,7 +123,7 @@ export class Compiler {
     this.previous = undefined;
   }
 
-  private compile(sections: readonly Section[]): void {
+  private compile(sections: readonly UnitSection[]): void {
     const { cpu, shared } = this.target;
     const module = new WebAssembly.Module(moduleOf(writeUnit(this.target, sections)));
     const host = {
@@ -131,6 +131,6 @@ export class Compiler {
       call: (op: Op, a: number, b: number) => callMeaning(cpu, op, a, b),
     };
     const { run } = new WebAssembly.Instance(module, { host }).exports;
-    new Unit(run as Compiled, sections).openEntrances();
+    new CompiledUnit(run as Compiled, sections).openEntrances();
   }
 }

@@ -1,10 +1,10 @@
 /** Reads the text of an arrow function that is one expression, as most of `cpu/semantics.ts` are. */
 
-export type Expression =
+export type MeaningExpression =
   | Readonly<{ kind: "number"; value: number }>
   | Readonly<{ kind: "parameter"; position: number }>
   /** An operator, `?:`, or the name of a method. A method's object is not among its operands. */
-  | Readonly<{ kind: "operation"; name: string; operands: readonly Expression[] }>;
+  | Readonly<{ kind: "operation"; name: string; operands: readonly MeaningExpression[] }>;
 
 /** The function has something that the compiler does not know. Compiled code then calls it. */
 export class Untranslatable extends Error {}
@@ -25,13 +25,13 @@ const BINARY_OPERATORS = [
 ];
 const UNARY_OPERATORS = ["+", "-", "~", "!"];
 
-export function parseArrowFunction(text: string): Expression {
+export function parseArrowFunction(text: string): MeaningExpression {
   const [, parameters, body] = ARROW_FUNCTION.exec(text) ?? [];
   if (parameters === undefined || body === undefined) throw new Untranslatable(text);
   return new Parser(parameters.match(/[\w$]+/g) ?? [], body.match(TOKEN) ?? []).whole();
 }
 
-function operation(name: string, ...operands: Expression[]): Expression {
+function operation(name: string, ...operands: MeaningExpression[]): MeaningExpression {
   return { kind: "operation", name, operands };
 }
 
@@ -41,13 +41,13 @@ class Parser {
     private readonly tokens: string[],
   ) {}
 
-  whole(): Expression {
+  whole(): MeaningExpression {
     const expression = this.choice();
     if (this.tokens.length > 0) throw new Untranslatable(this.tokens.join(" "));
     return expression;
   }
 
-  private choice(): Expression {
+  private choice(): MeaningExpression {
     const condition = this.binary(0);
     if (!this.take("?")) return condition;
     const ifTrue = this.choice();
@@ -55,7 +55,7 @@ class Parser {
     return operation("?:", condition, ifTrue, this.choice());
   }
 
-  private binary(level: number): Expression {
+  private binary(level: number): MeaningExpression {
     const operators = BINARY_OPERATORS[level];
     if (!operators) return this.unary();
     let left = this.binary(level + 1);
@@ -64,7 +64,7 @@ class Parser {
     return left;
   }
 
-  private unary(): Expression {
+  private unary(): MeaningExpression {
     const operator = this.take(...UNARY_OPERATORS);
     if (operator) return operation(`unary ${operator}`, this.unary());
     if (this.take("(")) {
@@ -80,7 +80,7 @@ class Parser {
     throw new Untranslatable(word);
   }
 
-  private methodCall(): Expression {
+  private methodCall(): MeaningExpression {
     const name = this.tokens.shift() ?? "";
     this.expect("(");
     const operands = [this.choice()];

@@ -2,14 +2,14 @@
 import type { Cpu } from "../../cpu/cpu.js";
 import { MAX_TLB_ENTRIES, type Shortcuts, SLOT_SHIFT } from "../shortcuts.js";
 import { ACCESS_SHIFT } from "./fuel.js";
-import type { SharedMemory } from "./shared-memory.js";
+import type { WasmMemory } from "./shared-memory.js";
 import { apply, type Code, F64, get, I32, i32, load, store, TYPE } from "./wasm.js";
 
 /** The machine that the code is compiled for. An array's `byteOffset` is its address. */
-export interface Target {
+export interface TargetMachine {
   readonly cpu: Cpu;
   readonly fetchShortcuts: Shortcuts;
-  readonly shared: SharedMemory;
+  readonly shared: WasmMemory;
 }
 
 /** How many groups of accesses a block can have open at once. */
@@ -51,7 +51,12 @@ export function timeAt(fuel: Code): Code {
 }
 
 /** Adds to a slot's count, if the policy needs the counts. */
-export function countUses({ cpu }: Target, { timesUsed }: Shortcuts, stampOffset: Code, uses: Code): Code {
+export function countUses(
+  { cpu }: TargetMachine,
+  { timesUsed }: Shortcuts,
+  stampOffset: Code,
+  uses: Code,
+): Code {
   if (cpu.counter?.hears !== "totals") return [];
   const offset = apply(I32.shrU, stampOffset, i32(1));
   const sum = apply(I32.add, load(I32.load, timesUsed.byteOffset, offset), uses);

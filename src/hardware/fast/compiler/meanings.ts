@@ -12,19 +12,19 @@ import {
   type Reserver,
   STORES,
 } from "../../cpu/semantics.js";
-import { type Expression, parseArrowFunction, Untranslatable } from "./expressions.js";
+import { type MeaningExpression, parseArrowFunction, Untranslatable } from "./expressions.js";
 import { translate } from "./translate.js";
 import { type Code, callHost, drop, i32 } from "./wasm.js";
 
-const expressions = new Map<Op, Expression | undefined>();
+const expressions = new Map<Op, MeaningExpression | undefined>();
 
 /** Undefined if compiled code has to call the function. */
-export function expressionFor(op: Op): Expression | undefined {
+export function expressionFor(op: Op): MeaningExpression | undefined {
   if (!expressions.has(op)) expressions.set(op, findExpression(op));
   return expressions.get(op);
 }
 
-function findExpression(op: Op): Expression | undefined {
+function findExpression(op: Op): MeaningExpression | undefined {
   const meaning =
     op === Op.Jalr ? indirectTarget : (RESULTS[op] ?? CONDITIONS[op] ?? LOADS[op] ?? STORES[op]);
   try {

@@ -1,12 +1,12 @@
-import type { Block, Section } from "./blocks.js";
-import type { Unit } from "./unit.js";
+import type { Block, UnitSection } from "./blocks.js";
+import type { CompiledUnit } from "./unit.js";
 
 /** The host takes much longer to optimise a larger function. */
 const MAX_INSTRUCTIONS = 3000;
 
 /** The sections of as many of those units as fit in one, and how many that is. Earlier ones come first. */
-export function mergeSections(units: readonly Unit[]): { sections: Section[]; merged: number } {
-  const byPage = new Map<number, Section>();
+export function mergeSections(units: readonly CompiledUnit[]): { sections: UnitSection[]; merged: number } {
+  const byPage = new Map<number, UnitSection>();
   let size = 0;
   let merged = 0;
   for (const { sections } of units) {
@@ -24,7 +24,7 @@ export function mergeSections(units: readonly Unit[]): { sections: Section[]; me
   return { sections: [...byPage.values()], merged };
 }
 
-export function sizeOf(sections: readonly Section[]): number {
+export function sizeOf(sections: readonly UnitSection[]): number {
   return sections.flatMap(({ blocks }) => blocks).reduce((sum, { first, end }) => sum + end - first, 0);
 }
 

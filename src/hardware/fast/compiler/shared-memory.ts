@@ -16,7 +16,7 @@ export const NEXT_PC = 0;
 export const REFUND = 1;
 export const BYTES_LOGGED = 2;
 
-export interface SharedMemory {
+export interface WasmMemory {
   readonly memory: WebAssembly.Memory;
   readonly report: Int32Array;
   /** The physical addresses that the cache has yet to see. What it does cannot affect the run before it ends. */
@@ -27,11 +27,7 @@ type Shareable = Uint8Array | Int32Array | Float64Array;
 type Maker = new (buffer: ArrayBufferLike, byteOffset: number, length: number) => Shareable;
 
 /** Every array must still be all zeros. Undefined if the host has no WebAssembly, or refuses the memory. */
-export function shareMemory(
-  cpu: Cpu,
-  ram: Ram,
-  allShortcuts: readonly Shortcuts[],
-): SharedMemory | undefined {
+export function shareMemory(cpu: Cpu, ram: Ram, allShortcuts: readonly Shortcuts[]): WasmMemory | undefined {
   const own = { report: new Int32Array(3), cacheLog: new Int32Array(MAX_BUDGET) };
   // RAM is first, so that a physical address is an address in this memory too.
   const fields = [

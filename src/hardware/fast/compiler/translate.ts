@@ -1,5 +1,5 @@
 /** Turns an expression of JavaScript into WebAssembly that gives the same low 32 bits. */
-import { type Expression, Untranslatable } from "./expressions.js";
+import { type MeaningExpression, Untranslatable } from "./expressions.js";
 import { apply, type Code, choose, I32, I64, i32, load, store } from "./wasm.js";
 
 /**
@@ -41,11 +41,11 @@ const SETTERS: Readonly<Record<string, number>> = {
 };
 
 /** The parameters are signed. Their code may be run twice or not at all, so it must have no effect. */
-export function translate(expression: Expression, parameters: readonly Code[]): Code {
+export function translate(expression: MeaningExpression, parameters: readonly Code[]): Code {
   return evaluate(expression, parameters).code;
 }
 
-function evaluate(expression: Expression, parameters: readonly Code[]): Value {
+function evaluate(expression: MeaningExpression, parameters: readonly Code[]): Value {
   if (expression.kind === "parameter")
     return { code: parameters[expression.position] as Code, range: "signed" };
   if (expression.kind === "number")

@@ -15,7 +15,7 @@
 import { PAGE_BITS, PAGE_SIZE } from "../../../base/page.js";
 import { FRAME_SHIFT } from "../shortcuts.js";
 import { BlockWriter } from "./block-writer.js";
-import type { Block, Section } from "./blocks.js";
+import type { Block, UnitSection } from "./blocks.js";
 import { ACCESS_SHIFT, DATA_MASK } from "./fuel.js";
 import {
   countUses,
@@ -23,7 +23,7 @@ import {
   LOCAL_TYPES,
   PARAMETER_TYPES,
   stampOffsetIn,
-  type Target,
+  type TargetMachine,
   timeAt,
 } from "./layout.js";
 import { BYTES_LOGGED, NEXT_PC, REFUND } from "./shared-memory.js";
@@ -32,7 +32,7 @@ import {
   apply, block, branch, type Code, F64, f64, get, I32, i32, load, loop, set, store, type WasmFunction, when,
 } from "./wasm.js";
 
-export function writeUnit(target: Target, sections: readonly Section[]): WasmFunction {
+export function writeUnit(target: TargetMachine, sections: readonly UnitSection[]): WasmFunction {
   const pageOfPc = apply(I32.shrU, get(LOCAL.pc), i32(PAGE_BITS));
   const choices = sections.map((section) =>
     when(
@@ -61,7 +61,7 @@ export function writeUnit(target: Target, sections: readonly Section[]): WasmFun
 }
 
 /** The page must have a shortcut for fetches, to the frame that the code was read from. */
-function checkMapping({ fetchShortcuts }: Target, { page, frame }: Section): Code {
+function checkMapping({ fetchShortcuts }: TargetMachine, { page, frame }: UnitSection): Code {
   const mayFetch = load(I32.load8U, fetchShortcuts.mayFetch.byteOffset + page);
   const shortcut = get(LOCAL.shortcut);
   return [
@@ -78,7 +78,7 @@ function checkMapping({ fetchShortcuts }: Target, { page, frame }: Section): Cod
  *
  *     loop "search" { "before 9" { "before 4" { the search } the block at word 4 } the block at word 9 }
  */
-function writeSection(target: Target, section: Section): Code {
+function writeSection(target: TargetMachine, section: UnitSection): Code {
   let code = search(section.page, section.blocks);
   for (const each of section.blocks)
     code = [block(`before ${each.first}`, code), new BlockWriter(target, section, each).write()];
@@ -97,7 +97,7 @@ function search(page: number, blocks: readonly Block[]): Code {
 }
 
 /** As `Shortcuts.noteFetches`. If the section ran nothing, the unit has no block for the PC, or has stopped at once. */
-function noteFetches(target: Target): Code {
+function noteFetches(target: TargetMachine): Code {
   const { fetchShortcuts } = target;
   const stamps = fetchShortcuts.tlb.lastUsed.byteOffset;
   const slot = get(LOCAL.codeSlot);

@@ -1,11 +1,11 @@
 import { type DecodedFrame, WORDS_PER_PAGE } from "../decoded-frames.js";
-import type { Section } from "./blocks.js";
+import type { UnitSection } from "./blocks.js";
 
 /** Runs from `pc` while it has fuel and finds its own blocks. Returns the fuel that is left. */
 export type Compiled = (pc: number, fuel: number, deadline: number) => number;
 
 /** One compiled function, and the code that it was made from. */
-export class Unit {
+export class CompiledUnit {
   /** The last batch in which it was found to be current. Code cannot change during a batch. */
   checkedInBatch = -1;
   /** How often it has led straight to another unit, or another to it, since it was last put forward for merging. */
@@ -15,7 +15,7 @@ export class Unit {
 
   constructor(
     readonly run: Compiled,
-    readonly sections: readonly Section[],
+    readonly sections: readonly UnitSection[],
   ) {}
 
   /** Each of the blocks leads to this unit from now on. */
@@ -31,7 +31,7 @@ export class Unit {
   isCurrent(decoded: ReadonlyMap<number, DecodedFrame>): boolean {
     const { sections, versions } = this;
     for (let index = 0; index < sections.length; index++) {
-      const { frame } = sections[index] as Section;
+      const { frame } = sections[index] as UnitSection;
       if (decoded.get(frame)?.entrances !== versions[index]) return false;
     }
     return true;
