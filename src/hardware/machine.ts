@@ -6,6 +6,7 @@ import { Cpu, type Exception } from "./cpu/cpu.js";
 import { NO_RESERVATION } from "./cpu/semantics.js";
 import { Disk, type DiskRequest } from "./disk.js";
 import { FastPath } from "./fast/fast-path.js";
+import { decodeWordOnce } from "./fast/known-instructions.js";
 import { Mmu, type MmuOptions } from "./mmu/mmu.js";
 import { USUAL_CONTROLS } from "./modes/mode.js";
 import { Probes } from "./probes.js";
@@ -90,7 +91,7 @@ export class Machine {
     this.disk = new Disk(this.clock, this.ram, options.timing.disk);
     this.mmu = new Mmu(this.ram, this.cache, this.activities, options);
     Object.assign(this.mmu, USUAL_CONTROLS);
-    this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes);
+    this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes, decodeWordOnce);
     this.timer = new Timer(this.clock, options.quantum);
     this.fastPath = new FastPath(this.cpu, this.mmu, this.ram, this.clock, this.activities, this.probes);
   }
@@ -152,7 +153,7 @@ export class Machine {
         else if (cpu.retired >= untilRetired) return "limit";
         else if (this.runFastPath(untilCycle, untilRetired)) continue;
         else if (probes.breaksHere?.()) break;
-        else cpu.beginInstruction();
+        else cpu.fetch();
       }
     }
     probes.stopRequested = false;
@@ -215,7 +216,10 @@ export class Machine {
     this.begin(lasting(this.activities.idle, this.clock.nextAlarm - this.clock.now), undefined);
   }
 
-  /** Interrupts are taken only between instructions. */
+  /**
+   * Enters the kernel, if the last instruction raised an exception or a device interrupts. When the kernel
+   * goes back to the process, `run` fetches from its PC, so an instruction that faulted runs again.
+   */
   private takeTrap(): boolean {
     const trap = this.pendingTrap();
     if (!trap) return false;
@@ -255,6 +259,7 @@ export class Machine {
     return { cause: "timer" };
   }
 
+  /** Only for speed: it may run many instructions at once, and leaves the machine as stepping them would. */
   private runFastPath(untilCycle: number, untilRetired: number): boolean {
     if (this.probes.everyStep || this.timer.pending || this.trapAfterRetiring !== undefined) return false;
     return this.fastPath.run(untilCycle, untilRetired);

@@ -1,8 +1,14 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
 import type { Cache } from "./cache.js";
-import type { DecodedFrame } from "./fast/decoded-frames.js";
 
 type Contents = ReadonlyMap<number, Uint8Array>;
+
+/** Told of each write. It is no part of the machine. */
+export interface RamWatcher {
+  stored(physical: number, size: number): void;
+  /** Any of the frame's bytes may have changed. */
+  rewritten(frame: number): void;
+}
 
 /**
  * Physical memory. User pages, the page cache and any huge pages live in the low frames. Page tables live in the
@@ -12,13 +18,10 @@ type Contents = ReadonlyMap<number, Uint8Array>;
  *  |  user frames  |  pool: the kernel's page, directories, tables ...
  */
 export class Ram {
-  /** The user frames, and then `straddleBuffer`. */
+  /** The user frames. */
   readonly bytes: Uint8Array;
   readonly view: DataView;
-  /** Where the two halves of an access that straddles pages are put together. */
-  readonly straddleBuffer: number;
-  /** The CPU's decoded instructions, by frame. They are here so that every write can drop them. */
-  readonly decoded = new Map<number, DecodedFrame>();
+  watcher: RamWatcher | undefined;
   /** The physical address of the pool's first frame. */
   readonly poolStart: number;
   /** Rises at each change to the pool. */
@@ -37,8 +40,7 @@ export class Ram {
     private readonly cache?: Cache,
   ) {
     this.poolStart = userFrames * PAGE_SIZE;
-    this.straddleBuffer = this.poolStart;
-    this.bytes = new Uint8Array(this.straddleBuffer + 4);
+    this.bytes = new Uint8Array(this.poolStart);
     this.view = new DataView(this.bytes.buffer);
   }
 
@@ -59,6 +61,17 @@ export class Ram {
     }
   }
 
+  /** Some bytes of one user frame, not a copy. For reading only. */
+  read(physical: number, size: number): Uint8Array {
+    return this.bytes.subarray(physical, physical + size);
+  }
+
+  /** Writes some bytes of one user frame. */
+  store(physical: number, bytes: Uint8Array): void {
+    this.noteStore(physical, bytes.length);
+    this.bytes.set(bytes, physical);
+  }
+
   /** The frame's own bytes, not a copy. For reading only. */
   frame(frame: number): Uint8Array {
     if (frame < this.userFrames) return this.bytes.subarray(frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
@@ -68,7 +81,7 @@ export class Ram {
 
   write(frame: number, bytes: Uint8Array, offset = 0): void {
     this.noteChange(frame);
-    this.decoded.delete(frame);
+    this.watcher?.rewritten(frame);
     if (frame < this.userFrames) this.bytes.set(bytes, frame * PAGE_SIZE + offset);
     else new Uint8Array(this.poolFrame(frame).buffer).set(bytes, offset);
   }
@@ -90,7 +103,7 @@ export class Ram {
   private clear(frame: number): void {
     if (frame < this.userFrames) {
       this.noteChange(frame);
-      this.decoded.delete(frame);
+      this.watcher?.rewritten(frame);
       this.bytes.fill(0, frame << PAGE_BITS, (frame + 1) << PAGE_BITS);
     } else if (this.pool[frame - this.userFrames]) {
       this.pool[frame - this.userFrames] = undefined;
@@ -106,7 +119,7 @@ export class Ram {
   /** Must be called for each store that goes straight to `view`. The store lies within one frame. */
   noteStore(physical: number, size: number): void {
     this.noteChange(pageOf(physical));
-    this.decoded.get(pageOf(physical))?.dropBytes(physical, size);
+    this.watcher?.stored(physical, size);
   }
 
   /** Copies only the frames that have changed, and shares the rest with the save before. */

@@ -234,7 +234,7 @@ const caller = (period) =>
 
 /** The most pages that one compiled unit has. */
 function widestUnit({ machine }) {
-  const units = [...machine.ram.decoded.values()].flatMap(({ entrances }) => entrances ?? []);
+  const units = [...machine.fastPath.decoded.byFrame.values()].flatMap(({ entrances }) => entrances ?? []);
   return Math.max(0, ...units.map((unit) => unit?.sections.length ?? 0));
 }
 

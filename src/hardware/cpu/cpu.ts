@@ -1,16 +1,13 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
-import type { Cache } from "../cache.js";
 import type { Clock } from "../clock.js";
-import { DecodedFrame, DISCARD } from "../fast/decoded-frames.js";
-import { type Core, type Ending, interpret, JUMPED } from "../fast/interpreter.js";
-import { Shortcuts } from "../fast/shortcuts.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
-import type { Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
 import type { Activities, Activity } from "../timing.js";
+import { type DecodedInstruction, DISCARD, type decodeWord, ILLEGAL } from "./decode.js";
+import { addressOf, type Core, executeAccess, executeInRegisters } from "./execute.js";
 import { COUNTERS, NO_RESERVATION } from "./semantics.js";
 
 /** Why an instruction traps to the kernel. Only a system call has retired by then. */
@@ -35,8 +32,6 @@ export const ACCESS_BITS = {
   store: FAULT_USER | FAULT_WRITE,
 } as const;
 
-const MAX_DECODED_FRAMES = 2048;
-
 /** The part of an access that lies in one page. */
 interface Part {
   virtual: number;
@@ -47,12 +42,17 @@ interface Part {
 }
 
 /**
- * Takes an instruction through the MMU a step at a time: translate and fetch it, translate each
- * page that it touches, access them, execute. Nothing changes before the last step, so a fault is precise.
+ * Runs one instruction, a step at a time. The fetch goes through the MMU, and so does a load or a store:
+ *
+ *     fetch ─▶ translate ─▶ access ─▶ decode ─────────────────────────▶ execute ─▶ retire
+ *                  │                     └─▶ translate ─▶ access ───────────▲
+ *                  └─────────────────────────────┴─▶ raiseException
+ *
+ * Only `execute` changes a register or memory, and only `retire` moves the PC. So an instruction that
+ * faults has done nothing, and can simply run again.
  */
 export class Cpu implements Core {
   readonly registers = new Int32Array(DISCARD + 1);
-  readonly memory: DataView;
   pc = 0;
   /** How many instructions it has finished. */
   retired = 0;
@@ -64,23 +64,15 @@ export class Cpu implements Core {
   exception: Exception | undefined;
   counter: AccessCounter | undefined;
 
-  // These serve only `hardware/fast`, and `Core` describes them.
-  readonly tlb: Tlb;
-  readonly shortcuts: Shortcuts;
-  readonly cache: Cache | undefined;
-  codeBase = 0;
-  shortcutsTaken = 0;
-  lastShortcut = 0;
-  ending: Ending = JUMPED;
-
   // The present instruction.
-  stage: "between" | "translate" | "access" | "execute" = "between";
+  stage: "between" | "translate" | "access" | "decode" | "execute" = "between";
   /** The kind of the access that is being translated or made. */
   kind: AccessKind = "fetch";
   /** The instruction's 32 bits. */
   word = 0;
   /** The address of `word`, or undefined until it has been fetched. */
   fetchedFrom: number | undefined;
+  private instruction: DecodedInstruction = ILLEGAL;
   /** The parts of the access. The second has size 0 unless the access straddles two pages. */
   readonly parts: readonly [Part, Part] = [
     { virtual: 0, physical: 0, size: 0, flags: 0 },
@@ -88,8 +80,6 @@ export class Cpu implements Core {
   ];
   /** Which of `parts` is being translated or accessed. */
   private part: 0 | 1 = 0;
-  /** The frame that the instruction was fetched from. */
-  private codeFrame = 0;
 
   constructor(
     private readonly clock: Clock,
@@ -97,30 +87,65 @@ export class Cpu implements Core {
     private readonly mmu: Mmu,
     private readonly activities: Activities,
     private readonly probes: Probes,
-  ) {
-    this.memory = ram.view;
-    this.tlb = mmu.tlb;
-    this.shortcuts = new Shortcuts(mmu.tlb);
-    this.cache = mmu.cache;
+    private readonly decoder: typeof decodeWord,
+  ) {}
+
+  get memory(): DataView {
+    return this.ram.view;
   }
 
-  /** `ACCESS_BITS[kind]` would be a slow lookup by name. */
-  private get accessBits(): number {
-    if (this.kind === "fetch") return ACCESS_BITS.fetch;
-    return this.kind === "load" ? ACCESS_BITS.load : ACCESS_BITS.store;
-  }
-
-  beginInstruction(): void {
+  /** Begins the instruction at the PC. After a fault, that is the same instruction again. */
+  fetch(): void {
     this.fetchedFrom = undefined;
-    if (this.pc & 3) this.raise("misaligned");
+    if (this.pc & 3) this.raiseException("misaligned");
     else this.beginAccess("fetch", this.pc, 4);
   }
 
   /** Takes the next step of the present instruction. Returns the step's activity, if it takes time. */
   step(): Activity | undefined {
     if (this.stage === "translate") return this.mmu.busy ? this.mmu.step() : this.finishTranslation();
-    return this.stage === "access" ? this.access() : this.execute();
+    if (this.stage === "access") return this.access();
+    return this.stage === "decode" ? this.decode() : this.execute();
   }
+
+  private decode(): Activity | undefined {
+    this.instruction = this.decoder(this.word);
+    const { size, writes, isAtomic } = this.instruction;
+    if (size === 0) return this.execute();
+    const virtual = addressOf(this.instruction, this.registers);
+    if (isAtomic && virtual & 3) return this.raiseException("misaligned-atomic");
+    this.beginAccess(writes ? "store" : "load", virtual, size);
+    return undefined;
+  }
+
+  private execute(): Activity | undefined {
+    const { instruction, registers } = this;
+    const { op, format, rd, size } = instruction;
+    if (op === Op.Illegal) return this.raiseException("illegal");
+    if (op === Op.Ebreak) return this.raiseException("breakpoint");
+
+    let nextPc = this.pc + 4;
+    if (size > 0) this.loadOrStore();
+    else if (op === Op.Ecall) this.raiseException("system-call");
+    else if (format === "counter") registers[rd] = COUNTERS[op]?.(this.clock.now, this.retired) ?? 0;
+    else nextPc = executeInRegisters(instruction, registers, this.pc | 0);
+    return this.retire(nextPc);
+  }
+
+  private retire(nextPc: number): Activity {
+    this.pc = nextPc >>> 0;
+    this.retired++;
+    this.stage = "between";
+    return this.activities.execute;
+  }
+
+  /** `Machine.takeTrap` enters the kernel next. The PC stays as it is. */
+  private raiseException(exception: Exception): undefined {
+    this.exception = exception;
+    this.stage = "between";
+  }
+
+  // The steps of one access: translate each page that it touches, and then spend the time to reach each.
 
   private beginAccess(kind: AccessKind, virtual: number, size: number): void {
     const first = this.parts[0];
@@ -136,17 +161,18 @@ export class Cpu implements Core {
   private translate(part: 0 | 1): void {
     this.part = part;
     this.stage = "translate";
-    this.mmu.begin(this.parts[part].virtual, this.accessBits);
+    this.mmu.begin(this.parts[part].virtual, accessBitsOf(this.kind));
   }
 
   private finishTranslation(): undefined {
     const { mmu } = this;
     this.probes.onTranslation?.();
-    if (mmu.phase !== "translated") return this.raise(mmu.phase === "faulted" ? "page-fault" : "tlb-miss");
+    if (mmu.phase === "faulted") return this.raiseException("page-fault");
+    if (mmu.phase === "missed") return this.raiseException("tlb-miss");
     this.parts[this.part].physical = mmu.physical;
     this.parts[this.part].flags = mmu.leaf?.flags ?? 0;
     this.counter?.noteAccess(pageOf(mmu.physical));
-    if (this.part === 0 && this.parts[1].size > 0) {
+    if (this.hasAnotherPart) {
       this.translate(1);
       return;
     }
@@ -159,79 +185,48 @@ export class Cpu implements Core {
     this.mmu.virtual = virtual;
     this.mmu.physical = physical;
     this.accesses++;
-    if (this.part === 0 && this.parts[1].size > 0) this.part = 1;
-    else this.stage = "execute";
     if (this.kind === "fetch") {
-      this.codeFrame = pageOf(physical);
       this.word = this.ram.readWord(physical);
       this.fetchedFrom = virtual;
+      this.stage = "decode";
+    } else if (this.hasAnotherPart) {
+      this.part = 1;
+    } else {
+      this.stage = "execute";
     }
     const { access } = this.activities;
-    return this.cache?.charge(access, physical, size, this.kind === "store", flags) ?? access;
+    return this.mmu.cache?.charge(access, physical, size, this.kind === "store", flags) ?? access;
   }
 
-  private execute(): Activity | undefined {
-    const code = this.fetchedCode();
-    const { op, format, rd, rs1, imm, size, writes, isAtomic } = code.at((this.pc & OFFSET_MASK) >> 2);
-    if (this.kind === "fetch" && size > 0) {
-      const virtual = ((this.registers[rs1] ?? 0) + imm) >>> 0;
-      if (isAtomic && virtual & 3) return this.raise("misaligned-atomic");
-      this.beginAccess(writes ? "store" : "load", virtual, size);
-      return undefined;
-    }
-    if (op === Op.Illegal) return this.raise("illegal");
-    if (op === Op.Ebreak) return this.raise("breakpoint");
-    if (op === Op.Ecall) {
-      this.pc = (this.pc + 4) >>> 0;
-      this.exception = "system-call";
-    } else if (format === "counter") {
-      this.registers[rd] = COUNTERS[op]?.(this.clock.now, this.retired) ?? 0;
-      this.pc = (this.pc + 4) >>> 0;
-    } else {
-      this.commit(code);
-    }
-    this.retired++;
-    this.stage = "between";
-    return this.activities.execute;
+  private get hasAnotherPart(): boolean {
+    return this.part === 0 && this.parts[1].size > 0;
   }
 
-  private fetchedCode(): DecodedFrame {
-    const { decoded } = this.ram;
-    let code = decoded.get(this.codeFrame);
-    if (code) return code;
-    if (decoded.size === MAX_DECODED_FRAMES) decoded.clear();
-    code = new DecodedFrame(this.memory, this.codeFrame);
-    decoded.set(this.codeFrame, code);
-    // A shortcut may allow stores into this frame, and those would not drop the decoded instructions.
-    this.shortcuts.forgetAll();
-    return code;
+  private loadOrStore(): void {
+    const { physical, size } = this.parts[0];
+    if (this.parts[1].size > 0) {
+      this.loadOrStoreInTwoPages();
+      return;
+    }
+    executeAccess(this.instruction, this, this.memory, physical);
+    if (this.kind === "store") this.ram.noteStore(physical, size);
   }
 
-  private commit(code: DecodedFrame): void {
-    const { bytes, straddleBuffer } = this.ram;
-    const first = this.parts[0];
-    const second = this.parts[1];
-    const straddles = second.size > 0;
-    if (straddles) {
-      bytes.copyWithin(straddleBuffer, first.physical, first.physical + first.size);
-      bytes.copyWithin(straddleBuffer + first.size, second.physical, second.physical + second.size);
-    }
-    interpret(this, code, 1, straddles ? straddleBuffer : first.physical);
+  /** The two parts may lie far apart in RAM, so the instruction works on a copy that has them side by side. */
+  private loadOrStoreInTwoPages(): void {
+    const { ram } = this;
+    const [first, second] = this.parts;
+    const joined = new Uint8Array(first.size + second.size);
+    joined.set(ram.read(first.physical, first.size));
+    joined.set(ram.read(second.physical, second.size), first.size);
+    executeAccess(this.instruction, this, new DataView(joined.buffer), 0);
     if (this.kind !== "store") return;
-    this.ram.noteStore(first.physical, first.size);
-    if (straddles) {
-      this.ram.noteStore(second.physical, second.size);
-      bytes.copyWithin(first.physical, straddleBuffer, straddleBuffer + first.size);
-      bytes.copyWithin(
-        second.physical,
-        straddleBuffer + first.size,
-        straddleBuffer + first.size + second.size,
-      );
-    }
+    ram.store(first.physical, joined.subarray(0, first.size));
+    ram.store(second.physical, joined.subarray(first.size));
   }
+}
 
-  private raise(exception: Exception): undefined {
-    this.exception = exception;
-    this.stage = "between";
-  }
+function accessBitsOf(kind: AccessKind): number {
+  if (kind === "fetch") return ACCESS_BITS.fetch;
+  return kind === "load" ? ACCESS_BITS.load : ACCESS_BITS.store;
 }

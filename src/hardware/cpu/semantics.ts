@@ -1,4 +1,4 @@
-/** What each instruction does. The interpreter and the compiler both call these. */
+/** What each instruction does. `execute.ts` calls these, and the compiler translates them. */
 import { Op } from "../../isa/instructions.js";
 
 /** Indexed by `Op`. Operands are signed 32-bit numbers, and a result is cut to 32 bits as it is stored. */

@@ -2,6 +2,7 @@ import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Unsaved } from "../../base/snapshot.js";
 import type { Clock } from "../clock.js";
 import { ACCESS_BITS, type Cpu } from "../cpu/cpu.js";
+import { addressOf } from "../cpu/execute.js";
 import type { Mmu } from "../mmu/mmu.js";
 import { MISS, type Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
@@ -11,10 +12,10 @@ import { indexOf } from "./compiler/blocks.js";
 import { UnitCompiler } from "./compiler/compiler.js";
 import { MAX_BUDGET } from "./compiler/fuel.js";
 import { shareMemory } from "./compiler/shared-memory.js";
-import type { DecodedFrame } from "./decoded-frames.js";
+import { type DecodedFrame, DecodedFrames } from "./decoded-frames.js";
 import { FastWalker } from "./fast-walker.js";
 import { FrameUses } from "./frame-uses.js";
-import { BLOCKED, interpret, isInOnePiece, JUMPED, SPENT, UNTRANSLATED } from "./interpreter.js";
+import { BLOCKED, Interpreter, isInOnePiece, JUMPED, LastRun, SPENT } from "./interpreter.js";
 import { ShortcutMaker } from "./shortcut-maker.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, Shortcuts, slotIn } from "./shortcuts.js";
 
@@ -26,11 +27,16 @@ const NO_FRAME = -1;
  * as stepping would, and stops in front of whatever it cannot do. What it keeps between batches is only a cache.
  */
 export class FastPath extends Unsaved {
+  private readonly decoded: DecodedFrames;
+  private readonly lastRun = new LastRun();
+  private readonly interpreter: Interpreter;
   /** Undefined on a host that cannot run WebAssembly. */
   private readonly compiler: UnitCompiler | undefined;
   private readonly maker: ShortcutMaker;
   private readonly walker: FastWalker;
   private readonly uses: FrameUses;
+  /** For loads and stores. With no instruction TLB, fetches use the same ones. */
+  private readonly shortcuts: Shortcuts;
   private readonly fetchTlb: Tlb;
   private readonly fetchShortcuts: Shortcuts;
   /** Whether a miss is only a walk by the hardware, with nothing else to look in. */
@@ -46,27 +52,35 @@ export class FastPath extends Unsaved {
   constructor(
     private readonly cpu: Cpu,
     private readonly mmu: Mmu,
-    private readonly ram: Ram,
+    ram: Ram,
     private readonly clock: Clock,
     private readonly activities: Activities,
     private readonly probes: Probes,
   ) {
     super();
-    this.maker = new ShortcutMaker(mmu, ram, probes);
-    this.fetchTlb = mmu.itlb ?? mmu.tlb;
-    this.fetchShortcuts = mmu.itlb ? new Shortcuts(mmu.itlb) : cpu.shortcuts;
-    const allShortcuts = [...new Set([cpu.shortcuts, this.fetchShortcuts])];
+    const shortcuts = new Shortcuts(mmu.tlb);
+    const fetchShortcuts = mmu.itlb ? new Shortcuts(mmu.itlb) : shortcuts;
+    const allShortcuts = [...new Set([shortcuts, fetchShortcuts])];
     const shared = shareMemory(cpu, ram, allShortcuts);
-    this.compiler = shared && new UnitCompiler({ cpu, fetchShortcuts: this.fetchShortcuts, shared }, ram);
-    this.uses = new FrameUses(cpu, allShortcuts);
-    this.walker = new FastWalker(cpu, mmu, ram, this.maker, this.uses);
+    const { cache } = mmu;
+    this.shortcuts = shortcuts;
+    this.fetchShortcuts = fetchShortcuts;
+    this.fetchTlb = fetchShortcuts.tlb;
+    this.decoded = new DecodedFrames(ram);
+    this.interpreter = new Interpreter(cpu, shortcuts, cache, this.lastRun);
+    this.compiler =
+      shared &&
+      new UnitCompiler({ cpu, cache, shortcuts, fetchShortcuts, shared }, this.decoded, this.lastRun);
+    this.maker = new ShortcutMaker(mmu, ram, this.decoded, probes);
+    this.uses = new FrameUses(cpu, mmu.tlb, allShortcuts);
+    this.walker = new FastWalker(cpu, mmu, ram, shortcuts, this.maker, this.uses);
     const hasMoreToLookIn = Boolean(mmu.tlb2 || mmu.walkCache || mmu.cache);
     this.hasPlainWalks = mmu.tlb.shape.ways > 0 && !mmu.options.softwareWalker && !hasMoreToLookIn;
   }
 
   /** For when someone begins to watch a page or a frame. */
   forgetShortcuts(): void {
-    this.cpu.shortcuts.forgetAll();
+    this.shortcuts.forgetAll();
     this.fetchShortcuts.forgetAll();
   }
 
@@ -108,17 +122,17 @@ export class FastPath extends Unsaved {
 
   /** Says whether it ended before its budget did. */
   private runBatch(): boolean {
-    const { cpu } = this;
+    const { lastRun } = this;
     let mayRunCompiled = true;
     for (;;) {
       const code = this.codeAtPc();
       if (code === undefined) return true;
       if (!mayRunCompiled || !this.runCompiled(code)) {
         const count = this.runInterpreted(code);
-        if (cpu.ending === SPENT && count === 0) return false;
+        if (lastRun.ending === SPENT && count === 0) return false;
       }
       mayRunCompiled = true;
-      if (cpu.ending !== BLOCKED) continue;
+      if (lastRun.ending !== BLOCKED) continue;
       const outcome = this.unblock();
       if (outcome === "must step") return true;
       // Compiled code asks for a whole group of accesses at once, and the interpreter for one at a time.
@@ -132,9 +146,19 @@ export class FastPath extends Unsaved {
     const page = pageOf(cpu.pc);
     if (cpu.pc & 3 || (this.fetchShortcuts.mayFetch[page] === 0 && !this.allowFetch(page))) return undefined;
     const frame = this.codeShortcut() >>> FRAME_SHIFT;
-    if (frame !== this.frame) this.code = this.ram.decoded.get(frame);
+    if (frame === this.frame) return this.code;
+    this.code = this.decoded.byFrame.get(frame);
+    if (this.code === undefined) return this.beginDecoding(frame);
     this.frame = frame;
     return this.code;
+  }
+
+  private beginDecoding(frame: number): DecodedFrame | undefined {
+    this.decoded.add(frame);
+    this.frame = NO_FRAME;
+    // A shortcut may allow stores into this frame, and those would not drop the decoded instructions.
+    this.shortcuts.forgetAll();
+    return this.codeAtPc();
   }
 
   private codeShortcut(): number {
@@ -149,21 +173,20 @@ export class FastPath extends Unsaved {
     if (unit === undefined) return false;
     const count = compiler.run(unit, this.budget);
     this.retire(count);
-    return count > 0 || this.cpu.ending === BLOCKED;
+    return count > 0 || this.lastRun.ending === BLOCKED;
   }
 
   private runInterpreted(code: DecodedFrame): number {
     const { cpu, hearsEach } = this;
     const shortcut = this.codeShortcut();
     const budget = hearsEach ? Math.min(this.accessesOfNext(code), this.budget) : this.budget;
-    cpu.codeBase = (shortcut >>> FRAME_SHIFT) * PAGE_SIZE;
-    const count = interpret(cpu, code, budget, UNTRANSLATED);
+    const count = this.interpreter.run(code, (shortcut >>> FRAME_SHIFT) * PAGE_SIZE, budget);
     if (count === 0) return 0;
     this.retire(count);
-    this.fetchShortcuts.noteFetches(slotIn(shortcut), count, cpu.tlb.time);
+    this.fetchShortcuts.noteFetches(slotIn(shortcut), count, this.mmu.tlb.time);
     if (hearsEach) {
       cpu.counter?.noteAccess(shortcut >>> FRAME_SHIFT);
-      if (cpu.shortcutsTaken > 0) cpu.counter?.noteAccess(cpu.lastShortcut >>> FRAME_SHIFT);
+      if (this.lastRun.shortcutsTaken > 0) cpu.counter?.noteAccess(this.lastRun.lastShortcut >>> FRAME_SHIFT);
     }
     return count;
   }
@@ -185,11 +208,11 @@ export class FastPath extends Unsaved {
     const { cpu, mmu } = this;
     const instruction = this.codeAtPc()?.at(indexOf(cpu.pc));
     if (instruction === undefined || instruction.size === 0) return "must step";
-    const virtual = ((cpu.registers[instruction.rs1] as number) + instruction.imm) | 0;
+    const virtual = addressOf(instruction, cpu.registers) | 0;
     if (!isInOnePiece(instruction, virtual, mmu.cache)) return "must step";
     const page = pageOf(virtual);
     const right = instruction.writes ? MAY_STORE : MAY_LOAD;
-    if ((cpu.shortcuts.byPage[page] as number) & right) return "had a shortcut";
+    if ((this.shortcuts.byPage[page] as number) & right) return "had a shortcut";
     const slot = mmu.tlb.find(mmu.asid, page);
     const isAdded = slot === MISS && this.tryToRepeatMiss(page, right);
     return isAdded || this.tryToAdd(page, instruction.writes, slot) ? "has a shortcut now" : "must step";
@@ -204,7 +227,7 @@ export class FastPath extends Unsaved {
 
   private tryToAdd(page: number, writes: boolean, slot: number): boolean {
     const access = writes ? ACCESS_BITS.store : ACCESS_BITS.load;
-    if (slot !== MISS && this.maker.tryToAdd(this.cpu.shortcuts, slot, page, access)) return true;
+    if (slot !== MISS && this.maker.tryToAdd(this.shortcuts, slot, page, access)) return true;
     return (
       this.mayWalk &&
       this.spendOnWalk(this.walker.take(page, access, slot, slotIn(this.codeShortcut()), this.budget))
@@ -215,16 +238,16 @@ export class FastPath extends Unsaved {
   private spendOnWalk(cost: number): boolean {
     this.budget -= cost;
     // Code that often goes on from a walk deserves compiling, as a jump's target does.
-    this.cpu.ending = JUMPED;
+    this.lastRun.ending = JUMPED;
     return cost > 0;
   }
 
   private retire(count: number): void {
     const { cpu } = this;
-    const accesses = count + cpu.shortcutsTaken;
+    const accesses = count + this.lastRun.shortcutsTaken;
     cpu.retired += count;
     cpu.accesses += accesses;
-    cpu.tlb.time += accesses;
+    this.mmu.tlb.time += accesses;
     this.budget -= accesses;
   }
 

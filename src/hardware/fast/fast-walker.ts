@@ -1,12 +1,13 @@
 import { pageOf } from "../../base/page.js";
 import type { Cpu } from "../cpu/cpu.js";
-import type { Mmu } from "../mmu/mmu.js";
+import { type Mmu, mustSetDirty } from "../mmu/mmu.js";
 import { MISS, type Tlb } from "../mmu/tlb.js";
 import type { Leaf } from "../mmu/walk.js";
 import type { Ram } from "../ram.js";
 import type { FrameUses } from "./frame-uses.js";
 import { KnownWalks } from "./known-walks.js";
 import type { ShortcutMaker } from "./shortcut-maker.js";
+import type { Shortcuts } from "./shortcuts.js";
 
 /** Takes the walks of loads and stores without the MMU's state machine, and counts what they will cost. */
 export class FastWalker {
@@ -22,6 +23,7 @@ export class FastWalker {
     private readonly cpu: Cpu,
     private readonly mmu: Mmu,
     private readonly ram: Ram,
+    private readonly shortcuts: Shortcuts,
     private readonly maker: ShortcutMaker,
     private readonly uses: FrameUses,
   ) {
@@ -41,7 +43,7 @@ export class FastWalker {
    * A program with more pages than the TLB has entries takes millions of those.
    */
   repeat(page: number, right: number, codeSlot: number, budget: number): number {
-    const { shortcuts } = this.cpu;
+    const { shortcuts } = this;
     const walk = this.known.last(page);
     if (walk === undefined || walk.generation !== shortcuts.generation || (walk.rights & right) === 0)
       return 0;
@@ -60,7 +62,7 @@ export class FastWalker {
    * to finish in this batch.
    */
   take(page: number, access: number, slot: number, codeSlot: number, budget: number): number {
-    const { cpu, mmu, maker } = this;
+    const { cpu, mmu, maker, shortcuts } = this;
     if (slot !== MISS && !this.lacksOnlyDirty(slot, access)) return 0;
     // The kernel has just mapped the page that last faulted, so its walk is likely to succeed.
     const isPromising = slot !== MISS || page === pageOf(mmu.cr2);
@@ -81,9 +83,9 @@ export class FastWalker {
       unfinished.write(this.ram);
       mmu.marksListener?.changed?.(leaf.frame);
     }
-    maker.add(cpu.shortcuts, mmu.tlb.fill(mmu.asid, page, leaf), page, rights, access);
+    maker.add(shortcuts, mmu.tlb.fill(mmu.asid, page, leaf), page, rights, access);
     walk.rights = rights;
-    walk.generation = cpu.shortcuts.generation;
+    walk.generation = shortcuts.generation;
     this.walks++;
     if (slot === MISS) this.misses++;
     this.tableReads += reads;
@@ -94,8 +96,7 @@ export class FastWalker {
   private lacksOnlyDirty(slot: number, access: number): boolean {
     const { mmu } = this;
     const leaf = mmu.tlb.leafAt(slot) as Leaf;
-    const isAllowed = mmu.mode.format.refusal(leaf.flags, access, mmu) === undefined;
-    return isOrdinary(leaf) && isAllowed && !mmu.needsNoWalk(leaf, access);
+    return isOrdinary(leaf) && mmu.allows(leaf, access) && mustSetDirty(leaf, access);
   }
 
   /** The fill must not take the entry of the code that is running, nor one whose uses are still to be told. */

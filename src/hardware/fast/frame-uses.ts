@@ -1,4 +1,5 @@
 import type { Cpu } from "../cpu/cpu.js";
+import type { Tlb } from "../mmu/tlb.js";
 import type { Shortcuts } from "./shortcuts.js";
 
 type Use = Readonly<{ stamp: number; frame: number; times: number }>;
@@ -13,6 +14,8 @@ export class FrameUses {
 
   constructor(
     private readonly cpu: Cpu,
+    /** The TLB whose time the stamps are in. */
+    private readonly tlb: Tlb,
     private readonly shortcuts: readonly Shortcuts[],
   ) {}
 
@@ -33,6 +36,6 @@ export class FrameUses {
     }
     uses.sort((a, b) => a.stamp - b.stamp);
     for (const { frame, times } of uses) counter.noteAccess(frame, times);
-    this.since = this.cpu.tlb.time;
+    this.since = this.tlb.time;
   }
 }

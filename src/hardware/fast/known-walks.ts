@@ -2,6 +2,7 @@ import type { Mmu } from "../mmu/mmu.js";
 import { type Leaf, Walk } from "../mmu/walk.js";
 import type { Root } from "../modes/mode.js";
 import type { Ram } from "../ram.js";
+import { isPlainHit } from "./shortcut-maker.js";
 
 const KEPT = 4096;
 
@@ -39,7 +40,7 @@ export class KnownWalks {
   /** What a walk would do now, if that is known, and is not a fault. */
   of(page: number, access: number, isPromising: boolean): KnownWalk | undefined {
     const known = this.last(page);
-    if (known !== undefined && this.mmu.needsNoWalk(known.leaf, access)) return known;
+    if (known !== undefined && isPlainHit(this.mmu, known.leaf, access)) return known;
     // While the tables keep changing, as they do when a program thrashes, most walks end in a fault.
     const areQuiet = this.ram.poolWrites === this.poolWrites;
     this.poolWrites = this.ram.poolWrites;

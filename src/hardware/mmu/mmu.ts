@@ -37,6 +37,11 @@ export interface MmuOptions {
  */
 export type Phase = "look-up" | "look-up-2" | "read" | "write" | "fill" | "translated" | "faulted" | "missed";
 
+/** The first store to a page needs a walk even after a TLB hit, because D has to be set in the table. */
+export function mustSetDirty({ flags }: Leaf, access: number): boolean {
+  return (access & FAULT_WRITE) !== 0 && (flags & DIRTY) === 0;
+}
+
 export class Mmu implements Controls {
   readonly mode: PagingMode;
   /** The address that last faulted. */
@@ -166,10 +171,9 @@ export class Mmu implements Controls {
     else this.fault(this.walk.errorCode);
   }
 
-  /** Whether a TLB entry lets the access go ahead as it is. The first store needs a walk, to set D in the table. */
-  needsNoWalk({ flags }: Leaf, access: number): boolean {
-    const mustSetDirty = (access & FAULT_WRITE) !== 0 && !(flags & DIRTY);
-    return !mustSetDirty && this.allows(flags, access);
+  /** A TLB entry has the page's rights, so a hit is checked by the same rule as a walk: see `modes/rights.ts`. */
+  allows({ flags }: Leaf, access: number): boolean {
+    return this.mode.format.refusal(flags, access, this) === undefined;
   }
 
   /** Takes one step of a translation that is `busy`, and says what that step was. */
@@ -187,15 +191,13 @@ export class Mmu implements Controls {
     return new Walk(this.mode, this, root, pageOf(virtual), access).readAll(this.memory);
   }
 
-  private allows(flags: number, access: number): boolean {
-    return this.mode.format.refusal(flags, access, this) === undefined;
-  }
-
   private lookUp(): Activity {
-    const slot = this.firstLevel.lookUp(this.asid, pageOf(this.virtual));
+    const { firstLevel } = this;
+    const slot = firstLevel.lookUp(this.asid, pageOf(this.virtual));
     this.hit = slot !== MISS;
-    if (!this.hit && this.tlb2) this.phase = "look-up-2";
-    else this.useAnswer(this.hit ? this.firstLevel.leafAt(slot) : undefined);
+    if (this.hit) this.useTlbEntry(firstLevel.leafAt(slot) as Leaf);
+    else if (this.tlb2) this.phase = "look-up-2";
+    else this.askForWalk();
     return this.activities.lookup;
   }
 
@@ -203,19 +205,24 @@ export class Mmu implements Controls {
     const tlb2 = this.tlb2 ?? panic(`the MMU was stepped when ${this.phase}`);
     const slot = tlb2.lookUp(this.asid, pageOf(this.virtual));
     this.secondHit = slot !== MISS;
-    this.useAnswer(this.secondHit ? tlb2.leafAt(slot) : undefined);
+    if (this.secondHit) this.useTlbEntry(tlb2.leafAt(slot) as Leaf);
+    else this.askForWalk();
     if (this.leaf) this.fillFirstLevel(this.leaf);
     return this.activities.lookup2;
   }
 
-  private useAnswer(leaf: Leaf | undefined): void {
-    const { format } = this.mode;
+  /** A TLB hit. A store to a page with W = 0 faults here, and no table is read. */
+  private useTlbEntry(leaf: Leaf): void {
     const { access } = this;
     this.answer = leaf;
-    this.entry = leaf ? leaf.raw : format.empty;
-    if (leaf && this.needsNoWalk(leaf, access)) this.succeed(leaf);
-    else if (leaf && !this.allows(leaf.flags, access)) this.fault(format.errorCode(access, "refused", this));
-    else if (this.options.softwareWalker) this.phase = "missed";
+    this.entry = leaf.raw;
+    if (!this.allows(leaf, access)) this.fault(this.mode.format.errorCode(access, "refused", this));
+    else if (mustSetDirty(leaf, access)) this.askForWalk();
+    else this.succeed(leaf);
+  }
+
+  private askForWalk(): void {
+    if (this.options.softwareWalker) this.phase = "missed";
     else this.beginWalk();
   }
 
@@ -277,6 +284,7 @@ export class Mmu implements Controls {
     this.phase = "translated";
   }
 
+  /** `Cpu.finishTranslation` sees the phase, and raises a page fault. */
   private fault(errorCode: number): void {
     const page = pageOf(this.virtual);
     // Dropping what led here lets a handler grant a right and retry with no `invlpg`.

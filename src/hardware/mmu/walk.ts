@@ -118,7 +118,7 @@ export class Walk {
     // P = 0, or the table has no entry for the page. The page may be untouched, on the disk or forbidden:
     // only the kernel can tell.
     if (!last.governs || !isPresent(flags)) this.fault("absent");
-    // The page is there, but `refusal` finds a bit that forbids this access, as W = 0 forbids a store.
+    // The page is there, but a bit forbids this access, as W = 0 forbids a store: see `modes/rights.ts`.
     else if (this.mode.format.refusal(flags, this.access, this.controls)) this.fault("refused");
     else this.succeed(last, flags);
   }

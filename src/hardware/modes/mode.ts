@@ -102,7 +102,7 @@ export interface EntryFormat {
   frameIn(raw: RawEntry, largeBits: number): number;
   /** Why every access through it faults, if it is malformed. */
   flawIn(raw: RawEntry, level: Level, controls: Controls): string | undefined;
-  /** Why a page with these flags refuses the access, such as "W = 0", if it does. */
+  /** Why a page with these flags refuses the access, such as "W = 0", if it does. The rules are in `rights.ts`. */
   refusal(flags: number, access: number, controls: Controls): string | undefined;
   /** What a fault tells the kernel. */
   errorCode(access: number, cause: FaultCause, controls: Controls): number;

@@ -2,10 +2,11 @@
 import { pageOf } from "../../base/page.js";
 // biome-ignore format: the bits of an entry
 import {
-  ACCESSED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_USER, FAULT_WRITE, frameOf, GLOBAL, isPresent, makeEntry, NO_EXECUTE,
+  ACCESSED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_WRITE, frameOf, GLOBAL, isPresent, makeEntry, NO_EXECUTE,
   NO_READ, PRESENT, USER, WRITABLE,
 } from "../mmu/entry.js";
-import type { Controls, EntryFormat, Level, NamedBit, RawEntry } from "./mode.js";
+import type { EntryFormat, Level, NamedBit, RawEntry } from "./mode.js";
+import { riscVRefusal } from "./rights.js";
 import { ONE_WORD, TWO_WORDS } from "./words.js";
 
 //   63  62  61 60      54 53      10   9    8    7   6   5   4   3   2   1   0
@@ -74,19 +75,6 @@ function flawIn(raw: RawEntry, level: Level): string | undefined {
   return level.shift === 0 ? "the last table has no table below it" : undefined;
 }
 
-function refusal(flags: number, access: number, { sum }: Controls): string | undefined {
-  const isUser = (access & FAULT_USER) !== 0;
-  const isFetch = (access & FAULT_FETCH) !== 0;
-  const isWrite = (access & FAULT_WRITE) !== 0;
-  if (isUser && !(flags & USER)) return "U = 0";
-  if (isFetch && flags & NO_EXECUTE) return "X = 0";
-  if (isWrite && !(flags & WRITABLE)) return "W = 0";
-  if (!isFetch && !isWrite && flags & NO_READ) return "R = 0, unless sstatus.MXR = 1";
-  if (isUser || !(flags & USER)) return undefined;
-  if (isFetch) return "the kernel never runs a user's page";
-  return sum ? undefined : "U = 1, unless sstatus.SUM = 1";
-}
-
 function riscVEntries(
   arch: EntryFormat["arch"],
   storage: typeof ONE_WORD,
@@ -111,7 +99,7 @@ function riscVEntries(
     isPage,
     frameIn,
     flawIn,
-    refusal,
+    refusal: riscVRefusal,
     // The cause says only what the access was. The kernel has to look at the entry to know more.
     errorCode(access) {
       if (access & FAULT_FETCH) return CAUSE.fetch;

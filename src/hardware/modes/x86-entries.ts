@@ -2,10 +2,11 @@
 import { PAGE_BITS } from "../../base/page.js";
 // biome-ignore format: the bits of an entry
 import {
-  ACCESSED, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, FAULT_USER, FAULT_WRITE, frameOf, isPresent, LARGE_PAGE,
+  ACCESSED, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, frameOf, isPresent, LARGE_PAGE,
   makeEntry, NO_EXECUTE, NO_READ, PRESENT, USER, WRITABLE,
 } from "../mmu/entry.js";
 import type { Controls, EntryFormat, FaultCause, Level, NamedBit, RawEntry } from "./mode.js";
+import { x86Refusal } from "./rights.js";
 import { ONE_WORD, TWO_WORDS } from "./words.js";
 
 //  The low word is as `mmu/entry.ts` draws it, but with bits 10 and 11 left to the OS. The high word is:
@@ -43,16 +44,6 @@ function withLowFlags(value: number, flags: number): number {
   return ((value & ~CHANGED_BY_WALKS) | (flags & CHANGED_BY_WALKS)) >>> 0;
 }
 
-/** x86's protection rule. With CR0.WP, the supervisor too cannot write a read-only page. */
-function refusal(flags: number, access: number, { writeProtect }: Controls): string | undefined {
-  const isUser = (access & FAULT_USER) !== 0;
-  if (isUser && !(flags & USER)) return "U = 0";
-  if (access & FAULT_FETCH && flags & NO_EXECUTE) return "XD = 1";
-  if (!(access & FAULT_WRITE) || flags & WRITABLE) return undefined;
-  if (isUser) return "W = 0";
-  return writeProtect ? "W = 0 and CR0.WP = 1" : undefined;
-}
-
 function errorCode(access: number, cause: FaultCause): number {
   if (cause === "absent") return access;
   return access | (cause === "malformed" ? FAULT_PRESENT | FAULT_RESERVED : FAULT_PRESENT);
@@ -88,7 +79,7 @@ export const IA32_ENTRIES: EntryFormat = Object.freeze({
     const isLarge = level.shift > 0 && isIa32Page(raw, level, controls);
     return isLarge && raw.value & (1 << 21) ? RESERVED : undefined;
   },
-  refusal,
+  refusal: x86Refusal,
   // With no execute bit, a fetch has the code of a read.
   errorCode: (access, cause) => errorCode(access & ~FAULT_FETCH, cause),
   accessIn: (code) => code,
@@ -133,7 +124,7 @@ function wideEntries(arch: EntryFormat["arch"], address: number, reserved: numbe
       const belowAddress = (1 << (PAGE_BITS + level.shift)) - (1 << 13);
       return !level.mapsPages || value & belowAddress ? RESERVED : undefined;
     },
-    refusal,
+    refusal: x86Refusal,
     // Only while XD counts does the code tell a fetch from a read.
     errorCode: (access, cause, { nxe }) => errorCode(nxe ? access : access & ~FAULT_FETCH, cause),
     accessIn: (code) => code,

@@ -1,5 +1,5 @@
 import { hex } from "../../base/numbers.js";
-import { decodeWord } from "../../hardware/fast/decoded-frames.js";
+import { decodeWord } from "../../hardware/cpu/decode.js";
 import type { System } from "../../system/system.js";
 
 /** Between two instructions: where the next one is, and what it will load or store. Null at any other time. */

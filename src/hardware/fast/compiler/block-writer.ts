@@ -1,5 +1,5 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE } from "../../../base/page.js";
-import { type DecodedInstruction, DISCARD } from "../decoded-frames.js";
+import { type DecodedInstruction, DISCARD } from "../../cpu/decode.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE } from "../shortcuts.js";
 import { type GroupedAccess, groupAccesses } from "./access-groups.js";
 import type { Block, UnitSection } from "./blocks.js";
@@ -34,7 +34,7 @@ export class BlockWriter {
     private readonly section: UnitSection,
     private readonly own: Block,
   ) {
-    this.accesses = groupAccesses(section.code, own, !target.cpu.cache);
+    this.accesses = groupAccesses(section.code, own, !target.cache);
     this.refund = fuelCost(own.end - own.first, this.accesses.size);
   }
 
@@ -58,7 +58,7 @@ export class BlockWriter {
   }
 
   private fetch(index: number): void {
-    const { cache } = this.target.cpu;
+    const { cache } = this.target;
     if (!cache || this.lastLine === (4 * index) >> cache.lineBits) return;
     this.lastLine = (4 * index) >> cache.lineBits;
     this.logForCache(i32(this.section.frame * PAGE_SIZE + 4 * index));
@@ -94,7 +94,7 @@ export class BlockWriter {
     index: number,
     { group, offset }: GroupedAccess,
   ): void {
-    const { shortcuts, cache } = this.target.cpu;
+    const { shortcuts, cache } = this.target;
     const { steps } = this;
     const virtual = get(LOCAL.virtual);
     const shortcut = get(LOCAL.shortcut);
@@ -119,13 +119,13 @@ export class BlockWriter {
   }
 
   private access({ op, rd, rs2, writes, isAtomic }: DecodedInstruction, access: GroupedAccess): void {
-    const { shortcuts, tlb, cache } = this.target.cpu;
+    const { shortcuts, cache } = this.target;
     const { group, offset, isFollowed } = access;
     const physical = apply(I32.add, get(LOCAL.physical + group.variable), i32(offset - group.low));
     const slot = get(LOCAL.slot + group.variable);
     if (!isFollowed) {
       const stamp = timeAt(this.fuelWithRefund());
-      this.steps.push(store(F64.store, tlb.lastUsed.byteOffset, slot, stamp));
+      this.steps.push(store(F64.store, shortcuts.tlb.lastUsed.byteOffset, slot, stamp));
     }
     this.steps.push(countUses(this.target, shortcuts, slot, i32(1)));
     if (cache) this.logForCache(physical);

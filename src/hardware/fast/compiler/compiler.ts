@@ -1,5 +1,5 @@
 /**
- * Turns code that runs often into WebAssembly, which does exactly what `interpret` would, many times
+ * Turns code that runs often into WebAssembly, which does exactly what the interpreter would, many times
  * faster. It is an optimisation, and nothing that a guest can see.
  *
  * Hot code first becomes a small unit, within one page. Going from one unit to another is slow, so units
@@ -7,9 +7,8 @@
  */
 import { pageOf } from "../../../base/page.js";
 import type { Op } from "../../../isa/instructions.js";
-import type { Ram } from "../../ram.js";
-import { type DecodedFrame, WORDS_PER_PAGE } from "../decoded-frames.js";
-import { BLOCKED, JUMPED, SPENT } from "../interpreter.js";
+import { type DecodedFrame, type DecodedFrames, WORDS_PER_PAGE } from "../decoded-frames.js";
+import { BLOCKED, JUMPED, type LastRun, SPENT } from "../interpreter.js";
 import { FRAME_SHIFT } from "../shortcuts.js";
 import { findBlocks, indexOf, type UnitSection } from "./blocks.js";
 import { dataAccessesIn, fuelFor, instructionsIn } from "./fuel.js";
@@ -40,7 +39,8 @@ export class UnitCompiler {
 
   constructor(
     private readonly target: TargetMachine,
-    private readonly ram: Ram,
+    private readonly decoded: DecodedFrames,
+    private readonly lastRun: LastRun,
   ) {}
 
   beginBatch(): void {
@@ -55,7 +55,7 @@ export class UnitCompiler {
     this.previous = undefined;
     const unit = code.entrances?.[indexOf(cpu.pc)] as CompiledUnit | undefined;
     if (unit === undefined) {
-      if (cpu.ending === JUMPED) this.countArrival(code);
+      if (this.lastRun.ending === JUMPED) this.countArrival(code);
       return undefined;
     }
     if (unit.checkedInBatch !== this.batch && !this.check(unit)) return undefined;
@@ -63,25 +63,26 @@ export class UnitCompiler {
     return unit;
   }
 
-  /** Runs whole blocks from the PC, and reports as `interpret` does. The fetches are already noted in the TLB. */
+  /** Runs whole blocks from the PC, and reports as the interpreter does. The fetches are already noted in the TLB. */
   run(unit: CompiledUnit, budget: number): number {
-    const { cpu, shared } = this.target;
+    const { lastRun } = this;
+    const { cpu, cache, shortcuts, shared } = this.target;
     const { report, cacheLog } = shared;
-    const fuel = unit.run(cpu.pc | 0, fuelFor(budget), cpu.tlb.time + budget);
+    const fuel = unit.run(cpu.pc | 0, fuelFor(budget), shortcuts.tlb.time + budget);
     const refund = report[REFUND] as number;
     const cost = fuelFor(budget) - fuel - refund;
     cpu.pc = (report[NEXT_PC] as number) >>> 0;
-    cpu.shortcutsTaken = dataAccessesIn(cost);
-    if (refund === 0) cpu.ending = JUMPED;
-    else cpu.ending = fuel < 0 ? SPENT : BLOCKED;
+    lastRun.shortcutsTaken = dataAccessesIn(cost);
+    if (refund === 0) lastRun.ending = JUMPED;
+    else lastRun.ending = fuel < 0 ? SPENT : BLOCKED;
     if (refund === 0) this.previous = unit;
     const logged = (report[BYTES_LOGGED] as number) >> 2;
-    for (let index = 0; index < logged; index++) cpu.cache?.touch(cacheLog[index] as number);
+    for (let index = 0; index < logged; index++) cache?.touch(cacheLog[index] as number);
     return instructionsIn(cost);
   }
 
   private check(unit: CompiledUnit): boolean {
-    const isCurrent = unit.isCurrent(this.ram.decoded);
+    const isCurrent = unit.isCurrent(this.decoded.byFrame);
     if (isCurrent) unit.checkedInBatch = this.batch;
     else unit.discard();
     return isCurrent;
@@ -113,7 +114,7 @@ export class UnitCompiler {
   private merge(): void {
     const busiestFirst = [...this.crossed]
       .filter((unit) => unit.crossings >= this.hot * MERGING_COST * sizeOf(unit.sections))
-      .filter((unit) => unit.isCurrent(this.ram.decoded))
+      .filter((unit) => unit.isCurrent(this.decoded.byFrame))
       .sort((a, b) => b.crossings - a.crossings);
     const { sections, merged } = mergeSections(busiestFirst);
     if (merged > 1) this.compile(sections);

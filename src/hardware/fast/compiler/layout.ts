@@ -1,4 +1,5 @@
 /** Where compiled code keeps things: its local variables, and the addresses of the machine's arrays. */
+import type { Cache } from "../../cache.js";
 import type { Cpu } from "../../cpu/cpu.js";
 import { MAX_TLB_ENTRIES, type Shortcuts, SLOT_SHIFT } from "../shortcuts.js";
 import { ACCESS_SHIFT } from "./fuel.js";
@@ -8,6 +9,8 @@ import { apply, type Code, F64, get, I32, i32, load, store, TYPE } from "./wasm.
 /** The machine that the code is compiled for. An array's `byteOffset` is its address. */
 export interface TargetMachine {
   readonly cpu: Cpu;
+  readonly cache: Cache | undefined;
+  readonly shortcuts: Shortcuts;
   readonly fetchShortcuts: Shortcuts;
   readonly shared: WasmMemory;
 }

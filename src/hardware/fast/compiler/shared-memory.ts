@@ -50,9 +50,7 @@ export function shareMemory(cpu: Cpu, ram: Ram, allShortcuts: readonly Shortcuts
     Object.assign(owner, { [name]: new (array.constructor as Maker)(memory.buffer, address, array.length) });
     address += roomFor(array);
   }
-  const view = new DataView(memory.buffer, 0, ram.bytes.length);
-  Object.assign(ram, { view });
-  Object.assign(cpu, { memory: view });
+  Object.assign(ram, { view: new DataView(memory.buffer, 0, ram.bytes.length) });
   return { memory, ...own };
 }
 
