@@ -2,15 +2,19 @@
 
 export type MeaningExpression =
   | Readonly<{ kind: "number"; value: number }>
+  | Readonly<{ kind: "true" }>
   | Readonly<{ kind: "parameter"; position: number }>
-  /** An operator, `?:`, or the name of a method. A method's object is not among its operands. */
+  /** A call of a method of the parameter at that position. */
+  | Readonly<{ kind: "method"; position: number; name: string; operands: readonly MeaningExpression[] }>
+  /** An operator, `?:` or `Math.imul`. */
   | Readonly<{ kind: "operation"; name: string; operands: readonly MeaningExpression[] }>;
 
 /** The function has something that the compiler does not know. Compiled code then calls it. */
 export class Untranslatable extends Error {}
 
 const ARROW_FUNCTION = /^\(([\w$,\s]*)\)\s*=>(.*)$/s;
-const TOKEN = /[\w$]+|>>>|===|!==|<<|>>|>=|\S/g;
+/** `++` and `--` are tokens only so that they are refused, and not read as two signs. */
+const TOKEN = /[\w$]+|\+\+|--|>>>|===|!==|<<|>>|>=|\S/g;
 
 /** The loosest first. */
 const BINARY_OPERATORS = [
@@ -66,6 +70,8 @@ class Parser {
 
   private unary(): MeaningExpression {
     const operator = this.take(...UNARY_OPERATORS);
+    // A minifier writes `true` as `!0`.
+    if (operator === "!" && this.take("0")) return { kind: "true" };
     if (operator) return operation(`unary ${operator}`, this.unary());
     if (this.take("(")) {
       const inner = this.choice();
@@ -73,20 +79,26 @@ class Parser {
       return inner;
     }
     const word = this.tokens.shift() ?? "";
-    if (this.take(".")) return this.methodCall();
-    if (word === "true") return { kind: "number", value: 1 };
+    if (this.take(".")) return this.methodCall(word);
+    if (word === "true") return { kind: "true" };
     if (/^\d+$/.test(word)) return { kind: "number", value: Number(word) };
-    if (this.parameters.includes(word)) return { kind: "parameter", position: this.parameters.indexOf(word) };
-    throw new Untranslatable(word);
+    return { kind: "parameter", position: this.positionOf(word) };
   }
 
-  private methodCall(): MeaningExpression {
+  private methodCall(object: string): MeaningExpression {
     const name = this.tokens.shift() ?? "";
     this.expect("(");
     const operands = [this.choice()];
     while (this.take(",")) operands.push(this.choice());
     this.expect(")");
-    return operation(name, ...operands);
+    const isMath = object === "Math" && !this.parameters.includes(object);
+    if (isMath) return operation(`Math.${name}`, ...operands);
+    return { kind: "method", position: this.positionOf(object), name, operands };
+  }
+
+  private positionOf(parameter: string): number {
+    if (!this.parameters.includes(parameter)) throw new Untranslatable(parameter);
+    return this.parameters.indexOf(parameter);
   }
 
   /** Takes the next token, if it is one of those. */

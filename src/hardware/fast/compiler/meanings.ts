@@ -13,7 +13,7 @@ import {
   STORES,
 } from "../../cpu/semantics.js";
 import { type MeaningExpression, parseArrowFunction, Untranslatable } from "./expressions.js";
-import { translate } from "./translate.js";
+import { type MeaningParameter, translate } from "./translate.js";
 import { type Code, callHost, drop, i32 } from "./wasm.js";
 
 const expressions = new Map<Op, MeaningExpression | undefined>();
@@ -30,7 +30,7 @@ function findExpression(op: Op): MeaningExpression | undefined {
   try {
     const expression = parseArrowFunction(String(meaning));
     // A trial, which throws now if it ever would.
-    translate(expression, []);
+    translate(expression, parametersOf(op, i32(0), i32(0)));
     return expression;
   } catch (error) {
     if (error instanceof Untranslatable) return undefined;
@@ -42,8 +42,12 @@ function findExpression(op: Op): MeaningExpression | undefined {
 export function meaningOf(op: Op, a: Code, b: Code): Code {
   const expression = expressionFor(op);
   if (!expression) return STORES[op] ? drop(callHost(i32(op), a, b)) : callHost(i32(op), a, b);
-  // The first parameter of a load or a store is the memory.
-  return translate(expression, LOADS[op] || STORES[op] ? [i32(0), a, b] : [a, b]);
+  return translate(expression, parametersOf(op, a, b));
+}
+
+function parametersOf(op: Op, a: Code, b: Code): MeaningParameter[] {
+  if (LOADS[op]) return ["memory", a];
+  return STORES[op] ? ["memory", a, b] : [a, b];
 }
 
 /** The other end of `callHost`. */

@@ -1,12 +1,16 @@
-/** Turns an expression of JavaScript into WebAssembly that gives the same low 32 bits. */
+/**
+ * Turns an expression of JavaScript into WebAssembly that gives the same low 32 bits. It throws
+ * `Untranslatable` at anything whose meaning it does not know exactly.
+ */
 import { type MeaningExpression, Untranslatable } from "./expressions.js";
 import { apply, type Code, choose, I32, I64, i32, load, store } from "./wasm.js";
 
 /**
  * How JavaScript's number is to be read from those 32 bits. A "small" one reads the same with a sign
  * or without. A "wide" one may have had more bits, and a "quotient" may have had a fraction too.
+ * A "boolean" is 0 or 1, and a store gives "nothing".
  */
-type Range = "small" | "signed" | "unsigned" | "wide" | "quotient";
+type Range = "nothing" | "boolean" | "small" | "signed" | "unsigned" | "wide" | "quotient";
 type Value = Readonly<{ code: Code; range: Range }>;
 
 /** These cut their operands to 32 bits, so any range will do. */
@@ -17,7 +21,7 @@ const BIT_OPERATIONS: Readonly<Record<string, number>> = {
   "<<": I32.shl,
   ">>": I32.shrS,
   ">>>": I32.shrU,
-  imul: I32.mul,
+  "Math.imul": I32.mul,
 };
 const SUMS: Readonly<Record<string, number>> = { "+": I32.add, "-": I32.sub };
 const COMPARISONS: Readonly<Record<string, Readonly<{ signed: number; unsigned: number }>>> = {
@@ -26,48 +30,98 @@ const COMPARISONS: Readonly<Record<string, Readonly<{ signed: number; unsigned: 
   "<": { signed: I32.ltS, unsigned: I32.ltU },
   ">=": { signed: I32.geS, unsigned: I32.geU },
 };
-/** The methods of a `DataView` of RAM, which is little-endian and starts at address 0 of WebAssembly's memory. */
-const GETTERS: Readonly<Record<string, number>> = {
-  getInt8: I32.load8S,
-  getUint8: I32.load8U,
-  getInt16: I32.load16S,
-  getUint16: I32.load16U,
-  getInt32: I32.load,
-};
-const SETTERS: Readonly<Record<string, number>> = {
-  setInt8: I32.store8,
-  setInt16: I32.store16,
-  setInt32: I32.store,
-};
 
-/** The parameters are signed. Their code may be run twice or not at all, so it must have no effect. */
-export function translate(expression: MeaningExpression, parameters: readonly Code[]): Code {
+/** The methods of a `DataView` of RAM, which starts at address 0 of WebAssembly's memory. */
+const MEMORY_METHODS = new Map([
+  ["getInt8", { opcode: I32.load8S, bytes: 1, stores: false }],
+  ["getUint8", { opcode: I32.load8U, bytes: 1, stores: false }],
+  ["getInt16", { opcode: I32.load16S, bytes: 2, stores: false }],
+  ["getUint16", { opcode: I32.load16U, bytes: 2, stores: false }],
+  ["getInt32", { opcode: I32.load, bytes: 4, stores: false }],
+  ["setInt8", { opcode: I32.store8, bytes: 1, stores: true }],
+  ["setInt16", { opcode: I32.store16, bytes: 2, stores: true }],
+  ["setInt32", { opcode: I32.store, bytes: 4, stores: true }],
+]);
+
+/** That `DataView`, or a signed number. A number's code may be run twice or not at all, so it must have no effect. */
+export type MeaningParameter = "memory" | Code;
+
+export function translate(expression: MeaningExpression, parameters: readonly MeaningParameter[]): Code {
   return evaluate(expression, parameters).code;
 }
 
-function evaluate(expression: MeaningExpression, parameters: readonly Code[]): Value {
-  if (expression.kind === "parameter")
-    return { code: parameters[expression.position] as Code, range: "signed" };
-  if (expression.kind === "number")
-    return { code: i32(expression.value), range: expression.value < 2 ** 31 ? "small" : "wide" };
-
-  const { name, operands } = expression;
-  const [a, b, c] = operands.map((operand) => evaluate(operand, parameters)) as [Value, Value, Value];
-  if (name in GETTERS) return { code: load(GETTERS[name] as number, 0, a.code), range: "signed" };
-  if (name in SETTERS) return { code: store(SETTERS[name] as number, 0, a.code, b.code), range: "wide" };
-  if (name === "?:") {
-    const mayHaveFraction = b.range === "quotient" || c.range === "quotient";
-    return { code: choose(exact(a), b.code, c.code), range: mayHaveFraction ? "quotient" : "wide" };
+function evaluate(expression: MeaningExpression, parameters: readonly MeaningParameter[]): Value {
+  switch (expression.kind) {
+    case "true":
+      return { code: i32(1), range: "boolean" };
+    case "number":
+      return constant(expression.value);
+    case "parameter":
+      return numberIn(parameters[expression.position]);
+    case "method":
+      if (parameters[expression.position] !== "memory")
+        throw new Untranslatable(`${expression.name} of something other than the memory`);
+      return accessMemory(expression.name, expression.operands, parameters);
+    case "operation":
+      return operate(expression.name, evaluateOperands(expression.operands, parameters));
   }
-  if (name.startsWith("unary")) return unary(name, a);
-  return binary(name, a, b);
+}
+
+function evaluateOperands(
+  operands: readonly MeaningExpression[],
+  parameters: readonly MeaningParameter[],
+): Value[] {
+  const values = operands.map((operand) => evaluate(operand, parameters));
+  if (values.some(({ range }) => range === "nothing")) throw new Untranslatable("the result of a store");
+  return values;
+}
+
+function constant(value: number): Value {
+  if (value >= 2 ** 32) throw new Untranslatable(`${value}, which has more than 32 bits`);
+  return { code: i32(value), range: value < 2 ** 31 ? "small" : "wide" };
+}
+
+function numberIn(parameter: MeaningParameter | undefined): Value {
+  if (parameter === undefined || parameter === "memory")
+    throw new Untranslatable("a parameter that is not a number");
+  return { code: parameter, range: "signed" };
+}
+
+function accessMemory(
+  name: string,
+  operands: readonly MeaningExpression[],
+  parameters: readonly MeaningParameter[],
+): Value {
+  const method = MEMORY_METHODS.get(name);
+  if (!method) throw new Untranslatable(name);
+  const { opcode, bytes, stores } = method;
+  // WebAssembly is little-endian. A DataView is so only if its last argument is `true`.
+  const takesByteOrder = bytes > 1;
+  const expected = (stores ? 2 : 1) + (takesByteOrder ? 1 : 0);
+  if (operands.length !== expected) throw new Untranslatable(`${name} with ${operands.length} arguments`);
+  if (takesByteOrder && operands.at(-1)?.kind !== "true")
+    throw new Untranslatable(`${name} that may be big-endian`);
+
+  const [address, value] = evaluateOperands(operands, parameters) as [Value, Value];
+  if (stores) return { code: store(opcode, 0, exact(address), value.code), range: "nothing" };
+  return { code: load(opcode, 0, exact(address)), range: "signed" };
+}
+
+function operate(name: string, operands: readonly Value[]): Value {
+  const [a, b, c] = operands as [Value, Value, Value];
+  if (operands.length === 1) return unary(name, a);
+  if (operands.length === 2) return binary(name, a, b);
+  if (name !== "?:") throw new Untranslatable(`${name} with ${operands.length} arguments`);
+  const mayHaveFraction = b.range === "quotient" || c.range === "quotient";
+  return { code: choose(exact(a), b.code, c.code), range: mayHaveFraction ? "quotient" : "wide" };
 }
 
 function unary(name: string, a: Value): Value {
-  if (name === "unary +") return a;
+  if (name === "unary +") return a.range === "boolean" ? { code: a.code, range: "small" } : a;
   if (name === "unary -") return binary("-", { code: i32(0), range: "small" }, a);
   if (name === "unary ~") return binary("^", { code: i32(-1), range: "signed" }, a);
-  return { code: apply(I32.eqz, exact(a)), range: "small" };
+  if (name === "unary !") return { code: apply(I32.eqz, exact(a)), range: "boolean" };
+  throw new Untranslatable(name);
 }
 
 function binary(name: string, a: Value, b: Value): Value {
@@ -78,7 +132,7 @@ function binary(name: string, a: Value, b: Value): Value {
   if (sum && a.range !== "quotient" && b.range !== "quotient")
     return { code: apply(sum, a.code, b.code), range: "wide" };
   const comparison = COMPARISONS[name];
-  if (comparison) return { code: apply(comparison[sharedSign(a, b)], a.code, b.code), range: "small" };
+  if (comparison) return { code: apply(comparison[sharedSign(a, b)], a.code, b.code), range: "boolean" };
   if (name !== "/" && name !== "%") throw new Untranslatable(name);
   // Dividing by 0 would trap. JavaScript gives an infinity or NaN, which is cut to 0.
   return { code: choose(b.code, divide(name, a, b), i32(0)), range: "quotient" };
@@ -91,6 +145,7 @@ function divide(name: "/" | "%", a: Value, b: Value): Code {
   return apply(I32.fromI64, apply(I64.divS, apply(I64.fromI32, a.code), apply(I64.fromI32, b.code)));
 }
 
+/** A boolean has none, so it is never compared or divided: `true === 1` is false. */
 function sharedSign(a: Value, b: Value): "signed" | "unsigned" {
   for (const sign of ["signed", "unsigned"] as const) {
     if ([a, b].every(({ range }) => range === sign || range === "small")) return sign;
@@ -100,6 +155,6 @@ function sharedSign(a: Value, b: Value): "signed" | "unsigned" {
 
 /** For where more than the low 32 bits could matter. */
 function exact({ code, range }: Value): Code {
-  if (range === "wide" || range === "quotient") throw new Untranslatable(`a ${range} condition`);
+  if (range === "wide" || range === "quotient") throw new Untranslatable(`a ${range} condition or address`);
   return code;
 }
