@@ -4,7 +4,7 @@ import { NODE_HOST } from "../../src/cli/host/pager-host.js";
 import { compileScript } from "../../src/lab/loading/compile-script.js";
 import { loadPager } from "../../src/lab/loading/pager-code.js";
 import { checkStage } from "../../src/lab/stages/check.js";
-import { STAGES } from "../../src/lab/stages/stages.js";
+import { STAGES, USUAL_STAGES } from "../../src/lab/stages/stages.js";
 import { ROOT } from "./cli.js";
 
 export const MODEL = readFileSync(join(ROOT, "src/lab/model.ts"), "utf8");
@@ -18,10 +18,10 @@ export function pagerFrom(text, path = "pager.ts") {
 }
 
 /** The first finding of the first stage that has one. */
-export function firstFinding(pager, seed = 1) {
-  for (const stage of STAGES) {
+export function firstFinding(pager, seed = 1, lastStage = USUAL_STAGES.length) {
+  for (const [index, stage] of STAGES.slice(0, lastStage).entries()) {
     const [first] = checkStage(stage, pager, seed).findings;
-    if (first) return { stage: stage.number, ...first.finding };
+    if (first) return { stage: index + 1, ...first.finding };
   }
   return undefined;
 }

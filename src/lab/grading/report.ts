@@ -4,11 +4,13 @@ import { PLAIN, type Style } from "../../explain/style.js";
 import type { Finding } from "../../system/foreign-memory.js";
 import { flagOf } from "../../system/settings/settings.js";
 import { formatFinding, howToSee, sentencesOfFinding, titleOf } from "../finding-words.js";
-import { isSameMistake, type StageResult } from "../stages/check.js";
-import { STAGES, type Stage, type Trial } from "../stages/stages.js";
+import { countInWords, isSameMistake, type StageResult } from "../stages/check.js";
+import { STAGES, type Stage, settingsOf, type Trial } from "../stages/stages.js";
 
 interface StageReport extends Omit<StageResult, "findings"> {
+  readonly stage: number;
   readonly name: string;
+  readonly score: string | undefined;
   /** Each with the operands of a command that makes the same run. */
   readonly findings: readonly { readonly finding: Finding; readonly operands: string }[];
 }
@@ -31,12 +33,14 @@ export class Report {
   }
 
   add(result: StageResult): void {
-    const { name, trials } = STAGES[result.stage - 1] as Stage;
+    const stage = this.stages.length + 1;
+    const { name, trials, par } = STAGES[stage - 1] as Stage;
+    const score = par && result.count !== undefined ? countInWords(par, result.count) : undefined;
     const findings = result.findings.map(({ finding, trial }) => ({
       finding,
       operands: this.operandsOf(trials[trial] as Trial),
     }));
-    this.stages.push({ ...result, name, findings });
+    this.stages.push({ ...result, stage, name, score, findings });
   }
 
   /** Later stages build on earlier ones, so only the first that fails is told in full. */
@@ -89,8 +93,10 @@ export class Report {
     return { version: 1, passed: this.passed, stages };
   }
 
-  private operandsOf({ programs, settings = {} }: Trial): string {
-    const given = Object.entries({ ...settings, ...(this.seed !== 1 && { seed: this.seed }) });
+  private operandsOf(trial: Trial): string {
+    const programs = trial.programs.map((each) => (typeof each === "string" ? each : each.name));
+    const { seed, ...settings } = settingsOf(trial, this.seed);
+    const given = Object.entries({ ...settings, ...(seed !== 1 && { seed }) });
     const flags = given.flatMap(([key, value]) =>
       value === true ? [flagOf(key)] : [flagOf(key), String(value)],
     );
@@ -126,9 +132,9 @@ export function gradescopeOf({ stages }: Report): object {
   return { score: stages.filter(hasPassed).length, tests };
 }
 
-export function gradescopeOfFailure(stages: readonly Stage[], reason: string): object {
-  const tests = stages.map(({ number, name }) =>
-    gradescopeTest({ stage: number, name }, false, "The pager could not be loaded."),
+export function gradescopeOfFailure(stages: readonly number[], reason: string): object {
+  const tests = stages.map((stage) =>
+    gradescopeTest({ stage, name: STAGES[stage - 1]?.name ?? "" }, false, "The pager could not be loaded."),
   );
   return { score: 0, output: reason, output_format: "text", tests };
 }

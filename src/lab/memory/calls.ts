@@ -3,6 +3,7 @@ import { counted } from "../../base/numbers.js";
 import { ACCESSED, DIRTY, isPresent } from "../../hardware/mmu/entry.js";
 import { Halt, type KernelParts } from "../../kernel/spaces/memory.js";
 import type { PageTables } from "../../kernel/tables/page-tables.js";
+import type { Fingerprint } from "../checker/fingerprint.js";
 import { leakThatFilled } from "../checker/leaks.js";
 import { checkWasNotLast } from "../checker/losses.js";
 import { callerOf, copyName, filePageName, ifEarlier, Mistake, versionName } from "../checker/mistake.js";
@@ -30,7 +31,14 @@ export interface CallParts extends KernelParts {
   readonly check: Arguments;
   readonly fileNumbers: FileNumbers;
   readonly disk: DirectDisk;
+  readonly fingerprint: Fingerprint;
 }
+
+/** The other calls only look, or sometimes change nothing. */
+// biome-ignore format: a list
+const ALWAYS_CHANGE: readonly (keyof Machine)[] = [
+  "freeFrame", "freeSlot", "zeroFrame", "copyFrame", "readSlot", "writeSlot", "readFile", "writeFile",
+];
 
 /** Its functions need no `this`, so a pager may take them out of the object. */
 export function buildMachine(parts: CallParts, turns: Turns): Machine {
@@ -41,7 +49,12 @@ export function buildMachine(parts: CallParts, turns: Turns): Machine {
     const count = handler.length - 1;
     return ((...args: unknown[]) => {
       if (args.length !== count) args.length = count;
-      return turns.call(name, args, (call) => handler(call, ...args));
+      return turns.call(name, args, (call) => {
+        const result = handler(call, ...args);
+        // By now the arguments have been checked, and are numbers.
+        if (ALWAYS_CHANGE.includes(name)) parts.fingerprint.add(name, ...(args as number[]));
+        return result;
+      });
     }) as Machine[Name];
   };
   return {
@@ -95,6 +108,7 @@ class Calls {
     const changed = old ^ entry;
     page.setBy = call;
     if (changed === 0) return;
+    this.parts.fingerprint.add(call.name, page.space.pid, page.number, entry);
 
     // A clock clears A in many entries, and that can break no rule.
     const isHarmless = isPresent(old) && changed === ACCESSED;

@@ -10,6 +10,7 @@ import type { Region } from "../../kernel/spaces/regions.js";
 import type { PageTables } from "../../kernel/tables/page-tables.js";
 import { TreeTables } from "../../kernel/tables/tree.js";
 import type { ForeignMemory } from "../../system/foreign-memory.js";
+import { Fingerprint } from "../checker/fingerprint.js";
 import { Judge } from "../checker/judge.js";
 import { Mistake } from "../checker/mistake.js";
 import { bitThatStops, ProgressCheck } from "../checker/progress.js";
@@ -28,11 +29,11 @@ import { Unmapping } from "./unmapping.js";
 import { PagerViews } from "./views.js";
 
 /** What a `System` takes, to run under the pager. */
-export function memoryOfPager(source: PagerSource): ForeignMemory {
+export function memoryOfPager(source: PagerSource, fingerprint = new Fingerprint()): ForeignMemory {
   return Object.freeze({
     name: source.name,
     mode: FOREIGN_TWO_LEVEL,
-    build: (kernel) => new PagerMemory(kernel, source),
+    build: (kernel) => new PagerMemory(kernel, source, fingerprint),
   } satisfies ForeignMemory);
 }
 
@@ -54,6 +55,7 @@ class PagerMemory implements Memory {
   constructor(
     private readonly kernel: KernelParts,
     source: PagerSource,
+    fingerprint: Fingerprint,
   ) {
     const { machine, options, tlb, log, spaces, files, scheduler } = kernel;
     // The kernel makes no global entries, so bit 8 can be one more for the pager's own use.
@@ -66,7 +68,7 @@ class PagerMemory implements Memory {
     const { fileNumbers } = this;
     const check = new Arguments(source, spaces, tracker, fileNumbers);
     const disk = new DirectDisk(machine, files);
-    const callParts = { ...kernel, tables, tracker, staleTlb, check, fileNumbers, disk };
+    const callParts = { ...kernel, tables, tracker, staleTlb, check, fileNumbers, disk, fingerprint };
     const turns = new Turns(kernel, source, tracker, judge, (caller) => buildMachine(callParts, caller));
     const unmapping = new Unmapping(tables, tlb, tracker, turns);
 

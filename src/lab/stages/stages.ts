@@ -1,4 +1,6 @@
 /** The lab's stages. Their programs are in `programs/lab`, and docs/lab.md says what each asks. */
+import { Random } from "../../base/random.js";
+import type { LoadedProgram } from "../../system/programs/program.js";
 import type { SettingValues } from "../../system/settings/settings.js";
 import type { Statistics } from "../../system/statistics.js";
 
@@ -12,17 +14,31 @@ export interface Par {
 
 /** One run. */
 export interface Trial {
-  /** Several run side by side. */
-  readonly programs: readonly string[];
-  /** Beside those in the first program's header. */
+  /** Several run side by side. The lab's own are given by name, and a teacher's as loaded. */
+  readonly programs: readonly (string | LoadedProgram)[];
+  /** Beside those in the first program's header. With a `seed` of its own, the run is the same at every seed. */
   readonly settings?: SettingValues;
-  readonly par?: Par;
+  /** Tells apart the runs of one generated program, at one seed. */
+  readonly variant?: number;
+  /** Whether it is held to the stage's par. */
+  readonly isScored?: true;
+  /** It has accesses that straddle two pages. The handout asks for two pages at once, so a pager may make no progress here. */
+  readonly needsThreePages?: true;
+  readonly maxInstructions?: number;
 }
 
 export interface Stage {
-  readonly number: number;
   readonly name: string;
+  /** False in stage 1, where `unmap` is not called and nothing has to be given back. */
+  readonly needsUnmap: boolean;
+  readonly par?: Par;
   readonly trials: readonly Trial[];
+}
+
+/** The settings of the trial's run at that seed, beside those in its program's header. */
+export function settingsOf({ settings, variant }: Trial, seed: number): SettingValues {
+  const varied = variant === undefined ? seed : new Random(seed * 1000 + variant).below(1_000_000_000);
+  return { seed: varied, ...settings };
 }
 
 const WRITES: Par = {
@@ -51,47 +67,55 @@ const COPIES: Par = {
 /** Processes take short turns, and the TLB keeps the entries of those that are not running. */
 const TAGGED = { asid: true, quantum: 300_000 };
 
+/** Stage N is at index N - 1. */
 export const STAGES: readonly Stage[] = [
-  { number: 1, name: "map", trials: [{ programs: ["lab-touch"] }, { programs: ["lab-file"] }] },
-  { number: 2, name: "free", trials: [{ programs: ["lab-unmap"] }, { programs: ["lab-reuse"] }] },
+  { name: "map", needsUnmap: false, trials: [{ programs: ["lab-touch"] }, { programs: ["lab-file"] }] },
+  { name: "free", needsUnmap: true, trials: [{ programs: ["lab-unmap"] }, { programs: ["lab-reuse"] }] },
   {
-    number: 3,
     name: "swap",
+    needsUnmap: true,
     trials: [
       { programs: ["lab-swap"] },
       { programs: ["lab-swap", "lab-swap"], settings: { ...TAGGED, frames: 10 } },
     ],
   },
   {
-    number: 4,
     name: "dirty",
-    trials: [{ programs: ["lab-dirty"] }, { programs: ["lab-clean"], par: WRITES }],
+    needsUnmap: true,
+    par: WRITES,
+    trials: [{ programs: ["lab-dirty"] }, { programs: ["lab-clean"], isScored: true }],
   },
   {
-    number: 5,
     name: "accessed",
+    needsUnmap: true,
+    par: FAULTS,
     trials: [
       { programs: ["lab-dirty"], settings: { frames: 11 } },
-      { programs: ["lab-hot"], par: FAULTS },
+      { programs: ["lab-hot"], isScored: true },
     ],
   },
   {
-    number: 6,
     name: "fork",
+    needsUnmap: true,
+    par: COPIES,
     trials: [
-      { programs: ["lab-fork"], par: COPIES },
+      { programs: ["lab-fork"], isScored: true },
       { programs: ["lab-orphan"] },
       { programs: ["lab-family"] },
       { programs: ["lab-family"], settings: { ...TAGGED, frames: 16 } },
     ],
   },
   {
-    number: 7,
     name: "files",
+    needsUnmap: true,
     trials: [
       { programs: ["lab-mapped"] },
       { programs: ["lab-shared"] },
       { programs: ["lab-shared"], settings: { ...TAGGED, frames: 32 } },
     ],
   },
+  { name: "protect", needsUnmap: true, trials: [] },
 ];
+
+/** The last stage runs only where a course or `--stage` asks for it. */
+export const USUAL_STAGES = STAGES.slice(0, -1);

@@ -5,13 +5,8 @@ import type { StageResult } from "./check.js";
 export const MAX_SECONDS_IN_A_STAGE = 20;
 export const STAGE_TOO_SLOW = `took more than ${MAX_SECONDS_IN_A_STAGE} seconds over this stage, which is the limit`;
 
-export function resultOfDeath(
-  stage: number,
-  file: string,
-  code: "crash" | "timeout",
-  deed: string,
-): StageResult {
+export function resultOfDeath(file: string, code: "crash" | "timeout", deed: string): StageResult {
   const sentences = [`The pager ${deed}.`];
   const finding: Finding = { code, sentences, file, line: null, cycle: 0, pid: null, address: null };
-  return { stage, findings: [{ finding, trial: 0 }], score: undefined, printedLines: 0 };
+  return { findings: [{ finding, trial: 0 }], count: undefined, printedLines: 0, fingerprint: "" };
 }

@@ -4,7 +4,7 @@ import { compileScript } from "../../lab/loading/compile-script.js";
 import { loadPager } from "../../lab/loading/pager-code.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
 import { checkStage, type StageResult } from "../../lab/stages/check.js";
-import { STAGES } from "../../lab/stages/stages.js";
+import { USUAL_STAGES } from "../../lab/stages/stages.js";
 import { BROWSER_HOST } from "./browser-host.js";
 import { PAGER_NAME, SEED } from "./trial.js";
 
@@ -21,7 +21,7 @@ addEventListener("message", ({ data: text }: MessageEvent<string>) => {
   try {
     const code = compileScript({ path: PAGER_NAME, text }, () => undefined);
     reply({ type: "compiled", code });
-    for (const stage of STAGES) {
+    for (const stage of USUAL_STAGES) {
       const result = checkStage(stage, loadPager(code, BROWSER_HOST), SEED);
       reply({ type: "stage", result });
       if (result.findings.length > 0) return;

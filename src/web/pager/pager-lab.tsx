@@ -1,7 +1,7 @@
 import { StreamLanguage } from "@codemirror/language";
 import { typescript } from "@codemirror/legacy-modes/mode/javascript";
 import { useEffect, useState } from "preact/hooks";
-import { STAGES } from "../../lab/stages/stages.js";
+import { USUAL_STAGES } from "../../lab/stages/stages.js";
 import { Editor } from "../machine/editor.js";
 import { download } from "../machine/use-machine.js";
 import { FilePicker } from "../widgets/file-picker.js";
@@ -106,5 +106,7 @@ function progressInWords(check: Check | undefined): string {
   if (state === "running") return `Checking stage ${results.length + 1}…`;
   if (state === "stopped") return `You stopped the check in stage ${results.length + 1}.`;
   const passed = results.filter(({ findings }) => findings.length === 0).length;
-  return passed === STAGES.length ? "Every stage has passed." : `Stage ${passed + 1} does not pass yet.`;
+  return passed === USUAL_STAGES.length
+    ? "Every stage has passed."
+    : `Stage ${passed + 1} does not pass yet.`;
 }

@@ -1,6 +1,6 @@
 import { sentencesOfFinding, titleOf } from "../../lab/finding-words.js";
-import type { StageResult } from "../../lab/stages/check.js";
-import { STAGES } from "../../lab/stages/stages.js";
+import { countInWords, type StageResult } from "../../lab/stages/check.js";
+import { type Par, USUAL_STAGES } from "../../lab/stages/stages.js";
 import type { Finding } from "../../system/foreign-memory.js";
 import { Handout, stageSection } from "./handout.js";
 import type { Check } from "./use-check.js";
@@ -24,14 +24,15 @@ export function StageList({ check, onVisit }: Props) {
   const passed = check?.results.filter(hasPassed).length ?? 0;
   return (
     <ol class="stages">
-      {STAGES.map(({ number: stage }) => {
-        const result = check?.results[stage - 1];
+      {USUAL_STAGES.map(({ par }, index) => {
+        const stage = index + 1;
+        const result = check?.results[index];
         const { title, body } = stageSection(stage);
         return (
           <li key={stage} data-stage={stage}>
             <details open={stage === passed + 1 && check?.state !== "running"}>
               <summary>
-                <b>{title}</b> <Status result={result} />
+                <b>{title}</b> <Status result={result} par={par} />
               </summary>
               {result?.findings.map(({ finding, trial }, index) => (
                 <div key={index} class="finding">
@@ -57,11 +58,12 @@ export function StageList({ check, onVisit }: Props) {
   );
 }
 
-function Status({ result }: { result: StageResult | undefined }) {
+function Status({ result, par }: { result: StageResult | undefined; par: Par | undefined }) {
   if (!result) return null;
   const [first] = result.findings;
   if (first) return <b class="status bad">✗ {titleOf(first.finding)}</b>;
-  return <b class="status good">✓ passed{result.score && ` (${result.score})`}</b>;
+  const score = par && result.count !== undefined ? ` (${countInWords(par, result.count)})` : "";
+  return <b class="status good">✓ passed{score}</b>;
 }
 
 export function FindingWords({ finding }: { finding: Finding }) {

@@ -1,6 +1,6 @@
 import { panic } from "../../base/panic.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
-import { STAGES, type Trial } from "../../lab/stages/stages.js";
+import { STAGES, type Stage, type Trial } from "../../lab/stages/stages.js";
 
 /** What findings call the editor's text. */
 export const PAGER_NAME = "pager.ts";
@@ -16,6 +16,10 @@ export interface TrialRun {
   readonly cycle: number;
 }
 
+export function stageOf(number: number): Stage {
+  return STAGES[number - 1] ?? panic(`there is no stage ${number}`);
+}
+
 export function trialOf(stage: number, trial: number): Trial {
-  return STAGES[stage - 1]?.trials[trial] ?? panic(`stage ${stage} has no trial ${trial}`);
+  return stageOf(stage).trials[trial] ?? panic(`stage ${stage} has no trial ${trial}`);
 }

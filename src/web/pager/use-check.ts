@@ -4,7 +4,7 @@ import { utf8 } from "../../base/text.js";
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
 import type { StageResult } from "../../lab/stages/check.js";
-import { STAGES } from "../../lab/stages/stages.js";
+import { USUAL_STAGES } from "../../lab/stages/stages.js";
 import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../lab/stages/stopped.js";
 import type { Problem } from "../worker/protocol.js";
 import type { CheckReply } from "./check-worker.js";
@@ -58,12 +58,12 @@ function runCheck(text: string, show: (check: Check) => void): () => void {
   }
 
   function addResult(result: StageResult): void {
-    const isLast = result.findings.length > 0 || result.stage === STAGES.length;
+    const isLast = result.findings.length > 0 || check.results.length + 1 === USUAL_STAGES.length;
     update({ results: [...check.results, result], state: isLast ? "done" : "running" });
   }
 
   function noteDeath(code: "crash" | "timeout", deed: string): void {
-    addResult(resultOfDeath(check.results.length + 1, PAGER_NAME, code, deed));
+    addResult(resultOfDeath(PAGER_NAME, code, deed));
   }
 
   function refuse(message: string): void {

@@ -2,7 +2,7 @@ import { InputError } from "../../base/input-error.js";
 import { decodeText, splitLines, utf8 } from "../../base/text.js";
 import { listingOf } from "../../explain/listing.js";
 import { loadPager } from "../../lab/loading/pager-code.js";
-import { pagerForStage, setupOf } from "../../lab/stages/check.js";
+import { setupOf } from "../../lab/stages/check.js";
 import { compiledLines } from "../../system/programs/compiled-lines.js";
 import { DEMOS } from "../../system/programs/demos.js";
 import { isC, type LoadedProgram, loadCompiled, loadProgram } from "../../system/programs/program.js";
@@ -10,7 +10,7 @@ import { readHeader } from "../../system/settings/header.js";
 import { resolveSettings } from "../../system/settings/settings.js";
 import { System } from "../../system/system.js";
 import { BROWSER_HOST } from "../pager/browser-host.js";
-import { SEED, type TrialRun, trialOf } from "../pager/trial.js";
+import { SEED, stageOf, type TrialRun, trialOf } from "../pager/trial.js";
 import type { Link } from "../work/link.js";
 import { fromBase64, type Work } from "../work/work.js";
 import { Engine } from "./engine.js";
@@ -65,8 +65,8 @@ export function load(work: Work, position: Omit<Link, "work"> | undefined): Star
 /** One of the lab's programs, under the student's pager. */
 export function loadTrial({ code, stage, trial }: TrialRun): Started {
   try {
-    const pager = pagerForStage(stage, loadPager(code, BROWSER_HOST));
-    const setup = setupOf(trialOf(stage, trial), pager, SEED);
+    const pager = loadPager(code, BROWSER_HOST);
+    const setup = setupOf(stageOf(stage), trialOf(stage, trial), pager, SEED);
     const engine = new Engine(new System(setup), new Map());
     return { problem: null, header: {}, listing: null, remark: null, engine };
   } catch (error) {

@@ -20,19 +20,17 @@ type Outcome = Reply | { readonly death: "crash" | "timeout"; readonly deed: str
 
 export async function* checkInChild(
   code: PagerCode,
-  stages: readonly Stage[],
+  stages: readonly number[],
   seed: number,
 ): AsyncIterable<StageResult> {
   let child: Child | undefined;
   try {
-    for (const { number: stage } of stages) {
+    for (const stage of stages) {
       child ??= new Child();
       const outcome = await child.ask({ code, stage, seed });
       if ("mistake" in outcome) throw new InputError(outcome.mistake);
       const result =
-        "result" in outcome
-          ? outcome.result
-          : resultOfDeath(stage, nameOfPager(code), outcome.death, outcome.deed);
+        "result" in outcome ? outcome.result : resultOfDeath(nameOfPager(code), outcome.death, outcome.deed);
       // It may have left the child's memory full, so the next stage gets a new child.
       if (result.findings.some(({ finding }) => finding.code === "crash" || finding.code === "timeout")) {
         child.stop();

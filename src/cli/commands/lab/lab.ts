@@ -5,7 +5,7 @@ import { InputError } from "../../../base/input-error.js";
 import { printable } from "../../../base/text.js";
 import { LAB_FILES } from "../../../lab/files.generated.js";
 import { gradescopeOf, gradescopeOfFailure, Report } from "../../../lab/grading/report.js";
-import { STAGES } from "../../../lab/stages/stages.js";
+import { STAGES, USUAL_STAGES } from "../../../lab/stages/stages.js";
 import { parseSetting } from "../../../system/settings/settings.js";
 import { examples, integerFlag } from "../../flags/flags.js";
 import { checkWritable, refuseToOverwrite, saveFile } from "../../host/files.js";
@@ -43,7 +43,7 @@ export function define(command: Command): void {
     .command("check")
     .description("run a pager through the stages")
     .argument("<PAGER>", "a .ts, .js, .mjs, .c or .cpp file")
-    .option("--stage <N>", `run stages 1 to N (default: all ${STAGES.length})`)
+    .option("--stage <N>", `run stages 1 to N (default: ${USUAL_STAGES.length}, of ${STAGES.length})`)
     .option("--seed <N>", "the programs vary with this", "1")
     .option("--json", "print the result as JSON")
     .option("--gradescope <FILE>", "also write Gradescope's results.json")
@@ -72,7 +72,7 @@ function start(folder: string, { language }: { language: keyof typeof STARTING_F
 
 async function check(path: string, flags: CheckFlags): Promise<void> {
   const last =
-    flags.stage === undefined ? STAGES.length : integerFlag("--stage", flags.stage, 1, STAGES.length);
+    flags.stage === undefined ? USUAL_STAGES.length : integerFlag("--stage", flags.stage, 1, STAGES.length);
   const seed = parseSetting("seed", flags.seed);
   const { gradescope } = flags;
   const inputs = [path];
@@ -86,7 +86,7 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
     checkWritable(gradescope);
   }
 
-  const stages = STAGES.slice(0, last);
+  const stages = Array.from({ length: last }, (_, index) => index + 1);
   const report = new Report(path, seed, shellWords);
   const style = styleFor(STDOUT);
   try {
