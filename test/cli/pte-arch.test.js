@@ -66,3 +66,20 @@ test.each([
   ["--arch sv32 0x405", "W without R"],
   ["--arch sv32 --pde 0x40f", "not aligned"],
 ])("pte %s says %j", (words, said) => expect(pte(words).stdout).toContain(said));
+
+test("sixteen digits are read as IA32, with a remark", () => {
+  expect(pte("0x0000000021e00807").stdout).toMatch(/^PTE 0x21e00807.*sixteen digits suggest.*--arch sv39/s);
+  expect(pte("0x21e00807").stdout).not.toContain("sixteen");
+});
+
+test.each([
+  ["cr2=00001234 error=00000006", { present: false, write: true, user: true }],
+  [
+    "Page fault at 0x1234: not present error writing page in user context.",
+    { present: false, write: true, user: true },
+  ],
+  [
+    "Page fault at 0xc0000000: rights violation error reading page in kernel context.",
+    { present: true, write: false, user: false },
+  ],
+])("Pintos's line %j", (line, bits) => expect(json(`--error ${line}`)).toMatchObject(bits));

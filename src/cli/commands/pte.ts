@@ -67,7 +67,7 @@ export function define(command: Command): void {
         warn(`${text} is read as decimal; if it is hex, write 0x${text}`);
       if (flags.error)
         showErrorCode(isGiven ? parseErrorCode(text) : { code: valueFrom(text, flags) }, flags);
-      else showEntry(valueFrom(text, flags), flags);
+      else showEntry(valueFrom(text, flags), text, flags);
     });
 }
 
@@ -126,7 +126,7 @@ function nameOf(arch: Arch, kind: EntryKind): string {
   return kind === "pte" || kind === "pde" ? kind.toUpperCase() : levelOf(MODE_OF_ARCH[arch], kind).label;
 }
 
-function showEntry(value: bigint, flags: PteFlags): void {
+function showEntry(value: bigint, written: string, flags: PteFlags): void {
   const { arch = "ia32", wp, json } = flags;
   const layout = LAYOUTS[arch];
   const kind = kindFrom(flags);
@@ -160,6 +160,16 @@ function showEntry(value: bigint, flags: PteFlags): void {
       `As IA32 this is an odd entry. With --arch ${others.join(" or ")} it is ${LAYOUTS[first].explain(value, "pte", wp).summary}.`,
     flags,
   );
+  // xv6 for RISC-V prints its entries so, and most of them fit in 32 bits.
+  if (
+    !flags.arch &&
+    /^(0x)?[\da-f]{16}$/i.test(written.replace(/[\s_]/g, "")) &&
+    !/^(0b)?[01\s_]+$|^\d+$/i.test(written)
+  )
+    printAside(
+      `This is read as IA32, but sixteen digits suggest an entry of 64 bits: --arch sv39, or x86-64 or pae. With --arch sv39 it is ${LAYOUTS.sv39.explain(value, "pte", wp).summary}.`,
+      flags,
+    );
 }
 
 function showErrorCode(

@@ -3,6 +3,7 @@ import { InputError } from "../../base/input-error.js";
 import { parseBigInt } from "../../base/numbers.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
+import { FAULT_PRESENT, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
 import type { EntryLayout } from "./layout.js";
 
 /** Hex, binary or decimal. Digits with no prefix that could be more than one of those are refused. */
@@ -63,7 +64,11 @@ const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
   [/\bOops: ([\da-f]{4})\b/i, 16],
   [/\btrap 14 err (\d+)\b/, 10], // xv6
   [/\bv=0e e=([\da-f]{4})\b/i, 16], // qemu -d int
+  [/\bcr2=[\da-f]+,? +error=([\da-f]+)\b/i, 16], // Pintos's dump of the registers
 ];
+
+/** Pintos puts the three bits of the code in words. */
+const PINTOS_LINE = /\b(not present|rights violation) error (reading|writing) page in (user|kernel) context/i;
 
 /** An error code, alone or in a line of a kernel's log. `remark` is about its base. */
 export function parseErrorCode(text: string): {
@@ -85,6 +90,13 @@ export function parseErrorCode(text: string): {
     return base === 16 && code > 9
       ? { code, remark: `The log gives the code in hex: 0x${digits} is ${code}.` }
       : { code };
+  }
+  const [, why, access, mode] = PINTOS_LINE.exec(text.toLowerCase()) ?? [];
+  if (why) {
+    const present = why === "rights violation" ? FAULT_PRESENT : 0;
+    const write = access === "writing" ? FAULT_WRITE : 0;
+    const user = mode === "user" ? FAULT_USER : 0;
+    return { code: BigInt(present | write | user) };
   }
   if (/[g-w]{2}/i.test(text)) {
     throw new InputError(
