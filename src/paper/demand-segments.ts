@@ -7,7 +7,8 @@ import type { PolicyChoice } from "../replacement/policy.js";
 import { isWrite, pageIdOf } from "../traces/pages.js";
 import { nextUses } from "../traces/recording.js";
 import { NO_PAGE, Replayer, type ReplayOptions } from "../traces/replayer.js";
-import { linesOf, parseSize } from "./reading/sheet.js";
+import { parseSize } from "./reading/tables/cells.js";
+import { linesOf } from "./reading/tables/lines.js";
 
 export const FITS = ["first", "best", "worst"] as const;
 export type Fit = (typeof FITS)[number];

@@ -1,11 +1,11 @@
-/** Translates one address on a paged machine: the TLB, then the tables, then the cache's split. */
+/** Translates one address on a paged machine: the TLB, then the tables, then the cache. */
 import { byteSize, counted, grouped, hex } from "../base/numbers.js";
 import type { Style } from "../explain/style.js";
-import type { CacheShape } from "../hardware/cache.js";
+import type { PaperCache } from "./cache.js";
 import { type DumpedTables, walkDump } from "./dump-walk.js";
 import type { Geometry } from "./geometry.js";
 import type { PaperTlb } from "./tlb.js";
-import { bitsIn, drawParts, inBases, type Part, row, splitForCache } from "./working.js";
+import { type Answer, drawParts, inBases, type Part, row } from "./working.js";
 
 export interface PagedMachine {
   readonly geometry: Geometry;
@@ -13,15 +13,16 @@ export interface PagedMachine {
   readonly table: ReadonlyMap<bigint, bigint> | undefined;
   readonly dumped: DumpedTables | undefined;
   readonly tlb: PaperTlb | undefined;
-  readonly cache: CacheShape | undefined;
+  readonly cache: PaperCache | undefined;
 }
 
 export function translatePaged(
   { geometry, table, dumped, tlb, cache }: PagedMachine,
-  virtual: bigint,
+  given: bigint,
   style: Style,
-): { json: object; working: string[] } {
+): Answer {
   const { levels, levelNames, fields, offsetBits, addressBits, pageBytes } = geometry;
+  const virtual = BigInt.asUintN(addressBits, given);
   const split = geometry.split(virtual);
   const page = virtual >> BigInt(offsetBits);
   const offset = virtual % pageBytes;
@@ -39,13 +40,15 @@ export function translatePaged(
   const parts = [...levelNames, "offset"].map(
     (name, index): Part => [name, fields[index] ?? 0, split[index] ?? 0n],
   );
+  const extension = `${hex(given)} is sign-extended: bits 63 to ${addressBits} copy bit ${addressBits - 1}, and take no part in the walk`;
   const working = [
+    ...(given === virtual ? [] : [row("address", extension)]),
     row("virtual", inBases(virtual, addressBits)),
     ...drawParts(parts, style),
     ...parts.map(([name, bits, value], level) => row(name, inBases(value, bits) + outcomeAt(level))),
     "",
   ];
-  const json: Record<string, unknown> = { virtual, split, page, offset };
+  const json: Record<string, unknown> = { virtual: given, split, page, offset };
   const add = (keys: object, ...lines: string[]): void => {
     Object.assign(json, keys);
     working.push(...lines);
@@ -70,27 +73,32 @@ export function translatePaged(
         style.red(`page fault: ${walked?.why ?? `page ${grouped(page)} is not present`}`),
         "",
       );
-    return { json, working };
+    return { json, working: () => working };
   }
 
-  const physicalParts: Part[] = [
-    ["frame", bitsIn(frame), frame],
-    ["offset", offsetBits, offset],
-  ];
-  add(
-    { fault: false, frame, physical },
-    row("physical", inBases(physical, bitsIn(frame) + offsetBits)),
-    ...drawParts(physicalParts, style),
-  );
+  add({ fault: false, frame, physical });
   const value = dumped?.dump.byteAt(physical);
-  if (dumped)
-    add(
-      { value: value ?? null },
-      row("value", value === undefined ? "that byte is not in the dump" : `${hex(value, 2)} = ${value}`),
-    );
-  const inCache = cache && splitForCache(physical, cache, style);
-  if (inCache) add({ cache: inCache.cache }, "", ...inCache.working);
-  return { json, working: [...working, ""] };
+  if (dumped) add({ value: value ?? null });
+  if (cache) add({ cache: cache.lookUp(physical) });
+  const inDump = value === undefined ? "that byte is not in the dump" : `${hex(value, 2)} = ${value}`;
+  return {
+    json,
+    physical,
+    working: (physicalBits) => [
+      ...working,
+      row("physical", inBases(physical, physicalBits)),
+      ...drawParts(
+        [
+          ["frame", physicalBits - offsetBits, frame],
+          ["offset", offsetBits, offset],
+        ],
+        style,
+      ),
+      ...(dumped ? [row("value", inDump)] : []),
+      ...(cache ? ["", ...cache.working(physical, physicalBits, style)] : []),
+      "",
+    ],
+  };
 }
 
 /** Also fills the TLB, if it missed and the tables had the page. */

@@ -2,18 +2,18 @@
 import { InputError } from "../base/input-error.js";
 import { grouped, hex } from "../base/numbers.js";
 import type { Style } from "../explain/style.js";
-import type { CacheShape } from "../hardware/cache.js";
+import type { PaperCache } from "./cache.js";
 import type { Geometry } from "./geometry.js";
 import type { SegmentAddress, Segments } from "./reading/segments.js";
-import { drawParts, inBases, row, splitForCache } from "./working.js";
+import { type Answer, drawParts, inBases, row } from "./working.js";
 
 export function translateSegmented(
   segments: Segments,
   address: SegmentAddress,
   geometry: Geometry | undefined,
-  cache: CacheShape | undefined,
+  cache: PaperCache | undefined,
   style: Style,
-): { json: object; working: string[] } {
+): Answer {
   const { virtual, segment: number, offset } = address;
   const segment = segments.get(address.segment);
   const working = [
@@ -25,6 +25,10 @@ export function translateSegmented(
     ),
   ];
   if (virtual !== undefined && geometry) {
+    if (virtual >> BigInt(geometry.addressBits) > 0)
+      throw new InputError(
+        `${hex(virtual, 1)} has more than the ${geometry.addressBits} bits that --fields gives`,
+      );
     const [segmentBits = 0, offsetBits = 0] = geometry.fields;
     working.push(
       ...drawParts(
@@ -46,7 +50,7 @@ export function translateSegmented(
   };
   const fault = (why: string) => ({
     json: { ...known, fault: true, physical: null, ...(cache && { cache: null }) },
-    working: [...working, style.red(`segmentation fault: ${why}`), ""],
+    working: () => [...working, style.red(`segmentation fault: ${why}`), ""],
   });
   if (!segment) return fault(`there is no segment ${number}`);
 
@@ -72,15 +76,16 @@ export function translateSegmented(
       `${grouped(distance)} is ${growsDown ? "more than" : "not below"} the limit of ${grouped(limit)}`,
     );
   const physical = growsDown ? base - distance : base + distance;
-  const inCache = cache && splitForCache(physical, cache, style);
   working.push(
     row("check", `${grouped(distance)} ${growsDown ? "≤" : "<"} ${grouped(limit)}, the limit`),
     row(
       "physical",
       `${grouped(base)} ${growsDown ? "-" : "+"} ${grouped(distance)} = ${grouped(physical)} = ${hex(physical, 1)}`,
     ),
-    ...(inCache?.working ?? []),
-    "",
   );
-  return { json: { ...known, fault: false, physical, cache: inCache?.cache }, working };
+  return {
+    json: { ...known, fault: false, physical, cache: cache?.lookUp(physical) },
+    physical,
+    working: (physicalBits) => [...working, ...(cache?.working(physical, physicalBits, style) ?? []), ""],
+  };
 }

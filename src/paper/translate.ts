@@ -1,10 +1,11 @@
 /** `translate`, from the text of its flags to its solution. */
 import { InputError } from "../base/input-error.js";
-import { type Base, counted, parseBase } from "../base/numbers.js";
+import { type Base, counted, grouped, hex, parseBase } from "../base/numbers.js";
 import { parseUnambiguous } from "../explain/entries/input.js";
 import type { Style } from "../explain/style.js";
 import { flagOf } from "../system/settings/settings.js";
 import { cacheShape, oneOf, tlbShape, wholeNumber } from "../system/settings/values.js";
+import { PaperCache } from "./cache.js";
 import type { DumpedTables } from "./dump-walk.js";
 import { type FlagReader, type Flags, flagReader } from "./flags.js";
 import { Geometry } from "./geometry.js";
@@ -14,9 +15,12 @@ import { Dump, ENDIANS } from "./reading/dump.js";
 import { type EntryFormat, parseEntryFormat, usualFormat } from "./reading/entry-format.js";
 import { parseTable } from "./reading/page-table.js";
 import { parseSegmentAddresses, parseSegments } from "./reading/segments.js";
+import { parseCacheEntries, parseTlbEntries } from "./reading/sets.js";
+import type { Reading } from "./reading/tables/table.js";
+import { remarksOnTables } from "./remarks.js";
 import { translateSegmented } from "./segments.js";
 import { PaperTlb } from "./tlb.js";
-import { exactJson, type Solution } from "./working.js";
+import { type Answer, bitsIn, exactJson, type Solution } from "./working.js";
 
 type Key =
   | "fields"
@@ -26,6 +30,8 @@ type Key =
   | "tlb"
   | "tlbEntries"
   | "cache"
+  | "cacheEntries"
+  | "physicalBits"
   | "memory"
   | "root"
   | "rootFrame"
@@ -41,7 +47,10 @@ const CONFLICTS: readonly (readonly [Key, Key])[] = [
   ["segments", "table"], ["segments", "memory"], ["segments", "tlb"], ["table", "memory"], ["root", "rootFrame"],
 ];
 // biome-ignore format: a table
-const NEEDS: readonly (readonly [Key, Key])[] = [["tlbEntries", "tlb"], ["root", "memory"], ["rootFrame", "memory"], ["endian", "memory"]];
+const NEEDS: readonly (readonly [Key, Key])[] = [
+  ["tlbEntries", "tlb"], ["cacheEntries", "cache"], ["root", "memory"], ["rootFrame", "memory"], ["endian", "memory"],
+];
+const MAX_PHYSICAL_BITS = 64;
 
 export function solveTranslation(words: readonly string[], flags: TranslateFlags, style: Style): Solution {
   for (const [one, other] of CONFLICTS)
@@ -55,8 +64,15 @@ export function solveTranslation(words: readonly string[], flags: TranslateFlags
   const read = flagReader(flags);
   const given = read("fields", Geometry.parse);
   const base = read("base", parseBase);
-  const cache = read("cache", (text) => cacheShape(text, 1)) ?? undefined;
-  const segments = read("segments", (text) => parseSegments(text, base));
+  const physicalBits = read("physicalBits", wholeNumber(1, MAX_PHYSICAL_BITS));
+  const readings = new Map<string, Reading>();
+  const readTable: TableReader = (key, parse) => {
+    const table = read(key, parse);
+    if (table) readings.set(flagOf(key), table.reading);
+    return table;
+  };
+  const cache = cacheFrom(read, readTable, physicalBits, base);
+  const segments = readTable("segments", (text) => parseSegments(text, base))?.segments;
   if (segments) {
     if (given && given.levels.length > 1)
       throw new InputError(
@@ -65,14 +81,23 @@ export function solveTranslation(words: readonly string[], flags: TranslateFlags
     if (words.length === 0) throw new InputError("give an address to translate, such as 2:100");
     const { addresses, remarks } = parseSegmentAddresses(words, segments, given, base);
     const answers = addresses.map((address) => translateSegmented(segments, address, given, cache, style));
-    return together({ fields: given?.fields }, answers, [], remarks);
+    const values = addresses.map(({ virtual, offset }) => virtual ?? offset);
+    return {
+      ...together(
+        { fields: given?.fields, physicalBits },
+        answers,
+        physicalWidth(answers, physicalBits, 0, cache),
+        [],
+      ),
+      remarks: [...remarksOnTables(readings, words, values), ...remarks],
+    };
   }
 
   const geometry = given ?? new Geometry([10, 10, 12]);
   const size = read("entryBytes", wholeNumber(1, 1024));
   const named = read("entry", parseEntryFormat);
   const format = named && withSize(named, size);
-  const table = read("table", (text) => parseTable(text, geometry, base, format));
+  const table = readTable("table", (text) => parseTable(text, geometry, base, format));
   const dumped = dumpedTables(
     read,
     geometry,
@@ -81,38 +106,103 @@ export function solveTranslation(words: readonly string[], flags: TranslateFlags
   );
   const shape = read("tlb", tlbShape);
   const tlb = shape?.ways ? new PaperTlb(shape, geometry.addressBits - geometry.offsetBits) : undefined;
-  read("tlbEntries", (text) => tlb?.load(text, base));
+  if (tlb) {
+    const contents = readTable("tlbEntries", (text) =>
+      parseTlbEntries(text, { ...tlb.shape, tagBits: tlb.tagBits }, base),
+    );
+    for (const [page, frame] of contents?.frames ?? []) tlb.fill(page, frame);
+  }
   const { addresses, remarks } = parseAddresses(words, geometry.addressBits, base);
   const entryBytes = (dumped?.format ?? format)?.bytes ?? size ?? 4;
   if (!size && entryBytes !== 4)
     remarks.push(`an entry is taken to have ${counted(entryBytes, "byte")}; --entry-bytes says otherwise`);
-  const tlbAlone = addresses.length === 0 ? tlb : undefined;
-  return together(
-    {
-      fields: geometry.fields,
-      pageBytes: geometry.pageBytes,
-      entryBytes,
-      tableBytes: geometry.tableBytes(entryBytes),
-      ...(tlbAlone && { tlb: { setBits: tlbAlone.setBits, tagBits: tlbAlone.tagBits } }),
-    },
-    addresses.map((address) =>
-      translatePaged({ geometry, table: table?.frames, dumped, tlb, cache }, address, style),
-    ),
-    [...sizesInWords(geometry, entryBytes), ...(tlbAlone ? [tlbBitsInWords(tlbAlone)] : [])],
-    [...(table?.remarks ?? []).map((remark) => `--table: ${remark}`), ...remarks],
+  const answers = addresses.map((address) =>
+    translatePaged({ geometry, table: table?.frames, dumped, tlb, cache }, address, style),
   );
+  const width = physicalWidth(answers, physicalBits, geometry.offsetBits, cache);
+  const machine: Record<string, unknown> = {
+    fields: geometry.fields,
+    pageBytes: geometry.pageBytes,
+    entryBytes,
+    tableBytes: geometry.tableBytes(entryBytes),
+    physicalBits,
+  };
+  const ending = sizesInWords(geometry, entryBytes);
+  if (physicalBits) {
+    const frameBits = physicalBits - geometry.offsetBits;
+    ending.push(
+      `${physicalBits}-bit physical addresses: ${counted(frameBits, "bit")} for the frame, of which there are ${grouped(1n << BigInt(frameBits))}`,
+    );
+  }
+  if (addresses.length === 0 && tlb) {
+    Object.assign(machine, { tlb: { setBits: tlb.setBits, tagBits: tlb.tagBits } });
+    ending.push(tlbBitsInWords(tlb));
+  }
+  if (addresses.length === 0 && cache && physicalBits) {
+    const { setBits, offsetBits, bitsBelowTag } = cache;
+    Object.assign(machine, { cache: { tagBits: physicalBits - bitsBelowTag, setBits, offsetBits } });
+    ending.push(cache.bitsInWords(physicalBits));
+  }
+  return {
+    ...together(machine, answers, width, ending),
+    remarks: [...remarksOnTables(readings, words, addresses), ...remarks],
+  };
+}
+
+/** Reads a flag's table, and keeps what was remarked on it. */
+type TableReader = <Table extends { reading: Reading }>(
+  key: Key,
+  parse: (text: string) => Table,
+) => Table | undefined;
+
+function cacheFrom(
+  read: FlagReader<Key>,
+  readTable: TableReader,
+  physicalBits: number | undefined,
+  base: Base | undefined,
+): PaperCache | undefined {
+  const shape = read("cache", (text) => cacheShape(text, 1));
+  if (!shape) return undefined;
+  const cache = new PaperCache(shape);
+  const tagBits = (physicalBits ?? MAX_PHYSICAL_BITS) - cache.bitsBelowTag;
+  if (tagBits < 0)
+    throw new InputError(
+      `--physical-bits is ${physicalBits}, but --cache takes ${cache.bitsBelowTag} for the set and the byte in a line`,
+    );
+  cache.blocks = readTable("cacheEntries", (text) =>
+    parseCacheEntries(text, { ...shape, tagBits }, base),
+  )?.blocks;
+  return cache;
+}
+
+/** --physical-bits, or else the fewest that hold every physical address, with a bit for its frame and its tag. */
+function physicalWidth(
+  answers: readonly Answer[],
+  given: number | undefined,
+  offsetBits: number,
+  cache: PaperCache | undefined,
+): number {
+  const highest = answers.reduce((most, { physical = 0n }) => (physical > most ? physical : most), 0n);
+  if (given === undefined) return Math.max(bitsIn(highest), offsetBits + 1, (cache?.bitsBelowTag ?? 0) + 1);
+  if (given < offsetBits)
+    throw new InputError(`--physical-bits is ${given}, but the offset in a page takes ${offsetBits}`);
+  if (given < bitsIn(highest))
+    throw new InputError(
+      `--physical-bits is ${given}, but the physical address ${hex(highest, 1)} has ${bitsIn(highest)} bits`,
+    );
+  return given;
 }
 
 function together(
   machine: object,
-  answers: readonly { json: object; working: string[] }[],
-  ending: string[],
-  remarks: string[],
-): Solution {
+  answers: readonly Answer[],
+  physicalBits: number,
+  ending: readonly string[],
+): Omit<Solution, "remarks"> {
   const each = answers.map(({ json }) => json);
   const json = exactJson({ version: 1, ...machine, ...(each.length > 1 ? { addresses: each } : each[0]) });
-  const working = [...answers.flatMap((answer) => answer.working), ...ending];
-  return { json, working: working.at(-1) === "" ? working.slice(0, -1) : working, remarks };
+  const working = [...answers.flatMap((answer) => answer.working(physicalBits)), ...ending];
+  return { json, working: working.at(-1) === "" ? working.slice(0, -1) : working };
 }
 
 function dumpedTables(

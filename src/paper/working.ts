@@ -2,7 +2,6 @@
 import { grouped } from "../base/numbers.js";
 import { binary, drawFields } from "../explain/bit-fields.js";
 import type { Style } from "../explain/style.js";
-import type { CacheShape } from "../hardware/cache.js";
 
 export interface Solution {
   /** As `--json` prints it. */
@@ -10,6 +9,14 @@ export interface Solution {
   readonly working: readonly string[];
   /** How the input was read, where there was a choice. */
   readonly remarks: readonly string[];
+}
+
+/** The answer for one address. */
+export interface Answer {
+  readonly json: object;
+  readonly physical?: bigint;
+  /** Every physical address of a question is drawn in one width, which is known only once all are found. */
+  working(physicalBits: number): readonly string[];
 }
 
 /** JSON readers round above 2^53, so larger numbers become strings. */
@@ -42,24 +49,4 @@ export function drawParts(parts: readonly Part[], style: Style): string[] {
     boxes.filter(({ high, low }) => high >= low),
     style,
   );
-}
-
-export function splitForCache(physical: bigint, { sets, line }: CacheShape, style: Style) {
-  const offsetBits = Math.log2(line);
-  const setBits = Math.log2(sets);
-  const tag = physical >> BigInt(offsetBits + setBits);
-  const set = (physical / BigInt(line)) % BigInt(sets);
-  const offset = physical % BigInt(line);
-  const parts: Part[] = [
-    ["tag", bitsIn(tag), tag],
-    ["set", setBits, set],
-    ["offset", offsetBits, offset],
-  ];
-  const working = [
-    ...drawParts(parts, style),
-    ...parts.map(([name, bits, value]) =>
-      row(name === "offset" ? "in line" : `cache ${name}`, inBases(value, bits)),
-    ),
-  ];
-  return { cache: { tag, set, offset }, working };
 }

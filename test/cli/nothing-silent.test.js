@@ -26,6 +26,8 @@ test.each([
   ["replay --refs 0x1,0x2 --base 2", "base"],
   ["pte --error 7 --pde --no-wp", "pde no-wp"],
   ["translate --table 0x0:0x1 --base 16", "table base"],
+  ["translate 0 --cache 2x1x1 --cache-entries 0:1:2", "cache cache-entries"],
+  ["translate --cache 2x1x1 --physical-bits 20", ""],
   ["eat -p 0.1 --lookup 1ns --levels 2", "lookup levels"],
   ["eat --hit-rate 0.9 --fault 1ms", "fault"],
 ])("%s warns of what has no effect", (line, flags) => {

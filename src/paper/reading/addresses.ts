@@ -3,14 +3,19 @@ import { InputError } from "../../base/input-error.js";
 import { type Base, grouped, hasHexLetter, namesItsBase, parseInBase } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import { parseUnambiguous } from "../../explain/entries/input.js";
-import { parseSize } from "./sheet.js";
+import { parseSize } from "./tables/cells.js";
 
 const MAX_ADDRESSES = 1000;
 const BINARY = /^0b[01_]*$/i;
 
 const fits = (value: number | bigint, bits: number): boolean => BigInt(value) >> BigInt(bits) === 0n;
 
-/** `bits` is how wide an address is. Digits in groups are one address, if they can be. */
+/** A 64-bit processor copies the top bit of an address into all the bits above it. */
+function isSignExtended(address: bigint, bits: number): boolean {
+  return address === BigInt.asUintN(64, BigInt.asIntN(bits, address));
+}
+
+/** `bits` is how wide an address is, without any sign extension. Digits in groups are one address, if they can be. */
 export function parseAddresses(
   words: readonly string[],
   bits: number,
@@ -36,11 +41,10 @@ export function parseAddresses(
     return parseAddress(each, bits, isHex && !isBinary ? 16 : base);
   });
   const wereJoined = numbers.length < tokens.length;
-  const tooLarge = addresses.find((address) => !fits(address, bits));
+  const tooLarge = addresses.find((address) => !fits(address, bits) && !isSignExtended(address, bits));
   if (tooLarge !== undefined) {
-    const advice = wereJoined
-      ? "; digits after a 0x or 0b number join it, so write 0x before each address"
-      : "";
+    let advice = bits >= 32 && bits < 64 ? `; bits 63 to ${bits} may only be copies of bit ${bits - 1}` : "";
+    if (wereJoined) advice = "; digits after a 0x or 0b number join it, so write 0x before each address";
     throw new InputError(
       `the address has ${tooLarge.toString(2).length} bits, but --fields gives only ${bits}${advice}`,
     );
@@ -53,7 +57,7 @@ export function parseAddresses(
     );
   for (const each of numbers) {
     const inBase = base && parseInBase(each, base);
-    if (inBase && !fits(inBase, bits))
+    if (inBase && !fits(inBase, bits) && !addresses.includes(BigInt(inBase)))
       remarks.push(`${quote(each)} is read as binary, since in base ${base} it has more than ${bits} bits`);
   }
   return { addresses, remarks };

@@ -1,12 +1,14 @@
 /** A table of segments, and addresses in them. */
-import type { Roles } from "../../base/headings.js";
 import { InputError } from "../../base/input-error.js";
 import { type Base, grouped, hex } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import type { Geometry } from "../geometry.js";
 import { parseAddress, parseAddresses } from "./addresses.js";
-import { isValid, NAMES_VALID_BIT } from "./presence.js";
-import { linesOf, numberReader, placeOf, recordsOf, type SheetRow } from "./sheet.js";
+import { VALID, YES_OR_NO } from "./tables/cells.js";
+import { type Grid, mistakeIn, type TableKind } from "./tables/kind.js";
+import { linesOf, placeOf } from "./tables/lines.js";
+import { gridOf, type NamedRow } from "./tables/records.js";
+import { type Entry, readTable } from "./tables/table.js";
 
 /** One that grows down ends just below `base`. `limit` is its size. */
 type Segment = Readonly<{ base: bigint; limit: bigint; growsDown: boolean }>;
@@ -16,12 +18,19 @@ export type Segments = ReadonlyMap<bigint, Segment>;
 /** `virtual` is there if the address was given as one number. */
 export type SegmentAddress = Readonly<{ segment: bigint; offset: bigint; virtual?: bigint }>;
 
-type Role = "number" | "base" | "limit" | "up" | "down" | "direction" | "valid" | "end";
-
 // biome-ignore format: a table
-const ROLES: Roles<Role> = [
-  ["valid", NAMES_VALID_BIT], ["end", /^(end|last|top)/], ["up", /posit|grows? ?up/], ["down", /down|negat/], ["direction", /grow|dir/], ["base", /base|start|addr/], ["limit", /limit|len|size|bound/], ["number", /seg|index|^no?$/],
-];
+const SEGMENTS: TableKind = {
+  roles: [
+    ["end", /^(end|last|top)/], ["up", /posit|grows? ?up/], ["down", /down|negat/], ["direction", /grow|dir(?!ty)/],
+    ["base", /base|start|addr/], ["limit", /limit|len|size|bound/], ["segment", /seg|index|^no?$/],
+  ],
+  key: "segment",
+  needs: "base",
+  numbers: () => ["base", "limit"],
+  orders: () => [["base", "limit"], ["base", "limit", "direction"], ["segment", "base", "limit"], ["segment", "base", "limit", "direction"]],
+  replacedBy: { end: "limit", down: "up", direction: "up" },
+  advice: 'write them as BASE:LIMIT or BASE:LIMIT:down, or under a heading such as "segment,base,limit"',
+};
 
 /** "Segment 1 base (grows negative) : 0x3a80 (decimal 14976)", or only "Limit: 300". */
 const REGISTER = new RegExp(
@@ -32,65 +41,42 @@ const REGISTER = new RegExp(
 );
 
 /** A sheet may name each register, among any other text. Undefined if this one does not. */
-function namedRegisters(text: string): SheetRow<Role>[] | undefined {
-  const rows: SheetRow<Role>[] = [];
+function namedRegisters(text: string): Grid | undefined {
+  const rows: NamedRow[] = [];
   for (const line of linesOf(text)) {
     for (const { groups = {} } of line.text.matchAll(REGISTER)) {
       const { number, name = "", note = "", value = "", decimal } = groups;
       const role = /base/i.test(name) ? "base" : "limit";
-      let row = number === undefined ? rows.at(-1) : rows.findLast(({ cells }) => cells.number === number);
-      if (!row || role in row.cells) {
-        row = { place: placeOf(line), cells: number === undefined ? {} : { number } };
+      let row = number ? rows.findLast(({ fields }) => fields.get("segment") === number) : rows.at(-1);
+      if (!row || row.fields.has(role)) {
+        row = { place: () => placeOf(line), fields: new Map(number ? [["segment", number]] : []) };
         rows.push(row);
       }
-      row.cells[role] = decimal === undefined ? value.replaceAll(",", "") : hex(BigInt(decimal), 1);
-      if (/down|negat/i.test(note) || /grows (down|negat)/i.test(line.text)) row.cells.direction = "down";
+      row.fields.set(role, decimal === undefined ? value.replaceAll(",", "") : hex(BigInt(decimal), 1));
+      if (/down|negat/i.test(note) || /grows (down|negat)/i.test(line.text))
+        row.fields.set("direction", "down");
     }
   }
-  return rows.length > 0 ? rows : undefined;
-}
-
-function rowsOfSegments(text: string): SheetRow<Role>[] {
-  const joined = text.replace(/[ \t,;]+(?=(up|down)\b)/gi, (gap) => (/\d:\w/.test(text) ? ":" : gap));
-  return recordsOf(joined, ROLES, (width, isListed) => {
-    if (width === 2) return ["base", "limit"];
-    const hasDirections = isListed || /\b(up|down)\b/i.test(text);
-    if (width === 3) return hasDirections ? ["base", "limit", "direction"] : ["number", "base", "limit"];
-    return width === 4 && !isListed ? ["number", "base", "limit", "direction"] : undefined;
-  });
+  return rows.some(({ fields }) => fields.has("base") && fields.has("limit")) ? gridOf(rows) : undefined;
 }
 
 /** Complaints go on from the name of the flag. */
-export function parseSegments(text: string, base: Base | undefined): Segments {
-  const registers = namedRegisters(text);
-  const hasLimits = registers?.some(({ cells }) => cells.limit && cells.base);
-  const records = registers && hasLimits ? registers : rowsOfSegments(text);
-  const read = numberReader(
-    records.flatMap(({ cells }) => [cells.base ?? "", cells.limit ?? ""]).filter((cell) => cell !== "-"),
-    base,
-  );
+export function parseSegments(text: string, given: Base | undefined) {
+  const { entries, number, names, reading } = readTable(text, SEGMENTS, given, namedRegisters(text));
+  if (!names.has("limit")) throw new InputError("gives a segment no limit; give its size, and not its end");
+  // Rows that are named, as "code" and "heap", count from 0. Rows such as "00", "01" and "11" are in binary.
+  const areBits = entries.every(({ fields }) => /^[01]{2,}$/.test(fields.get("segment") ?? ""));
   const segments = new Map<bigint, Segment>();
-  for (const [index, { place, cells }] of records.entries()) {
-    // Rows that are named, as "code" and "heap", count from 0. Rows such as "00", "01" and "11" are in binary.
-    const areBits = records.every((each) => /^[01]{2,}$/.test(each.cells.number ?? ""));
-    const number = /^\d/.test(cells.number ?? "")
-      ? BigInt(areBits ? `0b${cells.number}` : read(cells.number ?? "", place))
-      : BigInt(index);
-    if (cells.base === "-" || isValid(cells.valid, place) === false) continue;
-    if (cells.end && !cells.limit)
-      throw new InputError(
-        `has ${place}, whose end may or may not be part of the segment; give its size, under "limit"`,
-      );
-    if (!cells.base || !cells.limit)
-      throw new InputError(`has ${place}, which is not BASE:LIMIT, or BASE:LIMIT:down`);
-    if (segments.has(number)) throw new InputError(`has segment ${number} twice: the second is ${place}`);
-    const segment = {
-      base: read(cells.base, place),
-      limit: read(cells.limit, place),
-      growsDown: growsDown(cells, place),
-    };
-    if (lowestOf(segment) < 0) throw new InputError(`has ${place}, which would reach below address 0`);
-    segments.set(number, segment);
+  for (const [index, entry] of entries.entries()) {
+    const label = entry.fields.get("segment")?.replace(/^s(eg(ment)?)? ?(?=\d)/i, "") ?? "";
+    if (!entry.isPresent) continue;
+    let key = BigInt(index);
+    if (/^\d/.test(label)) key = areBits ? BigInt(`0b${label}`) : number(entry, "segment", label);
+    if (segments.has(key)) throw new InputError(`has segment ${key} twice: the second is ${entry.place()}`);
+    const base = number(entry, "base");
+    const segment = { base, limit: number(entry, "limit"), growsDown: growsDown(entry) };
+    if (lowestOf(segment) < 0) throw mistakeIn(entry, "which would reach below address 0");
+    segments.set(key, segment);
   }
   const inOrder = [...segments]
     .filter(([, { limit }]) => limit > 0)
@@ -102,18 +88,16 @@ export function parseSegments(text: string, base: Base | undefined): Segments {
         `has segments ${before} and ${number} overlapping: they take ${rangeOf(earlier)} and ${rangeOf(segment)}; a limit is a size, not an end`,
       );
   }
-  return segments;
+  return { segments, reading };
 }
 
-function growsDown(
-  { up, down, direction }: Partial<Record<"up" | "down" | "direction", string>>,
-  place: string,
-): boolean {
-  const cell = up ?? down ?? direction ?? "";
-  if (/^(down|neg|-$)/i.test(cell) || /^(up|pos|\+$|$)/i.test(cell)) return /^(down|neg|-$)/i.test(cell);
-  if (direction === undefined && /^([01]|y|n|yes|no|true|false)$/i.test(cell))
-    return /^[1yt]/i.test(cell) === (down !== undefined);
-  throw new InputError(`has ${place}, where ${quote(cell)} is neither up nor down`);
+function growsDown(entry: Entry): boolean {
+  const { fields } = entry;
+  const cell = fields.get("up") ?? fields.get("down") ?? fields.get("direction") ?? "";
+  if (/^(down|neg|-$)/i.test(cell)) return true;
+  if (/^(up|pos|\+$|$)/i.test(cell)) return false;
+  if (!fields.has("direction") && YES_OR_NO.test(cell)) return VALID.test(cell) === fields.has("down");
+  throw mistakeIn(entry, `where ${quote(cell)} is neither up nor down`);
 }
 
 const lowestOf = ({ base, limit, growsDown }: Segment): bigint => (growsDown ? base - limit : base);
