@@ -19,6 +19,8 @@ describe("every column is used, or is named", () => {
   test.each([
     "page # frame # valid\n2 1 1\n3 7 1",
     "# page frame valid\n2 1 1\n3 7 1",
+    "page frame Not present\n2 1 0\n3 7 0\n6 4 1",
+    "Page 6 2 3\nFrame # - 1 7",
     "Page # 2 3\nFrame # 1 7",
     '{"2": {"frame": 1}, "3": {"frame": 7}}',
     "Virtual  Physical  Valid\npage     page\n2        1         1\n3        7         1",
@@ -113,7 +115,7 @@ describe("an exam's machine", () => {
     "Index Tag V B0 B1 B2 B3 Tag V B0 B1 B2 B3\n1 09 0 - - - - 2B 1 4E 70 C3 19",
     "      Way 0               Way 1\nSet Tag Valid 0 1 2 3 Tag Valid 0 1 2 3\n1 09 1 1 2 3 4 2B 1 4E 70 C3 19",
     "Set Valid Tag B3 B2 B1 B0\n1 1 2B 19 C3 70 4E",
-    "Set Tag Valid Data\n0 11 0\n1 2B 1 4E 70 C3 19",
+    "Set Tag Valid Data\n0 11 0\n0 12 0 -\n1 2B 1 4E 70 C3 19",
     "Set,Way,Tag,Data\n1,0,09,00000000\n,1,2B,4E70C319",
     '[{"set": 1, "tag": 43, "valid": true, "bytes": [78, 112, 195, 25]}]',
     "1 2B 1 4E 70 C3 19",

@@ -8,7 +8,7 @@ import { isSentence, type Line, placeOf, tokensIn } from "./lines.js";
 /** "[ 1]" or "01:", in front of a row. */
 export const LABEL = /^\s*(?:\[\s*(\w+)\s*\]:?|([a-f]*\d\w*):)\s*/i;
 
-const FIRST_WORD = "virtual|logical|physical|is|not|in|on|grows|last|page(?= frame)|page table";
+const FIRST_WORD = "virtual|logical|physical|is|not|in|on|grows|last|page table";
 const LAST_WORD = String.raw`number|num|no\.?|id|bit|address|index|#|\d+|\(\w+\)`;
 const NAME = new RegExp(String.raw`(?:(?:${FIRST_WORD}) )*\S+(?: (?:${LAST_WORD})(?!\S))*`, "gi");
 const ONLY_FIRST_WORDS = new RegExp(String.raw`^\W*((${FIRST_WORD})\b\W*)+$`, "i");

@@ -40,7 +40,8 @@ export const mistakeIn = ({ place }: Pick<Row, "place">, what: string): InputErr
 export const widthOf = (rows: readonly Row[]): number =>
   rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
 
-const OF_A_TITLE = /^\d+$|^(table|has|are|the|with)\b/i;
+/** A word of a title, or half of a name such as "Not present". */
+const NOT_A_NAME = /^(\d+|0x\w+|not|on|is|last)$|^(table|has|are|the|with)\b/i;
 const PRESENCE: Roles<string> = [
   ["invalid", /^(is )?(invalid|not |non ?res|absent|missing|swapped|on disk)/],
   ["valid", /valid|present|resident|^loaded$|in (main )?mem|in ram|^([vp]( i)?|p a)( bit)?$/],
@@ -53,5 +54,5 @@ export function roleOf(kind: TableKind, name: string): string | undefined {
 
 export function isHeading(kind: TableKind, names: readonly string[]): boolean {
   const hasNeeded = names.some((name) => roleOf(kind, name) === kind.needs);
-  return hasNeeded && names.every((name) => roleOf(kind, name) || !OF_A_TITLE.test(name));
+  return hasNeeded && names.every((name) => roleOf(kind, name) || !NOT_A_NAME.test(name));
 }

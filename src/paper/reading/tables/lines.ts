@@ -18,7 +18,7 @@ export interface Line {
 export const MAX_ROWS = 1_050_000;
 
 /** The # of "VPN #,PPN #" or "Page # 0 1 2". */
-const NUMBER_SIGN = /(?<=\w) ?#(?=\s*([,;\t|"]|$))|#(?<=^\W*\p{L}\D{0,30}#)(?=:?\s+\d)/gu;
+const NUMBER_SIGN = /(?<=\w) ?#(?=\s*([,;\t|"]|$))|#(?<=^\W*\p{L}\D{0,30}#)(?=:?\s+[\d–-])/gu;
 /** The # of "# page frame". */
 const HEADING_IN_COMMENT =
   /^#(?=([\s,;|]*\b(page|frame|vpn|p[fp]n|valid|set|tag|segment|base|limit)\b){2,}\s*$)/i;

@@ -131,10 +131,11 @@ function cellsOfShortRow(row: Row, roles: readonly string[], kind: TableKind): r
   const { cells } = row;
   const hasGroups = roles.indexOf(kind.needs) !== roles.lastIndexOf(kind.needs);
   if (hasGroups && roles.includes("valid") && roles[cells.length - 1] === roles.at(-1)) return cells;
-  const rest = cells.slice(roles[cells.length - 1] === "valid" ? -1 : 1);
+  const validAt = roles.slice(0, cells.length).indexOf("valid");
+  const rest = cells.slice(Math.max(1, validAt));
   const absence = roles.includes("valid") || roles.includes("") ? INVALID : NO_VALUE;
-  if (!hasGroups && roles[0] === kind.key && rest.every((text) => absence.test(text)))
-    return cells.slice(0, 1);
+  const mayBeShort = !hasGroups && roles[0] === kind.key && (validAt > 0 || !kind.bytes);
+  if (mayBeShort && rest.every((text) => absence.test(text))) return cells.slice(0, 1);
   throw mistakeIn(row, "which has too few columns; write - in each empty one");
 }
 
