@@ -1,3 +1,4 @@
+import { listen } from "../../system/inspection/progress.js";
 import { Debugger } from "../../system/rewind/debugger.js";
 import { Transcript } from "../../system/rewind/transcript.js";
 import type { System } from "../../system/system.js";
@@ -42,7 +43,7 @@ export class Engine {
     this.faultMarks.listenTo(system);
     this.scout = system.setup.foreignMemory ? undefined : new Scout(system, this.faultMarks);
     // A fault can take the host thousands of times as long as an instruction, so the clock is read at each.
-    system.kernel.log.listeners.subscribe(() => {
+    listen(system, () => {
       if (performance.now() > this.sliceEnds) system.machine.probes.stopRequested = true;
     }, ["fault"]);
     this.debug.goToCycle(0);

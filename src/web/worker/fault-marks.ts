@@ -1,3 +1,4 @@
+import { listen } from "../../system/inspection/progress.js";
 import type { System } from "../../system/system.js";
 
 const MAX_MARKS = 600;
@@ -7,8 +8,8 @@ export class FaultMarks {
   cycles: number[] = [];
 
   /** Several machines may make the same run. Whichever is ahead adds the marks. */
-  listenTo({ kernel }: System): void {
-    kernel.log.listeners.subscribe(({ cycle }) => this.add(cycle), ["fault"]);
+  listenTo(system: System): void {
+    listen(system, ({ cycle }) => this.add(cycle), ["fault"]);
   }
 
   private add(cycle: number): void {

@@ -1,4 +1,5 @@
 import { sentencesOf } from "../../../explain/sentences.js";
+import { haltReasonOf, listen } from "../../../system/inspection/progress.js";
 import { LoadedProgram } from "../../../system/programs/program.js";
 import type { SettingValues } from "../../../system/settings/settings.js";
 import { type Statistics, statisticsOf } from "../../../system/statistics.js";
@@ -46,7 +47,8 @@ export async function runQuietly(
 ): Promise<Outcome> {
   const system = new System(await setupFor(workload, settings));
   const warnings = new Set<string>();
-  system.kernel.log.listeners.subscribe(
+  listen(
+    system,
     (event) => {
       for (const { text } of warnings.size < MAX_WARNINGS ? sentencesOf(system.mode, event) : [])
         warnings.add(text);
@@ -57,7 +59,7 @@ export async function runQuietly(
     system.terminal.type(readInput());
     system.terminal.inputEnded = true;
   }
-  const { haltReason } = system.kernel;
+  const haltReason = haltReasonOf(system);
   if (haltReason !== undefined) warnings.add(`a run was stopped, so its row is unfinished: ${haltReason}`);
   return { statistics: statisticsOf(system), warnings: [...warnings], isHalted: haltReason !== undefined };
 }

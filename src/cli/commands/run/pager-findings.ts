@@ -1,5 +1,6 @@
 import { formatFinding, howToSee } from "../../../lab/finding-words.js";
 import type { Finding } from "../../../system/foreign-memory.js";
+import { haltReasonOf, listen } from "../../../system/inspection/progress.js";
 import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
 import { shellWords } from "../../host/shell-words.js";
@@ -12,16 +13,11 @@ export class PagerFindings {
   private readonly findings: Finding[] = [];
 
   constructor(private readonly system: System) {
-    system.kernel.log.listeners.subscribe(
-      (event) => {
-        if (event.type === "finding") this.findings.push(event.finding);
-      },
-      ["finding"],
-    );
+    listen(system, ({ finding }) => this.findings.push(finding), ["finding"]);
   }
 
   tell(screen: Screen): void {
-    const { haltReason } = this.system.kernel;
+    const haltReason = haltReasonOf(this.system);
     for (const finding of this.findings) {
       const heading = haltReason === undefined ? "warning" : "stopped";
       screen.say(formatFinding(heading, finding, [howToSee(finding, operandsForDebug())], screen.style));

@@ -3,6 +3,7 @@ import { counted } from "../../../base/numbers.js";
 import type { Recorder } from "../../../explain/recorder.js";
 import { formatSummary } from "../../../explain/summary.js";
 import { changedFiles } from "../../../system/inspection/guest-files.js";
+import { countersOf, haltReasonOf } from "../../../system/inspection/progress.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import { System } from "../../../system/system.js";
 import { collect, examples, warnOfIdleFlags } from "../../flags/flags.js";
@@ -98,9 +99,7 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
       screen.say(
         `\ninterrupted${flags.outDir === undefined ? "" : "; the program's files are unfinished, and are not saved"}`,
       );
-    screen.say(
-      `\n${formatSummary(statistics, system.setup, screen.style, system.kernel.log.counters.clockReads)}`,
-    );
+    screen.say(`\n${formatSummary(statistics, system.setup, screen.style, countersOf(system).clockReads)}`);
   }
   if (lineCounts) screen.say(`\n${lineCounts.table(screen.style)}`);
   findings.tell(screen);
@@ -140,7 +139,7 @@ class Driver {
     const { system } = this;
     for (;;) {
       const outcome = system.runBriefly({ cycle, instruction: system.setup.lastInstruction ?? Infinity });
-      if (outcome === "finished") return system.kernel.haltReason === undefined ? outcome : "halted";
+      if (outcome === "finished") return haltReasonOf(system) === undefined ? outcome : "halted";
       if (outcome === "limit") return system.cycle >= cycle ? undefined : outcome;
       this.screen.flush();
       if (outcome === "input") await this.readInput();
