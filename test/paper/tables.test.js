@@ -114,6 +114,7 @@ describe("an exam's machine", () => {
   test.each([
     "Index Tag V B0 B1 B2 B3 Tag V B0 B1 B2 B3\n1 09 0 - - - - 2B 1 4E 70 C3 19",
     "      Way 0               Way 1\nSet Tag Valid 0 1 2 3 Tag Valid 0 1 2 3\n1 09 1 1 2 3 4 2B 1 4E 70 C3 19",
+    "Idx | Tag V B0 B1 B2 B3 | Tag V B0 B1 B2 B3\n1 | 09 0 - - - - | 2B 1 4E 70 C3 19",
     "Set Valid Tag B3 B2 B1 B0\n1 1 2B 19 C3 70 4E",
     "Set Tag Valid Data\n0 11 0\n0 12 0 -\n1 2B 1 4E 70 C3 19",
     "Set,Way,Tag,Data\n1,0,09,00000000\n,1,2B,4E70C319",

@@ -75,7 +75,8 @@ export function headingAbove(lines: readonly Line[], start: number, kind: TableK
   const spread = (name: string): string[] => Array(roleOf(kind, name) === "byte" ? kind.bytes : 1).fill(name);
   const usual = separatorOf(first.text);
   // Bars may part only the groups of columns, with spaces inside each group.
-  for (const separator of usual === "|" ? [usual, " "] : [usual]) {
+  const forBars = /tag +v|v(alid)? +tag/i.test(lower.text) ? [" "] : ["|", " "];
+  for (const separator of usual === "|" ? forBars : [usual]) {
     const width = widthOf(rowsOf(lines.slice(start, start + 100), separator));
     if (width === 1 && tokensIn(lower).length > 3) continue;
     for (const { height, ways } of choices) {
