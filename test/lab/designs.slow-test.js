@@ -83,8 +83,8 @@ describe("a pager in C", () => {
     };
   }
 
-  test("passes every stage, and prints Linux's output in 6 frames", () => {
-    const pager = loadPager(compilePager(join(PAGERS, "clock.c"), []), NODE_HOST);
+  test("passes every stage, and prints Linux's output in 6 frames", async () => {
+    const pager = loadPager(await compilePager(join(PAGERS, "clock.c"), []), NODE_HOST);
     for (const seed of [1, 2, 3]) expect(firstFinding(pager, seed)).toBe(undefined);
     for (const name of ["code", "cow", "mmap", "protect", "restart", "shared"]) {
       const { program, expected } = linuxProgram(name);

@@ -96,7 +96,7 @@ export async function loadWorkload(words: readonly string[], flags: MachineFlags
   const pager =
     flags.pager === undefined
       ? undefined
-      : (await import("./pager-file.js")).compilePager(flags.pager, inputs);
+      : await (await import("./pager-file.js")).compilePager(flags.pager, inputs, { showsMessages: true });
   return { programs, files, lastInstruction, pager, folders: [".", ...paths.map(dirname)], inputs };
 }
 

@@ -12,7 +12,7 @@ import { checkWritable, refuseToOverwrite, saveFile } from "../../host/files.js"
 import { prepareFolder } from "../../host/out-dir.js";
 import { shellWords } from "../../host/shell-words.js";
 import { print, STDOUT, styleFor, write } from "../../host/terminal.js";
-import { CHILD_COMMAND, checkInChild, serveParent } from "./child.js";
+import { CHILD_COMMAND, Checker, serveParent } from "./checker.js";
 
 interface CheckFlags {
   readonly stage?: string;
@@ -91,9 +91,16 @@ async function check(path: string, flags: CheckFlags): Promise<void> {
   const style = styleFor(STDOUT);
   try {
     const { compilePager } = await import("../../machine/pager-file.js");
-    for await (const result of checkInChild(compilePager(path, inputs), stages, seed)) {
-      report.add(result);
-      if (!flags.json) print(report.lastStageInWords(style));
+    const checker = new Checker(await compilePager(path, inputs, { showsMessages: true }), {
+      sandbox: false,
+    });
+    try {
+      for (const stage of stages) {
+        report.add(await checker.check({ stage }, seed));
+        if (!flags.json) print(report.lastStageInWords(style));
+      }
+    } finally {
+      checker.stop();
     }
   } catch (error) {
     // A student whose file does not even load still gets a mark, and the reason.

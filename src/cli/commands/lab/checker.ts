@@ -13,33 +13,39 @@ export const CHILD_COMMAND = "run-stages";
 
 const MAX_HEAP_MIB = 2048;
 
-type Request = Readonly<{ code: PagerCode; stage: number; seed: number }>;
+export type StageRequest = { readonly stage: number };
+
+type Request = Readonly<{ code: PagerCode; request: StageRequest; seed: number }>;
 type Reply = { readonly result: StageResult } | { readonly mistake: string };
 /** What comes of a request: a reply, or the child's end. */
 type Outcome = Reply | { readonly death: "crash" | "timeout"; readonly deed: string };
 
-export async function* checkInChild(
-  code: PagerCode,
-  stages: readonly number[],
-  seed: number,
-): AsyncIterable<StageResult> {
-  let child: Child | undefined;
-  try {
-    for (const stage of stages) {
-      child ??= new Child();
-      const outcome = await child.ask({ code, stage, seed });
-      if ("mistake" in outcome) throw new InputError(outcome.mistake);
-      const result =
-        "result" in outcome ? outcome.result : resultOfDeath(nameOfPager(code), outcome.death, outcome.deed);
-      // It may have left the child's memory full, so the next stage gets a new child.
-      if (result.findings.some(({ finding }) => finding.code === "crash" || finding.code === "timeout")) {
-        child.stop();
-        child = undefined;
-      }
-      yield result;
-    }
-  } finally {
-    child?.stop();
+/** Checks one pager, a stage at a time. Many checkers can work at once. */
+export class Checker {
+  private child: Child | undefined;
+
+  constructor(
+    private readonly code: PagerCode,
+    readonly options: { readonly sandbox: boolean },
+  ) {}
+
+  /** Throws an `InputError` only if the pager cannot be loaded. */
+  async check(request: StageRequest, seed: number): Promise<StageResult> {
+    const { code } = this;
+    this.child ??= new Child();
+    const outcome = await this.child.ask({ code, request, seed });
+    if ("mistake" in outcome) throw new InputError(outcome.mistake);
+    const result =
+      "result" in outcome ? outcome.result : resultOfDeath(nameOfPager(code), outcome.death, outcome.deed);
+    // It may have left the child's memory full, so the next stage gets a new child.
+    if (result.findings.some(({ finding }) => finding.code === "crash" || finding.code === "timeout"))
+      this.stop();
+    return result;
+  }
+
+  stop(): void {
+    this.child?.stop();
+    this.child = undefined;
   }
 }
 
@@ -102,10 +108,10 @@ class Child {
 export function serveParent(): void {
   if (!process.send) throw new InputError(`${CHILD_COMMAND} is only for \`lab check\` to call`);
   process.on("disconnect", () => process.exit(0));
-  process.on("message", ({ code, stage, seed }: Request) => {
+  process.on("message", ({ code, request, seed }: Request) => {
     const reply = (message: Reply): unknown => process.send?.(message);
     try {
-      reply({ result: checkStage(STAGES[stage - 1] as Stage, loadPager(code, NODE_HOST), seed) });
+      reply({ result: checkStage(STAGES[request.stage - 1] as Stage, loadPager(code, NODE_HOST), seed) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       reply({ mistake: error.message });
