@@ -2,7 +2,7 @@ import { match } from "ts-pattern";
 import { hex } from "../base/numbers.js";
 import { pageOf } from "../base/page.js";
 import { entryName, levelNamed } from "../hardware/modes/mode.js";
-import { TLB_NAMES, type TlbName } from "../system/inspection/inspect.js";
+import { TLB_NAMES, type TlbName } from "../system/inspection/tlbs.js";
 import type { System } from "../system/system.js";
 import { shown, wholeValue } from "./shown-entry.js";
 import { entryInWords, readInWords, rootInWords } from "./walk-words.js";

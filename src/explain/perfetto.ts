@@ -2,6 +2,9 @@
 import { hex } from "../base/numbers.js";
 import { BUCKET_OF } from "../hardware/timing.js";
 import { type MachineEvent, threadOf } from "../kernel/records/events.js";
+import { memoryUsage } from "../system/inspection/frames.js";
+import { listen } from "../system/inspection/progress.js";
+import { livingThreads, threadView } from "../system/inspection/threads.js";
 import type { System } from "../system/system.js";
 import type { Recorder, Write } from "./recorder.js";
 import { FAULT_KIND_NAMES, whoInWords } from "./sentences.js";
@@ -34,10 +37,10 @@ export class PerfettoRecorder implements Recorder {
   }
 
   start(): void {
-    const { kernel, machine, instruments, cycle } = this.system;
+    const { machine, instruments, cycle } = this.system;
     this.first = cycle;
-    for (const { tid, state, sleepReason } of kernel.processes.livingThreads()) {
-      this.enter(tid, state === "sleeping" ? `asleep (${sleepReason})` : state, cycle);
+    for (const { tid, state, waitingFor } of livingThreads(this.system)) {
+      this.enter(tid, waitingFor ? `asleep (${waitingFor})` : state, cycle);
     }
     this.count(cycle);
     const onActivity = (): void => {
@@ -48,7 +51,7 @@ export class PerfettoRecorder implements Recorder {
     onActivity();
     this.detachers.push(
       instruments.attach({ onActivity }),
-      kernel.log.listeners.subscribe((event) => this.hear(event)),
+      listen(this.system, (event) => this.hear(event)),
     );
   }
 
@@ -94,11 +97,11 @@ export class PerfettoRecorder implements Recorder {
 
   private enter(thread: number, name: string | undefined, cycle: number): void {
     const state = this.states.get(thread);
-    const process = this.system.kernel.processes.thread(thread);
-    const pid = state?.pid ?? process?.pid ?? thread;
+    const view = state ? undefined : threadView(this.system, thread);
+    const pid = state?.pid ?? view?.pid ?? thread;
     const who = whoInWords({ pid, tid: thread === pid ? undefined : thread });
     if (state) this.slice(trackOf(thread), state.name, state.since, cycle);
-    else this.nameTrack(trackOf(thread), `${who} ${process?.record.program ?? ""}`);
+    else this.nameTrack(trackOf(thread), `${who} ${view?.programName ?? ""}`);
     if (name) this.states.set(thread, { name, since: cycle, pid });
     else this.states.delete(thread);
   }
@@ -109,7 +112,7 @@ export class PerfettoRecorder implements Recorder {
   }
 
   private count(cycle: number): void {
-    const free = this.system.kernel.memory.views.usage().freeFrames;
+    const free = memoryUsage(this.system).freeFrames;
     if (free !== this.free && cycle <= this.last)
       this.emit({ ph: "C", name: "free frames", ts: cycle / 1000, ...KERNEL, args: { free } });
     this.free = free;

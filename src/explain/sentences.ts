@@ -14,7 +14,7 @@ import type {
   TranslationDetails,
 } from "../kernel/records/events.js";
 import type { CodeLocation } from "../kernel/records/options.js";
-import { rawEntryOf } from "../system/inspection/inspect.js";
+import { rawEntryOf } from "../system/inspection/entries.js";
 import { isC } from "../system/programs/program.js";
 import { shown, wholeValue } from "./shown-entry.js";
 import { entryInWords, faultInWords, marksInWords, walkInWords } from "./walk-words.js";

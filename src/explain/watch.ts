@@ -7,7 +7,7 @@ export interface Watch {
   readonly budget: number;
   readonly walks: boolean;
   /** System calls, switches and disk interrupts. */
-  readonly kernel: boolean;
+  readonly kernelWork: boolean;
   /** If there are any, only these. */
   readonly pids: ReadonlySet<number>;
   readonly ranges: readonly { readonly first: number; readonly last: number }[];
@@ -16,7 +16,7 @@ export interface Watch {
 export const WATCH_FAULTS: Watch = {
   budget: Infinity,
   walks: false,
-  kernel: false,
+  kernelWork: false,
   pids: new Set(),
   ranges: [],
 };
@@ -63,7 +63,7 @@ export class StoryFilter {
   private decide(event: MachineEvent, isFolded: boolean): boolean {
     const { pid } = event;
     const thread = threadOf(event);
-    const inDetail = this.watch.kernel && this.concerns(pid);
+    const inDetail = this.watch.kernelWork && this.concerns(pid);
     switch (event.type) {
       case "fault":
         this.open.set(thread, !isFolded && this.begins(pid, event.address));

@@ -1,25 +1,25 @@
-/** Views of the machine as plain data. Looking sets no A bit, fills no TLB entry and costs no cycle. */
+/** The library's `system.inspect`, which is promised for good. Looking sets no A bit, fills no TLB entry and costs no cycle. */
 
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
-import type { Tlb } from "../../hardware/mmu/tlb.js";
 import { physicalAddress } from "../../hardware/mmu/walk.js";
-import type { RawEntry, TableRead } from "../../hardware/modes/mode.js";
+import type { TableRead } from "../../hardware/modes/mode.js";
 import type { ActivityName } from "../../hardware/timing.js";
-import type { Process, ProcessState } from "../../kernel/process/process.js";
+import type { ProcessState } from "../../kernel/process/process.js";
 import { USER_END_PAGE } from "../../kernel/records/abi.js";
 import type { SleepReason } from "../../kernel/records/events.js";
-import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { FrameView, SlotView } from "../../kernel/spaces/memory.js";
 import { peekPage } from "../../kernel/spaces/peek.js";
 import type { System } from "../system.js";
+import { type PageView, pagesWithEntries, pageView } from "./entries.js";
+import { findSpace } from "./kernel-objects.js";
+import { spaceOf } from "./spaces.js";
+import { livingPid, threadToShow } from "./threads.js";
+import { type TlbEntry, type TlbName, tlbEntriesFor, tlbEntryAt } from "./tlbs.js";
 
 const WORD_BYTES = 4;
-
-export const TLB_NAMES = { tlb: "TLB", itlb: "instruction TLB", tlb2: "second-level TLB" } as const;
-export type TlbName = keyof typeof TLB_NAMES;
 
 export interface CpuView {
   readonly cycle: number;
@@ -57,26 +57,6 @@ export interface RegionView {
   readonly file: string | null;
 }
 
-export interface PageView {
-  readonly address: number;
-  readonly entry: number;
-  /** Its high word, if it has 64 bits. */
-  readonly high?: number;
-  /** For a huge page, whose entry is in the directory: how many pages it covers. */
-  readonly pages?: number;
-}
-
-export interface TlbEntry {
-  readonly asid: number;
-  readonly page: number;
-  /** The PTE as the walk left it, with W and U narrowed by the levels above. */
-  readonly entry: number;
-  /** Its high word, if it has 64 bits. */
-  readonly high?: number;
-  /** For a large page: how many pages it covers, from `page` on. */
-  readonly pages?: number;
-}
-
 export interface WalkView {
   /** What a TLB has for the page: the one for data, or else any other. */
   readonly tlbEntry: number | null;
@@ -112,17 +92,15 @@ export class Inspector {
     const { kernel } = this.system;
     return kernel.processes.all().map((process) => {
       const { pid, parent, record } = process;
-      const thread = threadToShow(this.system, process);
-      const { state, sleepReason } = thread;
-      const { pc, registers } = kernel.scheduler.contextOf(thread);
+      const { state, waitingFor, pc, registers } = threadToShow(this.system, pid);
       return {
         pid,
         parent: parent?.pid ?? null,
         program: record.program,
         state,
-        waitingFor: state === "sleeping" ? sleepReason : null,
+        waitingFor,
         pc,
-        registers: Array.from(registers.subarray(0, 32), (value) => value >>> 0),
+        registers,
         frames: kernel.memory.views.framesOwnedBy(process),
       };
     });
@@ -139,21 +117,18 @@ export class Inspector {
 
   /** The pages whose entries are not zero. */
   pages(pid?: number): PageView[] {
-    const space = findSpace(this.system, pid);
-    const pages = [
-      ...space.pages.keys(),
-      ...(this.system.kernel.memory.extras.hugePages?.startsIn(space, 0, USER_END_PAGE) ?? []),
-    ];
-    return pages
+    const process = livingPid(this.system, pid);
+    const { ordinary, huge } = pagesWithEntries(this.system, process);
+    return [...ordinary, ...huge]
       .sort((a, b) => a - b)
-      .map((page) => pageView(this.system, space, page))
+      .map((page) => pageView(this.system, process, page))
       .filter(({ entry }) => entry !== 0);
   }
 
   /** The entry as it is in the tables, which the TLB may not agree with. Of 64 bits, it is the low word. */
   entry(address: number, pid?: number): number {
-    const space = findSpace(this.system, pid);
-    if (pageOf(address) < USER_END_PAGE) return pageView(this.system, space, pageOf(address)).entry;
+    const process = livingPid(this.system, pid);
+    if (pageOf(address) < USER_END_PAGE) return pageView(this.system, process, pageOf(address)).entry;
     const last = this.walk(address, pid).reads.at(-1);
     return last?.governs ? last.value : 0;
   }
@@ -161,13 +136,13 @@ export class Inspector {
   /** What a user access would meet. */
   walk(address: number, pid?: number, write = false): WalkView {
     const { machine } = this.system;
-    const space = findSpace(this.system, pid);
+    const space = spaceOf(this.system, livingPid(this.system, pid));
     const { reads, errorCode, leaf } = machine.mmu.look(
       space.root,
       address,
       FAULT_USER | (write ? FAULT_WRITE : 0),
     );
-    const answers = tlbEntriesFor(this.system, space, pageOf(address));
+    const answers = tlbEntriesFor(this.system, space.pid, pageOf(address));
     return {
       tlbEntry: answers[0]?.entry ?? null,
       reads,
@@ -226,88 +201,4 @@ export class Inspector {
   }
 }
 
-export function findProcess({ kernel }: System, pid?: number): Process {
-  const process =
-    pid === undefined
-      ? (kernel.scheduler.current ?? kernel.processes.living()[0])
-      : kernel.processes.get(pid);
-  if (process && process.state !== "exited") return process;
-  throw new InputError(
-    pid === undefined ? "every process has exited" : `there is no living process with pid ${pid}`,
-  );
-}
-
-/** The process's thread that is running, or else its oldest. */
-export function threadToShow({ kernel: { scheduler } }: System, process: Process): Process {
-  if (scheduler.current?.pid === process.pid) return scheduler.current;
-  const [oldest = process] = process.threads;
-  return oldest;
-}
-
-export function findSpace(system: System, pid?: number): AddressSpace {
-  return system.kernel.spaces.of(findProcess(system, pid));
-}
-
-/** The entry that maps the page, at whichever level. */
-export function pageView({ kernel }: System, space: AddressSpace, page: number): PageView {
-  const { value: entry, ...high } = kernel.memory.tables.readRaw(space, page);
-  const pages = space.regions.at(page)?.pagesPerEntry ?? 1;
-  return { address: page * PAGE_SIZE, entry, ...high, ...(pages > 1 && { pages }) };
-}
-
-/** The entry that a view or an event has, as it lies in RAM. */
-export function rawEntryOf({
-  entry,
-  high,
-}: {
-  readonly entry: number;
-  readonly high?: number | undefined;
-}): RawEntry {
-  return high === undefined ? { value: entry } : { value: entry, high };
-}
-
-function tlbEntryAt(tlb: Tlb, slot: number): TlbEntry | null {
-  const cached = tlb.describe(slot);
-  if (!cached) return null;
-  const { asid, page, leaf } = cached;
-  const { value: entry, high } = leaf.raw;
-  return {
-    asid,
-    page,
-    entry,
-    ...(high !== undefined && { high }),
-    ...(leaf.largeBits > 0 && { pages: 1 << leaf.largeBits }),
-  };
-}
-
-/** What the TLBs have for the page, with the one for data first. */
-export function tlbEntriesFor({ kernel, machine }: System, space: AddressSpace, page: number): TlbEntry[] {
-  const tag = kernel.tlb.tagOf(space);
-  if (tag === undefined) return [];
-  return machine.mmu.tlbs.flatMap((tlb) => tlbEntryAt(tlb, tlb.find(tag, page)) ?? []);
-}
-
-/** The entries above the last level that are not zero, as walks would read them, each with the first page under it. */
-export function upperEntriesOf(
-  system: System,
-  pid?: number,
-): { page: number; depth: number; read: TableRead }[] {
-  const space = findSpace(system, pid);
-  const lastLevel = system.mode.levels.at(-1)?.name;
-  const byAddress = new Map<number, { page: number; depth: number; read: TableRead }>();
-  for (const page of system.kernel.memory.tables.spansInUse(space)) {
-    const { reads } = system.machine.mmu.look(space.root, page * PAGE_SIZE, 0);
-    for (const [depth, read] of reads.entries()) {
-      if (read.level !== lastLevel && !byAddress.has(read.address))
-        byAddress.set(read.address, { page, depth, read });
-    }
-  }
-  return [...byAddress.values()];
-}
-
-/** Those that the machine has. */
-export function tlbsOf({ machine: { mmu } }: System): [TlbName, Tlb][] {
-  return (Object.keys(TLB_NAMES) as TlbName[]).flatMap((name): [TlbName, Tlb][] =>
-    mmu[name]?.shape.ways ? [[name, mmu[name]]] : [],
-  );
-}
+export { findThreadToShow as threadToShow } from "./kernel-objects.js";

@@ -1,8 +1,8 @@
 import { pageOf } from "../../base/page.js";
-import type { Process } from "../../kernel/process/process.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
 import { peekWord } from "../../kernel/spaces/peek.js";
 import { Inspector } from "../inspection/inspect.js";
+import type { FollowedThread } from "../inspection/threads.js";
 import type { Limits, System } from "../system.js";
 import { History } from "./history.js";
 import { Journal } from "./journal.js";
@@ -33,7 +33,7 @@ export interface Goal extends Limits {
   /** Stop in front of any of these instructions of the first program. */
   readonly addresses?: ReadonlySet<number>;
   /** Or of this thread's program, and then only in that thread, for as long as it lives. */
-  readonly thread?: Process;
+  readonly thread?: FollowedThread;
 }
 
 /** Moves a system through time, forward to goals and breakpoints or backward. Both front ends drive it. */
@@ -158,16 +158,17 @@ export class Debugger {
 
   private attachGoal(
     addresses: ReadonlySet<number>,
-    thread: Process | undefined,
+    followed: FollowedThread | undefined,
     stopFor: (halt: Halt) => void,
   ): () => void {
     const { instruments, kernel, machine, setup } = this.system;
     const breaksHere = (): boolean => {
       if (!addresses.has(machine.cpu.pc)) return false;
       const { current } = kernel.scheduler;
+      const thread = followed?.();
       if (current?.program !== (thread ?? setup.programs[0])?.program) return false;
-      const isAlive = thread?.threads.has(thread) && thread.state !== "exited";
-      if (isAlive && current !== thread) return false;
+      const isAlive = thread !== undefined && thread.state !== "thread ended" && thread.state !== "exited";
+      if (isAlive && current?.tid !== thread.tid) return false;
       stopFor({ reason: "arrived" });
       return true;
     };

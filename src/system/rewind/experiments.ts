@@ -8,7 +8,8 @@ import { type NamedBit, type RawEntry, withBit } from "../../hardware/modes/mode
 import { modeFor, TABLE_KINDS } from "../../hardware/modes/modes.js";
 import { USER_END } from "../../kernel/records/abi.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
-import { findSpace, Inspector } from "../inspection/inspect.js";
+import { Inspector } from "../inspection/inspect.js";
+import { findSpace } from "../inspection/kernel-objects.js";
 import type { System } from "../system.js";
 
 /** The kernel's own books would no longer agree with an entry in which one of these had been changed. */

@@ -6,7 +6,7 @@ import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { hitsInWords } from "../../explain/summary.js";
 import type { CachedTranslation } from "../../hardware/mmu/tlb.js";
 import { entryName, type PagingMode } from "../../hardware/modes/mode.js";
-import { TLB_NAMES, tlbsOf } from "../../system/inspection/inspect.js";
+import { TLB_NAMES, tlbsOf } from "../../system/inspection/tlbs.js";
 import type { Debugger } from "../../system/rewind/debugger.js";
 import type { Statistics } from "../../system/statistics.js";
 

@@ -6,8 +6,10 @@ import type { EntryKind } from "../../explain/entries/layout.js";
 import { pageInWords } from "../../explain/sentences.js";
 import { factsOf, type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { swapEntry } from "../../hardware/mmu/entry.js";
-import { peekPage } from "../../kernel/spaces/peek.js";
-import { findSpace, pageView, rawEntryOf } from "../../system/inspection/inspect.js";
+import { pageView, rawEntryOf } from "../../system/inspection/entries.js";
+import { zeroPageFrame } from "../../system/inspection/frames.js";
+import { bytesOfPage } from "../../system/inspection/spaces.js";
+import { livingPid } from "../../system/inspection/threads.js";
 import type { Debugger } from "../../system/rewind/debugger.js";
 import type { System } from "../../system/system.js";
 
@@ -24,10 +26,8 @@ export interface Detail {
   readonly contents: { readonly caption: string; readonly base: number; readonly bytes: Uint8Array } | null;
 }
 
-function apartInWords({ builtInMemory }: System, frame: number): string {
-  return frame === builtInMemory.zeroPage?.number
-    ? "the page of zeros, which all may read"
-    : "part of a huge page";
+function apartInWords(system: System, frame: number): string {
+  return frame === zeroPageFrame(system) ? "the page of zeros, which all may read" : "part of a huge page";
 }
 
 export function detailOf({ system, inspect }: Debugger, subject: Subject): Detail {
@@ -44,13 +44,8 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     bytes: disk.contents(slot).slice(),
   });
   const inPage = (pid: number, address: number): Detail["contents"] => {
-    const bytes = peekPage(
-      system.machine,
-      system.kernel.memory.views,
-      findSpace(system, pid),
-      pageOf(address),
-    );
-    return bytes ? { caption: "Its bytes, by virtual address", base: address, bytes: bytes.slice() } : null;
+    const bytes = bytesOfPage(system, livingPid(system, pid), pageOf(address));
+    return bytes ? { caption: "Its bytes, by virtual address", base: address, bytes } : null;
   };
   const behind = (entry: ShownEntry): Detail["contents"] => {
     const { frame, slot } = factsOf(entry);
@@ -58,7 +53,7 @@ export function detailOf({ system, inspect }: Debugger, subject: Subject): Detai
     return slot === 0 ? null : inSlot(slot);
   };
   const entryAt = (pid: number, address: number): Detail["entry"] => {
-    const view = pageView(system, findSpace(system, pid), pageOf(address));
+    const view = pageView(system, livingPid(system, pid), pageOf(address));
     return { value: shown(mode, rawEntryOf(view)), level: view.pages ? "pde" : "pte" };
   };
   return match(subject)

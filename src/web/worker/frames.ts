@@ -1,7 +1,15 @@
 /** The picture's middle column. */
 import { pageOf } from "../../base/page.js";
 import { ACCESSED, DIRTY, frameOf, isPresent } from "../../hardware/mmu/entry.js";
-import type { FrameView } from "../../kernel/spaces/memory.js";
+import { commonEntry } from "../../system/inspection/entries.js";
+import {
+  type FrameView,
+  hugeFrames,
+  memoryUsage,
+  reservedFrames,
+  zeroPageFrame,
+} from "../../system/inspection/frames.js";
+import { hasSpace } from "../../system/inspection/spaces.js";
 import type { System } from "../../system/system.js";
 import { glimpseOf } from "./glimpse.js";
 import { partingIn, type Recent } from "./recent.js";
@@ -42,28 +50,26 @@ export function framesOf(
   end: number,
   recent: Recent,
 ): FrameRow[] {
-  // A pager waits for the disk and has no huge pages, so only the kernel's own memory has these.
-  const builtIn = system.setup.foreignMemory ? undefined : system.builtInMemory;
-  const reserved = new Set(Array.from(builtIn?.frames.reserved.values() ?? [], ({ number }) => number));
+  const reserved = reservedFrames(system);
   const rows: FrameRow[] = [];
   for (let number = first; number < end; number++) {
     const contents = inUse.find(({ frame }) => frame === number);
     if (contents) rows.push(rowOf(system, contents, recent));
     else rows.push({ ...EMPTY, number, isBeingWrittenOut: reserved.has(number) });
   }
-  for (const { number, users, inUse } of builtIn?.hugePages?.pool.slice(0, HUGE_FRAMES_SHOWN) ?? []) {
-    const reservation = users.size > 0 ? "reserved" : "";
-    const glimpse = inUse ? glimpseOf(system.machine.ram.frame(number)) : reservation;
-    rows.push({ ...EMPTY, number, pids: Array.from(users, ({ pid }) => pid), glimpse, isHuge: true });
+  for (const { frame, pids, isTouched } of hugeFrames(system).slice(0, HUGE_FRAMES_SHOWN)) {
+    const reservation = pids.length > 0 ? "reserved" : "";
+    const glimpse = isTouched ? glimpseOf(system.machine.ram.frame(frame)) : reservation;
+    rows.push({ ...EMPTY, number: frame, pids, glimpse, isHuge: true });
   }
-  const zeroPage = builtIn?.zeroPage;
-  if (zeroPage) rows.push({ ...EMPTY, number: zeroPage.number, glimpse: "shared zeros" });
+  const zeroPage = zeroPageFrame(system);
+  if (zeroPage !== undefined) rows.push({ ...EMPTY, number: zeroPage, glimpse: "shared zeros" });
   return rows;
 }
 
 function rowOf(system: System, contents: FrameView, recent: Recent): FrameRow {
   const { frame: number, page, policyState, underHand } = contents;
-  const { frames, framesEverUsed } = system.kernel.memory.views.usage();
+  const { frames, framesEverUsed } = memoryUsage(system);
   const users = entriesLeadingTo(system, contents);
   const inEntries = users.reduce((bits, { entry }) => bits | entry, 0);
   const notedBits: ("A" | "D")[] = [];
@@ -85,10 +91,9 @@ function rowOf(system: System, contents: FrameView, recent: Recent): FrameRow {
 }
 
 /** A finding can stop a pager halfway through its work. The reverse map is then behind the tables, so they are asked too. */
-function entriesLeadingTo({ kernel }: System, { frame, page }: FrameView): { pid: number; entry: number }[] {
+function entriesLeadingTo(system: System, { frame, page }: FrameView): { pid: number; entry: number }[] {
   return page.mappings.flatMap(({ pid, address }) => {
-    const space = kernel.spaces.get(pid);
-    const entry = space ? kernel.memory.tables.read(space, pageOf(address)) : 0;
+    const entry = hasSpace(system, pid) ? commonEntry(system, pid, pageOf(address)) : 0;
     return isPresent(entry) && frameOf(entry) === frame ? { pid, entry } : [];
   });
 }

@@ -1,6 +1,7 @@
 import { match } from "ts-pattern";
 import { InputError } from "../../base/input-error.js";
 import { utf8 } from "../../base/text.js";
+import { bytesOfFile } from "../../system/inspection/guest-files.js";
 import { detailOf } from "./detail.js";
 import type { Engine } from "./engine.js";
 import { load, loadTrial } from "./load.js";
@@ -96,9 +97,8 @@ function handle(request: Request): void {
       ({ subject }) => engine && reply({ type: "detail", detail: detailOf(engine.debug, subject) }),
     )
     .with({ type: "download" }, ({ name }) => {
-      const kernel = engine?.debug.system.kernel;
-      const file = kernel?.files.byName.get(name);
-      if (kernel && file) reply({ type: "download", name, bytes: kernel.memory.filePages.contentsOf(file) });
+      const bytes = engine && bytesOfFile(engine.debug.system, name);
+      if (bytes) reply({ type: "download", name, bytes });
     })
     .with({ type: "drawn" }, () => {
       views.isOnItsWay = false;

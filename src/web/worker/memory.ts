@@ -1,4 +1,6 @@
 /** A window on the frames, with the pages, slots and files around them. It serves the kernel's memory and a pager's. */
+
+import { memoryUsage } from "../../system/inspection/frames.js";
 import type { Debugger } from "../../system/rewind/debugger.js";
 import { filesOf, slotsOf } from "./disk.js";
 import { framesOf } from "./frames.js";
@@ -16,12 +18,11 @@ export function memoryOf(
   wanted: PageName | undefined,
   recent: Recent,
 ) {
-  const { views } = system.kernel.memory;
-  const usage = views.usage();
+  const usage = memoryUsage(system);
   // One frame that has never been used stands for all the others.
   const end = Math.min(usage.frames, firstFrame + FRAMES_SHOWN, Math.max(4, usage.framesEverUsed + 1));
   const inUse = inspect.frames(firstFrame, end);
-  const slots = usage.usedSlots > 0 ? views.slots() : [];
+  const slots = usage.usedSlots > 0 ? inspect.swap() : [];
   return {
     ...spacesOf(system, inUse, slots, wanted),
     ...slotsOf(system, slots, recent, wanted),

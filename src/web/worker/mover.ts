@@ -1,4 +1,5 @@
 import type { MachineEvent } from "../../kernel/records/events.js";
+import { followThread, runningTid, type ThreadView } from "../../system/inspection/threads.js";
 import type { Debugger, Goal, Halt } from "../../system/rewind/debugger.js";
 import type { Direction, Moment, Unit } from "./moves.js";
 import { presentPc } from "./present-pc.js";
@@ -52,16 +53,14 @@ export class Mover {
 
   /** Until the running process has got past its instruction, whoever else runs meanwhile. */
   *throughInstruction(): Task {
-    const { scheduler } = this.debug.system.kernel;
-    const process = scheduler.current;
-    const before = process && scheduler.instructionsOf(process);
-    while (
-      process &&
-      process.state !== "exited" &&
-      scheduler.instructionsOf(process) === before &&
-      !this.hasEnded
-    )
-      yield* this.forward("instruction");
+    const { system } = this.debug;
+    const tid = runningTid(system);
+    if (tid === 0) return;
+    const thread = followThread(system, tid);
+    const before = thread().instructions;
+    const isPast = ({ state, instructions }: ThreadView): boolean =>
+      state === "exited" || instructions !== before;
+    while (!isPast(thread()) && !this.hasEnded) yield* this.forward("instruction");
   }
 
   *travel(moment: Moment): Task {

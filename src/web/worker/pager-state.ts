@@ -2,7 +2,9 @@
 import { pageOf } from "../../base/page.js";
 import { shown } from "../../explain/shown-entry.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
-import { pageView, rawEntryOf, tlbEntriesFor } from "../../system/inspection/inspect.js";
+import { pageView, rawEntryOf } from "../../system/inspection/entries.js";
+import { hasSpace, spaceOf } from "../../system/inspection/spaces.js";
+import { tlbEntriesFor } from "../../system/inspection/tlbs.js";
 import type { Debugger } from "../../system/rewind/debugger.js";
 
 const EVENTS_RECALLED = 20;
@@ -25,13 +27,12 @@ export function pagersLineOf(debug: Debugger): number | null {
 export function findingOf(debug: Debugger) {
   const { system } = debug;
   const { pid, address } = latestEvents(debug).findLast((event) => event.type === "finding")?.finding ?? {};
-  const space = pid ? system.kernel.spaces.get(pid) : undefined;
-  if (!space || typeof address !== "number") return null;
+  if (!pid || !hasSpace(system, pid) || typeof address !== "number") return null;
   const page = pageOf(address);
-  const [cached] = tlbEntriesFor(system, space, page);
+  const [cached] = tlbEntriesFor(system, pid, page);
   return {
-    subject: { pid: space.pid, page },
-    inTable: shown(system.mode, rawEntryOf(pageView(system, space, page))),
+    subject: { pid: spaceOf(system, pid).madeFor, page },
+    inTable: shown(system.mode, rawEntryOf(pageView(system, pid, page))),
     inTlb: cached ? shown(system.mode, rawEntryOf(cached)) : null,
   };
 }

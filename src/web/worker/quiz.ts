@@ -1,6 +1,7 @@
 /** Sets one step of a lesson: takes the machine there, and finds the answer to its question by running ahead. */
 import { pageOf } from "../../base/page.js";
-import { findSpace } from "../../system/inspection/inspect.js";
+import { regionsOf, spaceOf } from "../../system/inspection/spaces.js";
+import { livingPid } from "../../system/inspection/threads.js";
 import { statisticsOf } from "../../system/statistics.js";
 import { outcomeOf } from "../lessons/outcome.js";
 import { type Aftermath, QUESTIONS, type QuestionName, type Verdict } from "../lessons/questions.js";
@@ -72,7 +73,7 @@ function* findAnswer(mover: Mover, name: QuestionName): Task<QuizAnswer> {
 
 function* runAhead(mover: Mover, toTheEnd: boolean): Task<Aftermath> {
   const { system, journal } = mover.debug;
-  const space = findSpace(system);
+  const space = spaceOf(system, livingPid(system));
   const eventsBefore = journal.count;
   const before = statisticsOf(system).walks;
   if (toTheEnd) yield* mover.travel({ cycle: Number.MAX_SAFE_INTEGER });
@@ -80,13 +81,13 @@ function* runAhead(mover: Mover, toTheEnd: boolean): Task<Aftermath> {
   const after = statisticsOf(system).walks;
   const { mmu } = system.machine;
   return {
-    pid: space.pid,
+    pid: space.madeFor,
     events: journal.since(eventsBefore),
     walks: after.total - before.total,
     reads: after.reads - before.reads,
     lastAddress: mmu.virtual,
     presentBit: system.mode.format.bits[0]?.name ?? "P",
-    pageAt: (address) => entrysPage(space, pageOf(address)),
+    pageAt: (address) => entrysPage(regionsOf(system, space.pid), pageOf(address)),
     tlbSetAt: (address) => (mmu.tlb.shape.ways > 0 ? mmu.tlb.setOf(pageOf(address)) : undefined),
   };
 }

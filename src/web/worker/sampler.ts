@@ -1,4 +1,6 @@
 import { pageOf } from "../../base/page.js";
+import { countersOf } from "../../system/inspection/progress.js";
+import { runningPid } from "../../system/inspection/threads.js";
 import { withTotal } from "../../system/statistics.js";
 import type { System } from "../../system/system.js";
 
@@ -20,10 +22,10 @@ export class Sampler {
   private readonly lastUse = new Map<number, number>();
 
   constructor(private readonly system: System) {
-    const { machine, kernel, instruments } = system;
+    const { machine, instruments } = system;
     const noteUse = (page: number): void => {
       if (machine.cpu.retired >= this.lastStop)
-        this.lastUse.set(kernel.scheduler.pid * 2 ** 20 + page, machine.cpu.retired);
+        this.lastUse.set(runningPid(system) * 2 ** 20 + page, machine.cpu.retired);
     };
     instruments.attach({ onTranslation: () => noteUse(pageOf(machine.mmu.virtual)), onShortcut: noteUse });
   }
@@ -36,7 +38,7 @@ export class Sampler {
   }
 
   observe(): void {
-    const { machine, kernel, settings, cycle } = this.system;
+    const { machine, settings, cycle } = this.system;
     const instructions = machine.cpu.retired;
     this.lastStop = instructions;
     // Without its shortcut, each page's next access is seen. The rest still run at full speed.
@@ -47,7 +49,7 @@ export class Sampler {
     this.samples.push({
       cycle,
       instructions,
-      faults: withTotal(kernel.log.counters.faults).total,
+      faults: withTotal(countersOf(this.system).faults).total,
       workingSet: this.lastUse.size,
     });
     if (this.samples.length < MAX_SAMPLES) return;

@@ -1,12 +1,12 @@
 /** The picture's left column: each process's pages, and what else its regions promise it. */
+import type { Intervals } from "../../base/intervals.js";
 import { pageOf } from "../../base/page.js";
 import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { frameOf, isPresent } from "../../hardware/mmu/entry.js";
 import { USER_END_PAGE } from "../../kernel/records/abi.js";
-import type { AddressSpace } from "../../kernel/spaces/address-space.js";
-import type { FrameView, SlotView } from "../../kernel/spaces/memory.js";
-import type { Region } from "../../kernel/spaces/regions.js";
-import { pageView, rawEntryOf } from "../../system/inspection/inspect.js";
+import { commonEntry, pagesWithEntries, pageView, rawEntryOf } from "../../system/inspection/entries.js";
+import type { FrameView, SlotView } from "../../system/inspection/frames.js";
+import { allSpaces, type RegionPages, regionsOf, type SpaceView } from "../../system/inspection/spaces.js";
 import type { System } from "../../system/system.js";
 
 const PROCESSES_SHOWN = 8;
@@ -40,62 +40,61 @@ export function spacesOf(
   slots: readonly SlotView[],
   wanted: PageName | undefined,
 ) {
-  const living = system.kernel.spaces.all;
+  const living = allSpaces(system);
   const spaces = living.slice(0, PROCESSES_SHOWN).map((space) => {
-    const { pid } = space;
-    const { record, state } = space.process;
+    const { madeFor: pid, program, state } = space;
     const wantedPage = wanted?.pid === pid ? wanted.page : undefined;
-    return { pid, program: record.program, state, ...rowsOf(system, space, frames, slots, wantedPage) };
+    return { pid, program, state, ...rowsOf(system, space, frames, slots, wantedPage) };
   });
   return { spaces, hiddenSpaces: living.length - spaces.length };
 }
 
 function rowsOf(
   system: System,
-  space: AddressSpace,
+  space: SpaceView,
   frames: readonly FrameView[],
   slots: readonly SlotView[],
   wantedPage: number | undefined,
 ): { rows: (PageRow | PromiseRow)[]; hidden: number } {
-  const { tables, extras } = system.kernel.memory;
-  const huge =
-    extras.hugePages?.startsIn(space, 0, Infinity).filter((page) => tables.read(space, page)) ?? [];
-  const withEntries = [...space.pages.keys(), ...huge];
+  const { pid } = space;
+  const regions = regionsOf(system, pid);
+  const { ordinary, huge } = pagesWithEntries(system, pid);
+  const withEntries = [...ordinary, ...huge];
   // No frame lists these as its own: those that are not present, and those on the zero page, which lies above the frames.
   const isUnlisted = (entry: number): boolean =>
     !isPresent(entry) || frameOf(entry) >= system.settings.frames;
   const unlisted = withEntries
     .slice(0, ENTRIES_SEARCHED)
-    .filter((page) => isUnlisted(tables.read(space, page)));
+    .filter((page) => isUnlisted(commonEntry(system, pid, page)));
   const mapped = frames.flatMap(({ page }) => pagesOf(space, page.mappings));
   const wanted =
-    wantedPage !== undefined && wantedPage < USER_END_PAGE ? [entrysPage(space, wantedPage)] : [];
+    wantedPage !== undefined && wantedPage < USER_END_PAGE ? [entrysPage(regions, wantedPage)] : [];
   const listed = [...new Set([...wanted, ...mapped, ...huge, ...unlisted])].slice(0, PAGES_SHOWN);
 
   const slotOfPage = new Map<number, number>();
   for (const { slot, pages } of slots) for (const page of pagesOf(space, pages)) slotOfPage.set(page, slot);
   const pageRows = listed.map((page) => ({
     page,
-    region: space.regions.at(page)?.name ?? "in no region",
-    entry: shown(system.mode, rawEntryOf(pageView(system, space, page))),
+    region: regions.at(page)?.name ?? "in no region",
+    entry: shown(system.mode, rawEntryOf(pageView(system, pid, page))),
     slot: slotOfPage.get(page),
   }));
   const notPromised = new Set([...withEntries, ...wanted]);
-  const rows = [...pageRows, ...promisesOf(space, notPromised)].sort((a, b) => a.page - b.page);
+  const rows = [...pageRows, ...promisesOf(regions, notPromised)].sort((a, b) => a.page - b.page);
   return { rows, hidden: notPromised.size - listed.length };
 }
 
-function pagesOf({ pid }: AddressSpace, mappings: SlotView["pages"]): number[] {
-  return mappings.filter((mapping) => mapping.pid === pid).map(({ address }) => pageOf(address));
+function pagesOf({ madeFor }: SpaceView, mappings: SlotView["pages"]): number[] {
+  return mappings.filter((mapping) => mapping.pid === madeFor).map(({ address }) => pageOf(address));
 }
 
 /** A huge page is known by its first page. */
-export function entrysPage({ regions }: AddressSpace, page: number): number {
+export function entrysPage(regions: Intervals<RegionPages>, page: number): number {
   return page - (page % (regions.at(page)?.pagesPerEntry ?? 1));
 }
 
-function promisesOf({ regions }: AddressSpace, taken: ReadonlySet<number>): PromiseRow[] {
-  const takenIn = new Map<Region | undefined, number>();
+function promisesOf(regions: Intervals<RegionPages>, taken: ReadonlySet<number>): PromiseRow[] {
+  const takenIn = new Map<RegionPages | undefined, number>();
   for (const page of taken) {
     const region = regions.at(page);
     takenIn.set(region, (takenIn.get(region) ?? 0) + (region?.pagesPerEntry ?? 1));

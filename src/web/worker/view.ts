@@ -3,7 +3,10 @@
 import { pageOf } from "../../base/page.js";
 import { activityInWords } from "../../explain/activity-words.js";
 import { summarySentences } from "../../explain/summary.js";
-import { isChanged } from "../../system/inspection/guest-files.js";
+import { firstFiles } from "../../system/inspection/guest-files.js";
+import { haltReasonOf } from "../../system/inspection/progress.js";
+import { loadedPid } from "../../system/inspection/spaces.js";
+import { runningPid } from "../../system/inspection/threads.js";
 import { statisticsOf } from "../../system/statistics.js";
 import type { System } from "../../system/system.js";
 import { cachesOf } from "./caches.js";
@@ -18,6 +21,7 @@ import { transfersOf } from "./transfers.js";
 import { translationOf } from "./translation.js";
 
 const OUTPUT_SHOWN = 20_000;
+const FILES_LISTED = 100;
 
 export type View = ReturnType<typeof viewOf>;
 
@@ -25,19 +29,16 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const { debug, lineAt, sampler, transcript, playing, busy } = engine;
   const { halt, comingFault } = engine.mover;
   const { system, inspect } = debug;
-  const { machine, kernel, settings, terminal, cycle } = system;
+  const { machine, settings, terminal, cycle } = system;
   const statistics = statisticsOf(system);
   const processes = inspect.processes();
   // While everyone sleeps, the process to look at is the one whose tables are loaded.
-  const focus = processes.find(
-    ({ pid, state }) => state !== "exited" && pid === (kernel.scheduler.pid || kernel.tlb.loaded?.pid),
-  );
+  const focusPid = runningPid(system) || loadedPid(system);
+  const focus = processes.find(({ pid, state }) => state !== "exited" && pid === focusPid);
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
   const isAtFault = comingFault !== undefined || isAboutToTrap(system);
   const finding = findingOf(debug);
-  const wanted = isAtFault
-    ? { pid: kernel.tlb.loaded?.pid ?? 0, page: pageOf(machine.mmu.virtual) }
-    : undefined;
+  const wanted = isAtFault ? { pid: loadedPid(system), page: pageOf(machine.mmu.virtual) } : undefined;
   const nextInstruction = isAtFault ? null : nextInstructionOf(system);
   return {
     cycle,
@@ -48,7 +49,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     playing,
     busy,
     finished: machine.finished,
-    haltReason: kernel.haltReason ?? null,
+    haltReason: haltReasonOf(system) ?? null,
     stoppedAt: halt?.reason === "breakpoint" || halt?.reason === "input" ? halt.reason : null,
     activity: {
       ...machine.activity,
@@ -67,9 +68,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     transfers: transfersOf(debug.journal),
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
-    files: [...kernel.files.byName.values()]
-      .slice(0, 100)
-      .map((file) => ({ name: file.name, size: file.size, changed: isChanged(kernel, file) })),
+    files: firstFiles(system, FILES_LISTED),
     output: transcript.text().slice(-OUTPUT_SHOWN),
     input: { text: new TextDecoder().decode(terminal.input), ended: terminal.inputEnded },
     statistics: { ...statistics, processes: [] },

@@ -6,14 +6,9 @@ import { hitsInWords } from "../../../explain/summary.js";
 import { entryInBrief, entryInWords, readInWords } from "../../../explain/walk-words.js";
 import { MISS } from "../../../hardware/mmu/tlb.js";
 import { entryName } from "../../../hardware/modes/mode.js";
-import {
-  findSpace,
-  rawEntryOf,
-  TLB_NAMES,
-  type TlbEntry,
-  type TlbName,
-  tlbsOf,
-} from "../../../system/inspection/inspect.js";
+import { rawEntryOf } from "../../../system/inspection/entries.js";
+import { spaceOf } from "../../../system/inspection/spaces.js";
+import { TLB_NAMES, type TlbEntry, type TlbName, tlbsOf } from "../../../system/inspection/tlbs.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";
@@ -26,7 +21,7 @@ export function tlbAnswers(
   address: number,
 ): [label: string, text: string][] {
   const page = pageOf(address);
-  const tag = system.kernel.tlb.tagOf(findSpace(system, pid));
+  const { tag } = spaceOf(system, pid);
   return tlbsOf(system).map(([name, tlb]) => {
     const cached = tlb.describe(tag === undefined ? MISS : tlb.find(tag, page));
     const label = `${LABELS[name]} set ${cached ? tlb.setFor(tag ?? 0, page) : tlb.setOf(page)}`;

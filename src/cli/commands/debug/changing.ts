@@ -7,7 +7,8 @@ import { sentencesOf } from "../../../explain/sentences.js";
 import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
 import { hasBit, type NamedBit } from "../../../hardware/modes/mode.js";
-import { findSpace, pageView, rawEntryOf, tlbEntriesFor } from "../../../system/inspection/inspect.js";
+import { pageView, rawEntryOf } from "../../../system/inspection/entries.js";
+import { tlbEntriesFor } from "../../../system/inspection/tlbs.js";
 import {
   editableBits,
   evictPage,
@@ -44,11 +45,10 @@ function changeBit(context: Context, words: readonly string[], usual: boolean): 
   const isSet = value === undefined ? usual : value === "1";
   history.edit(() => setEntryBit(system, pid, address, name, isSet));
 
-  const space = findSpace(system, pid);
   const page = pageOf(address);
-  const entry = shown(system.mode, rawEntryOf(pageView(system, space, page)));
+  const entry = shown(system.mode, rawEntryOf(pageView(system, pid, page)));
   context.say(`page ${hex(page, 5)} of pid ${pid}: ${entryInWords(entry)}`);
-  const isStale = tlbEntriesFor(system, space, page).some(
+  const isStale = tlbEntriesFor(system, pid, page).some(
     (cached) => hasBit(rawEntryOf(cached), bit) !== isSet,
   );
   if (isStale)

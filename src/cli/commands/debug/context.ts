@@ -4,9 +4,15 @@ import { didYouMean } from "../../../base/suggest.js";
 import { quote } from "../../../base/text.js";
 import type { Style } from "../../../explain/style.js";
 import { registerNumber } from "../../../isa/registers.js";
-import type { Process } from "../../../kernel/process/process.js";
-import { findProcess, type ProcessView, threadToShow } from "../../../system/inspection/inspect.js";
-import { LoadedProgram } from "../../../system/programs/program.js";
+import type { ProcessView } from "../../../system/inspection/inspect.js";
+import {
+  livingPid,
+  livingPids,
+  programOf,
+  type ThreadView,
+  threadToShow,
+} from "../../../system/inspection/threads.js";
+import type { LoadedProgram } from "../../../system/programs/program.js";
 import type { Debugger } from "../../../system/rewind/debugger.js";
 import type { Interrupt } from "../../host/interrupt.js";
 import type { Screen } from "../../host/screen.js";
@@ -48,8 +54,8 @@ export class Context {
 
   get pid(): number {
     const { system } = this.debug;
-    const isAlive = system.kernel.processes.living().some(({ pid }) => pid === this.chosenPid);
-    return findProcess(system, isAlive ? this.chosenPid : undefined).pid;
+    const isAlive = livingPids(system).some((pid) => pid === this.chosenPid);
+    return livingPid(system, isAlive ? this.chosenPid : undefined);
   }
 
   get process(): ProcessView {
@@ -58,18 +64,15 @@ export class Context {
   }
 
   /** The thread of that process which is running, or else its oldest. */
-  get thread(): Process {
-    const { system } = this.debug;
-    return threadToShow(system, findProcess(system, this.pid));
+  get thread(): ThreadView {
+    return threadToShow(this.debug.system, this.pid);
   }
 
   get program(): LoadedProgram {
     const { system } = this.debug;
-    const program =
-      system.kernel.processes.alive > 0
-        ? findProcess(system, this.pid).program
-        : system.setup.programs[0]?.program;
-    if (program instanceof LoadedProgram) return program;
+    const isAnyAlive = livingPids(system).length > 0;
+    const program = isAnyAlive ? programOf(system, this.pid) : system.setup.programs[0]?.program;
+    if (program) return program;
     throw new InputError("there is no program");
   }
 

@@ -6,7 +6,7 @@ import { locationInWords } from "../../../explain/sentences.js";
 import { formatSummary } from "../../../explain/summary.js";
 import { disassemble } from "../../../isa/disassemble.js";
 import { REGISTER_NAMES } from "../../../isa/registers.js";
-import { LoadedProgram } from "../../../system/programs/program.js";
+import { livingThreads, locateThread, stackOf } from "../../../system/inspection/threads.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { codeAddress, wordsOfCodeAddress } from "./points.js";
@@ -115,33 +115,28 @@ function showProcesses(context: Context): void {
 }
 
 function showThreads(context: Context): void {
-  const { processes, scheduler } = context.debug.system.kernel;
-  const threads = processes
-    .livingThreads()
-    .filter((thread) => thread.threads.size > 1 || thread !== thread.leader);
-  const rows = threads.map((thread) => {
-    const { tid, pid, state, sleepReason } = thread;
-    return [
-      tid,
-      pid,
-      state === "sleeping" ? `${state} (${sleepReason})` : state,
-      locationInWords(scheduler.locate(thread)),
-    ];
-  });
+  const { system } = context.debug;
+  const threads = livingThreads(system).filter(({ threadCount, tid, pid }) => threadCount > 1 || tid !== pid);
+  const rows = threads.map(({ tid, pid, state, waitingFor }) => [
+    tid,
+    pid,
+    waitingFor ? `${state} (${waitingFor})` : state,
+    locationInWords(locateThread(system, tid)),
+  ]);
   if (rows.length > 0) context.sayTable(["thread", "pid", "state", "at"], rows, "");
 }
 
 function backtrace(context: Context, which: string | undefined): void {
-  const { processes, scheduler } = context.debug.system.kernel;
+  const { system } = context.debug;
   const thread =
     which === undefined
       ? context.thread
-      : processes.livingThreads().find(({ tid }) => tid === context.count(which));
-  if (!(thread?.program instanceof LoadedProgram))
-    throw new InputError(`there is no thread ${which}; \`ps\` lists them`);
+      : livingThreads(system).find(({ tid }) => tid === context.count(which));
+  if (!thread) throw new InputError(`there is no thread ${which}; \`ps\` lists them`);
   const { program } = thread;
   const { ownCode, lines, executable } = program;
-  const frames = [...ownCode.stack(scheduler.pcOf(thread), scheduler.stateOf(thread), MAX_FRAMES + 1)];
+  const stack = stackOf(system, thread.tid);
+  const frames = [...ownCode.stack(stack.pc, stack, MAX_FRAMES + 1)];
   // What called `main` is only the library's start-up.
   const main = frames.findLastIndex(({ pc }) => ownCode.functionAt(pc) === "main");
   const hasRules = executable.frameSections.length > 0;

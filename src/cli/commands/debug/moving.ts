@@ -9,6 +9,8 @@ import { shown } from "../../../explain/shown-entry.js";
 import { entryInWords } from "../../../explain/walk-words.js";
 import { StoryFilter, WATCH_FAULTS } from "../../../explain/watch.js";
 import { type MachineEvent, threadOf } from "../../../kernel/records/events.js";
+import { haltReasonOf } from "../../../system/inspection/progress.js";
+import { followThread, runningThread, stackOf } from "../../../system/inspection/threads.js";
 import type { Goal, Halt } from "../../../system/rewind/debugger.js";
 import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
@@ -74,20 +76,22 @@ function sayActivity(context: Context): void {
 
 export function sayWhere(context: Context): void {
   const { system } = context.debug;
-  const { machine, kernel } = system;
+  const { machine } = system;
   const when = context.style.dim(`cycle ${grouped(system.cycle)}`);
-  const process = kernel.scheduler.current;
-  if (machine.finished && kernel.haltReason !== undefined) {
-    context.say(`${when}  the run has stopped, since ${kernel.haltReason}; back and goto still work`);
+  const thread = runningThread(system);
+  const haltReason = haltReasonOf(system);
+  if (machine.finished && haltReason !== undefined) {
+    context.say(`${when}  the run has stopped, since ${haltReason}; back and goto still work`);
   } else if (machine.finished) {
     context.say(
       `${when}  the run is over, with exit status ${statisticsOf(system).exitStatus}; back and goto still work`,
     );
-  } else if (!process || machine.chargedUntil > system.cycle || machine.cpu.stage !== "between") {
+  } else if (!thread || machine.chargedUntil > system.cycle || machine.cpu.stage !== "between") {
     sayActivity(context);
   } else {
-    const location = process.program.locate(machine.cpu.pc);
-    const who = whoInWords({ pid: process.pid, tid: process === process.leader ? undefined : process.tid });
+    const { pid, tid, program } = thread;
+    const location = program.locate(machine.cpu.pc);
+    const who = whoInWords({ pid, tid: tid === pid ? undefined : tid });
     context.say(`${when}  ${who}  next: ${context.style.bold(locationInWords(location))}`);
   }
 }
@@ -148,13 +152,17 @@ function stepLines(context: Context, count: number): Promise<void> {
     );
   const nextLine = (): Goal => {
     const { program, thread } = context;
-    const { scheduler } = context.debug.system.kernel;
-    const pc = program.ownPc(scheduler.pcOf(thread), scheduler.stateOf(thread));
+    const { system } = context.debug;
+    const stack = stackOf(system, thread.tid);
+    const pc = program.ownPc(stack.pc, stack);
     const here = pc === undefined ? undefined : program.lines.get(pc);
     const elsewhere = [...program.lines].filter(
       ([, { file, line }]) => line !== here?.line || file !== here.file,
     );
-    return { addresses: new Set(elsewhere.map(([address]) => address)), thread };
+    return {
+      addresses: new Set(elsewhere.map(([address]) => address)),
+      thread: followThread(system, thread.tid),
+    };
   };
   return go(context, nextLine, count);
 }
@@ -200,7 +208,7 @@ function land(context: Context, fault?: MachineEvent<"fault">): void {
 function tellFinding({ debug: { system, journal }, screen }: Context): void {
   const events = system.machine.finished ? journal.since(0) : [];
   const start = events.findLastIndex((event) => event.type === "pager" && event.kind === "callback");
-  if (system.kernel.haltReason === undefined || start < 0) return;
+  if (haltReasonOf(system) === undefined || start < 0) return;
   const narrator = new Narrator(system.mode);
   for (const event of events.slice(start)) for (const line of narrator.tell(event)) screen.tell(line);
 }

@@ -9,7 +9,9 @@ import { entryInWords, faultInWords, readInWords, rootInWords } from "../../../e
 import { ACCESS_BITS } from "../../../hardware/cpu/cpu.js";
 import { physicalAddress } from "../../../hardware/mmu/walk.js";
 import { entryName } from "../../../hardware/modes/mode.js";
-import { findSpace, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspection/inspect.js";
+import { nameOfEntry, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspection/entries.js";
+import { memoryUsage, zeroPageFrame } from "../../../system/inspection/frames.js";
+import { spaceOf } from "../../../system/inspection/spaces.js";
 import { CACHES, tlbAnswers } from "./caches.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";
@@ -19,7 +21,7 @@ function showWalk(context: Context, place: string | undefined): void {
   const address = context.address(place);
   const { pid } = context;
   const { mode, machine } = system;
-  const { root } = findSpace(system, pid);
+  const { root } = spaceOf(system, pid);
   const row = (label: string, text: string): string => `  ${context.style.cyan(label.padEnd(12))} ${text}`;
   const outcome = (access: number): string => {
     const { leaf, errorCode, reads } = machine.mmu.look(root, address, access);
@@ -41,7 +43,7 @@ function showWalk(context: Context, place: string | undefined): void {
 function showEntry(context: Context, place: string | undefined): void {
   const address = context.address(place);
   const { system, inspect } = context.debug;
-  const { high, pages } = pageView(system, findSpace(system, context.pid), pageOf(address));
+  const { high, pages } = pageView(system, context.pid, pageOf(address));
   const value = wholeValue(rawEntryOf({ entry: inspect.entry(address, context.pid), high }));
   const kind = pages ? "pde" : "pte";
   const { summary, fields } = layoutOf(system.mode.format).explain(BigInt(value), kind, true);
@@ -52,9 +54,8 @@ function showEntry(context: Context, place: string | undefined): void {
 
 function showTables(context: Context, scope: string | undefined): void {
   const { system, inspect } = context.debug;
-  const { tables } = system.kernel.memory;
   const { pid } = context;
-  const space = findSpace(system, pid);
+  const { root, tag } = spaceOf(system, pid);
   const { mode } = system;
   const upper = upperEntriesOf(system, pid);
   const indent = (depth: number): string => "  ".repeat(depth);
@@ -68,15 +69,13 @@ function showTables(context: Context, scope: string | undefined): void {
     .filter(({ pages }) => !pages)
     .map((view) => {
       const page = pageOf(view.address);
-      const name = tables.entryName(space, page).padEnd(12);
+      const name = nameOfEntry(system, pid, page).padEnd(12);
       return {
         page,
         line: `${indent(lastDepth)}${name} ${hex(view.address)}  ${entryInWords(shown(mode, rawEntryOf(view)))}`,
       };
     });
-  context.say(
-    `pid ${pid}: ${system.settings.table} table, ${rootInWords(mode, space.root, system.kernel.tlb.tagOf(space) ?? 0)}`,
-  );
+  context.say(`pid ${pid}: ${system.settings.table} table, ${rootInWords(mode, root, tag ?? 0)}`);
   const lines = [...directory, ...entries].sort((a, b) => a.page - b.page).map(({ line }) => line);
   if (lines.length > 0) limited(context, lines, scope, (some) => context.say(...some));
 }
@@ -121,9 +120,9 @@ function showFrames(context: Context, scope: string | undefined): void {
       "no frame is in use",
     );
   });
-  const zeroPage = system.setup.foreignMemory ? undefined : system.builtInMemory.zeroPage;
-  if (zeroPage) context.say(`frame ${zeroPage.number} is the page of zeros`);
-  context.say(context.style.dim(`${counted(system.kernel.memory.views.usage().freeFrames, "frame")} free`));
+  const zeroPage = zeroPageFrame(system);
+  if (zeroPage !== undefined) context.say(`frame ${zeroPage} is the page of zeros`);
+  context.say(context.style.dim(`${counted(memoryUsage(system).freeFrames, "frame")} free`));
 }
 
 function showSwap(context: Context, scope: string | undefined): void {

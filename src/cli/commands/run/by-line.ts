@@ -2,7 +2,10 @@ import { counted } from "../../../base/numbers.js";
 import { FAULT_KIND_NAMES, hasLine } from "../../../explain/sentences.js";
 import type { Style } from "../../../explain/style.js";
 import { FAULT_KINDS, type FaultKind, noFaults } from "../../../kernel/records/counters.js";
+import type { MachineEvent } from "../../../kernel/records/events.js";
 import type { CodeLocation } from "../../../kernel/records/options.js";
+import { listen } from "../../../system/inspection/progress.js";
+import { locateThread, runningTid } from "../../../system/inspection/threads.js";
 import type { System } from "../../../system/system.js";
 import { formatTable } from "../../host/tables.js";
 
@@ -22,22 +25,21 @@ interface Row {
 export class LineCounts {
   private readonly rows = new Map<string, Row>();
 
-  constructor({ kernel, machine: { mmu }, instruments }: System) {
-    const { log, scheduler } = kernel;
-    log.listeners.subscribe(
-      (event) => {
-        if (event.type !== "fault") return;
-        const row = this.rowFor(event);
-        row.faults[event.kind]++;
-        row.total++;
-      },
-      ["fault"],
-    );
+  constructor(system: System) {
+    const { mmu } = system.machine;
+    const countFault = (fault: MachineEvent<"fault">): void => {
+      const row = this.rowFor(fault);
+      row.faults[fault.kind]++;
+      row.total++;
+    };
+    listen(system, countFault, ["fault"]);
     const lookedUp = (_page: number, isHit: boolean): void => {
-      if (!isHit && scheduler.current) this.rowFor(scheduler.locate(scheduler.current)).misses++;
+      if (isHit) return;
+      const tid = runningTid(system);
+      if (tid !== 0) this.rowFor(locateThread(system, tid)).misses++;
     };
     for (const tlb of [mmu.tlb, mmu.itlb]) tlb?.watchers.push({ lookedUp });
-    instruments.attach({ seesWalks: () => true });
+    system.instruments.attach({ seesWalks: () => true });
   }
 
   /** The busiest lines, in the order of the source. */

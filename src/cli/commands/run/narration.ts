@@ -4,6 +4,8 @@ import { Narrator, type StoryLine } from "../../../explain/narrator.js";
 import type { Recorder } from "../../../explain/recorder.js";
 import { StoryFilter } from "../../../explain/watch.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
+import { listen } from "../../../system/inspection/progress.js";
+import { runningPid } from "../../../system/inspection/threads.js";
 import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
 import { Housekeeping } from "./housekeeping.js";
@@ -44,7 +46,7 @@ export class Narration implements Recorder {
       this.narrator.reset();
       this.tell(event);
     };
-    system.kernel.log.listeners.subscribe(hearAlarm, ["signal", "warning"]);
+    listen(system, hearAlarm, ["signal", "warning"]);
     system.terminal.onOutput = (bytes, stream) => {
       // The faults inside `printf` came before what it prints.
       this.housekeeping?.flush();
@@ -53,14 +55,14 @@ export class Narration implements Recorder {
   }
 
   start(): void {
-    const { kernel, instruments } = this.system;
+    const { instruments } = this.system;
     const hear = (event: MachineEvent): void => this.hear(event);
-    this.detachers.push(kernel.log.listeners.subscribe(hear));
+    this.detachers.push(listen(this.system, hear));
     if (this.watch.foldsLibrary) {
       this.startUps = new StartUps(this.system, (line) => this.tellFolded(line));
       this.housekeeping = new Housekeeping((line) => this.tellFolded(line));
     }
-    if (this.watch.walks) this.detachers.push(kernel.log.listeners.subscribe(hear, ["walk"]));
+    if (this.watch.walks) this.detachers.push(listen(this.system, hear, ["walk"]));
     if (this.watch.cycles)
       this.detachers.push(instruments.attach({ everyStep: true, onActivity: () => this.tellActivity() }));
   }
@@ -99,7 +101,7 @@ export class Narration implements Recorder {
     if (this.watch.budget > 0 && !this.hasSkipped)
       this.screen.say(this.screen.style.dim(`… ${which} are only counted; --watch faults tells them all`));
     this.hasSkipped = true;
-    if (!isOver || this.watch.cycles || this.watch.walks || this.watch.kernel) return;
+    if (!isOver || this.watch.cycles || this.watch.walks || this.watch.kernelWork) return;
     // Unheard events are never built, so the rest of the run goes at full speed.
     this.stop();
   }
@@ -116,9 +118,9 @@ export class Narration implements Recorder {
   }
 
   private tellActivity(): void {
-    const { cycle, machine, kernel } = this.system;
+    const { cycle, machine } = this.system;
     while (this.early[0] && this.early[0].cycle <= cycle) this.tell(this.early.shift() as MachineEvent);
-    if (!this.filter.concerns(kernel.scheduler.pid, machine.signals.virtual)) return;
+    if (!this.filter.concerns(runningPid(this.system), machine.signals.virtual)) return;
     const { cycles } = machine.activity;
     const when = `${grouped(cycle).padStart(11)} +${grouped(cycles).padEnd(6)}`;
     this.screen.say(

@@ -2,6 +2,8 @@ import { pageOf } from "../../../base/page.js";
 import type { StoryLine } from "../../../explain/narrator.js";
 import { USER_END_PAGE } from "../../../kernel/records/abi.js";
 import { type MachineEvent, threadOf } from "../../../kernel/records/events.js";
+import { memoryUsage } from "../../../system/inspection/frames.js";
+import { programOf } from "../../../system/inspection/threads.js";
 import type { System } from "../../../system/system.js";
 
 const SHORT_STORIES_OF_A_SORT = 3;
@@ -20,11 +22,10 @@ export class Repeats {
   /** Hears every event. Says whether it is a fault that is folded. */
   folds(event: MachineEvent): boolean {
     if (event.type !== "fault") return false;
-    const { processes, memory } = this.system.kernel;
-    const sort = `${event.place} ${event.kind} ${memory.views.usage().freeFrames > 0}`;
+    const sort = `${event.place} ${event.kind} ${memoryUsage(this.system).freeFrames > 0}`;
     // Every program begins by fetching its code, and many by reading their arguments.
     const isPreamble =
-      event.address === processes.get(event.pid)?.program.executable.entry ||
+      event.address === programOf(this.system, event.pid)?.executable.entry ||
       (event.kind === "zeroFill" && pageOf(event.address) === USER_END_PAGE - 1);
     const repeats = this.timesSeen.get(sort) ?? 0;
     this.timesSeen.set(sort, repeats + 1);

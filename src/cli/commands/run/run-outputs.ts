@@ -6,6 +6,8 @@ import { PerfettoRecorder } from "../../../explain/perfetto.js";
 import type { Recorder, Write } from "../../../explain/recorder.js";
 import { VcdRecorder } from "../../../explain/vcd.js";
 import { FAULT_WRITE } from "../../../hardware/mmu/entry.js";
+import { listen } from "../../../system/inspection/progress.js";
+import { runningPid } from "../../../system/inspection/threads.js";
 import type { System } from "../../../system/system.js";
 import { OutputFile, refuseToOverwrite } from "../../host/files.js";
 
@@ -34,10 +36,7 @@ export class RunOutputs {
     const vcd = this.open(flags.vcd);
     const perfetto = this.open(flags.perfetto);
     this.writeStats = this.open(flags.stats);
-    if (events)
-      system.kernel.log.listeners.subscribe((event) =>
-        events(`${JSON.stringify({ ...event, version: 1 })}\n`),
-      );
+    if (events) listen(system, (event) => events(`${JSON.stringify({ ...event, version: 1 })}\n`));
     if (trace) recordReferences(system, trace);
     if (vcd) this.recorders.push(new VcdRecorder(system, vcd));
     if (perfetto) this.recorders.push(new PerfettoRecorder(system, perfetto, lastCycle));
@@ -59,13 +58,15 @@ export class RunOutputs {
   }
 }
 
-function recordReferences({ instruments, machine: { mmu }, kernel }: System, write: Write): void {
+function recordReferences(system: System, write: Write): void {
+  const { mmu } = system.machine;
   write("# pagewalk trace, version 1: virtual address in hex, R or W, and the pid if it is not 1\n");
-  instruments.attach({
+  system.instruments.attach({
     everyStep: true,
     onTranslation() {
-      const pid = kernel.scheduler.pid === 1 ? "" : ` ${kernel.scheduler.pid}`;
-      write(`${mmu.virtual.toString(16).padStart(8, "0")} ${mmu.access & FAULT_WRITE ? "W" : "R"}${pid}\n`);
+      const pid = runningPid(system);
+      const whose = pid === 1 ? "" : ` ${pid}`;
+      write(`${mmu.virtual.toString(16).padStart(8, "0")} ${mmu.access & FAULT_WRITE ? "W" : "R"}${whose}\n`);
     },
   });
 }

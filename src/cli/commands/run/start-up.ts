@@ -3,6 +3,7 @@ import { pageOf } from "../../../base/page.js";
 import type { StoryLine } from "../../../explain/narrator.js";
 import { hasLine } from "../../../explain/sentences.js";
 import type { MachineEvent } from "../../../kernel/records/events.js";
+import { livingPids, programOf, runningPid } from "../../../system/inspection/threads.js";
 import type { System } from "../../../system/system.js";
 
 /** Folds the faults that a C library takes before `main` into one line. */
@@ -14,7 +15,7 @@ export class StartUps {
     private readonly system: System,
     private readonly tell: (line: StoryLine) => void,
   ) {
-    if (system.cycle === 0) for (const { pid } of system.kernel.processes.all()) this.begin(pid);
+    if (system.cycle === 0) for (const pid of livingPids(system)) this.begin(pid);
   }
 
   /** Hears every event. Says whether it is a fault that is folded. */
@@ -34,12 +35,12 @@ export class StartUps {
   }
 
   private begin(pid: number): void {
-    const { kernel, machine, instruments } = this.system;
-    const { symbols, usesLibrary } = kernel.processes.get(pid)?.program.executable ?? {};
+    const { machine, instruments } = this.system;
+    const { symbols, usesLibrary } = programOf(this.system, pid)?.executable ?? {};
     const main = usesLibrary ? symbols?.find(({ name }) => name === "main")?.address : undefined;
     if (main === undefined) return;
     const breaksHere = (): boolean => {
-      if (kernel.scheduler.pid === pid && machine.cpu.pc === main) this.end(pid);
+      if (runningPid(this.system) === pid && machine.cpu.pc === main) this.end(pid);
       return false;
     };
     this.starting.set(pid, { faults: 0, detach: instruments.attach({ pages: [pageOf(main)], breaksHere }) });

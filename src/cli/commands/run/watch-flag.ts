@@ -44,7 +44,7 @@ export function parseWatch(
   return {
     budget,
     walks: topics.has("walks"),
-    kernel: topics.has("kernel"),
+    kernelWork: topics.has("kernel"),
     cycles: topics.has("cycles"),
     foldsLibrary: !topics.has("faults") && !topics.has("cycles") && budget > 0 && ranges.length === 0,
     isBrief: !texts && program?.requests.isBrief === true,
