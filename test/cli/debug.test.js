@@ -11,7 +11,7 @@ function replies(program, ...commands) {
     cwd,
     input: commands.map((line) => `${line}\r\n`).join(""),
   });
-  expect([status, stderr]).toEqual([0, ""]);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   return stdout.split(/^\(pagewalk\).*\n/m).slice(1);
 }
 
@@ -94,18 +94,14 @@ test("looking changes nothing, and going back and forth repeats no output", () =
 
 test("an evicted page comes back from swap", () => {
   const [, , evicted, back] = replies(STORES, "b second", "c", "evict v", "step");
-  expect([evicted, back]).toEqual([
-    expect.stringContaining("written to swap slot 1"),
-    expect.stringContaining("reads swap slot 1"),
-  ]);
+  expect(evicted).toContain("written to swap slot 1");
+  expect(back).toContain("reads swap slot 1");
 });
 
 test("input is typed at the prompt", () => {
   const [waiting, , done] = replies("syscall SYS_read_int\n print_int a0", "c", "input 31", "c");
-  expect([waiting, done]).toEqual([
-    expect.stringContaining("waiting for input"),
-    expect.stringMatching(/^31$/m),
-  ]);
+  expect(waiting).toContain("waiting for input");
+  expect(done).toMatch(/^31$/m);
 });
 
 test("a mistake gets a hint, and the prompt carries on", () => {

@@ -21,7 +21,7 @@ function workspace(source = "") {
 test("the guest has stdout, the narration has stderr, and the files agree with both", () => {
   const { run, read } = workspace();
   const { status, stdout, stderr } = run("cow --stats s.json --events e.jsonl");
-  expect([status, stdout]).toEqual([0, "child sees 2\nparent still sees 1\n"]);
+  expect({ status, stdout }).toEqual({ status: 0, stdout: "child sees 2\nparent still sees 1\n" });
   expect(stderr).toContain(`pid 2  cow.s:31  sw t0, 0(s0)  store to 0x10010000
   walk     PDE[64] → PTE[16] = 0x00001205  frame 1  P=1 W=0 U=1 A=0 D=0  copy-on-write
   fault    error 7: user write to a present, read-only page
@@ -68,12 +68,10 @@ test("narration stops after a few dozen faults, unless --watch asks for more or 
   const { cwd, run } = workspace();
   writeFileSync(join(cwd, "scan.s"), DEMOS.get("scan").source.replace("# pagewalk: brief", ""));
   const told = (flags) => run(`scan.s ${flags}`.trim()).stderr.match(/^ {2}fault /gm).length;
-  expect([
-    told(""),
-    told("--watch faults"),
-    told("--watch address=array"),
-    told("--watch pid=1,address=0x10010000-0x10011fff"),
-  ]).toEqual([40, 161, 8, 16]);
+  expect(told("")).toBe(40);
+  expect(told("--watch faults")).toBe(161);
+  expect(told("--watch address=array")).toBe(8);
+  expect(told("--watch pid=1,address=0x10010000-0x10011fff")).toBe(16);
   expect(run("hello --watch walks").stderr).toContain("fill     sets A; physical address 0x00000000");
   expect(run("hello --watch cycles --window 0-102").stderr).toMatch(/0 \+1 +lookup .*\n +1 \+100 +read-pde /);
 });
@@ -98,7 +96,11 @@ test.each([
   ["cow --file a.s --stats a.s", "refusing to overwrite a.s"],
 ])("run %s is refused", (args, message) => {
   const { status, stdout, stderr } = workspace("nonsense").run(args);
-  expect([status, stdout, stderr]).toEqual([2, "", expect.stringContaining(message)]);
+  expect({ status, stdout, stderr }).toEqual({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringContaining(message),
+  });
   expect(stderr).not.toMatch(/^\s+at /m);
 });
 
@@ -127,7 +129,9 @@ describe("--file and --out-dir", () => {
     const { cwd, run, read } = workspace();
     writeFileSync(join(cwd, "notes.txt"), "mine");
     const { status, stderr } = run("mmap -q --file notes.txt --out-dir .");
-    expect([status, read("notes.txt"), read("notes.txt.changed")]).toEqual([2, "mine", "MINE"]);
+    expect(status).toBe(2);
+    expect(read("notes.txt")).toBe("mine");
+    expect(read("notes.txt.changed")).toBe("MINE");
     expect(stderr).toContain("refusing to overwrite");
   });
 
@@ -138,10 +142,8 @@ describe("--file and --out-dir", () => {
     mkdirSync(join(cwd, "out"));
     symlinkSync(cwd, join(cwd, "out", "link"), "junction");
     expect(run("a.s -q --out-dir out").stderr).toContain("a link");
-    expect([readdirSync(cwd), readdirSync(join(cwd, "out"))]).toEqual([
-      ["a.s", "out"],
-      ["link", "x", "y"],
-    ]);
+    expect(readdirSync(cwd)).toEqual(["a.s", "out"]);
+    expect(readdirSync(join(cwd, "out"))).toEqual(["link", "x", "y"]);
   });
 });
 
@@ -156,22 +158,26 @@ describe.skipIf(process.platform === "win32")("ending early", () => {
       cwd,
       read,
       child,
-      ending: async () => [(await once(child, "close"))[0], Buffer.concat(await errors).toString()],
+      async ending() {
+        const [status] = await once(child, "close");
+        return { status, stderr: Buffer.concat(await errors).toString() };
+      },
     };
   }
 
   test("Ctrl-C still prints the summary, and writes whole statistics", async () => {
     const { child, read, ending } = await start();
     child.kill("SIGINT");
-    expect(await ending()).toEqual([130, expect.stringContaining("effective access time")]);
+    expect(await ending()).toEqual({ status: 130, stderr: expect.stringContaining("effective access time") });
     expect(JSON.parse(read("s.json"))).toMatchObject({ ended: "interrupted", exitStatus: 130 });
   });
 
   test("a closed pipe ends it quietly, and leaves the old result", async () => {
     const { cwd, child, read, ending } = await start("-q");
     child.stdout.destroy();
-    expect(await ending()).toEqual([141, ""]);
-    expect([read("s.json"), readdirSync(cwd)]).toEqual(["good", ["a.s", "s.json"]]);
+    expect(await ending()).toEqual({ status: 141, stderr: "" });
+    expect(read("s.json")).toBe("good");
+    expect(readdirSync(cwd)).toEqual(["a.s", "s.json"]);
   });
 });
 

@@ -17,17 +17,15 @@ test("`web PROGRAM` serves the program with its includes, and only under the ser
 
   const address = new URL("program.json", url);
   const work = await (await fetch(address)).json();
-  expect([work.name, work.files.map(({ name }) => name), load(work).problem]).toEqual([
-    "main.s",
-    ["size.inc"],
-    null,
-  ]);
+  expect(work.name).toBe("main.s");
+  expect(work.files.map(({ name }) => name)).toEqual(["size.inc"]);
+  expect(load(work).problem).toBe(null);
   const [refusal] = await once(get(address, { headers: { host: "elsewhere.example" } }), "response");
   expect(refusal.resume().statusCode).toBe(404);
 });
 
 test("`web` with a program that cannot be built says why, and serves nothing", () => {
   const { status, stdout, stderr } = pagewalk(["web", "cwo", "--port", "0"]);
-  expect([status, stdout]).toEqual([2, ""]);
+  expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
   expect(stderr).toContain("did you mean 'cow'?");
 });

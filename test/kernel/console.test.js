@@ -44,10 +44,10 @@ test.each([
   ["li a0, -8\n syscall SYS_sbrk", "", [/^toy\.s:3: sbrk fails with ENOMEM/]],
 ])("%j gets a warning", (source, printed, warnings) => {
   const { output, ofType } = run(toy(source), {}, { listen: true });
-  expect([output, ofType("warning").map(({ message }) => message)]).toEqual([
-    printed,
-    warnings.map((pattern) => expect.stringMatching(pattern)),
-  ]);
+  expect({ output, warnings: ofType("warning").map(({ message }) => message) }).toEqual({
+    output: printed,
+    warnings: warnings.map((pattern) => expect.stringMatching(pattern)),
+  });
 });
 
 test("gp points at nothing, where in RARS it points at data", () => {

@@ -16,7 +16,8 @@ function demo(program, settings, ...args) {
 const CLAIMS = {
   "stack-code"() {
     const [stopped, ran] = ["pae", "two-level"].map((table) => demo("stack-code", { table }));
-    expect([stopped.exitStatus, stopped.seen.at(-1).errorCode]).toEqual([139, 1 + 4 + 16]);
+    expect(stopped.exitStatus).toBe(139);
+    expect(stopped.seen.at(-1).errorCode).toEqual(1 + 4 + 16);
     expect(ran.output).toContain("gave 42");
   },
   depth() {
@@ -161,22 +162,21 @@ const CLAIMS = {
   },
   overlay() {
     const [byHand, paged] = [demo("overlay"), demo("overlay", {}, "paged")];
-    expect([byHand.output, paged.output]).toEqual(["42\n", "42\n"]);
-    expect([byHand.faults.file, paged.faults.file]).toEqual([1, 1 + 3]);
+    expect({ byHand: byHand.output, paged: paged.output }).toEqual({ byHand: "42\n", paged: "42\n" });
+    expect({ byHand: byHand.faults.file, paged: paged.faults.file }).toEqual({ byHand: 1, paged: 1 + 3 });
     expect(byHand.disk.reads).toBe(paged.disk.reads);
   },
   belady() {
-    expect(
-      [4, 5]
-        .map((frames) => demo("belady", { frames }).faults)
-        .map(({ zeroFill, swapIn }) => zeroFill + swapIn),
-    ).toEqual([9, 10]);
+    const dataFaultsIn = (frames) => {
+      const { zeroFill, swapIn } = demo("belady", { frames }).faults;
+      return zeroFill + swapIn;
+    };
+    expect(dataFaultsIn(4)).toBe(9);
+    expect(dataFaultsIn(5)).toBe(10);
   },
   locality() {
-    expect([13, 1024].map((frames) => demo("locality", { frames }).faults.total)).toEqual([
-      1 + 4 + 12 + 2,
-      19,
-    ]);
+    expect(demo("locality", { frames: 13 }).faults.total).toBe(1 + 4 + 12 + 2);
+    expect(demo("locality", { frames: 1024 }).faults.total).toBe(19);
     expect(demo("locality", { frames: 12 }).faults.total).toBeGreaterThan(1200);
     const { system } = boot("locality");
     const [workingSet, pages] = [new WorkingSet(500), []];
@@ -196,7 +196,11 @@ const CLAIMS = {
       demo("thrash"),
       demo("thrash", { loadControl: true }),
     ];
-    expect([two, six, controlled].map(({ thrashing }) => thrashing)).toEqual([false, true, false]);
+    expect({ two: two.thrashing, six: six.thrashing, controlled: controlled.thrashing }).toEqual({
+      two: false,
+      six: true,
+      controlled: false,
+    });
     expect(six.utilisation).toBeLessThan(0.2);
     expect(Math.min(two.utilisation, controlled.utilisation)).toBeGreaterThan(0.9);
     expect(controlled.loadControl.suspensions).toBeGreaterThanOrEqual(4);

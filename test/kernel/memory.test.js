@@ -69,7 +69,7 @@ describe("swap", () => {
       ).toEqual([77, 77]);
     expect(during(both)).toMatchObject({ reads: 1, copies: 0 });
     expect(during(() => puppets.store(2, base, 5)).copies).toBe(1);
-    expect([puppets.load(1, base), puppets.load(2, base)]).toEqual([77, 5]);
+    expect({ parent: puppets.load(1, base), child: puppets.load(2, base) }).toEqual({ parent: 77, child: 5 });
   });
 
   test("frames and swap can be filled to the last page but the code's", () => {

@@ -21,7 +21,8 @@ const ECHO = toy(`
 test("the stack starts with argc and argv, even when they fill several pages", () => {
   const long = "x".repeat(10_000);
   const { output, stats } = run(ECHO, { frames: 4 }, { args: ["é", long, ""] });
-  expect([output, stats.exitStatus]).toEqual([`toy.s|é|${long}||`, 4]);
+  expect(output).toBe(`toy.s|é|${long}||`);
+  expect(stats.exitStatus).toBe(4);
 });
 
 describe("execve", () => {
@@ -32,7 +33,9 @@ describe("execve", () => {
 
   test("runs a file with new arguments", () => {
     const { output, stats, system } = run(execWith("echo"), { frames: 4 }, { files: { echo: ECHO.elf } });
-    expect([output, stats.exitStatus, stats.processes[0].program]).toEqual(["echo|hi|", 2, "echo"]);
+    expect(output).toBe("echo|hi|");
+    expect(stats.exitStatus).toBe(2);
+    expect(stats.processes[0].program).toBe("echo");
     checkNothingHeld(stats, system.settings);
   });
 
@@ -45,7 +48,11 @@ describe("execve", () => {
   test("two processes that run one program share its frames, and one read", () => {
     const { output, stats } = run(["hello", "hello"]);
     expect(output).toBe("Hello, virtual memory!\n".repeat(2));
-    expect([stats.disk.reads, stats.faults.file, stats.faults.minor]).toEqual([1, 1, 1]);
+    expect({
+      diskReads: stats.disk.reads,
+      fileFaults: stats.faults.file,
+      minorFaults: stats.faults.minor,
+    }).toEqual({ diskReads: 1, fileFaults: 1, minorFaults: 1 });
   });
 });
 
@@ -54,7 +61,8 @@ test("fork gives EAGAIN at the limit, and a fork bomb leaves nothing behind", ()
     toy("1: fork\n bgez a0, 1b\n print_int a0\n li s0, 20\n 2: yield\n addi s0, s0, -1\n bnez s0, 2b"),
     { maxProcesses: 16, frames: 4 },
   );
-  expect([stats.processesStarted, output]).toEqual([16, "-11".repeat(16)]);
+  expect(stats.processesStarted).toBe(16);
+  expect(output).toEqual("-11".repeat(16));
   checkNothingHeld(stats, system.settings);
 });
 
@@ -107,7 +115,8 @@ describe("the console", () => {
       {},
       { input: "ten\n", listen: true },
     );
-    expect([output, ofType("warning")[0].message]).toEqual(["0", expect.stringContaining("'ten'")]);
+    expect(output).toBe("0");
+    expect(ofType("warning")[0].message).toContain("'ten'");
   });
 
   test("waiting for input takes no simulated time", () => {
@@ -119,7 +128,8 @@ describe("the console", () => {
     }
     expect(system.run()).toBe("finished");
     const atOnce = run(program, {}, { input: "12\n34\n" });
-    expect([output(), system.cycle]).toEqual([atOnce.output, atOnce.system.cycle]);
+    expect(output()).toEqual(atOnce.output);
+    expect(system.cycle).toEqual(atOnce.system.cycle);
   });
 });
 
@@ -160,6 +170,7 @@ describe("files", () => {
     const next = events
       .slice(events.findIndex(({ type }) => type === "clean"))
       .find(({ type }) => type === "syscall" || type === "exit");
-    expect([next.name ?? next.type, stats.disk.writes]).toEqual([name, 1]);
+    expect(next.name ?? next.type).toEqual(name);
+    expect(stats.disk.writes).toBe(1);
   });
 });

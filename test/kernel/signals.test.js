@@ -4,10 +4,11 @@ import { Narrator } from "../../src/explain/narrator.js";
 import { TWO_LEVEL } from "../../src/hardware/modes/modes.js";
 import { Debugger } from "../../src/system/rewind/debugger.js";
 import { machines, seeded } from "../support/arbitraries.js";
-import { call, EVENTFUL, numbersFrom, show, withBuffer } from "../support/calls.js";
+import { call, EVENTFUL, withBuffer } from "../support/calls.js";
 import { checkNothingHeld } from "../support/invariants.js";
 import { PROT, SIG } from "../support/linux.js";
 import { boot, run } from "../support/machine.js";
+import { expectShown, showAs } from "../support/named-numbers.js";
 import { stateOf } from "../support/state.js";
 
 const { USR1: SIGUSR1, SEGV: SIGSEGV } = SIG;
@@ -16,10 +17,10 @@ const action = (flags = 0) => `\n.data\naction: .word handler, ${flags}, 0, 0\n`
 
 test("a handler gets the signal, si_code and si_addr, and the registers come back", () => {
   const source = `${call("rt_sigaction", SIGSEGV, "action", 0, 8)}${call("mprotect", "buffer", 4096, PROT.READ)}
-    li s3, 33\n li t0, 44\n sw t0, buffer + 8, t1\n lw t2, buffer + 8\n${show("t2")}${show("s3")} exit
-    handler: lw s3, 8(a1)\n lw s4, 12(a1)\n${show()}${show("s3")}${show("s4")} li t0, 0\n${call("mprotect", "buffer", 4096, PROT.READ_WRITE)} ret${action(4)}`;
+    li s3, 33\n li t0, 44\n sw t0, buffer + 8, t1\n lw t2, buffer + 8\n${showAs("stored", "t2")}${showAs("s3AfterReturn", "s3")} exit
+    handler: lw s3, 8(a1)\n lw s4, 12(a1)\n${showAs("signal")}${showAs("code", "s3")}${showAs("address", "s4")} li t0, 0\n${call("mprotect", "buffer", 4096, PROT.READ_WRITE)} ret${action(4)}`;
   // SEGV_ACCERR is 2. The action's 16 bytes are in .data, and `buffer` is on the next page.
-  expect(numbersFrom(source)).toEqual([SIGSEGV, 2, 0x10011008, 44, 33]);
+  expectShown(source, { signal: SIGSEGV, code: 2, address: 0x10011008, stored: 44, s3AfterReturn: 33 });
 });
 
 test("the narration shows the handler and its return", () => {
@@ -33,9 +34,9 @@ test("the narration shows the handler and its return", () => {
 
 test("a blocked signal waits, and comes once", () => {
   const raise = call("kill", 1, SIGUSR1);
-  const source = `${call("rt_sigaction", SIGUSR1, "action", 0, 8)}${call("rt_sigprocmask", SIG.BLOCK, "mask", 0, 8)}${raise}${raise}${show()}
-    ${call("rt_sigprocmask", SIG.UNBLOCK, "mask", 0, 8)}${show()} exit\nhandler: ${show()} ret${action()}mask: .word 1 << 9, 0`;
-  expect(numbersFrom(source)).toEqual([0, SIGUSR1, 0]);
+  const source = `${call("rt_sigaction", SIGUSR1, "action", 0, 8)}${call("rt_sigprocmask", SIG.BLOCK, "mask", 0, 8)}${raise}${raise}${showAs("raise")}
+    ${call("rt_sigprocmask", SIG.UNBLOCK, "mask", 0, 8)}${showAs("unblock")} exit\nhandler: ${showAs("handled")} ret${action()}mask: .word 1 << 9, 0`;
+  expectShown(source, { raise: 0, handled: SIGUSR1, unblock: 0 });
 });
 
 test("a handler for a stack overflow runs only on an alternate stack", () => {
@@ -43,10 +44,9 @@ test("a handler for a stack overflow runs only on an alternate stack", () => {
     flags,
   ) => `${call("sigaltstack", "stack", 0)}${call("rt_sigaction", SIGSEGV, "action", 0, 8)}
     li t0, 9 << 20\n sub sp, sp, t0\n sw zero, 0(sp)\nhandler: exit 7${action(flags)}stack: .word buffer, 0, 8192`;
-  expect([SA_ONSTACK, 0].map((flags) => run(withBuffer(source(flags))).stats.exitStatus)).toEqual([
-    7,
-    128 + SIGSEGV,
-  ]);
+  const statusWith = (flags) => run(withBuffer(source(flags))).stats.exitStatus;
+  expect(statusWith(SA_ONSTACK)).toBe(7);
+  expect(statusWith(0)).toBe(128 + SIGSEGV);
 });
 
 test("a fault inside its own handler kills", () => {
@@ -89,7 +89,8 @@ test("rewind is exact across a handler, a sleep and a pipe", () => {
       straight.system.run({ cycle });
       expect(stateOf(rewound.system)).toEqual(stateOf(straight.system));
       reach({});
-      expect([stateOf(rewound.system), rewound.output()]).toEqual([stateOf(whole), "11 7 -4 8192 9 "]);
+      expect(stateOf(rewound.system)).toEqual(stateOf(whole));
+      expect(rewound.output()).toBe("11 7 -4 8192 9 ");
     }),
     seeded(30),
   );

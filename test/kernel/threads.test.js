@@ -3,10 +3,11 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Debugger } from "../../src/system/rewind/debugger.js";
 import { machines, seeded } from "../support/arbitraries.js";
-import { call, numbersFrom, show, showWord, withBuffer } from "../support/calls.js";
+import { call, numbersFrom, show, withBuffer } from "../support/calls.js";
 import { checkInvariants, checkNothingHeld } from "../support/invariants.js";
 import { CLONE, ERROR, FUTEX, IPC, SEM, SIG } from "../support/linux.js";
 import { boot, run } from "../support/machine.js";
+import { expectShown, showAs, showWordAs } from "../support/named-numbers.js";
 import { stateOf } from "../support/state.js";
 
 const THREAD = CLONE.VM | CLONE.FS | CLONE.FILES | CLONE.SIGHAND | CLONE.THREAD;
@@ -35,7 +36,8 @@ test("threads lose no update on any machine, and leave nothing held", () => {
   fc.assert(
     fc.property(machines, (settings) => {
       const { output, stats, system } = run(COUNTING, settings);
-      expect([output, stats.processes.length]).toEqual(["60 60 ", 1]);
+      expect(output).toBe("60 60 ");
+      expect(stats.processes.length).toBe(1);
       checkInvariants(system);
       checkNothingHeld(stats, system.settings);
     }),
@@ -71,8 +73,10 @@ test("a switch between threads flushes nothing, and only a later thread's events
 });
 
 test("a thread has the process's pid and an id of its own", () => {
-  const ids = `${call("getpid")}${show()}${call("gettid")}${show()}`;
-  expect(numbersFrom(`${spawn("1f", "buffer")}${join("buffer")}1: ${ids} exit`)).toEqual([1, 2, 1, 1]);
+  const ids = (who) =>
+    `${call("getpid")}${showAs(`${who}Pid`)}${call("gettid")}${showAs(`${who}Tid`)} exit\n`;
+  const source = `${spawn("1f", "buffer")}${join("buffer")}${ids("first")}1: ${ids("second")}`;
+  expectShown(source, { secondPid: 1, secondTid: 2, firstPid: 1, firstTid: 1 });
 });
 
 test.each([
@@ -86,10 +90,10 @@ test.each([
 });
 
 test("a child of fork has only the thread that forked", () => {
-  const source = `${spawn("2f", "buffer")}${join("buffer")} li a0, 1\n${show()} exit
+  const source = `${spawn("2f", "buffer")}${join("buffer")} li a0, 1\n${showAs("firstThreadGoesOn")} exit
     2: fork\n beqz a0, 3f\n wait\n exit
-    3: ${call("gettid")}${show()}${call("getpid")}${show()} exit`;
-  expect(numbersFrom(source)).toEqual([3, 3, 1]);
+    3: ${call("gettid")}${showAs("childTid")}${call("getpid")}${showAs("childPid")} exit`;
+  expectShown(source, { childTid: 3, childPid: 3, firstThreadGoesOn: 1 });
 });
 
 test("tgkill runs the handler in the thread that it names", () => {
@@ -102,43 +106,56 @@ test("tgkill runs the handler in the thread that it names", () => {
 });
 
 describe("futex", () => {
-  const futex = (...args) => call("futex_time64", ...args) + show();
+  const futex = (name, ...args) => call("futex_time64", ...args) + showAs(name);
 
   test("a wait is refused if the word has changed, ends at its time, and needs an aligned word that is there", () => {
-    const source = `${futex("buffer", FUTEX.WAIT, 1, 0)}${futex("buffer", FUTEX.WAIT, 0, "soon")}
-      ${futex("buffer + 2", FUTEX.WAIT, 0, 0)}${futex(0x50000000, FUTEX.WAIT, 0, 0)}${futex("buffer", FUTEX.WAKE, 1)}
+    const source = `${futex("changed", "buffer", FUTEX.WAIT, 1, 0)}${futex("timed", "buffer", FUTEX.WAIT, 0, "soon")}
+      ${futex("unaligned", "buffer + 2", FUTEX.WAIT, 0, 0)}${futex("unmapped", 0x50000000, FUTEX.WAIT, 0, 0)}
+      ${futex("wakeNobody", "buffer", FUTEX.WAKE, 1)}
       .data\nsoon: .word 0, 0, 5000, 0`;
-    expect(numbersFrom(source)).toEqual([ERROR.EAGAIN, ERROR.ETIMEDOUT, ERROR.EINVAL, ERROR.EFAULT, 0]);
+    expectShown(source, {
+      changed: ERROR.EAGAIN,
+      timed: ERROR.ETIMEDOUT,
+      unaligned: ERROR.EINVAL,
+      unmapped: ERROR.EFAULT,
+      wakeNobody: 0,
+    });
   });
 
   test("of three waiters, a requeue wakes one and moves one", () => {
     const source = `${[4, 8, 12].map((offset) => spawn("waiter", `buffer + ${offset}`)).join("")}${settle}
-      ${futex("buffer", FUTEX.CMP_REQUEUE, 1, 1, "buffer + 16", 5)}${futex("buffer", FUTEX.CMP_REQUEUE, 1, 1, "buffer + 16", 0)}
-      ${futex("buffer + 16", FUTEX.WAKE, 9)}${futex("buffer", FUTEX.WAKE, 9)} exit
+      ${futex("requeueIfChanged", "buffer", FUTEX.CMP_REQUEUE, 1, 1, "buffer + 16", 5)}
+      ${futex("requeued", "buffer", FUTEX.CMP_REQUEUE, 1, 1, "buffer + 16", 0)}
+      ${futex("wokenOnNewWord", "buffer + 16", FUTEX.WAKE, 9)}${futex("wokenOnOldWord", "buffer", FUTEX.WAKE, 9)} exit
       waiter: ${call("futex_time64", "buffer", FUTEX.WAIT, 0, 0)} exit`;
-    expect(numbersFrom(source)).toEqual([ERROR.EAGAIN, 2, 1, 1]);
+    expectShown(source, {
+      requeueIfChanged: ERROR.EAGAIN,
+      requeued: 2,
+      wokenOnNewWord: 1,
+      wokenOnOldWord: 1,
+    });
   });
 
   test("as on Linux, only a private wake finds a private waiter", () => {
     const source = `${spawn("waiter", "buffer + 4")}${settle}
-      ${futex("buffer", FUTEX.WAKE, 1)}${futex("buffer", FUTEX.WAKE | FUTEX.PRIVATE, 1)} exit
+      ${futex("sharedWake", "buffer", FUTEX.WAKE, 1)}${futex("privateWake", "buffer", FUTEX.WAKE | FUTEX.PRIVATE, 1)} exit
       waiter: ${call("futex_time64", "buffer", FUTEX.WAIT | FUTEX.PRIVATE, 0, 0)} exit`;
-    expect(numbersFrom(source)).toEqual([0, 1]);
+    expectShown(source, { sharedWake: 0, privateWake: 1 });
   });
 
   test.each([
     ["MAP_SHARED", 1],
     ["MAP_PRIVATE", 0],
   ])("in %s memory, a wake reaches %i of another process's waiters", (sharing, woken) => {
-    const source = `map_memory PAGE, ${sharing}\n mv s0, a0\n fork\n beqz a0, 1f\n${settle}${futex("s0", FUTEX.WAKE, 1)} exit
+    const source = `map_memory PAGE, ${sharing}\n mv s0, a0\n fork\n beqz a0, 1f\n${settle}${futex("woken", "s0", FUTEX.WAKE, 1)} exit
       1: ${call("futex_time64", "s0", FUTEX.WAIT, 0, "later")} exit\n.data\nlater: .word 1, 0, 0, 0`;
-    expect(numbersFrom(source)).toEqual([woken]);
+    expectShown(source, { woken });
   });
 
   test("a signal ends a wait", () => {
-    const source = `${call("rt_sigaction", SIG.ALRM, "action", 0, 8)}${call("setitimer", 0, "soon", 0)}${futex("buffer", FUTEX.WAIT, 0, 0)} exit
+    const source = `${call("rt_sigaction", SIG.ALRM, "action", 0, 8)}${call("setitimer", 0, "soon", 0)}${futex("wait", "buffer", FUTEX.WAIT, 0, 0)} exit
       handler: ret\n.data\naction: .word handler, 0, 0, 0\nsoon: .word 0, 0, 0, 900`;
-    expect(numbersFrom(source)).toEqual([ERROR.EINTR]);
+    expectShown(source, { wait: ERROR.EINTR });
   });
 });
 
@@ -147,32 +164,47 @@ describe("System V semaphores", () => {
   /** Each operation is a semaphore's number, a change and flags. */
   const semop = (...operations) =>
     `.pushsection .data\n.balign 2\n5: .half ${operations.flat().join(",")}\n.popsection\n${call("semop", "s1", "5b", operations.length)}`;
-  const value = (index) => call("semctl", "s1", index, SEM.GETVAL) + show();
+  const value = (name, index) => call("semctl", "s1", index, SEM.GETVAL) + showAs(name);
 
   test("operations are done all together or not at all", () => {
-    const source = `${create}${semop([0, 3, 0], [1, -1, IPC.NOWAIT])}${show()}${value(0)}${semop([0, 3, 0], [0, -1, 0])}${show()}${value(0)}
-      ${semop([2, 1, 0])}${show()}${semop([0, 32_767, 0])}${show()}`;
-    expect(numbersFrom(source)).toEqual([ERROR.EAGAIN, 0, 0, 2, ERROR.EFBIG, ERROR.ERANGE]);
+    const source = `${create}${semop([0, 3, 0], [1, -1, IPC.NOWAIT])}${showAs("wouldBlock")}${value("valueAfterRefusal", 0)}
+      ${semop([0, 3, 0], [0, -1, 0])}${showAs("allowed")}${value("valueAfterBoth", 0)}
+      ${semop([2, 1, 0])}${showAs("noSuchSemaphore")}${semop([0, 32_767, 0])}${showAs("overflow")}`;
+    expectShown(source, {
+      wouldBlock: ERROR.EAGAIN,
+      valueAfterRefusal: 0,
+      allowed: 0,
+      valueAfterBoth: 2,
+      noSuchSemaphore: ERROR.EFBIG,
+      overflow: ERROR.ERANGE,
+    });
   });
 
   test("a waiter goes on when another process adds, and SEM_UNDO takes back what a process did when it exits", () => {
     const source = `${create} fork\n bnez a0, 1f\n${settle}${semop([1, 5, SEM.UNDO], [0, 1, 0])}${settle} exit
-      1: ${semop([0, -1, 0])}${value(1)} wait\n${value(1)}`;
-    expect(numbersFrom(source)).toEqual([5, 0]);
+      1: ${semop([0, -1, 0])}${value("whileChildLives", 1)} wait\n${value("afterChildExits", 1)}`;
+    expectShown(source, { whileChildLives: 5, afterChildExits: 0 });
   });
 
   test("removing a set ends its waits", () => {
     const source = `${create} fork\n bnez a0, 1f\n${settle}${call("semctl", "s1", 0, IPC.RMID)} exit
-      1: ${semop([0, -1, 0])}${show()}${value(0)}`;
-    expect(numbersFrom(source)).toEqual([ERROR.EIDRM, ERROR.EINVAL]);
+      1: ${semop([0, -1, 0])}${showAs("wait")}${value("value", 0)}`;
+    expectShown(source, { wait: ERROR.EIDRM, value: ERROR.EINVAL });
   });
 
   test("a key finds its set, whose values are set and read one at a time or all at once", () => {
-    const source = `${call("semget", 77, 2, 0)}${show()}${call("semget", 77, 2, IPC.CREAT)} mv s1, a0
-      ${call("semget", 77, 2, IPC.CREAT | IPC.EXCL)}${show()}${call("semget", 77, 3, 0)}${show()}${call("semget", 77, 0, 0)} sub a0, a0, s1\n${show()}
+    const source = `${call("semget", 77, 2, 0)}${showAs("beforeCreation")}${call("semget", 77, 2, IPC.CREAT)} mv s1, a0
+      ${call("semget", 77, 2, IPC.CREAT | IPC.EXCL)}${showAs("exclusive")}${call("semget", 77, 3, 0)}${showAs("tooMany")}
+      ${call("semget", 77, 0, 0)} sub a0, a0, s1\n${showAs("otherIdMinusFirst")}
       ${call("semctl", "s1", 0, SEM.SETALL, "both")}${call("semctl", "s1", 1, SEM.SETVAL, 9)}${call("semctl", "s1", 0, SEM.GETALL, "buffer")}
-      ${showWord("buffer")}.data\nboth: .half 4, 6`;
-    expect(numbersFrom(source)).toEqual([ERROR.ENOENT, ERROR.EEXIST, ERROR.EINVAL, 0, 4 + (9 << 16)]);
+      ${showWordAs("bothValues", "buffer")}.data\nboth: .half 4, 6`;
+    expectShown(source, {
+      beforeCreation: ERROR.ENOENT,
+      exclusive: ERROR.EEXIST,
+      tooMany: ERROR.EINVAL,
+      otherIdMinusFirst: 0,
+      bothValues: 4 + (9 << 16),
+    });
   });
 });
 

@@ -24,9 +24,7 @@ test.each(
 
 test("its link opens", async () => {
   const { work, ...position } = await decodeLink(read("cow.link"));
-  expect([position.cycle, work.settings, load(work, position).problem]).toEqual([
-    51_000,
-    { frames: "8" },
-    null,
-  ]);
+  expect(position.cycle).toBe(51_000);
+  expect(work.settings).toEqual({ frames: "8" });
+  expect(load(work, position).problem).toBe(null);
 });

@@ -22,10 +22,10 @@ describe("the textbook", () => {
       expect(Object.fromEntries(results.map((result) => [result.policy, result.faults]))).toEqual(faults);
       if (!finalFrames) return;
       const held = play("clock", refs).last.frames;
-      expect([held.map(({ page }) => page), held.map(({ accessed }) => Number(accessed))]).toEqual([
-        finalFrames,
-        finalAccessed,
-      ]);
+      expect({
+        finalFrames: held.map(({ page }) => page),
+        finalAccessed: held.map(({ accessed }) => Number(accessed)),
+      }).toEqual({ finalFrames, finalAccessed });
     },
   );
 
@@ -50,15 +50,14 @@ describe("worked by hand, in three frames", () => {
   // Without decay the counts are 4, 2, 2. Halved after every fourth reference, they are 1, 1, 1.
   test("lfu:decay=1 forgets", () => {
     const refs = "1 1 1 1 2 2 3 3 4";
-    expect([play("lfu", refs).victims, play("lfu:decay=1", refs, { tick: 4 }).victims]).toEqual(["2", "1"]);
+    expect(play("lfu", refs).victims).toBe("2");
+    expect(play("lfu:decay=1", refs, { tick: 4 }).victims).toBe("1");
   });
 
   // With A = 1 after a load, all three are spared once and 1 goes. With A = 0, only 1 has been used again.
   test("clock's two conventions", () => {
-    expect([play("clock", "1 2 3 1 4").victims, play("clock:load=0", "1 2 3 1 4").victims]).toEqual([
-      "1",
-      "2",
-    ]);
+    expect(play("clock", "1 2 3 1 4").victims).toBe("1");
+    expect(play("clock:load=0", "1 2 3 1 4").victims).toBe("2");
   });
 
   // Turn 1 finds no (0, 0). Turn 2 clears every A. Turn 3 passes dirty 1 and takes 2. Then 3 is (0, 0), and then 1 is (0, 1).
@@ -68,7 +67,8 @@ describe("worked by hand, in three frames", () => {
   // One turn clears A, one counts 1 for each, and 1 is first to reach 2. Then 2 is used, so 3 reaches 2 first.
   test("nth-chance counts passes", () => {
     const { victims, last } = play("nth-chance:n=2", "1 2 3 4 2 5");
-    expect([victims, last.victim.reason]).toEqual(["1 3", expect.stringContaining("2")]);
+    expect(victims).toBe("1 3");
+    expect(last.victim.reason).toContain("2");
   });
 
   // After the tick only 2 is unused. With classes, 1 and 2 are both unused, but 1 is dirty.

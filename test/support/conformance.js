@@ -14,12 +14,12 @@ export function checkAgainstLinux(settings) {
     const system = createSystem({ program: loadElf(readFileSync(`${path}.elf`)), settings });
     const outcome = system.run({ cycles: 1e12 });
     const statistics = system.statistics();
-    expect([name, outcome, statistics.exitStatus, system.output]).toEqual([
+    expect({ name, outcome, status: statistics.exitStatus, output: system.output }).toEqual({
       name,
-      "finished",
-      0,
-      readFileSync(`${path}.out`, "utf8"),
-    ]);
+      outcome: "finished",
+      status: 0,
+      output: readFileSync(`${path}.out`, "utf8"),
+    });
     checkNothingHeld(statistics, { table: "two-level", ...settings });
   }
 }

@@ -32,11 +32,10 @@ test("a brief program tells a sort of fault whole once, and --watch faults tells
   const cwd = scratchFolder();
   writeFileSync(join(cwd, "plain.s"), DEMOS.get("sparse").source.replace("# pagewalk: brief", ""));
   const count = (pattern, ...args) => pagewalk(["run", ...args], { cwd }).stderr.match(pattern).length;
-  expect([
-    count(/error 6/g, "sparse"),
-    count(/store to/g, "sparse"),
-    count(/only counted/g, "sparse"),
-  ]).toEqual([1, 4, 1]);
+  expect(count(/error 6/g, "sparse")).toBe(1);
+  expect(count(/store to/g, "sparse")).toBe(4);
+  expect(count(/only counted/g, "sparse")).toBe(1);
   expect(count(/only counted/g, "thrash")).toBe(1);
-  expect([count(/error 6/g, "sparse", "--watch", "faults"), count(/error 6/g, "plain.s")]).toEqual([16, 16]);
+  expect(count(/error 6/g, "sparse", "--watch", "faults")).toBe(16);
+  expect(count(/error 6/g, "plain.s")).toBe(16);
 });

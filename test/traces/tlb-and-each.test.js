@@ -117,7 +117,10 @@ test("each process has its own entries, and 64 bits are exact", () => {
 test("--start-accessed decides which page the clock spares", () => {
   const victimWith = (startAccessed) =>
     rowsOf([4], { frames: 3, start: "1,2,3", startAccessed }).rows[0].victim;
-  expect([undefined, "1,0,1", [1, 1, 0], "011"].map(victimWith)).toEqual([1, 2, 3, 1]);
+  expect(victimWith(undefined)).toBe(1);
+  expect(victimWith("1,0,1")).toBe(2);
+  expect(victimWith([1, 1, 0])).toBe(3);
+  expect(victimWith("011")).toBe(1);
   expect(() => victimWith("1,0")).toThrow("has 2 bits, but --start has 3 pages");
   expect(() => replay([1], { frames: 3, startAccessed: "1" })).toThrow("needs --start");
 });

@@ -135,7 +135,7 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     for (const view of ["Machine", "Pager lab", "Practice", "Replacement lab", "PTE inspector"]) {
       await click(view);
       await page.locator(".page:not([hidden]) .card").first().waitFor();
-      expect([view, await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([view, 375]);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth), view).toBe(375);
     }
   });
 });

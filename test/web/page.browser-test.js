@@ -180,9 +180,16 @@ describe.skipIf(lacksChromium())("the page", () => {
     );
     await click("Present");
     const isShown = (selector) => page.locator(selector).isVisible();
+    const panels = async () => ({
+      editor: await isShown(".editor"),
+      memory: await isShown(".memory"),
+      now: await isShown(".now"),
+      translation: await isShown(".translation"),
+      console: await isShown(".console"),
+    });
     await expect
-      .poll(() => Promise.all([".editor", ".memory", ".now", ".translation", ".console"].map(isShown)))
-      .toEqual([true, true, true, false, true]);
+      .poll(panels)
+      .toEqual({ editor: true, memory: true, now: true, translation: false, console: true });
     await click("Walk");
     await expect.poll(() => isShown(".translation")).toBe(true);
     await audit();
@@ -209,9 +216,12 @@ describe.skipIf(lacksChromium())("the page", () => {
     const url = `data:text/javascript;base64,${readFileSync(`${ROOT}/dist/index.js`, "base64")}`;
     const script = `import("${url}").then(({ createSystem }) => {
       const system = createSystem({ program: "cow" });
-      return [system.run(), system.output];
+      return { outcome: system.run(), output: system.output };
     })`;
-    expect(await page.evaluate(script)).toEqual(["finished", "child sees 2\nparent still sees 1\n"]);
+    expect(await page.evaluate(script)).toEqual({
+      outcome: "finished",
+      output: "child sees 2\nparent still sees 1\n",
+    });
   });
 
   test("the lab asks what a trace's columns are, and its fields answer", async () => {
