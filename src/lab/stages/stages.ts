@@ -3,6 +3,7 @@ import { Random } from "../../base/random.js";
 import type { LoadedProgram } from "../../system/programs/program.js";
 import type { SettingValues } from "../../system/settings/settings.js";
 import type { Statistics } from "../../system/statistics.js";
+import { generatedRuns } from "./generated.js";
 
 export interface Par {
   readonly limit: number;
@@ -45,7 +46,7 @@ const WRITES: Par = {
   limit: 100,
   noun: ["disk write", "disk writes"],
   count: ({ disk }) => disk.writes,
-  why: "The program only reads its 24 pages of data, so each is already on the disk when it is evicted. The MMU records which pages have been written.",
+  why: "The program only reads its 24 pages, so each can be had again as it was: from its file, or as zeros. The MMU records which pages have been written.",
 };
 
 const FAULTS: Par = {
@@ -67,23 +68,56 @@ const COPIES: Par = {
 /** Processes take short turns, and the TLB keeps the entries of those that are not running. */
 const TAGGED = { asid: true, quantum: 300_000 };
 
+/** No stage asks a pager to work in fewer than six frames. */
+const SMALL_MACHINES: readonly SettingValues[] = [
+  { frames: 6 },
+  { frames: 7, asid: true },
+  { frames: 10 },
+  { frames: 6, asid: true },
+  { frames: 8, tlb: "off" },
+  { frames: 12, asid: true },
+  { frames: 24, asid: true },
+];
+
 /** Stage N is at index N - 1. */
 export const STAGES: readonly Stage[] = [
-  { name: "map", needsUnmap: false, trials: [{ programs: ["lab-touch"] }, { programs: ["lab-file"] }] },
-  { name: "free", needsUnmap: true, trials: [{ programs: ["lab-unmap"] }, { programs: ["lab-reuse"] }] },
+  {
+    name: "map",
+    needsUnmap: false,
+    trials: [
+      { programs: ["lab-touch"] },
+      { programs: ["lab-file"] },
+      ...generatedRuns(["lab-random-1"], [], { fixed: 2, varied: 1 }),
+    ],
+  },
+  {
+    name: "free",
+    needsUnmap: true,
+    trials: [
+      { programs: ["lab-unmap"] },
+      { programs: ["lab-reuse"] },
+      ...generatedRuns(["lab-random-2"], [], { fixed: 2, varied: 1 }),
+    ],
+  },
   {
     name: "swap",
     needsUnmap: true,
     trials: [
       { programs: ["lab-swap"] },
       { programs: ["lab-swap", "lab-swap"], settings: { ...TAGGED, frames: 10 } },
+      ...generatedRuns(["lab-random-3", "lab-random-3"], SMALL_MACHINES, { fixed: 4, varied: 2 }),
     ],
   },
   {
     name: "dirty",
     needsUnmap: true,
     par: WRITES,
-    trials: [{ programs: ["lab-dirty"] }, { programs: ["lab-clean"], isScored: true }],
+    trials: [
+      { programs: ["lab-dirty"] },
+      { programs: ["lab-clean"], isScored: true },
+      { programs: ["lab-zeros"], isScored: true },
+      ...generatedRuns(["lab-random-3"], [], { fixed: 3, varied: 1 }),
+    ],
   },
   {
     name: "accessed",
@@ -92,6 +126,10 @@ export const STAGES: readonly Stage[] = [
     trials: [
       { programs: ["lab-dirty"], settings: { frames: 11 } },
       { programs: ["lab-hot"], isScored: true },
+      ...generatedRuns(["lab-random-3", "lab-random-3"], [{ frames: 8, tlb: "off" }], {
+        fixed: 2,
+        varied: 1,
+      }),
     ],
   },
   {
@@ -103,6 +141,7 @@ export const STAGES: readonly Stage[] = [
       { programs: ["lab-orphan"] },
       { programs: ["lab-family"] },
       { programs: ["lab-family"], settings: { ...TAGGED, frames: 16 } },
+      ...generatedRuns(["lab-random-6"], SMALL_MACHINES, { fixed: 14, varied: 4 }),
     ],
   },
   {
@@ -112,9 +151,17 @@ export const STAGES: readonly Stage[] = [
       { programs: ["lab-mapped"] },
       { programs: ["lab-shared"] },
       { programs: ["lab-shared"], settings: { ...TAGGED, frames: 32 } },
+      ...generatedRuns(["lab-random-7"], SMALL_MACHINES, { fixed: 14, varied: 4 }),
     ],
   },
-  { name: "protect", needsUnmap: true, trials: [] },
+  {
+    name: "protect",
+    needsUnmap: true,
+    trials: [
+      { programs: ["lab-protect"] },
+      ...generatedRuns(["lab-random-8"], SMALL_MACHINES, { fixed: 14, varied: 4 }),
+    ],
+  },
 ];
 
 /** The last stage runs only where a course or `--stage` asks for it. */
