@@ -4,7 +4,7 @@ import { posix } from "node:path";
 
 /** Each part of `src`, with the others that it may import. Any may import `base`. */
 const CORE = ["isa", "elf", "assembler", "hardware", "replacement", "kernel", "traces"];
-const FRONT_END = [...CORE, "system", "explain", "paper", "lab", "index.ts"];
+const FRONT_END = [...CORE, "system", "explain", "homework", "lab", "index.ts"];
 const SOURCE = {
   base: [],
   isa: [],
@@ -16,7 +16,7 @@ const SOURCE = {
   traces: ["replacement", "hardware"],
   system: CORE,
   explain: [...CORE, "system"],
-  paper: [...CORE, "system", "explain"],
+  homework: [...CORE, "system", "explain"],
   lab: [...CORE, "system", "explain"],
   "index.ts": [...CORE, "system", "explain"],
   cli: FRONT_END,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type EatFlags, solveAccessTime } from "../../paper/eat.js";
+import { type EatFlags, solveAccessTime } from "../../homework/eat.js";
 import { defineCostFlags } from "../flags/cost-flags.js";
 import { examples, warnOfIdleFlags } from "../flags/flags.js";
 import { printSolution } from "../host/solution.js";

@@ -8,7 +8,7 @@ import {
   type Kind,
   MAX_SEED,
   titleOf,
-} from "../../paper/exercises/exercises.js";
+} from "../../homework/exercises/exercises.js";
 import { examples, integerFlag, warnOfIdleFlags } from "../flags/flags.js";
 import { print } from "../host/terminal.js";
 

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { namesItsBase } from "../../base/numbers.js";
 import { decodeText } from "../../base/text.js";
-import { solveTranslation, type TranslateFlags } from "../../paper/translate.js";
+import { solveTranslation, type TranslateFlags } from "../../homework/translate.js";
 import { examples, warnOfIdleFlags } from "../flags/flags.js";
 import { readWhole } from "../host/files.js";
 import { printSolution } from "../host/solution.js";

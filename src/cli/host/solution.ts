@@ -1,4 +1,4 @@
-import type { Solution } from "../../paper/working.js";
+import type { Solution } from "../../homework/working.js";
 import { print, printError } from "./terminal.js";
 
 export function printSolution({ json, working, remarks }: Solution, asJson = false): void {

@@ -1,7 +1,7 @@
 /** Which exercise is set, and the fragment of a link to it: "exercise.tlb.7". */
 import { InputError } from "../../base/input-error.js";
 import { grouped } from "../../base/numbers.js";
-import { KIND_NAMES, type Kind, MAX_SEED } from "../../paper/exercises/exercises.js";
+import { KIND_NAMES, type Kind, MAX_SEED } from "../../homework/exercises/exercises.js";
 
 const EXERCISE_PREFIX = "exercise.";
 

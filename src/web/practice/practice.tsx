@@ -8,8 +8,8 @@ import {
   type Kind,
   MAX_SEED,
   titleOf,
-} from "../../paper/exercises/exercises.js";
-import { whatIsWrong } from "../../paper/exercises/mistakes.js";
+} from "../../homework/exercises/exercises.js";
+import { whatIsWrong } from "../../homework/exercises/mistakes.js";
 import type { Assignment } from "./assignment.js";
 
 interface Props {

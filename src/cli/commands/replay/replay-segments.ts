@@ -2,7 +2,7 @@
 import { InputError } from "../../../base/input-error.js";
 import { counted, grouped, parseBigInt, percent } from "../../../base/numbers.js";
 import { printable, quote } from "../../../base/text.js";
-import { FITS, parseAmount, parseSegmentSizes, replaySegments } from "../../../paper/demand-segments.js";
+import { FITS, parseAmount, parseSegmentSizes, replaySegments } from "../../../homework/demand-segments.js";
 import { oneOf } from "../../../system/settings/values.js";
 import { MAX_GRID_REFERENCES } from "../../../traces/grid.js";
 import { isWrite, pageIdOf } from "../../../traces/pages.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { PLAIN } from "../../src/explain/style.js";
-import { solveAccessTime } from "../../src/paper/eat.js";
-import { solveTranslation } from "../../src/paper/translate.js";
+import { solveAccessTime } from "../../src/homework/eat.js";
+import { solveTranslation } from "../../src/homework/translate.js";
 import { pagewalk } from "../support/cli.js";
 
 const solve = (addresses, flags) => solveTranslation(addresses.split(" ").filter(Boolean), flags, PLAIN);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { PLAIN } from "../../src/explain/style.js";
-import { solveTranslation } from "../../src/paper/translate.js";
+import { solveTranslation } from "../../src/homework/translate.js";
 import { seeded } from "../support/arbitraries.js";
 
 const solve = (words, flags) => solveTranslation(words.split(" "), flags, PLAIN);

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { expect, test, vi } from "vitest";
 import { COMMANDS } from "../../src/cli/commands/commands.js";
-import { answerInWords, exerciseOf, isRight, KIND_NAMES } from "../../src/paper/exercises/exercises.js";
-import { whatIsWrong } from "../../src/paper/exercises/mistakes.js";
+import { answerInWords, exerciseOf, isRight, KIND_NAMES } from "../../src/homework/exercises/exercises.js";
+import { whatIsWrong } from "../../src/homework/exercises/mistakes.js";
 import { pagewalk, ROOT } from "../support/cli.js";
 
 const printed = vi.hoisted(() => []);

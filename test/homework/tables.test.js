@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { PLAIN } from "../../src/explain/style.js";
-import { solveTranslation } from "../../src/paper/translate.js";
+import { solveTranslation } from "../../src/homework/translate.js";
 
 const solve = (words, flags) => solveTranslation(words.split(" ").filter(Boolean), flags, PLAIN);
 const each = (words, flags, pick) => solve(words, flags).json.addresses.map(pick);

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { Geometry } from "../../src/paper/geometry.js";
-import { parseTable } from "../../src/paper/reading/page-table.js";
+import { Geometry } from "../../src/homework/geometry.js";
+import { parseTable } from "../../src/homework/reading/page-table.js";
 
 const read = (text, base, fields = "8,8") =>
   [...parseTable(text, Geometry.parse(fields), base).frames].map((entry) => entry.join(":")).join(" ");

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/base/input-error.js";
 import { PLAIN } from "../../src/explain/style.js";
-import { solveTranslation } from "../../src/paper/translate.js";
+import { solveTranslation } from "../../src/homework/translate.js";
 import { seeded } from "../support/arbitraries.js";
 import { cellsOf, LAYOUTS, spellings } from "../support/table-layouts.js";
 
