@@ -6,9 +6,9 @@ import {
   HEADER_32,
   HEADER_64,
   IDENTITY,
-  type Layout,
   PROGRAM_HEADER_32,
   PROGRAM_HEADER_64,
+  type RecordLayout,
 } from "./layouts.js";
 
 /** An address is a bigint, since a number cannot hold all 64 bits. A place in the file is a number. */
@@ -62,7 +62,7 @@ export function readHeader(bytes: Uint8Array): ElfHeader {
   };
 }
 
-function firstRecord<Fields>({ size, parser }: Layout<Fields>, bytes: Uint8Array): Fields {
+function firstRecord<Fields>({ size, parser }: RecordLayout<Fields>, bytes: Uint8Array): Fields {
   needBytes(bytes, size, "the ELF header");
   return parser.parse(bytes.subarray(0, size)).records[0] as Fields;
 }

@@ -18,7 +18,7 @@ interface Description<Fields> {
   parse(bytes: Uint8Array): Fields;
 }
 
-export interface Layout<Fields> {
+export interface RecordLayout<Fields> {
   /** The bytes in one record. */
   readonly size: number;
   /** Reads records until the bytes end. It checks nothing, so it must be given a whole number of records. */
@@ -27,7 +27,7 @@ export interface Layout<Fields> {
 
 const record = (): Description<unknown> => new Parser().endianness("little");
 
-function layoutOf<Fields>(description: Description<Fields>): Layout<Fields> {
+function layoutOf<Fields>(description: Description<Fields>): RecordLayout<Fields> {
   const parser = new Parser().array("records", { type: description as Parser, readUntil: "eof" });
   return { size: description.sizeOf(), parser };
 }

@@ -1,7 +1,7 @@
 /** The sections and symbols of an ELF32. A program runs without them, so damaged ones are left out and not refused. */
 import { type ElfSymbol, SectionType } from "./executable.js";
 import type { ElfHeader } from "./headers.js";
-import { type Layout, SECTION_HEADER_32, SYMBOL_32 } from "./layouts.js";
+import { type RecordLayout, SECTION_HEADER_32, SYMBOL_32 } from "./layouts.js";
 
 export interface Section {
   readonly name: string;
@@ -44,7 +44,10 @@ function nameAt(names: Uint8Array, offset: number): string {
 }
 
 /** A table may have millions of records, so only a few are in memory at once. A last one that is cut short is left out. */
-export function* recordsIn<Fields>({ size, parser }: Layout<Fields>, table: Uint8Array): Generator<Fields> {
+export function* recordsIn<Fields>(
+  { size, parser }: RecordLayout<Fields>,
+  table: Uint8Array,
+): Generator<Fields> {
   const whole = table.subarray(0, table.length - (table.length % size));
   const step = RECORDS_AT_ONCE * size;
   for (let at = 0; at < whole.length; at += step) yield* parser.parse(whole.subarray(at, at + step)).records;

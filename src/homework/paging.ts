@@ -5,7 +5,7 @@ import type { PaperCache } from "./cache.js";
 import { type DumpedTables, walkDump } from "./dump-walk.js";
 import type { Geometry } from "./geometry.js";
 import type { PaperTlb } from "./tlb.js";
-import { type Answer, drawParts, inBases, type Part, row } from "./working.js";
+import { type AddressAnswer, drawParts, inBases, type Part, row } from "./working.js";
 
 export interface PagedMachine {
   readonly geometry: Geometry;
@@ -20,7 +20,7 @@ export function translatePaged(
   { geometry, table, dumped, tlb, cache }: PagedMachine,
   given: bigint,
   style: Style,
-): Answer {
+): AddressAnswer {
   const { levels, levelNames, fields, offsetBits, addressBits, pageBytes } = geometry;
   const virtual = BigInt.asUintN(addressBits, given);
   const split = geometry.split(virtual);

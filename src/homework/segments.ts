@@ -5,7 +5,7 @@ import type { Style } from "../explain/style.js";
 import type { PaperCache } from "./cache.js";
 import type { Geometry } from "./geometry.js";
 import type { SegmentAddress, Segments } from "./reading/segments.js";
-import { type Answer, drawParts, inBases, row } from "./working.js";
+import { type AddressAnswer, drawParts, inBases, row } from "./working.js";
 
 export function translateSegmented(
   segments: Segments,
@@ -13,7 +13,7 @@ export function translateSegmented(
   geometry: Geometry | undefined,
   cache: PaperCache | undefined,
   style: Style,
-): Answer {
+): AddressAnswer {
   const { virtual, segment: number, offset } = address;
   const segment = segments.get(address.segment);
   const working = [

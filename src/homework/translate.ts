@@ -20,7 +20,7 @@ import type { Reading } from "./reading/tables/table.js";
 import { remarksOnTables } from "./remarks.js";
 import { translateSegmented } from "./segments.js";
 import { PaperTlb } from "./tlb.js";
-import { type Answer, bitsIn, exactJson, type Solution } from "./working.js";
+import { type AddressAnswer, bitsIn, exactJson, type Solution } from "./working.js";
 
 type Key =
   | "fields"
@@ -177,7 +177,7 @@ function cacheFrom(
 
 /** --physical-bits, or else the fewest that hold every physical address, with a bit for its frame and its tag. */
 function physicalWidth(
-  answers: readonly Answer[],
+  answers: readonly AddressAnswer[],
   given: number | undefined,
   offsetBits: number,
   cache: PaperCache | undefined,
@@ -195,7 +195,7 @@ function physicalWidth(
 
 function together(
   machine: object,
-  answers: readonly Answer[],
+  answers: readonly AddressAnswer[],
   physicalBits: number,
   ending: readonly string[],
 ): Omit<Solution, "remarks"> {

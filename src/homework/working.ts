@@ -12,7 +12,7 @@ export interface Solution {
 }
 
 /** The answer for one address. */
-export interface Answer {
+export interface AddressAnswer {
   readonly json: object;
   readonly physical?: bigint;
   /** Every physical address of a question is drawn in one width, which is known only once all are found. */

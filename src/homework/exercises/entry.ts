@@ -3,7 +3,7 @@ import { PAGE_SIZE } from "../../base/page.js";
 import { drawFields, listFields } from "../../explain/bit-fields.js";
 import { decodeIn, LAYOUTS } from "../../explain/entries/layouts.js";
 import { ACCESSED, DIRTY, makeEntry, PRESENT, USER, WRITABLE } from "../../hardware/mmu/entry.js";
-import { type Answer, type Maker, markdownTable } from "./problem.js";
+import { type AnswerValue, type Maker, markdownTable } from "./problem.js";
 
 // Those that a running system could have, but for all set and none set.
 const FLAGS = [
@@ -26,7 +26,7 @@ export const pteExercise: Maker = (dice) => {
     { key: "accessed", label: "has it been accessed?", bit: 5 },
     { key: "dirty", label: "is it dirty?", bit: 6 },
   ];
-  const diagnoseFrame = (given: Answer): string =>
+  const diagnoseFrame = (given: AnswerValue): string =>
     given === entry - (entry % PAGE_SIZE)
       ? "That is the frame's address. Its number has no offset."
       : "The frame is bits 31 to 12: all but the last three hex digits.";

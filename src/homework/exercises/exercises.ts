@@ -2,7 +2,7 @@ import { hex, parseInBase } from "../../base/numbers.js";
 import { PLAIN } from "../../explain/style.js";
 import { eatExercise } from "./access-time.js";
 import { pteExercise } from "./entry.js";
-import { type Answer, type Ask, Dice } from "./problem.js";
+import { type AnswerValue, type Ask, Dice } from "./problem.js";
 import { replaceExercise } from "./replacement.js";
 import { tlbExercise, translateExercise, walkExercise } from "./translation.js";
 
@@ -23,7 +23,7 @@ export const MAX_SEED = 2 ** 32 - 1;
 export const titleOf = (kind: Kind): string => KINDS[kind].title;
 
 export interface Blank extends Omit<Ask, "path"> {
-  readonly value: Answer;
+  readonly value: AnswerValue;
 }
 
 export interface Exercise {
@@ -50,7 +50,7 @@ export function exerciseOf(kind: Kind, seed: number): Exercise {
     command,
     answer,
     working,
-    blanks: asks.map(({ path, ...ask }) => ({ ...ask, value: at(path) as Answer })),
+    blanks: asks.map(({ path, ...ask }) => ({ ...ask, value: at(path) as AnswerValue })),
   };
 }
 
@@ -61,7 +61,7 @@ export function answerInWords({ value, form }: Blank): string {
 }
 
 /** Undefined if it is no answer of that form. Only an address or a byte can be a page fault. */
-export function readAnswer(form: Ask["form"], typed: string): Answer | undefined {
+export function readAnswer(form: Ask["form"], typed: string): AnswerValue | undefined {
   const text = typed.trim().toLowerCase();
   if (form === "yes or no") {
     if (/^(y|yes|1|true|h|hits?)$/.test(text)) return true;

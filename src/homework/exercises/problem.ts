@@ -4,7 +4,7 @@ import { flagOf } from "../../system/settings/settings.js";
 import type { Solution } from "../working.js";
 
 /** Null is a page fault. */
-export type Answer = number | boolean | null;
+export type AnswerValue = number | boolean | null;
 
 /** One blank that a student fills in. */
 export interface Ask {
@@ -13,7 +13,7 @@ export interface Ask {
   readonly path: readonly (string | number)[];
   readonly form: "hex" | "decimal" | "nanoseconds" | "yes or no";
   /** Which part of a wrong answer is wrong. It does not give the right one away. */
-  diagnose(given: Answer, right: Answer): string;
+  diagnose(given: AnswerValue, right: AnswerValue): string;
 }
 
 export interface Problem {

@@ -3,7 +3,7 @@ import { cellsOf, separatorOf } from "../../../base/columns.js";
 import { waysToPartNames } from "../../../base/headings.js";
 import { isValue } from "./cells.js";
 import { type Grid, isHeading, type Row, roleOf, type TableKind, widthOf } from "./kind.js";
-import { isSentence, type Line, placeOf, tokensIn } from "./lines.js";
+import { isSentence, placeOf, type SheetLine, tokensIn } from "./lines.js";
 
 /** "[ 1]" or "01:", in front of a row. */
 export const LABEL = /^\s*(?:\[\s*(\w+)\s*\]:?|([a-f]*\d\w*):)\s*/i;
@@ -23,7 +23,7 @@ function cellsIn(text: string, usual = separatorOf(text)): string[] {
   return label ? [inBrackets ?? beforeColon ?? "", ...cells] : cells;
 }
 
-export function rowsOf(lines: readonly Line[], separator: string): Row[] {
+export function rowsOf(lines: readonly SheetLine[], separator: string): Row[] {
   const rows = lines.map((line) => ({ cells: cellsIn(line.text, separator), place: () => placeOf(line) }));
   // Labels that count the rows are padded only to line up, so their zeros raise no question of the base.
   const first = LABEL.test(lines[0]?.text ?? "") ? Number(rows[0]?.cells[0]) : Number.NaN;
@@ -33,7 +33,7 @@ export function rowsOf(lines: readonly Line[], separator: string): Row[] {
 }
 
 /** Where spaces part the columns, "Page number" may be one name or two. */
-function waysToPart({ text, withComment }: Line): string[][] {
+function waysToPart({ text, withComment }: SheetLine): string[][] {
   return [withComment, text].flatMap((each) => {
     const spaced = each.replace(/[|,;]/g, "  ");
     const ways = [...waysToPartNames(spaced), spaced.replace(/\s/g, " ").match(NAME) ?? []];
@@ -42,7 +42,7 @@ function waysToPart({ text, withComment }: Line): string[][] {
 }
 
 /** The ways to read two lines as one heading: name by name, or by which words stand over which. */
-function waysToJoin(upper: Line, lower: Line): string[][] {
+function waysToJoin(upper: SheetLine, lower: SheetLine): string[][] {
   if (/\b(table|\d+)\b|:$/i.test(upper.text) || /\b\d/.test(lower.text)) return [];
   const nameByName = waysToPart(upper).flatMap((tops) =>
     waysToPart(lower)
@@ -58,7 +58,7 @@ function waysToJoin(upper: Line, lower: Line): string[][] {
 }
 
 /** The heading of the rows that begin at `start`, if there is one, and how many lines it takes. */
-export function headingAbove(lines: readonly Line[], start: number, kind: TableKind) {
+export function headingAbove(lines: readonly SheetLine[], start: number, kind: TableKind) {
   const first = lines[start];
   const lower = lines[start - 1];
   const upper = lines[start - 2];
@@ -67,7 +67,7 @@ export function headingAbove(lines: readonly Line[], start: number, kind: TableK
   const oneLine = { height: 1, ways: waysToPart(lower) };
   const twoLines = { height: 2, ways: upper ? waysToJoin(upper, lower) : [] };
   // The upper line is a title, unless it names more than the lower, or has only such words as "Physical".
-  const rolesIn = (line: Line): number =>
+  const rolesIn = (line: SheetLine): number =>
     new Set(tokensIn(line).flatMap((word) => roleOf(kind, word) ?? [])).size;
   const isOneHeading = upper && (ONLY_FIRST_WORDS.test(upper.text) || rolesIn(upper) > rolesIn(lower));
   const choices = isOneHeading ? [twoLines, oneLine] : [oneLine, twoLines];
@@ -93,7 +93,7 @@ export function headingAbove(lines: readonly Line[], start: number, kind: TableK
 }
 
 /** A slide may lay the table on its side, with a row of pages above a row of frames. */
-export function sidewaysGrid(lines: readonly Line[], kind: TableKind): Grid | undefined {
+export function sidewaysGrid(lines: readonly SheetLine[], kind: TableKind): Grid | undefined {
   const table = lines.map(({ text }) => cellsIn(text.replace(/(?<=\p{L} ?):/gu, " ")));
   const valuesIn = (cells: string[]): number =>
     cells.length - 1 - cells.findLastIndex((cell, column) => column === 0 || !isValue(cell));

@@ -5,7 +5,7 @@ import { counted } from "../../../base/numbers.js";
 import { isBit, isValue } from "./cells.js";
 import { headingAbove, LABEL, rowsOf, sidewaysGrid } from "./columns.js";
 import { type Grid, mistakeIn, type Row, roleOf, type TableKind, widthOf } from "./kind.js";
-import { endOfTable, hasOnlyValues, isProse, type Line, linesOf, placeOf, tokensIn } from "./lines.js";
+import { endOfTable, hasOnlyValues, isProse, linesOf, placeOf, type SheetLine, tokensIn } from "./lines.js";
 import { listGrid, startsAList } from "./records.js";
 
 /** A heading is looked for in this many lines, and a table on its side has no more. */
@@ -13,7 +13,7 @@ const MOST_TITLES = 200;
 const NAME_AND_TWO_NUMBERS = /\w([ ,;|\t])[ |]*\d\w*( ?[kmg]b)? *\1+ *\d/i;
 
 export function findGrid(text: string, kind: TableKind, remarks: string[]): Grid {
-  const passOver = (passed: readonly Line[]): void => {
+  const passOver = (passed: readonly SheetLine[]): void => {
     if (passed[0]) remarks.push(`passed over ${counted(passed.length, "line")}, from ${placeOf(passed[0])}`);
   };
   const lines = linesOf(text);
@@ -45,12 +45,12 @@ export function findGrid(text: string, kind: TableKind, remarks: string[]): Grid
 }
 
 /** With only one value after its label, "1: 5" is an item of a list. */
-function isLabelledRow({ text }: Line): boolean {
+function isLabelledRow({ text }: SheetLine): boolean {
   return LABEL.test(text) && /^[\w-]+[\s|,;]+[\w-][^:=>→]*$/.test(text.replace(LABEL, ""));
 }
 
 /** Only a segment's row may start with a name, such as "stack". */
-function startsTheRows(line: Line, kind: TableKind): boolean {
+function startsTheRows(line: SheetLine, kind: TableKind): boolean {
   const tokens = tokensIn(line);
   const words = tokens.filter((token) => !isValue(token) && !/^([\da-f]+|[kmg]i?b|up|down)$/i.test(token));
   if (/^(\d|[\da-f]+$)/i.test(tokens[0] ?? "")) return 2 * words.length <= tokens.length && !isProse(line);
@@ -58,7 +58,7 @@ function startsTheRows(line: Line, kind: TableKind): boolean {
 }
 
 /** A title may look like a heading, so the last above the rows counts. One further down heads another table. */
-function findHeading(lines: readonly Line[], kind: TableKind): ReturnType<typeof headingAbove> {
+function findHeading(lines: readonly SheetLine[], kind: TableKind): ReturnType<typeof headingAbove> {
   let found: ReturnType<typeof headingAbove>;
   for (const [start, line] of lines.slice(0, MOST_TITLES).entries()) {
     found = headingAbove(lines, start, kind) ?? found;
@@ -68,7 +68,7 @@ function findHeading(lines: readonly Line[], kind: TableKind): ReturnType<typeof
 }
 
 /** With no heading, exactly one of the kind's orders must suit what the columns hold. */
-function gridByOrder(lines: readonly Line[], kind: TableKind): Grid {
+function gridByOrder(lines: readonly SheetLine[], kind: TableKind): Grid {
   const separator = separatorOf(lines[0]?.text ?? "");
   const rows = rowsOf(lines, separator);
   const columns = [...Array(widthOf(rows)).keys()];
@@ -87,7 +87,7 @@ function gridByOrder(lines: readonly Line[], kind: TableKind): Grid {
 }
 
 /** Reading by order would turn "frame page" round, and would pass over "valid". A list has no columns to lose. */
-function refuseIfAtOdds(title: Line, { names, isSpaced }: Grid, kind: TableKind): void {
+function refuseIfAtOdds(title: SheetLine, { names, isSpaced }: Grid, kind: TableKind): void {
   const words = title.withComment.match(/\p{L}{2,}/gu) ?? [];
   const roles = new Set(words.flatMap((word) => roleOf(kind, word) ?? []));
   const isList = isSpaced === undefined;

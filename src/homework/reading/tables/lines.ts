@@ -5,7 +5,7 @@ import { grouped } from "../../../base/numbers.js";
 import { quote, splitLines } from "../../../base/text.js";
 import { isValue } from "./cells.js";
 
-export interface Line {
+export interface SheetLine {
   /** As it is in the file. Messages quote only this. */
   readonly written: string;
   readonly number: number;
@@ -24,8 +24,8 @@ const HEADING_IN_COMMENT =
   /^#(?=([\s,;|]*\b(page|frame|vpn|p[fp]n|valid|set|tag|segment|base|limit)\b){2,}\s*$)/i;
 
 /** Those that say something. */
-export function linesOf(sheet: string): Line[] {
-  const lines: Line[] = [];
+export function linesOf(sheet: string): SheetLine[] {
+  const lines: SheetLine[] = [];
   for (const [index, written] of splitLines(sheet).entries()) {
     const withComment = withoutDrawing(written).replace(HEADING_IN_COMMENT, "").trimEnd();
     const text = isFiller(withComment) ? "" : withoutComment(withComment.replace(NUMBER_SIGN, ""));
@@ -45,20 +45,21 @@ function withoutDrawing(line: string): string {
   return plain.replace(/\\(begin|end)\b.*|\\\\|\\[a-z]+|[{}$]/g, "").replaceAll("&", "|");
 }
 
-export const placeOf = ({ written, number }: Line): string => `${quote(written.trim())} on line ${number}`;
+export const placeOf = ({ written, number }: SheetLine): string =>
+  `${quote(written.trim())} on line ${number}`;
 
-export const tokensIn = ({ text }: Line): string[] => text.match(/[\p{L}\d][\p{L}\d./]*/gu) ?? [];
+export const tokensIn = ({ text }: SheetLine): string[] => text.match(/[\p{L}\d][\p{L}\d./]*/gu) ?? [];
 
-export const hasOnlyValues = (line: Line): boolean =>
+export const hasOnlyValues = (line: SheetLine): boolean =>
   /^\W*(?![\Wvp]).*\d/i.test(line.text) && tokensIn(line).every(isValue);
 
 /** A sheet may explain its table in words such as "valid" and "frame", which head nothing. */
-export function isSentence({ text }: Line): boolean {
+export function isSentence({ text }: SheetLine): boolean {
   return /^\s*\p{L}+ \p{L}/u.test(text) && (text.match(/\p{L}{2,}/gu) ?? []).length >= 5;
 }
 
 /** "Virtual Address Trace", "Questions:" or "1. Where is address 4112?" */
-export function isProse(line: Line): boolean {
+export function isProse(line: SheetLine): boolean {
   const { text } = line;
   if (/\b(page|vpn|frame|pfn) +\w+ *(-+>|=+>|→|[:=])/i.test(text)) return false;
   const tokens = tokensIn(line);
@@ -69,11 +70,11 @@ export function isProse(line: Line): boolean {
 }
 
 /** Where the questions under a table start. They must follow its last row, so that a damaged row is still reported. */
-export function endOfTable(lines: readonly Line[]): number {
+export function endOfTable(lines: readonly SheetLine[]): number {
   const firstRow = lines.find(hasOnlyValues);
   if (!firstRow) return lines.length;
   const end = lines.findIndex((line) => line.number > firstRow.number && isProse(line));
   const width = Math.min(2, tokensIn(firstRow).length);
-  const isRow = (line: Line): boolean => hasOnlyValues(line) && tokensIn(line).length >= width;
+  const isRow = (line: SheetLine): boolean => hasOnlyValues(line) && tokensIn(line).length >= width;
   return end < 0 || lines.slice(end).some(isRow) ? lines.length : end;
 }

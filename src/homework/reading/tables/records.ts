@@ -4,7 +4,7 @@ import { grouped } from "../../../base/numbers.js";
 import { quote } from "../../../base/text.js";
 import { isValue } from "./cells.js";
 import { type Grid, isHeading, mistakeIn, roleOf, type TableKind } from "./kind.js";
-import { type Line, MAX_ROWS, placeOf } from "./lines.js";
+import { MAX_ROWS, placeOf, type SheetLine } from "./lines.js";
 
 export type NamedRow = Readonly<{ fields: Map<string, string>; place: () => string }>;
 
@@ -57,7 +57,7 @@ const orderOf = (width: number, kind: TableKind): readonly string[] =>
   kind.orders(width).find((order) => order.length === width && width > 1 && !order.includes("valid")) ?? [];
 
 /** "Virtual page 0 --> Frame 5" becomes "page=0:frame=5". */
-function asItems({ text }: Line, kind: TableKind): string[] {
+function asItems({ text }: SheetLine, kind: TableKind): string[] {
   const tidied = text
     .replace(/[\s"{}]+/g, " ")
     .replace(/not (in (main )?memory|present|mapped)|on disk/gi, "-")
@@ -68,14 +68,14 @@ function asItems({ text }: Line, kind: TableKind): string[] {
   return tidied.match(/[^ ,;]+/g) ?? [];
 }
 
-export function startsAList(line: Line, kind: TableKind): boolean {
+export function startsAList(line: SheetLine, kind: TableKind): boolean {
   const [item = ""] = /[:=>→⟶↦]/.test(line.text) ? asItems(line, kind) : [];
   const [, value] = /^(?:\w+=)?(?:\d[\w./]*|[a-f][\da-f]*):(?:\w+=)?([^:]+)/i.exec(item) ?? [];
   return value !== undefined && (isValue(value) || /^[\da-f]+$/i.test(value));
 }
 
-export function listGrid(lines: readonly Line[], kind: TableKind): Grid {
-  const recordOf = (item: string, line: Line): NamedRow => {
+export function listGrid(lines: readonly SheetLine[], kind: TableKind): Grid {
+  const recordOf = (item: string, line: SheetLine): NamedRow => {
     const place = (): string => (line.written.includes(item) ? quote(item) : placeOf(line));
     const parts = item.split(":").map((part) => part.split("="));
     const order = orderOf(parts.length, kind);
