@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { NODE_HOST } from "../../src/cli/host/pager-host.js";
 import { compilePager } from "../../src/cli/machine/pager-file.js";
 import { loadPager } from "../../src/lab/loading/pager-code.js";
@@ -52,8 +52,11 @@ const DESIGNS = {
     return choices.reduce((a, b) => (frames.get(b).age < frames.get(a).age ? b : a));`),
 };
 
-describe.each(Object.entries(DESIGNS))("a pager that %s", (_, edits) => {
-  const pager = pagerFrom(modelWith(...edits));
+function isRight(load) {
+  let pager;
+  beforeAll(async () => {
+    pager = await load();
+  }, 600_000);
 
   test("passes every stage", () => {
     for (const seed of [1, 2, 3]) expect(firstFinding(pager, seed)).toBe(undefined);
@@ -67,6 +70,14 @@ describe.each(Object.entries(DESIGNS))("a pager that %s", (_, edits) => {
       { ...seeded(10), endOnFailure: true },
     );
   });
+}
+
+describe.each(Object.entries(DESIGNS))("a pager that %s", (_, edits) => {
+  isRight(() => pagerFrom(modelWith(...edits)));
+});
+
+describe.each(["aging.ts", "swap-cache.ts", "clock.c", "rings.c"])("%s", (name) => {
+  isRight(async () => loadPager(await compilePager(join(PAGERS, name), []), NODE_HOST));
 });
 
 describe("a pager in C", () => {
