@@ -11,8 +11,8 @@ const FIELD_BYTES = 16;
 /**
  * The state of every object that can be reached from a root. `restore` puts it back in place, so
  * references between the objects stay good. A frozen object is taken never to change, and is not
- * entered. Closures and `#private` fields cannot be seen: an object that keeps state there must
- * have `save()` and `restore(saved)`.
+ * entered. Closures and `#private` fields cannot be seen. So the linter refuses `#private`, and
+ * `test/system/hidden-state.test.js` fails if a run changes anything in a closure or a frozen object.
  */
 export class Snapshot {
   /** A rough size, which leaves out what objects saved by themselves. */

@@ -72,6 +72,7 @@ export class Cpu implements Core {
   word = 0;
   /** The address of `word`, or undefined until it has been fetched. */
   fetchedFrom: number | undefined;
+  /** `word` once it is decoded. */
   private instruction: DecodedInstruction = ILLEGAL;
   /** The parts of the access. The second has size 0 unless the access straddles two pages. */
   readonly parts: readonly [Part, Part] = [
@@ -97,6 +98,7 @@ export class Cpu implements Core {
   /** Begins the instruction at the PC. After a fault, that is the same instruction again. */
   fetch(): void {
     this.fetchedFrom = undefined;
+    this.instruction = ILLEGAL;
     if (this.pc & 3) this.raiseException("misaligned");
     else this.beginAccess("fetch", this.pc, 4);
   }
