@@ -26,9 +26,10 @@ export function entryInWords(entry: ShownEntry, empty = "empty"): string {
 /** What one read of a walk found. */
 export function readInWords(mode: PagingMode, read: TableRead): string {
   const { level, value, governs, space, page = 0 } = read;
-  if (level === "anchor") return value ? `its chain starts at ${hex(value)}` : "its chain is empty";
+  const { holdsLinks, shift } = levelNamed(mode, level);
+  if (holdsLinks) return value ? `its chain starts at ${hex(value)}` : "its chain is empty";
   if (!governs) return `page ${hex(page, 5)} of space ${space}, which is not the one`;
-  return entryInWords(shown(mode, read), levelNamed(mode, level).shift > 0 ? "no table yet" : "empty");
+  return entryInWords(shown(mode, read), shift > 0 ? "no table yet" : "empty");
 }
 
 /** A longer chain is shortened in the middle. */
@@ -43,14 +44,14 @@ export function walkInWords(
   const last = reads.at(-1);
   if (!last) return "";
   const names = reads.map((read) => {
-    const isOthers = read.level === "chain" && !read.governs;
+    const isOthers = levelNamed(mode, read.level).isSearched && !read.governs;
     return entryName(mode, read) + (isOthers ? ` (space ${read.space}, page ${hex(read.page ?? 0, 5)})` : "");
   });
   if (names.length > LONGEST_ROUTE) names.splice(2, names.length - 3, `${grouped(names.length - 3)} more`);
   if (cached) names.unshift(`${entryName(mode, cached)} (in the walk cache)`);
   const route = names.join(" → ");
-  if (!last.governs)
-    return last.level === "anchor" ? `${route}: its chain is empty` : `${route} → end of chain: no match`;
+  if (levelNamed(mode, last.level).holdsLinks) return `${route}: its chain is empty`;
+  if (!last.governs) return `${route} → end of chain: no match`;
   return `${route} = ${readInWords(mode, last)}`;
 }
 

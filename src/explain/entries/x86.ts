@@ -51,8 +51,10 @@ const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
 /** With PSE-36, these bits of a 4 MiB page's entry are bits 39 to 32 of its address. */
 const PSE_36 = { high: 20, low: 13 };
 
+const bitsIn = (mode: Mode): 32 | 64 => (MODE_OF_ARCH[mode].format.bytes === 4 ? 32 : 64);
+const hasExecuteBit = (mode: Mode): boolean => MODE_OF_ARCH[mode].format.hasExecuteBit;
+
 export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64"): EntryLayout {
-  const isWide = mode !== "ia32";
   const top = TOP_OF_ADDRESS[mode];
   const entryOf = (value: bigint, kind: EntryKind): Entry => {
     const low = Number(bitsOf(value, 31, 0));
@@ -66,12 +68,12 @@ export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64")
   };
   return {
     title,
-    bits: isWide ? 64 : 32,
+    bits: bitsIn(mode),
     frame: { high: top, low: 12 },
-    highAddress: isWide ? undefined : PSE_36,
+    highAddress: bitsIn(mode) === 32 ? PSE_36 : undefined,
     frameOf: (value, kind) => addressIn(entryOf(value, kind)) >> 12n,
-    flags: { ...FLAGS, ...(isOurs && { cow: 9 }), ...(isWide && { xd: 63, nx: 63 }) },
-    traits: { ...TRAITS, ...(isOurs && { copyOnWrite: "cow" }), ...(isWide && { executable: "xd" }) },
+    flags: { ...FLAGS, ...(isOurs && { cow: 9 }), ...(hasExecuteBit(mode) && { xd: 63, nx: 63 }) },
+    traits: { ...TRAITS, ...(isOurs && { copyOnWrite: "cow" }), ...(hasExecuteBit(mode) && { executable: "xd" }) },
     swapSlot: (value) => (isOurs && !(value & 1n) && Number(bitsOf(value, 31, 1))) || null,
     explain: (value, kind, writeProtect) => explain(entryOf(value, kind), writeProtect),
     faultInWords,
@@ -98,7 +100,7 @@ function faultInWords(code: number, access: number, { value }: RawEntry): string
 }
 
 function explain(entry: Entry, writeProtect: boolean): ExplainedEntry {
-  const kinds = entry.mode === "ia32" ? [0, FAULT_WRITE] : [0, FAULT_WRITE, FAULT_FETCH];
+  const kinds = hasExecuteBit(entry.mode) ? [0, FAULT_WRITE, FAULT_FETCH] : [0, FAULT_WRITE];
   return {
     summary: summaryOf(entry),
     fields: readFields(entry.value, entry.low & PRESENT ? presentFields(entry) : absentFields(entry)),
@@ -129,7 +131,7 @@ function summaryOf(entry: Entry): string {
   const frame = bitsOf(value, top, shift);
   const traits = [
     low & WRITABLE ? "writable" : "read-only",
-    mode !== "ia32" && (value >> 63n ? "not executable" : "executable"),
+    hasExecuteBit(mode) && (value >> 63n ? "not executable" : "executable"),
     low & USER ? "user" : "supervisor-only",
     low & ACCESSED && "accessed",
     target !== "table" && low & DIRTY && "dirty",
@@ -146,7 +148,7 @@ function absentFields({ mode, target, isOurs }: Entry): FieldLayout[] {
       : `where pagewalk's kernel saved the ${target}; others use these bits their own way`;
   const ignored = (low: number): FieldLayout =>
     field(
-      mode === "ia32" ? 31 : 63,
+      bitsIn(mode) - 1,
       low,
       "OS",
       "for the OS",
@@ -280,6 +282,6 @@ function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessO
   const explanation =
     (target === "table" ? `allowed if ${whatIsBelow(entry)}` : "allowed") +
     (access & FAULT_WRITE && !(low & WRITABLE) ? ", since CR0.WP = 0" : "") +
-    (gained ? `; sets ${names}, giving ${hex(value | BigInt(gained), mode === "ia32" ? 8 : 16)}` : "");
+    (gained ? `; sets ${names}, giving ${hex(value | BigInt(gained), bitsIn(mode) / 4)}` : "");
   return { ...who, isAllowed: true, explanation };
 }

@@ -1,7 +1,14 @@
 import { pageOf } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
 import type { Cache } from "../cache.js";
-import type { Controls, Level, PagingMode, RawEntry, Root, WordMemory } from "../modes/mode.js";
+import {
+  type Controls,
+  levelNamed,
+  type PagingMode,
+  type RawEntry,
+  type Root,
+  type WordMemory,
+} from "../modes/mode.js";
 import type { Activities, Activity } from "../timing.js";
 import { DIRTY, FAULT_FETCH, FAULT_WRITE, isPresent } from "./entry.js";
 import { MISS, type TLB_POLICIES, Tlb, type TlbShape } from "./tlb.js";
@@ -233,15 +240,8 @@ export class Mmu implements Controls {
     this.entryAddress = read.address;
     if (walk.errorCode !== null) this.fault(walk.errorCode);
     else if (!walk.reading) this.phase = walk.writing ? "write" : "fill";
-    return this.throughCache(this.readingOf(read.level), walk, false);
-  }
-
-  /** A read at any level above the last is a "read-pde". */
-  private readingOf(level: Level["name"]): Activity {
-    const { activities } = this;
-    if (level === "anchor") return activities["read-anchor"];
-    if (level === "chain") return activities["read-chain"];
-    return level === this.mode.levels.at(-1)?.name ? activities["read-pte"] : activities["read-pde"];
+    const { activity } = levelNamed(this.mode, read.level);
+    return this.throughCache(this.activities[activity], walk, false);
   }
 
   private write(walk: Walk): Activity {

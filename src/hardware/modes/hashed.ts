@@ -41,6 +41,9 @@ export class HashedMode implements PagingMode {
         field: "",
         bits: 0,
         mapsPages: false,
+        holdsLinks: true,
+        isSearched: false,
+        activity: "read-anchor",
       },
       {
         ...both,
@@ -50,6 +53,9 @@ export class HashedMode implements PagingMode {
         field: "page",
         bits: 20,
         mapsPages: true,
+        holdsLinks: false,
+        isSearched: true,
+        activity: "read-chain",
       },
     ];
     this.firstEntry = base + Math.ceil((anchors * ANCHOR_BYTES) / Chain.bytes) * Chain.bytes;

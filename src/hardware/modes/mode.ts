@@ -1,7 +1,8 @@
 /**
  * What a paging mode is: the shape of its tables, and the format of its entries. The walker, the kernel's
- * tables, narration and the page all read this description, and none of them asks which mode it has.
+ * tables, narration and the page put their questions to this description, and not to the mode's name.
  */
+import type { ActivityName } from "../timing.js";
 
 export interface WordMemory {
   readWord(physical: number): number;
@@ -30,6 +31,12 @@ export interface Level {
   readonly mapsPages: boolean;
   /** Whether its entries are copied into registers when CR3 is loaded, so that no walk reads them. */
   readonly isInRegisters: boolean;
+  /** Whether it holds bare addresses, as a hash table's anchors are, and not entries with bits. */
+  readonly holdsLinks: boolean;
+  /** Whether a walk searches it for the page, as it does a chain. Otherwise the address gives an index. */
+  readonly isSearched: boolean;
+  /** What the clock calls one read of it. */
+  readonly activity: ActivityName;
 }
 
 /** The bits of the control registers that change what a walk does. */
@@ -179,8 +186,8 @@ export function entryName(mode: PagingMode, place: Pick<TableRead, "level" | "in
 }
 
 /** An index that is a whole page number is in hex, as pages are. */
-export function indexInWords({ bits, name }: Level, index: number): string {
-  const isPageNumber = bits === 20 && name !== "chain";
+export function indexInWords({ bits, isSearched }: Level, index: number): string {
+  const isPageNumber = bits === 20 && !isSearched;
   return isPageNumber ? `0x${index.toString(16).padStart(5, "0")}` : String(index);
 }
 

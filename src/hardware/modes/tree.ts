@@ -43,6 +43,9 @@ export class TreeMode implements PagingMode {
         shift,
         mapsPages,
         isInRegisters,
+        holdsLinks: false,
+        isSearched: false,
+        activity: shift === 0 ? "read-pte" : "read-pde",
       });
     });
     this.directory = this.levels.at(-2);

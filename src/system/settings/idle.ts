@@ -1,4 +1,5 @@
 /** Settings that were given, and that cannot act on this machine. The front ends warn of them. */
+import { modeFor } from "../../hardware/modes/modes.js";
 import {
   flagOf,
   SETTING_KEYS,
@@ -10,10 +11,9 @@ import {
 
 type Reasons = Partial<Record<SettingKey, string | false>>;
 
-function reasonsFor(
-  { table, tlb, itlb, tlb2, cache, walker, asid, allocation, replacement, loadControl, policy }: Settings,
-  timing: string,
-): Reasons {
+function reasonsFor(settings: Settings, timing: string): Reasons {
+  const { table, tlb, itlb, tlb2, cache, walker, asid, allocation, replacement, loadControl, policy } =
+    settings;
   const noTlb = tlb.ways + itlb.ways + tlb2.ways === 0 && "with --tlb off";
   const tracks = /^(lru|mru|lfu|mfu)\b|\.[cm]?js$/.test(policy.name);
   return {
@@ -23,7 +23,7 @@ function reasonsFor(
     tlbPolicy: noTlb || (Math.max(tlb.ways, itlb.ways, tlb2.ways) === 1 && "on a TLB with one way"),
     classifyMisses: tlb.ways === 0 && "with --tlb off",
     walkCache:
-      table === "flat" || table === "inverted"
+      modeFor(settings).directory === undefined
         ? `with --table ${table}, which has no directory`
         : walker === "software" && "with --walker software",
     minFrames: allocation === "none" && replacement !== "local" && "without an --allocation",

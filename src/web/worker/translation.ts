@@ -80,7 +80,7 @@ export function translationOf({ machine, mode }: System, isOver: boolean) {
     lower: {
       title: lastLevel.title,
       /** A chain is searched, and not indexed by the address. */
-      isIndexed: lastLevel.name !== "chain",
+      isIndexed: !lastLevel.isSearched,
       rows: rowsOf(
         machine,
         reads.filter(({ level }) => level === lastLevel.name),
@@ -152,7 +152,8 @@ function tlbSetOf({ mmu, activity }: Machine) {
 
 /** The end of a chain, or else each read with the entries beside it. */
 function rowsOf(machine: Machine, reads: readonly TableRead[]): Row[] {
-  if (reads[0]?.level !== "chain") return reads.flatMap((read) => withNeighbours(machine, read));
+  const isChain = reads.some(({ level }) => levelNamed(machine.mmu.mode, level).isSearched);
+  if (!isChain) return reads.flatMap((read) => withNeighbours(machine, read));
   return reads.slice(-ROWS_DRAWN).map((read) => ({
     label: `${read.space}:${hex(read.page ?? 0, 5)}`,
     name: `Entry[${read.index}]`,
@@ -174,7 +175,7 @@ function withNeighbours({ mmu, ram }: Machine, read: TableRead): Row[] {
     return {
       label,
       name: level.label + label,
-      kind: level.name === "anchor" ? "anchor" : kindOf(mode, level.name),
+      kind: level.holdsLinks ? "anchor" : kindOf(mode, level.name),
       value,
       isRead: distance === 0,
     };
