@@ -68,7 +68,7 @@ export class Cpu implements Core {
   stage: "between" | "translate" | "access" | "decode" | "execute" = "between";
   /** The kind of the access that is being translated or made. */
   kind: AccessKind = "fetch";
-  /** The instruction's 32 bits. */
+  /** The instruction's 32 bits, or 0 until they have been fetched. */
   word = 0;
   /** The address of `word`, or undefined until it has been fetched. */
   fetchedFrom: number | undefined;
@@ -97,6 +97,7 @@ export class Cpu implements Core {
 
   /** Begins the instruction at the PC. After a fault, that is the same instruction again. */
   fetch(): void {
+    this.word = 0;
     this.fetchedFrom = undefined;
     this.instruction = ILLEGAL;
     if (this.pc & 3) this.raiseException("misaligned");
