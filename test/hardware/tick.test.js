@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { loadProgram } from "../../src/system/programs/program.js";
-import { machines, seeded } from "../support/arbitraries.js";
+import { EVERY_CACHE, machines, seeded } from "../support/arbitraries.js";
 import { randomProgram } from "../support/generated-programs.js";
 import { boot, linuxProgram, toy } from "../support/machine.js";
 import { stateOf } from "../support/state.js";
@@ -281,6 +281,21 @@ test("units of several pages leave the same state as stepping, as their code is 
   );
   expect(merged).toBeGreaterThan(numRuns / 4);
 });
+
+test.each(["clock", "lru"])(
+  "with every cache and with swap, the fast path under %s leaves the same state as stepping",
+  (policy) => {
+    const settings = { ...EVERY_CACHE, policy, frames: 10, timing: "disk=2500" };
+    const [stepped, fast] = [0, 1].map(() => boot(caller(7), settings, { hot: 3 }).system);
+    stepped.instruments.attach({ everyStep: true });
+    for (let cycle = 50_001; cycle < 600_000; cycle += 50_001) {
+      for (const system of [stepped, fast]) system.run({ cycle });
+      expect(stateOf(fast)).toEqual(stateOf(stepped));
+    }
+    expect(stateOf(fast).statistics.faults.swapIn).toBeGreaterThan(0);
+    expect(widestUnit(fast)).toBeGreaterThan(0);
+  },
+);
 
 test("walks that set A and D are not stepped, and leave the same state as if they were", () => {
   const settings = { frames: 16, timing: "disk=2500" };

@@ -6,6 +6,9 @@ export function seeded(runs) {
   return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: runs * Number(process.env.FUZZ ?? 1) };
 }
 
+/** Every cache at once, each small enough to lose entries. */
+export const EVERY_CACHE = { tlb: "2x2", itlb: "1x2", tlb2: "2x4", walkCache: 2, cache: "4x2x16" };
+
 const sometimes = (arbitrary) =>
   fc.oneof({ weight: 2, arbitrary: fc.constant(undefined) }, { weight: 1, arbitrary });
 

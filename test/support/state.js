@@ -29,12 +29,18 @@ const NOT_STATE = {
 
 /** By class: fields of which only a part matters. */
 const PART_THAT_MATTERS = {
+  // Nothing reads the 33rd register, so compiled code does not write it.
+  Cpu: { registers: (cpu) => cpu.registers.subarray(0, 32) },
   // The fast path's stamps are in the same order as the MMU's, but are not the same numbers.
   Tlb: {
     time: (tlb) => tlb.lastUsed.every((stamp) => stamp <= tlb.time),
     lastUsed: (tlb) => slotsInOrderOf(tlb, tlb.lastUsed),
     filledAt: (tlb) => slotsInOrderOf(tlb, tlb.filledAt),
   },
+  // Each wait for input adds a trap, and how many there are depends on when the input was typed.
+  Machine: { traps: (machine) => machine.traps - machine.kernel.console.inputWaits },
+  // The keys decide which item is the least. Where each lies in the heap depends on the order of the changes.
+  Heap: { items: (heap) => heap.members().sort(), positions: (heap) => heap.positions.map((at) => at >= 0) },
   Disk: { blocks: (disk) => new Map([...disk.blocks].map(([block, { bytes }]) => [block, bytes])) },
   // A frame of the pool that was never written may be past the end of the array, or a gap in it.
   Ram: { pool: (ram) => Object.entries(ram.pool).filter(([, words]) => words) },

@@ -3,6 +3,7 @@
 import { expect, test } from "vitest";
 import { Snapshot } from "../../src/base/snapshot.js";
 import { POLICY_NAMES } from "../../src/replacement/policies.js";
+import { EVERY_CACHE } from "../support/arbitraries.js";
 import { liveInstances, variableReader } from "../support/closures.js";
 import { boot } from "../support/machine.js";
 import { plantState } from "../support/planted-state.js";
@@ -44,21 +45,13 @@ function notRewound(saved, orphans, change) {
   return Object.keys({ ...before, ...after }).filter((path) => before[path] !== after[path]);
 }
 
-const EVERY_CACHE = {
-  tlb: "2x2",
-  itlb: "1x2",
-  tlb2: "2x4",
-  walkCache: 2,
-  cache: "4x2x16",
-  tlbPolicy: "random",
-};
 const RUNS = [
   {
     program: "cow",
     settings: { ...EVERY_CACHE, frames: 6, zeroPage: true, aslr: true, classifyMisses: true },
   },
   { program: "cow", settings: { frames: 4 }, from: 100 },
-  { program: "thrash", settings: EVERY_CACHE, from: 500 },
+  { program: "thrash", settings: { ...EVERY_CACHE, tlbPolicy: "random" }, from: 500 },
   { program: "fork-exec", settings: { table: "inverted", frames: 8, asid: true } },
   {
     program: "mmap",

@@ -4,7 +4,7 @@ import { createSystem, definePolicy } from "../../src/index.js";
 import { Debugger } from "../../src/system/rewind/debugger.js";
 import { evictPage, flushTlb, setEntryBit } from "../../src/system/rewind/experiments.js";
 import { statisticsOf } from "../../src/system/statistics.js";
-import { machines, seeded } from "../support/arbitraries.js";
+import { EVERY_CACHE, machines, seeded } from "../support/arbitraries.js";
 import { boot, linuxProgram, toy } from "../support/machine.js";
 import { stateOf } from "../support/state.js";
 
@@ -62,6 +62,40 @@ test("forward N and back K equals forward N - K, in all state and counters", () 
     ),
     seeded(70),
   );
+});
+
+test("going back restores every cache, and the pages in swap", () => {
+  const debug = new Debugger(boot("swap", EVERY_CACHE).system);
+  const states = [0.5e6, 1e6, 1.5e6].map((cycle) => {
+    reach(debug, { cycle });
+    debug.history.checkpoints.take();
+    return stateOf(debug.system);
+  });
+  reach(debug, {});
+  expect(states.at(-1).statistics.faults.swapIn).toBeGreaterThan(0);
+  for (const state of states.reverse()) {
+    debug.goToCycle(state.cpu.cycle);
+    expect(stateOf(debug.system)).toEqual(state);
+  }
+});
+
+test.each([
+  ["the instruction TLB", ({ mmu }) => mmu.itlb.flush(), "machine.mmu.itlb.tags"],
+  ["the second TLB", ({ mmu }) => mmu.tlb2.flush(), "machine.mmu.tlb2.tags"],
+  ["the walk cache", ({ mmu }) => mmu.walkCache.clear(), "machine.mmu.walkCache.entries"],
+  ["the cache", ({ cache }) => cache.touch(0x7000000), "machine.cache.lines"],
+  [
+    "the bytes on the disk",
+    ({ disk }) => [...disk.blocks.values()].at(-1).bytes.fill(7),
+    "machine.disk.blocks",
+  ],
+  ["a field that is added later", ({ clock }) => Object.assign(clock, { added: 1 }), "machine.clock.added"],
+])("the state that these tests compare has %s", (_, change, path) => {
+  const { system } = boot("swap", EVERY_CACHE);
+  while (system.machine.disk.writes === 0) system.run({ instruction: system.machine.cpu.retired + 1 });
+  const before = stateOf(system).fields[path];
+  change(system.machine);
+  expect(stateOf(system).fields[path]).not.toBe(before);
 });
 
 test("a watched and inspected run has the statistics of an unwatched one", () => {

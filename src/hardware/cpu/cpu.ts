@@ -151,12 +151,9 @@ export class Cpu implements Core {
   // The steps of one access: translate each page that it touches, and then spend the time to reach each.
 
   private beginAccess(kind: AccessKind, virtual: number, size: number): void {
-    const first = this.parts[0];
-    const second = this.parts[1];
-    first.virtual = virtual;
-    first.size = Math.min(size, PAGE_SIZE - (virtual & OFFSET_MASK));
-    second.virtual = (virtual + first.size) >>> 0;
-    second.size = size - first.size;
+    const sizeInFirstPage = Math.min(size, PAGE_SIZE - (virtual & OFFSET_MASK));
+    beginPart(this.parts[0], virtual, sizeInFirstPage);
+    beginPart(this.parts[1], (virtual + sizeInFirstPage) >>> 0, size - sizeInFirstPage);
     this.kind = kind;
     this.translate(0);
   }
@@ -227,6 +224,13 @@ export class Cpu implements Core {
     ram.store(first.physical, joined.subarray(0, first.size));
     ram.store(second.physical, joined.subarray(first.size));
   }
+}
+
+function beginPart(part: Part, virtual: number, size: number): void {
+  part.virtual = virtual;
+  part.size = size;
+  part.physical = 0;
+  part.flags = 0;
 }
 
 function accessBitsOf(kind: AccessKind): number {
