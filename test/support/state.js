@@ -121,6 +121,16 @@ function stateIn(instance) {
     .map(([field, value]) => [field, Object.hasOwn(parts, field) ? parts[field](instance) : value]);
 }
 
+const ZEROS = Buffer.alloc(2 ** 15);
+
+/** A long array is hashed. Most of RAM is zeros, which are much quicker to compare than to hash. */
 function textOfBytes(array) {
-  return array.length <= 64 ? `[${array.join(", ")}]` : createHash("sha1").update(array).digest("hex");
+  if (array.length <= 64) return `[${array.join(", ")}]`;
+  const bytes = Buffer.from(array.buffer, array.byteOffset, array.byteLength);
+  const hash = createHash("sha1");
+  for (let start = 0; start < bytes.length; start += ZEROS.length) {
+    const piece = bytes.subarray(start, start + ZEROS.length);
+    hash.update(piece.equals(ZEROS) ? "zeros" : piece);
+  }
+  return hash.digest("hex");
 }

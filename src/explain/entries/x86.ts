@@ -73,7 +73,11 @@ export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64")
     highAddress: bitsIn(mode) === 32 ? PSE_36 : undefined,
     frameOf: (value, kind) => addressIn(entryOf(value, kind)) >> 12n,
     flags: { ...FLAGS, ...(isOurs && { cow: 9 }), ...(hasExecuteBit(mode) && { xd: 63, nx: 63 }) },
-    traits: { ...TRAITS, ...(isOurs && { copyOnWrite: "cow" }), ...(hasExecuteBit(mode) && { executable: "xd" }) },
+    traits: {
+      ...TRAITS,
+      ...(isOurs && { copyOnWrite: "cow" }),
+      ...(hasExecuteBit(mode) && { executable: "xd" }),
+    },
     swapSlot: (value) => (isOurs && !(value & 1n) && Number(bitsOf(value, 31, 1))) || null,
     explain: (value, kind, writeProtect) => explain(entryOf(value, kind), writeProtect),
     faultInWords,
