@@ -24,8 +24,13 @@ export function titleOf({ code }: Pick<Finding, "code">): string {
 }
 
 /** Its sentences, each with a capital unless it starts with a name from the pager. */
-export function sentencesOfFinding({ sentences }: Finding): string[] {
+export function explanationOf({ sentences }: Finding): string[] {
   return sentences.map((sentence) => sentence.replace(/^the pager/, "The pager"));
+}
+
+/** Those, and its history. */
+export function sentencesOfFinding(finding: Finding): string[] {
+  return [...explanationOf(finding), ...(finding.history ?? [])];
 }
 
 /** `operands` are those of a command that makes the same run. */
@@ -40,6 +45,7 @@ export function formatFinding(
   style: Style,
 ): string {
   const title = `${style.bold(`${heading}:`)} ${style.red(titleOf(finding))}`;
-  const lines = [...sentencesOfFinding(finding), ...lastLines.map(style.dim)];
+  const history = (finding.history ?? []).map((line, index) => (index === 0 ? line : `  ${line}`));
+  const lines = [...explanationOf(finding), ...history, ...lastLines.map(style.dim)];
   return [title, ...lines.map((line) => `  ${line}`)].join("\n");
 }

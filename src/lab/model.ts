@@ -213,5 +213,8 @@ export default function createPager(machine: Machine): Pager {
     filePages.delete(`${contents.file}:${contents.index}`);
   }
 
+  // Stage 8: rights that change. It needs no code of its own. `updateEntry` asks the region for the rights each
+  // time, and `fault` copies only if `mustCopyBeforeWriting` says so, and never just because W was 0.
+
   return { fault, unmap, fork };
 }

@@ -36,6 +36,8 @@ export interface Finding {
   readonly code: FindingCode;
   /** What happened, why it matters, and where to look. */
   readonly sentences: readonly string[];
+  /** For a leak or a loss: a heading, and then the last steps of that page, frame or slot. */
+  readonly history?: readonly string[];
   /** Each of these is null where it is not known, or does not apply. */
   readonly file: string | null;
   readonly line: number | null;

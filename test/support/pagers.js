@@ -28,10 +28,14 @@ export function firstFinding(pager, seed = 1, lastStage = USUAL_STAGES.length) {
 
 /** The model, with each `old` of the pairs, which must be there just once, replaced. */
 export function modelWith(...pairs) {
-  let text = MODEL;
+  return edited(MODEL, ...pairs);
+}
+
+export function edited(original, ...pairs) {
+  let text = original;
   for (let index = 0; index < pairs.length; index += 2) {
     const pieces = text.split(pairs[index]);
-    if (pieces.length !== 2) throw new Error(`the model has ${pieces.length - 1} of ${pairs[index]}`);
+    if (pieces.length !== 2) throw new Error(`the pager has ${pieces.length - 1} of ${pairs[index]}`);
     text = pieces.join(pairs[index + 1]);
   }
   return text;

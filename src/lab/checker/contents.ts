@@ -1,16 +1,18 @@
 /** Does each entry lead to its own page's bytes, and will it go on doing so? */
 import { hex } from "../../base/numbers.js";
+import { checkWasNotDropped } from "./losses.js";
 import {
   callerOf,
   copyName,
   filePageName,
+  historyOf,
   ifEarlier,
   latestOf,
   Mistake,
   pageName,
   versionName,
 } from "./mistake.js";
-import { areSameBytes, type FrameOrSlot, type Page, setNewest, ZEROS } from "./records.js";
+import { areSameBytes, canBeRemade, type FrameOrSlot, type Page, setNewest, ZEROS } from "./records.js";
 import type { Tracker } from "./tracker.js";
 
 /** A private page that has not been written may show any version of its file's page, as POSIX leaves that open. */
@@ -29,8 +31,14 @@ export function checkBytes(page: Page, frame: FrameOrSlot, tracker: Tracker): vo
   const { turn } = tracker;
   if (hasRightBytes(page, frame)) {
     setNewest(page.holder, frame.version);
+    tracker.chronicle.settled(page, frame);
     return;
   }
+  checkWasNotDropped(
+    page,
+    turn,
+    `Now ${pageName(page)} is wanted again, and gets ${versionName(frame.version, page.holder)}.`,
+  );
   const { mappedBy } = page;
   const { filledBy, number } = frame;
   const held = versionName(frame.version, page.holder);
@@ -42,11 +50,13 @@ export function checkBytes(page: Page, frame: FrameOrSlot, tracker: Tracker): vo
   } else if (!filledBy || filledBy.turn < turn) {
     what = `${mapping}, which still holds ${held}. A frame keeps its old bytes until something fills it.`;
   }
-  throw new Mistake("wrong-data", mappedBy?.at, page, [
-    what,
-    whatIsWanted(page, turn),
-    ...nearMisses(page, tracker),
-  ]);
+  throw new Mistake(
+    "wrong-data",
+    mappedBy?.at,
+    page,
+    [what, whatIsWanted(page, turn), ...nearMisses(page, tracker)],
+    canBeRemade(page.holder) ? [] : historyOf(page.holder),
+  );
 }
 
 /** What the pager has done in this turn that it may have meant for this page. */

@@ -1,5 +1,14 @@
 /** Can the newest bytes of every page still be had? */
-import { callerOf, copyName, filePageName, holderName, ifEarlier, Mistake, pageName } from "./mistake.js";
+import {
+  callerOf,
+  copyName,
+  filePageName,
+  historyOf,
+  holderName,
+  ifEarlier,
+  Mistake,
+  pageName,
+} from "./mistake.js";
 import {
   canBeRemade,
   FilePage,
@@ -31,6 +40,32 @@ function whyItMatters(holder: Holder): string {
   return `The program has written to that page, so it cannot be made again from ${home}.`;
 }
 
+/**
+ * The page's bytes are gone. If its own frame was given up unsaved in an earlier turn, that did the harm, and
+ * what happened now was only the end of a copy that belonged to another page.
+ */
+export function checkWasNotDropped(holder: Holder, turn: number, whatHappenedNow: string): void {
+  if (holder instanceof FilePage || !holder.drop) return;
+  const { frame, wasCopy, unmappedBy, goneBy } = holder.drop;
+  if (goneBy.turn === turn) return;
+  const dropper = unmappedBy ?? goneBy;
+  const end = goneBy.name === "freeFrame" ? "freed" : "reused";
+  const why = wasCopy
+    ? "That frame was filled by a copy. No disk has a copy's bytes for its page, even if D is still 0."
+    : "The program had stored to that frame, and nothing has written it to the disk since.";
+  throw new Mistake(
+    "lost-data",
+    dropper.at,
+    holder,
+    [
+      `${callerOf(dropper)} dropped ${pageName(holder)} from frame ${frame}${ifEarlier(dropper, turn)}, and ${callerOf(goneBy)} ${end} the frame, with no write to the disk.`,
+      why,
+      whatHappenedNow,
+    ],
+    historyOf(holder),
+  );
+}
+
 /** A call has just overwritten one copy. If it was the last, no later call can bring it back. */
 export function checkWasNotLast(
   version: Version,
@@ -41,8 +76,16 @@ export function checkWasNotLast(
   if (version.copies.size > 0) return;
   const holder = [...version.neededBy].find((each) => !canBeRemade(each));
   if (!holder) return;
+  checkWasNotDropped(
+    holder,
+    call.turn,
+    `The last other copy of its bytes, in ${copyName(place)}, has now gone too.`,
+  );
+  // Once a frame is free, whoever takes it next is right to overwrite it.
+  const freeing = earlier?.copy === place && earlier.call === place.freedBy ? earlier.call : undefined;
+  const deed = freeing ? `${callerOf(freeing)} freed` : `${callerOf(call)} overwrote`;
   const sentences = [
-    `${callerOf(call)} overwrote ${copyName(place)}, which had the only copy of the newest bytes of ${holderName(holder)}.`,
+    `${deed} ${copyName(place)}, which had the only copy of the newest bytes of ${holderName(holder)}.`,
     whyItMatters(holder),
   ];
   const page = pageFor(holder);
@@ -61,7 +104,7 @@ export function checkWasNotLast(
   }
   if (page?.frame === place && page.setBy?.turn !== call.turn)
     sentences.push("That page's entry has not been changed either, and still points at the frame.");
-  throw new Mistake("lost-data", call.at, page, sentences);
+  throw new Mistake("lost-data", (freeing ?? call).at, page, sentences, historyOf(holder));
 }
 
 /** When the pager returns, each page needs a copy that is neither free nor open to another page's stores. */
@@ -69,7 +112,13 @@ export function checkIsKept(version: Version, turn: number): void {
   const copies = [...version.copies];
   for (const holder of version.neededBy) {
     if (copies.some((place) => isSafeFor(place, holder)) || canBeRemade(holder)) continue;
-    throw lossOf(version, holder, turn);
+    checkWasNotDropped(
+      holder,
+      turn,
+      "The last other copy of its bytes belongs to another page, and can now be lost.",
+    );
+    const { code, at, page, sentences } = lossOf(version, holder, turn);
+    throw new Mistake(code, at, page, sentences, historyOf(holder));
   }
 }
 
@@ -109,8 +158,14 @@ export function checkIsInFile(filePage: FilePage, turn: number): void {
   const removal = unmappedBy
     ? ` ${callerOf(unmappedBy)} removed the last one${ifEarlier(unmappedBy, turn)}.`
     : "";
-  throw new Mistake("lost-data", unmappedBy?.at, undefined, [
-    `No entry leads to ${filePageName(filePage)} any more, and the file lacks what the program stored there.${removal}`,
-    `Those bytes are ${copy ? `only in ${copyName(copy)}` : "nowhere"}, and the pager will not be asked about them again.`,
-  ]);
+  throw new Mistake(
+    "lost-data",
+    unmappedBy?.at,
+    undefined,
+    [
+      `No entry leads to ${filePageName(filePage)} any more, and the file lacks what the program stored there.${removal}`,
+      `Those bytes are ${copy ? `only in ${copyName(copy)}` : "nowhere"}, and the pager will not be asked about them again.`,
+    ],
+    historyOf(filePage),
+  );
 }

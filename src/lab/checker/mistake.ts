@@ -21,6 +21,8 @@ export class Mistake {
     readonly page: Pick<Page, "space" | "number"> | undefined,
     /** They say what happened, why it matters and where to look, but not what to write. */
     readonly sentences: readonly string[],
+    /** How the page, frame or slot came to be so: see `History`. */
+    readonly history: readonly string[] = [],
   ) {}
 }
 
@@ -50,6 +52,10 @@ export function filePageName({ source, index }: Pick<FilePage, "source" | "index
 
 export function holderName(holder: Holder): string {
   return holder instanceof FilePage ? filePageName(holder) : pageName(holder);
+}
+
+export function historyOf(holder: Holder): string[] {
+  return holder.history.inWords(holderName(holder));
 }
 
 export function copyName(copy: FrameOrSlot | FilePage): string {

@@ -4,6 +4,7 @@ import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { PageSource } from "../../kernel/spaces/page-source.js";
 import type { Machine } from "../machine.js";
 import type { PagerLine } from "../source.js";
+import { History, type HistoryStep } from "./history.js";
 
 /** One call that the pager has made. A turn is one run of one of its callbacks. */
 export interface PagerCall {
@@ -13,6 +14,18 @@ export interface PagerCall {
   readonly turn: number;
   /** Rises with each call. */
   readonly order: number;
+}
+
+/** A call, or the lack of one, that is likely to be the cause of a finding. */
+export type Suspicion = Readonly<{ turn: number; call: PagerCall | undefined; sentence: string }>;
+
+/** A page's frame was given up while no disk had the page's bytes. */
+export interface Drop {
+  readonly frame: number;
+  readonly wasCopy: boolean;
+  /** The call that made the page not present, and the one that freed or overwrote the frame. */
+  readonly unmappedBy: PagerCall | undefined;
+  readonly goneBy: PagerCall;
 }
 
 export const ZEROS = new Uint8Array(PAGE_SIZE);
@@ -43,6 +56,12 @@ export class FrameOrSlot {
   filledBy: PagerCall | undefined;
   /** What it held when the checker last looked. Past the end of a file, these can differ from the version's. */
   bytes: Uint8Array;
+  /** Since it was last taken. */
+  readonly history = new History();
+  /** The pages whose `lastFrame` or `lastSlot` it is. */
+  readonly residents = new Set<Page>();
+  /** It had a part in a copy of a frame that had been evicted. */
+  oddCopy: Suspicion | undefined;
 
   // The rest are for frames.
   /** The pages whose entries pointed here when the pager last returned. */
@@ -52,6 +71,9 @@ export class FrameOrSlot {
   writtenInTurn = 0;
   /** Whether what it holds has been mapped, so that giving it up is an eviction. */
   wasMapped = false;
+  lastFill: HistoryStep | undefined;
+  /** Whether it has been copied to, or stored to, and not written to the disk since. */
+  isUnsaved = false;
 
   constructor(
     readonly kind: "frame" | "slot",
@@ -70,6 +92,7 @@ export class FilePage {
   readonly pages = new Set<Page>();
   /** The call that last made an entry for it not present. */
   unmappedBy: PagerCall | undefined;
+  readonly history = new History();
 
   constructor(
     readonly source: PageSource,
@@ -100,6 +123,13 @@ export class Page {
   cleanedBy: PagerCall | undefined;
   /** The call since which a TLB has disagreed with its entry. */
   staleSince: PagerCall | undefined;
+
+  // These only help to tell how a finding came about.
+  readonly history = new History();
+  /** The frame that it was last mapped to, until that is filled again, and the slot that it was last written to, until that is freed. */
+  lastFrame: FrameOrSlot | undefined;
+  lastSlot: FrameOrSlot | undefined;
+  drop: Drop | undefined;
 
   constructor(
     readonly space: AddressSpace,

@@ -6,6 +6,7 @@ import type { KernelOptions } from "../../kernel/records/options.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { PageSource } from "../../kernel/spaces/page-source.js";
 import type { PageTables } from "../../kernel/tables/page-tables.js";
+import { Chronicle } from "./chronicle.js";
 import { Pool } from "./pool.js";
 import {
   areSameBytes,
@@ -17,6 +18,7 @@ import {
   Version,
   ZEROS,
 } from "./records.js";
+import { Suspicions } from "./suspicions.js";
 
 /** What every frame holds at first. It is no instruction, and is easy to spot. */
 const JUNK = new Uint8Array(PAGE_SIZE).fill(0xdd);
@@ -28,6 +30,8 @@ const JUNK = new Uint8Array(PAGE_SIZE).fill(0xdd);
 export class Tracker {
   readonly frames: Pool;
   readonly slots: Pool;
+  readonly chronicle: Chronicle;
+  readonly suspicions = new Suspicions();
   /** Rises whenever the program may have run since the checker last looked. */
   turn = 0;
   // What this turn has touched, and so what has to be judged when it ends.
@@ -52,6 +56,7 @@ export class Tracker {
       options.swapPages,
       (number) => new FrameOrSlot("slot", number, new Version(ZEROS, "junk")),
     );
+    this.chronicle = new Chronicle(machine, this.frames);
   }
 
   beginTurn(): void {
@@ -91,6 +96,7 @@ export class Tracker {
   forget(page: Page): void {
     page.newest?.neededBy.delete(page);
     page.frame?.pages.delete(page);
+    this.chronicle.forget(page);
     page.filePage?.pages.delete(page);
     const ofSpace = this.pages.get(page.space);
     ofSpace?.delete(page.number);
@@ -102,6 +108,7 @@ export class Tracker {
     if (inParent.frame) this.noticeStores(inParent.frame);
     const inChild = this.page(child, inParent.number);
     inChild.showsFile = inParent.showsFile;
+    this.chronicle.forked(inParent, inChild);
     if (!inParent.newest) return;
     setNewest(inChild, inParent.newest);
     this.versionsAtRisk.add(inParent.newest);
@@ -151,6 +158,7 @@ export class Tracker {
     this.replace(frame, version, version.bytes);
     setNewest(writer.holder, version);
     writer.cleanedBy = undefined;
+    this.chronicle.stored(writer, frame);
   }
 
   noticeStoresTo({ pages }: FilePage): void {

@@ -4,6 +4,7 @@ import { ACCESSED, DIRTY, isPresent } from "../../hardware/mmu/entry.js";
 import { Halt, type KernelParts } from "../../kernel/spaces/memory.js";
 import type { PageTables } from "../../kernel/tables/page-tables.js";
 import type { Fingerprint } from "../checker/fingerprint.js";
+import type { Deed } from "../checker/history.js";
 import { leakThatFilled } from "../checker/leaks.js";
 import { checkWasNotLast } from "../checker/losses.js";
 import { callerOf, copyName, filePageName, ifEarlier, Mistake, versionName } from "../checker/mistake.js";
@@ -116,6 +117,7 @@ class Calls {
     tables.writeRaw(page.space, page.number, { value: entry });
     if (isHarmless) return;
 
+    tracker.chronicle.wroteEntry(call, page, old, entry);
     if (!isPresent(old) || changed & ~(ACCESSED | DIRTY)) page.mappedBy = call;
     if (isPresent(old) && isPresent(entry) && old & changed & DIRTY) page.cleanedBy = call;
     if (!tracker.changedPages.has(page)) page.staleSince = undefined;
@@ -129,34 +131,44 @@ class Calls {
   }
 
   allocFrame(call: PagerCall): number | undefined {
-    const frame = this.parts.tracker.frames.take(call);
-    if (!frame) this.parts.check.noteNoFrame(call);
+    const { check, tracker } = this.parts;
+    const frame = tracker.frames.take(call);
+    if (frame) tracker.chronicle.took(call, frame);
+    else check.noteNoFrame(call);
     return frame?.number;
   }
 
   freeFrame(call: PagerCall, number: unknown): void {
     const { check, tracker } = this.parts;
+    // A victim's frame may have the same number as the page's slot by chance.
+    const isVictims = [...tracker.changedPages].some(({ frame }) => frame?.number === number);
+    if (!isVictims) tracker.suspicions.noteFree(call, "frame", number, this.turns.current?.page);
     const frame = check.frame(call, number);
     this.free(call, tracker.frames, frame);
     this.countEviction(frame);
   }
 
   allocSlot(call: PagerCall): number {
-    const { slots } = this.parts.tracker;
+    const { slots, chronicle } = this.parts.tracker;
     const slot = slots.take(call);
-    if (slot) return slot.number;
+    if (slot) {
+      chronicle.took(call, slot);
+      return slot.number;
+    }
     const reason = `${callerOf(call)} asked for a slot, and swap is full: it has ${counted(slots.count, "slot")}, which --swap-pages can raise`;
     throw leakThatFilled(slots) ?? new Halt(reason);
   }
 
   freeSlot(call: PagerCall, slot: unknown): void {
     const { check, tracker } = this.parts;
+    tracker.suspicions.noteFree(call, "slot", slot, this.turns.current?.page);
     this.free(call, tracker.slots, check.slot(call, slot));
   }
 
   zeroFrame(call: PagerCall, number: unknown): void {
     const { check, machine } = this.parts;
     const frame = check.frame(call, number);
+    this.noteFill(call, frame, { did: "zero", frame: frame.number });
     this.fill(call, frame, new Version(ZEROS, "zeros"), ZEROS);
     machine.ram.zero(frame.number);
     machine.charge(machine.activities.zero);
@@ -167,6 +179,8 @@ class Calls {
     const from = check.frame(call, source, "frame to copy from");
     const to = check.frame(call, target, "frame to copy to");
     tracker.noticeStores(from);
+    tracker.suspicions.noteCopy(call, from, to, this.turns.current?.page);
+    this.noteFill(call, to, { did: "copy", from: from.number, frame: to.number }, from);
     if (to !== from) this.fill(call, to, from.version, from.bytes);
     machine.ram.overwrite(to.number, machine.ram.frame(from.number));
     machine.charge(machine.activities.copy);
@@ -177,6 +191,7 @@ class Calls {
     const { check, disk } = this.parts;
     const slot = check.slotInUse(call, slotNumber);
     const frame = check.frame(call, frameNumber);
+    this.noteFill(call, frame, { did: "read slot", slot: slot.number, frame: frame.number }, slot);
     this.fill(call, frame, slot.version, slot.bytes);
     disk.readFrame(slot.number, frame.number);
   }
@@ -186,6 +201,7 @@ class Calls {
     const slot = check.slotInUse(call, slotNumber);
     const frame = check.frame(call, frameNumber);
     tracker.noticeStores(frame);
+    tracker.chronicle.wroteSlot(call, frame, slot);
     this.fill(call, slot, frame.version, frame.bytes);
     disk.write(slot.number, frame.bytes);
     frame.writtenInTurn = call.turn;
@@ -196,6 +212,7 @@ class Calls {
     const filePage = check.filePage(call, file, index);
     const frame = check.frame(call, frameNumber);
     const block = filePage.source.blocks.get(filePage.index) ?? 0;
+    this.noteFill(call, frame, { did: "read file", frame: frame.number });
     this.fill(call, frame, filePage.onDisk, machine.disk.contents(block).slice());
     disk.readFrame(block, frame.number);
   }
@@ -207,10 +224,17 @@ class Calls {
     tracker.noticeStores(frame);
     tracker.noticeStoresTo(filePage);
     checkBelongsIn(filePage, frame, call);
+    tracker.chronicle.wroteFile(call, frame);
     if (filePage.onDisk !== frame.version) tracker.noteLoss(filePage.onDisk, filePage, call);
     filePage.onDisk = frame.version;
     disk.writeFilePage(filePage.source, filePage.index, frame.bytes);
     frame.writtenInTurn = call.turn;
+  }
+
+  private noteFill(call: PagerCall, frame: FrameOrSlot, deed: Deed, source?: FrameOrSlot): void {
+    const { tracker } = this.parts;
+    tracker.noticeStores(frame);
+    tracker.chronicle.filledFrame(call, frame, deed, source);
   }
 
   private fill(call: PagerCall, place: FrameOrSlot, version: Version, bytes: Uint8Array): void {
@@ -238,6 +262,7 @@ class Calls {
     }
     tracker.noticeStores(place);
     tracker.noteLoss(place.version, place, call);
+    tracker.chronicle.freed(call, place);
     tracker.changedPlaces.add(place);
     pool.free(place, call);
   }

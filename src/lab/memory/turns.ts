@@ -8,7 +8,7 @@ import type { Judge } from "../checker/judge.js";
 import { lineName, Mistake } from "../checker/mistake.js";
 import type { Page, PagerCall } from "../checker/records.js";
 import type { Tracker } from "../checker/tracker.js";
-import { sentencesOfFinding, titleOf } from "../finding-words.js";
+import { explanationOf, titleOf } from "../finding-words.js";
 import type { Machine, Pager } from "../machine.js";
 import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
 import { CallLog } from "./call-log.js";
@@ -77,6 +77,9 @@ export class Turns {
       refusePromise(result);
     });
     this.current = undefined;
+    const { changedPages, suspicions } = this.tracker;
+    if (turn.callback === "fork" && changedPages.size === 0)
+      suspicions.noteIdleFork(this.tracker.turn, this.source.spell("fork"), page, turn.child);
     this.judge.judgeTurn(callback === "unmap" ? { page, callback: this.source.spell(callback) } : undefined);
   }
 
@@ -109,22 +112,23 @@ export class Turns {
       return action();
     } catch (thrown) {
       if (!(thrown instanceof Mistake)) throw thrown;
-      this.report(thrown);
+      this.report(this.tracker.suspicions.explain(thrown, this.tracker.turn));
       throw new Halt("the pager has made a mistake");
     }
   }
 
-  report({ code, at, page, sentences }: Mistake): void {
+  report({ code, at, page, sentences, history }: Mistake): void {
     const finding: Finding = {
       code,
       sentences,
+      ...(history.length > 0 && { history }),
       file: at?.file ?? this.source.name,
       line: at?.line ?? null,
       cycle: this.kernel.machine.chargedUntil,
       pid: page?.space.pid ?? null,
       address: page ? page.number * PAGE_SIZE : null,
     };
-    const text = `${titleOf(finding)}. ${sentencesOfFinding(finding).join(" ")}`;
+    const text = `${titleOf(finding)}. ${explanationOf(finding).join(" ")}`;
     this.kernel.log.note("finding", this.kernel.scheduler.pid, () => ({ finding, text }));
   }
 

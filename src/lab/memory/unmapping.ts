@@ -35,6 +35,7 @@ export class Unmapping {
       if (page.frame) tracker.noticeStores(page.frame);
       // From here on nobody needs a private page's bytes, so the pager may throw them away.
       page.newest?.neededBy.delete(page);
+      tracker.chronicle.unmapping(page);
       turns.take({ callback: "unmap", page });
     }
     tracker.forget(page);

@@ -1,4 +1,4 @@
-import { sentencesOfFinding, titleOf } from "../../lab/finding-words.js";
+import { explanationOf, titleOf } from "../../lab/finding-words.js";
 import { countInWords, type StageResult } from "../../lab/stages/check.js";
 import { type Par, USUAL_STAGES } from "../../lab/stages/stages.js";
 import type { Finding } from "../../system/foreign-memory.js";
@@ -67,9 +67,22 @@ function Status({ result, par }: { result: StageResult | undefined; par: Par | u
 }
 
 export function FindingWords({ finding }: { finding: Finding }) {
+  const [heading, ...steps] = finding.history ?? [];
   return (
-    <p class="grow">
-      <b class="bad">{titleOf(finding)}:</b> {sentencesOfFinding(finding).join(" ")}
-    </p>
+    <div class="grow">
+      <p>
+        <b class="bad">{titleOf(finding)}:</b> {explanationOf(finding).join(" ")}
+      </p>
+      {heading && (
+        <details class="history">
+          <summary>{heading}</summary>
+          <ol>
+            {steps.map((step, index) => (
+              <li key={index}>{step}</li>
+            ))}
+          </ol>
+        </details>
+      )}
+    </div>
   );
 }

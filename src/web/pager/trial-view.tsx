@@ -31,7 +31,9 @@ export function TrialView({ code, visit: { stage, trial, finding }, isShown, tel
   const machine = useMachine(job, tell);
   const { view, send } = machine;
   const [panel, setPanel] = useState<Panel>("Memory");
-  const line = view?.pagersLine ?? null;
+  // At a finding that blames no line, as one over par does, the pager's latest call is not to be marked.
+  const isAtFinding = finding !== undefined && (!view || view.busy || view.cycle === finding.cycle);
+  const line = isAtFinding ? finding.line : (view?.pagersLine ?? null);
   useEffect(() => onLine(line), [line]);
 
   const { pid, page } = view?.finding?.subject ?? {};
