@@ -6,8 +6,8 @@ import type { Process } from "../../../../kernel/process/process.js";
 import type { MachineEvent } from "../../../../kernel/records/events.js";
 import { threadToShow } from "../../../../system/inspection/inspect.js";
 import type { Debugger } from "../../../../system/rewind/debugger.js";
+import { canHoldBack, holdBack } from "../../../../system/rewind/hold-back.js";
 import type { Limits } from "../../../../system/system.js";
-import { canHoldBack, holdBack } from "./hold-back.js";
 
 /** As a CPU's debug registers do, it sees the program's own accesses, and not the kernel's. */
 export type Watch = Readonly<{ access: "store" | "load" | "any"; address: number; length: number }>;

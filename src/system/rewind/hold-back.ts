@@ -1,7 +1,7 @@
 /** Keeps the other threads of a process from running while gdb lets only one go. The kernel knows nothing of gdb. */
-import { removeFrom } from "../../../../base/lists.js";
-import type { Kernel } from "../../../../kernel/kernel.js";
-import type { Process } from "../../../../kernel/process/process.js";
+import { removeFrom } from "../../base/lists.js";
+import type { Kernel } from "../../kernel/kernel.js";
+import type { Process } from "../../kernel/process/process.js";
 
 /** The thread with that number, if another thread of its process has the CPU. */
 function passedOver({ scheduler: { current } }: Kernel, tid: number): Process | undefined {
