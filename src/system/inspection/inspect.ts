@@ -200,5 +200,3 @@ export class Inspector {
     });
   }
 }
-
-export { findThreadToShow as threadToShow } from "./kernel-objects.js";

@@ -1,5 +1,6 @@
 /** Finds the kernel's own objects. It is for `system` alone: the layer check keeps the front ends from importing it. */
 import { InputError } from "../../base/input-error.js";
+import { panic } from "../../base/panic.js";
 import type { Process } from "../../kernel/process/process.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import type { System } from "../system.js";
@@ -18,6 +19,10 @@ export function findProcess({ kernel }: System, pid?: number): Process {
 
 export function findSpace(system: System, pid?: number): AddressSpace {
   return system.kernel.spaces.of(findProcess(system, pid));
+}
+
+export function findThread({ kernel }: System, tid: number): Process {
+  return kernel.processes.thread(tid) ?? panic(`there is no thread ${tid}`);
 }
 
 /** The process's thread that is running, or else its oldest. */

@@ -1,11 +1,12 @@
 /** Who is running, and where each thread is. A process's first thread has the pid for its number, and stands for the process. */
 import { panic } from "../../base/panic.js";
 import type { Process, ProcessState } from "../../kernel/process/process.js";
+import type { Signal } from "../../kernel/records/abi.js";
 import type { SleepReason } from "../../kernel/records/events.js";
 import type { CodeLocation, ThreadState } from "../../kernel/records/options.js";
 import { LoadedProgram } from "../programs/program.js";
 import type { System } from "../system.js";
-import { findProcess, findThreadToShow } from "./kernel-objects.js";
+import { findProcess, findThread, findThreadToShow } from "./kernel-objects.js";
 
 const REGISTER_COUNT = 32;
 
@@ -21,10 +22,14 @@ export interface ThreadView {
   readonly isInCall: boolean;
   /** x0 to x31, unsigned. */
   readonly registers: readonly number[];
-  /** These three are about its whole process. */
+  /** The rest are about its whole process. */
   readonly programName: string;
-  readonly threadCount: number;
+  /** The threads that have not ended, the oldest first. */
+  readonly tids: readonly number[];
   readonly instructions: number;
+  /** Null until the process has exited, or has been killed. */
+  readonly exitStatus: number | null;
+  readonly signal: Signal | null;
 }
 
 /** Makes a new view of one thread at each call. */
@@ -62,7 +67,7 @@ export function threadView(system: System, tid: number): ThreadView | undefined 
 
 /** The process's thread that is running, or else its oldest. */
 export function threadToShow(system: System, pid: number): ThreadView {
-  return viewOf(system, findThreadToShow(system, knownThread(system, pid)));
+  return viewOf(system, findThreadToShow(system, findThread(system, pid)));
 }
 
 /** By process, the oldest first. */
@@ -72,7 +77,7 @@ export function livingThreads(system: System): ThreadView[] {
 
 /** Unlike `threadView`, this still answers after the kernel has forgotten the thread. */
 export function followThread(system: System, tid: number): FollowedThread {
-  const thread = knownThread(system, tid);
+  const thread = findThread(system, tid);
   return () => viewOf(system, thread);
 }
 
@@ -84,23 +89,19 @@ export function programOf({ kernel }: System, tid: number): LoadedProgram | unde
 
 /** The place in the source that the thread is at. */
 export function locateThread(system: System, tid: number): CodeLocation {
-  return system.kernel.scheduler.locate(knownThread(system, tid));
+  return system.kernel.scheduler.locate(findThread(system, tid));
 }
 
 /** What unwinding the thread's stack needs. During a system call, `pc` is that of the `ecall`. */
 export function stackOf(system: System, tid: number): ThreadState & { readonly pc: number } {
   const { scheduler } = system.kernel;
-  const thread = knownThread(system, tid);
+  const thread = findThread(system, tid);
   const state = scheduler.stateOf(thread);
   return { ...state, registers: unsignedRegisters(state.registers), pc: scheduler.pcOf(thread) };
 }
 
-function knownThread({ kernel }: System, tid: number): Process {
-  return kernel.processes.thread(tid) ?? panic(`there is no thread ${tid}`);
-}
-
 function viewOf({ kernel: { scheduler } }: System, thread: Process): ThreadView {
-  const { tid, pid, state } = thread;
+  const { tid, pid, state, record } = thread;
   const { pc, registers } = scheduler.contextOf(thread);
   return {
     tid,
@@ -111,9 +112,11 @@ function viewOf({ kernel: { scheduler } }: System, thread: Process): ThreadView 
     pc,
     isInCall: thread.call !== undefined,
     registers: unsignedRegisters(registers),
-    programName: thread.record.program,
-    threadCount: thread.threads.size,
+    programName: record.program,
+    tids: Array.from(thread.threads, (each) => each.tid),
     instructions: scheduler.instructionsOf(thread),
+    exitStatus: record.exitStatus,
+    signal: record.signal,
   };
 }
 

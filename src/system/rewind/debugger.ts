@@ -167,7 +167,7 @@ export class Debugger {
       const { current } = kernel.scheduler;
       const thread = followed?.();
       if (current?.program !== (thread ?? setup.programs[0])?.program) return false;
-      const isAlive = thread !== undefined && thread.state !== "thread ended" && thread.state !== "exited";
+      const isAlive = thread !== undefined && thread.state !== "exited" && thread.tids.includes(thread.tid);
       if (isAlive && current?.tid !== thread.tid) return false;
       stopFor({ reason: "arrived" });
       return true;

@@ -9,7 +9,7 @@ import { modeFor, TABLE_KINDS } from "../../hardware/modes/modes.js";
 import { USER_END } from "../../kernel/records/abi.js";
 import type { AddressSpace } from "../../kernel/spaces/address-space.js";
 import { Inspector } from "../inspection/inspect.js";
-import { findSpace } from "../inspection/kernel-objects.js";
+import { findSpace, findThread } from "../inspection/kernel-objects.js";
 import type { System } from "../system.js";
 
 /** The kernel's own books would no longer agree with an entry in which one of these had been changed. */
@@ -64,6 +64,13 @@ export function writeMemory(system: System, pid: number, address: number, bytes:
     setEntryBit(system, pid, virtual, "D", true);
     system.machine.ram.write(pageOf(physical), Uint8Array.of(byte), physical & OFFSET_MASK);
   }
+}
+
+/** For gdb. Register 0 stays zero. */
+export function writeRegister(system: System, tid: number, register: number | "pc", value: number): void {
+  const context = system.kernel.scheduler.contextOf(findThread(system, tid));
+  if (register === "pc") context.pc = value;
+  else if (register > 0) context.registers[register] = value;
 }
 
 export function invalidatePage(system: System, pid: number | undefined, address: number): void {

@@ -2,6 +2,7 @@
 import { removeFrom } from "../../base/lists.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import type { Process } from "../../kernel/process/process.js";
+import type { System } from "../system.js";
 
 /** The thread with that number, if another thread of its process has the CPU. */
 function passedOver({ scheduler: { current } }: Kernel, tid: number): Process | undefined {
@@ -15,13 +16,13 @@ function awaitedRequest({ channel }: Process): number | undefined {
 }
 
 /** If the chosen thread waits for anything but the CPU or the disk, it may need the running one to go on. */
-export function canHoldBack(kernel: Kernel, chosenTid: number): boolean {
+export function canHoldBack({ kernel }: System, chosenTid: number): boolean {
   const chosen = passedOver(kernel, chosenTid);
   return chosen !== undefined && (chosen.state === "ready" || awaitedRequest(chosen) !== undefined);
 }
 
 /** Takes the CPU from the running thread. The chosen one gets it, or else both wait for the disk. */
-export function holdBack(kernel: Kernel, chosenTid: number): void {
+export function holdBack({ kernel }: System, chosenTid: number): void {
   const { scheduler, memory } = kernel;
   const chosen = passedOver(kernel, chosenTid);
   if (!chosen || !scheduler.current) return;

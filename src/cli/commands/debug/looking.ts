@@ -116,7 +116,7 @@ function showProcesses(context: Context): void {
 
 function showThreads(context: Context): void {
   const { system } = context.debug;
-  const threads = livingThreads(system).filter(({ threadCount, tid, pid }) => threadCount > 1 || tid !== pid);
+  const threads = livingThreads(system).filter(({ tids, tid, pid }) => tids.length > 1 || tid !== pid);
   const rows = threads.map(({ tid, pid, state, waitingFor }) => [
     tid,
     pid,

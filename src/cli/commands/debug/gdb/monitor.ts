@@ -16,7 +16,7 @@ export function monitor(target: Target, typed: string): string {
   const nothing = (): void => {};
   const screen = { style: PLAIN, say, tell: nothing, guest: nothing, flush: nothing };
   const context = new Context(target.debug, screen, { check: async () => false });
-  context.chosenPid = chosenPids.get(target) ?? target.process.pid;
+  context.chosenPid = chosenPids.get(target) ?? target.pid;
   try {
     run(context, wordsOf(typed));
   } catch (error) {

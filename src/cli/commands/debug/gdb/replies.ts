@@ -38,7 +38,7 @@ function signalInHex(name: string): string {
 }
 
 export function stopReply(target: Target, stop: Stop, tid: number): string {
-  const { signal, exitStatus } = target.process.record;
+  const { signal, exitStatus } = target.leader();
   if (target.hasExited) return signal ? `X${signalInHex(signal)}` : `W${byteInHex(exitStatus ?? 0)}`;
   const stopped = (why: string, details = ""): string =>
     `T${signalInHex(why)}thread:${tid.toString(16)};${details}`;

@@ -4,7 +4,8 @@ import { OFFSET_MASK, PAGE_SIZE } from "../../../../base/page.js";
 import { sentencesOf } from "../../../../explain/sentences.js";
 import { Register } from "../../../../isa/registers.js";
 import { threadOf } from "../../../../kernel/records/events.js";
-import { writeMemory } from "../../../../system/rewind/experiments.js";
+import { haltReasonOf } from "../../../../system/inspection/progress.js";
+import { writeMemory, writeRegister } from "../../../../system/rewind/experiments.js";
 import { monitor } from "./monitor.js";
 import { MAX_PACKET_BYTES } from "./packets.js";
 import {
@@ -80,7 +81,7 @@ export class Requests {
     ["vKill.*", () => this.leave(true, OK)],
     ["k", () => this.leave(true, undefined)],
 
-    ["qfThreadInfo", () => `m${[...this.target.process.threads].map(({ tid }) => tid.toString(16)).join(",")}`],
+    ["qfThreadInfo", () => `m${this.target.leader().tids.map((tid) => tid.toString(16)).join(",")}`],
     ["qsThreadInfo", () => "l"],
     ["qC", () => `QC${this.stopped.toString(16)}`],
     [`T${N}`, (tid) => (this.target.thread(number(tid)).tid === number(tid) ? OK : ERROR)],
@@ -125,7 +126,7 @@ export class Requests {
   }
 
   private get elf(): Uint8Array {
-    return this.target.process.program.elf;
+    return this.target.leader().program.elf;
   }
 
   private get toStep(): number {
@@ -149,35 +150,30 @@ export class Requests {
   }
 
   private registersOf(tid: number): Uint32Array {
-    const { scheduler } = this.target.debug.system.kernel;
-    const { registers, pc } = scheduler.contextOf(this.target.thread(tid));
-    return Uint32Array.of(...registers.subarray(0, PC_REGISTER), pc);
+    const { registers, pc } = this.target.thread(tid);
+    return Uint32Array.of(...registers, pc);
   }
 
   private setRegister(register: number, value: number): Reply {
     const { history, system } = this.target.debug;
     const { tid } = this.target.thread(this.viewed ?? this.stopped);
     if (register > PC_REGISTER || this.target.hasExited) return ERROR;
-    history.edit(() => {
-      const context = system.kernel.scheduler.contextOf(this.target.thread(tid));
-      if (register === PC_REGISTER) context.pc = value;
-      else if (register > 0) context.registers[register] = value;
-    });
+    history.edit(() => writeRegister(system, tid, register === PC_REGISTER ? "pc" : register, value));
     return OK;
   }
 
   /** To the end of the page at most, since the next may be in no region. gdb asks again for the rest. */
   private readMemory(address: number, length: number): Reply {
-    const { debug, process } = this.target;
+    const { debug, pid } = this.target;
     const count = Math.min(length, PAGE_SIZE - (address & OFFSET_MASK));
-    return inHex(debug.inspect.read(address, count, process.pid));
+    return inHex(debug.inspect.read(address, count, pid));
   }
 
   private writeMemory(address: number, length: number, text: string): Reply {
-    const { debug, process } = this.target;
+    const { debug, pid } = this.target;
     const bytes = Buffer.from(text, "hex");
     if (bytes.length !== length) return ERROR;
-    debug.history.edit(() => writeMemory(debug.system, process.pid, address, bytes));
+    debug.history.edit(() => writeMemory(debug.system, pid, address, bytes));
     return OK;
   }
 
@@ -229,12 +225,13 @@ export class Requests {
 
   /** What gdb has no way to hear. */
   private explain(stop: Stop): void {
-    const { mode, kernel } = this.target.debug.system;
+    const { system } = this.target.debug;
     if (stop.reason === "signal")
-      for (const { label, text } of sentencesOf(mode, stop.death)) this.line.print(`${label} ${text}\n`);
+      for (const { label, text } of sentencesOf(system.mode, stop.death))
+        this.line.print(`${label} ${text}\n`);
     if (stop.reason === "end")
       this.line.print(
-        `the run has stopped, since ${kernel.haltReason ?? "it has reached --max-instructions"}\n`,
+        `the run has stopped, since ${haltReasonOf(system) ?? "it has reached --max-instructions"}\n`,
       );
   }
 }

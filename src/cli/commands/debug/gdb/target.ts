@@ -2,9 +2,19 @@
 import { InputError } from "../../../../base/input-error.js";
 import { pageOf } from "../../../../base/page.js";
 import { FAULT_USER } from "../../../../hardware/mmu/entry.js";
-import type { Process } from "../../../../kernel/process/process.js";
 import type { MachineEvent } from "../../../../kernel/records/events.js";
-import { threadToShow } from "../../../../system/inspection/inspect.js";
+import { listen } from "../../../../system/inspection/progress.js";
+import {
+  type FollowedThread,
+  followThread,
+  livingPids,
+  programOf,
+  runningPid,
+  runningTid,
+  type ThreadView,
+  threadToShow,
+  threadView,
+} from "../../../../system/inspection/threads.js";
 import type { Debugger } from "../../../../system/rewind/debugger.js";
 import { canHoldBack, holdBack } from "../../../../system/rewind/hold-back.js";
 import type { Limits } from "../../../../system/system.js";
@@ -42,28 +52,34 @@ type Pause = () => Promise<boolean>;
 export class Target {
   readonly breakpoints = new Set<number>();
   watches: Watch[] = [];
-  readonly process: Process;
+  readonly pid: number;
+  /** The process's first thread, which stands for the whole, even after it has exited. */
+  readonly leader: FollowedThread;
 
   constructor(readonly debug: Debugger) {
-    const [first] = debug.system.kernel.processes.all();
-    if (!first) throw new InputError("there is no program to run");
-    this.process = first;
+    const [first] = livingPids(debug.system);
+    if (first === undefined) throw new InputError("there is no program to run");
+    this.pid = first;
+    this.leader = followThread(debug.system, first);
     while (debug.history.runBriefly({ instruction: 0 }) === "pause");
   }
 
   get hasExited(): boolean {
-    return this.process.state === "exited";
+    return this.leader().state === "exited";
   }
 
   /** The one with that number, or else the one that is running. */
-  thread(tid?: number): Process {
-    const named = [...this.process.threads].find((thread) => thread.tid === tid);
-    return named ?? threadToShow(this.debug.system, this.process);
+  thread(tid?: number): ThreadView {
+    const { system } = this.debug;
+    const leader = this.leader();
+    if (leader.state === "exited") return leader;
+    const named = tid !== undefined && leader.tids.includes(tid) ? threadView(system, tid) : undefined;
+    return named ?? threadToShow(system, this.pid);
   }
 
   async forward(motion: Motion, pause: Pause): Promise<Stop> {
     const { system, history } = this.debug;
-    const { kernel, machine } = system;
+    const { machine } = system;
     const startCycle = system.cycle;
     const from = motion.stepping === undefined ? undefined : this.momentOf(this.thread(motion.stepping));
     let stop: Stop | undefined;
@@ -74,7 +90,7 @@ export class Target {
     };
     const hasMoved = ({ pc, ownRetired }: Moment): boolean => pc !== from?.pc || ownRetired > from.ownRetired;
     const hear = (event: MachineEvent): void => {
-      if (event.pid !== this.process.pid) return;
+      if (event.pid !== this.pid) return;
       // gdb is shown a death before it happens. Going on from there lets it happen.
       if (event.type === "signal" && system.cycle !== startCycle) stopFor({ reason: "signal", death: event });
       if (event.type === "exit") stopFor({ reason: "exit" });
@@ -82,7 +98,7 @@ export class Target {
 
     const detachers = [
       this.attach(motion, (hit) => (hit.reason !== "step" || hasMoved(hit)) && stopFor(hit)),
-      kernel.log.listeners.subscribe(hear, ["signal", "exit"]),
+      listen(system, hear, ["signal", "exit"]),
     ];
     const limits = { instruction: system.setup.lastInstruction ?? Infinity };
     const isInterrupted = await this.runHoldingOthers(motion, limits, pause, () => stop !== undefined);
@@ -135,10 +151,10 @@ export class Target {
 
   private goTo({ retired, tid, pc }: Moment): void {
     const { history, system } = this.debug;
-    const { kernel, machine, instruments } = system;
+    const { machine, instruments } = system;
     history.goToInstruction(retired);
     // Another thread may have had the first try at the next instruction, and have faulted.
-    const breaksHere = (): boolean => kernel.scheduler.current?.tid === tid && machine.cpu.pc === pc;
+    const breaksHere = (): boolean => runningTid(system) === tid && machine.cpu.pc === pc;
     const detach = instruments.attach({ everyStep: true, breaksHere });
     while (history.runBriefly({ instruction: retired + 1 }) === "pause");
     detach();
@@ -151,11 +167,11 @@ export class Target {
     pause: Pause,
     hasStopped: () => boolean,
   ): Promise<boolean> {
-    if (only === undefined || this.process.threads.size === 1) return this.run(limits, pause);
+    if (only === undefined || this.leader().tids.length === 1) return this.run(limits, pause);
     const { system, history } = this.debug;
     let mustHold = false;
     const breaksHere = (): boolean => {
-      mustHold = canHoldBack(system.kernel, only);
+      mustHold = canHoldBack(system, only);
       return mustHold;
     };
     const detach = system.instruments.attach({ everyStep: true, breaksHere });
@@ -163,7 +179,7 @@ export class Target {
     while (mustHold && !isInterrupted && !hasStopped()) {
       mustHold = false;
       // This changes the order of the threads, so a replay has to do it too.
-      history.edit(() => holdBack(system.kernel, only));
+      history.edit(() => holdBack(system, only));
       isInterrupted = (await pause()) || (await this.run(limits, pause));
     }
     detach();
@@ -176,35 +192,28 @@ export class Target {
     return false;
   }
 
-  private momentOf(thread: Process): Moment {
-    const { kernel, machine } = this.debug.system;
-    const { scheduler } = kernel;
-    const { pc } = scheduler.contextOf(thread);
-    return {
-      retired: machine.cpu.retired,
-      ownRetired: scheduler.instructionsOf(thread),
-      tid: thread.tid,
-      pc,
-    };
+  private momentOf({ tid, pc, instructions }: ThreadView): Moment {
+    return { retired: this.debug.system.machine.cpu.retired, ownRetired: instructions, tid, pc };
   }
 
   /** `onHit` says whether to stop there. Returns the way to detach it. */
   private attach({ stepping, only }: Motion, onHit: (hit: Hit) => boolean): () => void {
-    const { kernel, machine, instruments, setup } = this.debug.system;
+    const { system } = this.debug;
+    const { machine, instruments, setup } = system;
     const { cpu, mmu } = machine;
-    const followed = (): Process | undefined => {
-      const thread = kernel.scheduler.current;
-      if (thread?.leader !== this.process) return undefined;
+    const isFollowed = (): boolean => {
+      if (runningPid(system) !== this.pid) return false;
+      const tid = runningTid(system);
       // After `execve`, gdb's addresses mean nothing.
-      if (thread.program !== setup.programs[0]?.program) return undefined;
-      const isLeftOut = only !== undefined && only !== thread.tid && this.thread(only).tid === only;
-      return isLeftOut ? undefined : thread;
+      if (programOf(system, tid) !== setup.programs[0]?.program) return false;
+      const isLeftOut = only !== undefined && only !== tid && this.leader().tids.includes(only);
+      return !isLeftOut;
     };
+    const now = (): Moment => this.momentOf(this.thread());
     const breaksHere = (): boolean => {
-      const thread = followed();
-      if (!thread) return false;
-      if (this.breakpoints.has(cpu.pc)) return onHit({ ...this.momentOf(thread), reason: "breakpoint" });
-      return thread.tid === stepping && onHit({ ...this.momentOf(thread), reason: "step" });
+      if (!isFollowed()) return false;
+      if (this.breakpoints.has(cpu.pc)) return onHit({ ...now(), reason: "breakpoint" });
+      return runningTid(system) === stepping && onHit({ ...now(), reason: "step" });
     };
     const isTouched = ({ access, address, length }: Watch): boolean =>
       (access === "any" || access === cpu.kind) &&
@@ -213,9 +222,8 @@ export class Target {
       );
     const onTranslation = (): void => {
       const isData = (mmu.access & FAULT_USER) !== 0 && cpu.kind !== "fetch" && mmu.phase === "translated";
-      const thread = isData ? followed() : undefined;
-      const watch = thread && this.watches.find(isTouched);
-      if (watch) onHit({ ...this.momentOf(thread), reason: "watch", watch });
+      const watch = isData && isFollowed() ? this.watches.find(isTouched) : undefined;
+      if (watch) onHit({ ...now(), reason: "watch", watch });
     };
     const pages = [...Array.from(this.breakpoints, pageOf), ...this.watches.flatMap(pagesUnder)];
     return instruments.attach({ everyStep: stepping !== undefined, pages, breaksHere, onTranslation });
