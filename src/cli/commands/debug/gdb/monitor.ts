@@ -4,13 +4,13 @@ import { quote } from "../../../../base/text.js";
 import { PLAIN } from "../../../../explain/style.js";
 import { findCommand, helpLine, ONLY_LOOKING, runCommand, wordsOf } from "../commands.js";
 import { Context } from "../context.js";
-import type { Target } from "./target.js";
+import type { GdbTarget } from "./target.js";
 
 /** So that `monitor pid N` is remembered. */
-const chosenPids = new WeakMap<Target, number | undefined>();
+const chosenPids = new WeakMap<GdbTarget, number | undefined>();
 
 /** Gives what the command prints. */
-export function monitor(target: Target, typed: string): string {
+export function monitor(target: GdbTarget, typed: string): string {
   const lines: string[] = [];
   const say = (text: string): void => void lines.push(text);
   const nothing = (): void => {};

@@ -1,7 +1,7 @@
 /** How a stop, the registers and the program's file are put into gdb's terms. */
 import { REGISTER_NAMES } from "../../../../isa/registers.js";
 import { byteInHex } from "./packets.js";
-import type { Stop, Target } from "./target.js";
+import type { GdbStop, GdbTarget } from "./target.js";
 
 /** gdb numbers the signals in its own way, from 1. */
 // biome-ignore format: a table
@@ -37,7 +37,7 @@ function signalInHex(name: string): string {
   return byteInHex(index < 0 ? UNKNOWN_SIGNAL : index + 1);
 }
 
-export function stopReply(target: Target, stop: Stop, tid: number): string {
+export function stopReply(target: GdbTarget, stop: GdbStop, tid: number): string {
   const { signal, exitStatus } = target.leader();
   if (target.hasExited) return signal ? `X${signalInHex(signal)}` : `W${byteInHex(exitStatus ?? 0)}`;
   const stopped = (why: string, details = ""): string =>

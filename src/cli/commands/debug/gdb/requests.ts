@@ -17,14 +17,14 @@ import {
   stopReply,
   TARGET_DESCRIPTION,
 } from "./replies.js";
-import type { Motion, Stop, Target, Watch } from "./target.js";
+import type { GdbStop, GdbTarget, GdbWatchpoint, Motion } from "./target.js";
 
 const FEATURES = `PacketSize=${MAX_PACKET_BYTES.toString(16)};QStartNoAckMode+;qXfer:features:read+;qXfer:exec-file:read+;swbreak+;ReverseStep+;ReverseContinue+`;
 const MAX_READ_BYTES = MAX_PACKET_BYTES / 2;
 const MAX_POINTS = 1000;
 const MAX_WATCHED_BYTES = 2 ** 20;
 /** By the number after `Z`. 0 and 1 are breakpoints. */
-const WATCHED_ACCESS: Readonly<Record<string, Watch["access"]>> = { 2: "store", 3: "load", 4: "any" };
+const WATCHED_ACCESS: Readonly<Record<string, GdbWatchpoint["access"]>> = { 2: "store", 3: "load", 4: "any" };
 /** The one file that gdb may open. It is the ELF in memory, so that a program in C needs no file on the host. */
 const PROGRAM_PATH = "/program";
 const OK = "OK";
@@ -32,7 +32,7 @@ const ERROR = "E01";
 const NO_SUCH_FILE = "F-1,2";
 
 /** What a request may ask of its connection. */
-export interface Line {
+export interface GdbChannel {
   /** Shows the text at gdb's prompt. It is allowed only while gdb waits for a stop, or for `monitor`. */
   print(text: string): void;
   pause(): Promise<boolean>;
@@ -63,8 +63,8 @@ export class Requests {
   private isDying = false;
 
   constructor(
-    private readonly target: Target,
-    private readonly line: Line,
+    private readonly target: GdbTarget,
+    private readonly channel: GdbChannel,
   ) {
     this.stopped = target.thread().tid;
     this.lastStop = stopReply(target, { reason: "here" }, this.stopped);
@@ -73,7 +73,7 @@ export class Requests {
   // biome-ignore format: a table
   private readonly table: readonly Request[] = [
     ["qSupported.*", () => FEATURES],
-    ["QStartNoAckMode", () => { this.line.stopAcknowledging(); return OK; }],
+    ["QStartNoAckMode", () => { this.channel.stopAcknowledging(); return OK; }],
     ["qAttached.*", () => "0"],
     ["\\?", () => this.lastStop],
     [`qRcmd,${BYTES}`, (command) => this.monitor(command)],
@@ -134,7 +134,7 @@ export class Requests {
   }
 
   private leave(restarts: boolean, reply: Reply): Reply {
-    this.line.close(restarts);
+    this.channel.close(restarts);
     return reply;
   }
 
@@ -145,7 +145,7 @@ export class Requests {
   }
 
   private monitor(command: string): Reply {
-    this.line.print(monitor(this.target, Buffer.from(command, "hex").toString()));
+    this.channel.print(monitor(this.target, Buffer.from(command, "hex").toString()));
     return OK;
   }
 
@@ -188,7 +188,7 @@ export class Requests {
       return OK;
     }
     if (length === 0 || length > MAX_WATCHED_BYTES || address + length > 2 ** 32) return ERROR;
-    const isSame = (each: Watch): boolean =>
+    const isSame = (each: GdbWatchpoint): boolean =>
       each.access === access && each.address === address && each.length === length;
     target.watches = target.watches.filter((each) => !isSame(each));
     if (isAdded) target.watches.push({ access, address, length });
@@ -205,16 +205,16 @@ export class Requests {
       if (verb === undefined) return ERROR;
       if (/^s/i.test(verb)) stepping = threadNumber(tid) ?? this.toStep;
       if (verb.length > 1 && !this.isDying)
-        this.line.print("pagewalk cannot send a signal for gdb, and goes on without it\n");
+        this.channel.print("pagewalk cannot send a signal for gdb, and goes on without it\n");
     }
     const only = actions.length === 1 ? threadNumber(actions[0]?.[2]) : undefined;
     return this.move("forward", { stepping, only });
   }
 
   private async move(direction: "forward" | "backward", motion: Motion): Promise<Reply> {
-    const { target, line } = this;
+    const { target, channel } = this;
     if (target.hasExited) return this.lastStop;
-    const stop = await target[direction](motion, () => line.pause());
+    const stop = await target[direction](motion, () => channel.pause());
     this.explain(stop);
     this.isDying = stop.reason === "signal";
     this.stopped = target.thread(threadIn(stop)).tid;
@@ -224,19 +224,19 @@ export class Requests {
   }
 
   /** What gdb has no way to hear. */
-  private explain(stop: Stop): void {
+  private explain(stop: GdbStop): void {
     const { system } = this.target.debug;
     if (stop.reason === "signal")
       for (const { label, text } of sentencesOf(system.mode, stop.death))
-        this.line.print(`${label} ${text}\n`);
+        this.channel.print(`${label} ${text}\n`);
     if (stop.reason === "end")
-      this.line.print(
+      this.channel.print(
         `the run has stopped, since ${haltReasonOf(system) ?? "it has reached --max-instructions"}\n`,
       );
   }
 }
 
-function threadIn(stop: Stop): number | undefined {
+function threadIn(stop: GdbStop): number | undefined {
   if (stop.reason === "signal") return threadOf(stop.death);
   return "tid" in stop ? stop.tid : undefined;
 }

@@ -7,13 +7,13 @@ import { HOST, listenOn } from "../../../host/loopback.js";
 import { printError, STDERR, STDOUT, write } from "../../../host/terminal.js";
 import { framed, MAX_PACKET_BYTES, PacketReader } from "./packets.js";
 import { inHex } from "./replies.js";
-import { type Line, Requests } from "./requests.js";
-import { Target } from "./target.js";
+import { type GdbChannel, Requests } from "./requests.js";
+import { GdbTarget } from "./target.js";
 
 /** gdb waits for each reply, so whoever sends this many more is not gdb. */
 const MAX_WAITING = 100;
 
-class Connection implements Line {
+class Connection implements GdbChannel {
   /** Whether gdb has killed the program. */
   restarts = false;
   private isOpen = true;
@@ -32,7 +32,7 @@ class Connection implements Line {
     for (const ending of ["end", "close", "error"]) input.on(ending, () => this.close(false));
   }
 
-  async serve(target: Target): Promise<void> {
+  async serve(target: GdbTarget): Promise<void> {
     const requests = new Requests(target, this);
     // What came before the end of the input is still answered.
     while (this.isOpen || this.waiting.length > 0) {
@@ -100,16 +100,16 @@ export async function serveOnStdio(debug: Debugger): Promise<void> {
   debug.system.terminal.onOutput = (bytes) => connection.print(bytes);
   // Ctrl-C at gdb's prompt may reach this process too. gdb says what it means by it.
   process.on("SIGINT", () => {});
-  await connection.serve(new Target(debug));
+  await connection.serve(new GdbTarget(debug));
   process.exit(0);
 }
 
 /** A connection finds the program where the last one left it, unless it has ended or gdb has killed it. */
 export async function serveOnPort(port: number, start: () => Debugger): Promise<void> {
-  const newTarget = (): Target => {
+  const newTarget = (): GdbTarget => {
     const debug = start();
     debug.system.terminal.onOutput = (bytes, stream) => write(stream === "stdout" ? STDOUT : STDERR, bytes);
-    return new Target(debug);
+    return new GdbTarget(debug);
   };
   let target = newTarget();
   let turn = Promise.resolve();

@@ -20,7 +20,7 @@ import { canHoldBack, holdBack } from "../../../../system/rewind/hold-back.js";
 import type { Limits } from "../../../../system/system.js";
 
 /** As a CPU's debug registers do, it sees the program's own accesses, and not the kernel's. */
-export type Watch = Readonly<{ access: "store" | "load" | "any"; address: number; length: number }>;
+export type GdbWatchpoint = Readonly<{ access: "store" | "load" | "any"; address: number; length: number }>;
 
 /** A thread is about to run an instruction. */
 interface Moment {
@@ -32,9 +32,9 @@ interface Moment {
 }
 
 type Hit = Moment &
-  ({ readonly reason: "step" | "breakpoint" } | { readonly reason: "watch"; readonly watch: Watch });
+  ({ readonly reason: "step" | "breakpoint" } | { readonly reason: "watch"; readonly watch: GdbWatchpoint });
 
-export type Stop =
+export type GdbStop =
   | Hit
   | { readonly reason: "here" | "start" | "end" | "interrupt" | "exit" }
   | { readonly reason: "signal"; readonly death: MachineEvent<"signal"> };
@@ -49,9 +49,9 @@ export interface Motion {
 /** Lets the host attend to other things, and says whether to give up. */
 type Pause = () => Promise<boolean>;
 
-export class Target {
+export class GdbTarget {
   readonly breakpoints = new Set<number>();
-  watches: Watch[] = [];
+  watches: GdbWatchpoint[] = [];
   readonly pid: number;
   /** The process's first thread, which stands for the whole, even after it has exited. */
   readonly leader: FollowedThread;
@@ -77,13 +77,13 @@ export class Target {
     return named ?? threadToShow(system, this.pid);
   }
 
-  async forward(motion: Motion, pause: Pause): Promise<Stop> {
+  async forward(motion: Motion, pause: Pause): Promise<GdbStop> {
     const { system, history } = this.debug;
     const { machine } = system;
     const startCycle = system.cycle;
     const from = motion.stepping === undefined ? undefined : this.momentOf(this.thread(motion.stepping));
-    let stop: Stop | undefined;
-    const stopFor = (reason: Stop): boolean => {
+    let stop: GdbStop | undefined;
+    const stopFor = (reason: GdbStop): boolean => {
       stop ??= reason;
       machine.probes.stopRequested = true;
       return true;
@@ -114,7 +114,7 @@ export class Target {
   }
 
   /** Replays ever longer stretches of the past, until one has a reason to stop in it. The last such is the answer. */
-  async backward(motion: Motion, pause: Pause): Promise<Stop> {
+  async backward(motion: Motion, pause: Pause): Promise<GdbStop> {
     const { history } = this.debug;
     const now = this.momentOf(this.thread());
     let end = now.retired;
@@ -215,7 +215,7 @@ export class Target {
       if (this.breakpoints.has(cpu.pc)) return onHit({ ...now(), reason: "breakpoint" });
       return runningTid(system) === stepping && onHit({ ...now(), reason: "step" });
     };
-    const isTouched = ({ access, address, length }: Watch): boolean =>
+    const isTouched = ({ access, address, length }: GdbWatchpoint): boolean =>
       (access === "any" || access === cpu.kind) &&
       cpu.parts.some(
         ({ virtual, size }) => size > 0 && virtual < address + length && address < virtual + size,
@@ -230,7 +230,7 @@ export class Target {
   }
 }
 
-function pagesUnder({ address, length }: Watch): number[] {
+function pagesUnder({ address, length }: GdbWatchpoint): number[] {
   const first = pageOf(address);
   return Array.from({ length: pageOf(address + length - 1) - first + 1 }, (_, index) => first + index);
 }
