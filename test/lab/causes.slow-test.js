@@ -2,7 +2,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { sentencesOfFinding } from "../../src/lab/finding-words.js";
 import { STAGES } from "../../src/lab/stages/stages.js";
 import { edited, firstFinding, lineWith, modelWith, PAGERS, pagerFrom } from "../support/pagers.js";
 
