@@ -28,7 +28,9 @@ const MUTANTS = [
   ["hardware/ram.ts", "this.cache?.dropFrame(frame)", 1],
   ["hardware/ram.ts", "this.cache?.dropFrame(frame)", 2],
 ];
-const TESTS = ["kernel/model", "kernel/huge-pages", "hardware/parts"].map((name) => `test/${name}.test.js`);
+const TESTS = ["kernel/model", "kernel/huge-pages", "hardware/tlbs-and-caches"].map(
+  (name) => `test/${name}.test.js`,
+);
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));

@@ -149,12 +149,11 @@ describe("a program is warned once", () => {
   ])("that %s is on the host and not in the machine", (name, first) => {
     const files = { "data.txt": "x" };
     const without = runSource(opening(name), ["-q"], { files });
-    expect([without.status, warnings(without)]).toEqual([
-      1,
-      [expect.stringContaining(`unless you give --file ${name}`)],
-    ]);
+    expect(without.status).toBe(1);
+    expect(warnings(without)).toEqual([expect.stringContaining(`unless you give --file ${name}`)]);
     const given = runSource(opening(name), ["-q", "--file", name], { files });
-    expect([given.status, warnings(given)]).toEqual([first.charCodeAt(0), []]);
+    expect(given.status).toEqual(first.charCodeAt(0));
+    expect(warnings(given)).toEqual([]);
   });
 
   test("that malloc does not move the break", () => {

@@ -44,10 +44,8 @@ test("a fault is told at the program's line, with its variable, and malloc's are
   expect(stderr.match(/\(pages\+\d+\)/g)).toEqual([1, 2, 3].map((page) => `(pages+${page * 4096 + 8})`));
   // A hundred blocks of 3,000 bytes lie on more than 73 pages, and malloc writes beside each.
   const [folded, ...others] = stderr.split("\n").filter((line) => line.includes("demo.c:12"));
-  expect([Number(/(\d+) faults on its own pages, in malloc/.exec(folded)[1]) > 73, others]).toEqual([
-    true,
-    [],
-  ]);
+  expect(Number(/(\d+) faults on its own pages, in malloc/.exec(folded)[1])).toBeGreaterThan(73);
+  expect(others).toEqual([]);
   expect(stderr).not.toContain("only counted");
 });
 
@@ -73,8 +71,9 @@ test("--by-line has each line's faults, and its columns add up to the summary's"
   const sum = (column) => rows.reduce((total, [, cells]) => total + cells.at(column), 0);
   expect(sum(0)).toBe(Number(/^faults +(\d+)/m.exec(stderr)[1]));
   expect(sum(-1)).toBe(Number(/(\d+) misses in/.exec(stderr)[1]));
-  // Three pages are touched for the first time. The first column is the total, and the second is zero-fill.
-  expect(new Map(rows).get("demo.c:14").slice(0, 2)).toEqual([3, 3]);
+  // Three pages are touched for the first time.
+  const [total, zeroFill] = new Map(rows).get("demo.c:14");
+  expect({ total, zeroFill }).toEqual({ total: 3, zeroFill: 3 });
 });
 
 test.each([
@@ -96,7 +95,8 @@ test.each([
     if (place.startsWith(`${name}:`) || place.startsWith("show.h:")) hasBegun.add(pid);
     else if (hasBegun.has(pid)) lineless.push(place);
   }
-  expect([hasBegun.size > 0, [...new Set(lineless)]]).toEqual([true, []]);
+  expect(hasBegun.size).toBeGreaterThan(0);
+  expect([...new Set(lineless)]).toEqual([]);
 });
 
 test("a loop that only touches pages is kept, and a crash in the library is told at the line that called it", () => {

@@ -33,9 +33,11 @@ test("a build is used again until a source or a header changes", () => {
     "lib/b.h": "1",
   });
   const buildsAfterRun = () => run("-q", "x.c") && calls().length;
-  const counts = [buildsAfterRun(), buildsAfterRun()];
+  expect(buildsAfterRun()).toBe(1);
+  expect(buildsAfterRun()).toBe(1);
   writeFileSync(join(cwd, "lib/b.h"), "2");
-  expect([...counts, buildsAfterRun(), buildsAfterRun()]).toEqual([1, 1, 2, 2]);
+  expect(buildsAfterRun()).toBe(2);
+  expect(buildsAfterRun()).toBe(2);
 });
 
 test("the compiler's warning is shown on every run, from the cache too", () => {
@@ -113,10 +115,8 @@ test("the compiler's errors pass through", () => {
 test("with no compiler, the message says how to get one", () => {
   const env = { PATH: "", PAGEWALK_CC: "", XDG_CACHE_HOME: scratchFolder() };
   const { status, stderr } = pagewalk(["run", "cow.c"], { env });
-  expect([status, stderr]).toEqual([
-    2,
-    expect.stringMatching(/no zig.*brew.*winget.*conda-forge.*ziglang\.org.*PAGEWALK_CC/s),
-  ]);
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/no zig.*brew.*winget.*conda-forge.*ziglang\.org.*PAGEWALK_CC/s);
 });
 
 test("a compiler's flag, or a header among the programs, is refused with what to do", () => {

@@ -75,7 +75,7 @@ test("noise, a bad checksum and a garbled request are each refused, and the next
     "vCont;q",
     "m0,4",
   ])
-    expect([garbled, await ask(garbled)]).toEqual([garbled, "E01"]);
+    expect({ request: garbled, answer: await ask(garbled) }).toEqual({ request: garbled, answer: "E01" });
   expect(await ask("qNoSuchThing")).toBe("");
   expect(await ask(`vFile:open:${Buffer.from("toy.s").toString("hex")},0,0`)).toBe("F-1,2");
   // nop is addi x0, x0, 0.
@@ -110,11 +110,17 @@ test("reading a page that is in swap sets no bit and causes no fault", async () 
     "map_memory 8 * PAGE\n li t0, 8\n li t1, PAGE\n1: sw t0, 0(a0)\n add a0, a0, t1\n addi t0, t0, -1\n bnez t0, 1b\n ebreak";
   const { ask, monitor } = (await serve(sweep, "--frames", "4"))();
   expect(await ask("c")).toBe("T05thread:1;");
-  const before = [await monitor("stats"), await monitor("tables"), await monitor("tlb")];
+  const look = async () => ({
+    stats: await monitor("stats"),
+    tables: await monitor("tables"),
+    tlb: await monitor("tlb"),
+  });
+  const before = await look();
   expect(await monitor("pte 0x40000000")).toContain("in swap slot");
-  expect([await ask("m40000000,4"), await ask("m40007000,4")]).toEqual(["08000000", "01000000"]);
+  expect(await ask("m40000000,4")).toBe("08000000");
+  expect(await ask("m40007000,4")).toBe("01000000");
   expect(await ask("M40000000,1:09")).toBe("E01");
-  expect([await monitor("stats"), await monitor("tables"), await monitor("tlb")]).toEqual(before);
+  expect(await look()).toEqual(before);
   expect(await monitor("evict 0x40007000")).toContain("behind gdb's back");
 });
 
@@ -124,10 +130,8 @@ test("on stdio it answers what it is sent, and ends when its input does", () => 
     cwd,
     input: `$?#00${packet("?")}$unfinished`,
   });
-  expect([status, stdout]).toEqual([0, `-+${packet("T05thread:1;")}`]);
+  expect({ status, stdout }).toEqual({ status: 0, stdout: `-+${packet("T05thread:1;")}` });
   const refused = pagewalk(["debug", "toy.s", "--gdb", "0.0.0.0:1234"], { cwd });
-  expect([refused.status, refused.stderr]).toEqual([
-    2,
-    expect.stringContaining("--gdb takes stdio or a port of 127.0.0.1"),
-  ]);
+  expect(refused.status).toBe(2);
+  expect(refused.stderr).toContain("--gdb takes stdio or a port of 127.0.0.1");
 });

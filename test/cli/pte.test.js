@@ -83,3 +83,39 @@ test.each([
     { present: true, write: false, user: false },
   ],
 ])("Pintos's line %j", (line, bits) => expect(json(`--error ${line}`)).toMatchObject(bits));
+
+test("pte reads any base, builds entries, and explains error codes", () => {
+  const expected = {
+    version: 1,
+    value: 0xfffff067,
+    frame: 0xfffff,
+    present: true,
+    writable: true,
+    user: true,
+    accessed: true,
+    dirty: true,
+  };
+  for (const given of [
+    "0xfffff067",
+    "4294963303",
+    `0b${(0xfffff067).toString(2)}`,
+    "--frame 0xfffff --flags P,W,U,A,D",
+  ])
+    expect(json(given)).toMatchObject(expected);
+  expect(pte("0x0a --pde").stdout).toContain("the table is in swap slot 5");
+  expect(pte("--error 5").stdout).toContain("user read of a present, supervisor-only page");
+  expect(pte("0x100000000").status).toBe(2);
+});
+
+test("pte --error takes a kernel's log line, whose code is in hex", () => {
+  const line =
+    "[ 93.1] a.out[7]: segfault at 0 ip 0000000000000000 sp 00007ffc0d8c error 14 in a.out[5600+1000]";
+  // 0x14 is 16 (a fetch) + 4 (user).
+  expect(JSON.parse(pagewalk(["pte", "--json", "--error", line]).stdout)).toMatchObject({
+    value: 20,
+    meaning: "user instruction fetch from a page that is not present",
+  });
+  const { stdout } = pagewalk(["pte", "--error", "14"]);
+  expect(stdout).toMatch(/^error 14: user write to a page whose entry has a reserved bit/);
+  expect(stdout).toContain("0x14 would be: user instruction fetch");
+});

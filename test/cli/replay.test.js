@@ -1,9 +1,12 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { replay } from "../../src/index.js";
-import { pagewalk } from "../support/cli.js";
+import { folderWith, pagewalk, ROOT, scratchFolder } from "../support/cli.js";
 
-const run = (line) => pagewalk(line.split(" "));
-const json = (line) => JSON.parse(run(`${line} --json`).stdout);
+const run = (line, options) => pagewalk(line.split(" "), options);
+const json = (line, options) => JSON.parse(run(`${line} --json`, options).stdout);
 
 describe("--start", () => {
   test("its pages are hits, the oldest goes first, and a dirty one is written back", () => {
@@ -18,7 +21,8 @@ describe("--start", () => {
   test("it works for named pages, for opt, and for a sweep", () => {
     const faults = (policy, frames) =>
       replay("C A B", { start: "A,B", policy, frames }).results.map((result) => result.faults);
-    expect([faults("opt", 2), faults("lru", [2, 3, 4, 5])]).toEqual([[2], [3, 1, 1, 1]]);
+    expect(faults("opt", 2)).toEqual([2]);
+    expect(faults("lru", [2, 3, 4, 5])).toEqual([3, 1, 1, 1]);
   });
 
   test.each([
@@ -52,7 +56,9 @@ describe("demand segmentation", () => {
   test("the fit chooses the hole", () => {
     const place = (fit) =>
       /^E .*loads it at (\d+)/m.exec(run(`replay --refs A,B,C,D,E ${memory} --fit ${fit}`).stdout)[1];
-    expect(["first", "best", "worst"].map(place)).toEqual(["15", "90", "15"]);
+    expect(place("first")).toBe("15");
+    expect(place("best")).toBe("90");
+    expect(place("worst")).toBe("15");
   });
 
   test("it compacts when the free space is enough and no hole is", () => {
@@ -74,16 +80,70 @@ describe("demand segmentation", () => {
   );
 });
 
-describe("eat", () => {
-  test("a dirty victim costs a second transfer", () => {
-    expect(json("eat --memory 100ns --fault 8ms -p 0.001 --dirty 25%").formulas[0].effectiveNs).toBe(
-      100 + 0.001 * 1.25 * 8e6,
+describe("replay", () => {
+  test("draws the grid, the anomaly and the curves", () => {
+    const cwd = scratchFolder();
+    const { stdout } = run("replay --refs 012301401234 --policy fifo --frames 2-4 --svg c.svg", {
+      cwd,
+    });
+    expect(stdout).toContain("read as one page per character");
+    expect(stdout).toContain(`fifo, 3 frames: 9 faults
+reference  0  1  2  3  0  1  4  0  1  2  3  4
+frame 0   [0] 0  0 [3] 3  3 [4] 4  4  4  4  4
+frame 1      [1] 1  1 [0] 0  0  0  0 [2] 2  2
+frame 2         [2] 2  2 [1] 1  1  1  1 [3] 3
+fault      F  F  F  F  F  F  F        F  F
+victim              0  1  2  3        0  1`);
+    expect(stdout).toMatch(/fifo +4 +10 .*Bélády's anomaly/);
+    expect(readFileSync(join(cwd, "c.svg"), "utf8")).toContain("Bélády's anomaly: fifo with 4 frames");
+  });
+
+  test("a real Valgrind trace gives the same gzipped, on stdin, in UTF-16 and on threads", () => {
+    const path = join(ROOT, "test", "recorded", "ls.lackey.gz");
+    const text = gunzipSync(readFileSync(path)).toString();
+    const sweep = "--policy fifo,opt,lru --frames 2-8";
+    const zipped = json(`replay ${path} ${sweep} --jobs 1`);
+    expect(zipped).toMatchObject({
+      format: "lackey",
+      pages: new Set(text.match(/(?<=^.[ LSM] )\w+(?=\w{3},)/gm)).size,
+    });
+    expect(
+      json(`replay ${sweep} --jobs 2`, {
+        input: Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le"),
+      }),
+    ).toEqual(zipped);
+    expect(pagewalk(["replay"], { input: readFileSync(path).subarray(0, 900) }).stderr).toContain(
+      "damaged or cut short",
     );
   });
 
-  test("the fault rate may be a share of the misses, and the formula is printed", () => {
-    const line = "eat --memory 100ns --lookup 10ns --hit-rate 90% --fault 1ms -p 2% --faults-per miss";
-    expect(json(line).effectiveNs).toBe(10 + 100 + (100 + 0.02 * 1e6) / 10);
-    expect(run(line).stdout).toContain("memory + (1 - hit rate) * p * fault");
+  test("a policy's name cannot put a formula into the CSV", () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "=sum.mjs"), "export default () => ({ victim: () => 0 });");
+    expect(run("replay --refs 1,2,3,1 --frames 2 --policy =sum.mjs --csv", { cwd }).stdout).toMatch(
+      /^policy,frames,faults.*\n'=sum\.mjs,2,4,/,
+    );
   });
+});
+
+test("replay says on stderr how it read the file", () => {
+  const { run } = folderWith({
+    "t.csv": "Lab 3\ntime,Page#,dirty?\n5,4,1\n6,9,0\n",
+    "pairs.txt": "4 1\n9 0\n",
+  });
+  expect(run("replay t.csv --json").stderr).toBe(`t.csv: read as page numbers or names
+  'time' is skipped, 'Page#' is the page, 'dirty?' is the access
+  passed over 'Lab 3'
+  first reference: line 3, '5,4,1', writes page 4
+`);
+  expect(run("replay pairs.txt")).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringContaining("--columns"),
+  });
+  expect(JSON.parse(run("replay pairs.txt --json --columns -,page").stdout)).toMatchObject({
+    references: 2,
+    pages: 2,
+  });
+  expect(run("replay --refs 0150,0420 --page-size 100").stderr).toContain("reads address 150, in page 1");
 });

@@ -1,10 +1,18 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEMOS } from "../../src/system/programs/demos.js";
-import { CLI, pagewalk, scratchFolder } from "../support/cli.js";
+import { CLI, folderWith, pagewalk, scratchFolder } from "../support/cli.js";
 import { CONFORMANCE } from "../support/machine.js";
 import { findOnPath, skipsWithout } from "../support/tools.js";
 
@@ -245,4 +253,38 @@ describe("exports", () => {
     );
     expect(results[0].faults).toBe(JSON.parse(read("s.json")).faults.total);
   });
+});
+
+describe("what a run says on stderr", () => {
+  test("--quiet keeps the warnings, and one line for the first process's death", () => {
+    const { run } = folderWith({ "a.s": "li a7, 2\n ecall\n ecall\n sw zero, 0(zero)" });
+    const { status, stderr } = run("run -q a.s");
+    expect(status).toBe(139);
+    expect(stderr.split("\n")).toEqual([
+      expect.stringMatching(/warning: a\.s:2: .*print float/),
+      expect.stringMatching(/SIGSEGV: kills pid 1 at a\.s:4/),
+      "",
+    ]);
+    expect(run("run a.s --window 1-2").stderr).toMatch(/print float.*SIGSEGV: kills/s);
+    expect(run("compare a.s --frames 4,5").stderr).toMatch(/^warning: a\.s:2: .*print float[^\n]*\n$/);
+  });
+
+  test("a fault on a fetch is called a fetch", () => {
+    expect(pagewalk(["run", "hello"]).stderr).toContain(
+      "error 4: user instruction fetch from a page that is not present",
+    );
+  });
+
+  test.skipIf(!existsSync("/dev/full")).each(["run -q hello", "programs", "disasm hello"])(
+    "%s to a full disk",
+    (line) => {
+      const stdio = ["ignore", openSync("/dev/full", "w"), "pipe"];
+      expect(
+        spawnSync(process.execPath, [CLI, ...line.split(" ")], { stdio, encoding: "utf8" }),
+      ).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/^error: cannot write .*: the disk is full\n$/),
+      });
+    },
+  );
 });

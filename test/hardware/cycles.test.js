@@ -143,7 +143,8 @@ describe("one instruction, worked out by hand", () => {
 
   test("only the policies that keep exact books pay `track`", () => {
     const memory = (policy) => cost("timed: nop", { policy, timing: "track=7" }).memory;
-    expect(["lru", "mru", "lfu", "fifo", "clock", "opt"].map(memory)).toEqual([107, 107, 107, 100, 100, 100]);
+    for (const policy of ["lru", "mru", "lfu"]) expect(memory(policy), policy).toBe(107);
+    for (const policy of ["fifo", "clock", "opt"]) expect(memory(policy), policy).toBe(100);
   });
 
   test("the hdd preset, with a key on top", () => {

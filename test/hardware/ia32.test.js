@@ -29,15 +29,19 @@ test("all 6,144 walks end as they do on Bochs", () => {
     const [wp, mode, access, pde, pte, fault, errorCode, pdeAfter, pteAfter] = row.split(",");
     mmuWith(Number(pte), Number(pde), mmu).writeProtect = wp === "1";
     const result = mmu.translate(VIRTUAL, { write: access === "write", user: mode === "user" });
-    const actual = [
-      row,
-      result.errorCode,
-      result.physical,
-      mmu.readWord(PDE_AT) & 0xfff,
-      mmu.readWord(PTE_AT) & 0xfff,
-    ];
-    const outcome = fault === "1" ? [Number(errorCode), null] : [null, FRAME + 0xabc];
-    expect(actual).toEqual([row, ...outcome, asBochs(pdeAfter), asBochs(pteAfter)]);
+    const actual = {
+      errorCode: result.errorCode,
+      physical: result.physical,
+      pde: mmu.readWord(PDE_AT) & 0xfff,
+      pte: mmu.readWord(PTE_AT) & 0xfff,
+    };
+    const faults = fault === "1";
+    expect(actual, row).toEqual({
+      errorCode: faults ? Number(errorCode) : null,
+      physical: faults ? null : FRAME + 0xabc,
+      pde: asBochs(pdeAfter),
+      pte: asBochs(pteAfter),
+    });
   }
 });
 
@@ -101,7 +105,8 @@ describe("the sequences that QEMU and Bochs agree on", () => {
 
   test("a missing page can be made present with no flush", () => {
     const mmu = mmuWith(6);
-    expect([mmu.translate(VIRTUAL).errorCode, mmu.cr2]).toEqual([4, VIRTUAL]);
+    expect(mmu.translate(VIRTUAL).errorCode).toBe(4);
+    expect(mmu.cr2).toEqual(VIRTUAL);
     mmu.writeWord(PTE_AT, FRAME | 7);
     expect(mmu.translate(VIRTUAL).physical).toBe(FRAME + 0xabc);
   });

@@ -50,14 +50,19 @@ test.each(FILES)("%s walks as %s says", (table, file, count) => {
       );
     const faults = row.fault === "1";
     expect(
-      [physical, errorCode, mmu.cr2, new Map(memory.map(([address]) => [address, entryAt(address)]))],
+      {
+        physical,
+        errorCode,
+        cr2: mmu.cr2,
+        memory: new Map(memory.map(([address]) => [address, entryAt(address)])),
+      },
       Object.values(row).join(),
-    ).toEqual([
-      faults ? null : Number(row.physical),
-      faults ? Number(row.code) : null,
-      faults ? Number(row.virtual) : 0,
-      new Map([...memory, ...entriesIn(row.memory_after)]),
-    ]);
+    ).toEqual({
+      physical: faults ? null : Number(row.physical),
+      errorCode: faults ? Number(row.code) : null,
+      cr2: faults ? Number(row.virtual) : 0,
+      memory: new Map([...memory, ...entriesIn(row.memory_after)]),
+    });
   }
 });
 

@@ -35,8 +35,9 @@ describe("cycles", () => {
 
   test("fetches and data do not share a first level, but do share the second", () => {
     const [split, backed] = [{ itlb: "1x4" }, { itlb: "1x4", tlb2: "1x4" }].map(mmuWith);
-    expect([...costs(split, [0]), ...costs(split, [0, 0], { fetch: true })]).toEqual([201, 201, 1]);
-    expect([...costs(backed, [0]), ...costs(backed, [0, 0], { fetch: true })]).toEqual([210, 10, 1]);
+    const loadThenFetch = (mmu) => ({ loads: costs(mmu, [0]), fetches: costs(mmu, [0, 0], { fetch: true }) });
+    expect(loadThenFetch(split)).toEqual({ loads: [201], fetches: [201, 1] });
+    expect(loadThenFetch(backed)).toEqual({ loads: [210], fetches: [10, 1] });
   });
 
   test("the walk cache saves the directory's read, and keeps the entries last used", () => {
@@ -103,7 +104,8 @@ describe("cycles", () => {
     const { cycles, tlb, itlb, tlb2, cache, walks, walkCache } = stats;
     expect(cycles.tlb).toBe(tlb.lookups + itlb.lookups + 9 * tlb2.lookups);
     expect(cycles.memory + cycles.walk).toBe(4 * cache.lookups + 100 * cache.misses);
-    expect([tlb2.lookups, walkCache.lookups]).toEqual([tlb.misses + itlb.misses, walks.total]);
+    expect(tlb2.lookups).toEqual(tlb.misses + itlb.misses);
+    expect(walkCache.lookups).toEqual(walks.total);
     expect(cycles.total).toBe(
       cycles.execute + cycles.tlb + cycles.walk + cycles.memory + cycles.kernel + cycles.idle,
     );
@@ -121,11 +123,11 @@ describe.each([
   ])("%o", (settings, access) => {
     const mmu = mmuWith(settings);
     const frame = () => mmu.translate(0, access).physical >> 12;
-    const frames = [frame()];
+    const first = frame();
     mmu.writeWord(DIRECTORY, OTHER_TABLE | USED);
-    frames.push(frame());
+    const stale = frame();
     invalidate(mmu);
-    expect([...frames, frame()]).toEqual([16, 16, 32]);
+    expect({ first, stale, fresh: frame() }).toEqual({ first: 16, stale: 16, fresh: 32 });
   });
 });
 
@@ -137,7 +139,10 @@ test.each([{ tlb2: "1x4" }, { walkCache: 4 }])(
     mmu.translate(0);
     const before = mmu.translate(0, { write: true }).errorCode;
     mmu.writeWord(DIRECTORY, TABLE | USED);
-    expect([before, mmu.translate(0, { write: true }).errorCode]).toEqual([7, null]);
+    expect({ before, after: mmu.translate(0, { write: true }).errorCode }).toEqual({
+      before: 7,
+      after: null,
+    });
   },
 );
 
@@ -149,10 +154,8 @@ test.each([true, false])(
     setEntryBit(system, 1, 0x10010000, "G", isGlobal);
     invalidatePage(system, 1, 0x10010000);
     system.run({ instruction: 30 });
-    expect([system.kernel.scheduler.pid, system.machine.mmu.tlb.find(0, 0x10010) >= 0]).toEqual([
-      2,
-      isGlobal,
-    ]);
+    expect(system.kernel.scheduler.pid).toBe(2);
+    expect(system.machine.mmu.tlb.find(0, 0x10010) >= 0).toEqual(isGlobal);
   },
 );
 
@@ -170,11 +173,11 @@ test("a table that is freed leaves the walk cache, even if its last page was in 
     ["syscall"],
   );
   const after = [];
-  system.kernel.log.listeners.subscribe(({ name }) => after.push([name, hasPde()]), ["syscall"]);
+  system.kernel.log.listeners.subscribe(({ name }) => after.push({ name, hasPde: hasPde() }), ["syscall"]);
   system.run();
   expect(after.slice(1, 3)).toEqual([
-    ["madvise", true],
-    ["munmap", false],
+    { name: "madvise", hasPde: true },
+    { name: "munmap", hasPde: false },
   ]);
 });
 
@@ -192,12 +195,12 @@ describe("settings", () => {
       { cpu: "skylake", tlb: "4x4" },
     );
     // 128 entries of 8 ways, 1,536 of 12, and 32 KiB of 8 ways and 64 bytes.
-    expect([tlb, itlb, tlb2, cache]).toEqual([
-      { sets: 4, ways: 4 },
-      { sets: 16, ways: 8 },
-      { sets: 128, ways: 12 },
-      { sets: 64, ways: 8, line: 64 },
-    ]);
+    expect({ tlb, itlb, tlb2, cache }).toEqual({
+      tlb: { sets: 4, ways: 4 },
+      itlb: { sets: 16, ways: 8 },
+      tlb2: { sets: 128, ways: 12 },
+      cache: { sets: 64, ways: 8, line: 64 },
+    });
     expect(resolveSettings({ cpu: "skylake" }, { cpu: "none" }).cache).toBe(null);
   });
 

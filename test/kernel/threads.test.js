@@ -211,10 +211,10 @@ describe("System V semaphores", () => {
 test("a requeued waiter goes behind those that already wait on the other word", () => {
   const waitOn = (word) => `${call("futex_time64", word, FUTEX.WAIT, 0, 0)}${call("gettid")}${show()} exit\n`;
   const wakeOne = `${call("futex_time64", "buffer + 4", FUTEX.WAKE, 1)}${settle}`;
-  const tids = numbersFrom(`
+  const tidsInOrderOfWaking = numbersFrom(`
     ${spawn("first", "buffer + 8")}${settle}${spawn("second", "buffer + 12")}${settle}
     ${call("futex_time64", "buffer", FUTEX.REQUEUE, 0, 1, "buffer + 4")}${wakeOne}${wakeOne} exit
     first: ${waitOn("buffer")}
     second: ${waitOn("buffer + 4")}`);
-  expect(tids).toEqual([3, 2]);
+  expect(tidsInOrderOfWaking).toEqual([3, 2]);
 });

@@ -28,6 +28,13 @@ export function scratchFolder() {
   return folder;
 }
 
+/** A scratch folder with these files, and a way to run a command line in it. */
+export function folderWith(files) {
+  const cwd = scratchFolder();
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
+  return { cwd, run: (line, input) => pagewalk(line.split(" "), { cwd, input }) };
+}
+
 /** Runs the text as `demo.c`, with the `files` beside it. */
 export function runSource(text, args = [], { command = "run", files = {}, ...options } = {}) {
   const cwd = scratchFolder();

@@ -3,6 +3,8 @@ import { replay } from "../../src/index.js";
 import { WorkingSet } from "../../src/traces/working-set.js";
 import { read } from "../support/traces.js";
 
+const warningsOf = (text, options) => replay(Buffer.from(text), { frames: 3, ...options }).warnings;
+
 describe("reference strings", () => {
   test.each([
     "7,0,1",
@@ -111,3 +113,33 @@ test("the working set counts the distinct pages of the last k references", () =>
   workingSet.play(Int32Array.from([0, 1, 2, 2, 2, 0, 1], (page) => 2 * page));
   expect(workingSet.sizes).toEqual([1, 2, 3, 2, 1, 2, 3]);
 });
+
+test("a name is the same in NFC and in NFD", () => {
+  expect(read("process,page\ncaf\u00e9,1\ncafe\u0301,1")).toBe("pages: caf\u00e9:1 caf\u00e9:1");
+  expect(read("caf\u00e9 b cafe\u0301")).toBe("pages: caf\u00e9 b caf\u00e9");
+});
+
+test("a column of sizes makes an access touch both pages", () => {
+  // 0xffe + 4 reaches 0x1001. Long traces take another way through the reader.
+  const rows = "0xffe,R,4\n0x2ffc,W,4\n";
+  expect(read(`address,op,size\n${rows}`)).toBe("addresses: 0x0 0x1 0x2w");
+  expect(read(`address,op,size\n${rows.repeat(900)}`, {}, 4096)).toBe(
+    `addresses:${" 0x0 0x1 0x2w".repeat(900)}`,
+  );
+  expect(read("page,size\n1,8192\n2,4")).toBe("pages: 1 2");
+  expect(warningsOf("address,size\n0xffe,word\n0x3000,byte").join()).toContain("'size' is skipped");
+});
+
+test("a row of decimal addresses that starts with 0 is no Dinero record", () =>
+  expect(read("0 1000000 250", { isTyped: true, pageSize: 100 })).toBe("addresses: 0 10000 2"));
+
+test("a range goes up or down", () => {
+  const typed = (text) => read(text, { isTyped: true });
+  expect(typed("1..4")).toBe("pages: 1 2 3 4");
+  expect(typed("9, 3..1w, 10..10")).toBe("pages: 9 3w 2w 1w 10");
+  expect(typed("1..2\n2..1")).toBe("pages: 1 2 2 1");
+  expect(() => typed("0..1000000")).toThrow("limit of 1,000,000");
+});
+
+test("a column headed M bit marks writes", () =>
+  expect(read("Page,Ref bit,M bit\n8,1,0\n7,1,1")).toBe("pages: 8 7w"));
