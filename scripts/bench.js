@@ -1,7 +1,8 @@
 // Times each job beside its baseline, and prints the ratios. docs/performance.md describes them.
-// It needs qemu-riscv32, mawk, zig, and git to build the release; a job that lacks one is left out.
+// It needs qemu-riscv32, mawk and zig; a job that lacks one is left out.
 //
-//   npm run bench [-- WORD…]     only the jobs whose names have one of those words
+//   npm run bench -- WORD…              only the jobs whose names have one of those words
+//   npm run bench -- --against COMMIT   also builds that commit, and times each job in it
 import { spawnSync } from "node:child_process";
 import {
   chmodSync,
@@ -16,8 +17,16 @@ import {
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { program } from "commander";
 
-const RELEASE = "7906d93";
+program
+  .name("npm run bench --")
+  .argument("[words...]", "run only the jobs whose names have one of these")
+  .option("--against <COMMIT>", "also build that commit, and time each job in it")
+  .parse();
+const words = program.args;
+const commit = program.opts().against;
+
 const inRepository = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
@@ -90,25 +99,40 @@ const faultsAt = (frames, policy) =>
 const firstTouches = (frames, policy) =>
   pagewalk(`run -q ${sweeper(250_000, 250_000, "lw t1")} --frames ${frames} --policy ${policy}`);
 
-/** The folder of the release, which is built when the first job needs it. */
-function releaseRoot() {
-  const root = join(folder, "release");
-  if (existsSync(root)) return root;
+/** Builds the commit in a folder of its own, and gives that folder. */
+function buildCommit() {
+  const root = join(folder, "commit");
   mkdirSync(root);
-  execute(["git", "archive", "-o", join(root, "all.tar"), RELEASE], inRepository(""));
-  execute(["tar", "xf", "all.tar"], root);
-  execute(["npm", "ci", "--ignore-scripts"], root);
-  execute(["npm", "run", "build"], root);
+  try {
+    execute(["git", "archive", "-o", join(root, "all.tar"), commit], inRepository(""));
+    execute(["tar", "xf", "all.tar"], root);
+    execute(["npm", "ci", "--ignore-scripts"], root);
+    execute(["npm", "run", "build"], root);
+  } catch (error) {
+    program.error(`error: cannot build ${commit}: ${error.message.trim()}`);
+  }
   return root;
 }
 
-/** The same command, in the release. */
-const released = (command) =>
-  command.map((word) => (word === COMMAND ? join(releaseRoot(), "dist/pagewalk.cjs") : word));
+/** The same job in the other commit, if one was given and it can do the job. */
+function inOtherCommit(job) {
+  if (!otherRoot) return undefined;
+  const command = ["dist/pagewalk.cjs", "dist/pagewalk.js"]
+    .map((path) => join(otherRoot, path))
+    .find(existsSync);
+  const otherJob = job.map((word) => (word === COMMAND ? command : word));
+  try {
+    execute(otherJob);
+    return otherJob;
+  } catch (error) {
+    console.error(`${commit} cannot do the next job: ${error.message.trim().split("\n")[0]}`);
+    return undefined;
+  }
+}
 
-/** Times a job, its baseline if it has one of its own, and the same job in the release if that can do it. */
-function compare(job, baseline, { rounds, isNew = false } = {}) {
-  const commands = Object.entries({ job, baseline, release: isNew ? undefined : released(job) });
+/** Times a job, its baseline if it has one, and the same job in the other commit. */
+function compare(job, baseline, { rounds } = {}) {
+  const commands = Object.entries({ job, baseline, other: inOtherCommit(job) });
   const present = commands.filter(([, command]) => command);
   const times = race(
     present.map(([, command]) => command),
@@ -150,10 +174,13 @@ async function stepBack(root) {
 
 async function compareStepsBack() {
   const rounds = [];
-  for (let round = 0; round < 9; round++)
-    rounds.push({ ...(await stepBack(inRepository(""))), release: (await stepBack(releaseRoot())).job });
+  for (let round = 0; round < 9; round++) {
+    const own = await stepBack(inRepository(""));
+    const other = otherRoot && (await stepBack(otherRoot));
+    rounds.push({ ...own, other: other?.job });
+  }
   const medianOf = (key) => median(rounds.map((round) => round[key]));
-  return { job: medianOf("job"), baseline: medianOf("baseline"), release: medianOf("release") };
+  return { job: medianOf("job"), baseline: medianOf("baseline"), other: medianOf("other") };
 }
 
 function timed(action) {
@@ -205,7 +232,7 @@ const JOBS = [
   ],
   [
     "run bench.elf under x86-64, against the default",
-    () => compare(bench("--table x86-64"), bench("--policy clock"), { isNew: true }),
+    () => compare(bench("--table x86-64"), bench("--policy clock")),
   ],
   ["250,000 faults", () => compare(faultsAt(256, "clock"))],
   ...LAYOUTS.map(([name, lineOf, heading, count]) => [
@@ -225,11 +252,11 @@ const JOBS = [
   [
     "lab check of the model, against node -e 0",
     () =>
-      compare(
-        pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/lab/model.ts")))}`),
-        [process.execPath, "-e", "0"],
-        { isNew: true },
-      ),
+      compare(pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/lab/model.ts")))}`), [
+        process.execPath,
+        "-e",
+        "0",
+      ]),
   ],
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
@@ -244,18 +271,29 @@ const JOBS = [
   ["ten times the source lines", () => compare(source(200_000), source(20_000))],
 ];
 
-const words = process.argv.slice(2);
 const wanted = (name) => words.length === 0 || words.some((word) => name.includes(word));
+const chosen = JOBS.filter(([name]) => wanted(name));
+if (chosen.length === 0) program.error(`error: no job's name has ${words.join(" or ")}`);
+
+const otherRoot = commit === undefined ? undefined : buildCommit();
+const ratio = (job, other) => (other ? `${(job / other).toFixed(2)}× ${Math.round(other)} ms` : "-");
+
+function printRow({ toBaseline, toCommit, time, name }) {
+  const ratios = otherRoot ? [toBaseline, toCommit] : [toBaseline];
+  console.log(`${ratios.map((text) => text.padStart(16)).join(" ")} ${time.padStart(9)}  ${name}`);
+}
+
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
-const against = (job, other) =>
-  (other ? `${(job / other).toFixed(2)}× ${Math.round(other)} ms` : "-").padStart(16);
-console.log(`${"its baseline".padStart(16)} ${`commit ${RELEASE}`.padStart(16)} ${"time".padStart(9)}`);
-for (const [name, measure] of JOBS.filter(([name]) => wanted(name))) {
+printRow({ toBaseline: "its baseline", toCommit: commit, time: "time", name: "job" });
+for (const [name, measure] of chosen) {
   try {
-    const { job, baseline, release } = await measure();
-    console.log(
-      `${against(job, baseline)} ${against(job, release)} ${Math.round(job).toString().padStart(6)} ms  ${name}`,
-    );
+    const { job, baseline, other } = await measure();
+    printRow({
+      toBaseline: ratio(job, baseline),
+      toCommit: ratio(job, other),
+      time: `${Math.round(job)} ms`,
+      name,
+    });
   } catch (error) {
     if (error.code !== "ENOENT") throw error;
     console.log(`${name}: ${error.path} is not installed`);
