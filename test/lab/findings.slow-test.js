@@ -48,7 +48,7 @@ const MISTAKES = [
   ["lost-data", "D is forgotten when one of two users leaves", 6, FILLS, [NOT_LAST, `if (contents.file === 0 && contents.users.size > 0) contents.isDirty = false;\n${NOT_LAST}`]],
   ["lost-data", "a shared page is not written back", 7, FREE_FRAME,
     ["if (contents.frame !== undefined) saveIfDirty(contents, contents.frame);", ""]],
-  ["lost-data", "a private page is written to its file", 3, "machine.writeFile(", [MUST_COPY, "contents.users.size > 1"]],
+  ["lost-data", "a private page is written to its file", 2, "machine.writeFile(", [MUST_COPY, "contents.users.size > 1", "filePages.set(", "void ("]],
 
   ["wrong-data", "a frame is not zeroed", 1, SET, [ZERO, "{}"]],
   ["wrong-data", "a file's page is zeroed", 1, SET, ["machine.readFile(contents.file, contents.index, frame);", ZERO]],
@@ -58,6 +58,7 @@ const MISTAKES = [
   ["wrong-data", "nothing is copied", 1, SET, ["machine.copyFrame(original, frame);", ""]],
   ["wrong-data", "each mapping of a file has a frame of its own", 7, SET, ["filePages.set(", "void ("]],
 
+  ["shared-write", "two private mappings of a file share a writable frame", 1, SET, [MUST_COPY, "contents.users.size > 1"]],
   ["shared-write", "the parent keeps W", 6, SET, ["updateEntry(inParent);", ""]],
   ["shared-write", "fork shares writable pages", 6, SET, [MUST_COPY, "contents.file !== 0"]],
   ["shared-write", "a store after fork only gets W back", 6, SET,
@@ -72,7 +73,7 @@ const MISTAKES = [
   ["freed-in-use", "unmap frees the frame and leaves the entry", 2, FREE_FRAME, ["replaceEntry(user, 0);", ""]],
   ["freed-in-use", "a frame is freed twice", 1, "machine.freeFrame(contents.frame); // again", [FREE_FRAME, `${FREE_FRAME}\n${FREE_FRAME} // again`]],
   ["freed-in-use", "a slot is freed twice", 3, "machine.freeSlot(contents.slot); }", [FREE_SLOT, `{ ${FREE_SLOT}\n${FREE_SLOT} }`]],
-  ["freed-in-use", "the first user to go frees the frame", 3, FREE_FRAME, [NOT_LAST, ""]],
+  ["freed-in-use", "the first user to go frees the frame", 1, FREE_FRAME, [NOT_LAST, ""]],
   ["freed-in-use", "the victim's frame is freed and then used", 3, "machine.freeFrame(frame);", ["saveIfDirty(victim, frame);", "saveIfDirty(victim, frame); machine.freeFrame(frame);"]],
 
   ["leak", "frames are never freed", 2, TAKE, [FREE_FRAME, "frames.set(contents.frame, newContents(0, 0));"]],
