@@ -3,7 +3,7 @@ import { counted, hex } from "../base/numbers.js";
 import { binary, bitsOf } from "../explain/bit-fields.js";
 import type { Geometry } from "./geometry.js";
 import type { Dump } from "./reading/dump.js";
-import type { BitRange, EntryFormat } from "./reading/entry-format.js";
+import type { BitRange, EntryFields } from "./reading/entry-format.js";
 import { row } from "./working.js";
 
 /** Page tables as raw entries in a dump of memory. */
@@ -11,7 +11,7 @@ export interface DumpedTables {
   readonly dump: Dump;
   /** The address of the first table. */
   readonly root: bigint;
-  readonly format: EntryFormat;
+  readonly format: EntryFields;
 }
 
 type Step = Readonly<{ index: bigint; address: bigint; entry: bigint; valid: boolean; frame: bigint | null }>;

@@ -12,7 +12,7 @@ import { Geometry } from "./geometry.js";
 import { sizesInWords, tlbBitsInWords, translatePaged } from "./paging.js";
 import { parseAddresses } from "./reading/addresses.js";
 import { Dump, ENDIANS } from "./reading/dump.js";
-import { type EntryFormat, parseEntryFormat, usualFormat } from "./reading/entry-format.js";
+import { type EntryFields, parseEntryFormat, usualFormat } from "./reading/entry-format.js";
 import { parseTable } from "./reading/page-table.js";
 import { parseSegmentAddresses, parseSegments } from "./reading/segments.js";
 import { parseCacheEntries, parseTlbEntries } from "./reading/sets.js";
@@ -209,7 +209,7 @@ function dumpedTables(
   read: FlagReader<Key>,
   geometry: Geometry,
   base: Base | undefined,
-  formatOfEntries: () => EntryFormat,
+  formatOfEntries: () => EntryFields,
 ): DumpedTables | undefined {
   const endian = read("endian", oneOf(ENDIANS));
   const dump = read("memory", (text) => new Dump(text, geometry.pageBytes, base, endian));
@@ -224,7 +224,7 @@ function dumpedTables(
 }
 
 /** `size` is --entry-bytes. */
-function withSize(format: EntryFormat, size: number | undefined): EntryFormat {
+function withSize(format: EntryFields, size: number | undefined): EntryFields {
   const top = Math.max(...[format.valid, format.frame, ...format.others.values()].map(({ high }) => high));
   if (size !== undefined && (top >= 8 * size || size > 8))
     throw new InputError(

@@ -3,7 +3,7 @@ import type { Frames, Policy } from "./policy.js";
 import { advance, describeAccessed } from "./victims.js";
 
 /** Second chance: the hand clears A as it passes, and evicts the first page that it finds with A = 0. */
-export class Clock implements Policy {
+export class ClockPolicy implements Policy {
   hand = 0;
   /** How many pages got a second chance in the last search, for `reason`. */
   private spared = 0;
@@ -31,7 +31,7 @@ export class Clock implements Policy {
 }
 
 /** The other classroom convention: the access that loads a page does not count as a use of it. */
-export class StrictClock extends Clock {
+export class StrictClock extends ClockPolicy {
   restarted(frame: number): void {
     this.frames.clearAccessed(frame);
   }

@@ -3,7 +3,7 @@ import { grouped, parseInteger } from "../base/numbers.js";
 import { didYouMean } from "../base/suggest.js";
 import { quote } from "../base/text.js";
 import { Aging } from "./aging.js";
-import { Clock, StrictClock } from "./clock.js";
+import { ClockPolicy, StrictClock } from "./clock.js";
 import { EnhancedClock } from "./enhanced-clock.js";
 import { Fifo } from "./fifo.js";
 import { DecayingLfu, Lfu } from "./lfu.js";
@@ -63,7 +63,7 @@ export const POLICIES: readonly PolicyEntry[] = [
   entry("mru", "most recently used", (frames) => new Mru(frames)),
   entry("lfu", "fewest uses since loading", (frames, decay) => new (decay ? DecayingLfu : Lfu)(frames), DECAY),
   entry("opt", "next used furthest ahead", (frames) => new Opt(frames)),
-  entry("clock", "first with A=0, clearing A on the way", (frames, load) => new (load ? Clock : StrictClock)(frames), LOAD),
+  entry("clock", "first with A=0, clearing A on the way", (frames, load) => new (load ? ClockPolicy : StrictClock)(frames), LOAD),
   entry("enhanced-clock", "first with A=0, clean before dirty", (frames) => new EnhancedClock(frames)),
   entry("nth-chance", "first found with A=0 n times running", (frames, n) => new NthChance(frames, n), CHANCES),
   entry("nru", "any unused since the last tick", (frames, classes) => new Nru(frames, classes === 1), CLASSES),

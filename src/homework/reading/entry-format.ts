@@ -7,7 +7,7 @@ import type { Geometry } from "../geometry.js";
 
 export type BitRange = Readonly<{ high: number; low: number }>;
 
-export interface EntryFormat {
+export interface EntryFields {
   readonly valid: BitRange;
   readonly frame: BitRange;
   /** Any of these bits, in an entry above the last level, makes it a large page. */
@@ -31,13 +31,13 @@ const NAMES: Readonly<Record<string, string>> = {
 const X86_FIELDS = ["10,10,12", "2,9,9,12", "9,9,9,9,12", "9,9,9,9,9,12"];
 
 /** IA32's, or with 8 bytes x86-64's. PS counts only in the geometries that x86 has. */
-export function usualFormat({ fields }: Geometry, bytes: number): EntryFormat {
+export function usualFormat({ fields }: Geometry, bytes: number): EntryFields {
   const format = parseEntryFormat(bytes === 8 ? "x86-64" : "ia32");
   return X86_FIELDS.includes(fields.join()) ? format : { ...format, large: 0n };
 }
 
 /** "valid:7,frame:6-0", or the name of an architecture. Its complaints go on from the name of the flag. */
-export function parseEntryFormat(text: string): EntryFormat {
+export function parseEntryFormat(text: string): EntryFields {
   const arch = ARCHES.find((each) => each !== "pagemap" && each === text.trim().toLowerCase());
   if (arch) {
     const { frame, bits, flags, highAddress } = LAYOUTS[arch];

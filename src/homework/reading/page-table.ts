@@ -4,7 +4,7 @@ import { type Base, counted } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import { bitsOf } from "../../explain/bit-fields.js";
 import type { Geometry } from "../geometry.js";
-import type { EntryFormat } from "./entry-format.js";
+import type { EntryFields } from "./entry-format.js";
 import { partsOf } from "./tables/cells.js";
 import { mistakeIn, type TableKind } from "./tables/kind.js";
 import { type Entry, readTable } from "./tables/table.js";
@@ -34,7 +34,7 @@ const WHOLE_ENTRIES: TableKind = {
 const TOO_LARGE_FOR_A_FRAME = 2n ** 28n;
 
 /** `frames` has each page that is present. With a `format`, the values are whole entries. */
-export function parseTable(text: string, geometry: Geometry, base: Base | undefined, format?: EntryFormat) {
+export function parseTable(text: string, geometry: Geometry, base: Base | undefined, format?: EntryFields) {
   const kind = format ? WHOLE_ENTRIES : PAGE_TABLE;
   const { entries, number, names, isByOrder, reading } = readTable(text, kind, base);
   const address = [names.get("page"), names.get("frame")].find((name) => /addr|base/i.test(name ?? ""));
@@ -67,7 +67,7 @@ export function parseTable(text: string, geometry: Geometry, base: Base | undefi
 
 const NOT_ADDRESSES = `takes page and frame numbers, not addresses or whole entries; if they are numbers, head them "page" and "frame", and if they are entries, give --entry, as in valid:31,frame:19-0`;
 
-function frameIn(value: bigint, { valid, frame, bytes }: EntryFormat, entry: Entry): bigint | undefined {
+function frameIn(value: bigint, { valid, frame, bytes }: EntryFields, entry: Entry): bigint | undefined {
   const tooWide = `which does not fit in an entry of ${counted(bytes, "byte")}; check --entry, or give --entry-bytes`;
   if (value >> BigInt(8 * bytes) > 0n) throw mistakeIn(entry, tooWide);
   return bitsOf(value, valid.high, valid.low) === 0n ? undefined : bitsOf(value, frame.high, frame.low);
