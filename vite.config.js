@@ -83,24 +83,54 @@ const LIBRARY = {
   rolldownOptions: { output: { topLevelVar: false } },
 };
 
-/** By mode: those that need another program, and have a script of their own. */
+/** By mode: those that need another program or take long, and have a script of their own. */
 const SLOW_TESTS = {
   c: "test/c/*.zig-test.js",
   lab: "test/lab/*.slow-test.js",
+  linux: "test/kernel/*.linux-test.js",
   web: "test/web/*.browser-test.js",
 };
+
+/** These replace a module, or look at what a module remembers, so each needs a process of its own. */
+const ISOLATED_TESTS = [
+  "test/cli/windows.test.js",
+  "test/homework/exercises.test.js",
+  "test/system/hidden-state.test.js",
+  "test/system/library-options.test.js",
+];
+
+function testProject(name, options) {
+  return {
+    plugins: [COMPILED_LAYOUTS],
+    test: {
+      name,
+      testTimeout: 120_000,
+      // A run makes much short-lived garbage, and a large young heap is collected less often.
+      execArgv: ["--min-semi-space-size=64", "--max-semi-space-size=64"],
+      server: { deps: { external: [/[\\/]dist[\\/]/] } },
+      ...options,
+    },
+  };
+}
+
+function testProjects(mode) {
+  if (mode in SLOW_TESTS) return [testProject(mode, { include: [SLOW_TESTS[mode]] })];
+  return [
+    // Files share a process, so the source is loaded, and optimised by V8, only once on each core.
+    testProject("shared", { include: ["test/**/*.test.js"], exclude: ISOLATED_TESTS, isolate: false }),
+    testProject("isolated", { include: ISOLATED_TESTS }),
+  ];
+}
 
 export default defineConfig(({ mode }) => ({
   plugins: [COMPILED_LAYOUTS],
   ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : true },
   build: { sourcemap: true, ...({ library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS) },
   test: {
-    include: [SLOW_TESTS[mode] ?? "test/**/*.test.js"],
+    projects: testProjects(mode),
     globalSetup: ["test/support/build-first.js", ...(mode === "c" ? ["test/c/first-build.js"] : [])],
     // A test of the command imports none of the source that it tests.
     forceRerunTriggers: ["**/src/**/!(*.generated).{ts,tsx,css}", "**/programs/**"],
-    testTimeout: 120_000,
     maxWorkers: "100%",
-    server: { deps: { external: [/[\\/]dist[\\/]/] } },
   },
 }));

@@ -153,14 +153,16 @@ test("an edit is undone by going back past it, and happens again on the way forw
   debug.goToInstruction(4);
   expect(debug.inspect.entry(0x10010000) & 1).toBe(1);
   reach(debug, {});
-  expect([stateOf(system), output()]).toEqual([end, "1"]);
+  expect(stateOf(system)).toEqual(end);
+  expect(output()).toBe("1");
 
   // Another edit, earlier, replaces that future. With D cleared the page is taken for zeros, and lost.
   debug.goToInstruction(4);
   debug.history.edit(() => setEntryBit(system, 1, 0x10010000, "D", false));
   debug.history.edit(() => evictPage(system, 1, 0x10010000));
   reach(debug, {});
-  expect([statisticsOf(system).faults.swapIn, output()]).toEqual([0, "10"]);
+  expect(statisticsOf(system).faults.swapIn).toBe(0);
+  expect(output()).toBe("10");
 });
 
 test("any number of edits, made wherever the run stops, are repeated exactly and keep no checkpoints", () => {
@@ -213,7 +215,8 @@ test("an edit that is made while the program waits for input is repeated before 
   const end = stateOf(system);
   debug.goToCycle(0);
   reach(debug, {});
-  expect([stateOf(system), end.statistics.evictions]).toEqual([end, 1]);
+  expect(stateOf(system)).toEqual(end);
+  expect(end.statistics.evictions).toBe(1);
 });
 
 test("a watchpoint sees each store through another mapping of its frame", () => {
@@ -224,10 +227,8 @@ test("a watchpoint sees each store through another mapping of its frame", () => 
   );
   const debug = new Debugger(system);
   debug.add({ kind: "word", address: 0x40000000, pid: 1 });
-  expect([reach(debug, {}), reach(debug, {})]).toMatchObject([
-    { before: 0, after: 7 },
-    { before: 7, after: 0 },
-  ]);
+  expect(reach(debug, {})).toMatchObject({ before: 0, after: 7 });
+  expect(reach(debug, {})).toMatchObject({ before: 7, after: 0 });
 });
 
 test("input is replayed, and a user's policy is rewound with the rest", () => {
@@ -243,7 +244,8 @@ test("input is replayed, and a user's policy is rewound with the rest", () => {
   system.run();
   const statistics = system.statistics();
   system.rewind({ fault: 7 });
-  expect([system.statistics().faults.total, system.output]).toEqual([6, ""]);
+  expect(system.statistics().faults.total).toBe(6);
+  expect(system.output).toBe("");
   system.run();
   expect(system.statistics()).toEqual(statistics);
 
@@ -253,5 +255,6 @@ test("input is replayed, and a user's policy is rewound with the rest", () => {
   reader.terminal.type(Buffer.from("41\n"));
   reach(debug, {});
   debug.goToCycle(0);
-  expect([reach(debug, {}).reason, output()]).toEqual(["finished", "41"]);
+  expect(reach(debug, {}).reason).toBe("finished");
+  expect(output()).toBe("41");
 });
