@@ -91,7 +91,7 @@ export class Disk {
     return this.submit(true, block, frame, at);
   }
 
-  /** The clock calls this when the request at the head of the queue is over. */
+  /** `Machine` calls this when the clock says that the request at the head of the queue is over. */
   complete(): DiskRequest {
     const request = this.queue[this.served] ?? panic("the disk interrupted with nothing to do");
     this.served++;

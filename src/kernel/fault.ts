@@ -1,4 +1,3 @@
-import { pageOf } from "../base/page.js";
 import type { CopyOnWrite } from "./memory/copy-on-write.js";
 import type { Detour, FaultPreparation } from "./memory/fault-preparation.js";
 import type { Frame } from "./memory/frame.js";
@@ -8,7 +7,7 @@ import { ASLEEP, type Asleep } from "./process/scheduler.js";
 import type { EventLog } from "./records/events.js";
 import { checkAccess, growStackIfNeeded } from "./spaces/access-check.js";
 import type { Fault } from "./spaces/memory.js";
-import { firstPageOfEntry } from "./spaces/regions.js";
+import { pageToMap } from "./spaces/regions.js";
 
 /**
  * The page-fault handler. The MMU found an entry with P = 0, or one that forbids the access, and the CPU trapped.
@@ -39,8 +38,10 @@ export class FaultHandler {
     growStackIfNeeded(space, region, this.log);
 
     // 3. Find the page. It is in a frame already, or on the disk, or has never been touched.
-    const page = firstPageOfEntry(region, pageOf(address));
+    const page = pageToMap(region, address);
     const location = this.pageIn.locate(space, region, page, access);
+
+    // Count the fault. There is a detour only if the page's table is in swap itself, under --table-frames.
     const detour = this.preparation.countAndCheckTable(fault, region, location);
     if (detour) return detour;
 

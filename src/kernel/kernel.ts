@@ -162,7 +162,8 @@ export class Kernel {
       machine.next = this.processes.alive > 0 || machine.disk.isBusy ? "halt" : "off";
       return;
     }
-    // A process that has just been given the CPU may still have to go through `returnToUser`.
+    // A process that has just been given the CPU may still have to go through `returnToUser`: for one, if a
+    // signal came while it waited. That takes one more entry to the kernel.
     const isWaiting = process.isRestarting || process.awaitedRequest !== 0;
     const isNotBackYet = !running && (isWaiting || this.kernelCallFor(process) !== undefined);
     machine.next = isNotBackYet || this.hasWorkFor(process) ? "kernel" : "user";

@@ -114,7 +114,8 @@ export class Cpu implements Core {
   private decode(): Activity | undefined {
     this.instruction = this.decoder(this.word);
     const { size, writes, isAtomic } = this.instruction;
-    if (size === 0) return this.execute();
+    const isLoadOrStore = size > 0;
+    if (!isLoadOrStore) return this.execute();
     const virtual = addressOf(this.instruction, this.registers);
     if (isAtomic && virtual & 3) return this.raiseException("misaligned-atomic");
     this.beginAccess(writes ? "store" : "load", virtual, size);

@@ -1,5 +1,5 @@
 import type { Machine } from "../../hardware/machine.js";
-import { COPY_ON_WRITE, DIRTY, frameOf, isPresent, slotOf } from "../../hardware/mmu/entry.js";
+import { DIRTY, frameOf, isPresent, slotOf, WRITABLE } from "../../hardware/mmu/entry.js";
 import { lasting } from "../../hardware/timing.js";
 import { ASLEEP, type Asleep } from "../process/scheduler.js";
 import { USER_END_PAGE } from "../records/abi.js";
@@ -49,15 +49,16 @@ export class CopyOnWrite {
       return false;
     }
 
-    // The child's entry gives the frame a second user, so `map` leaves W out, unless the region is MAP_SHARED.
+    // The child's entry gives the frame a second user. In a private region, `map` therefore leaves W out.
     const frame = this.frames.at(frameOf(parentEntry));
-    const childEntry = mappings.map(child, page, frame, region);
-    if (!(childEntry & COPY_ON_WRITE)) return false;
+    mappings.map(child, page, frame, region);
+    if (region.shared || !region.writable) return false;
 
-    // The page may differ from the disk. Save the parent's D in the frame, so that eviction still writes it.
+    // The parent has to lose W as well. `map` works out its rights again, now with two users.
+    if (parentEntry & WRITABLE) mappings.map(parent, page, frame, region);
+
+    // Neither entry can be stored through now, so the frame itself remembers whether it is newer than the disk.
     mappings.moveBitsToFrame(frame, { space: parent, page }, DIRTY);
-    // The parent has to lose W as well. `map` works out the rights again, now with two users, and drops its TLB entry.
-    if (!(parentEntry & COPY_ON_WRITE)) mappings.map(parent, page, frame, region);
     return true;
   }
 
@@ -74,6 +75,7 @@ export class CopyOnWrite {
       return frame;
     }
 
+    // This is rare: it takes a memory in which no page at all can be evicted.
     if (this.allocator.mustTakeOver(writer, frame)) return this.copyToDiskInstead(writer, frame);
 
     // Getting the new frame may evict some other page, and may have to wait for that.

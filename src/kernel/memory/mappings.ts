@@ -36,8 +36,8 @@ export class Mappings {
     private readonly log: EventLog,
   ) {}
 
-  /** Points the entry at the frame, with the rights that it should have now. Returns the entry. */
-  map(space: AddressSpace, page: number, frame: Frame, region: Region): number {
+  /** Points the entry at the frame, with the rights that it should have now. */
+  map(space: AddressSpace, page: number, frame: Frame, region: Region): void {
     const old = this.tables.readForUpdate(space, page, frame.size);
     const isSameFrame = isPresent(old) && frameOf(old) === frame.number;
     if (!isSameFrame) {
@@ -52,7 +52,6 @@ export class Mappings {
     this.tables.write(space, page, entry);
     // The TLB may still have the old entry, with its frame and its rights.
     if (isPresent(old)) this.tlb.invalidate(space, page);
-    return entry;
   }
 
   /** `map`, and an event in the log, for the last step of a fault. */

@@ -1,3 +1,4 @@
+import { pageOf } from "../../base/page.js";
 import type { PageSource } from "./page-source.js";
 
 /** A run of pages with one purpose and one protection. It says what may be there, not what is resident. */
@@ -52,7 +53,8 @@ export function isStack({ growth }: Region): boolean {
   return growth === "to the stack's limit";
 }
 
-/** The page itself, or the first page of the huge page that it is in. */
-export function firstPageOfEntry({ pagesPerEntry }: Region, page: number): number {
+/** The page that has the address. A huge page goes by the number of its first ordinary page. */
+export function pageToMap({ pagesPerEntry }: Region, address: number): number {
+  const page = pageOf(address);
   return page - (page % pagesPerEntry);
 }

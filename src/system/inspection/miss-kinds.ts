@@ -1,7 +1,8 @@
+import { PAGE_SIZE } from "../../base/page.js";
 import type { TlbWatcher } from "../../hardware/mmu/tlb.js";
 import type { Leaf } from "../../hardware/mmu/walk.js";
 import type { Kernel } from "../../kernel/kernel.js";
-import { firstPageOfEntry } from "../../kernel/spaces/regions.js";
+import { pageToMap } from "../../kernel/spaces/regions.js";
 
 /**
  * Why each TLB miss happened:
@@ -50,7 +51,7 @@ export class MissKinds implements TlbWatcher {
   private keyOf(page: number): number {
     const { pid } = this.kernel.scheduler;
     const region = this.kernel.spaces.get(pid)?.regions.at(page);
-    return pid * 2 ** 20 + (region ? firstPageOfEntry(region, page) : page);
+    return pid * 2 ** 20 + (region ? pageToMap(region, page * PAGE_SIZE) : page);
   }
 
   private use(key: number): void {
