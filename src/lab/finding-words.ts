@@ -19,6 +19,8 @@ const KINDS: Readonly<Record<FindingCode, { readonly title: string; readonly vie
   timeout: { title: "timeout", view: "tables" },
 };
 
+export const FINDING_CODES = Object.keys(KINDS) as FindingCode[];
+
 export function titleOf({ code }: Pick<Finding, "code">): string {
   return KINDS[code].title;
 }

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { pagewalk, ROOT, scratchFolder } from "../support/cli.js";
+import { pagewalk, ROOT } from "../support/cli.js";
+import { folderWith } from "../support/courses.js";
 import { lineWith, MODEL, modelWith } from "../support/pagers.js";
 
 /** It calls invlpg only in `unmap`, and when it has changed a present entry. */
@@ -12,16 +13,8 @@ const STALE = modelWith(
   "    if (entry !== ELSEWHERE) machine.invlpg(pid, page);\n  }\n\n  // Stage 2",
 );
 
-/** A folder with those files, and a way to run a command in it. */
-function lab(files) {
-  const cwd = scratchFolder();
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
-  const command = (line, input) => pagewalk(line.split(" "), { cwd, input });
-  return { cwd, command, read: (name) => readFileSync(join(cwd, name), "utf8") };
-}
-
 test("lab start writes a starter that loads, and overwrites nothing", () => {
-  const { cwd, command, read } = lab({ "README.md": "mine" });
+  const { cwd, command, read } = folderWith({ "README.md": "mine" });
   expect(command("lab start .").status).toBe(0);
   expect(read("README.md")).toBe("mine");
   expect(command("lab check pager.ts --stage 1")).toMatchObject({
@@ -39,21 +32,35 @@ test("lab start writes a starter that loads, and overwrites nothing", () => {
   expect(existsSync(join(cwd, "c/pager.h"))).toBe(true);
 });
 
-test("lab solution passes, in JSON and for Gradescope", () => {
-  const { command, read } = lab({ "pager.ts": pagewalk(["lab", "solution"]).stdout });
+test("lab solution passes, and its JSON and Gradescope's file have the keys that they were released with", () => {
+  const { command, read } = folderWith({ "pager.ts": pagewalk(["lab", "solution"]).stdout });
   const { status, stdout } = command("lab check pager.ts --json --seed 9 --gradescope results.json");
-  const { stages, ...whole } = JSON.parse(stdout);
-  expect([status, whole]).toEqual([0, { version: 1, passed: true }]);
-  expect(stages.map(({ stage, passed, findings }) => [stage, passed, findings])).toEqual(
-    [1, 2, 3, 4, 5, 6, 7].map((stage) => [stage, true, []]),
-  );
-  const results = JSON.parse(read("results.json"));
-  expect([results.score, results.tests.length]).toEqual([7, 7]);
-  expect(results.tests[2]).toMatchObject({ name: "stage 3, swap", score: 1, max_score: 1, status: "passed" });
+  const names = ["map", "free", "swap", "dirty", "accessed", "fork", "files"];
+  const stages = names.map((name, index) => ({ stage: index + 1, name, passed: true, findings: [] }));
+  expect({ status, ...JSON.parse(stdout) }).toMatchObject({ status: 0, version: 1, passed: true, stages });
+  expect(JSON.parse(stdout)).toMatchObject({
+    score: 7,
+    outOf: 7,
+    stages: [null, null, null, 100, 750, 100, null].map((par) => ({
+      points: 1,
+      par,
+      count: par && expect.any(Number),
+    })),
+  });
+  const tests = names.map((name, index) => ({
+    name: `stage ${index + 1}, ${name}`,
+    number: String(index + 1),
+    score: 1,
+    max_score: 1,
+    status: "passed",
+    output: expect.stringContaining("passed"),
+    output_format: "text",
+  }));
+  expect(JSON.parse(read("results.json"))).toEqual({ score: 7, tests });
 });
 
 test("a finding ends with a command that shows it, and the README's is real", () => {
-  const { command } = lab({ "pager.ts": STALE });
+  const { command } = folderWith({ "pager.ts": STALE });
   const { status, stdout } = command("lab check pager.ts --stage 3 --json");
   const [finding] = JSON.parse(stdout).stages[2].findings;
   expect([status, Object.keys(finding)]).toEqual([
@@ -87,7 +94,7 @@ test("a finding ends with a command that shows it, and the README's is real", ()
 
 test("run tells each call and print with its line, and a finding stops it with status 1", () => {
   const talks = modelWith("let user = users", 'console.log("page %s", page.toString(16)); let user = users');
-  const { command } = lab({ "talks.ts": talks, "stale.ts": STALE });
+  const { command } = folderWith({ "talks.ts": talks, "stale.ts": STALE });
   const { status, stdout, stderr } = command("run hello --pager talks.ts");
   expect([status, stdout]).toEqual([0, pagewalk(["run", "hello"]).stdout]);
   expect(stderr).toContain("  kernel   calls fault(1, 0x00400, false)\n");
@@ -103,7 +110,7 @@ test("run tells each call and print with its line, and a finding stops it with s
 });
 
 test("a leak is a warning, and full swap ends the run with the reason", () => {
-  const { command } = lab({
+  const { command } = folderWith({
     "model.ts": MODEL,
     "small.ts": modelWith("{ fault, unmap, fork }", "{ fault }"),
   });
@@ -118,7 +125,7 @@ test("a leak is a warning, and full swap ends the run with the reason", () => {
 });
 
 test("compare runs a pager, on threads too", () => {
-  const { command } = lab({ "model.ts": MODEL, "stale.ts": STALE });
+  const { command } = folderWith({ "model.ts": MODEL, "stale.ts": STALE });
   const faultsOf = (jobs) =>
     JSON.parse(
       command(`compare lab-swap --pager model.ts --frames 5,6,64 --json --jobs ${jobs}`).stdout,
@@ -133,7 +140,7 @@ test("compare runs a pager, on threads too", () => {
 });
 
 test("the built-in memory's settings are refused, and a header's are passed over aloud", () => {
-  const { command } = lab({ "model.ts": MODEL, "header.s": "# pagewalk: --pager model.ts\nnop" });
+  const { command } = folderWith({ "model.ts": MODEL, "header.s": "# pagewalk: --pager model.ts\nnop" });
   for (const flags of ["--policy clock", "--table pae", "--prepage 2", "--load-control", "--huge-pages 1"])
     expect([flags, command(`run hello --pager model.ts ${flags}`).status]).toEqual([flags, 2]);
   expect(command("run header.s").stderr).toContain("a header may set only the simulated machine");
@@ -157,7 +164,7 @@ test.each([
   ],
   ["too much", " ".repeat(2 ** 20 + 1), "larger than the limit of 1 MiB"],
 ])("a file with %s cannot be loaded, and Gradescope is told why", (_, text, words) => {
-  const { command, read } = lab({ "pager.ts": text });
+  const { command, read } = folderWith({ "pager.ts": text });
   expect(command("lab check pager.ts --gradescope out.json")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining(words),
@@ -166,7 +173,7 @@ test.each([
 });
 
 test("a pager may be in several files, in JavaScript, and saved as UTF-16 with CRLF", () => {
-  const { command } = lab({
+  const { command } = folderWith({
     "main.mjs": Buffer.from(
       '\ufeffimport assert from "node:assert";\r\nimport create from "./rest.js";\r\nassert(create);\r\nexport default create;',
       "utf16le",
@@ -185,7 +192,7 @@ test.each([
   ["eats buffers", "for (const kept = []; ; ) kept.push(new Uint8Array(1 << 26));", "crash", "out of memory"],
   ["ends the process", "process.exit(0);", "crash", "ended the process"],
 ])("a pager that %s in fork fails stages 6 and 7 alone", (_, statement, code, words) => {
-  const { command } = lab({ "pager.ts": modelWith("updateEntry(inParent);", statement) });
+  const { command } = folderWith({ "pager.ts": modelWith("updateEntry(inParent);", statement) });
   const { status, stdout } = command("lab check pager.ts --json");
   const { stages } = JSON.parse(stdout);
   expect([status, stages.map(({ passed }) => passed)]).toEqual([
@@ -196,7 +203,7 @@ test.each([
 });
 
 test("a flood of printing is cut off, and cannot steer the terminal", () => {
-  const { command } = lab({
+  const { command } = folderWith({
     "pager.ts": modelWith(
       "let user = users",
       'for (let i = 0; i < 6000; i++) console.log("\\x1b[2J"); let user = users',

@@ -94,6 +94,17 @@ export function refuseToOverwrite(path: string, inputs: readonly string[]): void
   }
 }
 
+/** Which of our own outputs the path stands for, if any. */
+function standardOutputAt(path: string): number | undefined {
+  if (path === "-") return STDOUT;
+  return [STDOUT, STDERR].find((each) => isSame(statOf(path), fstatSync(each, { bigint: true })));
+}
+
+/** Whether what is written there is added, as to a pipe, and cannot be replaced. */
+export function isStream(path: string): boolean {
+  return standardOutputAt(path) !== undefined || statOf(path)?.isFile() === false;
+}
+
 const unfinished = new Set<string>();
 process.on("exit", () => {
   for (const path of unfinished) rmSync(path, { force: true });
@@ -110,12 +121,8 @@ export class OutputFile {
     isExecutable = false,
   ) {
     const existing = statOf(path);
-    const standard =
-      path === "-"
-        ? STDOUT
-        : [STDOUT, STDERR].find((each) => isSame(existing, fstatSync(each, { bigint: true })));
-    if (standard !== undefined || (existing && !existing.isFile())) {
-      this.descriptor = standard ?? onFile("write", path, () => openSync(path, "w"));
+    if (isStream(path)) {
+      this.descriptor = standardOutputAt(path) ?? onFile("write", path, () => openSync(path, "w"));
       return;
     }
     const target = existing ? realpathSync(path) : path;

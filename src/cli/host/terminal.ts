@@ -34,8 +34,29 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error ? String(error.code) : undefined;
 }
 
+/** The errors of stdout and stderr that have been put off. It is undefined while they are thrown at once. */
+let putOff: unknown[] | undefined;
+
+/** For a command whose files matter more than its words. It ends by calling `throwIfOutputFailed`. */
+export function outliveClosedOutputs(): void {
+  putOff = [];
+}
+
+export function throwIfOutputFailed(): void {
+  if (putOff?.length) throw putOff[0];
+}
+
 /** Writes at once, so that stdout and stderr stay in order and a slow reader slows us down. */
 export function write(descriptor: number, data: string | Uint8Array): void {
+  try {
+    writeAll(descriptor, data);
+  } catch (error) {
+    if (putOff === undefined || descriptor > STDERR) throw error;
+    putOff.push(error);
+  }
+}
+
+function writeAll(descriptor: number, data: string | Uint8Array): void {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
   // A Windows console shows UTF-8 properly only through Node's own streams, which are synchronous there.
   if (process.platform === "win32" && isatty(descriptor)) {

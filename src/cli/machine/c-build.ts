@@ -53,10 +53,7 @@ export function buildC(
     if (build) showMessages(build.messages);
     else {
       if (compiler.isZig && !existsSync(cacheFolder()))
-        write(
-          STDERR,
-          `building ${printable(main)}; zig's first build also compiles the library, which can take a minute\n`,
-        );
+        write(STDERR, "building; zig's first build also compiles the library, which can take a minute\n");
       build = workshop.build(sources, additionsFor([...texts.values()].join("\n")));
       if (mayBeKept) keepBuild(key, build);
     }

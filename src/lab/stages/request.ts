@@ -26,6 +26,8 @@ export interface BuiltProgram {
   readonly elf: Uint8Array;
   /** What its header asks for. */
   readonly settings: LoadedProgram["settings"];
+  /** Its header may also ask for files. */
+  readonly source: LoadedProgram["source"];
 }
 
 /** A teacher's program must end within this many instructions. */
@@ -41,7 +43,7 @@ export function stageFor(request: StageRequest): Stage {
   return { ...stage, par: { ...stage.par, limit: request.par } };
 }
 
-function trialOf({ name, elf, settings: header }: BuiltProgram, settings: SettingValues): Trial {
-  const program = new LoadedProgram(name, elf, undefined, header);
+function trialOf({ name, elf, settings: header, source }: BuiltProgram, settings: SettingValues): Trial {
+  const program = new LoadedProgram(name, elf, undefined, header, source);
   return { programs: [program], settings, maxInstructions: MAX_TEACHER_INSTRUCTIONS };
 }

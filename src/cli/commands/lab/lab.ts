@@ -4,22 +4,13 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../../base/input-error.js";
 import { printable } from "../../../base/text.js";
 import { LAB_FILES } from "../../../lab/files.generated.js";
-import { gradescopeOf, gradescopeOfFailure, Report } from "../../../lab/grading/report.js";
 import { STAGES, USUAL_STAGES } from "../../../lab/stages/stages.js";
-import { parseSetting } from "../../../system/settings/settings.js";
-import { examples, integerFlag } from "../../flags/flags.js";
-import { checkWritable, refuseToOverwrite, saveFile } from "../../host/files.js";
+import { examples } from "../../flags/flags.js";
+import { saveFile } from "../../host/files.js";
 import { prepareFolder } from "../../host/out-dir.js";
 import { shellWords } from "../../host/shell-words.js";
-import { print, STDOUT, styleFor, write } from "../../host/terminal.js";
-import { CHILD_COMMAND, Checker, serveParent } from "./checker.js";
-
-interface CheckFlags {
-  readonly stage?: string;
-  readonly seed: string;
-  readonly json?: boolean;
-  readonly gradescope?: string;
-}
+import { print, STDOUT, write } from "../../host/terminal.js";
+import { CHILD_COMMAND, serveParent } from "./checker.js";
 
 /** The first of each is the starter. */
 const STARTING_FILES = {
@@ -32,7 +23,14 @@ export function define(command: Command): void {
     .description(
       "The pager lab: write the page-fault handler yourself, and have each mistake named with its line.",
     )
-    .addHelpText("after", examples("lab start mylab", "lab check mylab/pager.ts --stage 1"));
+    .addHelpText(
+      "after",
+      examples(
+        "lab start mylab",
+        "lab check mylab/pager.ts --stage 1",
+        "lab grade submissions --csv marks.csv --reports reports",
+      ),
+    );
   command
     .command("start")
     .description("write a starter, its types or header, and the handout")
@@ -42,12 +40,24 @@ export function define(command: Command): void {
   command
     .command("check")
     .description("run a pager through the stages")
-    .argument("<PAGER>", "a .ts, .js, .mjs, .c or .cpp file")
+    .argument("<PAGER>", "a .ts, .js, .mjs, .c or .cpp file, or a folder with a pager.* in it")
     .option("--stage <N>", `run stages 1 to N (default: ${USUAL_STAGES.length}, of ${STAGES.length})`)
-    .option("--seed <N>", "the programs vary with this", "1")
+    .option("--seed <N>", "the programs vary with this (default: 1)")
+    .option("--course <FILE>", "take the stages, seeds and points from this file, and use the sandbox")
+    .option("--sandbox", "run a script where it can reach nothing but the machine")
     .option("--json", "print the result as JSON")
     .option("--gradescope <FILE>", "also write Gradescope's results.json")
-    .action(check);
+    .action(async (path, flags) => (await import("./check.js")).check(path, flags));
+  command
+    .command("grade")
+    .description("mark a class, in the sandbox")
+    .argument("<FOLDER>", "each pager in it is a submission, and so is each subfolder")
+    .option("--course <FILE>", "take the stages, seeds and points from this file")
+    .option("--csv <FILE>", "write the spreadsheet")
+    .option("--reports <DIR>", "write a report for each student")
+    .option("--jobs <N>", "how many submissions to mark at once (default: one for each core, up to 8)")
+    .option("--json", "print the marks and findings as JSON")
+    .action(async (folder, flags) => (await import("./grade.js")).grade(folder, flags));
   command
     .command("solution")
     .description("print the model pager")
@@ -68,46 +78,4 @@ function start(folder: string, { language }: { language: keyof typeof STARTING_F
     print(`${printable(path)}${isThere ? " is there already, and is left as it is" : ""}`);
   }
   print(`\nRead the handout, and then: pagewalk lab check ${shellWords([starter])} --stage 1`);
-}
-
-async function check(path: string, flags: CheckFlags): Promise<void> {
-  const last =
-    flags.stage === undefined ? USUAL_STAGES.length : integerFlag("--stage", flags.stage, 1, STAGES.length);
-  const seed = parseSetting("seed", flags.seed);
-  const { gradescope } = flags;
-  const inputs = [path];
-  const saveResults = (results: object): void => {
-    if (gradescope === undefined) return;
-    refuseToOverwrite(gradescope, inputs);
-    saveFile(gradescope, `${JSON.stringify(results, null, 2)}\n`);
-  };
-  if (gradescope !== undefined) {
-    refuseToOverwrite(gradescope, inputs);
-    checkWritable(gradescope);
-  }
-
-  const stages = Array.from({ length: last }, (_, index) => index + 1);
-  const report = new Report(path, seed, shellWords);
-  const style = styleFor(STDOUT);
-  try {
-    const { compilePager } = await import("../../machine/pager-file.js");
-    const checker = new Checker(await compilePager(path, inputs, { showsMessages: true }), {
-      sandbox: false,
-    });
-    try {
-      for (const stage of stages) {
-        report.add(await checker.check({ stage }, seed));
-        if (!flags.json) print(report.lastStageInWords(style));
-      }
-    } finally {
-      checker.stop();
-    }
-  } catch (error) {
-    // A student whose file does not even load still gets a mark, and the reason.
-    if (error instanceof InputError) saveResults(gradescopeOfFailure(stages, error.message));
-    throw error;
-  }
-  print(flags.json ? JSON.stringify(report.json(), null, 2) : report.endingInWords(style));
-  saveResults(gradescopeOf(report));
-  process.exit(report.passed ? 0 : 1);
 }

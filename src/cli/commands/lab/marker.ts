@@ -1,0 +1,94 @@
+/** Marks one submission of a class. Whatever goes wrong with it stays in its own row. */
+import { basename } from "node:path";
+import { InputError } from "../../../base/input-error.js";
+import type { Course } from "../../../lab/grading/course.js";
+import { markInPublic, markStages } from "../../../lab/grading/marks.js";
+import {
+  Commands,
+  fullReport,
+  reportOfPoints,
+  type StageReport,
+  studentReport,
+} from "../../../lab/grading/readers.js";
+import { failureInWords, reportInWords, stageAsJson } from "../../../lab/grading/report.js";
+import { fingerprintOf } from "../../../lab/grading/same-as.js";
+import type { MarkedSubmission } from "../../../lab/grading/spreadsheet.js";
+import { shellWords } from "../../host/shell-words.js";
+import { Checker } from "./checker.js";
+import type { Submission } from "./class-folder.js";
+import { compileApartFrom } from "./submission.js";
+
+interface Outcome {
+  readonly row: MarkedSubmission;
+  /** For the student. */
+  readonly report: string;
+}
+
+export class Marker {
+  private readonly atWork = new Set<Checker>();
+
+  constructor(
+    private readonly course: Course,
+    private readonly teachersFiles: readonly string[],
+    /** A report costs another run of each failed stage, and findings cost memory, so neither is made unless it is wanted. */
+    private readonly wanted: { readonly reports: boolean; readonly json: boolean },
+  ) {}
+
+  async mark({ name, path, pager }: Submission): Promise<Outcome> {
+    if (pager instanceof InputError) return this.failure(name, pager.message);
+    try {
+      const code = await compileApartFrom(this.teachersFiles, pager, [], { confinedTo: path });
+      return await this.using(new Checker(code, { sandbox: true }), (checker) =>
+        this.run(checker, name, pager),
+      );
+    } catch (error) {
+      const reason =
+        error instanceof InputError ? error.message : `pagewalk itself failed on this pager: ${error}`;
+      return this.failure(name, reason);
+    }
+  }
+
+  /** The checker is stopped when the work ends, or when this marker is stopped. */
+  async using<Result>(checker: Checker, work: (checker: Checker) => Promise<Result>): Promise<Result> {
+    this.atWork.add(checker);
+    try {
+      return await work(checker);
+    } finally {
+      checker.stop();
+      this.atWork.delete(checker);
+    }
+  }
+
+  stop(): void {
+    for (const checker of this.atWork) checker.stop();
+  }
+
+  private async run(checker: Checker, name: string, pager: string): Promise<Outcome> {
+    const { course, wanted } = this;
+    const marks = await markStages(checker, course);
+    const fingerprint = await fingerprintOf(marks, course, checker);
+    const teachers = new Commands(pager, shellWords);
+    const stages = marks.map((mark) =>
+      wanted.json ? stageAsJson(fullReport(mark, teachers)) : { points: mark.points },
+    );
+    const row = { name, error: undefined, fingerprint, stages };
+    if (!wanted.reports) return { row, report: "" };
+
+    const students = new Commands(basename(pager), shellWords);
+    const told: StageReport[] = [];
+    for (const mark of marks)
+      told.push(studentReport(mark, await markInPublic(checker, course, mark), students));
+    return { row, report: reportInWords(told, course) };
+  }
+
+  private failure(name: string, error: string): Outcome {
+    const stages = this.course.stages.map((stage) => ({
+      ...stageAsJson(reportOfPoints({ stage, points: 0 })),
+      passed: false,
+    }));
+    return {
+      row: { name, error, fingerprint: undefined, stages },
+      report: failureInWords(error, this.course),
+    };
+  }
+}
