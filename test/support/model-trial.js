@@ -10,7 +10,8 @@ import { PAGE, PlainModel } from "./plain-model.js";
 import { Puppets } from "./puppets.js";
 
 // Two runs of six pages, each across the boundary between two tables.
-const PAGES = [0x403fd, 0x40bfd].flatMap((first) => [0, 1, 2, 3, 4, 5].map((index) => first + index));
+export const PAGES = [0x403fd, 0x40bfd].flatMap((first) => [0, 1, 2, 3, 4, 5].map((index) => first + index));
+export const OFFSETS = [0, 8, 2048, 4092, 4094];
 const FILE = 3;
 
 const step = fc.record({
@@ -21,7 +22,7 @@ const step = fc.record({
   ),
   who: fc.nat(7),
   page: fc.constantFrom(...PAGES),
-  offset: fc.constantFrom(0, 8, 2048, 4092, 4094),
+  offset: fc.constantFrom(...OFFSETS),
   count: fc.integer({ min: 1, max: 4 }),
   value: fc.integer(),
   protection: fc.constantFrom(PROT.READ_WRITE, PROT.READ_WRITE, PROT.READ_WRITE, PROT.READ, PROT.NONE),
@@ -34,14 +35,27 @@ export const steps = fc.array(step, { minLength: 40, maxLength: 90 });
 const asBytes = (value) => new Uint8Array(Int32Array.of(value).buffer);
 const asWord = (bytes) => new Int32Array(bytes.buffer)[0];
 
-class Trial {
-  model = new PlainModel();
+const FILE_BYTES = Uint8Array.from({ length: 5 * PAGE + 100 }, (_, index) => (index * 7) % 251);
 
+export class Trial {
   constructor(settings, pager) {
-    this.model.file = Uint8Array.from({ length: 5 * PAGE + 100 }, (_, index) => (index * 7) % 251);
+    // A pager may give a private mapping its own copy of a file's page, even before a store.
+    this.model = new PlainModel({ privatePagesMayLag: pager !== undefined });
+    this.model.file = FILE_BYTES.slice();
     this.real = new Puppets(settings, { files: { file: this.model.file }, pager });
     for (const [index, kind] of [0, 1, 2, 3].entries())
       this.map(1, { page: PAGES[3 * index], count: 3, protection: PROT.READ_WRITE, kind, position: 0 });
+  }
+
+  actorOf({ who }) {
+    const pids = [...this.model.spaces.keys()];
+    return pids[who % pids.length];
+  }
+
+  checkWord(pid, address, word) {
+    assert.equal(typeof word, "number");
+    const expected = asWord(this.model.expected(pid, address, asBytes(word)));
+    assert.equal(word, expected, `pid ${pid} read ${word} at 0x${address.toString(16)}, and not ${expected}`);
   }
 
   /** The first process is spared, so that someone is always left. */
@@ -57,7 +71,24 @@ class Trial {
   load(pid, { page, offset }) {
     const address = page * PAGE + offset;
     const act = () => this.real.load(pid, address);
-    if (this.access(pid, address, false, act)) assert.equal(act(), asWord(this.model.read(pid, address, 4)));
+    if (this.access(pid, address, false, act)) this.checkWord(pid, address, act());
+  }
+
+  /** Loads from each page that the process may read, which in few frames evicts all the others. */
+  sweep(pid, { offset }) {
+    for (const page of this.model.spaces.get(pid).keys()) {
+      const isReadable = !this.model.refusal(pid, page * PAGE, 1, false);
+      if (isReadable) this.load(pid, { page, offset: offset & ~3 });
+    }
+  }
+
+  /** `llseek` stores the new position, in 8 bytes. */
+  kernelStore(pid, { page, offset, position }) {
+    const address = page * PAGE + offset;
+    if (this.model.refusal(pid, address, 8, true)) return;
+    if ([0, 1, 3, 7].some((byte) => this.model.isPastEnd(pid, address + byte))) return;
+    assert.equal(this.real.call(pid, SYS.llseek, FILE, 0, position, address, SEEK.SET), 0);
+    this.model.write(pid, address, new Uint8Array(Int32Array.of(position, 0).buffer));
   }
 
   store(pid, { page, offset, value }) {
@@ -85,7 +116,7 @@ class Trial {
     const results = this.real.together(orders);
     for (const [index, [pid, routine, address, stored]] of orders.entries()) {
       if (routine === "store") this.model.write(pid, address, asBytes(stored));
-      else assert.equal(results[index], asWord(this.model.read(pid, address, 4)));
+      else this.checkWord(pid, address, results[index]);
     }
   }
 
@@ -166,12 +197,22 @@ class Trial {
     for (const [pid, pages] of this.model.spaces) {
       for (const page of pages.keys()) {
         if (this.model.refusal(pid, page * PAGE, 1, false)) continue;
-        assert.deepEqual(
-          new Inspector(system).read(page * PAGE, PAGE, pid),
-          this.model.read(pid, page * PAGE, PAGE),
-        );
+        const bytes = new Inspector(system).read(page * PAGE, PAGE, pid);
+        assert.equal(bytes.length, PAGE);
+        assert.deepEqual(bytes, this.model.expected(pid, page * PAGE, bytes));
       }
     }
+    this.exitAll();
+  }
+
+  /** An inspector does not ask the pager for a page, so here the processes load from theirs. */
+  finish() {
+    for (const pid of this.model.spaces.keys()) this.sweep(pid, { offset: 0 });
+    this.exitAll();
+  }
+
+  exitAll() {
+    const { system } = this.real;
     for (const pid of this.model.spaces.keys()) this.real.call(pid, SYS.exit, 0);
     assert.equal(system.run(), "finished");
     checkNothingHeld(statisticsOf(system), system.settings);
@@ -186,8 +227,7 @@ class Trial {
 export function compareWithModel(settings, steps, { pager, afterEach }) {
   const trial = new Trial(settings, pager);
   for (const details of steps) {
-    const pids = [...trial.model.spaces.keys()];
-    trial[details.action](pids[details.who % pids.length], details);
+    trial[details.action](trial.actorOf(details), details);
     afterEach?.(trial.real.system);
   }
   trial.compareEverything();

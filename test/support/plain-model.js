@@ -4,13 +4,25 @@ export const [SIGBUS, SIGSEGV] = [7, 11];
 
 export class PlainModel {
   file = new Uint8Array(0);
-  /** pid → page → { readable, writable, shared, bytes?, fileIndex? }. A file's page has `bytes` once it is copied. */
+  /**
+   * pid → page → { readable, writable, shared, bytes?, fileIndex?, unsure? }. A file's page has `bytes` once it is
+   * copied. `unsure` has the offsets at which POSIX allows more than one byte.
+   */
   spaces = new Map([[1, new Map()]]);
+
+  /** POSIX does not say whether a private mapping sees what a shared one stores. On Linux it does, until it is copied. */
+  constructor({ privatePagesMayLag = false } = {}) {
+    this.privatePagesMayLag = privatePagesMayLag;
+  }
 
   fork(parent, child) {
     const pages = [...this.spaces.get(parent)].map(([number, page]) => [
       number,
-      { ...page, bytes: page.shared ? page.bytes : page.bytes?.slice() },
+      {
+        ...page,
+        bytes: page.shared ? page.bytes : page.bytes?.slice(),
+        unsure: page.unsure && new Set(page.unsure),
+      },
     ]);
     this.spaces.set(child, new Map(pages));
   }
@@ -75,6 +87,14 @@ export class PlainModel {
     });
   }
 
+  /** What a process that has read the bytes `seen` should have read. Where it is unsure, those are right. */
+  expected(pid, address, seen) {
+    const isUnsure = (at) => this.pageAt(pid, at).unsure?.has(at % PAGE);
+    return this.read(pid, address, seen.length).map((byte, index) =>
+      isUnsure(address + index) ? seen[index] : byte,
+    );
+  }
+
   write(pid, address, bytes) {
     const places = Array.from(bytes, (_, index) => [
       this.pageAt(pid, address + index),
@@ -85,8 +105,21 @@ export class PlainModel {
       if (!page.shared && !page.bytes) page.bytes = this.read(pid, address + index - offset, PAGE);
     }
     for (const [index, [page, offset]] of places.entries()) {
+      page.unsure?.delete(offset);
       if (page.bytes) page.bytes[offset] = bytes[index];
-      else this.file[page.fileIndex * PAGE + offset] = bytes[index];
+      else this.storeInFile(page.fileIndex, offset, bytes[index]);
+    }
+  }
+
+  storeInFile(fileIndex, offset, byte) {
+    this.file[fileIndex * PAGE + offset] = byte;
+    if (!this.privatePagesMayLag) return;
+    for (const pages of this.spaces.values()) {
+      for (const page of pages.values()) {
+        if (page.shared || page.bytes || page.fileIndex !== fileIndex) continue;
+        page.unsure ??= new Set();
+        page.unsure.add(offset);
+      }
     }
   }
 }

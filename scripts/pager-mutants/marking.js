@@ -1,0 +1,57 @@
+/** Takes pagers through the stages one run at a time, in the order that is likely to end soonest. */
+import { checkStage } from "../../src/lab/stages/check.js";
+import { STAGES, USUAL_STAGES } from "../../src/lab/stages/stages.js";
+
+/** Runs that a pager must all pass. */
+class Runs {
+  constructor(stages, { areFixed }) {
+    const runs = stages.flatMap((stage) => stage.trials.map((trial) => ({ stage, trial })));
+    // A later stage uses more of the pager.
+    this.runs = runs.filter(({ trial }) => (trial.settings?.seed !== undefined) === areFixed).reverse();
+  }
+
+  /** The run that finds something moves to the front, since the next mutant is much like this one. */
+  firstFinding(pager, seed) {
+    for (const run of this.runs) {
+      const { stage, trial } = run;
+      const [first] = checkStage({ ...stage, trials: [trial] }, pager, seed).findings;
+      if (!first) continue;
+      this.runs = [run, ...this.runs.filter((other) => other !== run)];
+      const { code, sentences } = first.finding;
+      return `${stage.name}, ${trial.programs[0]}, seed ${seed}: ${code}: ${sentences.join(" ")}`;
+    }
+    return undefined;
+  }
+}
+
+/** A run with a seed of its own is the same at every seed, and so is needed only once. */
+const runsOf = (stages) => ({
+  fixed: new Runs(stages, { areFixed: true }),
+  varied: new Runs(stages, { areFixed: false }),
+});
+
+const USUAL = runsOf(USUAL_STAGES);
+const PROTECT = runsOf(STAGES.slice(USUAL_STAGES.length));
+
+/** A seed at which the pager passes the usual stages, and one at which it passes `protect` too, if there are any. */
+export function passingSeeds(pager, seeds) {
+  const passes = (runs, seed) => runs.firstFinding(pager, seed) === undefined;
+  if (!passes(USUAL.fixed, 1)) return {};
+  const usual = seeds.find((seed) => passes(USUAL.varied, seed));
+  if (usual === undefined) return {};
+  if (!passes(PROTECT.fixed, 1)) return { usual };
+  const protect = seeds
+    .slice(seeds.indexOf(usual))
+    .find((seed) => passes(PROTECT.varied, seed) && (seed === usual || passes(USUAL.varied, seed)));
+  return { usual, protect };
+}
+
+/** For a right pager, which must pass at every seed. */
+export function findingAtAnySeed(pager, seeds) {
+  for (const { fixed, varied } of [USUAL, PROTECT]) {
+    let finding = fixed.firstFinding(pager, 1);
+    for (const seed of seeds) finding ??= varied.firstFinding(pager, seed);
+    if (finding) return finding;
+  }
+  return undefined;
+}

@@ -1,0 +1,27 @@
+/** The mutants of a pager in TypeScript. Its types are stripped first, which keeps each line where it is. */
+import { parse } from "acorn";
+import { transform } from "sucrase";
+import { compileText } from "./loading.js";
+import { mutated, mutationsIn, withShortLoops } from "./mutations.js";
+
+const LOOPS = { counterType: "let", giveUp: 'throw new Error("endless loop")' };
+
+const treeOf = (text) => parse(text, { ecmaVersion: "latest", sourceType: "module", preserveParens: true });
+
+export class ScriptMutants {
+  constructor(source) {
+    this.text = transform(source, { transforms: ["typescript"], disableESTransforms: true }).code;
+    this.mutations = mutationsIn(this.text, treeOf(this.text));
+  }
+
+  /** Each is compiled only when it is needed, and all of them compile. */
+  async prepare(mutations) {
+    return mutations;
+  }
+
+  /** With no mutation, it is the right pager's. */
+  async codeOf(mutation) {
+    const text = mutation ? mutated(this.text, mutation) : this.text;
+    return compileText("pager.js", withShortLoops(text, treeOf(text), LOOPS));
+  }
+}
