@@ -107,14 +107,16 @@ function tell(pager) {
 }
 
 async function work(queue) {
-  const worker = new Worker(bundle);
+  // Each run builds a machine and drops it, and with more room for that there is less collecting.
+  const worker = new Worker(bundle, { resourceLimits: { maxYoungGenerationSizeMb: 192 } });
   for (const pager of queue) {
-    const { family, mutation } = pager;
+    const { path, family, mutation } = pager;
     const isRight = mutation === undefined;
     worker.postMessage({
-      code: await family.codeOf(mutation),
+      path,
+      rightCode: await family.codeOf(),
+      code: isRight ? undefined : await family.codeOf(mutation),
       key: { judgeHash, text: family.text, mutation },
-      isRight,
       seeds: isRight && options.sample ? [options.seed] : seeds,
       runs: options.runs,
     });

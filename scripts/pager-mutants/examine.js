@@ -2,17 +2,23 @@
 import { findHarm } from "./judge.js";
 import { pagerOf } from "./loading.js";
 import { findingAtAnySeed, passingSeeds } from "./marking.js";
+import { Replays } from "./replay.js";
 import { remembered } from "./verdicts.js";
 
-/** `key` tells this pager and this judge from all others. */
-export async function examine({ code, key, isRight, seeds, runs }) {
-  const pager = await pagerOf(code);
+/** Recordings are large, so only those of the latest right pager are kept. */
+let latest;
+
+/** With no `code`, it examines the right pager. `key` tells this pager and this judge from all others. */
+export async function examine({ path, rightCode, code, key, seeds, runs }) {
+  if (latest?.path !== path) latest = { path, replays: new Replays(await pagerOf(rightCode)) };
+  const pager = await pagerOf(code ?? rightCode);
+  const tryRun = (name, play) => latest.replays.failureOf(pager, name, play);
   const judge = (mayProtect) =>
-    remembered({ key, mayProtect, runs }, () => findHarm(pager, { mayProtect, runs }));
+    remembered({ key, mayProtect, runs }, () => findHarm(pager, { mayProtect, runs, tryRun }));
 
-  if (isRight) return { finding: findingAtAnySeed(pager, seeds), harm: judge(false) ?? judge(true) };
+  if (!code) return { finding: findingAtAnySeed(tryRun, seeds), harm: judge(false) ?? judge(true) };
 
-  const passed = pager ? passingSeeds(pager, seeds) : {};
+  const passed = pager ? passingSeeds(tryRun, seeds) : {};
   const usual = passed.usual === undefined ? undefined : { seed: passed.usual, harm: judge(false) };
   // A program of stage 8 need not call mprotect, so harm without it counts there too.
   const protect =

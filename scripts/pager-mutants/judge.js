@@ -8,13 +8,13 @@ import { randomRun } from "./random-runs.js";
 import { stepInWords } from "./step-words.js";
 
 /** Undefined if no run shows any harm. Otherwise `{ settings, steps, message }`, with the fewest steps that were found. */
-export function findHarm(pager, { mayProtect, runs }) {
+export function findHarm(pager, { mayProtect, runs, tryRun = (_, playRun) => playRun(pager) }) {
   for (let seed = 1; seed <= runs; seed++) {
     const { settings, steps } = randomRun(seed, { mayProtect });
-    const failureOf = (tried) => play(pager, settings, tried);
-    const failure = failureOf(steps);
+    const name = `the judge's run ${seed}, ${mayProtect ? "with" : "without"} mprotect`;
+    const failure = tryRun(name, (played) => play(played, settings, steps));
     if (!failure) continue;
-    const { taken, message } = shrink(failure, failureOf);
+    const { taken, message } = shrink(failure, (fewer) => play(pager, settings, fewer));
     return { run: seed, settings, steps: taken.map(stepInWords), message };
   }
   return undefined;

@@ -5,20 +5,23 @@ import { STAGES, USUAL_STAGES } from "../../src/lab/stages/stages.js";
 /** Runs that a pager must all pass. */
 class Runs {
   constructor(stages, { areFixed }) {
-    const runs = stages.flatMap((stage) => stage.trials.map((trial) => ({ stage, trial })));
+    const runs = stages.flatMap((stage) =>
+      stage.trials.map((trial, index) => ({ stage, trial, name: `${stage.name}, run ${index + 1}` })),
+    );
     // A later stage uses more of the pager.
     this.runs = runs.filter(({ trial }) => (trial.settings?.seed !== undefined) === areFixed).reverse();
   }
 
   /** The run that finds something moves to the front, since the next mutant is much like this one. */
-  firstFinding(pager, seed) {
+  firstFinding(tryRun, seed) {
     for (const run of this.runs) {
-      const { stage, trial } = run;
-      const [first] = checkStage({ ...stage, trials: [trial] }, pager, seed).findings;
-      if (!first) continue;
+      const name = `${run.name}, seed ${seed}`;
+      const play = (pager) =>
+        checkStage({ ...run.stage, trials: [run.trial] }, pager, seed).findings[0]?.finding;
+      const finding = tryRun(name, play);
+      if (!finding) continue;
       this.runs = [run, ...this.runs.filter((other) => other !== run)];
-      const { code, sentences } = first.finding;
-      return `${stage.name}, ${trial.programs[0]}, seed ${seed}: ${code}: ${sentences.join(" ")}`;
+      return `${name}: ${finding.code}: ${finding.sentences.join(" ")}`;
     }
     return undefined;
   }
@@ -33,9 +36,12 @@ const runsOf = (stages) => ({
 const USUAL = runsOf(USUAL_STAGES);
 const PROTECT = runsOf(STAGES.slice(USUAL_STAGES.length));
 
-/** A seed at which the pager passes the usual stages, and one at which it passes `protect` too, if there are any. */
-export function passingSeeds(pager, seeds) {
-  const passes = (runs, seed) => runs.firstFinding(pager, seed) === undefined;
+/**
+ * A seed at which a pager passes the usual stages, and one at which it passes `protect` too, if there are any.
+ * `tryRun(name, play)` gives what `play` finds in that pager.
+ */
+export function passingSeeds(tryRun, seeds) {
+  const passes = (runs, seed) => runs.firstFinding(tryRun, seed) === undefined;
   if (!passes(USUAL.fixed, 1)) return {};
   const usual = seeds.find((seed) => passes(USUAL.varied, seed));
   if (usual === undefined) return {};
@@ -47,10 +53,10 @@ export function passingSeeds(pager, seeds) {
 }
 
 /** For a right pager, which must pass at every seed. */
-export function findingAtAnySeed(pager, seeds) {
+export function findingAtAnySeed(tryRun, seeds) {
   for (const { fixed, varied } of [USUAL, PROTECT]) {
-    let finding = fixed.firstFinding(pager, 1);
-    for (const seed of seeds) finding ??= varied.firstFinding(pager, seed);
+    let finding = fixed.firstFinding(tryRun, 1);
+    for (const seed of seeds) finding ??= varied.firstFinding(tryRun, seed);
     if (finding) return finding;
   }
   return undefined;

@@ -8,6 +8,8 @@ const LOOPS = { counterType: "let", giveUp: 'throw new Error("endless loop")' };
 
 const treeOf = (text) => parse(text, { ecmaVersion: "latest", sourceType: "module", preserveParens: true });
 
+const compile = (text) => compileText("pager.js", withShortLoops(text, treeOf(text), LOOPS));
+
 export class ScriptMutants {
   constructor(source) {
     this.text = transform(source, { transforms: ["typescript"], disableESTransforms: true }).code;
@@ -16,12 +18,12 @@ export class ScriptMutants {
 
   /** Each is compiled only when it is needed, and all of them compile. */
   async prepare(mutations) {
+    this.rightCode = await compile(this.text);
     return mutations;
   }
 
   /** With no mutation, it is the right pager's. */
   async codeOf(mutation) {
-    const text = mutation ? mutated(this.text, mutation) : this.text;
-    return compileText("pager.js", withShortLoops(text, treeOf(text), LOOPS));
+    return mutation ? compile(mutated(this.text, mutation)) : this.rightCode;
   }
 }
