@@ -41,7 +41,7 @@ const options = program
   .option("--sample <n>", "only so many mutants, with the right pagers at one seed", positive)
   .option("--seed <n>", "chooses the sample", positive, 1)
   .option("--seeds <n>", "a mutant passes if it does so at any of the seeds from 1 to this", positive, 10)
-  .option("--runs <n>", "the judge's runs for each mutant, without mprotect and again with it", positive, 20)
+  .option("--runs <n>", "the judge's runs for each mutant, without mprotect and again with it", positive)
   .option("--jobs <n>", "threads", positive, availableParallelism())
   .option("--forget", "drop the judge's earlier verdicts, as is needed after a change to the checker")
   .option("--verbose", "tell what became of each mutant")
@@ -53,7 +53,7 @@ if (options.forget) rmSync(VERDICTS, { recursive: true, force: true });
 const root = fileURLToPath(new URL("..", import.meta.url));
 const read = (path) => readFileSync(join(root, path), "utf8");
 const bundle = await buildBundle(root);
-const { CMutants, FIRST_MAPPINGS, Random, ScriptMutants } = await import(bundle);
+const { CMutants, FIRST_MAPPINGS, Random, ScriptMutants, USUAL_RUNS } = await import(bundle);
 const judgeHash = createHash("sha256").update(JUDGE_FILES.map(read).join("")).digest("hex");
 const seeds = Array.from({ length: options.seeds }, (_, index) => index + 1);
 
@@ -118,7 +118,7 @@ async function work(queue) {
       code: isRight ? undefined : await family.codeOf(mutation),
       key: { judgeHash, text: family.text, mutation },
       seeds: isRight && options.sample ? [options.seed] : seeds,
-      runs: options.runs,
+      runs: options.runs ?? USUAL_RUNS,
     });
     [pager.outcome] = await once(worker, "message");
     tell(pager);

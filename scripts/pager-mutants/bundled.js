@@ -4,6 +4,7 @@ import { examine } from "./examine.js";
 
 export { Random } from "../../src/base/random.js";
 export { CMutants } from "./c-mutants.js";
+export { USUAL_RUNS } from "./judge.js";
 export { ScriptMutants } from "./script-mutants.js";
 export { FIRST_MAPPINGS } from "./step-words.js";
 

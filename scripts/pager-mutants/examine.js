@@ -1,7 +1,7 @@
 /** All that is done with one pager: the stages, and then the judge if it has passed them. */
 import { findHarm } from "./judge.js";
 import { pagerOf } from "./loading.js";
-import { findingAtAnySeed, passingSeeds } from "./marking.js";
+import { Marking } from "./marking.js";
 import { Replays } from "./replay.js";
 import { remembered } from "./verdicts.js";
 
@@ -13,12 +13,13 @@ export async function examine({ path, rightCode, code, key, seeds, runs }) {
   if (latest?.path !== path) latest = { path, replays: new Replays(await pagerOf(rightCode)) };
   const pager = await pagerOf(code ?? rightCode);
   const tryRun = (name, play) => latest.replays.failureOf(pager, name, play);
+  const marking = new Marking(tryRun);
   const judge = (mayProtect) =>
     remembered({ key, mayProtect, runs }, () => findHarm(pager, { mayProtect, runs, tryRun }));
 
-  if (!code) return { finding: findingAtAnySeed(tryRun, seeds), harm: judge(false) ?? judge(true) };
+  if (!code) return { finding: marking.findingAtAnySeed(seeds), harm: judge(false) ?? judge(true) };
 
-  const passed = pager ? passingSeeds(tryRun, seeds) : {};
+  const passed = pager ? marking.passingSeeds(seeds) : {};
   const usual = passed.usual === undefined ? undefined : { seed: passed.usual, harm: judge(false) };
   // A program of stage 8 need not call mprotect, so harm without it counts there too.
   const protect =

@@ -7,6 +7,8 @@ import { PAGE } from "../../test/support/plain-model.js";
 import { randomRun } from "./random-runs.js";
 import { stepInWords } from "./step-words.js";
 
+export const USUAL_RUNS = 20;
+
 /** Undefined if no run shows any harm. Otherwise `{ settings, steps, message }`, with the fewest steps that were found. */
 export function findHarm(pager, { mayProtect, runs, tryRun = (_, playRun) => playRun(pager) }) {
   for (let seed = 1; seed <= runs; seed++) {

@@ -101,6 +101,7 @@ class Parser {
   }
 
   beforeSemicolon() {
+    if (this.peek() === ";") return { type: "EmptyStatement" };
     if (this.accept("do")) {
       const body = this.statement();
       this.expect("while");

@@ -14,7 +14,7 @@ export function mutantInWords({ name, path, mutation }) {
 }
 
 export function harmInWords({ run, settings, steps, message }) {
-  const machine = `${settings.frames} frames, TLB ${settings.tlb}${settings.asid ? ", ASIDs" : ""}`;
+  const machine = `${settings.frames} frames, quantum ${settings.quantum}, TLB ${settings.tlb}${settings.asid ? ", ASIDs" : ""}`;
   const lines = [
     `The judge's run ${run}, in ${machine}:`,
     ...steps.map((step) => `  ${step}`),

@@ -17,6 +17,7 @@ export function stepInWords({ action, pid, page, offset, count, protection, kind
     store: `stores to ${place}`,
     kernelStore: `has the kernel store 8 bytes to ${place}`,
     burst: `and all the others use ${kind === 3 ? "the 3 pages from " : ""}${hex(page)} at once, and most of them store`,
+    crowd: `and all the others use a page each at once, ${position % PAGES.length} apart from ${hex(page)} on, and most of them store`,
     sweep: "loads from each of its pages",
     fork: "forks",
     exit: "exits",

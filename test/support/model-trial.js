@@ -105,8 +105,18 @@ export class Trial {
 
   /** All at once, so that their faults overlap. Each keeps to its own word, so the order cannot matter. */
   burst(_, { page, kind, value }) {
+    this.allAtOnce((lane) => page + (kind === 3 ? lane % 3 : 0), kind, value);
+  }
+
+  /** The same, with a page for each. */
+  crowd(_, { page, kind, value, position }) {
+    const pageOf = (lane) => PAGES[(PAGES.indexOf(page) + lane * position) % PAGES.length];
+    this.allAtOnce(pageOf, kind, value);
+  }
+
+  allAtOnce(pageOf, kind, value) {
     const orders = [...this.model.spaces.keys()].flatMap((pid, lane) => {
-      const address = (page + (kind === 3 ? lane % 3 : 0)) * PAGE + 16 + 4 * lane;
+      const address = pageOf(lane) * PAGE + 16 + 4 * lane;
       const isPrivateFile =
         this.model.pageAt(pid, address)?.fileIndex >= 0 && !this.model.pageAt(pid, address).shared;
       const write = (lane + kind) % 3 > 0 && !isPrivateFile;
