@@ -45,8 +45,13 @@ const harmOf = (edits, mayProtect) =>
   findHarm(pagerFrom(modelWith(...edits)), { mayProtect, runs: USUAL_RUNS });
 
 describe("the judge", () => {
-  test.each(Object.keys(HARMFUL))("finds and shortens the harm in a pager that %s", (name) => {
-    expect(harmOf(HARMFUL[name], false).steps.length).toBeLessThan(60);
+  test.each(Object.keys(HARMFUL))("finds the harm in a pager that %s", (name) => {
+    const { message } = harmOf(HARMFUL[name], false);
+    expect(message).toMatch(/^(lost-data|wrong-data|shared-write|stale-tlb|freed-in-use|leak):/);
+  });
+
+  test("leaves out the steps that do not matter", () => {
+    expect(harmOf(HARMFUL["has an empty fork"], false).steps).toEqual(["pid 1 forks"]);
   });
 
   test.each(Object.keys(HARMFUL_WITH_MPROTECT))(
