@@ -120,11 +120,12 @@ function outputSection(
   return { name: area, address, size, bytes, writable, executable: area === ".text", symbols };
 }
 
-function checkIsZero({ write, size, place, sizeAt }: Item): void {
-  if (!write) return;
+function checkIsZero(item: Item): void {
+  const { size, place, sizeAt } = item;
+  if (!item.write) return;
   // A repeated value is checked once.
   const sample = new Uint8Array(sizeAt ? Math.min(size, 8) : size);
-  write(sample);
+  item.write(sample);
   if (sample.every((byte) => byte === 0)) return;
   throw new Mistake(
     place,

@@ -104,6 +104,8 @@ const UNARY = new Map<string, (value: bigint) => bigint>([
 export class ExpressionParser {
   private depth = 0;
   private spacedList = false;
+  /** Whether the expression has a name or an address in it, whose value may not be settled yet. */
+  private usesNames = false;
   /** Each `%pcrel_hi`, so that a `%pcrel_lo` can find its partner by address. */
   private readonly highParts: { at: Position; target: Expression }[] = [];
   private targets: Map<number | undefined, Expression> | undefined;
@@ -117,7 +119,11 @@ export class ExpressionParser {
   parse(tokens: Tokens, spacedList = false): Expression {
     this.depth = 0;
     this.spacedList = spacedList;
-    return new Expression(tokens.peek(), this.binary(tokens, 0));
+    this.usesNames = false;
+    const expression = new Expression(tokens.peek(), this.binary(tokens, 0));
+    // The value takes less memory than the formula. A mistake in it is reported later, as any other is.
+    const value = this.usesNames ? undefined : expression.valueIfKnown();
+    return value === undefined ? expression : new Expression(expression.place, constant(value));
   }
 
   private binary(tokens: Tokens, loosest: number): Formula {
@@ -173,15 +179,17 @@ export class ExpressionParser {
     }
     tokens.take();
     if (token.text === ".") {
+      this.usesNames = true;
       const position = this.here();
       return () => addressOf(position, token);
     }
     if (token.kind === "name" || /^\d+[bf]$/.test(token.text)) {
       if (tokens.peek().text === "@" && tokens.peek(1).text === "plt") tokens.position += 2;
+      this.usesNames = true;
       return this.symbols.reference(token);
     }
     const value = token.kind === "number" ? integer(token) : character(token);
-    return () => value;
+    return constant(value);
   }
 
   private relocation(tokens: Tokens): Formula {
@@ -193,6 +201,7 @@ export class ExpressionParser {
     tokens.expect("(");
     const target = new Expression(tokens.peek(), this.binary(tokens, 0));
     tokens.expect(")");
+    if (kind.startsWith("pcrel")) this.usesNames = true;
     const at = kind === "pcrel_hi" ? this.here() : undefined;
     if (at) this.highParts.push({ at, target });
     return (evaluation) => {
@@ -208,6 +217,10 @@ export class ExpressionParser {
       return BigInt(kind.endsWith("hi") ? split(value).high >>> 12 : split(value).low);
     };
   }
+}
+
+function constant(value: bigint): Formula {
+  return () => value;
 }
 
 function integer(token: Token): bigint {

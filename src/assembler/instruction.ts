@@ -29,20 +29,50 @@ export function addInstruction(
   layout: SectionLayout,
 ): void {
   layout.alignValue(mnemonic, 4);
-  const { form, registers, value } = firstFit(mnemonic.text, forms, tokens, expressions);
-  const [a = 0, b = 0, c = 0] = registers;
-  const words = (): number[] => form.expand({ a, b, c, value, pc: item.address ?? 0, long: item.size > 4 });
-  const item: Item = layout.add({
-    place: mnemonic,
-    size: form.words === 2 ? 8 : 4,
-    isInstruction: true,
-    write: (bytes) => writeWords(bytes, words()),
-    ...(form.words === "varies" && { sizeNeeded: () => 4 * words().length }),
-  });
+  const parsed = firstFit(mnemonic.text, forms, tokens, expressions);
+  const Kind = parsed.form.words === "varies" ? GrowingInstruction : Instruction;
+  layout.add(new Kind(mnemonic, parsed));
 }
 
-function writeWords(bytes: Uint8Array, words: readonly number[]): void {
-  for (let at = 0; at < bytes.length; at++) bytes[at] = (words[at >> 2] ?? 0) >>> (8 * (at & 3));
+/** A program may have a million of these. As objects with closures they would take much more memory. */
+class Instruction implements Item {
+  readonly isInstruction = true;
+  address: number | undefined = undefined;
+  size: number;
+  private readonly form: Form;
+  private readonly a: number;
+  private readonly b: number;
+  private readonly c: number;
+  private readonly value: Expression;
+
+  constructor(
+    readonly place: SourcePlace,
+    { form, registers, value }: Parsed,
+  ) {
+    this.size = form.words === 2 ? 8 : 4;
+    this.form = form;
+    this.a = registers[0] ?? 0;
+    this.b = registers[1] ?? 0;
+    this.c = registers[2] ?? 0;
+    this.value = value;
+  }
+
+  write(bytes: Uint8Array): void {
+    const words = this.words();
+    for (let at = 0; at < bytes.length; at++) bytes[at] = (words[at >> 2] ?? 0) >>> (8 * (at & 3));
+  }
+
+  protected words(): number[] {
+    const { a, b, c, value } = this;
+    return this.form.expand({ a, b, c, value, pc: this.address ?? 0, long: this.size > 4 });
+  }
+}
+
+/** One that has a short and a long form. */
+class GrowingInstruction extends Instruction {
+  sizeNeeded(): number {
+    return 4 * this.words().length;
+  }
 }
 
 function firstFit(

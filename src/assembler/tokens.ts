@@ -46,7 +46,7 @@ export class Tokens {
       const text = groups[index + 1] ?? "";
       const token = { statement, at: pattern.lastIndex - text.length, kind: KINDS[index] ?? "mark", text };
       for (const part of aliases?.get(text) ?? [token])
-        this.tokens.push({ ...part, statement, at: token.at });
+        this.tokens.push({ statement, at: token.at, kind: part.kind, text: part.text });
     }
     this.end = { statement, at: statement.text.length, kind: "end", text: "" };
   }

@@ -126,6 +126,9 @@ describe("mistakes", () => {
     expect(mistakesIn(".rept 1000001\n nop\n.endr").message).toContain("must be from 0 to 1000000");
   });
 
+  test("a mistake in a value of plain numbers is told at its own operator", () =>
+    expect(mistakesIn("nop\nli t0, 4 + 6 / 0").message).toMatch(/:2:14: .*division by zero/));
+
   test("rounds that make no statement take no time", () => {
     const leaves = ".macro m\n.rept 1000000\n.exitm\n.endr\n.endm";
     const source = `${leaves}\n.rept 5000\n m\n.rept 1000000\n.endr\n.endr\n bad`;
