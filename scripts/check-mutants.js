@@ -63,9 +63,9 @@ function whyStale({ file, call, count = 1, test }) {
   return found === count ? undefined : `src/${file} has ${call} ${found} times, and not ${count}`;
 }
 
-if (targets.length === 0) fail(`no target's file has ${words.join(" or ")} in its path`);
-const stale = targets.map(whyStale).filter(Boolean);
+const stale = TARGETS.map(whyStale).filter(Boolean);
 if (stale.length > 0) fail(`Mend TARGETS in scripts/check-mutants.js:\n${stale.join("\n")}`);
+if (targets.length === 0) fail(`no target's file has ${words.join(" or ")} in its path`);
 
 const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
