@@ -74,6 +74,19 @@ const LAUNCHER = {
   },
 };
 
+/** QuickJS is larger than every command together, so it has a file of its own, which only the sandbox loads. */
+const QUICKJS = {
+  ssr: true,
+  target: "node20",
+  emptyOutDir: false,
+  sourcemap: false,
+  license: { fileName: "quickjs-licenses.txt" },
+  rolldownOptions: {
+    input: "src/cli/host/quickjs.ts",
+    output: { format: "es", entryFileNames: "quickjs.js", codeSplitting: false, minify: true },
+  },
+};
+
 /** One file that imports nothing, so that it runs in a browser as it does in Node. */
 const LIBRARY = {
   lib: { entry: "src/index.ts", formats: ["es"], fileName: "index" },
@@ -125,7 +138,10 @@ function testProjects(mode) {
 export default defineConfig(({ mode }) => ({
   plugins: [COMPILED_LAYOUTS],
   ssr: { noExternal: mode === "test" || mode in SLOW_TESTS ? [] : true },
-  build: { sourcemap: true, ...({ library: LIBRARY, launcher: LAUNCHER }[mode] ?? COMMANDS) },
+  build: {
+    sourcemap: true,
+    ...({ library: LIBRARY, launcher: LAUNCHER, quickjs: QUICKJS }[mode] ?? COMMANDS),
+  },
   test: {
     projects: testProjects(mode),
     globalSetup: ["test/support/build-first.js", ...(mode === "c" ? ["test/c/first-build.js"] : [])],

@@ -7,16 +7,6 @@ import { NODE_HOST } from "../../src/cli/host/pager-host.js";
 import { compilePager } from "../../src/cli/machine/pager-file.js";
 import { loadPager } from "../../src/lab/loading/pager-code.js";
 
-/** A mutant's loops stop themselves, so it needs no timer, which would cost more than most of its turns. */
-const HOST = {
-  ...NODE_HOST,
-  now: () => 0,
-  runFor(_, action) {
-    action();
-    return true;
-  },
-};
-
 export async function compileText(name, text) {
   const folder = mkdtempSync(join(tmpdir(), "pagewalk-"));
   try {
@@ -30,7 +20,7 @@ export async function compileText(name, text) {
 /** Undefined if the lab refuses to load it. */
 export async function pagerOf(code) {
   try {
-    return await loadPager(code, HOST);
+    return await loadPager(code, NODE_HOST);
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

@@ -13,6 +13,8 @@ export interface PagerSource {
   spell(name: keyof Machine | keyof Pager): string;
   /** Throws if it could not even be started: an `InputError`, or a `PagerFailure`. */
   checkLoads(link: PagerLink): void;
+  /** From now on, the steps of all its runs together are limited too. It may be called for each stage. */
+  beginStage(): void;
   /** A new pager, with none of the state of any before it. */
   start(machine: Machine, link: PagerLink): Pager;
   /** Runs some of the pager's code within its limits. Whatever goes wrong comes out as a `PagerFailure`. */

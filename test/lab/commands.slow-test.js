@@ -188,7 +188,12 @@ test("a pager may be in several files, in JavaScript, and saved as UTF-16 with C
 });
 
 test.each([
-  ["floods its log for ever", 'for (;;) console.log("x".repeat(1000));', "timeout", "2 seconds"],
+  [
+    "floods its log for ever",
+    'for (;;) console.log("x".repeat(1000));',
+    "timeout",
+    "printed 1,000,000 times",
+  ],
   ["eats buffers", "for (const kept = []; ; ) kept.push(new Uint8Array(1 << 26));", "crash", "out of memory"],
   ["ends the process", "process.exit(0);", "crash", "ended the process"],
 ])("a pager that %s in fork fails stages 6 and 7 alone", (_, statement, code, words) => {

@@ -119,7 +119,7 @@ describe("a pager in C", () => {
     ["crash", UNMAP, `${UNMAP}\n    assert(frame < 0);`, "assert(frame", "frame < 0"],
     ["crash", UNMAP, `${UNMAP}\n    for (;;) assert(malloc(1 << 20));`, "assert(malloc", "malloc"],
     ["crash", UNMAP, `${UNMAP}\n    exit(3);`, null, "exit(3)"],
-    ["timeout", UNMAP, `${UNMAP}\n    for (;;);`, null, "2 seconds"],
+    ["timeout", UNMAP, `${UNMAP}\n    for (;;); // ever`, "// ever", "2,000,000,000 steps"],
   ])("gets %s for %#, with its line", (code, old, changed, words, message) => {
     const text = CLOCK_C.replace(old, changed).replace("<stdlib.h>", "<stdlib.h>\n#include <assert.h>");
     const line = words && lineWith(text, words);

@@ -1,6 +1,7 @@
 /** The model is broken in one way at a time. The code and the line that are expected come from the handout's table. */
 import { expect, test } from "vitest";
 import { firstFinding, lineWith, modelWith, pagerFrom } from "../support/pagers.js";
+import { sandboxedPagerFrom } from "../support/sandbox.js";
 
 const SET = "machine.setPte(pid, page, entry);";
 const INVLPG = "    machine.invlpg(pid, page);\n  }\n\n  // Stage 2";
@@ -109,7 +110,7 @@ const MISTAKES = [
   ["timeout", "a loop with no calls, whose errors are caught", 1, "while (hand === 0)", [ZERO, "try { while (hand === 0) {} } catch {}"]],
 ];
 
-test.each(MISTAKES)("%s: %s", (code, _, stage, words, edits) => {
+test.each(MISTAKES)("%s: %s", async (code, _, stage, words, edits) => {
   const text = modelWith(...edits);
   const finding = firstFinding(pagerFrom(text));
   expect(finding).toMatchObject({ code, stage, file: "pager.ts" });
@@ -117,6 +118,11 @@ test.each(MISTAKES)("%s: %s", (code, _, stage, words, edits) => {
   expect(lines).toContain(finding.line);
   if (finding.line !== null) expect(finding.sentences.join(" ")).toContain(`pager.ts:${finding.line}`);
   expect(finding.sentences.join(" ")).not.toMatch(/\[object|NaN|pagewalk\$/);
+
+  // Each engine has its own words for a TypeError.
+  const { sentences, ...place } = finding;
+  const expected = sentences[0].includes("TypeError") ? place : finding;
+  expect(firstFinding(await sandboxedPagerFrom(text))).toMatchObject(expected);
 });
 
 test.each([

@@ -10,7 +10,12 @@ const PARTS = [
   {
     file: "dist/commands.js",
     usedBy: /\bpagewalk\(|\bCLI\b|runSource|folderWith|support\/(browser|page)\.js/,
-    steps: [[...VITE, "--no-emptyOutDir"], [...VITE, "--mode", "launcher"], ["scripts/keep-bytecode.js"]],
+    steps: [
+      [...VITE, "--no-emptyOutDir"],
+      [...VITE, "--mode", "launcher"],
+      [...VITE, "--mode", "quickjs"],
+      ["scripts/keep-bytecode.js"],
+    ],
   },
   {
     file: "dist/index.js",

@@ -112,7 +112,7 @@ describe.skipIf(lacksChromium())("the pager lab", () => {
   test("a pager that hangs is stopped, by the machine or by hand, and is still there", async () => {
     const { text, click, check, stored } = await openLab();
     await check("export default () => ({\n  fault() {\n    for (;;) {}\n  },\n});");
-    await text(".finding").toMatch(/ran for 2 seconds.*pager\.ts:3/);
+    await text(".finding").toMatch(/took 250,000,000 steps.*pager\.ts:3/);
 
     // No loop of the pager's own goes round here, so only ending its worker can stop it.
     const stuck = `export default () => ({ fault() { /(a+)+b/.test("a".repeat(99)); } });`;

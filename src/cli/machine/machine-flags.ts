@@ -6,7 +6,6 @@ import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
 import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "../../lab/settings.js";
-import type { ForeignMemory } from "../../system/foreign-memory.js";
 import { idleSettings } from "../../system/settings/idle.js";
 import {
   flagOf,
@@ -130,7 +129,7 @@ export async function setupFor(workload: Workload, flags: SettingValues): Promis
     ...given,
     policy,
   });
-  const foreignMemory = workload.pager && (await memoryOf(workload.pager));
+  const foreignMemory = workload.pager && (await import("./pager-memory.js")).guardedMemoryOf(workload.pager);
   return {
     programs,
     files,
@@ -147,13 +146,6 @@ function findOnHost(name: string, folders: readonly string[]): string | undefine
   return folders
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path) && statSync(path).isFile());
-}
-
-async function memoryOf(code: PagerCode): Promise<ForeignMemory> {
-  const { loadPager } = await import("../../lab/loading/pager-code.js");
-  const { NODE_HOST } = await import("../host/pager-host.js");
-  const { memoryOfPager } = await import("../../lab/memory/pager-memory.js");
-  return memoryOfPager(loadPager(code, NODE_HOST));
 }
 
 /** Warns of each setting that was given, and has no effect in any of these runs. */

@@ -4,7 +4,14 @@ import { full } from "acorn-walk";
 import { transform } from "sucrase";
 import { InputError } from "../../base/input-error.js";
 import { printable, quote, splitLines } from "../../base/text.js";
-import { AT_LINE, AT_LOOP, type ScriptCode, type ScriptModule } from "./script.js";
+import {
+  AT_CALL,
+  FIRST_PLACE,
+  loopMark,
+  placeAfter,
+  type ScriptCode,
+  type ScriptModule,
+} from "./script-text.js";
 
 export interface ScriptFile {
   /** It tells one file from another. */
@@ -22,7 +29,9 @@ export function compileScript(main: ScriptFile, readImport: ImportReader): Scrip
   const modules: ScriptModule[] = [];
   // The list grows as imports are found.
   for (const file of files) {
-    const { code, imports } = compileFile(file);
+    const before = modules.at(-1);
+    const firstPlace = before ? placeAfter(before) : FIRST_PLACE;
+    const { code, imports } = compileFile(file, firstPlace);
     const targets = new Map<string, number>();
     for (const { specifier, line } of imports) {
       if (!specifier.startsWith(".")) continue;
@@ -36,7 +45,7 @@ export function compileScript(main: ScriptFile, readImport: ImportReader): Scrip
         files.findIndex(({ path }) => path === target.path),
       );
     }
-    modules.push({ name: file.path.replace(/^.*[/\\]/, ""), code, targets });
+    modules.push({ name: file.path.replace(/^.*[/\\]/, ""), firstPlace, code, targets });
   }
   return { language: "script", modules };
 }
@@ -46,14 +55,14 @@ interface Import {
   readonly line: number;
 }
 
-function compileFile(file: ScriptFile): { code: string; imports: Import[] } {
+function compileFile(file: ScriptFile, firstPlace: number): { code: string; imports: Import[] } {
   // Every line stays where it is, through all that follows.
   const text = splitLines(file.text).join("\n").replace(/^#!/, "//");
   const isTypeScript = /\.[cm]?ts$/i.test(file.path);
   try {
     const transforms = isTypeScript ? (["typescript", "imports"] as const) : (["imports"] as const);
     const { code } = transform(text, { transforms: [...transforms], disableESTransforms: true });
-    return addLineMarks(code, parse(code, { ecmaVersion: "latest", locations: true }));
+    return addLineMarks(code, parse(code, { ecmaVersion: "latest", locations: true }), firstPlace);
   } catch (error) {
     if (error instanceof RangeError) throw new InputError(`${printable(file.path)} is nested too deeply`);
     if (!(error instanceof Error)) throw error;
@@ -68,8 +77,8 @@ function mistakeIn({ path, text }: ScriptFile, line: number, column: number, mes
   return new InputError([{ file: path, line, column, message, source: splitLines(text)[line - 1] ?? "" }]);
 }
 
-/** `f(a, b)` becomes `f(a, AT_LINE(41, b))`, which notes the line last of all. Each loop gets a mark too. */
-function addLineMarks(code: string, tree: Node): { code: string; imports: Import[] } {
+/** `f(a, b)` becomes `f(a, AT_CALL(41, b))`, which notes the place last of all. Each loop gets a mark too. */
+function addLineMarks(code: string, tree: Node, firstPlace: number): { code: string; imports: Import[] } {
   const marks: { at: number; text: string; order: number }[] = [];
   const imports: Import[] = [];
   // Inner nodes are visited first. So of two marks at one place, the later opens first, and the earlier closes first.
@@ -77,15 +86,16 @@ function addLineMarks(code: string, tree: Node): { code: string; imports: Import
     marks.push({ at: start, text: before, order: -marks.length - 1 });
     marks.push({ at: end, text: after, order: marks.length - Number.MAX_SAFE_INTEGER });
   };
+  const placeOf = (line: number): number => firstPlace + line - 1;
   full(tree, (node) => {
     const line = node.loc?.start.line ?? 0;
-    if (isLoop(node)) wrap(node.body, `{${AT_LOOP}(${line});`, "}");
-    if (node.type === "ThrowStatement") wrap(node.argument, ` ${AT_LINE}(${line},(`, "))");
+    if (isLoop(node)) wrap(node.body, `{${loopMark(placeOf(line))}`, "}");
+    if (node.type === "ThrowStatement") wrap(node.argument, ` ${AT_CALL}(${placeOf(line)},(`, "))");
     if (node.type !== "CallExpression") return;
-    const callLine = node.callee.loc?.end.line ?? line;
+    const place = placeOf(node.callee.loc?.end.line ?? line);
     const last = node.arguments.at(-1);
-    if (last) wrap(last.type === "SpreadElement" ? last.argument : last, `${AT_LINE}(${callLine},(`, "))");
-    else marks.push({ at: node.end - 1, text: `...${AT_LINE}(${callLine},[])`, order: 0 });
+    if (last) wrap(last.type === "SpreadElement" ? last.argument : last, `${AT_CALL}(${place},(`, "))");
+    else marks.push({ at: node.end - 1, text: `...${AT_CALL}(${place},[])`, order: 0 });
     const specifier = importedBy(node);
     if (specifier !== undefined) imports.push({ specifier, line });
   });

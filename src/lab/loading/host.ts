@@ -1,19 +1,28 @@
+import type { PagerLine } from "../source.js";
+
 /** What running a pager needs of the world outside. Node and a browser each have their own. */
 export interface PagerHost {
-  /** In milliseconds. It is only for the limits, and a pager never sees it. */
+  /** In milliseconds. It only says when to ask for the next two, which are slower to find out. */
   now(): number;
-  /** How many bytes this thread has allocated, or 0 if that cannot be known. */
-  memoryInUse(): number;
+  /** The CPU time that this thread has used, or 0 if that cannot be known. */
+  cpuSeconds(): number;
+  /** Whether this thread holds more memory than that. It is false if that cannot be known. */
+  holdsMoreThan(bytes: number): boolean;
   /** What `console.log` would print. */
   format(values: readonly unknown[]): string;
   /** A module such as "node:assert", if there is one. */
   builtIn(name: string): unknown;
-  /** Runs the action, and stops it from outside if it takes too long. Says whether it finished. */
-  runFor(milliseconds: number, action: () => void): boolean;
+  /** The pager's code is about to run. If it gets stuck between two steps, only the host can stop it. */
+  beginTurn(turn: RunningTurn): void;
+  endTurn(): void;
 }
 
-export const MAX_SECONDS_IN_A_TURN = 2;
-export const MAX_SOURCE_BYTES = 2 ** 20;
+export interface RunningTurn {
+  /** How much CPU time it may take. */
+  readonly seconds: number;
+  where(): PagerLine | undefined;
+  /** Ends it as a crash, since the pager has done what no pager may do. */
+  refuse(deed: string): never;
+}
 
-export const ENDLESS_LOOP = "Is there a loop that cannot end?";
-export const TOO_SLOW = `ran for ${MAX_SECONDS_IN_A_TURN} seconds without returning, which is the limit`;
+export const MAX_SOURCE_BYTES = 2 ** 20;

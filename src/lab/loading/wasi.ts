@@ -1,3 +1,4 @@
+import { Random } from "../../base/random.js";
 import { printable } from "../../base/text.js";
 import { PagerFailure } from "../source.js";
 
@@ -8,16 +9,18 @@ const STDERR = 2;
 /** A longer line is broken. */
 const LONGEST_LINE = 4096;
 
-/** As little of the WebAssembly System Interface as lets a C library print. It has no file, and no real clock. */
+/** As little of the WebAssembly System Interface as lets a C library print. It has no file, no real clock and no real chance. */
 export class Wasi {
   private unfinished = "";
   private complaint = "";
   private time = 0n;
+  private readonly chance = new Random(1);
   private readonly decoder = new TextDecoder();
 
   constructor(
     private readonly memory: () => DataView,
     private readonly print: (line: string) => void,
+    private readonly countWrite: () => void,
   ) {}
 
   imports(): WebAssembly.ModuleImports {
@@ -32,7 +35,11 @@ export class Wasi {
       fd_prestat_get: () => BAD_DESCRIPTOR,
       environ_sizes_get: noStrings,
       environ_get: () => SUCCESS,
-      random_get: () => SUCCESS,
+      random_get: (start: number, length: number): number => {
+        const bytes = new Uint8Array(this.memory().buffer, start, length);
+        for (let index = 0; index < length; index++) bytes[index] = this.chance.below(256);
+        return SUCCESS;
+      },
       clock_time_get: (_clock: number, _precision: bigint, result: number): number => {
         this.time += 1000n;
         this.memory().setBigUint64(result, this.time, true);
@@ -63,6 +70,7 @@ export class Wasi {
 
   /** `pieces` is the address of `count` pairs of an address and a length. */
   private write(descriptor: number, pieces: number, count: number, result: number): number {
+    this.countWrite();
     const view = this.memory();
     let written = 0;
     for (let piece = 0; piece < count; piece++) {

@@ -1,12 +1,15 @@
 /** Runs a pager that was built from C or C++. It can reach nothing but what is imported here. */
 import { InputError } from "../../base/input-error.js";
+import { grouped } from "../../base/numbers.js";
 import { printable, quote } from "../../base/text.js";
 import type { Machine, Pager } from "../machine.js";
 import type { PagerLine } from "../source.js";
 import { PagerFailure, type PagerLink, type PagerSource } from "../source.js";
-import { ENDLESS_LOOP, MAX_SECONDS_IN_A_TURN, type PagerHost, TOO_SLOW } from "./host.js";
+import type { PagerHost } from "./host.js";
+import { ALLOWANCES, Limits } from "./limits.js";
+import { CALLBACKS } from "./script-runtime.js";
 import { Wasi } from "./wasi.js";
-import { lineOfTrap } from "./wasm-lines.js";
+import { WasmLines } from "./wasm-lines.js";
 
 /** Plain data, so that it can be sent to another thread. */
 export interface WasmCode {
@@ -17,9 +20,12 @@ export interface WasmCode {
   readonly files: readonly string[];
 }
 
+const OUT_OF_STACK = "ran out of stack, as endless recursion does";
+
 export const MAX_WASM_BYTES = 256 * 2 ** 20;
-const CALLBACKS = ["fault", "unmap", "fork"] as const;
 const LONGEST_FILE_NAME = 4096;
+/** Inside the C++ library, the pager's own function can be many calls away. */
+const FRAMES_IN_A_TRACE = 100;
 
 /** "setPte" → "set_pte", and "fork" → "pager_fork" */
 function spell(name: keyof Machine | keyof Pager): string {
@@ -28,33 +34,32 @@ function spell(name: keyof Machine | keyof Pager): string {
 }
 
 export function wasmSource(code: WasmCode, host: PagerHost): PagerSource {
-  const module = new WebAssembly.Module(code.bytes);
+  const module = moduleOf(code);
   const exported = WebAssembly.Module.exports(module).map(({ name }) => name);
+  const lines = new WasmLines(code, module);
+  const limits = new Limits(host, ALLOWANCES.c, () => lines.lineIn(new Error()));
   let running: Instance | undefined;
   return Object.freeze({
     name: code.name,
     spell,
+    beginStage: () => limits.beginStage(),
 
     start(machine, link) {
-      running = new Instance(code.name, module, machine, link);
+      running = new Instance(code.name, module, machine, link, limits);
       return running.start();
     },
 
     guard(link, action) {
+      const usualFrames: unknown = Reflect.get(Error, "stackTraceLimit");
+      Reflect.set(Error, "stackTraceLimit", FRAMES_IN_A_TRACE);
       try {
-        const hasFinished = host.runFor(1000 * MAX_SECONDS_IN_A_TURN, action);
-        if (!hasFinished)
-          throw new PagerFailure("timeout", TOO_SLOW, undefined, `${ENDLESS_LOOP}${lastCallOf(link)}`);
+        limits.runTurn(link, action);
       } catch (thrown) {
         if (!(thrown instanceof Error) || thrown instanceof InputError) throw thrown;
         const advice = `${running?.wasi.lastComplaint() ?? ""}${lastCallOf(link)}`.trim();
-        throw new PagerFailure(
-          "crash",
-          trapInWords(thrown),
-          lineOfTrap(thrown, code, module),
-          advice || undefined,
-        );
+        throw new PagerFailure("crash", trapInWords(thrown), lines.lineIn(thrown), advice || undefined);
       } finally {
+        Reflect.set(Error, "stackTraceLimit", usualFrames);
         running?.wasi.flush();
       }
     },
@@ -68,6 +73,15 @@ export function wasmSource(code: WasmCode, host: PagerHost): PagerSource {
   } satisfies PagerSource);
 }
 
+function moduleOf({ name, bytes }: WasmCode): WebAssembly.Module {
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (error) {
+    if (!(error instanceof WebAssembly.CompileError)) throw error;
+    throw new InputError(`${printable(name)} cannot be loaded: ${printable(error.message)}`);
+  }
+}
+
 function lastCallOf({ at }: PagerLink): string {
   return at ? ` Its last call to the machine was at ${printable(at.file)}:${at.line}.` : "";
 }
@@ -75,7 +89,7 @@ function lastCallOf({ at }: PagerLink): string {
 function trapInWords({ message }: Error): string {
   if (/out of bounds/.test(message))
     return "used an address outside its memory, as a bad pointer or index does, or endless recursion";
-  if (/call stack/.test(message)) return "ran out of stack, as endless recursion does";
+  if (/call stack/.test(message)) return OUT_OF_STACK;
   if (/unreachable/.test(message)) return "stopped itself, as abort and a failed assert do";
   return `crashed: ${printable(message)}`;
 }
@@ -91,15 +105,21 @@ class Instance {
     private readonly module: WebAssembly.Module,
     private readonly machine: Machine,
     private readonly link: PagerLink,
+    private readonly limits: Limits,
   ) {
     this.wasi = new Wasi(
       () => this.view,
       (text) => link.print(text, undefined),
+      () => limits.countPrint(),
     );
   }
 
   start(): Pager {
-    const imports = { pagewalk: this.machineCalls(), wasi_snapshot_preview1: this.wasi.imports() };
+    const imports = {
+      pagewalk: this.machineCalls(),
+      pagewalk_support: this.supportCalls(),
+      wasi_snapshot_preview1: this.wasi.imports(),
+    };
     for (const { module, name, kind } of WebAssembly.Module.imports(this.module)) {
       const isThere =
         kind === "function" && Object.hasOwn(imports, module) && Reflect.get(imports, module)[name];
@@ -109,13 +129,44 @@ class Instance {
     const { exports } = new WebAssembly.Instance(this.module, imports);
     const { memory, _initialize: initialize } = exports;
     this.memory = memory as WebAssembly.Memory;
-    if (typeof initialize === "function") initialize();
-    return Object.fromEntries(CALLBACKS.map((name) => [name, exports[spell(name)]])) as unknown as Pager;
+    const { pagewalk_begin_turn: beginTurn } = exports;
+    const inTurn = (action: unknown): ((...args: unknown[]) => void) | undefined => {
+      if (typeof action !== "function" || typeof beginTurn !== "function") return undefined;
+      return (...args: unknown[]): void => {
+        beginTurn(ALLOWANCES.c.batch);
+        action(...args);
+      };
+    };
+    inTurn(initialize)?.();
+    return Object.fromEntries(
+      CALLBACKS.map((name) => [name, inTurn(exports[spell(name)])]),
+    ) as unknown as Pager;
   }
 
   /** The memory is a new buffer each time that it grows. */
   private get view(): DataView {
     return new DataView(this.memory?.buffer ?? new ArrayBuffer(0));
+  }
+
+  /** What `support.c` imports. */
+  private supportCalls(): WebAssembly.ModuleImports {
+    const { limits } = this;
+    return {
+      end_batch(): number {
+        limits.countBatch();
+        return ALLOWANCES.c.batch;
+      },
+      followed_null(address: number): void {
+        const deed =
+          address === 0
+            ? "followed a NULL pointer"
+            : `used address ${grouped(address)}, as a field or an index of a NULL pointer does`;
+        limits.fail(
+          new PagerFailure("crash", deed, limits.where(), "Has everything that it uses been allocated?"),
+        );
+      },
+      ran_out_of_stack: (): never => limits.refuse(OUT_OF_STACK),
+    };
   }
 
   private machineCalls(): WebAssembly.ModuleImports {

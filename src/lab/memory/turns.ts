@@ -70,11 +70,9 @@ export class Turns {
     this.current = turn;
     this.callLog.addCallback(this.source.spell(callback), turn);
     this.guarded(() => {
-      let result: unknown;
-      if (turn.callback === "fault") result = pager.fault(pid, page.number, turn.write);
-      else if (turn.callback === "unmap") result = pager.unmap?.(pid, page.number);
-      else result = pager.fork?.(pid, turn.child, page.number);
-      refusePromise(result);
+      if (turn.callback === "fault") pager.fault(pid, page.number, turn.write);
+      else if (turn.callback === "unmap") pager.unmap?.(pid, page.number);
+      else pager.fork?.(pid, turn.child, page.number);
     });
     this.current = undefined;
     const { changedPages, suspicions } = this.tracker;
@@ -146,7 +144,6 @@ export class Turns {
     let pager: Pager | undefined;
     this.guarded(() => {
       pager = source.start(this.buildMachine(this), link);
-      refusePromise(pager);
     });
     if (typeof pager?.fault !== "function")
       throw new InputError(
@@ -178,13 +175,4 @@ export class Turns {
     const where = at ? `It was at ${lineName(at)}, ${during}.` : `That was ${during}.`;
     return new Mistake(code, at, turn?.page, [`The pager ${deed}.`, where, ...(advice ? [advice] : [])]);
   }
-}
-
-function refusePromise(result: unknown): void {
-  if (!(result instanceof Promise)) return;
-  // Nobody will wait for it, so nobody may be told if it fails.
-  result.catch(() => {});
-  const advice =
-    "A pager cannot be async, and has no need to be: the disk has finished when its calls return.";
-  throw new PagerFailure("crash", "returned a promise", undefined, advice);
 }

@@ -12,14 +12,13 @@ function inWords(value: unknown): string {
   }
 }
 
-/** A worker cannot measure its memory or interrupt itself. The page ends a worker that does not answer. */
+/** A worker cannot measure its CPU time or its memory, or interrupt itself. The page ends a worker that does not answer. */
 export const BROWSER_HOST: PagerHost = {
   now: () => performance.now(),
-  memoryInUse: () => 0,
+  cpuSeconds: () => 0,
+  holdsMoreThan: () => false,
   format: (values) => values.map(inWords).join(" "),
   builtIn: () => undefined,
-  runFor(_, action) {
-    action();
-    return true;
-  },
+  beginTurn() {},
+  endTurn() {},
 };

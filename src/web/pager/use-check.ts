@@ -3,9 +3,10 @@ import { byteSize } from "../../base/numbers.js";
 import { utf8 } from "../../base/text.js";
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
+import { PagerFailure } from "../../lab/source.js";
 import type { StageResult } from "../../lab/stages/check.js";
 import { USUAL_STAGES } from "../../lab/stages/stages.js";
-import { MAX_SECONDS_IN_A_STAGE, resultOfDeath, STAGE_TOO_SLOW } from "../../lab/stages/stopped.js";
+import { resultOfDeath } from "../../lab/stages/stopped.js";
 import type { Problem } from "../worker/protocol.js";
 import type { CheckReply } from "./check-worker.js";
 import { PAGER_NAME } from "./trial.js";
@@ -27,6 +28,10 @@ export interface Checker {
   stop(): void;
 }
 
+/** The last resort, for what the worker's count of steps cannot see, such as an endless regular expression. */
+const MAX_SILENT_SECONDS = 20;
+const STUCK = `took more than ${MAX_SILENT_SECONDS} seconds without returning, which is the limit`;
+
 /** Each check has a new worker, so that a pager which hangs is simply ended with it. */
 export function useCheck(): Checker {
   const [check, setCheck] = useState<Check>();
@@ -45,16 +50,21 @@ export function useCheck(): Checker {
 /** Returns the way to stop it. */
 function runCheck(text: string, show: (check: Check) => void): () => void {
   let check: Check = { text, state: "running", results: [] };
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let silentSeconds = 0;
+  // Ticks are counted, and the time is not read. So it does no harm if the computer sleeps.
+  const timer = setInterval(() => {
+    silentSeconds++;
+    if (silentSeconds > MAX_SILENT_SECONDS) noteDeath("timeout", STUCK);
+  }, 1000);
   const worker = new Worker(new URL("./check-worker.ts", import.meta.url), { type: "module" });
 
   function update(changes: Partial<Check>): void {
     if (check.state !== "running") return;
     check = { ...check, ...changes };
     show(check);
-    clearTimeout(timer);
-    if (check.state !== "running") worker.terminate();
-    else timer = setTimeout(() => noteDeath("timeout", STAGE_TOO_SLOW), 1000 * MAX_SECONDS_IN_A_STAGE);
+    if (check.state === "running") return;
+    clearInterval(timer);
+    worker.terminate();
   }
 
   function addResult(result: StageResult): void {
@@ -63,7 +73,7 @@ function runCheck(text: string, show: (check: Check) => void): () => void {
   }
 
   function noteDeath(code: "crash" | "timeout", deed: string): void {
-    addResult(resultOfDeath(PAGER_NAME, code, deed));
+    addResult(resultOfDeath(PAGER_NAME, new PagerFailure(code, deed, undefined)));
   }
 
   function refuse(message: string): void {
@@ -71,6 +81,7 @@ function runCheck(text: string, show: (check: Check) => void): () => void {
   }
 
   worker.onmessage = ({ data }: MessageEvent<CheckReply>) => {
+    silentSeconds = 0;
     if (data.type === "compiled") update({ code: data.code });
     else if (data.type === "stage") addResult(data.result);
     else if (data.type === "mistake") update({ state: "done", problem: data });

@@ -107,5 +107,5 @@ export async function compileApartFrom(
         `${printable(basename(path))} reads one of the course's files, which are not its own`,
       );
   };
-  return compilePager(path, read, options).finally(refuseTeachersFiles);
+  return compilePager(path, read, { ...options, hidden: teachersFiles }).finally(refuseTeachersFiles);
 }
