@@ -35,6 +35,11 @@ test("the defaults are seven stages of one point each, at seed 1", () => {
   });
 });
 
+test("a number may be in quotes", () => {
+  const course = read('{ "version": "1", "seeds": ["7"], "stages": [{ "stage": "4", "points": "2.5" }] }');
+  expect(course).toMatchObject({ seeds: [7], stages: [{ name: "dirty", points: 2.5 }] });
+});
+
 test("a stage may be given by number, and a setting by either of its names", () => {
   expect(read(withStage('{ "stage": 8 }')).stages[1].name).toBe("protect");
   const given =

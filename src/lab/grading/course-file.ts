@@ -37,7 +37,8 @@ export type ProgramBuilder = (path: string, isHidden: boolean) => BuiltProgram;
 export function readCourse(text: string, file: string, build: ProgramBuilder): Course {
   const fields = JsonValue.parse(text, file).fields(["version", "seeds", "stages", "partial"]);
   const version = fields.get("version");
-  if (version && version.plain !== 1) throw version.mistake("this pagewalk reads only version 1 of a course");
+  if (version && String(version.plain) !== "1")
+    throw version.mistake("this pagewalk reads only version 1 of a course");
   const usual = usualCourse(USUAL_STAGES.length);
   const seeds = fields.get("seeds");
   const partial = fields.get("partial");
@@ -86,10 +87,9 @@ function readLabStage(which: JsonValue, fields: StageFields): CourseStage {
     const misplaced = fields.get(key);
     if (misplaced) throw misplaced.mistake(`'${key}' is for a stage of your own, which has no 'stage'`);
   }
-  const number =
-    typeof which.plain === "number"
-      ? which.wholeNumber(1, STAGES.length)
-      : STAGE_NAMES.indexOf(which.oneOf(STAGE_NAMES, "stage")) + 1;
+  const number = which.isNumber
+    ? which.wholeNumber(1, STAGES.length)
+    : STAGE_NAMES.indexOf(which.oneOf(STAGE_NAMES, "stage")) + 1;
   const usual = labStage({ stage: number });
   const par = fields.get("par");
   if (!par) return usual;

@@ -1,6 +1,7 @@
 /** JSON in which each value knows its line. `JSON.parse` forgets the lines, and lets a key be given twice. */
 import { type AnyNode, type Position, parse } from "acorn";
 import { InputError } from "../../base/input-error.js";
+import { grouped } from "../../base/numbers.js";
 import { didYouMean } from "../../base/suggest.js";
 import { printable, quote, splitLines } from "../../base/text.js";
 
@@ -118,16 +119,22 @@ export class JsonValue {
     return plain;
   }
 
-  number(least: number, most: number): number {
+  /** Whether it is a number, or one in quotes, as a spreadsheet's export has them. */
+  get isNumber(): boolean {
     const { plain } = this;
-    if (typeof plain === "number" && plain >= least && plain <= most) return plain;
-    throw this.mustBe(`a number from ${least} to ${most}`);
+    return typeof plain === "number" || (typeof plain === "string" && /^\d+(\.\d+)?$/.test(plain));
+  }
+
+  number(least: number, most: number, wanted = "a number"): number {
+    const number = this.isNumber ? Number(this.plain) : Number.NaN;
+    if (number >= least && number <= most) return number;
+    throw this.mustBe(`${wanted} from ${grouped(least)} to ${grouped(most)}`);
   }
 
   wholeNumber(least: number, most: number): number {
-    const { plain } = this;
-    if (typeof plain === "number" && Number.isInteger(plain) && plain >= least && plain <= most) return plain;
-    throw this.mustBe(`a whole number from ${least} to ${most}`);
+    const number = this.number(least, most, "a whole number");
+    if (!Number.isInteger(number)) throw this.mustBe("a whole number");
+    return number;
   }
 
   private get written(): string {
