@@ -6,7 +6,7 @@ import { decodeText, printable, quote } from "../../../base/text.js";
 import { LAB_FILES } from "../../../lab/files.generated.js";
 import type { Course } from "../../../lab/grading/course.js";
 import { MAX_COURSE_BYTES, readCourse } from "../../../lab/grading/course-file.js";
-import { markStages, type StageMark } from "../../../lab/grading/marks.js";
+import { markStages, type StageChecker, type StageMark } from "../../../lab/grading/marks.js";
 import { refuseFailingProgram } from "../../../lab/grading/model-check.js";
 import { compileScript } from "../../../lab/loading/compile-script.js";
 import { builtInOnly } from "../../../lab/settings.js";
@@ -52,7 +52,7 @@ export function checkerOfModel(): Checker {
 }
 
 /** Throws if one of the teacher's programs fails. */
-export async function markModel(checker: Checker, course: Course): Promise<StageMark[]> {
+export async function markModel(checker: StageChecker, course: Course): Promise<StageMark[]> {
   const marks = await markStages(checker, course);
   for (const mark of marks) refuseFailingProgram(mark, course);
   return marks;

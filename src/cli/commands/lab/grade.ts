@@ -17,7 +17,7 @@ import { USUAL_STAGES } from "../../../lab/stages/stages.js";
 import { isC } from "../../../system/programs/program.js";
 import { integerFlag } from "../../flags/flags.js";
 import { OutputFile, saveFile } from "../../host/files.js";
-import { INTERRUPTED } from "../../host/interrupt.js";
+import { INTERRUPTED, Interrupt } from "../../host/interrupt.js";
 import { formatTable } from "../../host/tables.js";
 import {
   isTerminal,
@@ -67,14 +67,19 @@ export async function grade(folder: string, flags: GradeFlags): Promise<void> {
     reports: flags.reports !== undefined,
     json: flags.json === true,
   });
-  stopOnSignal(marker);
-  try {
+  const markClass = async (): Promise<MarkedClass> => {
     const model = { name: "model", fingerprint: await fingerprintOfModel(marker, course) };
-    const marked = await markAll(marker, submissions, jobs, reportPaths);
-    tellMarks({ course, submissions: marked, lookalikes: new Lookalikes([model, ...marked]) }, flags);
-  } finally {
-    marker.stop();
+    const rows = await markAll(marker, submissions, jobs, reportPaths);
+    return { course, submissions: rows, lookalikes: new Lookalikes([model, ...rows]) };
+  };
+  const interrupt = new Interrupt();
+  // A second Ctrl-C does not wait for the marker to stop.
+  const marked = await interrupt.race(markClass()).finally(() => interrupt.race(marker.stop()));
+  if (marked === undefined) {
+    printError("Interrupted before all were marked, so no spreadsheet was written.");
+    process.exit(INTERRUPTED);
   }
+  tellMarks(marked, flags);
   throwIfOutputFailed();
 }
 
@@ -82,15 +87,6 @@ export async function grade(folder: string, flags: GradeFlags): Promise<void> {
 function requireCompilerFor(submissions: readonly Submission[]): void {
   const inC = submissions.map(({ pager }) => pager).find((pager) => typeof pager === "string" && isC(pager));
   if (typeof inC === "string") checkCompiler({ words: ["zig"], isZig: true }, inC);
-}
-
-function stopOnSignal(marker: Marker): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
-    process.on(signal, () => {
-      marker.stop();
-      process.exit(INTERRUPTED);
-    });
-  }
 }
 
 function fingerprintOfModel(marker: Marker, course: Course): Promise<string | undefined> {

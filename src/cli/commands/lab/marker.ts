@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { InputError } from "../../../base/input-error.js";
 import type { Course } from "../../../lab/grading/course.js";
-import { markInPublic, markStages } from "../../../lab/grading/marks.js";
+import { markInPublic, markStages, type StageChecker } from "../../../lab/grading/marks.js";
 import {
   Commands,
   fullReport,
@@ -13,6 +13,7 @@ import {
 import { failureInWords, reportInWords, stageAsJson } from "../../../lab/grading/report.js";
 import { fingerprintOf } from "../../../lab/grading/same-as.js";
 import type { MarkedSubmission } from "../../../lab/grading/spreadsheet.js";
+import type { PagerCode } from "../../../lab/loading/pager-code.js";
 import { shellWords } from "../../host/shell-words.js";
 import { Checker } from "./checker.js";
 import type { Submission } from "./class-folder.js";
@@ -25,7 +26,9 @@ interface Outcome {
 }
 
 export class Marker {
-  private readonly atWork = new Set<Checker>();
+  private readonly checkers = new Set<Checker>();
+  private readonly builds = new Set<Promise<unknown>>();
+  private readonly stopping = new AbortController();
 
   constructor(
     private readonly course: Course,
@@ -34,36 +37,48 @@ export class Marker {
     private readonly wanted: { readonly reports: boolean; readonly json: boolean },
   ) {}
 
+  /** Throws only if this marker has been stopped, since the pager is not to blame for that. */
   async mark({ name, path, pager }: Submission): Promise<Outcome> {
     if (pager instanceof InputError) return this.failure(name, pager.message);
     try {
-      const code = await compileApartFrom(this.teachersFiles, pager, [], { confinedTo: path });
-      return await this.using(new Checker(code, { sandbox: true }), (checker) =>
-        this.run(checker, name, pager),
-      );
+      const checker = new Checker(await this.compile(pager, path), { sandbox: true });
+      return await this.using(checker, (each) => this.run(each, name, pager));
     } catch (error) {
-      const reason =
-        error instanceof InputError ? error.message : `pagewalk itself failed on this pager: ${error}`;
-      return this.failure(name, reason);
+      this.stopping.signal.throwIfAborted();
+      const isPagers = error instanceof InputError;
+      return this.failure(name, isPagers ? error.message : `pagewalk itself failed on this pager: ${error}`);
     }
   }
 
   /** The checker is stopped when the work ends, or when this marker is stopped. */
-  async using<Result>(checker: Checker, work: (checker: Checker) => Promise<Result>): Promise<Result> {
-    this.atWork.add(checker);
+  async using<Result>(checker: Checker, work: (checker: StageChecker) => Promise<Result>): Promise<Result> {
+    const { signal } = this.stopping;
+    signal.throwIfAborted();
+    this.checkers.add(checker);
     try {
-      return await work(checker);
+      return await work({
+        check: (request, seed) => checker.check(request, seed).finally(() => signal.throwIfAborted()),
+      });
     } finally {
       checker.stop();
-      this.atWork.delete(checker);
+      this.checkers.delete(checker);
     }
   }
 
-  stop(): void {
-    for (const checker of this.atWork) checker.stop();
+  /** It waits for the compilers that are at work, so that none is left behind, nor its files. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    for (const checker of this.checkers) checker.stop();
+    await Promise.allSettled(this.builds);
   }
 
-  private async run(checker: Checker, name: string, pager: string): Promise<Outcome> {
+  private compile(pager: string, confinedTo: string): Promise<PagerCode> {
+    const build = compileApartFrom(this.teachersFiles, pager, [], { confinedTo });
+    this.builds.add(build);
+    return build.finally(() => this.builds.delete(build));
+  }
+
+  private async run(checker: StageChecker, name: string, pager: string): Promise<Outcome> {
     const { course, wanted } = this;
     const marks = await markStages(checker, course);
     const fingerprint = await fingerprintOf(marks, course, checker);
