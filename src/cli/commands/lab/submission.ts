@@ -7,12 +7,14 @@ import { decodeText, printable, quote } from "../../../base/text.js";
 import { MAX_SOURCE_BYTES } from "../../../lab/loading/host.js";
 import type { PagerCode } from "../../../lab/loading/pager-code.js";
 import { isC } from "../../../system/programs/program.js";
+import { withinCpuTime } from "../../host/cpu-limit.js";
 import { isAmong, onFile, readWhole } from "../../host/files.js";
 import { compilePager, type PagerOptions } from "../../machine/pager-file.js";
 
 /** An archive often unpacks into a folder of its own, so the pager may be this many folders down. */
 const MAX_DEPTH = 4;
 const MAX_ENTRIES = 10_000;
+const MAX_SCRIPT_SECONDS = 10;
 
 /** What an operating system, an archiver or a tool leaves in a folder. */
 export function isLitter(name: string): boolean {
@@ -107,5 +109,13 @@ export async function compileApartFrom(
         `${printable(basename(path))} reads one of the course's files, which are not its own`,
       );
   };
-  return compilePager(path, read, { ...options, hidden: teachersFiles }).finally(refuseTeachersFiles);
+  const compile = (): Promise<PagerCode> => compilePager(path, read, { ...options, hidden: teachersFiles });
+  // A script is compiled in this very process, and some nested types take twice as long with each level.
+  const isStrangersScript = options.confinedTo !== undefined && !isC(path);
+  const build = isStrangersScript ? withinCpuTime(MAX_SCRIPT_SECONDS, compile) : compile();
+  if (build === undefined)
+    throw new InputError(
+      `${printable(basename(path))} takes more than the limit of ${MAX_SCRIPT_SECONDS} seconds of CPU time to compile`,
+    );
+  return build.finally(refuseTeachersFiles);
 }
