@@ -17,12 +17,9 @@ export async function compileText(name, text) {
   }
 }
 
-/** Undefined if the lab refuses to load it. */
 export async function pagerOf(code) {
-  try {
-    return await loadPager(code, NODE_HOST);
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  return loadPager(code, NODE_HOST);
 }
+
+/** The lab refuses what is no pager, when it loads it or when it first starts it. */
+export const isRefusal = (error) => error instanceof InputError;
