@@ -35,6 +35,10 @@ export interface ClassFolder {
 
 /** `teachersPaths` are the course's files and the command's outputs, any of which may be in the folder. */
 export function readClassFolder(folder: string, teachersPaths: readonly string[]): ClassFolder {
+  if (existsSync(folder) && !statSync(folder).isDirectory())
+    throw new InputError(
+      `${printable(folder)} is not a folder; unpack an archive first, or give one pager to \`lab check\``,
+    );
   const teachers = teachersPaths.map(realPathOf);
   const realFolder = realPathOf(folder);
   const entries: Dirent[] = [];
