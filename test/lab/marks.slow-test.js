@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { PLAIN } from "../../src/explain/style.js";
 import { labStage } from "../../src/lab/grading/course.js";
 import { markInPublic, markStage } from "../../src/lab/grading/marks.js";
+import { refuseIfModelFails, warningAboutPar } from "../../src/lab/grading/model-check.js";
 import { Commands, studentReport } from "../../src/lab/grading/readers.js";
 import { stageAsJson, stageInWords } from "../../src/lab/grading/report.js";
 import { reportNamesFor } from "../../src/lab/grading/report-names.js";
@@ -49,6 +50,15 @@ test.each([
     expect((await reportOf(found)).json).toMatchObject({ points, passed: points === 20, count: 9, par: 100 });
   },
 );
+
+test("nobody is marked if the model fails one of the lab's stages, but a par that it misses is only a warning", async () => {
+  const markOf = (code, stage) => markStage(checkerWith({ 7707: [code] }), COURSE, stage);
+  const crashed = await markOf("crash", DIRTY);
+  expect(() => refuseIfModelFails(crashed, COURSE)).toThrow("the model pager itself fails stage 4");
+  const overPar = await markOf("over-par", labStage({ stage: 4, par: 5 }));
+  expect(() => refuseIfModelFails(overPar, COURSE)).not.toThrow();
+  expect(warningAboutPar(overPar)).toContain("(9 disk writes; par 5)");
+});
 
 test("a student's report takes its words from seed 1", async () => {
   const report = await reportOf({ 1: ["leak"], 4101: ["leak"] });

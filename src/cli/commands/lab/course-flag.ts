@@ -7,7 +7,7 @@ import { LAB_FILES } from "../../../lab/files.generated.js";
 import type { Course } from "../../../lab/grading/course.js";
 import { MAX_COURSE_BYTES, readCourse } from "../../../lab/grading/course-file.js";
 import { markStages, type StageChecker, type StageMark } from "../../../lab/grading/marks.js";
-import { refuseFailingProgram } from "../../../lab/grading/model-check.js";
+import { refuseIfModelFails } from "../../../lab/grading/model-check.js";
 import { compileScript } from "../../../lab/loading/compile-script.js";
 import { builtInOnly } from "../../../lab/settings.js";
 import type { BuiltProgram } from "../../../lab/stages/request.js";
@@ -51,10 +51,10 @@ export function checkerOfModel(): Checker {
   );
 }
 
-/** Throws if one of the teacher's programs fails. */
+/** Throws if it fails, other than by a par. */
 export async function markModel(checker: StageChecker, course: Course): Promise<StageMark[]> {
   const marks = await markStages(checker, course);
-  for (const mark of marks) refuseFailingProgram(mark, course);
+  for (const mark of marks) refuseIfModelFails(mark, course);
   return marks;
 }
 
