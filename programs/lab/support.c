@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#define FROM_LAB(name) __attribute__((import_module("pagewalk_support"), import_name(#name))) name
+// The prefix keeps these apart from the pager's own functions.
+#define FROM_LAB(name) __attribute__((import_module("pagewalk_support"), import_name(#name))) pagewalk_##name
 
 // Gives the size of the next batch, unless it stops the pager.
 int FROM_LAB(end_batch)(void);
@@ -25,7 +26,7 @@ __attribute__((export_name("pagewalk_begin_turn"))) void pagewalk_begin_turn(int
 
 // Called at the start of each run of code with no branch in it.
 void __sanitizer_cov_trace_pc(void) {
-    if (--steps_left_in_batch == 0) steps_left_in_batch = end_batch();
+    if (--steps_left_in_batch == 0) steps_left_in_batch = pagewalk_end_batch();
 }
 
 // ---- NULL
@@ -36,8 +37,8 @@ void __sanitizer_cov_trace_pc(void) {
 //     | unused | the stack, which grows down | static data | the heap, which grows up
 
 __attribute__((noinline)) static void refuse(uintptr_t address) {
-    if ((uintptr_t)__builtin_frame_address(0) < NULL_BYTES) ran_out_of_stack();
-    followed_null(address);
+    if ((uintptr_t)__builtin_frame_address(0) < NULL_BYTES) pagewalk_ran_out_of_stack();
+    pagewalk_followed_null(address);
 }
 
 static inline void check(const void *pointer, size_t size) {
@@ -77,7 +78,10 @@ void *__asan_memcpy(void *to, const void *from, size_t size) {
     return __asan_memmove(to, from, size);
 }
 
-// The compiler calls these too, for checks that the lab does not make.
+// The compiler and the C++ containers call these too, for checks that the lab does not make.
 void __asan_handle_no_return(void) {}
 void __asan_before_dynamic_init(const char *file) {}
 void __asan_after_dynamic_init(void) {}
+void __sanitizer_annotate_contiguous_container(void *start, void *end, void *old_end, void *new_end) {}
+void __sanitizer_annotate_double_ended_contiguous_container(void *start, void *end, void *old_start, void *old_end,
+                                                            void *new_start, void *new_end) {}

@@ -135,6 +135,19 @@ describe("in C and C++", () => {
     600_000,
   );
 
+  test("a right pager may use the containers, and any name for a function of its own", async () => {
+    const text = `#include <deque>\n#include <sstream>\n#include <vector>\n#include "pager.h"
+      std::vector<int> taken{0}; std::deque<int> queue; std::ostringstream notes;
+      extern "C" int end_batch() { __builtin_trap(); }
+      void pager_fault(int pid, unsigned page, bool) {
+        auto region = region_of(pid, page); int frame = alloc_frame();
+        for (int i = 0; i < 100; i++) { taken.push_back(frame); queue.push_front(frame); notes << frame; }
+        if (region.file) read_file(region.file, region.index, frame); else zero_frame(frame);
+        set_pte(pid, page, frame << 12 | PTE_P | PTE_U | (region.writable ? PTE_W : 0));
+      }`;
+    expect(await findingOf(text, "pager.cpp")).toBe(undefined);
+  }, 600_000);
+
   test("random_device gives the same bytes in each run, and they vary", async () => {
     const text = inCPlusPlus('std::random_device d; fprintf(stderr, "<%u %u>", d(), d()); abort();');
     const numbersOf = async () =>

@@ -22,8 +22,10 @@ export interface GuardedHost extends PagerHost {
 export interface GuardOptions {
   /** Tells of a failure that the pager's run cannot be stopped for in the usual way. The process then ends. */
   report(failure: PagerFailure): void;
-  /** Whether to end when the process that started this one does. */
-  readonly endsWithParent?: boolean;
+  /** Whether the pager could wait for something. Only a script outside the sandbox can. */
+  readonly canSleep: boolean;
+  /** A checker's child ends when its parent does, and leaves Ctrl-C to it. */
+  readonly isChild: boolean;
 }
 
 const FAILED = 1;
@@ -37,7 +39,7 @@ export const STUCK: Readonly<Record<Verdict, string>> = {
 };
 
 /** Call it only once in a thread, since it changes `process`. */
-export function guardedHost({ report, endsWithParent }: GuardOptions): GuardedHost {
+export function guardedHost(options: GuardOptions): GuardedHost {
   const state = new Int32Array(new SharedArrayBuffer(4 * Object.keys(FIELD).length));
   const exit: (status: number) => never = process.exit.bind(process);
   let running: RunningTurn | undefined;
@@ -48,7 +50,7 @@ export function guardedHost({ report, endsWithParent }: GuardOptions): GuardedHo
     // This may be deep in the pager's code, and the exit must not be taken for the pager's own.
     isEnding = true;
     try {
-      report(failure);
+      options.report(failure);
     } finally {
       exit(FAILED);
     }
@@ -85,7 +87,7 @@ export function guardedHost({ report, endsWithParent }: GuardOptions): GuardedHo
     },
   };
   Object.defineProperty(globalThis, RESCUE, { value: Object.freeze(rescue) });
-  startWatchdog(state, endsWithParent === true);
+  startWatchdog(state, options);
 
   return {
     ...NODE_HOST,
@@ -133,7 +135,7 @@ function stopListeningForSignals(): () => void {
   };
 }
 
-function startWatchdog(state: Int32Array, endsWithParent: boolean): void {
+function startWatchdog(state: Int32Array, { canSleep, isChild }: GuardOptions): void {
   const line = (verdict: Verdict): string => `stopped: timeout. The pager ${STUCK[verdict]}.\n`;
   const workerData: WatchdogBrief = {
     state,
@@ -141,7 +143,8 @@ function startWatchdog(state: Int32Array, endsWithParent: boolean): void {
     shareOfCpuTime: shareOfCpuTime(),
     turnsInAStage: TURNS_IN_A_STAGE,
     statusFile: statusFileOfThread(),
-    parent: endsWithParent ? process.ppid : undefined,
+    canSleep,
+    parent: isChild ? process.ppid : undefined,
     rescue: RESCUE,
     lastWords: {
       turnTooSlow: line("turnTooSlow"),

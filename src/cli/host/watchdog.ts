@@ -14,9 +14,11 @@ export interface WatchdogBrief {
   readonly field: typeof FIELD;
   readonly shareOfCpuTime: number;
   readonly turnsInAStage: number;
+  /** Only a script outside the sandbox can. */
+  readonly canSleep: boolean;
   /** Where Linux tells whether the watched thread is asleep. */
   readonly statusFile: string | undefined;
-  /** The process ends if this is no longer its parent. */
+  /** It is given for a checker's child, which ends if this is no longer its parent. */
   readonly parent: number | undefined;
   /** The name of the main thread's global that has the `Rescue`. */
   readonly rescue: string;
@@ -76,7 +78,7 @@ export function watch(brief: WatchdogBrief): void {
     const turnNumber = Atomics.load(state, field.turn);
     const allowed = Atomics.load(state, field.seconds);
     const isInTurn = turnNumber % 2 !== 0;
-    const ticksAsleep = isInTurn && isAsleep(seconds) ? 1 : 0;
+    const ticksAsleep = isInTurn && brief.canSleep && isAsleep(seconds) ? 1 : 0;
 
     if (stageNumber !== stage.number) stage = { number: stageNumber, seconds: 0, ticksAsleep: 0 };
     else if (stageNumber > 0) {
@@ -88,7 +90,7 @@ export function watch(brief: WatchdogBrief): void {
       turn.ticks++;
       turn.seconds += seconds;
       turn.ticksAsleep += ticksAsleep;
-      if (turn.ticks === 1) interrupt("allowCtrlC()");
+      if (turn.ticks === 1 && brief.parent === undefined) interrupt("allowCtrlC()");
     }
 
     if (turn.seconds > allowed + SECONDS_OF_GRACE) return "turnTooSlow";

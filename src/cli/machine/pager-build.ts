@@ -102,7 +102,7 @@ function whyNot(messages: string): string {
 
 /** A class of pagers needs each of these only once. */
 let builtSupport: Promise<Uint8Array> | undefined;
-let zigsLibrary: Promise<string> | undefined;
+let zigsLibrary: string | undefined;
 
 /** It is optimised, since it runs at every step. It has no lines, so none of them is taken for the pager's. */
 function supportObject(work: string): Promise<Uint8Array> {
@@ -113,7 +113,11 @@ function supportObject(work: string): Promise<Uint8Array> {
     await askZig(["cc", ...TARGET, "-O2", "-g0", `-DNULL_BYTES=${NULL_BYTES}`, "-c", source, "-o", object]);
     return readWhole(object, MAX_WASM_BYTES);
   };
-  builtSupport ??= build();
+  builtSupport ??= build().catch((error: unknown) => {
+    // What has gone wrong for one pager must not be kept for the rest of the class.
+    builtSupport = undefined;
+    throw error;
+  });
   return builtSupport;
 }
 
@@ -138,14 +142,13 @@ async function askZig(args: readonly string[]): Promise<string> {
  * is spelled, or which directive names it. Only the assembler would look past that, with `.incbin`, so there is none.
  */
 async function flagsToConfine(files: readonly string[], work: string): Promise<string[]> {
-  zigsLibrary ??= findZigsLibrary();
-  const library = await zigsLibrary;
+  zigsLibrary ??= await findZigsLibrary();
   const entry = (type: string, path: string): object => ({ type, name: path, "external-contents": path });
   const overlay = {
     version: 0,
     "redirecting-with": "redirect-only",
     "use-external-names": false,
-    roots: [entry("directory-remap", library), ...files.map((path) => entry("file", path))],
+    roots: [entry("directory-remap", zigsLibrary), ...files.map((path) => entry("file", path))],
   };
   const path = join(work, "files.json");
   writeFileSync(path, JSON.stringify(overlay));

@@ -13,6 +13,8 @@ let host: PagerHost | undefined;
 
 export function guardedMemoryOf(code: PagerCode): ForeignMemory {
   host ??= guardedHost({
+    canSleep: code.language === "script",
+    isChild: false,
     report(failure) {
       printError(formatFinding("stopped", findingOfDeath(nameOfPager(code), failure), [], styleFor(STDERR)));
     },

@@ -128,7 +128,8 @@ class Script {
         this.answer(place, () => {
           const { link, calls } = this.run;
           link.at = this.line(place);
-          return calls[index]?.(first, second, third);
+          // The script can tamper with the runtime, so this may be anything, even "constructor".
+          return calls[Number(index)]?.(first, second, third);
         }),
       endBatch: (place) => this.answer(place, () => limits.countBatch()),
       print: (place, ...values) => {

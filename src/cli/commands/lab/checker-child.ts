@@ -31,7 +31,8 @@ export async function serveParent(): Promise<void> {
   const engine = sandbox && code.language === "script" ? await loadSandbox() : undefined;
   const host = guardedHost({
     report: (failure) => reply({ result: resultOfDeath(nameOfPager(code), failure) }),
-    endsWithParent: true,
+    canSleep: code.language === "script" && !sandbox,
+    isChild: true,
   });
 
   // This never waits for an event. So what a script leaves for later never runs, just as in the sandbox.
