@@ -160,6 +160,20 @@ const source = (lines) =>
   );
 const toucher = (pages) => pagewalk(`run -q ${sweeper(pages, 2 * pages)}`);
 
+const MODEL = readFileSync(inRepository("src/lab/model.ts"));
+const checking = () => pagewalk(`lab check ${write("model.ts", MODEL)}`);
+
+/** Marks that many copies of the model, on stage 3. */
+function grading(count, ...nodeFlags) {
+  mkdirSync(join(folder, `class-${count}`), { recursive: true });
+  for (let student = 0; student < count; student++) write(`class-${count}/${student}.ts`, MODEL);
+  const course = write("course.json", JSON.stringify({ stages: [{ stage: 3 }] }));
+  return pagewalk(
+    `lab grade class-${count} --course ${course} --csv marks.csv --reports reports`,
+    ...nodeFlags,
+  );
+}
+
 async function stepBack(root) {
   const { assemble, createSystem } = await import(pathToFileURL(join(root, "dist/index.js")));
   const system = createSystem({
@@ -249,14 +263,10 @@ const JOBS = [
     "run hello, against node -e 0",
     () => compare(pagewalk("run hello"), [process.execPath, "-e", "0"], { rounds: 21 }),
   ],
+  ["lab check of the model, against node -e 0", () => compare(checking(), [process.execPath, "-e", "0"])],
   [
-    "lab check of the model, against node -e 0",
-    () =>
-      compare(pagewalk(`lab check ${write("model.ts", readFileSync(inRepository("src/lab/model.ts")))}`), [
-        process.execPath,
-        "-e",
-        "0",
-      ]),
+    "lab check of the model in the sandbox, against outside it",
+    () => compare([...checking(), "--sandbox"], checking()),
   ],
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
@@ -268,6 +278,7 @@ const JOBS = [
   ["ten times the trace", () => compare(replay("lru"), replay("lru", "1024", SHORT))],
   ["ten times the pages", () => compare(toucher(60_000), toucher(6000))],
   ["ten times the processes", () => compare(forker(500), forker(50))],
+  ["ten times the class", () => compare(grading(30), grading(3), { rounds: 3 })],
   ["ten times the source lines", () => compare(source(200_000), source(20_000))],
 ];
 
@@ -299,11 +310,13 @@ for (const [name, measure] of chosen) {
     console.log(`${name}: ${error.path} is not installed`);
   }
 }
+const peakOf = (command) => Math.round(/peak (\d+)/.exec(execute(command).stderr)[1] / 1000);
 if (wanted("replay")) {
-  const peaks = [LONG, SHORT].map((file) =>
-    Math.round(
-      /peak (\d+)/.exec(execute(replay("lru", "1024", file, "--import", MEMORY_PROBE)).stderr)[1] / 1000,
-    ),
-  );
+  const peaks = [LONG, SHORT].map((file) => peakOf(replay("lru", "1024", file, "--import", MEMORY_PROBE)));
   console.log(`replay lru peaks at ${peaks[0]} MB, and at ${peaks[1]} MB on a tenth of the trace`);
+}
+if (wanted("ten times the class")) {
+  // Each submission has a process of its own, which ends with it. So only the command's own could grow.
+  const peaks = [30, 3].map((count) => peakOf(grading(count, "--import", MEMORY_PROBE)));
+  console.log(`lab grade peaks at ${peaks[0]} MB, and at ${peaks[1]} MB on a tenth of the class`);
 }
