@@ -69,6 +69,26 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     await audit();
   });
 
+  test("the replacement lab shows clock's use bits and hand on request, and a link keeps that", async () => {
+    const { page, text, click, audit } = await open(
+      "#replacement?refs=1,2w,3&policies=clock&frames=2&grid=clock+2",
+    );
+    const cellsOf = (shown) => shown.locator(".grid .held").allTextContents();
+    await text(".lab [aria-live]").toMatch(/^3\./);
+    expect(await cellsOf(page)).toEqual(["1", "1", "3", "", "2", "2"]);
+
+    await page.getByLabel("Show the policy's state").check();
+    // 3 finds both bits set. The hand clears them, comes round to 1, and stops one past it.
+    const withState = ["▸1A=1", "▸1A=1", "3A=1", "", "2*A=1", "▸2*A=0"];
+    await expect.poll(() => cellsOf(page)).toEqual(withState);
+    await audit();
+    await click("Share");
+    await text(".notice").toContain("A link to this");
+    const linked = await open(hashOf(page));
+    await linked.text(".lab [aria-live]").toMatch(/^3\./);
+    expect(await cellsOf(linked.page)).toEqual(withState);
+  });
+
   test("F moves the machine while the list of programs has the focus", async () => {
     const { page, text } = await open();
     await page.locator(".program select").press("f");

@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { counted, grouped, percent } from "../../base/numbers.js";
 import { columnInWords } from "../../explain/replay-words.js";
@@ -12,8 +13,33 @@ function cellClass(column: GridColumn, frame: number): string {
   return column.fault ? "held loaded" : "held hit";
 }
 
+/** A frame's page, above what the policy keeps about it. */
+function FrameState({ column, frame }: { column: GridColumn; frame: number }) {
+  const held = column.frames[frame];
+  return (
+    <>
+      {column.hand === frame && (
+        <span role="img" aria-label="the hand">
+          ▸
+        </span>
+      )}
+      {held && held.page + (held.dirty ? "*" : "")}
+      <br />
+      <small>{held?.state}</small>
+    </>
+  );
+}
+
+function stateLegend(grid: readonly GridColumn[]): string {
+  const hasState = grid.some(({ frames }) => frames.some((held) => held?.state));
+  if (!hasState) return "* marks a dirty page. This policy keeps no state: it picks any frame.";
+  const hand = grid.some((column) => column.hand !== null) ? " ▸ is the hand." : "";
+  return `Each column is the state after its reference, by which the next victim is chosen. * marks a dirty page.${hand}`;
+}
+
 interface StepperProps {
   readonly isShown: boolean;
+  readonly showsState: boolean;
   /** How many are filled in, if not all. */
   readonly columns: number | undefined;
   onColumns(columns: number | undefined): void;
@@ -22,11 +48,12 @@ interface StepperProps {
 interface Props extends StepperProps {
   readonly findings: ReplayResults;
   readonly isWorking: boolean;
+  onShowsState(showsState: boolean): void;
   onSaveRows(): void;
 }
 
 /** The textbook's grid: frames down, time across. */
-export function Grid({ findings, isWorking, onSaveRows, ...stepping }: Props) {
+export function Grid({ findings, isWorking, onShowsState, onSaveRows, ...stepping }: Props) {
   const { grid, chosen, description, details, results } = findings;
   const tlb = results.find(({ policy, frames }) => policy === chosen.policy && frames === chosen.frames)?.tlb;
   return (
@@ -36,6 +63,16 @@ export function Grid({ findings, isWorking, onSaveRows, ...stepping }: Props) {
       </h2>
       <p class="row details">
         <span class="more grow">{details.join("; ")}</span>
+        {grid && (
+          <label>
+            <input
+              type="checkbox"
+              checked={stepping.showsState}
+              onChange={({ currentTarget }) => onShowsState(currentTarget.checked)}
+            />{" "}
+            Show the policy's state
+          </label>
+        )}
         <button type="button" title="A CSV row for each reference, with its frame" onClick={onSaveRows}>
           Save as CSV
         </button>
@@ -60,6 +97,7 @@ export function Grid({ findings, isWorking, onSaveRows, ...stepping }: Props) {
 function Stepper({
   grid,
   isShown,
+  showsState,
   columns: filled,
   onColumns,
 }: StepperProps & { grid: readonly GridColumn[] }) {
@@ -77,9 +115,15 @@ function Stepper({
   useLayoutEffect(() => {
     const cell = scroller.current?.querySelector<HTMLElement>(".present");
     scroller.current?.scrollTo((cell?.offsetLeft ?? 0) - scroller.current.clientWidth / 2, 0);
-  }, [time]);
+  }, [time, showsState]);
 
-  const row = (label: string, cell: (column: GridColumn) => [text: string, style?: string], note = "") => (
+  const frameCell = (column: GridColumn, frame: number): ComponentChildren =>
+    showsState ? <FrameState column={column} frame={frame} /> : column.frames[frame]?.page;
+  const row = (
+    label: string,
+    cell: (column: GridColumn) => [text: ComponentChildren, style?: string],
+    note = "",
+  ) => (
     <tr key={label}>
       <th scope="row">{label}</th>
       {columns.map((column) => {
@@ -126,8 +170,8 @@ function Stepper({
             {grid[0]?.frames.map((_, frame) =>
               row(
                 `frame ${frame}`,
-                (column) => [column.frames[frame]?.page ?? "", cellClass(column, frame)],
-                `${now?.frames[frame]?.state ?? ""}${now?.hand === frame ? " ◂ hand" : ""}`,
+                (column) => [frameCell(column, frame), cellClass(column, frame)],
+                showsState ? "" : `${now?.frames[frame]?.state ?? ""}${now?.hand === frame ? " ◂ hand" : ""}`,
               ),
             )}
             {row("fault", ({ fault }) => [fault ? "F" : "", "bad"])}
@@ -135,6 +179,7 @@ function Stepper({
           </tbody>
         </table>
       </div>
+      {showsState && <p class="more">{stateLegend(grid)}</p>}
       <p aria-live="polite">
         {now ? `${time - startColumns}. ${columnInWords(now)}` : "Every frame is free."}
       </p>

@@ -12,6 +12,8 @@ export interface ReplacementForm {
   readonly chosen: { readonly policy: string; readonly frames: number };
   /** How many of the grid's columns are filled in. With none given, all are. */
   readonly columns?: number | undefined;
+  /** Whether each cell of the grid also has what the policy keeps about that frame. */
+  readonly showsState?: boolean;
 }
 
 export const FIRST_REPLACEMENT: ReplacementForm = {
@@ -29,6 +31,7 @@ export function replacementQuery({
   frames,
   chosen,
   columns,
+  showsState,
 }: ReplacementForm): URLSearchParams {
   const filled = Object.entries(fields).filter(([, text]) => text !== "");
   return new URLSearchParams({
@@ -38,6 +41,7 @@ export function replacementQuery({
     grid: `${chosen.policy} ${chosen.frames}`,
     ...Object.fromEntries(filled),
     ...(columns !== undefined && { at: String(columns) }),
+    ...(showsState && { state: "on" }),
   });
 }
 
@@ -50,7 +54,10 @@ export function replacementFormIn(query: URLSearchParams): ReplacementForm {
   const fields = Object.keys(EMPTY_FIELDS).map((key) => [key, query.get(key) ?? ""]);
   const at = query.get("at") ?? "";
   if (!/^\d*$/.test(at)) throw new InputError("'at' is a number of references");
+  const state = query.get("state") ?? "off";
+  if (state !== "on" && state !== "off") throw new InputError("'state' is on or off");
   return {
+    ...(state === "on" && { showsState: true }),
     columns: at === "" ? undefined : Number(at),
     references: query.get("refs") ?? usual.references,
     fields: Object.fromEntries(fields),

@@ -123,6 +123,8 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
               isWorking={isWorking && file !== undefined}
               columns={form.columns}
               onColumns={(columns) => change({ columns })}
+              showsState={form.showsState === true}
+              onShowsState={(showsState) => change({ showsState })}
               onSaveRows={saveRows}
             />
             <Comparison findings={answer} onChoose={(chosen) => change({ chosen })} />
