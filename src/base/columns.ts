@@ -1,7 +1,7 @@
 /** Rows as a spreadsheet, a script or a slide has them. */
 import Papa from "papaparse";
 import { InputError } from "./input-error.js";
-import { quote } from "./text.js";
+import { printable, quote } from "./text.js";
 
 /** A row with no data: blank, only separators, a rule, Excel's `sep=` line, a Markdown fence, or DOS's ^Z. */
 export function isFiller(row: string): boolean {
@@ -77,4 +77,10 @@ export function csvOf(rows: readonly (readonly unknown[])[]): string {
     typeof cell === "string" && /^[=+\-@\t\r＝＋－＠]/.test(cell) ? `'${cell}` : cell;
   const safeRows = rows.map((cells) => cells.map(asText));
   return `${Papa.unparse(safeRows, { newline: "\n" })}\n`;
+}
+
+/** A spreadsheet would turn 007 into 7, 1e5 into 100000 and 3-4 into a date. A short, plain number comes to no harm. */
+export function textCell(text: string): string {
+  const wouldChange = /^\d[\d\s.,:/%e+-]*$/i.test(text) && !/^[1-9]\d{0,10}$/.test(text);
+  return `${wouldChange ? "'" : ""}${printable(text)}`;
 }

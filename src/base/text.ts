@@ -50,3 +50,10 @@ export function printable(text: string): string {
 export function quote(text: string): string {
   return `'${printable(text.length > 60 ? `${text.slice(0, 60)}…` : text)}'`;
 }
+
+/** One line of someone else's text, for the content of an element in XML or HTML. It is not for an attribute. */
+export function escapeMarkup(text: string): string {
+  // XML cannot hold these characters at all, even as entities.
+  const allowed = printable(text).replace(/[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
+  return allowed.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
+}

@@ -1,5 +1,5 @@
 /** The marks of a class, as CSV and as JSON. Each comes a piece at a time, so that it is never all in memory. */
-import { csvOf } from "../../base/columns.js";
+import { csvOf, textCell } from "../../base/columns.js";
 import { printable } from "../../base/text.js";
 import { type Course, totalPoints } from "./course.js";
 import type { Lookalikes } from "./same-as.js";
@@ -29,14 +29,8 @@ export function* classAsCsv({ course, submissions, lookalikes }: MarkedClass): I
     const { name, stages, error = "" } = submission;
     const points = stages.map((stage) => stage.points);
     const sameAs = lookalikes.sameAs(submission).join("; ");
-    yield csvOf([[asText(name), totalPoints(stages), ...points, asText(sameAs), errorInOneLine(error)]]);
+    yield csvOf([[textCell(name), totalPoints(stages), ...points, textCell(sameAs), errorInOneLine(error)]]);
   }
-}
-
-/** A spreadsheet would turn 007 into 7, 1e5 into 100000 and 3-4 into a date. A short, plain number comes to no harm. */
-function asText(name: string): string {
-  const wouldChange = /^\d[\d\s.,:/%e+-]*$/i.test(name) && !/^[1-9]\d{0,10}$/.test(name);
-  return `${wouldChange ? "'" : ""}${printable(name)}`;
 }
 
 const MAX_ERROR_LENGTH = 300;
