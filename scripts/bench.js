@@ -268,6 +268,15 @@ const JOBS = [
     "lab check of the model in the sandbox, against outside it",
     () => compare([...checking(), "--sandbox"], checking()),
   ],
+  [
+    "120 sheets of all six kinds, against node -e 0",
+    () =>
+      compare(pagewalk("exercise translate,walk,tlb,replace,eat,pte --seed 4101 --sheets 120 --out sheets"), [
+        process.execPath,
+        "-e",
+        "0",
+      ]),
+  ],
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
       `${name} under ${policy} in 65,536 frames, against 256`,

@@ -64,6 +64,45 @@ export function drawGrid(
   return lines;
 }
 
+/**
+ * Time runs down, so that each frame has room for what the policy keeps about it. A victim is named
+ * just below the state by which it was chosen. `tick` is how many references there are between ticks.
+ *
+ *       reference    frame 0    frame 1
+ *    2  0w         > 7  A=1     0* A=1
+ *       1 evicts 7: A=0, after 2 second chances
+ *    3  1            1  A=1   > 0* A=0
+ */
+export function drawStates(columns: readonly GridColumn[], tick = Infinity): string[] {
+  const head = ["  ", "reference", ...(columns[0]?.frames.map((_, frame) => `  frame ${frame}`) ?? [])];
+  const rows = columns.map(({ page, write, frames, hand }, index) => [
+    String(index + 1).padStart(2),
+    `${page}${write ? "w" : ""}${(index + 1) % tick === 0 ? ", tick" : ""}`,
+    ...frames.map((held, frame) => {
+      const contents = held ? `${held.page}${held.dirty ? "*" : " "} ${held.state}` : "-";
+      return `${frame === hand ? ">" : " "} ${contents}`;
+    }),
+  ]);
+  const widths = head.map((_, at) => Math.max(...[head, ...rows].map((cells) => cells[at]?.length ?? 0)));
+  const lineOf = (cells: readonly string[]): string =>
+    cells
+      .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+      .join("  ")
+      .trimEnd();
+
+  const legend = ["The frames after each reference. * marks a dirty page."];
+  if (columns.some(({ hand }) => hand !== null)) legend.push("> is the hand.");
+  const firstState = columns[0]?.frames[0]?.state ?? "";
+  if (firstState.startsWith("A=")) legend.push("A is the use bit.");
+  if (firstState.includes(" age ")) legend.push("Ages are as the next reference finds them.");
+  const table = [lineOf(head)];
+  for (const [index, { page, victim }] of columns.entries()) {
+    if (victim) table.push(`    ${page} evicts ${victim.page}${victim.dirty ? "*" : ""}: ${victim.reason}`);
+    table.push(lineOf(rows[index] ?? []));
+  }
+  return [legend.join(" "), ...table];
+}
+
 /** What happened at one reference, and why. */
 export function columnInWords({ page, write, fault, frame, victim, tlbHit }: GridColumn): string {
   if (page === "") return "the start";

@@ -84,8 +84,8 @@ const OTHER_NAMES: ReadonlyMap<string, string> = new Map([
   ["rand", "random"],
 ]);
 
-/** Reads `name` or `name:key=value,key=value`. */
-export function parsePolicy(text: string): PolicyChoice {
+/** Reads `name` or `name:key=value,key=value`. `given` has only the parameters that the text sets. */
+export function readPolicy(text: string): { policy: PolicyEntry; given: Map<PolicyParameter, number> } {
   const [head = "", ...rest] = text.toLowerCase().split(":");
   const policy = findPolicy(head.trim());
   const given = new Map<PolicyParameter, number>();
@@ -94,6 +94,11 @@ export function parsePolicy(text: string): PolicyChoice {
     if (given.has(key)) throw new InputError(`${policy.name}'s ${key.key} is set twice`);
     given.set(key, value);
   }
+  return { policy, given };
+}
+
+export function parsePolicy(text: string): PolicyChoice {
+  const { policy, given } = readPolicy(text);
   const settings = [...given].map(([{ key }, value]) => `${key}=${value}`).join(",");
   const values = policy.parameters.map((each) => given.get(each) ?? each.default);
   return Object.freeze({

@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, mkdirSync } from "node:fs";
+import { type Dirent, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../base/input-error.js";
 import { printable, quote } from "../../base/text.js";
@@ -6,6 +6,26 @@ import { isAmong, onFile, saveFile } from "./files.js";
 
 export function prepareFolder(folder: string): void {
   onFile("make the folder", folder, () => mkdirSync(folder, { recursive: true }));
+}
+
+/** What a file manager leaves in any folder that it has shown. */
+const LITTER = [".DS_Store", "Thumbs.db", "desktop.ini"];
+
+/**
+ * The names of whatever is in the folder and is not part of `files`. A file that holds the start
+ * of its new text is part of them, because nothing is lost when it is written again.
+ */
+export function otherWorkIn(folder: string, files: ReadonlyMap<string, string>): string[] {
+  if (!existsSync(folder)) return [];
+  const entries = onFile("write into", folder, () => readdirSync(folder, { withFileTypes: true }));
+  const isOtherWork = (entry: Dirent): boolean => {
+    const text = files.get(entry.name);
+    if (text === undefined) return !LITTER.includes(entry.name);
+    const path = join(folder, entry.name);
+    if (!entry.isFile() || lstatSync(path).size > Buffer.byteLength(text)) return true;
+    return !text.startsWith(onFile("read", path, () => readFileSync(path, "utf8")));
+  };
+  return entries.filter(isOtherWork).map(({ name }) => name);
 }
 
 /** Saves all that can be saved, and then reports what could not. */

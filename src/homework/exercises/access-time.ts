@@ -2,10 +2,10 @@ import { counted } from "../../base/numbers.js";
 import { solveAccessTime } from "../eat.js";
 import { argumentsOf, diagnoseNumber, type Maker } from "./problem.js";
 
-export const eatExercise: Maker = (dice) => {
+export const eatExercise: Maker = (dice, { workDice }) => {
   const memory = 10 * dice.between(5, 20);
   const lookup = dice.pick([1, 2, 5, 10, 20]);
-  const levels = dice.between(1, 4);
+  const levels = workDice().between(1, 4);
   const hitRate = dice.pick([80, 85, 90, 95, 96, 98]);
   const fault = dice.between(2, 10);
   const oneIn = dice.pick([1000, 2000, 5000, 10_000]);

@@ -2,7 +2,7 @@ import { hex, parseInBase } from "../../base/numbers.js";
 import { PLAIN } from "../../explain/style.js";
 import { eatExercise } from "./access-time.js";
 import { pteExercise } from "./entry.js";
-import { type AnswerValue, type Ask, Dice } from "./problem.js";
+import { type AnswerValue, type Ask, Dice, type Problem, type Terms } from "./problem.js";
 import { replaceExercise } from "./replacement.js";
 import { tlbExercise, translateExercise, walkExercise } from "./translation.js";
 
@@ -28,7 +28,6 @@ export interface Blank extends Omit<Ask, "path"> {
 
 export interface Exercise {
   readonly kind: Kind;
-  readonly seed: number;
   readonly question: string;
   readonly command: readonly string[];
   /** The keys of the command's JSON that hold what is asked for. */
@@ -37,15 +36,22 @@ export interface Exercise {
   readonly working: readonly string[];
 }
 
-export function exerciseOf(kind: Kind, seed: number): Exercise {
-  const { question, command, asks, solve } = KINDS[kind].make(new Dice(seed ^ KINDS[kind].salt));
+export const diceFor = (kind: Kind, seed: number): Dice => new Dice(seed ^ KINDS[kind].salt);
+
+export const drawProblem = (kind: Kind, dice: Dice, terms: Terms): Problem => KINDS[kind].make(dice, terms);
+
+export function exerciseOf(kind: Kind, seed: number, policy?: string): Exercise {
+  const dice = diceFor(kind, seed);
+  return solved(kind, drawProblem(kind, dice, { policy, isForClass: false, workDice: () => dice }));
+}
+
+export function solved(kind: Kind, { question, command, asks, solve }: Problem): Exercise {
   const { json, working } = solve(PLAIN);
   const at = (path: Ask["path"]): unknown =>
     path.reduce<unknown>((part, key) => Reflect.get(Object(part), key), json);
   const answer = Object.fromEntries(asks.map(({ path: [key = ""] }) => [key, json[key]]));
   return {
     kind,
-    seed,
     question,
     command,
     answer,
@@ -80,10 +86,12 @@ function readQuantity(text: string): number | undefined {
 }
 
 /** A time may be rounded to the nearest nanosecond. */
+export const TOLERANCE_NS = 0.5;
+
 export function isRight({ value, form }: Pick<Blank, "value" | "form">, typed: string): boolean {
   // "f" is a number in hex too, so it is taken in whichever way is right.
   if (value === null) return SAYS_FAULT.test(typed.trim().toLowerCase());
   const given = readAnswer(form, typed);
   if (form !== "nanoseconds") return given === value;
-  return Math.abs(Number(given) - Number(value)) <= 0.5;
+  return Math.abs(Number(given) - Number(value)) <= TOLERANCE_NS;
 }

@@ -12,6 +12,8 @@ export interface Ask {
   /** Where its answer is in the solution's JSON. A null there is a page fault. */
   readonly path: readonly (string | number)[];
   readonly form: "hex" | "decimal" | "nanoseconds" | "yes or no";
+  /** The virtual address that it is about, in a question that has several. */
+  readonly address?: number;
   /** Which part of a wrong answer is wrong. It does not give the right one away. */
   diagnose(given: AnswerValue, right: AnswerValue): string;
 }
@@ -22,11 +24,25 @@ export interface Problem {
   /** The arguments of the command that shows the working. */
   readonly command: readonly string[];
   readonly asks: readonly Ask[];
+  /** An answer with so few likely values that a student could guess it. A class's set spreads these. */
+  readonly guessable?: number;
   solve(style: Style): Solution;
 }
 
+/** What a maker does not leave to one question's dice. */
+export interface Terms {
+  /** The policy of `replace`, if the teacher has named one. */
+  readonly policy: string | undefined;
+  readonly isForClass: boolean;
+  /**
+   * The dice for whatever makes a question more work or less, such as its policy or its page size. For a class
+   * they fall the same way at every call. For a single question they are its own dice.
+   */
+  workDice(): Dice;
+}
+
 /** A seed gives the same question in every release, so what a maker draws, and in which order, must never change. */
-export type Maker = (dice: Dice) => Problem;
+export type Maker = (dice: Dice, terms: Terms) => Problem;
 
 export class Dice extends Random {
   between(least: number, most: number): number {
@@ -37,9 +53,16 @@ export class Dice extends Random {
     return items[this.below(items.length)] as T;
   }
 
+  /** `count` numbers below `limit`. */
+  several(count: number, limit: number): number[] {
+    const numbers: number[] = [];
+    while (numbers.length < count) numbers.push(this.below(limit));
+    return numbers;
+  }
+
   shuffled<T>(items: readonly T[]): T[] {
     const left = [...items];
-    return items.flatMap(() => left.splice(this.below(left.length), 1));
+    return items.map(() => left.splice(this.below(left.length), 1)[0] as T);
   }
 
   /** The numbers below `count`, in some order. */

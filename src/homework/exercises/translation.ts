@@ -1,6 +1,6 @@
 /** The three kinds of exercise that `translate` solves. */
 import { hex } from "../../base/numbers.js";
-import { PLAIN } from "../../explain/style.js";
+import { PaperTlb } from "../tlb.js";
 import { solveTranslation } from "../translate.js";
 import { type Ask, argumentsOf, type Dice, type Maker, markdownTable, type Problem } from "./problem.js";
 import { ASK_BYTE, askHit, askPhysical } from "./translation-asks.js";
@@ -18,6 +18,7 @@ function problemOf(
     asks: addresses.flatMap((address, index) =>
       asks(address).map((ask) => ({
         ...ask,
+        address,
         label: `${hex(address, 1)}: ${ask.label}`,
         path: ["addresses", index, ...ask.path],
       })),
@@ -48,8 +49,8 @@ const listed = (table: ReadonlyMap<number, number>): string =>
 const addressOn = (dice: Dice, page: number, offsetBits: number): number =>
   (page << offsetBits) + dice.between(1, 2 ** offsetBits - 1);
 
-export const translateExercise: Maker = (dice) => {
-  const offsetBits = dice.between(5, 11);
+export const translateExercise: Maker = (dice, { workDice }) => {
+  const offsetBits = workDice().between(5, 11);
   const table = randomTable(dice, 8, 5);
   const present = dice.order(8).filter((page) => table.has(page));
   const absent = dice.order(8).filter((page) => !table.has(page));
@@ -76,7 +77,7 @@ export const walkExercise: Maker = (dice) => {
   const SIZE = 8;
   const VALID = 0x80;
   const [root = 0, ...others] = dice.order(FRAMES);
-  const memory = Array.from({ length: FRAMES }, () => Array.from({ length: SIZE }, () => dice.below(256)));
+  const memory = Array.from({ length: FRAMES }, () => dice.several(SIZE, 256));
   /** Makes the frame a table. Returns its indexes, with those that lead to `targets` first. */
   const makeTable = (frame: number, targets: readonly number[]): number[] => {
     const indexes = dice.order(SIZE);
@@ -122,14 +123,17 @@ For each virtual address, give the physical address and the byte there in hex, o
   );
 };
 
-export const tlbExercise: Maker = (dice) => {
+export const tlbExercise: Maker = (dice, { workDice }) => {
   for (;;) {
-    const offsetBits = dice.between(4, 8);
+    const offsetBits = workDice().between(4, 8);
     const table = randomTable(dice, 8, 6);
     const cached = [0, 1].flatMap((set) =>
       dice.shuffled([...table.keys()].filter((page) => page % 2 === set)).slice(0, 2),
     );
-    const pages = Array.from({ length: 6 }, () => dice.below(8));
+    const pages = dice.several(6, 8);
+    const addresses = pages.map((page) => addressOn(dice, page, offsetBits));
+    if (!isWorthAsking(pages, table, cached) || new Set(addresses).size < addresses.length) continue;
+
     const entries = cached.map((page) => [page % 2, page >> 1, table.get(page) ?? 0]);
     const question = `A machine has ${3 + offsetBits}-bit virtual addresses and pages of ${2 ** offsetBits} bytes. Its TLB has 2 sets of 2 ways: the low bit of the page number chooses the set, and the rest is the tag. A miss replaces the set's least recently used entry, and a page fault changes nothing. In each set below, the entry listed first is the least recently used. Both tables are in decimal.
 
@@ -146,20 +150,34 @@ For each virtual address in turn, say whether the TLB hits, and give the physica
       tlb: "2x2",
       tlbEntries: entries.map((entry) => entry.join(":")).join(","),
     };
-    const addresses = pages.map((page) => addressOn(dice, page, offsetBits));
-    const problem = problemOf(question, addresses, flags, (address) => [
+    return problemOf(question, addresses, flags, (address) => [
       askHit(address >> offsetBits),
       askPhysical(address, offsetBits),
     ]);
-
-    const { addresses: answers } = problem.solve(PLAIN).json as {
-      addresses: { fault: boolean; tlb: { hit: boolean } }[];
-    };
-    const hits = answers.filter(({ tlb }) => tlb.hit).length;
-    const faults = answers.filter(({ fault }) => fault).length;
-    // It is worth asking only if an earlier access changes a later answer.
-    const needsOrder = answers.some(({ tlb }, index) => tlb.hit !== cached.includes(pages[index] ?? 0));
-    if (hits >= 2 && hits <= 3 && faults === 1 && needsOrder && new Set(addresses).size === addresses.length)
-      return problem;
   }
 };
+
+/**
+ * It has one fault and two or three hits, and an earlier access changes a later answer. Most draws fail, so
+ * this asks only the TLB: the solver also writes the working, which takes far longer.
+ */
+function isWorthAsking(
+  pages: readonly number[],
+  table: ReadonlyMap<number, number>,
+  cached: readonly number[],
+): boolean {
+  const present = pages.filter((page) => table.has(page));
+  if (present.length !== pages.length - 1) return false;
+  const tlb = new PaperTlb({ sets: 2, ways: 2 }, 3);
+  const anyFrame = 0n;
+  for (const page of cached) tlb.fill(BigInt(page), anyFrame);
+  let hits = 0;
+  let needsOrder = false;
+  for (const page of present) {
+    const isHit = tlb.lookUp(BigInt(page)) !== undefined;
+    tlb.fill(BigInt(page), anyFrame);
+    if (isHit) hits++;
+    if (isHit !== cached.includes(page)) needsOrder = true;
+  }
+  return hits >= 2 && hits <= 3 && needsOrder;
+}
