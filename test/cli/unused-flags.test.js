@@ -10,6 +10,7 @@ test.each([
   ["run -q hello --timing track=5 --watch faults --window 1-2", "timing watch window"],
   ["run -q hello belady", "frames"],
   ["compare hello --table flat,two-level --anchors 4,8", "anchors"],
+  ["compare hello --plot busy", "plot"],
   ["compare hello --table flat,inverted --anchors 4,8", ""],
   ["replay --refs 1,2 --json --grid --explain --tick 3 --seed 2 --jobs 2", "tick seed grid explain jobs"],
   ["replay --refs 1,2 --policy nru --tick 3 --seed 2", ""],

@@ -1,10 +1,10 @@
 import { sentencesOf } from "../../../explain/sentences.js";
 import { haltReasonOf, listen } from "../../../system/inspection/progress.js";
 import { LoadedProgram } from "../../../system/programs/program.js";
-import type { SettingValues } from "../../../system/settings/settings.js";
 import { type Statistics, statisticsOf } from "../../../system/statistics.js";
 import { System } from "../../../system/system.js";
 import { setupFor, type Workload } from "../../machine/machine-flags.js";
+import { type Combination, workloadFor } from "./combinations.js";
 
 /** What is sent to a thread. On the way, a program loses its methods and keeps its fields. */
 export interface CompareBrief {
@@ -25,7 +25,7 @@ const MAX_WARNINGS = 20;
 export function compareRunner({
   workload,
   input,
-}: CompareBrief): (settings: SettingValues) => Promise<Outcome> {
+}: CompareBrief): (combination: Combination) => Promise<Outcome> {
   const rebuilt = new Map(
     workload.programs.map(({ program }) => [
       program,
@@ -36,16 +36,16 @@ export function compareRunner({
     program: rebuilt.get(program) ?? program,
     args,
   }));
-  return (settings) => runQuietly({ ...workload, programs }, settings, () => input);
+  return (combination) => runQuietly({ ...workload, programs }, combination, () => input);
 }
 
 /** `readInput` gives the whole of stdin. It is called only if the program asks for some. */
 export async function runQuietly(
   workload: Workload,
-  settings: SettingValues,
+  combination: Combination,
   readInput: () => Uint8Array,
 ): Promise<Outcome> {
-  const system = new System(await setupFor(workload, settings));
+  const system = new System(await setupFor(workloadFor(workload, combination), combination));
   const warnings = new Set<string>();
   listen(
     system,

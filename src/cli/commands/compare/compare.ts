@@ -1,62 +1,62 @@
 import { readFileSync } from "node:fs";
 import { type Command, Option } from "commander";
+import { textCell } from "../../../base/columns.js";
 import { InputError } from "../../../base/input-error.js";
-import { grouped, percent } from "../../../base/numbers.js";
-import { parseNumberList } from "../../../base/ranges.js";
-import { splitPolicyList } from "../../../replacement/policies.js";
-import {
-  flagOf,
-  labelOf,
-  SETTING_KEYS,
-  SETTINGS,
-  type Setting,
-  type SettingKey,
-} from "../../../system/settings/settings.js";
-import type { Statistics } from "../../../system/statistics.js";
-import { collect, examples, parseFlag, parseJobs } from "../../flags/flags.js";
-import { onFile } from "../../host/files.js";
+import { counted, percent } from "../../../base/numbers.js";
+import { flagOf, labelOf, SETTING_KEYS, SETTINGS, type Setting } from "../../../system/settings/settings.js";
+import type { Setup } from "../../../system/system.js";
+import { collect, examples, parseJobs, warnOfIdleFlags } from "../../flags/flags.js";
+import { checkWritable, onFile, refuseToOverwrite, saveFile } from "../../host/files.js";
 import { mapInParallel } from "../../host/parallel.js";
-import { formatCsv, formatTable } from "../../host/tables.js";
-import { print, STDOUT, styleFor, warn, write } from "../../host/terminal.js";
+import { type Cell, formatCsv, formatTable } from "../../host/tables.js";
+import { print, STDERR, STDOUT, styleFor, warn, write } from "../../host/terminal.js";
 import {
   defineWorkloadFlags,
   helpOf,
   loadWorkload,
   type MachineFlags,
   setupFor,
+  type Workload,
   warnOfIdleSettings,
 } from "../../machine/machine-flags.js";
+import { COLUMNS, type Column, columnsFor, type Run } from "./columns.js";
+import { type Combination, combinationsOf, listsIn, type ValueList } from "./combinations.js";
 import { runQuietly } from "./compare-job.js";
 
-type Combination = Partial<Record<SettingKey, string | number>>;
-
 interface CompareFlags extends MachineFlags {
+  readonly args?: readonly string[];
   readonly json?: boolean;
   readonly csv?: boolean;
+  readonly svg?: string;
+  readonly plot: string;
   readonly jobs?: string;
 }
-
-const MAX_RUNS = 10_000;
-const PARTS = [
-  ["itlb", "iTLB"],
-  ["tlb2", "TLB 2"],
-  ["walkCache", "walk cache"],
-  ["cache", "cache"],
-] as const;
 
 export function define(command: Command): void {
   defineWorkloadFlags(command)
     .description(
       "Runs a program on every combination of the settings given, and prints one table. Each setting takes a list, and numbers take ranges. Repeat --timing to compare timings.",
     )
+    .option(
+      "--args <LIST>",
+      "give each value to the program as its last argument: words, numbers or 1-4096:x2",
+      collect,
+    )
     .addOption(new Option("--json", "print every statistic as JSON").conflicts("csv"))
     .option("--csv", "print the table as CSV")
+    .option("--svg <FILE>", "draw the sweep, with the table's first column that varies along x")
+    .option(
+      "--plot <COLUMN>",
+      `what --svg draws along y: ${COLUMNS.map(({ key }) => key).join(", ")}`,
+      "faults",
+    )
     .option("--jobs <N>", "how many threads to use (default: as the sweep needs)")
     .addHelpText(
       "after",
       examples(
         "compare sparse --table two-level,flat,inverted",
         "compare swap --policy fifo,lru,clock --frames 4-8 --csv",
+        "compare pages.c --args 1-4096:x2 --tlb 16x4,64x4 --svg tlb.svg --plot tlbMisses",
       ),
     )
     .action(compare);
@@ -70,36 +70,61 @@ export function define(command: Command): void {
   }
 }
 
-function valuesOf(key: SettingKey, given: unknown): (string | number)[] {
-  const texts: string[] = Array.isArray(given) ? given : ["on"];
-  if (key === "timing") return texts;
-  if (key === "policy") return texts.flatMap(splitPolicyList);
-  const isNumeric = ["N", "CYCLES"].includes(SETTINGS[key].placeholder ?? "");
-  return texts
-    .flatMap((text) => text.split(","))
-    .flatMap((item): (string | number)[] =>
-      isNumeric && /^\s*\d/.test(item)
-        ? parseFlag(flagOf(key), item, (list) => parseNumberList(list, 0, 1e15))
-        : [item.trim()],
-    );
+async function compare(words: string[], flags: CompareFlags, command: Command): Promise<void> {
+  const workload = await loadWorkload(words, flags);
+  const lists = listsIn(flags);
+  const combinations = combinationsOf(lists);
+  // Any mistake is reported before the first run.
+  const setups: Setup[] = [];
+  for (const combination of combinations) setups.push(await setupFor(workload, combination));
+  const saveFigure = await prepareFigure(flags, workload, lists, setups);
+  warnOfIdleSettings(flags, setups);
+  warnOfIdleFlags(command, { plot: flags.svg === undefined && "without --svg" });
+
+  const runs = await runAll(workload, combinations, parseJobs(flags.jobs));
+  if (flags.json) {
+    const results = runs.map(({ combination, statistics }) => ({ settings: combination, ...statistics }));
+    print(JSON.stringify({ version: 1, results }, null, 2));
+  } else if (flags.csv) {
+    write(STDOUT, runsAsCsv(runs));
+  } else {
+    printTable(runs, lists, flags.svg === "-" ? STDERR : STDOUT);
+  }
+  saveFigure?.(runs);
 }
 
-async function compare(words: string[], flags: CompareFlags): Promise<void> {
-  const workload = await loadWorkload(words, flags);
-  const lists = SETTING_KEYS.filter((key) => flags[key] !== undefined).map(
-    (key) => [key, valuesOf(key, flags[key])] as const,
-  );
-  const runs = lists.reduce((count, [, values]) => count * values.length, 1);
-  if (runs > MAX_RUNS)
-    throw new InputError(`these lists make ${grouped(runs)} runs, and the limit is ${grouped(MAX_RUNS)}`);
-  let combinations: Combination[] = [{}];
-  for (const [key, values] of lists)
-    combinations = combinations.flatMap((others) => values.map((value) => ({ ...others, [key]: value })));
-  // Any mistake is reported before the first run.
-  const setups = [];
-  for (const combination of combinations) setups.push(await setupFor(workload, combination));
-  warnOfIdleSettings(flags, setups);
+/** Gives the function that saves the figure, if one is wanted. */
+async function prepareFigure(
+  { svg, plot, json, csv }: CompareFlags,
+  workload: Workload,
+  lists: readonly ValueList[],
+  setups: readonly Setup[],
+): Promise<((runs: readonly Run[]) => void) | undefined> {
+  if (svg === undefined) return undefined;
+  if (svg === "-" && (json || csv))
+    throw new InputError(
+      `--svg - and ${json ? "--json" : "--csv"} would both go to stdout; give --svg a file`,
+    );
+  const { planFigure, sweepAsSvg } = await import("./sweep-figure.js");
+  const machines = setups.map(({ settings }) => settings);
+  const plan = planFigure(lists, plot, machines);
+  // A policy's name is its file, if it is the user's own.
+  refuseToOverwrite(svg, [...workload.inputs, ...new Set(machines.map(({ policy }) => policy.name))]);
+  checkWritable(svg);
+  const programs = new Set(workload.programs.map(({ program }) => program.name));
+  return (runs) => {
+    saveFile(svg, sweepAsSvg(plan, runs, [...programs].join(" + ")));
+    // The table shows this in its last column, but in a figure a run that died early just looks cheap.
+    const failed = runs.filter(({ statistics }) => statistics.exitStatus !== 0).length;
+    if (failed > 0) warn(`the figure includes ${counted(failed, "run")} that did not exit with 0`);
+  };
+}
 
+async function runAll(
+  workload: Workload,
+  combinations: readonly Combination[],
+  threads: number | undefined,
+): Promise<Run[]> {
   let input: Uint8Array | undefined;
   const readInput = (): Uint8Array => {
     input ??= onFile("read", "stdin", () => readFileSync(0));
@@ -107,78 +132,40 @@ async function compare(words: string[], flags: CompareFlags): Promise<void> {
   };
   const outcomes = await mapInParallel(
     combinations,
-    (settings) => runQuietly(workload, settings, readInput),
+    (combination) => runQuietly(workload, combination, readInput),
     () => ({ kind: "compare", workload, input: input ?? new Uint8Array(0) }),
-    parseJobs(flags.jobs),
+    threads,
   );
-  const results = outcomes.map(({ statistics }) => statistics);
-  // A part has a column only if some run has the part.
-  const parts = PARTS.filter(([key]) => results.some((result) => result[key]));
-  const missesOf = (result: Statistics) =>
-    Object.fromEntries(parts.map(([key]) => [`${key}Misses`, result[key]?.misses ?? null]));
   for (const warning of new Set(outcomes.flatMap(({ warnings }) => warnings))) warn(warning);
-
   if (outcomes.some(({ isHalted }) => isHalted)) process.exitCode = 1;
-
-  if (flags.json) {
-    print(
-      JSON.stringify(
-        {
-          version: 1,
-          results: results.map((result, index) => ({ settings: combinations[index], ...result })),
-        },
-        null,
-        2,
-      ),
-    );
-  } else if (flags.csv) {
-    write(
-      STDOUT,
-      formatCsv(
-        results.map((result, index) => ({
-          ...combinations[index],
-          ...figuresOf(result),
-          ...missesOf(result),
-        })),
-      ),
-    );
-  } else {
-    const varied = lists.filter(([, values]) => values.length > 1).map(([key]) => key);
-    const head = [
-      ...varied.map(labelOf),
-      "faults",
-      "TLB misses",
-      ...parts.map(([, name]) => `${name} misses`),
-      "walk cycles",
-      "table bytes",
-      "total cycles",
-      "busy",
-      "exit",
-    ];
-    const rows = results.map((result, index) => {
-      const { faults, tlbMisses, utilisation, exitStatus, ...counts } = figuresOf(result);
-      return [
-        ...varied.map((key) => combinations[index]?.[key] ?? ""),
-        faults,
-        tlbMisses,
-        ...Object.values(missesOf(result)).map((misses) => misses ?? "-"),
-        ...Object.values(counts),
-        percent(utilisation, 1),
-        exitStatus ?? "-",
-      ];
-    });
-    print(formatTable(head, rows, styleFor(STDOUT)));
-  }
+  return outcomes.map(({ statistics }, index) => ({ combination: combinations[index] ?? {}, statistics }));
 }
 
-function figuresOf({ faults, tlb, cycles, tableBytes, utilisation, exitStatus }: Statistics) {
-  return {
-    faults: faults.total,
-    tlbMisses: tlb.misses,
-    walkCycles: cycles.walk,
-    tableBytes,
-    totalCycles: cycles.total,
-    utilisation,
-    exitStatus,
-  };
+function runsAsCsv(runs: readonly Run[]): string {
+  const shown = columnsFor(runs);
+  // Scripts may count columns, so those that only some sweeps have come last.
+  const columns = [...shown.filter(({ part }) => !part), ...shown.filter(({ part }) => part)];
+  const records = runs.map(({ combination, statistics }) => ({
+    ...combination,
+    ...(typeof combination.args === "string" && { args: textCell(combination.args) }),
+    ...Object.fromEntries(columns.map(({ key, read }) => [key, read(statistics)])),
+  }));
+  return formatCsv(records);
+}
+
+function printTable(runs: readonly Run[], lists: readonly ValueList[], output: number): void {
+  const keys = lists.filter(({ key, values }) => key === "args" || values.length > 1).map(({ key }) => key);
+  const columns = columnsFor(runs);
+  const head = [...keys.map(labelOf), ...columns.map(({ heading }) => heading)];
+  const rows = runs.map((run) => [
+    ...keys.map((key) => run.combination[key] ?? ""),
+    ...columns.map((column) => cellOf(column, run)),
+  ]);
+  write(output, `${formatTable(head, rows, styleFor(output))}\n`);
+}
+
+function cellOf({ read, isShare }: Column, { statistics }: Run): Cell {
+  const value = read(statistics);
+  if (value === null) return "-";
+  return isShare ? percent(value, 1) : value;
 }

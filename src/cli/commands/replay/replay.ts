@@ -141,11 +141,15 @@ async function replay(file: string | undefined, flags: ReplayFlags, command: Com
   if (segmented && recording) return reportSegments(replayed, recording.references, segmented, flags);
   const results = sweep.results(await runDeferred(sweep, reader.references.pages.count, threads));
   if (svg !== undefined) {
-    const { chartAsSvg, faultCurves } = await import("../../../explain/charts.js");
-    saveFile(
-      svg,
-      chartAsSvg(faultCurves(results), `Page faults in ${grouped(reader.references.count)} references`),
-    );
+    const { faultCurves } = await import("../../../explain/charts.js");
+    const { figureAsSvg } = await import("../../../explain/figure.js");
+    const figure = {
+      ...faultCurves(results),
+      title: `Page faults in ${grouped(reader.references.count)} references`,
+      xLabel: "memory (frames)",
+      yLabel: "faults (count)",
+    };
+    saveFile(svg, figureAsSvg(figure));
   }
   await report({ ...replayed, results }, flags, each === "-" ? STDERR : STDOUT);
 }
