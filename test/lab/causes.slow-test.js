@@ -38,6 +38,17 @@ describe("at every seed", () => {
         return addUser`,
       ),
     },
+    "forgetting the ninth user of a frame fails stage 6": {
+      stage: 6,
+      text: modelWith(
+        "for (const user of victim.users) updateEntry",
+        "for (const user of [...victim.users].slice(0, 8)) updateEntry",
+      ),
+    },
+    "a page cache whose keys collide fails stage 7": {
+      stage: 7,
+      text: modelWith().replaceAll(/`\$\{((?:contents\.)?)file\}:[^`]*`/g, "$1file * 256 + $1index"),
+    },
     "taking every page of zeros for dirty is over stage 4's par": {
       stage: 4,
       text: modelWith(

@@ -8,7 +8,9 @@ const pager = pagerFrom(stored("pager.ts.txt"));
 
 test("a released pager gives the counts that it gave", () => {
   const { stats } = run("lab-family", {}, { pager });
-  expect(stats).toMatchObject(JSON.parse(stored("pager-statistics.json")));
+  // Only the command says how a run ended.
+  const { ended, ...counts } = JSON.parse(stored("pager-statistics.json"));
+  expect(stats).toMatchObject(counts);
 });
 
 test("it still passes the seven stages", () => {

@@ -48,7 +48,11 @@ export function checkBytes(page: Page, frame: FrameOrSlot, tracker: Tracker): vo
   if (wasOverwritten) {
     what = `${mapping}, and it still points there, but now ${callerOf(filledBy)} has put ${held} in that frame.`;
   } else if (!filledBy || filledBy.turn < turn) {
-    what = `${mapping}, which still holds ${held}. A frame keeps its old bytes until something fills it.`;
+    const user = [...frame.pages].find((other) => other !== page);
+    const why = user
+      ? `That frame is in use, by ${pageName(user)}.`
+      : "A frame keeps its old bytes until something fills it.";
+    what = `${mapping}, which still holds ${held}. ${why}`;
   }
   throw new Mistake(
     "wrong-data",
