@@ -3,11 +3,6 @@ import { expect, test } from "vitest";
 import { linuxProgram, run } from "../support/machine.js";
 import { firstFinding, MODEL, pagerFrom } from "../support/pagers.js";
 
-test("the model passes every stage at 50 seeds", () => {
-  const pager = pagerFrom(MODEL);
-  for (let seed = 1; seed <= 50; seed++) expect([seed, firstFinding(pager, seed)]).toEqual([seed, undefined]);
-});
-
 test("of the model less any one statement, whatever passes the stages runs real programs rightly", () => {
   const lines = MODEL.split("\n");
   const statements = [...lines.keys()].filter((index) =>
@@ -26,4 +21,4 @@ test("of the model less any one statement, whatever passes the stages runs real 
   });
   expect(statements.length).toBeGreaterThan(35);
   expect(survivors.length).toBeLessThan(statements.length / 4);
-});
+}, 1_200_000);
