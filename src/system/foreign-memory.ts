@@ -38,6 +38,8 @@ export interface Finding {
   readonly sentences: readonly string[];
   /** For a leak or a loss: a heading, and then the last steps of that page, frame or slot. */
   readonly history?: readonly string[];
+  /** The instruction that makes no progress straddles two pages. */
+  readonly needsThreePages?: true;
   /** Each of these is null where it is not known, or does not apply. */
   readonly file: string | null;
   readonly line: number | null;

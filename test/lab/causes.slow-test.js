@@ -2,7 +2,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { checkStage } from "../../src/lab/stages/check.js";
 import { STAGES } from "../../src/lab/stages/stages.js";
+import { run } from "../support/machine.js";
 import { edited, firstFinding, lineWith, modelWith, PAGERS, pagerFrom } from "../support/pagers.js";
 
 const AGING = readFileSync(join(PAGERS, "aging.ts"), "utf8");
@@ -37,6 +39,10 @@ describe("at every seed", () => {
         if (other) replaceEntry(other, machine.getPte(other.pid, other.page) | WRITABLE);
         return addUser`,
       ),
+    },
+    "taking a fresh copy for clean fails stage 6, under a policy that spares new pages": {
+      stage: 6,
+      text: edited(AGING, "mustSave[copy] = true;", ""),
     },
     "forgetting the ninth user of a frame fails stage 6": {
       stage: 6,
@@ -143,4 +149,28 @@ test("a leak has the slot's history, with the pager's line at each step", () => 
       `pager.ts:${lineWith(text, "machine.setPte(pid, page, entry);")} set the entry of page`,
     ),
   ]);
+});
+
+describe("an instruction that never runs", () => {
+  const generated = (number) => {
+    const stage = STAGES[number - 1];
+    return { ...stage, trials: stage.trials.filter(({ straddles }) => straddles) };
+  };
+
+  test("is no mistake if it needs three pages, since the handout asks for two", () => {
+    // It uses only frames 0 and 1, which take turns.
+    const text = modelWith("machine.frameCount()", "2", "!wasUsed && frame", "frame").replaceAll(
+      "machine.allocFrame()",
+      "(frames.size < 2 ? machine.allocFrame() : undefined)",
+    );
+    const pager = pagerFrom(text);
+    expect(() => run("lab-random-3", {}, { pager })).toThrow("no-progress");
+    expect(checkStage(generated(3), pager, 1).findings).toEqual([]);
+  });
+
+  test("is a mistake in a generated program otherwise", () => {
+    const text = edited(AGING, "machine.setPte(pid, page, entry | W);", "");
+    const { findings } = checkStage(generated(6), pagerFrom(text), 1);
+    expect(findings[0].finding.code).toBe("no-progress");
+  });
 });

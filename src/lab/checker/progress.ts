@@ -10,7 +10,10 @@ import type { Tracker } from "./tracker.js";
 const MAX_FAULTS_IN_A_ROW = 200;
 
 /** An access, as far as an entry can stop it. */
-export type Attempt = Readonly<{ page: Page; write: boolean; isUsers: boolean }>;
+export type Attempt = Readonly<{ page: Page; write: boolean; isUsers: boolean; straddles: boolean }>;
+
+/** An access that straddles two pages needs three at once. That is one more than the handout asks for. */
+export class NoRoomForThreePages extends Mistake {}
 
 export function bitThatStops({ write, isUsers }: Attempt, entry: number): "P" | "U" | "W" | undefined {
   if (!isPresent(entry)) return "P";
@@ -22,6 +25,7 @@ export function bitThatStops({ write, isUsers }: Attempt, entry: number): "P" | 
 interface Streak {
   faults: number;
   readonly pages: Set<Page>;
+  straddles: boolean;
   /** How many times in a row the pager has returned with the access still stopped, and what it then left. */
   stoppedReturns: number;
   lastStop: Mistake | undefined;
@@ -41,11 +45,13 @@ export class ProgressCheck {
     const streak = this.streaks.get(process) ?? {
       faults: 0,
       pages: new Set(),
+      straddles: false,
       stoppedReturns: 0,
       lastStop: undefined,
     };
     this.streaks.set(process, streak);
     streak.pages.add(attempt.page);
+    streak.straddles ||= attempt.straddles;
     streak.faults++;
     if (streak.faults > MAX_FAULTS_IN_A_ROW)
       throw streak.lastStop ?? takingTurns(attempt, this.tracker.entryOf(attempt.page), streak);
@@ -87,10 +93,11 @@ function stillStopped({ page, write }: Attempt, entry: number, bit: "P" | "U" | 
   ]);
 }
 
-function takingTurns(attempt: Attempt, entry: number, { pages }: Streak): Mistake {
+function takingTurns(attempt: Attempt, entry: number, { pages, straddles }: Streak): Mistake {
   const { page } = attempt;
   const names = [...pages].map(({ number }) => hex(number, 5)).join(" and ");
-  return new Mistake("no-progress", page.setBy?.at, page, [
+  const Kind = straddles ? NoRoomForThreePages : Mistake;
+  return new Kind("no-progress", page.setBy?.at, page, [
     `One instruction has faulted ${MAX_FAULTS_IN_A_ROW} times. It needs pages ${names} at once, and bringing in one takes another away.`,
     `This time ${bitThatStops(attempt, entry)} = 0 stops it at ${pageName(page)}, whose entry ${callerOf(page.setBy)} wrote.`,
     "Look at how the victim is chosen.",

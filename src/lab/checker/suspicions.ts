@@ -41,6 +41,7 @@ export class Suspicions {
   explain(mistake: Mistake, turn: number): Mistake {
     const { code, at, page, sentences, history } = mistake;
     const { latest, oddCopy } = this;
+    if (code === "no-progress") return mistake;
     // A pager that has crashed is best told where.
     const hasOwnLine = code === "crash" || code === "timeout";
     if (latest?.turn === turn) {

@@ -107,7 +107,9 @@ class PagerMemory implements Memory {
       this.filePages.bringUpToDate(filePage.source, filePage.index);
 
     const page = tracker.page(space, pageOf(address));
-    const attempt = { page, write: access === "write", isUsers: !process.call };
+    const isUsers = !process.call;
+    const straddles = isUsers && this.kernel.machine.cpu.parts[1].size > 0;
+    const attempt = { page, write: access === "write", isUsers, straddles };
     // The TLB had fewer rights than the entry, which is no mistake. The fault has dropped what it had.
     if (!bitThatStops(attempt, tracker.entryOf(page))) return;
     if (kind === "swapIn" || (kind === "file" && page.mappedBy)) this.kernel.log.counters.refaults++;

@@ -6,6 +6,7 @@ import { Halt, type KernelParts } from "../../kernel/spaces/memory.js";
 import type { Finding } from "../../system/foreign-memory.js";
 import type { Judge } from "../checker/judge.js";
 import { lineName, Mistake } from "../checker/mistake.js";
+import { NoRoomForThreePages } from "../checker/progress.js";
 import type { Page, PagerCall } from "../checker/records.js";
 import type { Tracker } from "../checker/tracker.js";
 import { explanationOf, titleOf } from "../finding-words.js";
@@ -115,11 +116,13 @@ export class Turns {
     }
   }
 
-  report({ code, at, page, sentences, history }: Mistake): void {
+  report(mistake: Mistake): void {
+    const { code, at, page, sentences, history } = mistake;
     const finding: Finding = {
       code,
       sentences,
       ...(history.length > 0 && { history }),
+      ...(mistake instanceof NoRoomForThreePages && { needsThreePages: true }),
       file: at?.file ?? this.source.name,
       line: at?.line ?? null,
       cycle: this.kernel.machine.chargedUntil,

@@ -150,8 +150,8 @@ function runTrial(
     // A leak that fills swap ends the run, and must not pass for a small mistake: the rest was never judged.
     add("crash", `The run has ended, since ${findings.length > 0 ? "swap is full" : haltReason}.`);
   }
-  const isExcused = ({ code }: Finding): boolean =>
-    (code === "leak" && !stage.needsUnmap) || (code === "no-progress" && trial.needsThreePages === true);
+  const isExcused = ({ code, needsThreePages }: Finding): boolean =>
+    (code === "leak" && !stage.needsUnmap) || (needsThreePages === true && trial.straddles === true);
   return { findings: findings.filter((finding) => !isExcused(finding)), count, printedLines };
 }
 

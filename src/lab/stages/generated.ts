@@ -5,7 +5,7 @@ export interface GeneratedRun {
   readonly programs: readonly string[];
   readonly settings: SettingValues;
   readonly variant?: number;
-  readonly needsThreePages: true;
+  readonly straddles: true;
 }
 
 /**
@@ -19,7 +19,7 @@ export function generatedRuns(
 ): GeneratedRun[] {
   return Array.from({ length: fixed + varied }, (_, index) => {
     const machine = machines[index % machines.length] ?? {};
-    if (index >= fixed) return { programs, settings: machine, variant: index, needsThreePages: true };
-    return { programs, settings: { ...machine, seed: index + 1 }, needsThreePages: true };
+    if (index >= fixed) return { programs, settings: machine, variant: index, straddles: true };
+    return { programs, settings: { ...machine, seed: index + 1 }, straddles: true };
   });
 }

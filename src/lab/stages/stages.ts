@@ -23,8 +23,8 @@ export interface Trial {
   readonly variant?: number;
   /** Whether it is held to the stage's par. */
   readonly isScored?: true;
-  /** It has accesses that straddle two pages. The handout asks for two pages at once, so a pager may make no progress here. */
-  readonly needsThreePages?: true;
+  /** It has accesses that straddle two pages. The handout asks for two pages at once, so a pager may be stuck at one of those. */
+  readonly straddles?: true;
   readonly maxInstructions?: number;
 }
 
@@ -142,6 +142,7 @@ export const STAGES: readonly Stage[] = [
       { programs: ["lab-family"] },
       { programs: ["lab-family"], settings: { ...TAGGED, frames: 16 } },
       { programs: ["lab-crowd"] },
+      { programs: ["lab-interrupted"] },
       ...generatedRuns(["lab-random-6"], SMALL_MACHINES, { fixed: 14, varied: 4 }),
     ],
   },
