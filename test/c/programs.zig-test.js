@@ -81,7 +81,7 @@ test("going back through a program with threads gives the state that going forwa
 });
 
 test("a student's pager sees one pid for a process with threads", () => {
-  const pager = join(ROOT, "src", "kernel", "pager", "model.ts");
+  const pager = join(ROOT, "src", "lab", "model.ts");
   const { stdout } = pagewalk(
     ["run", "-q", "threads.c", "--pager", pager, "--frames", "8", "--quantum", "9000"],
     { cwd: NATIVE },
