@@ -42,21 +42,21 @@ export function parseTable(text: string, geometry: Geometry, base: Base | undefi
   if (!names.has("page")) reading.remarks.push("with no column of pages, its rows are pages 0, 1, 2, …");
 
   const frames = new Map<bigint, bigint>();
-  const pages = new Set<bigint>();
+  const absentPages = new Set<bigint>();
   let doubt: string | undefined;
   for (const [row, entry] of entries.entries()) {
-    const label = entry.fields.get("page") ?? `0x${row.toString(16)}`;
+    const label = entry.get("page") ?? `0x${row.toString(16)}`;
     const indexes = partsOf(label).map((index) => number(entry, "page", index));
     const page = pageFrom(indexes, geometry, entry);
-    if (pages.has(page)) throw new InputError(`has page ${page} twice: the second is ${entry.place()}`);
-    pages.add(page);
-    if (!entry.isPresent) continue;
-    const value = number(entry, "frame");
-    const frame = format ? frameIn(value, format, entry) : value;
-    if (frame !== undefined) frames.set(page, frame);
-    if (format) continue;
+    if (frames.has(page) || absentPages.has(page))
+      throw new InputError(`has page ${page} twice: the second is ${entry.place()}`);
+    const value = entry.isPresent ? number(entry, "frame") : undefined;
+    const frame = format && value !== undefined ? frameIn(value, format, entry) : value;
+    if (frame === undefined) absentPages.add(page);
+    else frames.set(page, frame);
+    if (format || value === undefined) continue;
 
-    const written = entry.fields.get("frame") ?? "";
+    const written = entry.get("frame") ?? "";
     const isLarge = value >= TOO_LARGE_FOR_A_FRAME;
     if (isLarge && value >= geometry.pages && isByOrder) throw mistakeIn(entry, `but ${NOT_ADDRESSES}`);
     if (isLarge || (isByOrder && /^(0x)?[\da-f]{8}$/i.test(written) && base !== 2)) doubt ??= quote(written);

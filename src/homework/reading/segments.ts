@@ -65,10 +65,10 @@ export function parseSegments(text: string, given: Base | undefined) {
   const { entries, number, names, reading } = readTable(text, SEGMENTS, given, namedRegisters(text));
   if (!names.has("limit")) throw new InputError("gives a segment no limit; give its size, and not its end");
   // Rows that are named, as "code" and "heap", count from 0. Rows such as "00", "01" and "11" are in binary.
-  const areBits = entries.every(({ fields }) => /^[01]{2,}$/.test(fields.get("segment") ?? ""));
+  const areBits = entries.every((entry) => /^[01]{2,}$/.test(entry.get("segment") ?? ""));
   const segments = new Map<bigint, Segment>();
   for (const [index, entry] of entries.entries()) {
-    const label = entry.fields.get("segment")?.replace(/^s(eg(ment)?)? ?(?=\d)/i, "") ?? "";
+    const label = entry.get("segment")?.replace(/^s(eg(ment)?)? ?(?=\d)/i, "") ?? "";
     if (!entry.isPresent) continue;
     let key = BigInt(index);
     if (/^\d/.test(label)) key = areBits ? BigInt(`0b${label}`) : number(entry, "segment", label);
@@ -92,11 +92,10 @@ export function parseSegments(text: string, given: Base | undefined) {
 }
 
 function growsDown(entry: Entry): boolean {
-  const { fields } = entry;
-  const cell = fields.get("up") ?? fields.get("down") ?? fields.get("direction") ?? "";
+  const cell = entry.get("up") ?? entry.get("down") ?? entry.get("direction") ?? "";
   if (/^(down|neg|-$)/i.test(cell)) return true;
   if (/^(up|pos|\+$|$)/i.test(cell)) return false;
-  if (!fields.has("direction") && YES_OR_NO.test(cell)) return VALID.test(cell) === fields.has("down");
+  if (!entry.has("direction") && YES_OR_NO.test(cell)) return VALID.test(cell) === entry.has("down");
   throw mistakeIn(entry, `where ${quote(cell)} is neither up nor down`);
 }
 

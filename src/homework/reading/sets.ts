@@ -41,7 +41,7 @@ export function parseCacheEntries(text: string, shape: Shape & { line: number },
   const kind = { ...kindOfSets(shape, roles, "byte", way), needs: "tag", bytes: line };
   const table = readTable(text, kind, base);
   const blocks = byNumber(table, shape, (entry) => {
-    const written = entry.fields.get("byte");
+    const written = entry.get("byte");
     if (written === undefined) return [];
     // Bytes that are run together can only be hex.
     const isRunTogether = line > 1 && written.length === 2 * line && /^[\da-f]+$/i.test(written);
@@ -64,7 +64,7 @@ function byNumber<Value>(table: ReturnType<typeof readTable>, shape: Shape, read
   let lastSet = sets === 1n ? "0" : "";
   for (const entry of table.entries) {
     // A sheet may write a set's number only beside its first way.
-    lastSet = entry.fields.get("set") || lastSet;
+    lastSet = entry.get("set") || lastSet;
     if (!entry.isPresent) continue;
     if (!hasPages && !(names.has("tag") && lastSet)) throw mistakeIn(entry, "which needs a set and a tag");
     const set = hasPages ? number(entry, "page") % sets : number(entry, "set", lastSet);

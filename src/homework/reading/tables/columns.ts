@@ -13,6 +13,17 @@ const LAST_WORD = String.raw`number|num|no\.?|id|bit|address|index|#|\d+|\(\w+\)
 const NAME = new RegExp(String.raw`(?:(?:${FIRST_WORD}) )*\S+(?: (?:${LAST_WORD})(?!\S))*`, "gi");
 const ONLY_FIRST_WORDS = new RegExp(String.raw`^\W*((${FIRST_WORD})\b\W*)+$`, "i");
 
+class RowOfLine implements Row {
+  constructor(
+    readonly cells: string[],
+    private readonly line: SheetLine,
+  ) {}
+
+  place(): string {
+    return placeOf(this.line);
+  }
+}
+
 function cellsIn(text: string, usual = separatorOf(text)): string[] {
   const [label = "", inBrackets, beforeColon] = LABEL.exec(text) ?? [];
   let rest = text.slice(label.length).replace(/^\s*\|(.*)\|$/, "$1");
@@ -24,7 +35,8 @@ function cellsIn(text: string, usual = separatorOf(text)): string[] {
 }
 
 export function rowsOf(lines: readonly SheetLine[], separator: string): Row[] {
-  const rows = lines.map((line) => ({ cells: cellsIn(line.text, separator), place: () => placeOf(line) }));
+  // A list that grew by `push` has room to spare, and a copy has none. That matters with a million rows.
+  const rows = lines.map((line) => new RowOfLine(cellsIn(line.text, separator).slice(), line));
   // Labels that count the rows are padded only to line up, so their zeros raise no question of the base.
   const first = LABEL.test(lines[0]?.text ?? "") ? Number(rows[0]?.cells[0]) : Number.NaN;
   if (rows.every(({ cells }, index) => Number(cells[0]) === first + index))

@@ -34,8 +34,8 @@ export type Grid = {
   isByOrder?: boolean;
 };
 
-export const mistakeIn = ({ place }: Pick<Row, "place">, what: string): InputError =>
-  new InputError(`has ${place()}, ${what}`);
+export const mistakeIn = (row: Pick<Row, "place">, what: string): InputError =>
+  new InputError(`has ${row.place()}, ${what}`);
 
 export const widthOf = (rows: readonly Row[]): number =>
   rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);

@@ -33,7 +33,8 @@ export function linesOf(sheet: string): SheetLine[] {
     const open = text.includes('"') && endsInsideQuotes(lines.at(-1)?.text ?? "") && lines.pop();
     if (open) lines.push({ ...open, text: `${open.text} ${text}`, withComment: `${open.text} ${text}` });
     else if (text !== "") lines.push({ written, number: index + 1, text, withComment });
-    if (lines.length > MAX_ROWS) throw new InputError(`has more than the limit of ${grouped(MAX_ROWS)} rows`);
+    if (lines.length > MAX_ROWS)
+      throw new InputError(`has more than the limit of ${grouped(MAX_ROWS)} lines`);
   }
   return lines;
 }

@@ -9,10 +9,32 @@ import { quote } from "../../../base/text.js";
 import { baseShownBy, INVALID, isBit, NO_VALUE, NUMBER, parseSize, VALID, YES_OR_NO } from "./cells.js";
 import { type Grid, mistakeIn, type Row, roleOf, type TableKind, widthOf } from "./kind.js";
 import { findGrid } from "./layout.js";
-import { jsonGrid, type NamedRow } from "./records.js";
+import { jsonGrid } from "./records.js";
 
-/** `fields` has the text under each role. A line's bytes are together, from byte 0 on. */
-export type Entry = Readonly<NamedRow & { isPresent: boolean }>;
+/** It looks in its row and keeps no copy, since a table may have a million entries. */
+export class Entry {
+  isPresent = false;
+
+  constructor(
+    private readonly row: Row,
+    private readonly cells: readonly string[],
+    private readonly columnsOfRole: ReadonlyMap<string, readonly number[]>,
+  ) {}
+
+  has(role: string): boolean {
+    return this.columnsOfRole.has(role);
+  }
+
+  /** The text under that role. A line's bytes are together, from byte 0 on. */
+  get(role: string): string | undefined {
+    const texts = this.columnsOfRole.get(role)?.map((column) => this.cells[column]);
+    return texts?.join(" ").trim();
+  }
+
+  place(): string {
+    return this.row.place();
+  }
+}
 
 /** How a table was read. `decimal` is one of its numbers, if it showed no base and was taken as decimal. */
 export type Reading = Readonly<{ remarks: string[]; isHexByLetters: boolean; decimal: string | undefined }>;
@@ -38,15 +60,15 @@ export function readTable(text: string, kind: TableKind, given: Base | undefined
   const bases = new Map([...names].map(([role, name]) => [role, baseNamedIn(name)]));
   const units = new Map([...names].map(([role, name]) => [role, /\b([kmg])i?b\b/i.exec(name)?.[1] ?? ""]));
   const isBare = (role: string): boolean => !bases.get(role) && !units.get(role);
-  const unsaid = ({ fields, isPresent }: Entry): string[] =>
-    kind.numbers(isPresent).flatMap((role) => (isBare(role) && fields.get(role)) || []);
+  const unsaid = (entry: Entry): string[] =>
+    kind.numbers(entry.isPresent).flatMap((role) => (isBare(role) && entry.get(role)) || []);
   const { base, decimal } = given ? { base: given } : baseShownBy(entries.flatMap(unsaid));
   const isHexByLetters = !given && base === 16;
   if (isHexByLetters) remarks.push("its numbers are read as hex, since some have letters");
   if (decimal && HINT_OF_A_BASE.test(text.slice(0, 2000)))
     remarks.push("its numbers are read as decimal; if they are not, give --base 2 or 16");
 
-  const number = (entry: Entry, role: string, cell = entry.fields.get(role) ?? ""): bigint => {
+  const number = (entry: Entry, role: string, cell = entry.get(role) ?? ""): bigint => {
     const radix = bases.get(role) ?? base;
     const size = parseSize(cell) ?? parseSize(cell + units.get(role));
     const value = size ?? parseInBase(cell.replaceAll("_", ""), radix);
@@ -114,14 +136,11 @@ function entriesOf({ names, rows, isSpaced }: Grid, roles: readonly string[], ki
   return rows.flatMap((row) => {
     const cells = isSpaced && row.cells.length < width ? cellsOfShortRow(row, roles, kind) : row.cells;
     return groups.flatMap((group, index) => {
-      const fields = new Map<string, string>();
-      for (const [role, columns] of group) {
-        const texts = columns.map((column) => cells[column]);
-        fields.set(role, texts.join(" ").trim());
-      }
+      const entry = new Entry(row, cells, group);
       // The last group of columns may end above the others.
-      if (index > 0 && !fields.get(kind.needs) && !fields.get("valid")) return [];
-      return { fields, isPresent: isPresent(fields, row, kind), place: row.place };
+      if (index > 0 && !entry.get(kind.needs) && !entry.get("valid")) return [];
+      entry.isPresent = isPresent(entry, kind);
+      return entry;
     });
   });
 }
@@ -139,19 +158,19 @@ function cellsOfShortRow(row: Row, roles: readonly string[], kind: TableKind): r
   throw mistakeIn(row, "which has too few columns; write - in each empty one");
 }
 
-function isPresent(fields: ReadonlyMap<string, string>, row: Row, { needs }: TableKind): boolean {
-  const hasValue = !NO_VALUE.test(fields.get(needs) ?? "");
-  const invalid = fields.get("invalid");
+function isPresent(entry: Entry, { needs }: TableKind): boolean {
+  const hasValue = !NO_VALUE.test(entry.get(needs) ?? "");
+  const invalid = entry.get("invalid");
   // Under a heading such as "not present", a 1 means no.
   const isNegated = invalid !== undefined && (YES_OR_NO.test(invalid) || /^\W*$/.test(invalid));
   if (isNegated && VALID.test(invalid)) return false;
-  const bit = fields.get("valid") ?? (isNegated ? undefined : invalid);
+  const bit = entry.get("valid") ?? (isNegated ? undefined : invalid);
   const isCutShort =
-    !bit && fields.get(needs) === "" && /\d/.test(fields.get("limit") ?? fields.get("byte") ?? "");
-  if (isCutShort) throw mistakeIn(row, `which has no ${needs}`);
+    !bit && entry.get(needs) === "" && /\d/.test(entry.get("limit") ?? entry.get("byte") ?? "");
+  if (isCutShort) throw mistakeIn(entry, `which has no ${needs}`);
   if (bit === undefined) return hasValue;
-  if (bit === "" && hasValue) throw mistakeIn(row, `which has a ${needs} but no valid bit`);
-  if (!isBit(bit)) throw mistakeIn(row, `where ${quote(bit)} is not a valid bit`);
-  if (VALID.test(bit) && !hasValue) throw mistakeIn(row, `which is valid but has no ${needs}`);
+  if (bit === "" && hasValue) throw mistakeIn(entry, `which has a ${needs} but no valid bit`);
+  if (!isBit(bit)) throw mistakeIn(entry, `where ${quote(bit)} is not a valid bit`);
+  if (VALID.test(bit) && !hasValue) throw mistakeIn(entry, `which is valid but has no ${needs}`);
   return VALID.test(bit);
 }
