@@ -11,7 +11,7 @@ import {
 import type { BitField } from "../bit-fields.js";
 
 /** Entries by their level, from the last one up. These are x86's names, and stand for the same levels in any mode. */
-export const ENTRY_KINDS = ["pte", "pde", "pdpte", "pml4e"] as const;
+export const ENTRY_KINDS = ["pte", "pde", "pdpte", "pml4e", "pml5e"] as const;
 export type EntryKind = (typeof ENTRY_KINDS)[number];
 
 export interface AccessOutcome {
@@ -76,4 +76,5 @@ export function whoMakes(access: number): Pick<AccessOutcome, "mode" | "access">
   return { mode, access: access & FAULT_FETCH ? "fetch" : "read" };
 }
 
-export type Arch = EntryFormat["arch"] | "pagemap";
+/** What `pte` can be asked about. Sv48 and Sv57 have Sv39's entries. */
+export type Arch = Exclude<EntryFormat["arch"], "sv48" | "sv57"> | "pagemap";

@@ -1,32 +1,28 @@
-import type { EntryFormat } from "../../hardware/modes/mode.js";
+import type { Controls, EntryFormat } from "../../hardware/modes/mode.js";
 import { bitsOf } from "../bit-fields.js";
 import type { Arch, EntryKind, EntryLayout, Trait } from "./layout.js";
 import { PAGEMAP } from "./pagemap.js";
 import { riscVLayout } from "./risc-v.js";
 import { x86Layout } from "./x86.js";
 
+/** With `isOurs`, the bits that the MMU ignores have the meanings that pagewalk's kernel gives them. */
+export function makeLayout(arch: EntryFormat["arch"], isOurs: boolean, controls?: Controls): EntryLayout {
+  const isX86 = arch === "ia32" || arch === "pae" || arch === "x86-64";
+  return isX86 ? x86Layout(arch, isOurs, controls) : riscVLayout(arch, isOurs, controls);
+}
+
 export const LAYOUTS = {
-  ia32: x86Layout("ia32", "IA32"),
-  pae: x86Layout("pae", "PAE"),
-  "x86-64": x86Layout("x86-64", "x86-64"),
-  sv32: riscVLayout("sv32", "RISC-V Sv32"),
-  sv39: riscVLayout("sv39", "RISC-V Sv39"),
+  ia32: makeLayout("ia32", true),
+  pae: makeLayout("pae", true),
+  "x86-64": makeLayout("x86-64", false),
+  sv32: makeLayout("sv32", false),
+  sv39: makeLayout("sv39", false),
   pagemap: PAGEMAP,
 } as const;
 
-const FOREIGN_IA32 = x86Layout("ia32", "IA32", false);
-
-/** With the meanings that pagewalk's kernel gives to the bits that the MMU ignores. */
-const OUR_LAYOUTS = {
-  ...LAYOUTS,
-  "x86-64": x86Layout("x86-64", "x86-64", true),
-  sv32: riscVLayout("sv32", "RISC-V Sv32", true),
-  sv39: riscVLayout("sv39", "RISC-V Sv39", true),
-};
-
 /** For the entries of a running machine. */
 export function layoutOf({ arch, isForeign }: Pick<EntryFormat, "arch" | "isForeign">): EntryLayout {
-  return isForeign ? FOREIGN_IA32 : OUR_LAYOUTS[arch];
+  return makeLayout(arch, !isForeign);
 }
 
 export type { Arch };

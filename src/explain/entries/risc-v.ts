@@ -1,7 +1,7 @@
-/** Sv32's and Sv39's entries, from the RISC-V privileged specification. */
+/** The entries of Sv32, and of Sv39 and its taller forms, from the RISC-V privileged specification. */
 import { byteSize, grouped, hex } from "../../base/numbers.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
-import { type EntryFormat, type RawEntry, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
+import { type Controls, type EntryFormat, type RawEntry, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
 import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
 import { A, COW, D, G, R, U, V, W, X } from "../../hardware/modes/risc-v-entries.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
@@ -25,10 +25,11 @@ const MEMORY_TYPES = [
 /** A supervisor that has not set SUM. */
 const CONTROLS = { ...USUAL_CONTROLS, sum: false };
 
-/** With Svnapot, the frame of a 64 KiB page ends in these four bits, and the page's own number replaces them. */
-const NAPOT_64_KIB = 0b1000n;
-
-export function riscVLayout(arch: "sv32" | "sv39", title: string, isOurs = false): EntryLayout {
+export function riscVLayout(
+  arch: EntryFormat["arch"],
+  isOurs: boolean,
+  controls: Controls = CONTROLS,
+): EntryLayout {
   const mode = MODE_OF_ARCH[arch];
   const { format } = mode;
   const bits = format.bytes === 4 ? 32 : 64;
@@ -38,14 +39,12 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string, isOurs = false
   function flawIn(value: bigint, kind: EntryKind): string | undefined {
     const raw = rawOf(value);
     if (!(raw.value & V)) return "V = 0";
-    const isPage = format.isPage(raw, levelOf(mode, kind), CONTROLS);
-    return format.flawIn(raw, levelOf(mode, !isPage && kind === "pte" ? "pde" : kind), CONTROLS);
+    const isPage = format.isPage(raw, levelOf(mode, kind), controls);
+    return format.flawIn(raw, levelOf(mode, !isPage && kind === "pte" ? "pde" : kind), controls);
   }
 
   function frameOf(value: bigint, kind: EntryKind): bigint {
-    const number = bitsOf(value, frame.high, frame.low);
-    const is64KiB = value >> 63n === 1n && kind === "pte" && number % 16n === NAPOT_64_KIB;
-    return is64KiB ? number - NAPOT_64_KIB : number;
+    return BigInt(format.frameIn(rawOf(value), levelOf(mode, kind).shift));
   }
 
   function explain(value: bigint, kind: EntryKind): ExplainedEntry {
@@ -119,14 +118,14 @@ export function riscVLayout(arch: "sv32" | "sv39", title: string, isOurs = false
       ),
       accesses: [FAULT_USER, 0].flatMap((privilege) =>
         [0, FAULT_WRITE, FAULT_FETCH].map((access) =>
-          outcomeOf(format, rawOf(value), flaw, privilege | access),
+          outcomeOf(format, rawOf(value), flaw, privilege | access, controls),
         ),
       ),
     };
   }
 
   return {
-    title,
+    title: `RISC-V ${arch.replace("s", "S")}`,
     bits,
     frame,
     frameOf,
@@ -164,12 +163,13 @@ function outcomeOf(
   raw: RawEntry,
   flaw: string | undefined,
   access: number,
+  controls: Controls,
 ): AccessOutcome {
   const who = whoMakes(access);
   const fault = (why: string): AccessOutcome => ({
     ...who,
     isAllowed: false,
-    explanation: `faults with scause ${format.errorCode(access, "refused", CONTROLS)}: ${why}`,
+    explanation: `faults with scause ${format.errorCode(access, "refused", controls)}: ${why}`,
   });
   if (flaw) return fault(flaw);
   if (!(raw.value & (R | X)))
@@ -178,7 +178,7 @@ function outcomeOf(
       isAllowed: true,
       explanation: "the next table decides; in the last table, this entry faults",
     };
-  const refusal = format.refusal(format.decode(raw), access, CONTROLS);
+  const refusal = format.refusal(format.decode(raw), access, controls);
   if (refusal) return fault(refusal);
   const needsDirty = access & FAULT_WRITE && !(raw.value & D);
   const missing = [!(raw.value & A) && "A", needsDirty && "D"].filter(Boolean).join(" and ");

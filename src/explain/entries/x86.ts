@@ -5,8 +5,15 @@ import {
   ACCESSED, CACHE_DISABLED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_USER, FAULT_WRITE,
   GLOBAL, PRESENT, USER, WRITABLE, WRITE_THROUGH,
 } from "../../hardware/mmu/entry.js";
-import { type FaultCause, type Level, type RawEntry, USUAL_CONTROLS } from "../../hardware/modes/mode.js";
+import {
+  type Controls,
+  type FaultCause,
+  type Level,
+  type RawEntry,
+  USUAL_CONTROLS,
+} from "../../hardware/modes/mode.js";
 import { MODE_OF_ARCH } from "../../hardware/modes/modes.js";
+import { USUAL_PHYSICAL_BITS } from "../../hardware/modes/x86-entries.js";
 import { bitsOf, type FieldLayout, field, flag, readFields, reserved } from "../bit-fields.js";
 import { errorCodeInWords } from "./error-codes.js";
 import {
@@ -34,6 +41,7 @@ interface Entry {
   readonly shift: number;
   /** Whether pagewalk's kernel makes such entries, so that its uses of the spare bits apply. */
   readonly isOurs: boolean;
+  readonly controls: Controls;
 }
 
 // biome-ignore format: each bit's names
@@ -45,6 +53,7 @@ const FLAGS = {
 const TRAITS = {
   present: "p", writable: "w", user: "u", writeThrough: "pwt", cacheDisabled: "pcd", accessed: "a", dirty: "d", largePage: "ps", global: "g",
 };
+const TITLES = { ia32: "IA32", pae: "PAE", "x86-64": "x86-64" };
 /** pagewalk's PAE has physical addresses of 40 bits. x86-64 allows up to 52. */
 const TOP_OF_ADDRESS = { ia32: 31, pae: 39, "x86-64": 51 };
 
@@ -54,20 +63,20 @@ const PSE_36 = { high: 20, low: 13 };
 const bitsIn = (mode: Mode): 32 | 64 => (MODE_OF_ARCH[mode].format.bytes === 4 ? 32 : 64);
 const hasExecuteBit = (mode: Mode): boolean => MODE_OF_ARCH[mode].format.hasExecuteBit;
 
-export function x86Layout(mode: Mode, title: string, isOurs = mode !== "x86-64"): EntryLayout {
+export function x86Layout(mode: Mode, isOurs: boolean, controls: Controls = USUAL_CONTROLS): EntryLayout {
   const top = TOP_OF_ADDRESS[mode];
   const entryOf = (value: bigint, kind: EntryKind): Entry => {
     const low = Number(bitsOf(value, 31, 0));
     const level = levelOf(MODE_OF_ARCH[mode], kind);
-    const isPage = MODE_OF_ARCH[mode].format.isPage(rawOf(value), level, USUAL_CONTROLS);
+    const isPage = MODE_OF_ARCH[mode].format.isPage(rawOf(value), level, controls);
     const isLarge = isPage && level.shift > 0 && (low & PRESENT) !== 0;
     const shift = 12 + (isLarge ? level.shift : 0);
     const ordinary = kind === "pte" ? "page" : "table";
     const target = isLarge ? `${byteSize(2 ** shift)} page` : ordinary;
-    return { mode, value, low, level, target, top, shift, isOurs };
+    return { mode, value, low, level, target, top, shift, isOurs, controls };
   };
   return {
-    title,
+    title: TITLES[mode],
     bits: bitsIn(mode),
     frame: { high: top, low: 12 },
     highAddress: bitsIn(mode) === 32 ? PSE_36 : undefined,
@@ -114,8 +123,8 @@ function explain(entry: Entry, writeProtect: boolean): ExplainedEntry {
   };
 }
 
-function isMalformed({ mode, value, level }: Entry): boolean {
-  return MODE_OF_ARCH[mode].format.flawIn(rawOf(value), level, USUAL_CONTROLS) !== undefined;
+function isMalformed({ mode, value, level, controls }: Entry): boolean {
+  return MODE_OF_ARCH[mode].format.flawIn(rawOf(value), level, controls) !== undefined;
 }
 
 function addressIn({ mode, value, shift }: Entry): bigint {
@@ -129,8 +138,9 @@ function summaryOf(entry: Entry): string {
     return isOurs
       ? `not present: the ${target} is in swap slot ${grouped(low >>> 1)}`
       : "not present: the other bits are the kernel's";
-  if (mode === "x86-64" && bitsOf(value, top, 40) !== 0n)
-    return "not usable: bits 51 to 40 are reserved, unless the processor has more than 40 bits of physical address";
+  const { physicalBits = USUAL_PHYSICAL_BITS } = entry.controls;
+  if (mode === "x86-64" && bitsOf(value, top, physicalBits) !== 0n)
+    return `not usable: bits 51 to ${physicalBits} are reserved, unless the processor has more than ${physicalBits} bits of physical address`;
   if (isMalformed(entry)) return "not usable: a reserved bit is set";
   const frame = bitsOf(value, top, shift);
   const traits = [
@@ -263,7 +273,7 @@ function addressFields(entry: Entry): FieldLayout[] {
 function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessOutcome {
   const { mode, value, low, target, isOurs } = entry;
   const { format } = MODE_OF_ARCH[mode];
-  const controls = { ...USUAL_CONTROLS, writeProtect };
+  const controls = { ...entry.controls, writeProtect };
   const who = whoMakes(access);
   const fault = (cause: FaultCause, why: string): AccessOutcome => ({
     ...who,

@@ -38,7 +38,7 @@ export interface TableWrite {
 const FLAGS_MASK = PAGE_SIZE - 1;
 
 /** An access must be allowed at every level. */
-function narrowed(flags: number, above: WalkStep | undefined): number {
+export function narrowed(flags: number, above: Pick<WalkStep, "flags"> | undefined): number {
   if (!above) return flags;
   const denied = ~above.flags & (WRITABLE | USER);
   return (flags & ~denied) | (above.flags & NO_EXECUTE);

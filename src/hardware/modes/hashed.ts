@@ -31,7 +31,7 @@ export class HashedMode implements PagingMode {
     readonly base: number,
     readonly anchors: number,
   ) {
-    const both = { entries: anchors, shift: 0, isInRegisters: false };
+    const both = { entries: anchors, shift: 0, pages: 1, isInRegisters: false };
     this.levels = [
       {
         ...both,

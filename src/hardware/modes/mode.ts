@@ -17,7 +17,7 @@ export interface RawEntry {
 
 /** One step of a walk. */
 export interface Level {
-  readonly name: "pml4e" | "pdpte" | "pde" | "pte" | "l2" | "l1" | "l0" | "anchor" | "chain";
+  readonly name: "pml4e" | "pdpte" | "pde" | "pte" | `l${0 | 1 | 2 | 3 | 4}` | "anchor" | "chain";
   /** What one of its entries is called, what its tables are called, and what its part of an address is called. */
   readonly label: string;
   readonly title: string;
@@ -27,6 +27,8 @@ export interface Level {
   readonly entries: number;
   /** How many bits of the page's number are left below it. It is 0 at the last level. */
   readonly shift: number;
+  /** How many pages lie under one entry. */
+  readonly pages: number;
   /** Whether an entry here may map a page. Any other points at a table. */
   readonly mapsPages: boolean;
   /** Whether its entries are copied into registers when CR3 is loaded, so that no walk reads them. */
@@ -51,6 +53,22 @@ export interface Controls {
   nxe: boolean;
   /** RISC-V's sstatus.SUM: the supervisor may read and write a user's page. */
   sum: boolean;
+
+  // The simulated machine has none of the rest. `pagewalk qemu` reads them from a real one.
+
+  /** RISC-V's sstatus.MXR: a page that may be executed may be read. */
+  mxr?: boolean;
+  /** RISC-V's extensions that give a meaning to PBMT, and to N. */
+  svpbmt?: boolean;
+  svnapot?: boolean;
+  /** CR4.SMEP: the supervisor may not run a user's page. */
+  smep?: boolean;
+  /** CR4.SMAP, while EFLAGS.AC is clear: the supervisor may not read or write a user's page. */
+  smap?: boolean;
+  /** How many bits an x86's physical address has, if not 40. Those above are reserved. */
+  physicalBits?: number;
+  /** QEMU ignores the low bits that the manual reserves in PAE's PDPTE, and itself sets A there. */
+  ignoresPdpteFlags?: boolean;
 }
 
 /** A bit that is shown by its name. */
@@ -75,7 +93,7 @@ export type FaultCause = "absent" | "malformed" | "refused";
 
 /** Where each bit of an entry lies, and what the bits allow. An `access` is FAULT_WRITE, FAULT_USER and FAULT_FETCH. */
 export interface EntryFormat {
-  readonly arch: "ia32" | "pae" | "x86-64" | "sv32" | "sv39";
+  readonly arch: "ia32" | "pae" | "x86-64" | "sv32" | "sv39" | "sv48" | "sv57";
   readonly bytes: 4 | 8;
   /** The bit that makes an entry present comes first. */
   readonly bits: readonly NamedBit[];
@@ -105,8 +123,11 @@ export interface EntryFormat {
 
   /** Whether it maps a page, and not a table. */
   isPage(raw: RawEntry, level: Level, controls: Controls): boolean;
-  /** The first frame of the table or page. `largeBits` is a large page's `Level.shift`, and otherwise 0. */
-  frameIn(raw: RawEntry, largeBits: number): number;
+  /**
+   * The first frame of the table or page. `largeBits` is a large page's `Level.shift`, and otherwise 0.
+   * `index` is the entry's place in its table, which matters only under Svnapot.
+   */
+  frameIn(raw: RawEntry, largeBits: number, index?: number): number;
   /** Why every access through it faults, if it is malformed. */
   flawIn(raw: RawEntry, level: Level, controls: Controls): string | undefined;
   /** Why a page with these flags refuses the access, such as "W = 0", if it does. The rules are in `rights.ts`. */

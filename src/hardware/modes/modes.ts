@@ -2,7 +2,7 @@
 import { PAGE_SIZE } from "../../base/page.js";
 import { HashedMode } from "./hashed.js";
 import type { EntryFormat, PagingMode } from "./mode.js";
-import { SV32_ENTRIES, SV39_ENTRIES } from "./risc-v-entries.js";
+import { SV32_ENTRIES, SV39_ENTRIES, SV48_ENTRIES, SV57_ENTRIES } from "./risc-v-entries.js";
 import { type LevelPlan, TreeMode } from "./tree.js";
 import { IA32_ENTRIES, PAE_ENTRIES, X86_64_ENTRIES } from "./x86-entries.js";
 
@@ -46,7 +46,7 @@ const X86_64 = new TreeMode(X86_64_ENTRIES, [
 ]);
 
 /** RISC-V numbers its levels from the last, and any of them may map a page. */
-function riscVLevel(number: 0 | 1 | 2, bits: number): LevelPlan {
+function riscVLevel(number: 0 | 1 | 2 | 3 | 4, bits: number): LevelPlan {
   return { name: `l${number}`, title: `level ${number}`, field: `VPN[${number}]`, bits };
 }
 
@@ -55,6 +55,10 @@ function riscVLevel(number: 0 | 1 | 2, bits: number): LevelPlan {
 const SV32 = new TreeMode(SV32_ENTRIES, [riscVLevel(1, 10), riscVLevel(0, 10)]);
 const SV39 = new TreeMode(SV39_ENTRIES, [riscVLevel(2, 9), riscVLevel(1, 9), riscVLevel(0, 9)]);
 
+/** Each puts one more level on top. Only a real kernel's tables have these modes. */
+const SV48 = new TreeMode(SV48_ENTRIES, [riscVLevel(3, 9), ...SV39.levels]);
+const SV57 = new TreeMode(SV57_ENTRIES, [riscVLevel(4, 9), ...SV48.levels]);
+
 /** The mode that each format of entry was made for. */
 export const MODE_OF_ARCH: Readonly<Record<EntryFormat["arch"], TreeMode>> = {
   ia32: TWO_LEVEL,
@@ -62,6 +66,8 @@ export const MODE_OF_ARCH: Readonly<Record<EntryFormat["arch"], TreeMode>> = {
   "x86-64": X86_64,
   sv32: SV32,
   sv39: SV39,
+  sv48: SV48,
+  sv57: SV57,
 };
 
 /** The values of --table. */

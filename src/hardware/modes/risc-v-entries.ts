@@ -1,11 +1,11 @@
-/** Sv32's and Sv39's entries, from the RISC-V privileged specification. */
+/** The entries of Sv32, and of Sv39 and its taller forms, from the RISC-V privileged specification. */
 import { pageOf } from "../../base/page.js";
 // biome-ignore format: the bits of an entry
 import {
   ACCESSED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_WRITE, frameOf, GLOBAL, isPresent, makeEntry, NO_EXECUTE,
   NO_READ, PRESENT, USER, WRITABLE,
 } from "../mmu/entry.js";
-import type { EntryFormat, Level, NamedBit, RawEntry } from "./mode.js";
+import type { Controls, EntryFormat, Level, NamedBit, RawEntry } from "./mode.js";
 import { riscVRefusal } from "./rights.js";
 import { ONE_WORD, TWO_WORDS } from "./words.js";
 
@@ -24,6 +24,14 @@ export const D = 1 << 7;
 export const COW = 1 << 8;
 const FRAME_SHIFT = 10;
 const FRAME_BITS_IN_EACH_WORD = 22;
+
+/** In the high word. */
+const N = 1 << 31;
+const PBMT = 3 << 29;
+const RESERVED = 0x7f << 22;
+
+/** With Svnapot, 16 entries map one page of 64 KiB. Each has N, and the same frame number, which ends in binary 1000. */
+const NAPOT = { entries: 16, ending: 0b1000 };
 
 /** The values of `scause` for a page fault. */
 const CAUSE = { fetch: 12, load: 13, store: 15 };
@@ -58,19 +66,34 @@ function lowWordOf(entry: number): number {
   return (frameOf(entry) << FRAME_SHIFT) | bits;
 }
 
-function frameIn({ value, high = 0 }: RawEntry): number {
-  const highPart = high % 2 ** FRAME_BITS_IN_EACH_WORD;
-  return highPart * 2 ** FRAME_BITS_IN_EACH_WORD + (value >>> FRAME_SHIFT);
+function isPartOf64KiBPage({ value, high = 0 }: RawEntry, largeBits: number): boolean {
+  return (high & N) !== 0 && largeBits === 0 && (value >>> FRAME_SHIFT) % NAPOT.entries === NAPOT.ending;
 }
 
-function flawIn(raw: RawEntry, level: Level): string | undefined {
+function frameIn(raw: RawEntry, largeBits: number, index = 0): number {
   const { value, high = 0 } = raw;
+  const highPart = high % 2 ** FRAME_BITS_IN_EACH_WORD;
+  const frame = highPart * 2 ** FRAME_BITS_IN_EACH_WORD + (value >>> FRAME_SHIFT);
+  return isPartOf64KiBPage(raw, largeBits) ? frame - NAPOT.ending + (index % NAPOT.entries) : frame;
+}
+
+function flawInHighWord(raw: RawEntry, level: Level, { svnapot, svpbmt }: Controls): string | undefined {
+  const { high = 0 } = raw;
+  if (high & (N | PBMT) && !isPage(raw)) return "N and PBMT are reserved in a pointer to a table";
+  if (high & N && !(svnapot && isPartOf64KiBPage(raw, level.shift)))
+    return "N is reserved, unless the processor has Svnapot and this is a 64 KiB page";
+  if (high & PBMT && !svpbmt) return "PBMT is reserved, unless the processor has Svpbmt";
+  if ((high & PBMT) === PBMT) return "PBMT = 3 is reserved";
+  return high & RESERVED ? "a reserved bit is set" : undefined;
+}
+
+function flawIn(raw: RawEntry, level: Level, controls: Controls): string | undefined {
+  const { value, high } = raw;
   if (value & W && !(value & R)) return "W without R is reserved";
-  if (high >>> 29 && !isPage(raw)) return "N and PBMT are reserved in a pointer to a table";
-  if (high >>> 31) return "N is reserved, unless the processor has Svnapot and this is a 64 KiB page";
-  if (high >>> 29) return "PBMT is reserved, unless the processor has Svpbmt";
-  if (high >>> FRAME_BITS_IN_EACH_WORD) return "a reserved bit is set";
-  if (isPage(raw)) return frameIn(raw) % 2 ** level.shift === 0 ? undefined : "the superpage is not aligned";
+  const highFlaw = high && flawInHighWord(raw, level, controls);
+  if (highFlaw) return highFlaw;
+  if (isPage(raw))
+    return frameIn(raw, level.shift) % level.pages === 0 ? undefined : "the superpage is not aligned";
   if (value & (D | A | U)) return "D, A and U are reserved in a pointer to a table";
   return level.shift === 0 ? "the last table has no table below it" : undefined;
 }
@@ -118,8 +141,16 @@ export const SV32_ENTRIES = riscVEntries("sv32", ONE_WORD, (address, asid) => {
   return ((1 << 31) | ((asid & 0x1ff) << 22) | pageOf(address)) >>> 0;
 });
 
-//   63    60 59  44 43        0
-//  | MODE=8 | ASID |   frame   |
-export const SV39_ENTRIES = riscVEntries("sv39", TWO_WORDS, (address, asid) => {
-  return (8n << 60n) | (BigInt(asid) << 44n) | BigInt(pageOf(address));
-});
+//   63  60 59  44 43        0
+//  | MODE | ASID |   frame   |
+export const SATP_MODES = { sv39: 8n, sv48: 9n, sv57: 10n } as const;
+
+function wideEntries(arch: keyof typeof SATP_MODES): EntryFormat {
+  return riscVEntries(arch, TWO_WORDS, (address, asid) => {
+    return (SATP_MODES[arch] << 60n) | (BigInt(asid) << 44n) | BigInt(pageOf(address));
+  });
+}
+
+export const SV39_ENTRIES = wideEntries("sv39");
+export const SV48_ENTRIES = wideEntries("sv48");
+export const SV57_ENTRIES = wideEntries("sv57");

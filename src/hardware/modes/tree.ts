@@ -12,8 +12,9 @@ export type LevelPlan = Pick<Level, "name" | "title" | "field" | "bits"> &
   Partial<Pick<Level, "mapsPages" | "isInRegisters">>;
 
 /** Which entry of the level's table is on the way to the page. */
-export function indexAt({ shift, entries }: Level, page: number): number {
-  return (page >>> shift) & (entries - 1);
+export function indexAt({ pages, entries }: Level, page: number): number {
+  // A page's number may have more than the 32 bits that `>>>` can shift.
+  return Math.floor(page / pages) & (entries - 1);
 }
 
 /** Tables in levels. Some bits of the page's number choose an entry at each, and that entry points at the next table. */
@@ -41,6 +42,7 @@ export class TreeMode implements PagingMode {
         bits,
         entries: 2 ** bits,
         shift,
+        pages: 2 ** shift,
         mapsPages,
         isInRegisters,
         holdsLinks: false,

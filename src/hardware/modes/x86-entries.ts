@@ -92,8 +92,10 @@ function isIa32Page({ value }: RawEntry, level: Level, { pse }: Controls): boole
 /** W, U and bits 8 to 5. */
 const RESERVED_IN_REGISTER = 0x1e6;
 
-/** Physical addresses have 40 bits. `address` is all of the high word that could hold one, and `reserved` must be 0. */
-function wideEntries(arch: EntryFormat["arch"], address: number, reserved: number): EntryFormat {
+export const USUAL_PHYSICAL_BITS = 40;
+
+/** Both are masks of the high word. `address` could hold an address. What an address leaves of `checked` must be 0. */
+function wideEntries(arch: EntryFormat["arch"], address: number, checked: number): EntryFormat {
   return Object.freeze({
     ...TWO_WORDS,
     ...COMMON,
@@ -115,10 +117,11 @@ function wideEntries(arch: EntryFormat["arch"], address: number, reserved: numbe
     isPage: ({ value }, level) => level.shift === 0 || (level.mapsPages && (value & LARGE_PAGE) !== 0),
     frameIn: ({ value, high = 0 }, largeBits) =>
       (high & address) * FRAMES_IN_4_GIB + alignedFrame(value, largeBits),
-    flawIn({ value, high = 0 }, level, { nxe }) {
-      if (high & reserved) return RESERVED;
+    flawIn({ value, high = 0 }, level, { nxe, physicalBits = USUAL_PHYSICAL_BITS, ignoresPdpteFlags }) {
+      if ((high & checked) >>> (physicalBits - 32)) return RESERVED;
       if (high & XD && (!nxe || level.isInRegisters)) return RESERVED;
-      if (level.isInRegisters) return value & RESERVED_IN_REGISTER ? RESERVED : undefined;
+      if (level.isInRegisters)
+        return value & RESERVED_IN_REGISTER && !ignoresPdpteFlags ? RESERVED : undefined;
       if (level.shift === 0 || !(value & LARGE_PAGE)) return undefined;
       // Bit 12 is PAT. The bits from there up to a large page's address are reserved.
       const belowAddress = (1 << (PAGE_BITS + level.shift)) - (1 << 13);
@@ -131,10 +134,10 @@ function wideEntries(arch: EntryFormat["arch"], address: number, reserved: numbe
   } satisfies EntryFormat);
 }
 
-export const PAE_ENTRIES = wideEntries("pae", HIGH_ADDRESS, 0x7fffff00);
+export const PAE_ENTRIES = wideEntries("pae", HIGH_ADDRESS, 0x7fffffff);
 
 /** Bits 52 to 62 are left to the OS. */
 export const X86_64_ENTRIES: EntryFormat = Object.freeze({
-  ...wideEntries("x86-64", 0xfffff, 0xfff00),
+  ...wideEntries("x86-64", 0xfffff, 0xfffff),
   startingControls: { nxe: true },
 });
