@@ -9,6 +9,7 @@ import "./practice/practice.css";
 import "./replacement/replacement.css";
 import "./pte/pte.css";
 import "./pager/pager.css";
+import "./svg/sheet.css";
 import "./shell/presenting.css";
 
 render(<App />, document.getElementById("app") ?? document.body);

@@ -2,7 +2,7 @@
 
 const NAMED = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 const TOKEN =
-  /<\?xml .*?\?>|<!\[CDATA\[(?<raw>.*?)\]\]>|<\/(?<end>\w+)>|<(?<name>\w+)(?<attributes>(?: [\w-]+="[^"<&]*")*)(?<empty>\/?)>|(?<text>(?:[^<&]|&(?:amp|lt|gt|quot|apos|#\d+);)+)/sy;
+  /<\?xml .*?\?>|<!\[CDATA\[(?<raw>.*?)\]\]>|<\/(?<end>\w+)>|<(?<name>\w+)(?<attributes>(?: [\w:-]+="[^"<&]*")*)(?<empty>\/?)>|(?<text>(?:[^<&]|&(?:amp|lt|gt|quot|apos|#\d+);)+)/sy;
 
 /** Gives the root, as `{ name, attributes, children, text }`. */
 export function parseXml(xml) {
@@ -19,7 +19,7 @@ export function parseXml(xml) {
       raw ?? text?.replace(/&#?(\w+);/g, (_, code) => NAMED[code] ?? String.fromCodePoint(code)) ?? "";
     if (end && open.pop().name !== end) throw new Error(`</${end}> closes <${parent.name}>`);
     if (!name) continue;
-    const pairs = [...attributes.matchAll(/([\w-]+)="(.*?)"/g)].map((match) => match.slice(1));
+    const pairs = [...attributes.matchAll(/([\w:-]+)="(.*?)"/g)].map((match) => match.slice(1));
     const element = { name, attributes: Object.fromEntries(pairs), children: [], text: "" };
     parent.children.push(element);
     if (!empty) open.push(element);

@@ -1,12 +1,14 @@
 import type { ComponentChildren } from "preact";
+import { useRef } from "preact/hooks";
 import { Picture } from "../picture/picture.js";
+import { SavePicture } from "../svg/save-picture.js";
 import { Tabs } from "../widgets/tabs.js";
 import type { Subject } from "../worker/detail.js";
 import { Charts } from "./charts.js";
 import { Output } from "./console.js";
 import { DetailDialog } from "./detail-dialog.js";
 import { Now } from "./now.js";
-import type { Panel } from "./panels.js";
+import { DRAWN_PANELS, type Panel } from "./panels.js";
 import { Registers } from "./registers.js";
 import { Stories } from "./stories.js";
 import { TlbTable } from "./tlb-table.js";
@@ -15,6 +17,8 @@ import { TranslationList } from "./translation-list.js";
 import type { MachineInWorker } from "./use-machine.js";
 
 interface Props {
+  /** What is running. */
+  readonly name: string;
   readonly machine: MachineInWorker;
   readonly panels: readonly Panel[];
   readonly panel: Panel;
@@ -26,8 +30,9 @@ interface Props {
 }
 
 /** The running machine: what it is doing, one panel of its insides, and the translation that it has in hand. */
-export function Hardware({ machine, panels, panel, welcome, children, onPanel }: Props) {
+export function Hardware({ name, machine, panels, panel, welcome, children, onPanel }: Props) {
   const { send, loaded, view, detail } = machine;
+  const panelBox = useRef<HTMLDivElement>(null);
 
   function inspect(subject: Subject): void {
     send({ type: "pause" });
@@ -58,9 +63,15 @@ export function Hardware({ machine, panels, panel, welcome, children, onPanel }:
         )}
       </section>
       <section class="card inside" aria-label="Inside the machine">
-        <Tabs label="Views of the machine" names={panels} chosen={panel} onChoose={onPanel} />
+        <Tabs label="Views of the machine" names={panels} chosen={panel} onChoose={onPanel}>
+          <SavePicture
+            subject={panelBox}
+            title={`${name}: ${panel} at cycle ${view?.cycle}`}
+            isDisabled={!view || !DRAWN_PANELS.includes(panel)}
+          />
+        </Tabs>
         {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls while presenting, so the keyboard has to reach it */}
-        <div class="panel" key={panel} tabIndex={0}>
+        <div class="panel" key={panel} ref={panelBox} tabIndex={0}>
           {panel === "Memory" && view && <Picture view={view} onInspect={inspect} send={send} />}
           {panel === "Walk" && walk}
           {panel === "TLB" && view && <TlbTable view={view} onInspect={inspect} />}

@@ -43,6 +43,7 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
           <Console view={view} send={send} />
         </div>
         <Hardware
+          name={work.name}
           machine={machine}
           panels={PANELS}
           panel={panel}

@@ -9,3 +9,6 @@ export const PANELS = [
   "Settings",
 ] as const;
 export type Panel = (typeof PANELS)[number];
+
+/** Those that draw the machine, and so can be saved as a picture. */
+export const DRAWN_PANELS: readonly Panel[] = ["Memory", "Walk", "TLB", "Registers", "Charts"];

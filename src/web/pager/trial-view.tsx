@@ -5,7 +5,7 @@ import { targetInBrief } from "../../explain/walk-words.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
 import { Controls } from "../machine/controls.js";
 import { Hardware } from "../machine/hardware.js";
-import type { Panel } from "../machine/panels.js";
+import { DRAWN_PANELS, type Panel } from "../machine/panels.js";
 import { useMachine } from "../machine/use-machine.js";
 import { PLACES } from "../picture/places.js";
 import { usePointers } from "../picture/use-pointers.js";
@@ -14,7 +14,7 @@ import type { View } from "../worker/view.js";
 import { FindingWords, type Visit } from "./stage-list.js";
 import { trialOf } from "./trial.js";
 
-const PANELS: readonly Panel[] = ["Memory", "Walk", "TLB", "Registers", "Charts", "Output"];
+const PANELS: readonly Panel[] = [...DRAWN_PANELS, "Output"];
 
 interface Props {
   readonly code: ScriptCode;
@@ -65,7 +65,7 @@ export function TrialView({ code, visit: { stage, trial, finding }, isShown, tel
         )}
       </section>
       <Controls machine={machine} isShown={isShown} hasClicker />
-      <Hardware machine={machine} panels={PANELS} panel={panel} onPanel={setPanel} />
+      <Hardware name={`Stage ${stage}`} machine={machine} panels={PANELS} panel={panel} onPanel={setPanel} />
     </div>
   );
 }

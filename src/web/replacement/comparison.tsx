@@ -1,7 +1,8 @@
-import { useContext } from "preact/hooks";
+import { useContext, useRef } from "preact/hooks";
 import { grouped } from "../../base/numbers.js";
 import { anomaliesIn, risesIn } from "../../traces/sweep.js";
 import { IsPresenting } from "../shell/use-clicker.js";
+import { SavePicture } from "../svg/save-picture.js";
 import { Chart } from "../widgets/plot.js";
 import type { ReplayResults } from "./replay-worker.js";
 
@@ -24,10 +25,12 @@ export function Comparison({
   const policies = [...new Set(results.map(({ policy }) => policy))];
   const sizes = [...new Set(results.map(({ frames }) => frames))];
   const colours = policies.map((_, index) => `var(--pid-${index % 6})`);
+  const hasWriteBacks = results.some(({ writeBacks }) => writeBacks > 0);
+  const figure = useRef<HTMLElement>(null);
   return (
     <section class="card comparison" aria-label="Comparison">
-      <figure>
-        <figcaption>
+      <figure ref={figure}>
+        <figcaption class="row">
           Faults against frames:{" "}
           {policies.map((policy, index) => (
             <b
@@ -35,6 +38,7 @@ export function Comparison({
               style={{ color: colours[index] }}
             >{`${GLYPHS[index % GLYPHS.length]} ${policy} `}</b>
           ))}
+          <SavePicture subject={figure} title="Faults against frames" />
         </figcaption>
         <Chart
           label="The fault curves. The table gives their numbers."
@@ -85,44 +89,48 @@ export function Comparison({
           })}
         />
       </figure>
-      <div class="results">
-        <table>
-          <caption>
-            Faults. Choose one to see its grid.{anomalies.size > 0 && " A ! is more than with fewer frames."}
-            {hasChanceRises && " Where a policy picks at random, a rise is chance."}
-          </caption>
-          <thead>
-            <tr>
-              {["frames", ...policies].map((name) => (
-                <th key={name} scope="col">
-                  {name}
-                </th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {sizes.map((size) => (
-              <tr key={size}>
-                <th scope="row">{grouped(size)}</th>
-                {results
-                  .filter(({ frames }) => frames === size)
-                  .map((result) => (
-                    <td key={result.policy}>
-                      <button
-                        type="button"
-                        class={anomalies.has(result) ? "bad" : ""}
-                        aria-pressed={result.policy === chosen.policy && size === chosen.frames}
-                        title={`${result.policy}, ${size} frames: ${grouped(result.writeBacks)} write-backs`}
-                        onClick={() => onChoose({ policy: result.policy, frames: size })}
-                      >
-                        {grouped(result.faults) + (anomalies.has(result) ? " !" : "")}
-                      </button>
-                    </td>
-                  ))}
+      <div class="column">
+        <p class="more" id="results-caption">
+          Faults{hasWriteBacks && ", and write-backs in brackets"}. Choose one to see its grid.
+          {anomalies.size > 0 && " A ! is more than with fewer frames."}
+          {hasChanceRises && " Where a policy picks at random, a rise is chance."}
+        </p>
+        <div class="results scrolling">
+          <table aria-labelledby="results-caption">
+            <thead>
+              <tr>
+                {["frames", ...policies].map((name) => (
+                  <th key={name} scope="col">
+                    {name}
+                  </th>
+                ))}
               </tr>
-            ))}
-          </tbody>
-        </table>
+            </thead>
+            <tbody>
+              {sizes.map((size) => (
+                <tr key={size}>
+                  <th scope="row">{grouped(size)}</th>
+                  {results
+                    .filter(({ frames }) => frames === size)
+                    .map((result) => (
+                      <td key={result.policy}>
+                        <button
+                          type="button"
+                          class={anomalies.has(result) ? "bad" : ""}
+                          aria-pressed={result.policy === chosen.policy && size === chosen.frames}
+                          title={`${result.policy}, ${size} frames`}
+                          onClick={() => onChoose({ policy: result.policy, frames: size })}
+                        >
+                          {grouped(result.faults) + (anomalies.has(result) ? " !" : "")}
+                          {hasWriteBacks && <span class="more">{` (${grouped(result.writeBacks)})`}</span>}
+                        </button>
+                      </td>
+                    ))}
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
       </div>
     </section>
   );

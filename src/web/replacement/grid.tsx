@@ -4,6 +4,7 @@ import { counted, grouped, percent } from "../../base/numbers.js";
 import { columnInWords } from "../../explain/replay-words.js";
 import { type GridColumn, MAX_GRID_FRAMES, MAX_GRID_REFERENCES } from "../../traces/grid.js";
 import { useClicker } from "../shell/use-clicker.js";
+import { SavePicture } from "../svg/save-picture.js";
 import type { ReplayResults } from "./replay-worker.js";
 
 const COLUMNS_SHOWN = 60;
@@ -56,11 +57,16 @@ interface Props extends StepperProps {
 export function Grid({ findings, isWorking, onShowsState, onSaveRows, ...stepping }: Props) {
   const { grid, chosen, description, details, results } = findings;
   const tlb = results.find(({ policy, frames }) => policy === chosen.policy && frames === chosen.frames)?.tlb;
+  const card = useRef<HTMLElement>(null);
+  const title = `${chosen.policy}, ${counted(chosen.frames, "frame")}`;
   return (
-    <section class="card" aria-label="The grid">
-      <h2>
-        {chosen.policy}, {counted(chosen.frames, "frame")} <span>{isWorking ? "working…" : description}</span>
-      </h2>
+    <section class="card" aria-label="The grid" ref={card}>
+      <div class="row">
+        <h2 class="grow">
+          {title} <span>{isWorking ? "working…" : description}</span>
+        </h2>
+        {grid && <SavePicture subject={card} title={`The grid: ${title}`} />}
+      </div>
       <p class="row details">
         <span class="more grow">{details.join("; ")}</span>
         {grid && (
@@ -112,9 +118,16 @@ function Stepper({
     .map((column, index) => ({ ...column, number: first + index + 1 }));
   const now = grid[time - 1];
   const startColumns = grid[0]?.page === "" ? 1 : 0;
+  const hasWrites = grid.some(({ write, frames }) => write || frames.some((held) => held?.dirty));
+  const soFar = grid.slice(0, time);
+  const faults = soFar.filter(({ fault }) => fault).length;
+  const writeBacks = soFar.filter(({ victim }) => victim?.dirty).length;
   useLayoutEffect(() => {
-    const cell = scroller.current?.querySelector<HTMLElement>(".present");
-    scroller.current?.scrollTo((cell?.offsetLeft ?? 0) - scroller.current.clientWidth / 2, 0);
+    const box = scroller.current;
+    const cell = box?.querySelector<HTMLElement>(".current:is(.loaded, .hit)");
+    if (box && cell)
+      box.scrollTo(cell.offsetLeft - box.clientWidth / 2, cell.offsetTop - box.clientHeight / 2);
+    else box?.scrollTo(0, 0);
   }, [time, showsState]);
 
   const frameCell = (column: GridColumn, frame: number): ComponentChildren =>
@@ -129,7 +142,7 @@ function Stepper({
       {columns.map((column) => {
         const [text, style = ""] = column.number <= time || label === "reference" ? cell(column) : [""];
         return (
-          <td key={column.number} class={`${style}${column.number === time ? " present" : ""}`}>
+          <td key={column.number} class={`${style}${column.number === time ? " current" : ""}`}>
             {text}
           </td>
         );
@@ -158,10 +171,11 @@ function Stepper({
           value={time}
           onInput={({ currentTarget }) => setTime(Number(currentTarget.value))}
         />
-        <b>{counted(grid.slice(0, time).filter(({ fault }) => fault).length, "fault")}</b>
+        <b>{counted(faults, "fault")}</b>
+        {hasWrites && <b>{counted(writeBacks, "write-back")}</b>}
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it */}
-      <div class="grid" ref={scroller} tabIndex={0}>
+      <div class="grid scrolling" ref={scroller} tabIndex={0}>
         <table>
           <tbody>
             {row("reference", ({ page, write }) => [page + (write ? "w" : ""), "reference"])}
@@ -176,9 +190,15 @@ function Stepper({
             )}
             {row("fault", ({ fault }) => [fault ? "F" : "", "bad"])}
             {row("victim", ({ victim }) => [victim ? victim.page + (victim.dirty ? "*" : "") : ""])}
+            {hasWrites && row("write-back", ({ victim }) => [victim?.dirty ? "W" : "", "bad"])}
           </tbody>
         </table>
       </div>
+      {columns.length < grid.length && (
+        <p class="more">
+          {`References ${grouped(Math.max(1, first + 1 - startColumns))} to ${grouped(first + columns.length - startColumns)} are shown, of ${grouped(grid.length - startColumns)}.`}
+        </p>
+      )}
       {showsState && <p class="more">{stateLegend(grid)}</p>}
       <p aria-live="polite">
         {now ? `${time - startColumns}. ${columnInWords(now)}` : "Every frame is free."}

@@ -23,7 +23,7 @@ export function Chart({ label, height, version, options }: Props) {
   }, []);
   useEffect(() => {
     if (!plot || width === 0) return;
-    const drawing = plot.plot({ width, height, style: { fontSize: "12px" }, ...options(plot) });
+    const drawing = plot.plot({ width, height, style: { font: "inherit" }, ...options(plot) });
     // Its parts are labelled in a way that ARIA forbids. The whole has one label instead.
     for (const part of drawing.querySelectorAll("[aria-label]")) part.removeAttribute("aria-label");
     host.current?.replaceChildren(drawing);

@@ -1,12 +1,16 @@
+import type { ComponentChildren } from "preact";
+
 interface Props<Name extends string> {
   readonly label: string;
   readonly names: readonly Name[];
   readonly chosen: Name;
+  /** What else stands in the row. */
+  readonly children?: ComponentChildren;
   onChoose(name: NoInfer<Name>): void;
 }
 
 /** A row of buttons of which one is pressed. */
-export function Tabs<Name extends string>({ label, names, chosen, onChoose }: Props<Name>) {
+export function Tabs<Name extends string>({ label, names, chosen, children, onChoose }: Props<Name>) {
   return (
     <nav class="tabs" aria-label={label}>
       {names.map((name) => (
@@ -14,6 +18,7 @@ export function Tabs<Name extends string>({ label, names, chosen, onChoose }: Pr
           {name}
         </button>
       ))}
+      {children}
     </nav>
   );
 }
