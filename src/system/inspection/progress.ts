@@ -18,6 +18,11 @@ export function countersOf({ kernel }: System): Pick<Counters, "faults" | "clock
   return { faults: { ...faults }, clockReads };
 }
 
+/** How many bytes the programs have printed. */
+export function countPrinted({ kernel }: System): number {
+  return kernel.console.written;
+}
+
 /** Why the machine was stopped before its processes had ended, if it was. */
 export function haltReasonOf({ kernel }: System): string | undefined {
   return kernel.haltReason;

@@ -38,7 +38,7 @@ export interface Goal extends Limits {
 
 /** Moves a system through time, forward to goals and breakpoints or backward. Both front ends drive it. */
 export class Debugger {
-  readonly journal = new Journal();
+  readonly journal: Journal;
   readonly history: History;
   readonly inspect: Inspector;
   readonly points = new Map<number, Breakpoint | Watchpoint>();
@@ -50,6 +50,7 @@ export class Debugger {
   private boundaryCycle = 0;
 
   constructor(readonly system: System) {
+    this.journal = new Journal(system.machine.cpu);
     this.history = new History(system, this.journal);
     this.inspect = new Inspector(system);
   }
@@ -57,6 +58,11 @@ export class Debugger {
   add(point: Breakpoint | Watchpoint): number {
     this.points.set(this.nextId, point);
     return this.nextId++;
+  }
+
+  /** To be called if the machine has come between two instructions by way of `history`. */
+  noteBoundary(): void {
+    this.boundaryCycle = this.system.cycle;
   }
 
   /** To be called when the user sets off again, so that a breakpoint right here does not stop them. */

@@ -60,7 +60,9 @@ export class History {
       this.repeat(edit);
       return outcome === "requested" ? outcome : "pause";
     }
-    if (probes.effort >= this.nextCheckpointAt) this.noteCheckpoint(checkpoints.take());
+    // Once the input has been typed, a replay never waits for it, so that wait is no state to go back to.
+    if (probes.effort >= this.nextCheckpointAt && outcome !== "input")
+      this.noteCheckpoint(checkpoints.take());
     return outcome;
   }
 
@@ -87,6 +89,22 @@ export class History {
     });
     if (found) this.goToCycle(found.cycle);
     return found?.fault;
+  }
+
+  /** Runs on from the present, unheard by all but the journal and this listener. */
+  replay(limits: Limits, listener?: (event: MachineEvent) => void): Outcome {
+    const { journal } = this;
+    const hear = (event: MachineEvent): void => {
+      journal?.hear(event);
+      listener?.(event);
+    };
+    let outcome: Outcome = "pause";
+    this.system.kernel.log.listeners.diverting((journal ?? listener) && hear, () =>
+      this.system.instruments.detaching(() => {
+        while (outcome === "pause") outcome = this.runBriefly(limits);
+      }),
+    );
+    return outcome;
   }
 
   /** Changes the machine by hand. What came after this moment is forgotten. */
@@ -138,18 +156,5 @@ export class History {
   private noteCheckpoint({ snapshot }: Checkpoint): void {
     const interval = Math.max(EFFORT_BETWEEN_CHECKPOINTS, snapshot.bytes / BYTES_PER_EFFORT);
     this.nextCheckpointAt = this.system.machine.probes.effort + interval;
-  }
-
-  private replay(limits: Limits, listener?: (event: MachineEvent) => void): void {
-    const { journal } = this;
-    const hear = (event: MachineEvent): void => {
-      journal?.hear(event);
-      listener?.(event);
-    };
-    this.system.kernel.log.listeners.diverting((journal ?? listener) && hear, () =>
-      this.system.instruments.detaching(() => {
-        while (this.runBriefly(limits) === "pause");
-      }),
-    );
   }
 }

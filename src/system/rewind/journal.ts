@@ -2,14 +2,26 @@ import type { MachineEvent } from "../../kernel/records/events.js";
 
 const KEPT = 20_000;
 
+/** Each checkpoint has so many of the latest events, so they are there however a moment was reached. */
+export const EVENTS_ALWAYS_KEPT = 1000;
+
+interface SavedJournal {
+  readonly count: number;
+  readonly latest: readonly MachineEvent[];
+}
+
 /** The latest events, which a rewind takes back with everything else. */
 export class Journal {
   /** How many there have ever been. */
   count = 0;
   private events: MachineEvent[] = [];
+  private readonly retiredAt = new WeakMap<MachineEvent, number>();
+
+  constructor(private readonly cpu: { readonly retired: number }) {}
 
   readonly hear = (event: MachineEvent): void => {
     this.count++;
+    this.retiredAt.set(event, this.cpu.retired);
     if (this.events.push(event) > 2 * KEPT) this.events = this.events.slice(-KEPT);
   };
 
@@ -23,12 +35,19 @@ export class Journal {
     return this.count - (this.events.length - 1 - this.events.findLastIndex((event) => event.cycle <= cycle));
   }
 
-  save(): number {
-    return this.count;
+  /** How many instructions have retired since the event. */
+  instructionsSince(event: MachineEvent): number {
+    return this.cpu.retired - (this.retiredAt.get(event) ?? this.cpu.retired);
   }
 
-  restore(count: number): void {
-    this.events.length = count > this.count ? 0 : Math.max(0, this.events.length - (this.count - count));
+  save(): SavedJournal {
+    return { count: this.count, latest: this.events.slice(-EVENTS_ALWAYS_KEPT) };
+  }
+
+  restore({ count, latest }: SavedJournal): void {
+    const stillTrue = count > this.count ? 0 : this.events.length - (this.count - count);
+    if (stillTrue > latest.length) this.events.length = stillTrue;
+    else this.events = [...latest];
     this.count = count;
   }
 }

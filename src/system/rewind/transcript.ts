@@ -6,17 +6,13 @@ export class Transcript {
   /** `end` counts the bytes of both streams, up to the end of this piece. */
   private readonly pieces: { bytes: Uint8Array; stream: OutputStream; end: number }[] = [];
 
-  /** Beyond `keptPieces`, the oldest are forgotten. */
-  constructor(
-    private readonly system: System,
-    keptPieces = Infinity,
-  ) {
+  constructor(private readonly system: System) {
     const { pieces } = this;
     system.terminal.onOutput = (bytes, stream) => {
       const end = system.kernel.console.written;
       // An edit of the past has made what was printed after it untrue.
       while ((pieces.at(-1)?.end ?? 0) > end - bytes.length) pieces.pop();
-      if (pieces.push({ bytes, stream, end }) > 2 * keptPieces) pieces.splice(0, keptPieces);
+      pieces.push({ bytes, stream, end });
     };
   }
 

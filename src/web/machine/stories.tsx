@@ -1,5 +1,5 @@
 import { useContext, useLayoutEffect, useRef } from "preact/hooks";
-import { grouped } from "../../base/numbers.js";
+import { counted, grouped } from "../../base/numbers.js";
 import type { StoryLine } from "../../explain/narrator.js";
 import { whoInWords } from "../../explain/sentences.js";
 import { IsPresenting } from "../shell/use-clicker.js";
@@ -9,9 +9,10 @@ import type { View } from "../worker/view.js";
 export function Stories({ view: { stories, activity, cycle, busy, playing } }: { view: View }) {
   const box = useRef<HTMLDivElement>(null);
   const isPresenting = useContext(IsPresenting);
-  const lastLine = stories.at(-1)?.at(-1);
+  const { shown, earlierFaults, instructionsSince } = stories;
+  const lastLine = shown.at(-1)?.at(-1);
   const isOnItsWay = busy && playing === 0;
-  const isEmpty = stories.length === 0;
+  const isEmpty = shown.length === 0;
 
   // Within a run it only grows, so that the picture below does not jump at every fault.
   useLayoutEffect(() => {
@@ -28,11 +29,20 @@ export function Stories({ view: { stories, activity, cycle, busy, playing } }: {
   // The newest lines stay lit for as long as the machine is still at them.
   const lastCycle = lastLine?.cycle ?? 0;
   const isFresh = lastCycle >= cycle - activity.spent || activity.name === "idle";
+  // The first instruction after a fault is the one that faulted. From the second on, the story is not about the present.
+  const isOver = instructionsSince > 1;
+  const latestClass = isOver ? "latest over" : "latest";
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it
     <div class="story" ref={box} role="log" aria-live="off" aria-label="What the kernel did" tabIndex={0}>
-      {stories.map((story, number) => (
-        <div key={number} class={number < stories.length - 1 ? "past" : "latest"}>
+      {earlierFaults > 0 && (
+        <p class="past">{`… and ${counted(earlierFaults, "more fault")} before these`}</p>
+      )}
+      {shown.map((story, number) => (
+        <div key={number} class={number < shown.length - 1 ? "past" : latestClass}>
+          {isOver && number === shown.length - 1 && (
+            <i class="age">{`${counted(instructionsSince, "instruction")} ago`}</i>
+          )}
           {story.map((line, index) => (
             <Line key={index} line={line} isLit={isFresh && line.cycle === lastCycle} />
           ))}

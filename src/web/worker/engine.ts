@@ -1,33 +1,38 @@
 import { listen } from "../../system/inspection/progress.js";
 import { Debugger } from "../../system/rewind/debugger.js";
-import { Transcript } from "../../system/rewind/transcript.js";
 import type { System } from "../../system/system.js";
 import type { QuestionName } from "../lessons/questions.js";
+import { entrancesOf } from "./breakpoints.js";
 import { FaultMarks } from "./fault-marks.js";
 import { Mover, type Task } from "./mover.js";
 import type { Direction, Moment, Unit } from "./moves.js";
+import { Output } from "./output.js";
 import { play } from "./player.js";
 import { type Quiz, setQuiz } from "./quiz.js";
 import { Sampler } from "./sampler.js";
 import { Scout } from "./scout.js";
 
 const SLICE_MS = 15;
-const PIECES_OF_OUTPUT_KEPT = 2000;
 
 /** Drives the debugger in slices, so that the worker can always hear Pause. */
 export class Engine {
   readonly debug: Debugger;
   readonly mover: Mover;
   readonly sampler: Sampler;
-  readonly transcript: Transcript;
+  readonly output: Output;
   readonly faultMarks = new FaultMarks();
   /** There is none under a student's pager, whose code runs no more often than it has to. */
-  readonly scout: Scout | undefined;
+  scout: Scout | undefined;
+  /** The addresses at which it stops. */
+  breakpoints: ReadonlySet<number> = new Set();
   playing: Direction | 0 = 0;
   hasSeenEnd = false;
   /** The step of a lesson that was last set, once the machine has answered its question. */
   quiz: Quiz | undefined;
   private task: Task | undefined;
+  /** Whether that task has a place to get to. A move from there has to wait for it. */
+  private isTravelling = false;
+  private waiting: (() => void) | undefined;
   private speed = 0;
   private sliceEnds = Infinity;
 
@@ -39,9 +44,9 @@ export class Engine {
     this.debug = new Debugger(system);
     this.sampler = new Sampler(system);
     this.mover = new Mover(this.debug, this.sampler, lineAt);
-    this.transcript = new Transcript(system, PIECES_OF_OUTPUT_KEPT);
+    this.output = new Output(system);
     this.faultMarks.listenTo(system);
-    this.scout = system.setup.foreignMemory ? undefined : new Scout(system, this.faultMarks);
+    this.sendScout();
     // A fault can take the host thousands of times as long as an instruction, so the clock is read at each.
     listen(system, () => {
       if (performance.now() > this.sliceEnds) system.machine.probes.stopRequested = true;
@@ -59,34 +64,44 @@ export class Engine {
     this.sliceEnds = performance.now() + SLICE_MS;
     while (this.task) {
       const { done, value } = this.task.next();
-      this.hasSeenEnd ||= this.debug.system.machine.finished;
-      if (done) this.pause();
+      if (done) this.finish();
       else if (value > 0 || performance.now() > this.sliceEnds) return value;
     }
     return undefined;
   }
 
   pause(): void {
+    if (!this.task) return;
+    this.waiting = undefined;
+    this.finish();
+  }
+
+  /** Drops what is under way, and runs the machine no further, since it has failed. */
+  abandon(): void {
     this.task = undefined;
+    this.isTravelling = false;
+    this.waiting = undefined;
     this.playing = 0;
   }
 
   move(unit: Unit, direction: Direction): void {
-    this.begin(this.mover.move(unit, direction));
+    this.fromRest(() => this.begin(this.mover.move(unit, direction)));
   }
 
   go(moment: Moment): void {
-    this.begin(this.mover.travel(moment));
+    this.travel(this.mover.travel(moment));
   }
 
   /** Goes there. If there is a question, it runs ahead to see what will happen, and comes back. */
   ask(moment: Moment, question: QuestionName | undefined, id: number): void {
-    this.begin(this.keepQuiz(setQuiz(this.mover, moment, question, id)));
+    this.travel(this.keepQuiz(setQuiz(this.mover, moment, question, id)));
   }
 
   play(direction: Direction, until?: number): void {
-    this.begin(play(this.mover, direction, () => this.speed, until));
-    this.playing = direction;
+    this.fromRest(() => {
+      this.begin(play(this.mover, direction, () => this.speed, until));
+      this.playing = direction;
+    });
   }
 
   /** Null ends the input. If the machine was waiting for it, it plays on. */
@@ -95,25 +110,52 @@ export class Engine {
     if (terminal.inputEnded) return;
     if (bytes) terminal.type(bytes);
     else terminal.inputEnded = true;
-    if (this.mover.halt?.reason === "input") this.play(1);
+    this.sendScout();
+    if (this.mover.outlook.needsInput) this.play(1);
   }
 
-  /** A line with no instruction stands for the next one that has. */
   setBreakpoints(lines: readonly number[]): void {
-    const program = this.debug.system.setup.programs[0]?.program.name ?? "";
-    const instructions = [...this.lineAt].sort(([a, first], [b, second]) => first - second || a - b);
-    this.debug.points.clear();
-    for (const line of lines) {
-      const [address] = instructions.find(([, each]) => each >= line) ?? [];
-      if (address !== undefined) this.debug.add({ kind: "break", address, program });
+    const { debug } = this;
+    const program = debug.system.setup.programs[0]?.program;
+    if (!program) return;
+    this.breakpoints = entrancesOf(lines, this.lineAt, program);
+    debug.points.clear();
+    for (const address of this.breakpoints) debug.add({ kind: "break", address, program: program.name });
+  }
+
+  private sendScout(): void {
+    const { system } = this.debug;
+    if (!system.setup.foreignMemory) this.scout = new Scout(system, this.faultMarks);
+  }
+
+  /** For a move that starts from wherever the machine is. */
+  private fromRest(setOff: () => void): void {
+    if (this.isTravelling) {
+      this.waiting = setOff;
+      return;
     }
+    this.pause();
+    setOff();
+  }
+
+  private travel(task: Task): void {
+    this.abandon();
+    this.begin(task);
+    this.isTravelling = true;
   }
 
   private begin(task: Task): void {
-    this.pause();
     this.task = task;
     this.mover.halt = undefined;
     this.debug.resume();
+  }
+
+  private finish(): void {
+    const { waiting } = this;
+    this.abandon();
+    this.mover.arrive();
+    this.hasSeenEnd ||= this.debug.system.machine.finished;
+    waiting?.();
   }
 
   private *keepQuiz(setting: Task<Quiz>): Task {

@@ -14,6 +14,8 @@ const MS_BETWEEN_VIEWS = 40;
 let engine: Engine | undefined;
 let speed = 2;
 let firstFrame = 0;
+/** They outlast a load, since Play may follow it at once. */
+let breakpointLines: readonly number[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
 let scoutsTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -35,7 +37,7 @@ function guarded(action: () => void): void {
   try {
     action();
   } catch (error) {
-    engine?.pause();
+    engine?.abandon();
     reply({
       type: "failed",
       message:
@@ -72,6 +74,7 @@ function handle(request: Request): void {
     .with({ type: "load" }, ({ id, job }) => {
       const { engine: started, ...loaded } = "work" in job ? load(job.work, job.position) : loadTrial(job);
       engine = started;
+      engine?.setBreakpoints(breakpointLines);
       firstFrame = 0;
       reply({ type: "loaded", id, ...loaded });
       const cycle = "work" in job ? job.position?.cycle : job.cycle;
@@ -83,8 +86,15 @@ function handle(request: Request): void {
     .with({ type: "ask" }, ({ moment, question, id }) => moving((engine) => engine.ask(moment, question, id)))
     .with({ type: "play" }, ({ direction, until }) => moving((engine) => engine.play(direction, until)))
     .with({ type: "pause" }, () => moving((engine) => engine.pause()))
-    .with({ type: "breakpoints" }, ({ lines }) => engine?.setBreakpoints(lines))
-    .with({ type: "input" }, ({ text }) => moving((engine) => engine.type(text === null ? null : utf8(text))))
+    .with({ type: "breakpoints" }, ({ lines }) => {
+      breakpointLines = lines;
+      engine?.setBreakpoints(lines);
+      sendView();
+    })
+    .with({ type: "input" }, ({ text }) => {
+      moving((engine) => engine.type(text === null ? null : utf8(text)));
+      scoutAhead();
+    })
     .with({ type: "speed" }, (message) => {
       speed = message.speed;
     })

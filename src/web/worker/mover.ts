@@ -1,7 +1,8 @@
-import type { MachineEvent } from "../../kernel/records/events.js";
 import { followThread, runningTid, type ThreadView } from "../../system/inspection/threads.js";
 import type { Debugger, Goal, Halt } from "../../system/rewind/debugger.js";
 import type { Direction, Moment, Unit } from "./moves.js";
+import { isBetweenInstructions } from "./next-instruction.js";
+import { cycleOfNextTrap, lookAhead, type Outlook } from "./outlook.js";
 import { presentPc } from "./present-pc.js";
 import type { Sampler } from "./sampler.js";
 
@@ -11,10 +12,11 @@ export type Task<Result = void> = Generator<number, Result>;
 /** Each move through the run, as a task that can be dropped between any two of its slices. */
 export class Mover {
   halt: Halt | undefined;
-  /** The fault that it stands in front of. The kernel has not met it yet, so it is in no journal. */
-  comingFault: MachineEvent<"fault"> | undefined;
+  private lastOutlook: Outlook & { readonly cycle: number } = { cycle: 0 };
+  /** The furthest cycle that the sampler has seen. Only so far may the run be replayed, since it hears no replay. */
+  private sampledUntil = 0;
   /** The scenes that have been played, so that a clicker can go back through the very same ones. */
-  private readonly scenes: { readonly start: Moment; readonly endCycle: number }[] = [];
+  private readonly scenes: { readonly start: number; readonly end: number }[] = [];
 
   constructor(
     readonly debug: Debugger,
@@ -27,6 +29,21 @@ export class Mover {
     return this.halt?.reason === "finished" || this.halt?.reason === "input";
   }
 
+  /** It is empty while the machine is on its way. */
+  get outlook(): Outlook {
+    return this.lastOutlook.cycle === this.debug.system.cycle ? this.lastOutlook : {};
+  }
+
+  /** Ends a move. From here on, nothing that is shown depends on the way by which it came to this cycle. */
+  arrive(): void {
+    const { system, history } = this.debug;
+    // To stop in front of a fault, the debugger has already looked ahead and come back.
+    const outlook =
+      this.halt?.reason === "fault" ? { comingFault: this.halt.fault } : lookAhead(system, history);
+    this.lastOutlook = { ...outlook, cycle: system.cycle };
+    if (isBetweenInstructions(system)) this.debug.noteBoundary();
+  }
+
   *move(unit: Unit, direction: Direction, count = 1): Task {
     if (unit === "scene") yield* direction > 0 ? this.nextScene() : this.previousScene();
     else yield* direction > 0 ? this.forward(unit, count) : this.backward(unit, count);
@@ -35,65 +52,75 @@ export class Mover {
   *advance(goal: Goal): Task {
     const { debug, sampler } = this;
     const { cpu } = debug.system.machine;
-    this.comingFault = undefined;
     for (;;) {
       const instruction = Math.min(goal.instruction ?? Infinity, sampler.nextStop);
       const halt = debug.proceed({ ...goal, instruction });
       const isSamplers =
         halt?.reason === "arrived" && cpu.retired >= sampler.nextStop && debug.system.cycle !== goal.cycle;
       if (isSamplers) sampler.observe();
+      this.sampledUntil = Math.max(this.sampledUntil, debug.system.cycle);
       if (halt && !(isSamplers && instruction !== goal.instruction)) {
         this.halt = halt;
-        if (halt.reason === "fault") this.comingFault = halt.fault;
         return;
       }
       yield 0;
     }
   }
 
-  /** Until the running process has got past its instruction, whoever else runs meanwhile. */
+  /** Runs every cycle on the way there, and stops at no breakpoint. */
+  *runTo(cycle: number): Task {
+    while (this.debug.system.cycle < cycle && !this.hasEnded) yield* this.advance({ cycle });
+  }
+
+  /** Until the running thread has got past its instruction, whoever else runs meanwhile. */
   *throughInstruction(): Task {
     const { system } = this.debug;
     const tid = runningTid(system);
     if (tid === 0) return;
     const thread = followThread(system, tid);
-    const before = thread().instructions;
-    const isPast = ({ state, instructions }: ThreadView): boolean =>
-      state === "exited" || instructions !== before;
-    while (!isPast(thread()) && !this.hasEnded) yield* this.forward("instruction");
+    const before = thread();
+    while (!hasGotPast(before, thread()) && !this.hasEnded) yield* this.forward("instruction");
   }
 
   *travel(moment: Moment): Task {
     const { debug } = this;
-    const { system, history } = debug;
-    this.comingFault = undefined;
     this.halt = undefined;
     if ("line" in moment) yield* this.toVisit(moment.line, moment.visit);
-    else if ("fault" in moment) this.comingFault = debug.goToFault(moment.fault);
+    else if ("fault" in moment) debug.goToFault(moment.fault);
+    else if ("instruction" in moment) debug.goToInstruction(moment.instruction);
     else {
-      debug.goToCycle(Math.min(moment.cycle, history.frontier));
-      while (system.cycle < moment.cycle && !this.hasEnded) yield* this.advance(moment);
+      debug.goToCycle(Math.min(moment.cycle, this.sampledUntil));
+      yield* this.runTo(moment.cycle);
     }
     if (!this.hasEnded) this.halt = undefined;
   }
 
   private *nextScene(): Task {
-    const { system, history } = this.debug;
-    const { cycle } = system;
-    const start = this.comingFault ? { fault: history.faults + 1 } : { cycle };
-    yield* this.comingFault ? this.throughInstruction() : this.forward("fault");
-    if (system.cycle > cycle) this.scenes.push({ start, endCycle: system.cycle });
+    const { system } = this.debug;
+    const start = system.cycle;
+    yield* this.outlook.comingFault ? this.throughInstruction() : this.toNextFault();
+    if (system.cycle > start) this.scenes.push({ start, end: system.cycle });
   }
 
   /** Once the run has been moved in some other way, there is no scene to undo, and it goes to the fault before. */
   private *previousScene(): Task {
     const last = this.scenes.pop();
-    yield* last?.endCycle === this.debug.system.cycle ? this.travel(last.start) : this.backward("fault", 1);
+    if (last?.end === this.debug.system.cycle) yield* this.travel({ cycle: last.start });
+    else yield* this.backward("fault", 1);
+  }
+
+  /** Or to the goal, if that comes first. A fault that is already on show is not the next. */
+  *toNextFault(goal: Goal = {}): Task {
+    if (this.outlook.comingFault) {
+      yield* this.runTo(Math.min(cycleOfNextTrap(this.debug.system) + 1, goal.cycle ?? Infinity));
+      if (this.hasEnded) return;
+    }
+    yield* this.advance({ ...goal, fault: true });
   }
 
   private *forward(unit: Unit, count = 1): Task {
     const { cycle, machine } = this.debug.system;
-    if (unit === "fault") yield* this.advance({ fault: true });
+    if (unit === "fault") yield* this.toNextFault();
     else if (unit === "line") yield* this.toNextLine({});
     else if (unit === "instruction") yield* this.advance({ instruction: machine.cpu.retired + count });
     else yield* this.advance({ cycle: cycle + 1 + (unit === "step" ? machine.remaining : 0) });
@@ -104,10 +131,9 @@ export class Mover {
     const { system, history } = debug;
     const startOfActivity = (): number =>
       system.cycle - (system.machine.activity.cycles - system.machine.remaining);
-    this.comingFault = undefined;
     if (unit === "instruction") debug.stepBack(count);
     else if (unit === "line") yield* this.toPreviousLine();
-    else if (unit === "fault" && history.faults > 0) this.comingFault = debug.goToFault(history.faults);
+    else if (unit === "fault" && history.faults > 0) debug.goToFault(history.faults);
     else if (unit === "cycle") debug.goToCycle(system.cycle - 1);
     else debug.goToCycle(unit === "step" ? startOfActivity() : 0);
     if (unit === "step" && system.cycle > 0) debug.goToCycle(startOfActivity() + 1);
@@ -127,7 +153,7 @@ export class Mover {
 
   /** Code with no line, such as the C library's, is passed over. */
   private *toNextLine(goal: Goal): Task {
-    const present = this.lineAt.get(presentPc(this.debug.system, this.comingFault));
+    const present = this.lineAt.get(presentPc(this.debug.system, this.outlook.comingFault));
     const others = [...this.lineAt].filter(([, line]) => line !== present);
     yield* this.advance({ ...goal, addresses: new Set(others.map(([address]) => address)) });
   }
@@ -152,4 +178,10 @@ export class Mover {
       return;
     }
   }
+}
+
+/** The count of instructions is the whole process's, so another thread may have raised it. */
+function hasGotPast(before: ThreadView, now: ThreadView): boolean {
+  if (now.state === "exited" || now.state === "thread ended") return true;
+  return now.instructions !== before.instructions && (now.pc !== before.pc || now.state === "running");
 }

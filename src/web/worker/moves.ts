@@ -10,6 +10,8 @@ export type Unit = "cycle" | "step" | "instruction" | "line" | "fault" | "scene"
 
 /**
  * A moment, given so that it can be reached from either side. A line's visits count from 1, in all processes.
- * Faults count from 1 too, and the moment is just before the trap.
+ * Faults count from 1 too, and the moment is just before the trap. An instruction is given by how many come before it.
+ * Those two must already have happened.
  */
-export type Moment = { cycle: number } | { line: number; visit: number } | { fault: number };
+export type Moment =
+  { cycle: number } | { line: number; visit: number } | { fault: number } | { instruction: number };

@@ -37,13 +37,15 @@ export function* play(mover: Mover, direction: Direction, speed: () => number, u
       if (pace.instructions === Infinity) waitMs = 0;
     } else if (pace.hurries && movesInHurry > 0) {
       yield* hurry(mover, direction, Math.ceil(ACCELERATION ** movesInHurry), until);
-      if (mover.comingFault) waitMs = 2 * pace.stepMs;
+      mover.arrive();
+      if (mover.outlook.comingFault) waitMs = 2 * pace.stepMs;
     } else {
       yield* takeStep(mover, direction, until);
+      mover.arrive();
       waitMs = isRoutine(mover) ? pace.stepMs / 6 : pace.stepMs;
     }
     if (isOver(mover, direction, until)) return;
-    const isAtFault = mover.comingFault !== undefined || mover.debug.history.faults !== faultsBefore;
+    const isAtFault = mover.outlook.comingFault !== undefined || mover.debug.history.faults !== faultsBefore;
     movesSinceFault = isAtFault ? 0 : movesSinceFault + 1;
     yield waitMs;
   }
@@ -67,7 +69,7 @@ function* hurry(mover: Mover, direction: Direction, wanted: number, until: numbe
   const count = Math.min(wanted, MAX_INSTRUCTIONS_IN_A_FRAME);
   const { history, system } = mover.debug;
   if (direction > 0) {
-    yield* mover.advance({ instruction: system.machine.cpu.retired + count, cycle: until, fault: true });
+    yield* mover.toNextFault({ instruction: system.machine.cpu.retired + count, cycle: until });
     return;
   }
   const lastFault = history.faults;
@@ -76,7 +78,8 @@ function* hurry(mover: Mover, direction: Direction, wanted: number, until: numbe
 }
 
 /** There is little to see in an access that hits. */
-function isRoutine({ debug }: Mover): boolean {
+function isRoutine({ debug, outlook }: Mover): boolean {
+  if (outlook.comingFault) return false;
   const { activity, mmu } = debug.system.machine;
   return ["lookup", "access", "execute"].includes(activity.name) && !mmu.walk;
 }

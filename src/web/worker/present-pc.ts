@@ -10,6 +10,7 @@ export function presentPc(system: System, comingFault: MachineEvent<"fault"> | u
   const { machine } = system;
   const thread = runningThread(system) ?? threadView(system, loadedPid(system));
   const inCall =
+    machine.cpu.exception === "system-call" ||
     thread?.isInCall ||
     (machine.inKernel && machine.cpu.word === ECALL && machine.chargedUntil > machine.clock.now);
   const pc = thread?.pc ?? 0;

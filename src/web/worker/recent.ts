@@ -2,8 +2,7 @@
 import { OFFSET_MASK, pageOf } from "../../base/page.js";
 import type { MachineEvent } from "../../kernel/records/events.js";
 import type { Debugger } from "../../system/rewind/debugger.js";
-
-const EVENTS_RECALLED = 2000;
+import { EVENTS_ALWAYS_KEPT } from "../../system/rewind/journal.js";
 
 export interface Recent {
   /** The page of the latest fault. */
@@ -15,7 +14,7 @@ export interface Recent {
 }
 
 export function recentlyTouched({ journal }: Debugger, comingFault: MachineEvent | undefined): Recent {
-  const events = journal.since(journal.count - EVENTS_RECALLED);
+  const events = journal.since(journal.count - EVENTS_ALWAYS_KEPT);
   if (comingFault) events.push(comingFault);
   let page: number | undefined;
   const slots: number[] = [];

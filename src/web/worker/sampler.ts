@@ -15,9 +15,7 @@ const MAX_SAMPLES = 160;
 
 /** Gathers what the charts show, the first time that the run passes through. */
 export class Sampler {
-  samples: Sample[] = [];
-  /** In instructions. It doubles as the run grows. */
-  private step = 1;
+  private readonly samples: Sample[] = [];
   private lastStop = 0;
   private readonly lastUse = new Map<number, number>();
 
@@ -30,11 +28,18 @@ export class Sampler {
     instruments.attach({ onTranslation: () => noteUse(pageOf(machine.mmu.virtual)), onShortcut: noteUse });
   }
 
+  /** Those from before the present, as closely spaced as when the run first came here. */
+  get pastSamples(): Sample[] {
+    const { machine, cycle } = this.system;
+    const spacing = spacingAt(machine.cpu.retired);
+    return this.samples.filter((sample) => sample.cycle < cycle && sample.instructions % spacing === 0);
+  }
+
   /** The instruction at which it next has to `observe`: where a window of the working set opens, or closes. */
   get nextStop(): number {
-    const closes = (Math.floor(this.lastStop / this.step) + 1) * this.step;
-    const opens = closes - this.system.settings.workingSet;
-    return opens > this.lastStop ? opens : closes;
+    const { workingSet } = this.system.settings;
+    const opens = sampleAfter(this.lastStop + workingSet) - workingSet;
+    return Math.min(opens, sampleAfter(this.lastStop));
   }
 
   observe(): void {
@@ -45,15 +50,24 @@ export class Sampler {
     machine.fastPath.forgetShortcuts();
     for (const [page, time] of this.lastUse)
       if (time < instructions - settings.workingSet) this.lastUse.delete(page);
-    if (instructions % this.step !== 0) return;
+    if (instructions % spacingAt(instructions) !== 0) return;
     this.samples.push({
       cycle,
       instructions,
       faults: withTotal(countersOf(this.system).faults).total,
       workingSet: this.lastUse.size,
     });
-    if (this.samples.length < MAX_SAMPLES) return;
-    this.step *= 2;
-    this.samples = this.samples.filter((sample) => sample.instructions % this.step === 0);
   }
+}
+
+/** How many instructions lie between two samples. It doubles as the run grows. */
+function spacingAt(instructions: number): number {
+  let spacing = 1;
+  while (instructions >= MAX_SAMPLES * spacing) spacing *= 2;
+  return spacing;
+}
+
+function sampleAfter(instructions: number): number {
+  const spacing = spacingAt(instructions);
+  return (Math.floor(instructions / spacing) + 1) * spacing;
 }

@@ -11,12 +11,25 @@ const STORIES_SHOWN = 6;
 /** A heading, and then its steps. */
 export type Story = StoryLine[];
 
-/** The one that was last added to comes last. */
-export function storiesOf({ journal, system }: Debugger, comingFault: MachineEvent | undefined): Story[] {
+export interface Stories {
+  /** The one that was last added to comes last. */
+  readonly shown: Story[];
+  /** How many faults came before those. */
+  readonly earlierFaults: number;
+  /** How many instructions have retired since the last line of them. */
+  readonly instructionsSince: number;
+}
+
+export function storiesOf(
+  { journal, history, system }: Debugger,
+  comingFault: MachineEvent | undefined,
+): Stories {
   const narrator = new Narrator(system.mode);
   const filter = new StoryFilter(WATCH_FAULTS);
-  const past = journal.since(journal.count - EVENTS_RECALLED).filter(({ cycle }) => cycle <= system.cycle);
+  const recalled = journal.since(journal.count - EVENTS_RECALLED);
+  const past = recalled.filter(({ cycle }) => cycle <= system.cycle);
   const stories: Story[] = [];
+  let instructionsSince = 0;
   for (const event of comingFault ? [...past, comingFault] : past) {
     // The lab shows a finding by itself, above the story.
     if (!filter.passes(event) || event.type === "finding") continue;
@@ -24,9 +37,15 @@ export function storiesOf({ journal, system }: Debugger, comingFault: MachineEve
       const line = told.type === "warning" ? { ...told, text: withSettingsNames(told.text) } : told;
       if (line.heading) stories.push(takeInterrupted(stories, line) ?? [line]);
       else addStep(stories.at(-1) ?? [], line);
+      instructionsSince = journal.instructionsSince(event);
     }
   }
-  return stories.slice(-STORIES_SHOWN);
+  const shown = stories.slice(-STORIES_SHOWN);
+  // The kernel acts at once, so it may have counted faults whose cycles are still to come.
+  const laterFaults = recalled.filter(({ type, cycle }) => type === "fault" && cycle > system.cycle).length;
+  const faultsSoFar = history.faults - laterFaults + (comingFault ? 1 : 0);
+  const shownFaults = shown.filter(([heading]) => heading?.type === "fault").length;
+  return { shown, earlierFaults: faultsSoFar - shownFaults, instructionsSince };
 }
 
 /** If the heading only says that a process is back in its fault, this removes that fault's story and returns it. */

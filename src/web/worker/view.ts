@@ -8,7 +8,6 @@ import { haltReasonOf } from "../../system/inspection/progress.js";
 import { loadedPid } from "../../system/inspection/spaces.js";
 import { runningPid } from "../../system/inspection/threads.js";
 import { statisticsOf } from "../../system/statistics.js";
-import type { System } from "../../system/system.js";
 import { cachesOf } from "./caches.js";
 import type { Engine } from "./engine.js";
 import { memoryOf } from "./memory.js";
@@ -20,14 +19,13 @@ import { storiesOf } from "./stories.js";
 import { transfersOf } from "./transfers.js";
 import { translationOf } from "./translation.js";
 
-const OUTPUT_SHOWN = 20_000;
 const FILES_LISTED = 100;
 
 export type View = ReturnType<typeof viewOf>;
 
 export function viewOf(engine: Engine, firstFrame: number) {
-  const { debug, lineAt, sampler, transcript, playing, busy } = engine;
-  const { halt, comingFault } = engine.mover;
+  const { debug, lineAt, sampler, output, playing, busy } = engine;
+  const { comingFault, needsInput } = engine.mover.outlook;
   const { system, inspect } = debug;
   const { machine, settings, terminal, cycle } = system;
   const statistics = statisticsOf(system);
@@ -36,10 +34,14 @@ export function viewOf(engine: Engine, firstFrame: number) {
   const focusPid = runningPid(system) || loadedPid(system);
   const focus = processes.find(({ pid, state }) => state !== "exited" && pid === focusPid);
   const runsOurProgram = focus?.program === system.setup.programs[0]?.program.name;
-  const isAtFault = comingFault !== undefined || isAboutToTrap(system);
+  const isAtFault = comingFault !== undefined;
   const finding = findingOf(debug);
-  const wanted = isAtFault ? { pid: loadedPid(system), page: pageOf(machine.mmu.virtual) } : undefined;
+  const wanted = comingFault && { pid: loadedPid(system), page: pageOf(comingFault.address) };
   const nextInstruction = isAtFault ? null : nextInstructionOf(system);
+  let stoppedAt: "input" | "breakpoint" | null = null;
+  if (needsInput) stoppedAt = "input";
+  else if (nextInstruction && runsOurProgram && engine.breakpoints.has(machine.cpu.pc))
+    stoppedAt = "breakpoint";
   return {
     cycle,
     timeline: timelineOf(engine),
@@ -50,7 +52,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     busy,
     finished: machine.finished,
     haltReason: haltReasonOf(system) ?? null,
-    stoppedAt: halt?.reason === "breakpoint" || halt?.reason === "input" ? halt.reason : null,
+    stoppedAt,
     activity: {
       ...machine.activity,
       spent: machine.activity.cycles - machine.remaining,
@@ -69,18 +71,13 @@ export function viewOf(engine: Engine, firstFrame: number) {
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
     files: firstFiles(system, FILES_LISTED),
-    output: transcript.text().slice(-OUTPUT_SHOWN),
+    output: output.text,
     input: { text: new TextDecoder().decode(terminal.input), ended: terminal.inputEnded },
     statistics: { ...statistics, processes: [] },
     summary: summarySentences(statistics, system.setup),
-    samples: sampler.samples.filter((sample) => sample.cycle <= cycle),
+    samples: sampler.pastSamples,
     window: settings.workingSet,
   };
-}
-
-/** The MMU has refused the program's access, and the cycles of that lookup or read are still passing. */
-function isAboutToTrap({ machine: { mmu, activity, inKernel } }: System): boolean {
-  return mmu.phase === "faulted" && !inKernel && /^(lookup|read-)/.test(activity.name);
 }
 
 function timelineOf({ debug, scout, faultMarks, hasSeenEnd }: Engine) {
