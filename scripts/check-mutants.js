@@ -31,7 +31,7 @@ const TARGETS = [
   { file: "hardware/mmu/mmu.ts", call: "tlb.invalidate(this.asid, page)", test: CACHES },
   { file: "hardware/mmu/mmu.ts", call: "tlb.flush(asid)", count: 2, only: [1], test: CACHES },
   { file: "hardware/mmu/mmu.ts", call: "tlb.noteSpaceChange()", test: CACHES },
-  { file: "hardware/ram.ts", call: "this.cache?.dropFrame(frame)", count: 2, test: CACHES },
+  { file: "hardware/ram.ts", call: "this.bus.noteOverwrite(frame)", count: 2, test: CACHES },
 ];
 const COPIED = [
   "src",

@@ -26,6 +26,7 @@ const OPENERS: ReadonlySet<EventType> = new Set([
   "resume",
   "syscall",
   "switch",
+  "kpti",
   "disk",
   "wake",
   "handler-return",

@@ -6,6 +6,7 @@ import { printable, quote } from "../base/text.js";
 import { ACCESS_BITS } from "../hardware/cpu/cpu.js";
 import { FAULT_USER } from "../hardware/mmu/entry.js";
 import { entryName, type PagingMode } from "../hardware/modes/mode.js";
+import { hostMode } from "../hardware/modes/modes.js";
 import type { FaultKind } from "../kernel/records/counters.js";
 import type {
   MachineEvent,
@@ -16,8 +17,15 @@ import type {
 import type { CodeLocation } from "../kernel/records/options.js";
 import { rawEntryOf } from "../system/inspection/entries.js";
 import { isC } from "../system/programs/program.js";
+import {
+  guestReadsIn,
+  hostLevelsIn,
+  nestedGridLines,
+  nestedReadsInWords,
+  nestedRows,
+} from "./nested-grid.js";
 import { shown, wholeValue } from "./shown-entry.js";
-import { entryInWords, faultInWords, marksInWords, walkInWords } from "./walk-words.js";
+import { entryInWords, faultInWords, marksInWords, reloadInWords, walkInWords } from "./walk-words.js";
 
 export interface Sentence {
   /** Who is acting, or at which step: "walk", "fault", "kernel", "restart". */
@@ -101,8 +109,16 @@ function translationSentences(mode: PagingMode, details: TranslationDetails): Se
     const entry = shown(mode, rawEntryOf({ entry: tlbEntry, high: tlbHigh }));
     sentences.push({ label: `tlb${tlbLevel ?? ""}`, text: `hit: ${entryInWords(entry)}` });
   }
-  if (walk.length > 0) sentences.push({ label: "walk", text: walkInWords(mode, walk, cachedPde) });
+  if (walk.length > 0)
+    sentences.push({ label: "walk", text: walkInWords(mode, guestReadsIn(walk), cachedPde) });
+  if (hostLevelsIn(walk) > 0) sentences.push({ label: "nested", text: nestedReadsInWords(walk) });
   return sentences;
+}
+
+function nestedGridSentences(mode: PagingMode, { walk, cachedPde }: TranslationDetails): Sentence[] {
+  if (hostLevelsIn(walk) === 0) return [];
+  const host = hostMode(hostLevelsIn(walk));
+  return nestedGridLines(host, nestedRows(mode, host, walk, cachedPde)).map((text) => ({ label: "", text }));
 }
 
 function evictionText({ frame, page, reason, dirty, slot }: MachineEvent<"evict">): string {
@@ -188,6 +204,7 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
       const marks = walk.marked ? `sets ${marksInWords(walk.marked)}; ` : "";
       return [
         ...translationSentences(mode, walk),
+        ...nestedGridSentences(mode, walk),
         ...say(walk.software ? "refill" : "fill", `${marks}physical address ${hex(walk.physical)}`),
       ];
     })
@@ -247,6 +264,12 @@ export function sentencesOf(mode: PagingMode, event: MachineEvent): Sentence[] {
     .with({ type: "wake" }, (wake) => say("wake", `${whoInWords(wake)} is ready to run`))
     .with({ type: "schedule" }, () => [])
     .with({ type: "switch" }, (change) => say("switch", switchText(mode, change)))
+    .with({ type: "kpti" }, ({ to, flushed }) =>
+      say(
+        "kpti",
+        `${to === "kernel" ? "into the kernel" : "back to user mode"}: ${reloadInWords(mode, flushed)}`,
+      ),
+    )
     .with({ type: "disk" }, ({ write, frame }) =>
       say("disk", `has ${write ? "written" : "read"} ${frame === null ? "a page table" : `frame ${frame}`}`),
     )

@@ -1,9 +1,11 @@
 import { byteSize, counted, grouped, percent } from "../base/numbers.js";
 import { printable } from "../base/text.js";
+import { CACHE_NAMES } from "../hardware/caches/cache.js";
 import { BUCKETS } from "../hardware/timing.js";
 import { FAULT_KINDS } from "../kernel/records/counters.js";
 import type { LookupCounts, Statistics } from "../system/statistics.js";
 import type { Setup } from "../system/system.js";
+import { CACHE_LABELS } from "./cache-words.js";
 import { FAULT_KIND_NAMES, type Sentence } from "./sentences.js";
 import type { Style } from "./style.js";
 
@@ -11,7 +13,7 @@ export function machineInWords({
   settings,
   foreignMemory,
 }: Pick<Setup, "settings" | "foreignMemory">): string {
-  const { frames, hugePages, policy, table, tlb, itlb, tlb2, cache, walker, asid } = settings;
+  const { frames, hugePages, policy, table, tlb, itlb, tlb2, walker, asid, nested, kpti } = settings;
   const parts = [
     `${grouped(frames)} frames`,
     hugePages > 0 && counted(hugePages, "huge page"),
@@ -20,9 +22,16 @@ export function machineInWords({
     tlb.ways ? `${tlb.sets}x${tlb.ways} TLB` : "no TLB",
     itlb.ways > 0 && `${itlb.sets}x${itlb.ways} for fetches`,
     tlb2.ways > 0 && `${tlb2.sets}x${tlb2.ways} second level`,
-    cache && `${byteSize(cache.sets * cache.ways * cache.line)} cache`,
+    ...CACHE_NAMES.map((name) => {
+      const shape = settings[name];
+      return shape && `${byteSize(shape.sets * shape.ways * shape.line)} ${CACHE_LABELS[name]}`;
+    }),
+    walker === "software" && "software walker",
+    asid && "ASIDs",
+    nested > 0 && `a host's table of ${nested} levels`,
+    kpti && "KPTI",
   ];
-  return [...parts, walker === "software" && "software walker", asid && "ASIDs"].filter(Boolean).join(", ");
+  return parts.filter(Boolean).join(", ");
 }
 
 /** 1234567 → "1.23 ms", at 1 GHz. */
@@ -56,12 +65,15 @@ function endings({ processes, processesStarted }: Statistics): string {
   );
 }
 
+/** One with no text is left out. */
+type Row = [label: string, text: string | false | null];
+
 export function summarySentences(statistics: Statistics, setup: Setup, clockReads = 0): Sentence[] {
   const { settings } = setup;
   const { faults, tlb, disk, walks, inverted, daemon, prepage, allocation, loadControl, cycles } = statistics;
   const kinds = nonZero(FAULT_KINDS.map((kind) => [FAULT_KIND_NAMES[kind], faults[kind]]));
   const readsPerWalk = (walks.reads / Math.max(1, walks.total)).toFixed(2);
-  const rows: [string, string | false | null][] = [
+  const rows: Row[] = [
     ["machine", machineInWords(setup)],
     ["ran", `${counted(statistics.instructions, "instruction")}; ${endings(statistics)}`],
     ["faults", grouped(faults.total) + (kinds && `: ${kinds}`)],
@@ -81,7 +93,10 @@ export function summarySentences(statistics: Statistics, setup: Setup, clockRead
     ["iTLB", statistics.itlb && hitsInWords(statistics.itlb)],
     ["TLB 2", statistics.tlb2 && hitsInWords(statistics.tlb2)],
     ["walk cache", statistics.walkCache && hitsInWords(statistics.walkCache)],
-    ["cache", statistics.cache && hitsInWords(statistics.cache)],
+    ["KPTI", settings.kpti && `${counted(tlb.flushes, "flush", "flushes")} of the TLB`],
+    ...CACHE_NAMES.map(
+      (name): Row => [CACHE_LABELS[name], statistics[name] && hitsInWords(statistics[name])],
+    ),
     [
       "tables",
       `${byteSize(statistics.tableBytes)} at most; ${counted(walks.total, "walk")} of ${readsPerWalk} reads on average` +
@@ -124,7 +139,7 @@ export function summarySentences(statistics: Statistics, setup: Setup, clockRead
       "timing",
       clockReads >= 2 &&
         !settings.cache &&
-        "the program times itself, on a machine with no cache; --cpu skylake is nearer to a real one",
+        "the program times itself, on a machine with no cache; --cpu i7-6700 is nearer to a real one",
     ],
     [
       "thrashing",

@@ -1,10 +1,13 @@
 /** The MMU's signals as a Value Change Dump (IEEE 1364), which waveform viewers read. */
 
+import type { Cache } from "../hardware/caches/cache.js";
 import type { Machine } from "../hardware/machine.js";
 import { FAULT_FETCH, FAULT_WRITE } from "../hardware/mmu/entry.js";
 import type { EntryFormat } from "../hardware/modes/mode.js";
+import { hostMode } from "../hardware/modes/modes.js";
 import { type ActivityName, BUCKET_OF } from "../hardware/timing.js";
 import type { System } from "../system/system.js";
+import { lookupsIn } from "./cache-words.js";
 import type { Recorder, Write } from "./recorder.js";
 
 const STATES = Object.keys(BUCKET_OF) as ActivityName[];
@@ -68,15 +71,31 @@ function registerSignals({ words, rootRegister }: EntryFormat): Signal[] {
   ];
 }
 
-/** A part that is off has no signal, and no state. */
-function signalsOf({ mmu, cache }: Machine, hasHugePages: boolean): Signal[] {
+/** Nothing drives it unless that level is asked. */
+function cacheSignal(level: Cache): Signal {
+  const read: Reading = (machine) =>
+    isOnBus(machine) ? lookupsIn(machine.signals.cache).find(({ cache }) => cache === level)?.hit : undefined;
+  return [`${level.name}_hit`, 1, read];
+}
+
+/** A part that is off has no state. */
+function statesOf({ machine, settings }: System): ActivityName[] {
+  const off = [!machine.mmu.tlb2 && "lookup2", settings.nested === 0 && "read-host"];
+  return STATES.filter((name) => !off.includes(name));
+}
+
+/** A part that is off has no signal. */
+function signalsOf(system: System): Signal[] {
+  const { mmu, caches } = system.machine;
+  const { hugePages, nested } = system.settings;
+  const formats = [mmu.mode.format, ...(nested > 0 ? [hostMode(nested).format] : [])];
   const optional: readonly (readonly [unknown, Signal])[] = [
     [
-      mmu.mode.format.bytes > 4,
+      formats.some(({ bytes }) => bytes > 4),
       ["entry_high", 32, (machine) => (isTableAccess(machine) ? machine.signals.entry.high : undefined)],
     ],
     [
-      hasHugePages,
+      hugePages > 0,
       [
         "large_page",
         1,
@@ -92,24 +111,18 @@ function signalsOf({ mmu, cache }: Machine, hasHugePages: boolean): Signal[] {
       mmu.walkCache,
       ["walk_cache_hit", 1, (machine) => isTableAccess(machine) && machine.signals.usedWalkCache],
     ],
-    [
-      cache,
-      [
-        "cache_hit",
-        1,
-        (machine) =>
-          isOnBus(machine) && machine.signals.cache !== "uncached"
-            ? machine.signals.cache === "hit"
-            : undefined,
-      ],
-    ],
   ];
-  const state: Signal = ["state", mmu.tlb2 ? 5 : 4, ({ activity }) => STATES.indexOf(activity.name)];
+  const state: Signal = [
+    "state",
+    mmu.tlb2 || nested > 0 ? 5 : 4,
+    ({ activity }) => STATES.indexOf(activity.name),
+  ];
   return [
     state,
     ...SIGNALS,
     ...registerSignals(mmu.mode.format),
     ...optional.filter(([isOn]) => isOn).map(([, signal]) => signal),
+    ...(caches?.levels ?? []).map(cacheSignal),
   ];
 }
 
@@ -126,9 +139,10 @@ export class VcdRecorder implements Recorder {
     private readonly system: System,
     private readonly write: Write,
   ) {
-    this.signals = signalsOf(system.machine, system.settings.hugePages > 0);
-    const states = STATES.filter((name) => name !== "lookup2" || system.machine.mmu.tlb2);
-    const legend = states.map((name, index) => `  state ${index} = ${name} (${BUCKET_OF[name]})\n`).join("");
+    this.signals = signalsOf(system);
+    const legend = statesOf(system)
+      .map((name) => `  state ${STATES.indexOf(name)} = ${name} (${BUCKET_OF[name]})\n`)
+      .join("");
     const variables = this.signals.map(
       ([name, width], index) =>
         `$var wire ${width} ${codeOf(index)} ${name}${width > 1 ? ` [${width - 1}:0]` : ""} $end\n`,

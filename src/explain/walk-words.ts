@@ -65,6 +65,11 @@ export function rootInWords({ format }: PagingMode, address: number, asid: numbe
   return `${format.words.root} = ${hex(format.rootRegister(address, asid))}`;
 }
 
+/** What --kpti does on each way into the kernel, and out. */
+export function reloadInWords({ format }: PagingMode, flushes: boolean): string {
+  return `loads ${format.words.root}, ${flushes ? "which flushes the TLB" : "and the TLB keeps its tagged entries"}`;
+}
+
 /** "A", "D" or "A and D" */
 export function marksInWords(bits: number): string {
   return [bits & ACCESSED && "A", bits & DIRTY && "D"].filter(Boolean).join(" and ");

@@ -84,6 +84,7 @@ export class StoryFilter {
         return !this.open.has(thread) && this.begins(pid);
       case "syscall":
       case "switch":
+      case "kpti":
       case "disk":
       case "wake":
         return inDetail;

@@ -1,29 +1,29 @@
 import { removeAll } from "../base/lists.js";
 import { panic } from "../base/panic.js";
-import { Cache, type CacheOutcome, type CacheShape } from "./cache.js";
+import { DIRECT_BUS } from "./bus.js";
+import { buildCaches, type CacheOptions, type CacheOutcome, type Caches } from "./caches/caches.js";
 import { Clock } from "./clock.js";
 import { Cpu, type Exception } from "./cpu/cpu.js";
 import { NO_RESERVATION } from "./cpu/semantics.js";
 import { Disk, type DiskRequest } from "./disk.js";
 import { FastPath } from "./fast/fast-path.js";
 import { decodeWordOnce } from "./fast/known-instructions.js";
-import { Mmu, type MmuOptions } from "./mmu/mmu.js";
+import type { Mmu, MmuOptions } from "./mmu/mmu.js";
+import { buildMmu, type NestingOptions } from "./mmu/nested.js";
 import { USUAL_CONTROLS } from "./modes/mode.js";
 import { Probes } from "./probes.js";
 import { Ram } from "./ram.js";
 import { Timer } from "./timer.js";
-import { type Activities, type Activity, activitiesFor, activity, lasting, type Timing } from "./timing.js";
+import { type Activities, type Activity, activitiesFor, activity, lasting } from "./timing.js";
 
 export type Trap =
   | { readonly cause: Exception | "timer" | "retired" | "continue" }
   | { readonly cause: "alarm-clock" }
   | { readonly cause: "disk"; readonly request: DiskRequest };
 
-export interface MachineOptions extends MmuOptions {
+export interface MachineOptions extends MmuOptions, NestingOptions, CacheOptions {
   /** How many user frames there are, including those of the huge pages. */
   readonly frames: number;
-  readonly cache: CacheShape | null;
-  readonly timing: Timing;
   readonly quantum: number;
 }
 
@@ -47,7 +47,7 @@ export class Machine {
   readonly clock = new Clock();
   readonly probes = new Probes();
   readonly activities: Activities;
-  readonly cache: Cache | undefined;
+  readonly caches: Caches | undefined;
   readonly ram: Ram;
   readonly disk: Disk;
   readonly mmu: Mmu;
@@ -86,14 +86,15 @@ export class Machine {
   constructor(options: MachineOptions) {
     this.activities = activitiesFor(options.timing);
     this.activity = this.activities.idle;
-    this.cache = options.cache ? new Cache(options.cache, options.timing) : undefined;
-    this.ram = new Ram(options.frames, this.cache);
+    this.caches = buildCaches(options);
+    const bus = this.caches ?? DIRECT_BUS;
+    this.ram = new Ram(options.frames, bus);
     this.disk = new Disk(this.clock, this.ram, options.timing.disk);
-    this.mmu = new Mmu(this.ram, this.cache, this.activities, options);
+    this.mmu = buildMmu(this.ram, bus, this.activities, options);
     Object.assign(this.mmu, USUAL_CONTROLS);
     this.cpu = new Cpu(this.clock, this.ram, this.mmu, this.activities, this.probes, decodeWordOnce);
     this.timer = new Timer(this.clock, options.quantum);
-    this.fastPath = new FastPath(this.cpu, this.mmu, this.ram, this.clock, this.activities, this.probes);
+    this.fastPath = new FastPath(this);
   }
 
   /** The cycle at which all that has been charged so far will be over. */
@@ -186,7 +187,7 @@ export class Machine {
       cr2,
       cr3,
       usedWalkCache: this.mmu.walk?.cached !== undefined,
-      cache: this.cache?.outcome,
+      cache: this.caches?.outcome,
     };
   }
 

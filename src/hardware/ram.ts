@@ -1,5 +1,5 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE, pageOf } from "../base/page.js";
-import type { Cache } from "./cache.js";
+import type { Bus } from "./bus.js";
 
 type Contents = ReadonlyMap<number, Uint8Array>;
 
@@ -37,7 +37,7 @@ export class Ram {
 
   constructor(
     readonly userFrames: number,
-    private readonly cache?: Cache,
+    private readonly bus: Bus,
   ) {
     this.poolStart = userFrames * PAGE_SIZE;
     this.bytes = new Uint8Array(this.poolStart);
@@ -86,18 +86,15 @@ export class Ram {
     else new Uint8Array(this.poolFrame(frame).buffer).set(bytes, offset);
   }
 
-  /**
-   * A write by DMA or by the kernel's copying. It does not go through the cache, so the cache drops the
-   * frame's lines.
-   */
+  /** A write by DMA or by the kernel's copying. It does not go over the bus, which has to be told. */
   overwrite(frame: number, bytes: Uint8Array, offset = 0): void {
     this.write(frame, bytes, offset);
-    this.cache?.dropFrame(frame);
+    this.bus.noteOverwrite(frame);
   }
 
   zero(frame: number): void {
     this.clear(frame);
-    this.cache?.dropFrame(frame);
+    this.bus.noteOverwrite(frame);
   }
 
   private clear(frame: number): void {

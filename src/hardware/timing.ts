@@ -3,7 +3,10 @@ export interface Timing {
   readonly execute: number;
   readonly tlb: number;
   readonly tlb2: number;
+  readonly icache: number;
   readonly cache: number;
+  readonly cache2: number;
+  readonly cache3: number;
   readonly memory: number;
   readonly track: number;
   readonly trap: number;
@@ -35,6 +38,7 @@ export const BUCKET_OF = {
   copy: "kernel",
   idle: "idle",
   lookup2: "tlb",
+  "read-host": "walk",
 } as const satisfies Record<string, Bucket>;
 
 export type ActivityName = keyof typeof BUCKET_OF;
@@ -76,5 +80,6 @@ export function activitiesFor(timing: Timing): Activities {
     copy: activity("copy", timing.copy),
     idle: activity("idle", 0),
     lookup2: activity("lookup2", timing.tlb2),
+    "read-host": activity("read-host", timing.memory),
   };
 }

@@ -1,7 +1,7 @@
 /** A cache on paper. Looking in it changes nothing. */
 import { counted, hex } from "../base/numbers.js";
 import type { Style } from "../explain/style.js";
-import type { CacheShape } from "../hardware/cache.js";
+import type { CacheShape } from "../hardware/caches/cache.js";
 import { drawParts, inBases, type Part, row } from "./working.js";
 
 export class PaperCache {

@@ -2,6 +2,7 @@
 import { InputError } from "../base/input-error.js";
 import { grouped } from "../base/numbers.js";
 import type { Style } from "../explain/style.js";
+import { nestedReads } from "../hardware/mmu/nested.js";
 import { oneOf, wholeNumber } from "../system/settings/values.js";
 // biome-ignore format: one import
 import {
@@ -18,6 +19,7 @@ type Key =
   | "hitRate"
   | "lookup"
   | "levels"
+  | "nested"
   | "dirty"
   | "dirtyFault"
   | "faultsPer";
@@ -35,6 +37,8 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
   const hitRate = read("hitRate", parseRate);
   const lookup = read("lookup", parseTime) ?? 0;
   const levels = read("levels", wholeNumber(1, 16)) ?? 1;
+  const nested = read("nested", wholeNumber(1, 16));
+  const reads = nested === undefined ? levels : nestedReads(levels, nested);
   const dirty = read("dirty", parseRate);
   const dirtyFault = read("dirtyFault", parseTime);
   if (dirtyFault !== undefined && dirty === undefined)
@@ -47,7 +51,7 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
   const { memory, fault } = parseCosts(flags);
   // With a TLB as well as faults, its result is the time of an access that does not fault.
   const costs = {
-    memory: hitRate === undefined ? memory : tidy(accessTimeWithTlb(memory, lookup, levels, hitRate)),
+    memory: hitRate === undefined ? memory : tidy(accessTimeWithTlb(memory, lookup, reads, hitRate)),
     fault: fault + (dirty ?? 0) * ((dirtyFault ?? 2 * fault) - fault),
   };
   const withDirty =
@@ -57,13 +61,18 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
   const result = (time: number): string =>
     `${bold(`${grouped(tidy(time, 10))} ns`)}, a slowdown of ${grouped(tidy(time / memory, 6))}`;
 
-  const working =
-    hitRate === undefined
-      ? []
-      : [
-          "lookup + memory + (1 - hit rate) * levels * memory",
-          `  = ${lookup} + ${memory} + (1 - ${tidy(hitRate)}) * ${levels} * ${memory} = ${result(costs.memory)}`,
-        ];
+  const working: string[] = [];
+  if (hitRate !== undefined && nested !== undefined)
+    working.push(
+      "reads = (levels + 1) * (host's levels + 1) - 1",
+      `  = (${levels} + 1) * (${nested} + 1) - 1 = ${reads}`,
+    );
+  if (hitRate !== undefined) {
+    working.push(
+      `lookup + memory + (1 - hit rate) * ${nested === undefined ? "levels" : "reads"} * memory`,
+      `  = ${lookup} + ${memory} + (1 - ${tidy(hitRate)}) * ${reads} * ${memory} = ${result(costs.memory)}`,
+    );
+  }
   const values = {
     "hit rate": tidy(hitRate ?? 0),
     p: tidy(faultRate ?? 0),
@@ -102,8 +111,11 @@ export function solveAccessTime(flags: EatFlags, { bold }: Style): Solution {
       );
     return { formula, highestFaultRate: highest, ...(time !== undefined && { faultRate, ...outcome(time) }) };
   });
+  const nesting = nested === undefined ? {} : { nested, reads };
   const tlb =
-    hitRate === undefined ? undefined : { hitRate, lookupNs: lookup, levels, ...outcome(costs.memory) };
+    hitRate === undefined
+      ? undefined
+      : { hitRate, lookupNs: lookup, levels, ...nesting, ...outcome(costs.memory) };
   const effectiveNs = isPerMiss ? (formulas[0]?.effectiveNs ?? tlb?.effectiveNs) : undefined;
   return {
     json: exactJson({

@@ -29,6 +29,7 @@ import { FileStore, slotAt } from "./spaces/file-store.js";
 import { Halt, type KernelParts, type Memory, OutOfMemory } from "./spaces/memory.js";
 import { peekWord } from "./spaces/peek.js";
 import { Ranges } from "./spaces/ranges.js";
+import { Isolation } from "./tables/isolation.js";
 import { TlbControl } from "./tables/tlb-control.js";
 import { signalFor } from "./traps/exceptions.js";
 import { PageFaults } from "./traps/page-faults.js";
@@ -50,6 +51,7 @@ export class Kernel {
   readonly tlb: TlbControl;
   readonly memory: Memory;
   readonly translations: Translations;
+  private readonly isolation: Isolation | undefined;
   private readonly descriptors: Descriptors;
   private readonly signals: Signals;
   private readonly timers: Timers;
@@ -101,6 +103,7 @@ export class Kernel {
     this.scheduler = scheduler;
     this.files = files;
     this.tlb = tlb;
+    this.isolation = options.kpti ? new Isolation(machine, log) : undefined;
     this.memory = memory;
     this.translations = translations;
     this.descriptors = descriptors;
@@ -136,6 +139,7 @@ export class Kernel {
 
   private takeTrap(trap: Trap): void {
     const process = this.scheduler.current;
+    if (trap.cause !== "retired") this.isolation?.crossTo("kernel", this.scheduler.pid);
     if (process && this.scheduler.creditInstructions(process)) this.memory.on.instructionsRetired?.(process);
     try {
       if (trap.cause === "disk") this.diskInterrupt(trap.request);
@@ -167,6 +171,7 @@ export class Kernel {
     const isWaiting = process.isRestarting || process.awaitedRequest !== 0;
     const isNotBackYet = !running && (isWaiting || this.kernelCallFor(process) !== undefined);
     machine.next = isNotBackYet || this.hasWorkFor(process) ? "kernel" : "user";
+    this.isolation?.crossTo(machine.next, process.pid);
   }
 
   private handle(cause: Exclude<Trap["cause"], "disk" | "alarm-clock">, process: Process): void {

@@ -1,3 +1,5 @@
+import type { CacheName } from "../hardware/caches/cache.js";
+import type { Caches } from "../hardware/caches/caches.js";
 import { BUCKETS, type Bucket } from "../hardware/timing.js";
 import type { Signal } from "../kernel/records/abi.js";
 import type { FaultKind } from "../kernel/records/counters.js";
@@ -40,6 +42,9 @@ export interface Statistics {
   readonly tlb2: LookupCounts | null;
   readonly walkCache: LookupCounts | null;
   readonly cache: LookupCounts | null;
+  readonly icache: LookupCounts | null;
+  readonly cache2: LookupCounts | null;
+  readonly cache3: LookupCounts | null;
   readonly walks: { readonly total: number; readonly reads: number };
   readonly faults: FaultCounts;
   readonly refaults: number;
@@ -75,7 +80,7 @@ export function withTotal(faults: Readonly<Record<FaultKind, number>>): FaultCou
 }
 
 export function statisticsOf({ machine, kernel, missKinds }: System): Statistics {
-  const { clock, cpu, mmu, cache, disk } = machine;
+  const { clock, cpu, mmu, caches, disk } = machine;
   const { counters } = kernel.log;
   const { processes } = kernel;
   const { tables, views } = kernel.memory;
@@ -107,7 +112,10 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
     itlb: countsOf(mmu.itlb),
     tlb2: countsOf(mmu.tlb2),
     walkCache: countsOf(mmu.walkCache),
-    cache: countsOf(cache && { hits: cache.lookups - cache.misses, misses: cache.misses }),
+    cache: cacheCounts(caches, "cache"),
+    icache: cacheCounts(caches, "icache"),
+    cache2: cacheCounts(caches, "cache2"),
+    cache3: cacheCounts(caches, "cache3"),
     walks: { total: mmu.walks, reads: mmu.tableReads },
     faults,
     refaults,
@@ -139,6 +147,11 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
       return { pid, parent, program, exitStatus, signal, instructions, faults: withTotal(record.faults) };
     }),
   };
+}
+
+function cacheCounts(caches: Caches | undefined, name: CacheName): LookupCounts | null {
+  const cache = caches?.levels.find((level) => level.name === name);
+  return countsOf(cache && { hits: cache.lookups - cache.misses, misses: cache.misses });
 }
 
 function countsOf(part: Omit<LookupCounts, "lookups"> | undefined): LookupCounts | null {

@@ -14,6 +14,7 @@ import { CallFailure } from "../kernel/records/abi.js";
 import type { KernelOptions } from "../kernel/records/options.js";
 import { normalName } from "../kernel/spaces/file-store.js";
 import { File } from "../kernel/spaces/page-source.js";
+import { mostTableFrames } from "../kernel/tables/tree.js";
 import { parsePolicy } from "../replacement/policies.js";
 import type { ForeignMemory } from "./foreign-memory.js";
 import { Future } from "./future.js";
@@ -221,6 +222,7 @@ function buildMachine(settings: Settings, mode: PagingMode): Machine {
     ...settings,
     mode,
     frames: framesInRam(settings),
+    guestFrames: framesInRam(settings) + mostTableFrames(mode, settings.maxProcesses),
     softwareWalker,
     tagged: asid,
     walkCache: usesWalkCache ? walkCache : 0,

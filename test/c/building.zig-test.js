@@ -176,7 +176,7 @@ describe("a program is warned once", () => {
 
   test("that it times itself on a machine with no cache", () => {
     const source = "#include <time.h>\nint main(void) { clock(); clock(); }";
-    expect(runSource(source).stderr.match(/--cpu skylake is nearer/g)).toHaveLength(1);
-    expect(runSource(source, ["--cpu", "skylake"]).stderr).not.toContain("is nearer");
+    expect(runSource(source).stderr.match(/--cpu i7-6700 is nearer/g)).toHaveLength(1);
+    expect(runSource(source, ["--cpu", "i7-6700"]).stderr).not.toContain("is nearer");
   });
 });

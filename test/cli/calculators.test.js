@@ -7,6 +7,14 @@ import { pagewalk, scratchFolder } from "../support/cli.js";
 const run = (line, options) => pagewalk(line.split(" "), options);
 const json = (line, options) => JSON.parse(run(`${line} --json`, options).stdout);
 
+test("eat --nested counts the 24 reads of four levels under four", () => {
+  // 100 + 0.01 * 24 * 100
+  const line = "eat --hit-rate 99% --levels 4 --nested 4";
+  expect(json(line).tlb).toMatchObject({ levels: 4, nested: 4, reads: 24, effectiveNs: 124 });
+  expect(run(line).stdout).toContain("(4 + 1) * (4 + 1) - 1 = 24");
+  expect(run("eat --fault-rate 1% --nested 4").stderr).toContain("--nested has no effect without --hit-rate");
+});
+
 describe("the textbook's sums", () => {
   test.each(textbook.accessTime)(
     "$model with p = $p",

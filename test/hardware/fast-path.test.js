@@ -119,8 +119,12 @@ const scatterer = (pages) =>
             add t0, t0, s0
             ret`);
 
-test("TLB misses on the fast path leave the same state, counts and order of use as stepping", () => {
-  const plain = { tlb2: undefined, walkCache: undefined, cache: undefined, walker: "hardware" };
+const NO_CACHES = { icache: undefined, cache: undefined, cache2: undefined, cache3: undefined };
+
+test.each([
+  ["walks", { ...NO_CACHES, tlb2: undefined, walkCache: undefined, nested: "off", walker: "hardware" }, 60],
+  ["hits in the second level", { tlb2: "8x4" }, 25],
+])("%s on the fast path leave the same state, counts and order of use as stepping", (_, parts, runs) => {
   fc.assert(
     fc.property(
       machines,
@@ -129,7 +133,7 @@ test("TLB misses on the fast path leave the same state, counts and order of use 
       fc.constantFrom(1, 2),
       fc.integer({ min: 200_000, max: 900_000 }),
       (machine, policy, pages, copies, stride) => {
-        const settings = { ...machine, ...plain, policy, frames: 64, timing: "disk=2500" };
+        const settings = { ...machine, ...parts, policy, frames: 64, timing: "disk=2500" };
         const programs = Array(copies).fill(scatterer(pages));
         const [stepped, fast] = [0, 1].map(() => boot(programs, settings, { hot: 20 }).system);
         stepped.instruments.attach({ everyStep: true });
@@ -139,8 +143,19 @@ test("TLB misses on the fast path leave the same state, counts and order of use 
         }
       },
     ),
-    seeded(60),
+    seeded(runs),
   );
+});
+
+test("on an i7-6700, a long run leaves the same state as stepping, and hardly any of it is stepped", () => {
+  const [stepped, fast] = [0, 1].map(() => boot(linuxProgram("bench").program, { cpu: "i7-6700" }).system);
+  for (const system of [stepped, fast]) system.run({ instruction: 2_100_000 });
+  let translations = 0;
+  stepped.instruments.attach({ everyStep: true });
+  fast.instruments.attach({ onTranslation: () => translations++ });
+  for (const system of [stepped, fast]) system.run({ instruction: 2_600_000 });
+  expect(stateOf(fast)).toEqual(stateOf(stepped));
+  expect(translations).toBeLessThan(5000);
 });
 
 /**

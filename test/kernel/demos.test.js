@@ -56,6 +56,20 @@ const CLAIMS = {
     expect(demo("huge", {}, "small").tlb.misses).toBeGreaterThanOrEqual(8 * 1024);
     expect(demo("huge").tlb.misses).toBeLessThan(10);
   },
+  reach() {
+    const cyclesOfLoad = (pages) => {
+      const { total, kernel, idle, execute } = demo("reach", {}, String(pages)).cycles;
+      return Math.floor((total - kernel - idle - execute) / 1e6);
+    };
+    // A hit in the cache is 4, and one in the second-level TLB is 9 more.
+    expect({ 64: cyclesOfLoad(64), 80: cyclesOfLoad(80) }).toEqual({ 64: 4, 80: 4 + 9 });
+    for (const argument of ["0", "12x", "262145"]) expect(demo("reach", {}, argument).exitStatus).toBe(2);
+  },
+  cliff() {
+    const [fits, overflows] = ["1000", "1100"].map((pages) => demo("cliff", {}, pages));
+    expect(fits.evictions).toBe(0);
+    expect(overflows.cycles.total).toBeGreaterThan(10 * fits.cycles.total);
+  },
   stride() {
     const costs = Object.fromEntries(
       demo("stride")

@@ -30,6 +30,7 @@ const machines = fc.record({
   asid: fc.boolean(),
   walker: fc.constantFrom("hardware", "software"),
   cache: fc.constantFrom("off", "4x2x32"),
+  icache: fc.constantFrom("off", "2x2x32"),
   quantum: fc.constantFrom(3000, 1_000_000),
 });
 
@@ -39,6 +40,13 @@ test("under the model, processes behave as they would with no paging, and the ch
     { ...seeded(40), endOnFailure: true },
   );
 }, 3_600_000);
+
+test("the model pager runs as a guest, and under KPTI", () => {
+  const usual = run("cow", {}, { pager });
+  const guest = run("cow", { nested: 4, kpti: true }, { pager });
+  expect(guest.output).toBe(usual.output);
+  expect(guest.stats.walks.reads).toBeGreaterThan(5 * usual.stats.walks.reads);
+});
 
 test("statistics count the pager's work", () => {
   // The stack and the code take two of the four frames. Under fifo, the third store evicts the stack, which has argv.

@@ -7,10 +7,30 @@ export function seeded(runs) {
 }
 
 /** Every cache at once, each small enough to lose entries. */
-export const EVERY_CACHE = { tlb: "2x2", itlb: "1x2", tlb2: "2x4", walkCache: 2, cache: "4x2x16" };
+export const EVERY_CACHE = {
+  tlb: "2x2",
+  itlb: "1x2",
+  tlb2: "2x4",
+  walkCache: 2,
+  icache: "2x1x16",
+  cache: "4x2x16",
+  cache2: "4x4x16",
+  cache3: "16x2x16",
+};
 
 const sometimes = (arbitrary) =>
   fc.oneof({ weight: 2, arbitrary: fc.constant(undefined) }, { weight: 1, arbitrary });
+
+/** They have the line of the first level, if there is one. */
+function levelsBeside(cache, names) {
+  const line = cache?.split("x")[2];
+  const shapes = { icache: `2x2x${line}`, cache2: `4x3x${line}`, cache3: `16x4x${line}` };
+  return Object.fromEntries(line ? names.map((name) => [name, shapes[name]]) : []);
+}
+
+function maySoftwareWalk({ tlb, nested, kpti, asid }) {
+  return /x[34]/.test(tlb) && nested === "off" && (asid || !kpti);
+}
 
 /** Small and awkward machines of every kind, with settings that agree with each other. */
 export const machines = fc
@@ -29,6 +49,12 @@ export const machines = fc
     tlb2: sometimes(fc.constantFrom("1x2", "8x4")),
     walkCache: sometimes(fc.constantFrom(1, 8)),
     cache: sometimes(fc.constantFrom("1x1x4", "4x2x16", "64x8x64", "2x3x4096")),
+    moreCaches: fc.constantFrom([], [], ["icache"], ["cache2"], ["icache", "cache2", "cache3"]),
+    nested: fc.oneof(
+      { weight: 7, arbitrary: fc.constant("off") },
+      { weight: 1, arbitrary: fc.constantFrom(2, 4) },
+    ),
+    kpti: fc.oneof({ weight: 5, arbitrary: fc.constant(false) }, { weight: 1, arbitrary: fc.constant(true) }),
     anchors: fc.constantFrom(1, 3, "auto"),
     tableFrames: fc.constantFrom("off", 4, 6),
     walker: fc.constantFrom("hardware", "hardware", "software"),
@@ -50,10 +76,12 @@ export const machines = fc
     replacement: sometimes(fc.constantFrom("global", "local")),
     loadControl: sometimes(fc.constant(true)),
   })
-  .map((settings) => ({
+  .map(({ moreCaches, ...settings }) => ({
     ...settings,
+    ...levelsBeside(settings.cache, moreCaches),
+    nested: settings.table === "inverted" ? "off" : settings.nested,
     // A suspended process waits a hundred ticks for its turn.
     quantum: settings.loadControl ? Math.min(settings.quantum, 3000) : settings.quantum,
     ...(["flat", "inverted"].includes(settings.table) && { tableFrames: "off", hugePages: 0 }),
-    walker: /x[34]/.test(settings.tlb) ? settings.walker : "hardware",
+    walker: maySoftwareWalk(settings) ? settings.walker : "hardware",
   }));

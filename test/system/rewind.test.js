@@ -83,7 +83,7 @@ test.each([
   ["the instruction TLB", ({ mmu }) => mmu.itlb.flush(), "machine.mmu.itlb.tags"],
   ["the second TLB", ({ mmu }) => mmu.tlb2.flush(), "machine.mmu.tlb2.tags"],
   ["the walk cache", ({ mmu }) => mmu.walkCache.clear(), "machine.mmu.walkCache.entries"],
-  ["the cache", ({ cache }) => cache.touch(0x7000000), "machine.cache.lines"],
+  ["the cache", ({ caches }) => caches.levels[0].moveToFront(0x700000), "machine.caches.levels.0.lines"],
   [
     "the bytes on the disk",
     ({ disk }) => [...disk.blocks.values()].at(-1).bytes.fill(7),

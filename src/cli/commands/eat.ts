@@ -16,6 +16,7 @@ export function define(command: Command): void {
     .option("--hit-rate <RATE>", "the TLB's hit rate")
     .option("--lookup <TIME>", "one lookup in the TLB", "0ns")
     .option("--levels <N>", "the reads in one walk", "1")
+    .option("--nested <N>", "the levels of a host's table, under a guest's table of --levels")
     .option("--json", "print the answers as JSON")
     .addHelpText(
       "after",
@@ -23,6 +24,7 @@ export function define(command: Command): void {
         "eat --memory 200ns --fault 8ms --fault-rate 0.1%",
         "eat --memory 200ns --fault 8ms --slowdown 10%",
         "eat --memory 10ns --hit-rate 90%",
+        "eat --hit-rate 99% --levels 4 --nested 4",
         "eat --hit-rate 98% --fault 8ms --fault-rate 1% --faults-per miss --dirty 30%",
       ),
     )
@@ -37,6 +39,7 @@ function eat(flags: EatFlags & { json?: boolean }, command: Command): void {
   warnOfIdleFlags(command, {
     lookup: needsTlb,
     levels: needsTlb,
+    nested: needsTlb,
     fault: needsFaults,
     dirty: needsFaults,
     dirtyFault: needsFaults,

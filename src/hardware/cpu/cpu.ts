@@ -1,5 +1,6 @@
 import { OFFSET_MASK, PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Op } from "../../isa/instructions.js";
+import type { AccessKind } from "../bus.js";
 import type { Clock } from "../clock.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../mmu/entry.js";
 import type { Mmu } from "../mmu/mmu.js";
@@ -13,8 +14,6 @@ import { COUNTERS, NO_RESERVATION } from "./semantics.js";
 /** Why an instruction traps to the kernel. Only a system call has retired by then. */
 export type Exception =
   "page-fault" | "tlb-miss" | "system-call" | "illegal" | "breakpoint" | "misaligned" | "misaligned-atomic";
-
-export type AccessKind = "fetch" | "load" | "store";
 
 /** Told of each access, for a replacement policy that needs more than the A bit. */
 export interface AccessCounter {
@@ -195,8 +194,7 @@ export class Cpu implements Core {
     } else {
       this.stage = "execute";
     }
-    const { access } = this.activities;
-    return this.mmu.cache?.charge(access, physical, size, this.kind === "store", flags) ?? access;
+    return this.mmu.bus.timeAccess(this.activities.access, this.kind, physical, size, flags);
   }
 
   private get hasAnotherPart(): boolean {

@@ -1,9 +1,11 @@
 import { PAGE_SIZE, pageOf } from "../../base/page.js";
 import { Unsaved } from "../../base/snapshot.js";
+import type { Caches } from "../caches/caches.js";
 import type { Clock } from "../clock.js";
 import { ACCESS_BITS, type Cpu } from "../cpu/cpu.js";
 import { addressOf } from "../cpu/execute.js";
 import type { Mmu } from "../mmu/mmu.js";
+import { NestedMmu } from "../mmu/nested.js";
 import { MISS, type Tlb } from "../mmu/tlb.js";
 import type { Probes } from "../probes.js";
 import type { Ram } from "../ram.js";
@@ -13,20 +15,37 @@ import { UnitCompiler } from "./compiler/compiler.js";
 import { MAX_BUDGET } from "./compiler/fuel.js";
 import { shareMemory } from "./compiler/shared-memory.js";
 import { type DecodedFrame, DecodedFrames } from "./decoded-frames.js";
+import { FastCaches } from "./fast-caches.js";
 import { FastWalker } from "./fast-walker.js";
 import { FrameUses } from "./frame-uses.js";
-import { BLOCKED, Interpreter, isInOnePiece, JUMPED, LastRun, SPENT } from "./interpreter.js";
+import { BLOCKED, Interpreter, isInOnePiece, JUMPED, LastRun, pieceSize, SPENT } from "./interpreter.js";
 import { ShortcutMaker } from "./shortcut-maker.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, Shortcuts, slotIn } from "./shortcuts.js";
 
 const EFFORT_PER_WALK = 2;
 const NO_FRAME = -1;
 
+interface MachineParts {
+  readonly cpu: Cpu;
+  readonly mmu: Mmu;
+  readonly ram: Ram;
+  readonly caches: Caches | undefined;
+  readonly clock: Clock;
+  readonly activities: Activities;
+  readonly probes: Probes;
+}
+
 /**
  * Runs whole instructions without the state machines, and pays for them in bulk. It leaves the machine exactly
  * as stepping would, and stops in front of whatever it cannot do. What it keeps between batches is only a cache.
  */
 export class FastPath extends Unsaved {
+  private readonly cpu: Cpu;
+  private readonly mmu: Mmu;
+  private readonly clock: Clock;
+  private readonly activities: Activities;
+  private readonly probes: Probes;
+  private readonly fastCaches: FastCaches | undefined;
   private readonly decoded: DecodedFrames;
   private readonly lastRun = new LastRun();
   private readonly interpreter: Interpreter;
@@ -43,39 +62,40 @@ export class FastPath extends Unsaved {
   private readonly hasPlainWalks: boolean;
   /** How many more fetches, loads and stores this batch may make. */
   private budget = 0;
-  private mayWalk = false;
+  /** The most cycles that each of those is reckoned to take. */
+  private cyclesEach = 0;
+  private mayTakeMisses = false;
   private hearsEach = false;
   /** The frame that `codeAtPc` found last in this batch, and its code. */
   private frame = NO_FRAME;
   private code: DecodedFrame | undefined;
 
-  constructor(
-    private readonly cpu: Cpu,
-    private readonly mmu: Mmu,
-    ram: Ram,
-    private readonly clock: Clock,
-    private readonly activities: Activities,
-    private readonly probes: Probes,
-  ) {
+  constructor({ cpu, mmu, ram, caches, clock, activities, probes }: MachineParts) {
     super();
+    const fastCaches = caches && new FastCaches(caches);
     const shortcuts = new Shortcuts(mmu.tlb);
     const fetchShortcuts = mmu.itlb ? new Shortcuts(mmu.itlb) : shortcuts;
     const allShortcuts = [...new Set([shortcuts, fetchShortcuts])];
-    const shared = shareMemory(cpu, ram, allShortcuts);
-    const { cache } = mmu;
+    const shared = shareMemory(cpu, ram, allShortcuts, fastCaches);
+    this.cpu = cpu;
+    this.mmu = mmu;
+    this.clock = clock;
+    this.activities = activities;
+    this.probes = probes;
+    this.fastCaches = fastCaches;
     this.shortcuts = shortcuts;
     this.fetchShortcuts = fetchShortcuts;
     this.fetchTlb = fetchShortcuts.tlb;
     this.decoded = new DecodedFrames(ram);
-    this.interpreter = new Interpreter(cpu, shortcuts, cache, this.lastRun);
+    this.interpreter = new Interpreter(cpu, shortcuts, fastCaches, this.lastRun);
     this.compiler =
       shared &&
-      new UnitCompiler({ cpu, cache, shortcuts, fetchShortcuts, shared }, this.decoded, this.lastRun);
+      new UnitCompiler({ cpu, fastCaches, shortcuts, fetchShortcuts, shared }, this.decoded, this.lastRun);
     this.maker = new ShortcutMaker(mmu, ram, this.decoded, probes);
     this.uses = new FrameUses(cpu, mmu.tlb, allShortcuts);
     this.walker = new FastWalker(cpu, mmu, ram, shortcuts, this.maker, this.uses);
-    const hasMoreToLookIn = Boolean(mmu.tlb2 || mmu.walkCache || mmu.cache);
-    this.hasPlainWalks = mmu.tlb.shape.ways > 0 && !mmu.options.softwareWalker && !hasMoreToLookIn;
+    const hasMoreToLookIn = Boolean(mmu.tlb2 || mmu.walkCache || caches) || mmu instanceof NestedMmu;
+    this.hasPlainWalks = !mmu.options.softwareWalker && !hasMoreToLookIn;
   }
 
   /** For when someone begins to watch a page or a frame. */
@@ -89,15 +109,16 @@ export class FastPath extends Unsaved {
    * interrupt or a limit always is, so that the MMU's registers show it.
    */
   run(untilCycle: number, untilRetired: number): boolean {
-    const { clock, cpu, mmu, probes, fetchTlb } = this;
-    const { cache, tlb } = mmu;
+    const { clock, cpu, mmu, probes, fetchTlb, fastCaches } = this;
+    const { tlb } = mmu;
     const { lookup, access, execute } = this.activities;
     const { counter, retired, accesses } = cpu;
     const hearsEach = counter?.hears === "each";
     this.hearsEach = hearsEach;
-    const cyclesEach = execute.cycles + lookup.cycles + access.cycles + (cache?.timing.cache ?? 0);
+    const cycles = Math.min(clock.nextAlarm, untilCycle) - clock.now - 1;
+    this.cyclesEach = execute.cycles + lookup.cycles + (fastCaches?.dearestHit(access) ?? access.cycles);
     const budget = Math.min(
-      Math.floor((Math.min(clock.nextAlarm, untilCycle) - clock.now - 1) / cyclesEach),
+      Math.floor((fastCaches?.beginBatch(cycles) ?? cycles) / this.cyclesEach),
       untilRetired - retired - 1,
       MAX_BUDGET,
     );
@@ -106,17 +127,18 @@ export class FastPath extends Unsaved {
     this.compiler?.beginBatch();
     this.frame = NO_FRAME;
     this.walker.beginBatch();
-    this.mayWalk = this.hasPlainWalks && !probes.seesWalks();
+    this.mayTakeMisses = tlb.shape.ways > 0 && !probes.seesWalks();
     // On one clock, the stamps of the two TLBs can be put in order.
     this.uses.since = tlb.time = Math.max(tlb.time, fetchTlb.time);
-    const cacheMisses = cache?.misses ?? 0;
     const isBlocked = this.runBatch();
     fetchTlb.time = tlb.time;
     if (cpu.retired === retired) return false;
     this.uses.tell();
-    this.pay(cpu.retired - retired, cpu.accesses - accesses, (cache?.misses ?? 0) - cacheMisses);
+    this.pay(cpu.retired - retired, cpu.accesses - accesses);
     probes.effort +=
-      1 + EFFORT_PER_WALK * this.walker.walks + ((cpu.retired - retired) >> (hearsEach ? 0 : 3));
+      1 +
+      EFFORT_PER_WALK * (this.walker.walks + this.walker.secondHits) +
+      ((cpu.retired - retired) >> (hearsEach ? 0 : 3));
     return !isBlocked;
   }
 
@@ -209,7 +231,7 @@ export class FastPath extends Unsaved {
     const instruction = this.codeAtPc()?.at(indexOf(cpu.pc));
     if (instruction === undefined || instruction.size === 0) return "must step";
     const virtual = addressOf(instruction, cpu.registers) | 0;
-    if (!isInOnePiece(instruction, virtual, mmu.cache)) return "must step";
+    if (!isInOnePiece(instruction, virtual, pieceSize(this.fastCaches))) return "must step";
     const page = pageOf(virtual);
     const right = instruction.writes ? MAY_STORE : MAY_LOAD;
     if ((this.shortcuts.byPage[page] as number) & right) return "had a shortcut";
@@ -220,7 +242,8 @@ export class FastPath extends Unsaved {
 
   private tryToRepeatMiss(page: number, right: number): boolean {
     return (
-      this.mayWalk &&
+      this.mayTakeMisses &&
+      this.hasPlainWalks &&
       this.spendOnWalk(this.walker.repeat(page, right, slotIn(this.codeShortcut()), this.budget))
     );
   }
@@ -228,10 +251,19 @@ export class FastPath extends Unsaved {
   private tryToAdd(page: number, writes: boolean, slot: number): boolean {
     const access = writes ? ACCESS_BITS.store : ACCESS_BITS.load;
     if (slot !== MISS && this.maker.tryToAdd(this.shortcuts, slot, page, access)) return true;
-    return (
-      this.mayWalk &&
-      this.spendOnWalk(this.walker.take(page, access, slot, slotIn(this.codeShortcut()), this.budget))
-    );
+    if (!this.mayTakeMisses) return false;
+    if (!this.hasPlainWalks) return slot === MISS && this.tryInSecondLevel(page, access);
+    return this.spendOnWalk(this.walker.take(page, access, slot, slotIn(this.codeShortcut()), this.budget));
+  }
+
+  /** The lookup is made ahead of the instruction, so only if that is sure to finish in this batch. */
+  private tryInSecondLevel(page: number, access: number): boolean {
+    const { tlb2 } = this.mmu;
+    const cost = 1 + Math.floor(this.activities.lookup2.cycles / this.cyclesEach);
+    const canPay = this.budget >= cost + 2 && (this.fastCaches?.canPayForInstruction ?? true);
+    if (!tlb2 || !canPay) return false;
+    const isTaken = this.walker.takeFromSecondLevel(tlb2, page, access, slotIn(this.codeShortcut()));
+    return isTaken && this.spendOnWalk(cost);
   }
 
   /** False if there was no walk. */
@@ -251,10 +283,10 @@ export class FastPath extends Unsaved {
     this.budget -= accesses;
   }
 
-  private pay(instructions: number, accesses: number, cacheMisses: number): void {
+  private pay(instructions: number, accesses: number): void {
     const { clock, mmu } = this;
-    const { walks, misses, tableReads, tableWrites } = this.walker;
-    const { lookup, access, execute, "read-pte": read, "write-ad": write } = this.activities;
+    const { walks, misses, tableReads, tableWrites, secondHits } = this.walker;
+    const { lookup, lookup2, access, execute, "read-pte": read, "write-ad": write } = this.activities;
     this.fetchTlb.hits += instructions;
     mmu.tlb.hits += accesses - instructions - misses;
     mmu.tlb.misses += misses;
@@ -264,9 +296,8 @@ export class FastPath extends Unsaved {
     clock.spend(write, tableWrites * write.cycles);
     clock.spend(execute, instructions * execute.cycles);
     clock.spend(lookup, accesses * lookup.cycles);
-    // With a cache, an access costs a lookup there in place of memory, and a miss adds memory back.
-    const { cache = 0, memory = 0 } = mmu.cache?.timing ?? {};
-    clock.spend(access, accesses * (access.cycles - memory + cache) + cacheMisses * memory);
-    if (mmu.cache) mmu.cache.lookups += accesses;
+    if (secondHits > 0) clock.spend(lookup2, secondHits * lookup2.cycles);
+    const throughCaches = this.fastCaches?.endBatch(access, instructions, accesses - instructions);
+    clock.spend(access, throughCaches ?? accesses * access.cycles);
   }
 }

@@ -9,13 +9,15 @@ import { KnownWalks } from "./known-walks.js";
 import type { ShortcutMaker } from "./shortcut-maker.js";
 import type { Shortcuts } from "./shortcuts.js";
 
-/** Takes the walks of loads and stores without the MMU's state machine, and counts what they will cost. */
+/** Takes the TLB misses of loads and stores without the MMU's state machine, and counts what they will cost. */
 export class FastWalker {
   /** Since `beginBatch`. A walk that is no miss is a store's, to set D. */
   walks = 0;
   misses = 0;
   tableReads = 0;
   tableWrites = 0;
+  /** The misses that the second-level TLB has answered. */
+  secondHits = 0;
   private readonly known: KnownWalks;
   private readonly fetchTlb: Tlb;
 
@@ -36,6 +38,7 @@ export class FastWalker {
     this.misses = 0;
     this.tableReads = 0;
     this.tableWrites = 0;
+    this.secondHits = 0;
   }
 
   /**
@@ -91,6 +94,21 @@ export class FastWalker {
     this.tableReads += reads;
     this.tableWrites += writes;
     return reads + writes;
+  }
+
+  /** Fills the first level from the second, and makes a shortcut. False, with nothing changed, if it cannot. */
+  takeFromSecondLevel(tlb2: Tlb, page: number, access: number, codeSlot: number): boolean {
+    const { mmu, maker } = this;
+    const slot = tlb2.find(mmu.asid, page);
+    const leaf = slot === MISS ? undefined : tlb2.leafAt(slot);
+    if (leaf === undefined || !isOrdinary(leaf)) return false;
+    const rights = maker.rightsFor(page, leaf, access);
+    if (rights === 0 || !this.prepareVictim(page, codeSlot)) return false;
+    tlb2.lookUp(mmu.asid, page);
+    maker.add(this.shortcuts, mmu.tlb.fill(mmu.asid, page, leaf), page, rights, access);
+    this.misses++;
+    this.secondHits++;
+    return true;
   }
 
   private lacksOnlyDirty(slot: number, access: number): boolean {

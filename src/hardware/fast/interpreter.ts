@@ -1,9 +1,9 @@
 import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
-import type { Cache } from "../cache.js";
 import type { Cpu } from "../cpu/cpu.js";
 import type { DecodedInstruction } from "../cpu/decode.js";
 import { addressOf, executeAccess, executeInRegisters } from "../cpu/execute.js";
 import type { DecodedFrame } from "./decoded-frames.js";
+import type { FastCaches } from "./fast-caches.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE, type Shortcuts, slotIn } from "./shortcuts.js";
 
 /** Why a run ended: at a jump, with its budget spent, or in front of an instruction that needs more than a TLB hit. */
@@ -21,14 +21,18 @@ export class LastRun {
   lastShortcut = 0;
 }
 
-/** An access that straddles two pages, or two lines of the cache, is left to the state machine. So is one that traps. */
+/** The bytes of a load or a store must lie in one page, or in one line of the cache. */
+export function pieceSize(fastCaches: FastCaches | undefined): number {
+  return fastCaches?.caches.forData?.shape.line ?? PAGE_SIZE;
+}
+
+/** An access that straddles two pieces is left to the state machine. So is one that traps. */
 export function isInOnePiece(
   { size, isAtomic }: DecodedInstruction,
   virtual: number,
-  cache: Cache | undefined,
+  piece: number,
 ): boolean {
-  const unit = cache ? cache.shape.line : PAGE_SIZE;
-  return isAtomic ? (virtual & 3) === 0 : (virtual & (unit - 1)) + size <= unit;
+  return isAtomic ? (virtual & 3) === 0 : (virtual & (piece - 1)) + size <= piece;
 }
 
 /** Executes instructions as the CPU does, but takes a shortcut in the place of each translation. */
@@ -36,7 +40,7 @@ export class Interpreter {
   constructor(
     private readonly cpu: Cpu,
     private readonly shortcuts: Shortcuts,
-    private readonly cache: Cache | undefined,
+    private readonly fastCaches: FastCaches | undefined,
     private readonly lastRun: LastRun,
   ) {}
 
@@ -45,15 +49,17 @@ export class Interpreter {
    * A load or store needs a shortcut, stamps its TLB entry, and counts against the `budget` as each fetch does.
    */
   run(code: DecodedFrame, codeBase: number, budget: number): number {
-    const { cpu, shortcuts, cache, lastRun } = this;
+    const { cpu, shortcuts, fastCaches, lastRun } = this;
     const { registers, memory } = cpu;
     const { tlb } = shortcuts;
+    const piece = pieceSize(fastCaches);
     let pc = cpu.pc | 0;
     let count = 0;
     let taken = 0;
     let ending: RunEnding = SPENT;
 
     for (; count + taken < budget && ending === SPENT; count++) {
+      if (fastCaches && !fastCaches.canPayForInstruction) break;
       const instruction = code.at((pc & OFFSET_MASK) >> 2);
       const { format, size, writes } = instruction;
       const following = (pc + 4) | 0;
@@ -64,7 +70,7 @@ export class Interpreter {
         if (count + taken + 2 > budget) break;
         const virtual = addressOf(instruction, registers) | 0;
         const shortcut = shortcuts.byPage[virtual >>> 12] as number;
-        if (!(shortcut & (writes ? MAY_STORE : MAY_LOAD)) || !isInOnePiece(instruction, virtual, cache)) {
+        if (!(shortcut & (writes ? MAY_STORE : MAY_LOAD)) || !isInOnePiece(instruction, virtual, piece)) {
           ending = BLOCKED;
           break;
         }
@@ -73,15 +79,15 @@ export class Interpreter {
         taken++;
         tlb.lastUsed[slot] = tlb.time + count + taken + 1;
         shortcuts.timesUsed[slot] = (shortcuts.timesUsed[slot] as number) + 1;
-        cache?.touch(codeBase | (pc & OFFSET_MASK));
-        cache?.touch(physical);
+        fastCaches?.fetch(codeBase | (pc & OFFSET_MASK));
+        fastCaches?.loadOrStore(physical);
         lastRun.lastShortcut = shortcut;
         executeAccess(instruction, cpu, memory, physical);
       } else if (format === "system" || format === "counter") {
         ending = BLOCKED;
         break;
       } else {
-        cache?.touch(codeBase | (pc & OFFSET_MASK));
+        fastCaches?.fetch(codeBase | (pc & OFFSET_MASK));
         next = executeInRegisters(instruction, registers, pc);
       }
       if (next !== following || (next & OFFSET_MASK) === 0) ending = JUMPED;

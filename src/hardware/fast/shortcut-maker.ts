@@ -1,4 +1,5 @@
 import { PAGE_BITS, PAGE_SIZE, pageOf } from "../../base/page.js";
+import { DIRECT_BUS } from "../bus.js";
 import { ACCESS_BITS } from "../cpu/cpu.js";
 import { CACHE_DISABLED, WRITE_THROUGH } from "../mmu/entry.js";
 import { type Mmu, mustSetDirty } from "../mmu/mmu.js";
@@ -26,7 +27,7 @@ export class ShortcutMaker {
   rightsFor(page: number, leaf: Leaf | undefined, access: number): number {
     const { mmu, ram, probes } = this;
     if (!leaf || !isPlainHit(mmu, leaf, access)) return 0;
-    if (mmu.cache && leaf.flags & (CACHE_DISABLED | WRITE_THROUGH)) return 0;
+    if (mmu.bus !== DIRECT_BUS && leaf.flags & (CACHE_DISABLED | WRITE_THROUGH)) return 0;
     const frame = frameFor(leaf, page);
     if (probes.watches(page, frame)) return 0;
     const isStore = access === ACCESS_BITS.store;

@@ -1,12 +1,13 @@
 import { pageOf } from "../../base/page.js";
 import { panic } from "../../base/panic.js";
-import type { Cache } from "../cache.js";
+import type { Bus } from "../bus.js";
 import {
   type Controls,
   levelNamed,
   type PagingMode,
   type RawEntry,
   type Root,
+  type TableRead,
   type WordMemory,
 } from "../modes/mode.js";
 import type { Activities, Activity } from "../timing.js";
@@ -97,9 +98,9 @@ export class Mmu implements Controls {
   errorCode = 0;
 
   constructor(
-    private readonly memory: WordMemory,
-    readonly cache: Cache | undefined,
-    private readonly activities: Activities,
+    protected readonly memory: WordMemory,
+    readonly bus: Bus,
+    protected readonly activities: Activities,
     readonly options: MmuOptions,
   ) {
     const build = (shape: TlbShape): Tlb => new Tlb(shape, options.tlbPolicy, options.seed);
@@ -115,6 +116,11 @@ export class Mmu implements Controls {
 
   get cr3(): number {
     return this.root.cr3;
+  }
+
+  /** What the present translation has read so far. */
+  get reads(): readonly TableRead[] {
+    return this.walk?.reads ?? [];
   }
 
   get busy(): boolean {
@@ -233,15 +239,19 @@ export class Mmu implements Controls {
     else this.beginWalk();
   }
 
-  private read(walk: Walk): Activity {
+  protected read(walk: Walk): Activity {
     const read = walk.read(this.memory);
-    this.tableReads++;
-    this.entry = read;
-    this.entryAddress = read.address;
+    this.noteRead(read);
     if (walk.errorCode !== null) this.fault(walk.errorCode);
     else if (!walk.reading) this.phase = walk.writing ? "write" : "fill";
     const { activity } = levelNamed(this.mode, read.level);
-    return this.throughCache(this.activities[activity], walk, false);
+    return this.bus.timeEntry(this.activities[activity], "load", read.address, walk);
+  }
+
+  protected noteRead(read: TableRead): void {
+    this.tableReads++;
+    this.entry = read;
+    this.entryAddress = read.address;
   }
 
   private write(walk: Walk): Activity {
@@ -249,20 +259,7 @@ export class Mmu implements Controls {
     this.entry = this.mode.format.load(this.memory, this.entryAddress);
     this.marksListener?.changed?.(walk.leaf?.frame ?? 0);
     if (!walk.writing) this.phase = "fill";
-    return this.throughCache(this.activities["write-ad"], walk, true);
-  }
-
-  /** Whether a table may be cached is said by the PCD and PWT of whatever points at it. */
-  private throughCache(activity: Activity, walk: Walk, isStore: boolean): Activity {
-    const { cache, entryAddress } = this;
-    if (!cache) return activity;
-    return cache.charge(
-      activity,
-      entryAddress,
-      this.mode.format.bytes,
-      isStore,
-      walk.flagsAbove(entryAddress),
-    );
+    return this.bus.timeEntry(this.activities["write-ad"], "store", this.entryAddress, walk);
   }
 
   private fill(walk: Walk): Activity {

@@ -62,7 +62,7 @@ export class Walk {
   leaf: Leaf | undefined;
 
   constructor(
-    private readonly mode: PagingMode,
+    readonly mode: PagingMode,
     private readonly controls: Controls,
     readonly root: Root,
     readonly page: number,
@@ -81,8 +81,7 @@ export class Walk {
   /** Reads the next entry. The walk ends if that is the page's own, or if it leads nowhere. */
   read(memory: WordMemory): TableRead {
     const { mode } = this;
-    const previous = this.reads.at(-1) ?? this.cached?.read;
-    const read = mode.read(memory, this.root, this.page, previous);
+    const read = this.nextRead(memory);
     this.reads.push(read);
     const flags = narrowed(mode.format.decode(read) & FLAGS_MASK, this.steps.at(-1) ?? this.cached);
     if (read.governs) this.steps.push({ read, flags });
@@ -91,6 +90,12 @@ export class Walk {
     if (verdict === "malformed") this.fault("malformed");
     else if (verdict === "page") this.finishReading(read, flags);
     return read;
+  }
+
+  /** The entry that comes next. The walk stays where it is. */
+  nextRead(memory: WordMemory): TableRead {
+    const previous = this.reads.at(-1) ?? this.cached?.read;
+    return this.mode.read(memory, this.root, this.page, previous);
   }
 
   readAll(memory: WordMemory): this {

@@ -152,6 +152,8 @@ export interface TableRead extends RawEntry {
   /** Whose page a chain entry describes. */
   readonly space?: number;
   readonly page?: number;
+  /** Only in a read of a host's table: the guest's physical address that it is walked for. */
+  readonly guestAddress?: number;
 }
 
 /** Where walks start: CR3, and any entries that were loaded with it. */

@@ -70,6 +70,11 @@ export const MODE_OF_ARCH: Readonly<Record<EntryFormat["arch"], TreeMode>> = {
   sv57: SV57,
 };
 
+/** The table under a guest. With three levels it is x86-64's, less the top one. */
+export function hostMode(levels: number): TreeMode {
+  return levels === 2 ? TWO_LEVEL : new TreeMode(X86_64_ENTRIES, X86_64.levels.slice(-levels));
+}
+
 /** The values of --table. */
 export const TABLE_KINDS = ["two-level", "flat", "inverted", "pae", "sv32", "sv39", "x86-64"] as const;
 export type TableKind = (typeof TABLE_KINDS)[number];

@@ -105,12 +105,12 @@ export class UserMemory {
   }
 
   private chargeAccess(size: number, write: boolean): void {
-    const { cpu, mmu, cache, activities } = this.machine;
+    const { cpu, mmu, activities } = this.machine;
     cpu.counter?.noteAccess(pageOf(mmu.physical));
     cpu.accesses++;
     const flags = mmu.leaf?.flags ?? 0;
-    const throughCache = cache?.charge(activities.access, mmu.physical, size, write, flags);
-    this.machine.charge(throughCache ?? activities.access);
+    const kind = write ? "store" : "load";
+    this.machine.charge(mmu.bus.timeAccess(activities.access, kind, mmu.physical, size, flags));
   }
 }
 

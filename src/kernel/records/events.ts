@@ -1,5 +1,5 @@
 import { Listeners } from "../../base/listeners.js";
-import type { AccessKind } from "../../hardware/cpu/cpu.js";
+import type { AccessKind } from "../../hardware/bus.js";
 import type { Machine } from "../../hardware/machine.js";
 import type { Level, TableRead } from "../../hardware/modes/mode.js";
 import type { ErrorName, Signal } from "./abi.js";
@@ -113,6 +113,8 @@ export interface EventDetails {
   /** The process is given the CPU, or put at the end of the ready queue. */
   schedule: { running: boolean };
   switch: { from: number | null; flushed: boolean };
+  /** Under --kpti, CR3 is loaded on the way into the kernel or out of it. */
+  kpti: { to: "kernel" | "user"; flushed: boolean };
   /** A request is complete. */
   disk: { write: boolean; frame: number | null; slot: number | null; starts: number; ends: number };
   syscall: { name: string; arguments: readonly number[]; result: number | null; error: ErrorName | null };

@@ -57,6 +57,7 @@ export interface KernelOptions {
   readonly policy: PolicyChoice;
   readonly tableFrames: number;
   readonly asidTags: number;
+  readonly kpti: boolean;
   readonly daemon: { readonly low: number; readonly high: number } | null;
   readonly prepage: number;
   readonly localReplacement: boolean;

@@ -4,6 +4,7 @@ import {
   entryName,
   KERNEL_FIRST_PAGE,
   type Level,
+  type PagingMode,
   type RawEntry,
   USUAL_CONTROLS,
 } from "../../hardware/modes/mode.js";
@@ -41,6 +42,15 @@ export interface EntryInTable {
 const PAGE_NUMBER_BITS = 20;
 const MAX_TABLES = 2 ** 15;
 
+function framesOfRoot({ levels, format }: PagingMode): number {
+  return Math.ceil(((levels[0] as Level).entries * format.bytes) / PAGE_SIZE);
+}
+
+/** More than the pool can ever need. Tables may go past their limit until the next fault, and `exec` has two roots for a moment. */
+export function mostTableFrames(mode: PagingMode, processes: number): number {
+  return 2 * MAX_TABLES + (processes + 1) * framesOfRoot(mode);
+}
+
 /** Tables in levels, however many the mode has. With one level there is only the root: a flat table. */
 export class TreeTables extends PageTables {
   protected readonly lastDepth: number;
@@ -59,7 +69,7 @@ export class TreeTables extends PageTables {
   ) {
     super(ram, mode.format);
     this.lastDepth = mode.levels.length - 1;
-    this.rootFrames = Math.ceil((this.levelAt(0).entries * this.format.bytes) / PAGE_SIZE);
+    this.rootFrames = framesOfRoot(mode);
     this.kernelDepth = mode.levels.findIndex(({ shift }) => KERNEL_FIRST_PAGE % 2 ** shift === 0);
     this.kernelLink = this.kernelEntry;
     for (let depth = this.lastDepth; depth > this.kernelDepth; depth--) {

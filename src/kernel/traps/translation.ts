@@ -63,7 +63,7 @@ export class Translations {
       ...(answer?.high !== undefined && { tlbHigh: answer.high }),
       ...(mmu.secondHit && { tlbLevel: 2 }),
       ...(mmu.walk?.cached && { cachedPde: mmu.walk.cached.read }),
-      walk: [...(mmu.walk?.reads ?? [])],
+      walk: [...mmu.reads],
     };
   }
 }

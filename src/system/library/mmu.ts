@@ -1,10 +1,11 @@
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
-import { pageOf } from "../../base/page.js";
-import { Cache } from "../../hardware/cache.js";
+import { PAGE_SIZE, pageOf } from "../../base/page.js";
+import { DIRECT_BUS } from "../../hardware/bus.js";
+import { buildCaches } from "../../hardware/caches/caches.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
-import { Mmu } from "../../hardware/mmu/mmu.js";
-import type { TableRead } from "../../hardware/modes/mode.js";
+import { buildMmu } from "../../hardware/mmu/nested.js";
+import type { TableRead, WordMemory } from "../../hardware/modes/mode.js";
 import { modeFor, PAE, TWO_LEVEL } from "../../hardware/modes/modes.js";
 import { activitiesFor } from "../../hardware/timing.js";
 import { resolveSettings } from "../settings/settings.js";
@@ -17,7 +18,7 @@ export interface Translation {
   readonly errorCode: number | null;
   /** In the first level. */
   readonly tlbHit: boolean;
-  /** The entries that the walk read, if there was one. */
+  /** The entries that the walk read, if there was one. Those of a host's table have `guestAddress`. */
   readonly reads: readonly TableRead[];
   /** For the lookup and the walk. The access itself is not made. */
   readonly cycles: number;
@@ -50,8 +51,42 @@ const asAddress = named("an address", wholeNumber(-(2 ** 31), 2 ** 32 - 1));
 
 type MmuSettings = Pick<
   Settings,
-  "table" | "cpu" | "tlb" | "itlb" | "tlb2" | "walkCache" | "cache" | "tlbPolicy" | "timing" | "seed"
+  | "table"
+  | "cpu"
+  | "tlb"
+  | "itlb"
+  | "tlb2"
+  | "walkCache"
+  | "cache"
+  | "icache"
+  | "cache2"
+  | "cache3"
+  | "nested"
+  | "tlbPolicy"
+  | "timing"
+  | "seed"
 >;
+
+/** Under `nested`, the last 16 MiB are the host's. */
+const HOST_TABLE = 0xff000000;
+
+/** A frame takes room only once it is written. A table's address may have more than 32 bits. */
+function emptyMemory(): WordMemory {
+  const frames = new Map<number, Uint32Array>();
+  const frameOf = (physical: number): number => Math.floor(physical / PAGE_SIZE);
+  const indexOf = (physical: number): number => (physical % PAGE_SIZE) / 4;
+  return {
+    readWord: (physical) => frames.get(frameOf(physical))?.[indexOf(physical)] ?? 0,
+    writeWord(physical, value) {
+      let words = frames.get(frameOf(physical));
+      if (!words) {
+        words = new Uint32Array(PAGE_SIZE / 4);
+        frames.set(frameOf(physical), words);
+      }
+      words[indexOf(physical)] = value;
+    },
+  };
+}
 
 /** `pse`, `pge`, `pae` and `nxe` are the bits of CR4 and EFER, and start false, but for `nxe` under x86-64. */
 export function createMmu({
@@ -63,11 +98,7 @@ export function createMmu({
 }: MmuSettings & { readonly [Bit in "pse" | "pge" | "pae" | "nxe"]?: boolean } = {}): StandaloneMmu {
   const settings = resolveSettings(others);
   const isOn = (name: string, value: unknown): boolean => named(name, onOrOff)(value ?? false);
-  const words = new Map<number, number>();
-  const memory = {
-    readWord: (physical: number): number => words.get(physical) ?? 0,
-    writeWord: (physical: number, value: number): void => void words.set(physical, value >>> 0),
-  };
+  const memory = emptyMemory();
   const wordAt = (physical: number): number => {
     if (asAddress(physical) % 4 === 0) return physical >>> 0;
     throw new InputError(`a word's address is a multiple of 4, and ${hex(physical)} is not`);
@@ -79,10 +110,10 @@ export function createMmu({
     throw new InputError(`pae is a table of its own, and cannot go with ${settings.table}`);
   const mode = isOn("pae", pae) ? PAE : ownMode;
   const { startingControls } = mode.format;
-  const cache = settings.cache ? new Cache(settings.cache, settings.timing) : undefined;
-  const mmu = new Mmu(memory, cache, activitiesFor(settings.timing), {
+  const mmu = buildMmu(memory, buildCaches(settings) ?? DIRECT_BUS, activitiesFor(settings.timing), {
     ...settings,
     mode,
+    guestFrames: pageOf(HOST_TABLE),
     softwareWalker: false,
     tagged: false,
   });
@@ -95,7 +126,11 @@ export function createMmu({
   };
   return {
     readWord: (physical) => memory.readWord(wordAt(physical)),
-    writeWord: (physical, value) => memory.writeWord(wordAt(physical), value),
+    writeWord(physical, value) {
+      if (settings.nested > 0 && wordAt(physical) >= HOST_TABLE)
+        throw new InputError(`the guest's memory ends at ${hex(HOST_TABLE)}, where the host's table begins`);
+      memory.writeWord(wordAt(physical), value);
+    },
     get pge() {
       return mmu.pge;
     },
@@ -129,7 +164,7 @@ export function createMmu({
         physical: faulted ? null : mmu.physical,
         errorCode: faulted ? mmu.errorCode : null,
         tlbHit: mmu.hit,
-        reads: mmu.walk?.reads ?? [],
+        reads: mmu.reads,
         cycles,
       };
     },

@@ -1,4 +1,5 @@
 /** Settings that were given, and that cannot act on this machine. The front ends warn of them. */
+import { CACHE_NAMES } from "../../hardware/caches/cache.js";
 import { modeFor } from "../../hardware/modes/modes.js";
 import {
   flagOf,
@@ -12,11 +13,14 @@ import {
 type Reasons = Partial<Record<SettingKey, string | false>>;
 
 function reasonsFor(settings: Settings, timing: string): Reasons {
-  const { table, tlb, itlb, tlb2, cache, walker, asid, allocation, replacement, loadControl, policy } =
-    settings;
+  const { table, tlb, itlb, tlb2, walker, asid, allocation, replacement, loadControl, policy } = settings;
   const noTlb = tlb.ways + itlb.ways + tlb2.ways === 0 && "with --tlb off";
   const tracks = /^(lru|mru|lfu|mfu)\b|\.[cm]?js$/.test(policy.name);
+  const missingCache = CACHE_NAMES.find(
+    (name) => !settings[name] && new RegExp(`\\b${name}\\s*=`, "i").test(timing),
+  );
   return {
+    kpti: settings.walkCache === 0 && noTlb,
     anchors: table !== "inverted" && "without --table inverted",
     asid: noTlb,
     asidTags: !asid && "without --asid",
@@ -31,7 +35,7 @@ function reasonsFor(settings: Settings, timing: string): Reasons {
     timing:
       (/track=(?!0\b)/i.test(timing) && !tracks && `on track under --policy ${policy.name}`) ||
       (/tlb2=/i.test(timing) && tlb2.ways === 0 && "on tlb2 without --tlb2") ||
-      (/cache=/i.test(timing) && !cache && "on cache without --cache") ||
+      (missingCache !== undefined && `on ${missingCache} without ${flagOf(missingCache)}`) ||
       (/tlb=(?!0\b)/i.test(timing) && noTlb && `on tlb ${noTlb}`),
   };
 }

@@ -4,6 +4,7 @@ import { grouped } from "../../base/numbers.js";
 import { alignUp } from "../../base/page.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
+import { CACHE_NAMES } from "../../hardware/caches/cache.js";
 import { MAX_FRAMES } from "../../hardware/fast/shortcuts.js";
 import { TLB_POLICIES } from "../../hardware/mmu/tlb.js";
 import { modeFor, TABLE_KINDS } from "../../hardware/modes/modes.js";
@@ -68,7 +69,7 @@ export const SETTINGS = {
   hugePages: setting("Memory", "N", "0", "a pool of large pages beside the frames, for MAP_HUGETLB", orOff(wholeNumber(0, 512), 0)),
   zeroPage: toggle("Memory", "as on Linux, pages that have only been read share one frame of zeros"),
   aslr: toggle("Memory", "the stack, the heap and mappings start at places that --seed chooses"),
-  cpu: choice("MMU", PROCESSOR_NAMES, "none", "the TLBs and cache of a real processor; other flags win"),
+  cpu: choice("MMU", PROCESSOR_NAMES, "none", "the TLBs and caches of a real processor; other flags win"),
   table: choice("MMU", TABLE_KINDS, "two-level", "the page tables"),
   walker: choice("MMU", ["hardware", "software"], "hardware", "who answers a TLB miss"),
   tlb: setting("MMU", "SETSxWAYS", "16x4", "the TLB's shape, or off", values.tlbShape),
@@ -76,13 +77,18 @@ export const SETTINGS = {
   tlb2: setting("MMU", "SETSxWAYS", "off", "a second-level TLB", values.tlbShape),
   walkCache: setting("MMU", "N", "0", "the walker keeps this many entries that point at tables", orOff(wholeNumber(0, 2048), 0)),
   cache: setting("MMU", "SETSxWAYSxLINE", "off", "a cache for fetches, data and walks", values.cacheShape),
+  icache: setting("MMU", "SETSxWAYSxLINE", "off", "a cache of their own for fetches", values.cacheShape),
+  cache2: setting("MMU", "SETSxWAYSxLINE", "off", "a second level of cache", values.cacheShape),
+  cache3: setting("MMU", "SETSxWAYSxLINE", "off", "a third level of cache", values.cacheShape),
+  nested: setting("MMU", "N", "off", "run as a guest, under a host's table of 2 to 4 levels", values.hostLevels),
+  kpti: toggle("MMU", "load CR3 at each entry to the kernel, and at each return"),
   tlbPolicy: choice("MMU", TLB_POLICIES, "lru", "which way of a set is replaced"),
   asid: toggle("MMU", "tag TLB entries by address space, so that a switch need not flush"),
   asidTags: setting("MMU", "N", "64", "how many tags there are", wholeNumber(1, 1024)),
   anchors: setting("MMU", "N", "auto", "hash anchors of the inverted table; auto is one for each frame", anchors),
   tableFrames: setting("MMU", "N", "off", "page out tables of the last level beyond this many", orOff(wholeNumber(4, 2 ** 15), Infinity)),
   classifyMisses: toggle("MMU", "split TLB misses into compulsory, capacity, conflict and flush (slow)"),
-  timing: setting("Time", "COSTS", "ssd", "ssd, hdd, or key=cycles,... for execute, tlb, tlb2, cache, memory, track, trap, switch, zero, copy, disk", values.timing),
+  timing: setting("Time", "COSTS", "ssd", "ssd, hdd, or key=cycles,... for execute, tlb, tlb2, icache, cache, cache2, cache3, memory, track, trap, switch, zero, copy, disk", values.timing),
   quantum: setting("Time", "CYCLES", "1000000", "the period of the timer", wholeNumber(1, 1e15)),
   seed: setting("Time", "N", "1", "for every random choice", wholeNumber(0, 2 ** 32 - 1)),
   daemon: setting("Pressure", "LOW:HIGH", "off", "when fewer than LOW frames are free, evict until HIGH are", values.watermarks),
@@ -154,14 +160,12 @@ export function framesInRam(settings: Settings): number {
 }
 
 function conflictIn(settings: Settings): string | undefined {
-  const { walker, tlb, table, tableFrames, daemon, frames, hugePages, cache, timing } = settings;
+  const { walker, tlb, table, tableFrames, daemon, frames, hugePages } = settings;
   const hasDirectory = modeFor(settings).directory !== undefined;
   if (hugePages > 0 && !hasDirectory)
     return `--huge-pages are mapped by entries of a directory, and --table ${table} has none`;
   if (framesInRam(settings) > MAX_FRAMES)
     return `--frames and ${hugePages > 0 ? "--huge-pages" : "--zero-page"} come to ${grouped(framesInRam(settings))} frames, and the limit is ${grouped(MAX_FRAMES)}, which is 1 GiB`;
-  if (cache && timing.execute + timing.cache === 0)
-    return "with --cache, --timing needs execute or cache above 0, or time would stand still";
   if (walker === "software" && tlb.ways < PAGES_PER_INSTRUCTION) {
     return "--walker software needs a --tlb of at least 3 ways: an instruction restarts after each miss, and can need three entries in one set";
   }
@@ -171,5 +175,31 @@ function conflictIn(settings: Settings): string | undefined {
   if (daemon && daemon.high + PAGES_PER_INSTRUCTION > frames) {
     return `--daemon would keep ${daemon.high} of the ${frames} frames free, but an instruction can need 3`;
   }
+  return conflictInCaches(settings) ?? conflictInWalks(settings);
+}
+
+function conflictInCaches(settings: Settings): string | undefined {
+  const { cache, icache, cache2, cache3, timing, cpu } = settings;
+  const remark = cpu === "none" ? "" : `. Levels that are not given come from --cpu ${cpu}`;
+  if (cache2 && !cache) return `--cache2 is looked up after a miss in --cache, which is off${remark}`;
+  if (cache3 && !cache2) return `--cache3 is looked up after a miss in --cache2, which is off${remark}`;
+  const levels = CACHE_NAMES.filter((name) => settings[name]);
+  if (new Set(levels.map((name) => settings[name]?.line)).size > 1) {
+    const lines = levels.map((name) => `${flagOf(name)} has ${settings[name]?.line}`);
+    return `the caches pass whole lines to each other, so all need the same bytes in a line, but ${lines.join(", ")}${remark}`;
+  }
+  const forFetches = icache ? "icache" : "cache";
+  if (levels.length > 0 && timing.execute + timing[forFetches] === 0)
+    return `with --${forFetches}, --timing needs execute or ${forFetches} above 0, or time would stand still`;
+  return undefined;
+}
+
+function conflictInWalks({ nested, walker, table, kpti, asid }: Settings): string | undefined {
+  if (nested > 0 && walker === "software")
+    return "--nested needs the hardware walker: under --walker software the guest's kernel walks, and it cannot see the host's table";
+  if (nested > 0 && table === "inverted")
+    return "--nested walks the host's table once for each level of the guest's, and --table inverted has no levels";
+  if (kpti && walker === "software" && !asid)
+    return "--kpti with --walker software needs --asid: the return from each refill would empty the TLB, and no instruction could run";
   return undefined;
 }

@@ -4,7 +4,7 @@ import { InputError, withName } from "../../base/input-error.js";
 import { grouped, parseInteger } from "../../base/numbers.js";
 import { didYouMean } from "../../base/suggest.js";
 import { quote } from "../../base/text.js";
-import type { CacheShape } from "../../hardware/cache.js";
+import type { CacheShape } from "../../hardware/caches/cache.js";
 import { MAX_TLB_ENTRIES } from "../../hardware/fast/shortcuts.js";
 import type { TlbShape } from "../../hardware/mmu/tlb.js";
 import type { Timing } from "../../hardware/timing.js";
@@ -85,6 +85,10 @@ export function cacheShape(value: unknown, shortestLine = 4): CacheShape | null 
   return { sets, ways, line };
 }
 
+/** 0 is off, as it is for the other settings that count something. */
+export const hostLevels: Parser<number> = (value) =>
+  String(value) === "0" ? 0 : orOff(wholeNumber(2, 4), 0)(value);
+
 export const watermarks: Parser<{ low: number; high: number } | null> = orOff((value) => {
   const [, low = 0, high = 0] = /^(\d+)\s*[,:]\s*(\d+)$/.exec(String(value).trim())?.map(Number) ?? [];
   if (low >= 1 && high >= low) return { low, high };
@@ -93,7 +97,8 @@ export const watermarks: Parser<{ low: number; high: number } | null> = orOff((v
 
 // biome-ignore format: a table
 const SSD: Timing = {
-  execute: 1, tlb: 1, tlb2: 9, cache: 4, memory: 100, track: 0, trap: 1000, switch: 1000, zero: 1000, copy: 2000, disk: 40_000,
+  execute: 1, tlb: 1, tlb2: 9, icache: 4, cache: 4, cache2: 8, cache3: 30, memory: 100, track: 0,
+  trap: 1000, switch: 1000, zero: 1000, copy: 2000, disk: 40_000,
 };
 
 const PRESETS: ReadonlyMap<string, Timing> = new Map([

@@ -7,6 +7,7 @@ import type { Subject } from "../worker/detail.js";
 import { Charts } from "./charts.js";
 import { Output } from "./console.js";
 import { DetailDialog } from "./detail-dialog.js";
+import { NestedGrid } from "./nested-grid.js";
 import { Now } from "./now.js";
 import { DRAWN_PANELS, type Panel } from "./panels.js";
 import { Registers } from "./registers.js";
@@ -44,6 +45,7 @@ export function Hardware({ name, machine, panels, panel, welcome, children, onPa
     <>
       <TranslationDrawing view={view} onInspect={inspect} />
       <TranslationList translation={view.translation} />
+      {view.translation.nested && <NestedGrid nested={view.translation.nested} onInspect={inspect} />}
     </>
   );
   return (

@@ -9,6 +9,7 @@ const TITLES: Readonly<Record<ActivityName, string>> = {
   "read-pte": "Table walk",
   "read-anchor": "Table walk",
   "read-chain": "Table walk",
+  "read-host": "Host's table",
   "write-ad": "Table walk",
   fill: "Table walk",
   access: "Memory",

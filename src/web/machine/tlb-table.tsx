@@ -6,7 +6,7 @@ import { EntryFlags } from "../widgets/bits.js";
 import type { Subject } from "../worker/detail.js";
 import type { View } from "../worker/view.js";
 
-/** Each TLB, and the walk cache and the cache if the machine has them. */
+/** Each TLB, and the walk cache and the caches if the machine has them. */
 export function TlbTable({
   view: { caches, translation },
   onInspect,
@@ -14,8 +14,8 @@ export function TlbTable({
   view: View;
   onInspect(subject: Subject): void;
 }) {
-  const { tlbs, tagged, walkCache, cache } = caches;
-  const hasSeveral = tlbs.length + Number(Boolean(walkCache)) + Number(Boolean(cache)) > 1;
+  const { tlbs, tagged, walkCache, levels } = caches;
+  const hasSeveral = tlbs.length + Number(Boolean(walkCache)) + levels.length > 1;
   const button = (
     text: string,
     subject: Omit<Extract<Subject, { kind: "entry" }>, "kind">,
@@ -70,10 +70,10 @@ export function TlbTable({
           ]}
         />
       )}
-      {cache && (
+      {levels.map((cache) => (
         <Sets
+          key={cache.title}
           {...cache}
-          title="cache"
           remark={`Lines of ${cache.line} bytes, by physical address, the latest first.`}
           searched={null}
           rows={cache.rows.map((lines) =>
@@ -86,7 +86,7 @@ export function TlbTable({
             ),
           )}
         />
-      )}
+      ))}
     </>
   );
 }

@@ -199,42 +199,37 @@ export function Outcome({
   );
 }
 
+/** The caches stand side by side, and end under the memory that they are in front of. */
+const CACHE = { width: 174, gap: 5 };
+
 /** The parts that only some machines have, in a row of their own. */
 export function Extras({
-  translation: { secondLevel, cache, physical },
+  translation: { secondLevel, caches },
   top,
 }: {
   translation: Translation;
   top: number;
 }) {
-  const outcome = physical === null ? null : cache?.outcome;
-  const boxes = [
-    secondLevel !== null && {
+  const boxes = caches.map(({ text, isAsked }, index) => ({
+    x: FRAME.x + FRAME.width + CACHE.gap - (caches.length - index) * (CACHE.width + CACHE.gap),
+    width: CACHE.width,
+    isUsed: isAsked,
+    text,
+  }));
+  if (secondLevel !== null) {
+    const isUsed = secondLevel !== "not asked";
+    boxes.unshift({
       ...TLB,
-      isUsed: secondLevel !== "not asked",
-      text: secondLevel === "not asked" ? "TLB 2: not asked" : `TLB missed; TLB 2: ${secondLevel}`,
-    },
-    cache && {
-      x: FRAME.x + FRAME.width - TLB.width,
-      width: TLB.width,
-      isUsed: Boolean(outcome),
-      text: cacheInWords(cache.set, outcome),
-    },
-  ];
-  return boxes.map(
-    (box) =>
-      box && (
-        <g key={box.x} class={box.isUsed ? "box" : "box unused"}>
-          <rect class="outline" x={box.x} y={top} width={box.width} height={ROW} rx={4} />
-          <text x={box.x + box.width / 2} y={top + 16} class="title middle">
-            {box.text}
-          </text>
-        </g>
-      ),
-  );
-}
-
-export function cacheInWords(set: number, outcome: string | false | null | undefined): string {
-  if (!outcome) return "cache";
-  return outcome === "uncached" ? "cache: passed by" : `cache set ${set}: ${outcome}`;
+      isUsed,
+      text: isUsed ? `TLB missed; TLB 2: ${secondLevel}` : "TLB 2: not asked",
+    });
+  }
+  return boxes.map(({ x, width, isUsed, text }) => (
+    <g key={x} class={isUsed ? "box" : "box unused"}>
+      <rect class="outline" x={x} y={top} width={width} height={ROW} rx={4} />
+      <text x={x + width / 2} y={top + 16} class="title middle">
+        {text}
+      </text>
+    </g>
+  ));
 }

@@ -62,7 +62,7 @@ export function TranslationDrawing({
   const extrasTop = bottom + 20;
   const lowerY = heightOfRead(lower.rows);
   const hasEnded = physical !== null || errorCode !== null;
-  const hasExtras = translation.secondLevel !== null || translation.cache !== undefined;
+  const hasExtras = translation.secondLevel !== null || translation.caches.length > 0;
   const lastColumn = lower.rows.length > 0 ? LOWER : UPPER;
   const rootTarget = levels.length > 0 ? UPPER : LOWER;
   return (

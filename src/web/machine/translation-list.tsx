@@ -5,7 +5,7 @@ import { targetInBrief } from "../../explain/walk-words.js";
 import { PLACES } from "../picture/places.js";
 import { EntryFlags } from "../widgets/bits.js";
 import type { Row, Translation } from "../worker/translation.js";
-import { cacheInWords, tlbTitle } from "./translation-boxes.js";
+import { tlbTitle } from "./translation-boxes.js";
 
 /** The drawing's boxes, one under another, for a screen that is too narrow for the drawing. */
 export function TranslationList({ translation }: { translation: Translation }) {
@@ -40,6 +40,7 @@ export function TranslationList({ translation }: { translation: Translation }) {
           {rows.map((row) => row.isRead && <Entry key={row.name} row={row} />)}
         </Stop>
       ))}
+      {translation.caches.map(({ text, isAsked }) => isAsked && <Stop key={text} title={text} />)}
       <Outcome translation={translation} />
     </ol>
   );
@@ -64,11 +65,7 @@ function Entry({ row: { name, kind, value } }: { row: Row }) {
   );
 }
 
-function Outcome({
-  translation: { physical, errorCode, wasPresent, words, cache },
-}: {
-  translation: Translation;
-}) {
+function Outcome({ translation: { physical, errorCode, wasPresent, words } }: { translation: Translation }) {
   if (errorCode !== null) {
     return (
       <li class="bad">
@@ -81,7 +78,6 @@ function Outcome({
   return (
     <Stop title="memory">
       <code>{`frame ${pageOf(physical)}, at ${hex(physical)}`}</code>
-      {cache?.outcome && <code>{cacheInWords(cache.set, cache.outcome)}</code>}
     </Stop>
   );
 }

@@ -1,9 +1,11 @@
-/** What the MMU remembers: its TLBs, the walk cache and the cache. */
+/** What the MMU remembers: its TLBs, the walk cache and the caches. */
 
 import { pageOf } from "../../base/page.js";
+import { CACHE_TITLES } from "../../explain/cache-words.js";
 import { kindOf } from "../../explain/entries/layout.js";
 import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import { hitsInWords } from "../../explain/summary.js";
+import type { CacheName } from "../../hardware/caches/cache.js";
 import type { CachedTranslation } from "../../hardware/mmu/tlb.js";
 import { entryName, type PagingMode } from "../../hardware/modes/mode.js";
 import { TLB_NAMES, tlbsOf } from "../../system/inspection/tlbs.js";
@@ -26,7 +28,7 @@ export function cachedOf(mode: PagingMode, cached: CachedTranslation | undefined
 }
 
 export function cachesOf({ system }: Debugger, statistics: Statistics) {
-  const { mmu, cache } = system.machine;
+  const { mmu, caches } = system.machine;
   /** The first sets and ways, as many as are shown. */
   const grid = <T>(
     { sets, ways }: { sets: number; ways: number },
@@ -37,7 +39,7 @@ export function cachesOf({ system }: Debugger, statistics: Statistics) {
       Array.from({ length: width }, (_, way) => cell(set, way)),
     );
   };
-  const counts = (key: "tlb" | "itlb" | "tlb2" | "walkCache" | "cache"): string =>
+  const counts = (key: "tlb" | "itlb" | "tlb2" | "walkCache" | CacheName): string =>
     hitsInWords(statistics[key] ?? statistics.tlb);
   return {
     tagged: system.settings.asid,
@@ -63,10 +65,11 @@ export function cachesOf({ system }: Debugger, statistics: Statistics) {
           level: kindOf(mmu.mode, read.level),
         })),
     },
-    cache: cache && {
+    levels: (caches?.levels ?? []).map((cache) => ({
       ...cache.shape,
-      counts: counts("cache"),
+      title: CACHE_TITLES[cache.name],
+      counts: counts(cache.name),
       rows: grid(cache.shape, (set, way) => cache.linesIn(set)[way] ?? null),
-    },
+    })),
   };
 }

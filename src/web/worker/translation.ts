@@ -1,14 +1,17 @@
 /** The translation that the MMU has in hand, laid out for drawing. */
 import { hex } from "../../base/numbers.js";
 import { PAGE_BITS, pageOf } from "../../base/page.js";
+import { CACHE_LABELS, lookupsIn } from "../../explain/cache-words.js";
 import { type EntryKind, kindOf } from "../../explain/entries/layout.js";
 import { type ShownEntry, shown } from "../../explain/shown-entry.js";
 import type { Machine } from "../../hardware/machine.js";
 import { FAULT_USER, FAULT_WRITE, isPresent } from "../../hardware/mmu/entry.js";
 import type { Mmu } from "../../hardware/mmu/mmu.js";
 import { indexInWords, type Level, levelNamed, type TableRead } from "../../hardware/modes/mode.js";
+import { BUCKET_OF } from "../../hardware/timing.js";
 import type { System } from "../../system/system.js";
 import { cachedOf } from "./caches.js";
+import { nestedWalkOf } from "./nested-walk.js";
 
 export interface Row {
   /** What the row starts with, and what its entry is called. An anchor is no entry. */
@@ -56,11 +59,8 @@ export function translationOf({ machine, mode }: System, isOver: boolean) {
     rootRegister: hex(mode.format.rootRegister(mmu.cr3, mmu.asid)),
     root: mode.describeRoot(walk?.root ?? mmu.root, pageOf(virtual)),
     secondLevel: secondLevelOf(machine, hasBegun),
-    /** The outcome is known once the access has begun. */
-    cache: machine.cache && {
-      set: (mmu.physical >>> machine.cache.lineBits) % machine.cache.shape.sets,
-      outcome: ["access", "execute"].includes(machine.activity.name) ? machine.cache.outcome : null,
-    },
+    caches: cacheLevelsOf(machine, hasBegun),
+    nested: nestedWalkOf(machine, hasBegun),
     tlb: tlbSetOf(machine),
     isWalking: hasBegun && walk !== undefined,
     /** The levels above the last, from the top down. Where there are several, each has room for one row. */
@@ -119,6 +119,22 @@ function secondLevelOf({ mmu, activity }: Machine, hasBegun: boolean): "hit" | "
   if (!hasBegun || mmu.hit) return "not asked";
   if (mmu.secondHit) return "hit";
   return activity.name === "lookup" ? "not asked" : "miss";
+}
+
+/** What each level of cache has done with the trip to memory that is under way: a walk's, or the access itself. */
+function cacheLevelsOf({ caches, activity, signals }: Machine, hasBegun: boolean) {
+  if (!caches) return [];
+  const isAtTable = BUCKET_OF[activity.name] === "walk" || activity.name === "refill";
+  const isAtPage = activity.name === "access" || activity.name === "execute";
+  const outcome = hasBegun && (isAtTable || isAtPage) ? signals.cache : undefined;
+  const line = (isAtTable ? signals.entryAddress : signals.physical) >>> caches.lineBits;
+  return caches.levels.map((level) => {
+    const label = CACHE_LABELS[level.name];
+    const lookup = lookupsIn(outcome).find(({ cache }) => cache === level);
+    if (outcome === "uncached") return { text: `${label}: passed by`, isAsked: true };
+    if (!lookup) return { text: label, isAsked: false };
+    return { text: `${label} set ${level.setOf(line)}: ${lookup.hit ? "hit" : "miss"}`, isAsked: true };
+  });
 }
 
 /** The second level is drawn in place of the first while it is asked, and if it answers. */

@@ -1,4 +1,6 @@
 /** What `compare` reports of each run, in the order of its table. */
+import { CACHE_LABELS } from "../../../explain/cache-words.js";
+import { CACHE_NAMES, type CacheName } from "../../../hardware/caches/cache.js";
 import type { Statistics } from "../../../system/statistics.js";
 import type { Combination } from "./combinations.js";
 
@@ -14,7 +16,7 @@ export interface Column {
   /** What a figure's axis says. */
   readonly axis: string;
   /** The part of the machine that it is about, if that part can be off. */
-  readonly part?: "itlb" | "tlb2" | "walkCache" | "cache";
+  readonly part?: "itlb" | "tlb2" | "walkCache" | CacheName;
   /** Its values are from 0 to 1, and are shown as percentages. */
   readonly isShare?: boolean;
   read(statistics: Statistics): number | null;
@@ -35,7 +37,7 @@ export const COLUMNS: readonly Column[] = [
   missesOf("itlb", "iTLB"),
   missesOf("tlb2", "TLB 2"),
   missesOf("walkCache", "walk cache"),
-  missesOf("cache", "cache"),
+  ...CACHE_NAMES.map((name) => missesOf(name, CACHE_LABELS[name])),
   column("walkCycles", "walk cycles", "of the CPU's clock", ({ cycles }) => cycles.walk),
   column("tableBytes", "table bytes", "at their peak", ({ tableBytes }) => tableBytes),
   column("totalCycles", "total cycles", "of the CPU's clock", ({ cycles }) => cycles.total),

@@ -1,15 +1,16 @@
-/** The commands that show what the MMU remembers: its TLBs, the walk cache and the cache. */
+/** The commands that show what the MMU remembers: its TLBs, the walk cache and the caches. */
 import { counted, hex } from "../../../base/numbers.js";
 import { pageOf } from "../../../base/page.js";
+import { CACHE_TITLES } from "../../../explain/cache-words.js";
 import { shown } from "../../../explain/shown-entry.js";
 import { hitsInWords } from "../../../explain/summary.js";
 import { entryInBrief, entryInWords, readInWords } from "../../../explain/walk-words.js";
+import type { Cache } from "../../../hardware/caches/cache.js";
 import { MISS } from "../../../hardware/mmu/tlb.js";
 import { entryName } from "../../../hardware/modes/mode.js";
 import { rawEntryOf } from "../../../system/inspection/entries.js";
 import { spaceOf } from "../../../system/inspection/spaces.js";
 import { TLB_NAMES, type TlbEntry, type TlbName, tlbsOf } from "../../../system/inspection/tlbs.js";
-import { statisticsOf } from "../../../system/statistics.js";
 import type { Context, DebugCommand } from "./context.js";
 import { limited } from "./long-lists.js";
 
@@ -73,36 +74,35 @@ function showTlbs(context: Context): void {
   );
 }
 
-function showCache(context: Context, scope: string | undefined): void {
-  const { system } = context.debug;
-  const { cache } = system.machine;
-  const counts = statisticsOf(system).cache;
-  if (!cache || !counts) {
-    context.say("there is no cache; --cache or --cpu gives one");
-    return;
-  }
-  const sets = Array.from({ length: cache.shape.sets }, (_, set) => [
+function showCache(context: Context, cache: Cache, scope: string | undefined): void {
+  const { lookups, misses, shape, name } = cache;
+  const sets = Array.from({ length: shape.sets }, (_, set) => set).filter(
+    (set) => cache.linesIn(set).length > 0,
+  );
+  const rowOf = (set: number) => [
     set,
     cache
       .linesIn(set)
       .map((line) => hex(line))
       .join(" "),
-  ]);
-  limited(
-    context,
-    sets.filter(([, lines]) => lines),
-    scope,
-    (rows) =>
-      context.sayTable(
-        ["set", "lines, by physical address, the latest first"],
-        [...rows],
-        "the cache is empty",
-      ),
+  ];
+  const head = ["set", "lines, by physical address, the latest first"];
+  limited(context, sets, scope, (some) =>
+    context.sayTable(head, some.map(rowOf), `the ${CACHE_TITLES[name]} is empty`),
   );
-  context.say(context.style.dim(hitsInWords(counts)));
+  context.say(context.style.dim(hitsInWords({ lookups, misses, hits: lookups - misses })));
+}
+
+function showCaches(context: Context, scope: string | undefined): void {
+  const levels = context.debug.system.machine.caches?.levels ?? [];
+  if (levels.length === 0) context.say("there is no cache; --cache or --cpu gives one");
+  for (const cache of levels) {
+    if (levels.length > 1) context.say(context.style.bold(CACHE_TITLES[cache.name]));
+    showCache(context, cache, scope);
+  }
 }
 
 export const CACHES: readonly DebugCommand[] = [
   { names: ["tlb"], operands: "", help: "the TLBs, as sets by ways, and the walk cache", run: showTlbs },
-  { names: ["cache"], operands: "[all]", help: "the lines in the cache", run: showCache },
+  { names: ["cache"], operands: "[all]", help: "the lines in each cache", run: showCaches },
 ];

@@ -3,10 +3,12 @@ import { counted, hex } from "../../../base/numbers.js";
 import { OFFSET_MASK, pageOf } from "../../../base/page.js";
 import { drawFields, listFields } from "../../../explain/bit-fields.js";
 import { layoutOf } from "../../../explain/entries/layouts.js";
+import { nestedGridLines, nestedReadsInWords, nestedRows } from "../../../explain/nested-grid.js";
 import { pageInWords } from "../../../explain/sentences.js";
 import { shown, wholeValue } from "../../../explain/shown-entry.js";
 import { entryInWords, faultInWords, readInWords, rootInWords } from "../../../explain/walk-words.js";
 import { ACCESS_BITS } from "../../../hardware/cpu/cpu.js";
+import { NestedMmu } from "../../../hardware/mmu/nested.js";
 import { physicalAddress } from "../../../hardware/mmu/walk.js";
 import { entryName } from "../../../hardware/modes/mode.js";
 import { nameOfEntry, pageView, rawEntryOf, upperEntriesOf } from "../../../system/inspection/entries.js";
@@ -38,6 +40,15 @@ function showWalk(context: Context, place: string | undefined): void {
     row("a store", outcome(ACCESS_BITS.store)),
     ...(mode.format.hasExecuteBit ? [row("a fetch", outcome(ACCESS_BITS.fetch))] : []),
   );
+  if (machine.mmu instanceof NestedMmu) {
+    const host = machine.mmu.host.mode;
+    const reads = machine.mmu.readsFor(machine.mmu.look(root, address, ACCESS_BITS.load), address);
+    const grid = nestedGridLines(host, nestedRows(mode, host, reads, undefined));
+    context.say(
+      row("nested", `a whole walk is ${nestedReadsInWords(reads)}`),
+      ...grid.map((line) => row("", line)),
+    );
+  }
 }
 
 function showEntry(context: Context, place: string | undefined): void {

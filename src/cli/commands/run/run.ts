@@ -23,6 +23,7 @@ import { LineCounts } from "./by-line.js";
 import { Narration } from "./narration.js";
 import { PagerFindings } from "./pager-findings.js";
 import { type OutputFlags, RunOutputs } from "./run-outputs.js";
+import { parseInterval, Vmstat } from "./vmstat.js";
 import { parseWatch, parseWindow } from "./watch-flag.js";
 
 interface RunFlags extends MachineFlags, OutputFlags {
@@ -30,6 +31,7 @@ interface RunFlags extends MachineFlags, OutputFlags {
   readonly watch?: string[];
   readonly byLine?: boolean;
   readonly window?: string;
+  readonly vmstat?: string;
   readonly outDir?: string;
 }
 
@@ -48,6 +50,7 @@ export function define(command: Command): void {
       collect,
     )
     .option("--by-line", "end with a table of the source's lines: their faults and their TLB misses")
+    .option("--vmstat <CYCLES>", "print a row of vmstat's columns for each interval of that length")
     .option("--window <FROM-TO>", "the cycles that narration, --vcd and --perfetto cover")
     .option("--stats <FILE>", "write the statistics as JSON")
     .option("--events <FILE>", "write every event as JSON Lines")
@@ -71,6 +74,7 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
   const system = new System(await setupFor(workload, flags));
   const watch = parseWatch(flags.watch, workload.programs[0]?.program);
   const window = parseWindow(flags.window);
+  const interval = flags.vmstat === undefined ? undefined : parseInterval(flags.vmstat);
   const outputs = new RunOutputs(system, flags, window.last, workload.inputs);
   if (flags.outDir !== undefined) prepareFolder(flags.outDir);
   warnOfIdleSettings(flags, [system.setup]);
@@ -87,7 +91,9 @@ async function run(words: string[], flags: RunFlags, command: Command): Promise<
   const recorders = flags.quiet ? outputs.recorders : [...outputs.recorders, narration];
   const lineCounts = flags.byLine ? new LineCounts(system) : undefined;
   const findings = new PagerFindings(system);
-  const ended = await new Driver(system, screen).runRecording(recorders, window);
+  const vmstat = interval === undefined ? undefined : new Vmstat(system, screen, interval);
+  const ended = await new Driver(system, screen, vmstat).runRecording(recorders, window);
+  vmstat?.endInterval();
 
   const statistics = statisticsOf(system);
   const exitStatus = ended === "finished" ? (statistics.exitStatus ?? 0) : STATUS_OF[ended];
@@ -119,6 +125,7 @@ class Driver {
   constructor(
     private readonly system: System,
     private readonly screen: Screen,
+    private readonly vmstat: Vmstat | undefined,
   ) {
     Object.assign(system.terminal, { interactive: isTerminal(0), isScreen: isTerminal(1) });
   }
@@ -136,12 +143,16 @@ class Driver {
 
   /** Gives undefined if it gets to that cycle. */
   private async runTo(cycle: number): Promise<Ending | undefined> {
-    const { system } = this;
+    const { system, vmstat } = this;
+    const instruction = system.setup.lastInstruction ?? Infinity;
     for (;;) {
-      const outcome = system.runBriefly({ cycle, instruction: system.setup.lastInstruction ?? Infinity });
+      const stop = Math.min(cycle, vmstat?.due ?? Infinity);
+      const outcome = system.runBriefly({ cycle: stop, instruction });
       if (outcome === "finished") return haltReasonOf(system) === undefined ? outcome : "halted";
-      if (outcome === "limit") return system.cycle >= cycle ? undefined : outcome;
-      this.screen.flush();
+      if (outcome === "limit" && system.cycle < stop) return outcome;
+      if (system.cycle === vmstat?.due) vmstat.endInterval();
+      if (outcome === "limit" && system.cycle >= cycle) return undefined;
+      if (outcome !== "limit") this.screen.flush();
       if (outcome === "input") await this.readInput();
       if (await this.interrupt.check()) return "interrupted";
     }

@@ -1,8 +1,10 @@
 import { OFFSET_MASK, PAGE_BITS, PAGE_SIZE } from "../../../base/page.js";
 import { type DecodedInstruction, DISCARD } from "../../cpu/decode.js";
+import { BLOCKED, pieceSize, type RunEnding, SPENT } from "../interpreter.js";
 import { FRAME_SHIFT, MAY_LOAD, MAY_STORE } from "../shortcuts.js";
 import { type GroupedAccess, groupAccesses } from "./access-groups.js";
 import type { Block, UnitSection } from "./blocks.js";
+import { CacheWriter } from "./cache-writer.js";
 import { fuelCost } from "./fuel.js";
 import { countUses, LOCAL, stampOffsetIn, type TargetMachine, timeAt } from "./layout.js";
 import { meaningOf } from "./meanings.js";
@@ -25,8 +27,7 @@ export class BlockWriter {
   private readonly unsaved = new Set<number>();
   /** The fuel of the instructions that are not written yet. */
   private refund: number;
-  /** The line of code that the cache saw last, if nothing else has come since. */
-  private lastLine: number | undefined;
+  private readonly caches: CacheWriter | undefined;
   private jumpsToItself = false;
 
   constructor(
@@ -34,34 +35,32 @@ export class BlockWriter {
     private readonly section: UnitSection,
     private readonly own: Block,
   ) {
-    this.accesses = groupAccesses(section.code, own, !target.cache);
+    const { fastCaches } = target;
+    this.caches = fastCaches && new CacheWriter(fastCaches, section.frame);
+    this.accesses = groupAccesses(section.code, own, !fastCaches?.caches.forData);
     this.refund = fuelCost(own.end - own.first, this.accesses.size);
   }
 
   write(): Code {
-    const { steps } = this;
+    const { steps, caches } = this;
     const { first, end } = this.own;
-    steps.push(set(LOCAL.fuel, apply(I32.sub, get(LOCAL.fuel), i32(this.refund))));
-    steps.push(when(apply(I32.ltS, get(LOCAL.fuel), i32(0)), this.stopAt(first)));
+    const pay = set(LOCAL.fuel, apply(I32.sub, get(LOCAL.fuel), i32(this.refund)));
+    const giveUp = this.stopAt(first, SPENT);
     for (let index = first; index < end; index++) {
       const instruction = this.section.code.at(index);
       const access = this.accesses.get(index);
       if (access?.group.leader === index) this.translate(instruction, index, access);
       this.refund -= fuelCost(1, access ? 1 : 0);
-      this.fetch(index);
+      if (caches) steps.push(caches.fetch(index));
       if (access) this.access(instruction, access);
       else this.execute(instruction, index);
     }
     this.saveRegisters();
     steps.push(this.goTo(end));
-    return this.jumpsToItself ? loop("again", steps) : steps;
-  }
-
-  private fetch(index: number): void {
-    const { cache } = this.target;
-    if (!cache || this.lastLine === (4 * index) >> cache.lineBits) return;
-    this.lastLine = (4 * index) >> cache.lineBits;
-    this.logForCache(i32(this.section.frame * PAGE_SIZE + 4 * index));
+    const hasNoFuel = apply(I32.ltS, get(LOCAL.fuel), i32(0));
+    const cannotRun = caches ? apply(I32.or, hasNoFuel, caches.cannotPayForMisses()) : hasNoFuel;
+    const code = [pay, when(cannotRun, giveUp), steps];
+    return this.jumpsToItself ? loop("again", code) : code;
   }
 
   private execute({ op, format, rd, rs1, rs2, imm }: DecodedInstruction, index: number): void {
@@ -94,7 +93,7 @@ export class BlockWriter {
     index: number,
     { group, offset }: GroupedAccess,
   ): void {
-    const { shortcuts, cache } = this.target;
+    const { shortcuts, fastCaches } = this.target;
     const { steps } = this;
     const virtual = get(LOCAL.virtual);
     const shortcut = get(LOCAL.shortcut);
@@ -106,11 +105,11 @@ export class BlockWriter {
 
     const right = apply(I32.and, shortcut, i32(group.writes ? MAY_STORE : MAY_LOAD));
     // The bytes must lie in one page, or one line of the cache. Those of an atomic must lie in one word.
-    const piece = isAtomic ? 4 : (cache?.shape.line ?? PAGE_SIZE);
+    const piece = isAtomic ? 4 : pieceSize(fastCaches);
     const span = group.high - group.low;
     const fits = apply(I32.leS, apply(I32.and, virtual, i32(piece - 1)), i32(piece - span));
     const check = span > 1 ? when(right, branchIf(fits, "allowed")) : branchIf(right, "allowed");
-    steps.push(block("allowed", check, this.stopAt(index)));
+    steps.push(block("allowed", check, this.stopAt(index, BLOCKED)));
 
     const frameStart = apply(I32.shl, apply(I32.shrU, shortcut, i32(FRAME_SHIFT)), i32(PAGE_BITS));
     const physical = apply(I32.or, frameStart, apply(I32.and, virtual, i32(OFFSET_MASK)));
@@ -119,7 +118,7 @@ export class BlockWriter {
   }
 
   private access({ op, rd, rs2, writes, isAtomic }: DecodedInstruction, access: GroupedAccess): void {
-    const { shortcuts, cache } = this.target;
+    const { shortcuts } = this.target;
     const { group, offset, isFollowed } = access;
     const physical = apply(I32.add, get(LOCAL.physical + group.variable), i32(offset - group.low));
     const slot = get(LOCAL.slot + group.variable);
@@ -128,18 +127,11 @@ export class BlockWriter {
       this.steps.push(store(F64.store, shortcuts.tlb.lastUsed.byteOffset, slot, stamp));
     }
     this.steps.push(countUses(this.target, shortcuts, slot, i32(1)));
-    if (cache) this.logForCache(physical);
-    this.lastLine = undefined;
+    if (this.caches) this.steps.push(this.caches.loadOrStore(physical));
 
     const meaning = meaningOf(op, physical, writes ? this.read(rs2) : i32(0));
     if (writes && !isAtomic) this.steps.push(meaning);
     else this.assign(rd, meaning);
-  }
-
-  private logForCache(physical: Code): void {
-    const logged = get(LOCAL.bytesLogged);
-    this.steps.push(store(I32.store, this.target.shared.cacheLog.byteOffset, logged, physical));
-    this.steps.push(set(LOCAL.bytesLogged, apply(I32.add, logged, i32(4))));
   }
 
   private read(register: number): Code {
@@ -182,8 +174,13 @@ export class BlockWriter {
     return branch("again");
   }
 
-  private stopAt(index: number): Code {
-    return [set(LOCAL.refund, i32(this.refund)), set(LOCAL.pc, this.addressOf(index)), branch("section")];
+  private stopAt(index: number, ending: RunEnding): Code {
+    return [
+      set(LOCAL.ending, i32(ending)),
+      set(LOCAL.refund, i32(this.refund)),
+      set(LOCAL.pc, this.addressOf(index)),
+      branch("section"),
+    ];
   }
 
   private addressOf(index: number): Code {

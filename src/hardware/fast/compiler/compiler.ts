@@ -7,15 +7,17 @@
  */
 import { pageOf } from "../../../base/page.js";
 import type { Op } from "../../../isa/instructions.js";
+import type { Cache } from "../../caches/cache.js";
 import { type DecodedFrame, type DecodedFrames, WORDS_PER_PAGE } from "../decoded-frames.js";
-import { BLOCKED, JUMPED, type LastRun, SPENT } from "../interpreter.js";
+import { JUMPED, type LastRun, type RunEnding } from "../interpreter.js";
 import { FRAME_SHIFT } from "../shortcuts.js";
 import { findBlocks, indexOf, type UnitSection } from "./blocks.js";
+import { writeMoveToFront } from "./cache-writer.js";
 import { dataAccessesIn, fuelFor, instructionsIn } from "./fuel.js";
 import type { TargetMachine } from "./layout.js";
 import { callMeaning } from "./meanings.js";
 import { mergeSections, sizeOf } from "./merging.js";
-import { BYTES_LOGGED, NEXT_PC, REFUND } from "./shared-memory.js";
+import { ENDING, NEXT_PC, REFUND } from "./shared-memory.js";
 import { type Compiled, CompiledUnit } from "./unit.js";
 import { writeUnit } from "./unit-writer.js";
 import { moduleOf } from "./wasm.js";
@@ -66,18 +68,15 @@ export class UnitCompiler {
   /** Runs whole blocks from the PC, and reports as the interpreter does. The fetches are already noted in the TLB. */
   run(unit: CompiledUnit, budget: number): number {
     const { lastRun } = this;
-    const { cpu, cache, shortcuts, shared } = this.target;
-    const { report, cacheLog } = shared;
+    const { cpu, shortcuts, shared } = this.target;
+    const { report } = shared;
     const fuel = unit.run(cpu.pc | 0, fuelFor(budget), shortcuts.tlb.time + budget);
     const refund = report[REFUND] as number;
     const cost = fuelFor(budget) - fuel - refund;
     cpu.pc = (report[NEXT_PC] as number) >>> 0;
     lastRun.shortcutsTaken = dataAccessesIn(cost);
-    if (refund === 0) lastRun.ending = JUMPED;
-    else lastRun.ending = fuel < 0 ? SPENT : BLOCKED;
-    if (refund === 0) this.previous = unit;
-    const logged = (report[BYTES_LOGGED] as number) >> 2;
-    for (let index = 0; index < logged; index++) cache?.touch(cacheLog[index] as number);
+    lastRun.ending = report[ENDING] as RunEnding;
+    if (lastRun.ending === JUMPED) this.previous = unit;
     return instructionsIn(cost);
   }
 
@@ -125,11 +124,13 @@ export class UnitCompiler {
   }
 
   private compile(sections: readonly UnitSection[]): void {
-    const { cpu, shared } = this.target;
-    const module = new WebAssembly.Module(moduleOf(writeUnit(this.target, sections)));
+    const { cpu, shared, fastCaches } = this.target;
+    const helpers = fastCaches?.firstLevels.map(writeMoveToFront) ?? [];
+    const module = new WebAssembly.Module(moduleOf(writeUnit(this.target, sections), helpers));
     const host = {
       memory: shared.memory,
-      call: (op: Op, a: number, b: number) => callMeaning(cpu, op, a, b),
+      meaning: (op: Op, a: number, b: number) => callMeaning(cpu, op, a, b),
+      miss: (which: number, line: number) => fastCaches?.miss(fastCaches.firstLevels[which] as Cache, line),
     };
     const { run } = new WebAssembly.Instance(module, { host }).exports;
     new CompiledUnit(run as Compiled, sections).openEntrances();

@@ -1,6 +1,6 @@
 /** Where compiled code keeps things: its local variables, and the addresses of the machine's arrays. */
-import type { Cache } from "../../cache.js";
 import type { Cpu } from "../../cpu/cpu.js";
+import type { FastCaches } from "../fast-caches.js";
 import { MAX_TLB_ENTRIES, type Shortcuts, SLOT_SHIFT } from "../shortcuts.js";
 import { ACCESS_SHIFT } from "./fuel.js";
 import type { WasmMemory } from "./shared-memory.js";
@@ -9,7 +9,7 @@ import { apply, type Code, F64, get, I32, i32, load, store, TYPE } from "./wasm.
 /** The machine that the code is compiled for. An array's `byteOffset` is its address. */
 export interface TargetMachine {
   readonly cpu: Cpu;
-  readonly cache: Cache | undefined;
+  readonly fastCaches: FastCaches | undefined;
   readonly shortcuts: Shortcuts;
   readonly fetchShortcuts: Shortcuts;
   readonly shared: WasmMemory;
@@ -28,13 +28,14 @@ export const LOCAL = {
   refund: 3,
   fuelOnArrival: 4,
   codeSlot: 5,
-  bytesLogged: 6,
+  ending: 6,
   virtual: 7,
   shortcut: 8,
+  line: 9,
   /** Each of these is the first of several. */
-  physical: 9,
-  slot: 9 + OPEN_GROUPS,
-  register: 9 + 2 * OPEN_GROUPS,
+  physical: 10,
+  slot: 10 + OPEN_GROUPS,
+  register: 10 + 2 * OPEN_GROUPS,
 } as const;
 
 export const PARAMETER_TYPES = [TYPE.i32, TYPE.i32, TYPE.f64];

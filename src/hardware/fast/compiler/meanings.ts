@@ -41,8 +41,9 @@ function findExpression(op: Op): MeaningExpression | undefined {
 /** What the instruction makes of its operands. For an access they are the physical address and the value to store. */
 export function meaningOf(op: Op, a: Code, b: Code): Code {
   const expression = expressionFor(op);
-  if (!expression) return STORES[op] ? drop(callHost(i32(op), a, b)) : callHost(i32(op), a, b);
-  return translate(expression, parametersOf(op, a, b));
+  if (expression) return translate(expression, parametersOf(op, a, b));
+  const call = callHost("meaning", i32(op), a, b);
+  return STORES[op] ? drop(call) : call;
 }
 
 function parametersOf(op: Op, a: Code, b: Code): MeaningParameter[] {
@@ -50,7 +51,7 @@ function parametersOf(op: Op, a: Code, b: Code): MeaningParameter[] {
   return STORES[op] ? ["memory", a, b] : [a, b];
 }
 
-/** The other end of `callHost`. */
+/** The other end of that call. */
 export function callMeaning(core: Reserver, op: Op, a: number, b: number): number {
   if (op === Op.Jalr) return indirectTarget(a, b);
   if (CONDITIONS[op]) return CONDITIONS[op](a, b) ? 1 : 0;

@@ -5,8 +5,8 @@
 import { alignUp } from "../../../base/page.js";
 import type { Cpu } from "../../cpu/cpu.js";
 import type { Ram } from "../../ram.js";
+import type { FastCaches } from "../fast-caches.js";
 import type { Shortcuts } from "../shortcuts.js";
-import { MAX_BUDGET } from "./fuel.js";
 
 const WASM_PAGE_SIZE = 2 ** 16;
 
@@ -14,27 +14,32 @@ const WASM_PAGE_SIZE = 2 ** 16;
 export const NEXT_PC = 0;
 /** The fuel of what it left undone in its last block. */
 export const REFUND = 1;
-export const BYTES_LOGGED = 2;
+export const ENDING = 2;
 
 export interface WasmMemory {
   readonly memory: WebAssembly.Memory;
   readonly report: Int32Array;
-  /** The physical addresses that the cache has yet to see. What it does cannot affect the run before it ends. */
-  readonly cacheLog: Int32Array;
 }
 
 type Shareable = Uint8Array | Int32Array | Float64Array;
 type Maker = new (buffer: ArrayBufferLike, byteOffset: number, length: number) => Shareable;
 
-/** Every array must still be all zeros. Undefined if the host has no WebAssembly, or refuses the memory. */
-export function shareMemory(cpu: Cpu, ram: Ram, allShortcuts: readonly Shortcuts[]): WasmMemory | undefined {
-  const own = { report: new Int32Array(3), cacheLog: new Int32Array(MAX_BUDGET) };
+/** Every array must still be empty. Undefined if the host has no WebAssembly, or refuses the memory. */
+export function shareMemory(
+  cpu: Cpu,
+  ram: Ram,
+  allShortcuts: readonly Shortcuts[],
+  fastCaches: FastCaches | undefined,
+): WasmMemory | undefined {
+  const own = { report: new Int32Array(3) };
+  const firstLevels = fastCaches?.firstLevels ?? [];
   // RAM is first, so that a physical address is an address in this memory too.
   const fields = [
     field(ram, "bytes"),
     field(cpu, "registers"),
     field(own, "report"),
-    field(own, "cacheLog"),
+    ...(fastCaches ? [field(fastCaches, "spare")] : []),
+    ...firstLevels.map((cache) => field(cache, "lines")),
     ...allShortcuts.flatMap((shortcuts) => [
       field(shortcuts, "byPage"),
       field(shortcuts, "mayFetch"),
@@ -50,6 +55,7 @@ export function shareMemory(cpu: Cpu, ram: Ram, allShortcuts: readonly Shortcuts
     Object.assign(owner, { [name]: new (array.constructor as Maker)(memory.buffer, address, array.length) });
     address += roomFor(array);
   }
+  for (const cache of firstLevels) cache.clear();
   Object.assign(ram, { view: new DataView(memory.buffer, 0, ram.bytes.length) });
   return { memory, ...own };
 }

@@ -26,10 +26,10 @@ import {
   type TargetMachine,
   timeAt,
 } from "./layout.js";
-import { BYTES_LOGGED, NEXT_PC, REFUND } from "./shared-memory.js";
+import { ENDING, NEXT_PC, REFUND } from "./shared-memory.js";
 // biome-ignore format: one import
 import {
-  apply, block, branch, type Code, F64, f64, get, I32, i32, load, loop, set, store, type WasmFunction, when,
+  apply, block, branch, type Code, F64, f64, get, I32, i32, load, loop, set, store, TYPE, type WasmFunction, when,
 } from "./wasm.js";
 
 export function writeUnit(target: TargetMachine, sections: readonly UnitSection[]): WasmFunction {
@@ -54,10 +54,10 @@ export function writeUnit(target: TargetMachine, sections: readonly UnitSection[
     block("unit", pages),
     report(NEXT_PC, LOCAL.pc),
     report(REFUND, LOCAL.refund),
-    report(BYTES_LOGGED, LOCAL.bytesLogged),
+    report(ENDING, LOCAL.ending),
     get(LOCAL.fuel),
   ];
-  return { parameters: PARAMETER_TYPES, locals: LOCAL_TYPES, body };
+  return { parameters: PARAMETER_TYPES, results: [TYPE.i32], locals: LOCAL_TYPES, body };
 }
 
 /** The page must have a shortcut for fetches, to the frame that the code was read from. */

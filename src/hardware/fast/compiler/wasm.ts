@@ -44,7 +44,24 @@ export function apply(opcode: number, a: Code, b?: Code): Code {
 }
 
 export const drop = (value: Code): Code => [value, OPCODE.drop];
-export const callHost = (...operands: Code[]): Code => [operands, OPCODE.call, 0];
+
+type Signature = Readonly<{ parameters: readonly number[]; results: readonly number[] }>;
+
+/** Functions are numbered: first these, then the unit's own, and then its helpers. */
+const HOST_FUNCTIONS = {
+  meaning: { parameters: [TYPE.i32, TYPE.i32, TYPE.i32], results: [TYPE.i32] },
+  miss: { parameters: [TYPE.i32, TYPE.i32], results: [] },
+} as const;
+const HOST_NAMES = Object.keys(HOST_FUNCTIONS);
+const RUN = HOST_NAMES.length;
+
+export function callHost(name: keyof typeof HOST_FUNCTIONS, ...operands: Code[]): Code {
+  return [operands, OPCODE.call, HOST_NAMES.indexOf(name)];
+}
+
+export function callHelper(index: number, ...operands: Code[]): Code {
+  return [operands, OPCODE.call, RUN + 1 + index];
+}
 
 export function f64(value: number): Code {
   const bytes = new Uint8Array(8);
@@ -117,39 +134,41 @@ const FUNCTION_TYPE = 0x60;
 
 const list = (items: readonly Code[]): Code => [number(items.length), items];
 const name = (text: string): Code => list(Array.from(text, (letter) => letter.charCodeAt(0)));
-const signature = (parameters: readonly number[]): Code => [
+const signature = ({ parameters, results }: Signature): Code => [
   FUNCTION_TYPE,
   list(parameters),
-  list([TYPE.i32]),
+  list(results),
 ];
 
 function section(id: number, ...items: Code[]): Code {
   return [id, list(encode(list(items)))];
 }
 
-export interface WasmFunction {
-  /** Their types. The function returns an integer. */
-  readonly parameters: readonly number[];
+export interface WasmFunction extends Signature {
+  /** The types of its other variables. */
   readonly locals: readonly number[];
   readonly body: Code;
 }
 
-/** A module that exports the function as `run`. It imports `host.memory`, and `host.call` which takes three integers. */
-export function moduleOf({ parameters, locals, body }: WasmFunction): Uint8Array<ArrayBuffer> {
+/** A module that exports the first function as `run`. It imports `host.memory`, and the `HOST_FUNCTIONS`. */
+export function moduleOf(run: WasmFunction, helpers: readonly WasmFunction[]): Uint8Array<ArrayBuffer> {
   const noLimits = [0, 0];
-  const bytes = encode([list(locals.map((type) => [1, type])), body, OPCODE.end]);
-  const start = encode([1, number(bytes.length)]);
+  const own = [run, ...helpers];
+  // Each function has a type of its own, with the same number.
+  const types = [...Object.values(HOST_FUNCTIONS), ...own].map(signature);
+  const imports = HOST_NAMES.map((each, index) => [name("host"), name(each), KIND.function, index]);
+  const bodies = own.map(({ locals, body }) => {
+    const bytes = encode([list(locals.map((type) => [1, type])), body, OPCODE.end]);
+    return encode(number(bytes.length)).concat(bytes);
+  });
+  const code = [own.length].concat(...bodies);
   const front = encode([
     HEADER,
-    section(SECTION.types, signature([TYPE.i32, TYPE.i32, TYPE.i32]), signature(parameters)),
-    section(
-      SECTION.imports,
-      [name("host"), name("call"), KIND.function, 0],
-      [name("host"), name("memory"), KIND.memory, noLimits],
-    ),
-    section(SECTION.functions, 1),
-    section(SECTION.exports, [name("run"), KIND.function, 1]),
-    [SECTION.code, number(start.length + bytes.length), start],
+    section(SECTION.types, ...types),
+    section(SECTION.imports, ...imports, [name("host"), name("memory"), KIND.memory, noLimits]),
+    section(SECTION.functions, ...own.map((_, index) => RUN + index)),
+    section(SECTION.exports, [name("run"), KIND.function, RUN]),
+    [SECTION.code, number(code.length)],
   ]);
-  return new Uint8Array(front.concat(bytes));
+  return new Uint8Array(front.concat(code));
 }
