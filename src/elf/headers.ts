@@ -62,7 +62,7 @@ export function readHeader(bytes: Uint8Array): ElfHeader {
   };
 }
 
-function firstRecord<Fields>({ size, parser }: RecordLayout<Fields>, bytes: Uint8Array): Fields {
+export function firstRecord<Fields>({ size, parser }: RecordLayout<Fields>, bytes: Uint8Array): Fields {
   needBytes(bytes, size, "the ELF header");
   return parser.parse(bytes.subarray(0, size)).records[0] as Fields;
 }

@@ -116,6 +116,24 @@ export const SECTION_HEADER_32 = layoutOf(
     .uint32("entrySize"),
 );
 
+/** The name and then the contents follow, each padded to a multiple of 4 bytes. */
+export const NOTE_HEADER = layoutOf(record().uint32("nameSize").uint32("size").uint32("type"));
+
+/** The contents of the note named QEMU, which a core of an x86 guest has for each CPU. */
+export const QEMU_X86_CPU = layoutOf(
+  record()
+    .uint32("version")
+    .uint32("size")
+    .seek(17 * 8) // the general registers, and rip
+    .uint64("eflags")
+    .seek(10 * 24) // the segments
+    .uint64("cr0")
+    .seek(8)
+    .uint64("cr2")
+    .uint64("cr3")
+    .uint64("cr4"),
+);
+
 export const SYMBOL_32 = layoutOf(
   record()
     .uint32("nameOffset")

@@ -14,6 +14,7 @@ export const COMMANDS: readonly CommandEntry[] = [
   { name: "compare", summary: "run a program on several machines", load: () => import("./compare/compare.js") },
   { name: "lab", summary: "write the pager yourself, and have it checked", load: () => import("./lab/lab.js") },
   { name: "replay", summary: "run replacement policies on a trace", load: () => import("./replay/replay.js") },
+  { name: "qemu", summary: "say why a real kernel under QEMU faulted, and check its tables", load: () => import("./qemu/qemu.js") },
   { name: "pte", summary: "draw and explain a page-table entry", load: () => import("./pte.js") },
   { name: "translate", summary: "translate addresses on paper, and show the working", load: () => import("./translate.js") },
   { name: "eat", summary: "work out effective access time", load: () => import("./eat.js") },

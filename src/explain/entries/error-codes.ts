@@ -14,8 +14,8 @@ import type { Arch, ExplainedBits } from "./layout.js";
 export type ExplainedError = ExplainedBits & Readonly<Record<"present" | "write" | "user", boolean | null>>;
 
 // pagewalk never sets these, but a student's own kernel may meet them.
-const FAULT_KEY = 1 << 5;
-const FAULT_SHADOW_STACK = 1 << 6;
+export const FAULT_KEY = 1 << 5;
+export const FAULT_SHADOW_STACK = 1 << 6;
 
 /** 7 → "user write to a present, read-only page". Without an execute bit, a fetch has the code of a read. */
 export function errorCodeInWords(code: number, isFetch = (code & FAULT_FETCH) !== 0): string {

@@ -55,7 +55,7 @@ export function parseEntryFlags(text: string, layout: EntryLayout): bigint {
 }
 
 /** xv6's and Linux's. */
-const RISC_V_LOG_LINE = /\bs?cause[ :=]+(?:0x)?([\da-f]+)\b/i;
+const RISC_V_LOG_LINE = /\b[sm]?cause[ :=]+(?:0x)?([\da-f]+)\b/i;
 
 /** Where kernels print a page fault's error code, and in which base. */
 const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
@@ -63,6 +63,7 @@ const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
   [/\berror_code\(0x([\da-f]+)\)/i, 16], // Linux: #PF: error_code(0x0002)
   [/\bOops: ([\da-f]{4})\b/i, 16],
   [/\btrap 14 err (\d+)\b/, 10], // xv6
+  [/\berr +0x([\da-f]{8}) \[/i, 16], // JOS's trap frame
   [/\bv=0e e=([\da-f]{4})\b/i, 16], // qemu -d int
   [/\bcr2=[\da-f]+,? +error=([\da-f]+)\b/i, 16], // Pintos's dump of the registers
 ];
@@ -70,13 +71,15 @@ const LOG_LINES: readonly (readonly [RegExp, 10 | 16])[] = [
 /** Pintos puts the three bits of the code in words. */
 const PINTOS_LINE = /\b(not present|rights violation) error (reading|writing) page in (user|kernel) context/i;
 
-/** An error code, alone or in a line of a kernel's log. `remark` is about its base. */
-export function parseErrorCode(text: string): {
+/** `remark` and `inHex` are about its base. */
+interface ErrorCode {
   code: bigint;
   remark?: string;
   inHex?: number;
   isRiscV?: true;
-} {
+}
+
+export function errorCodeInLog(text: string): ErrorCode | undefined {
   const cause = RISC_V_LOG_LINE.exec(text)?.[1];
   if (cause)
     return {
@@ -98,6 +101,13 @@ export function parseErrorCode(text: string): {
     const user = mode === "user" ? FAULT_USER : 0;
     return { code: BigInt(present | write | user) };
   }
+  return undefined;
+}
+
+/** An error code, alone or in a line of a kernel's log. */
+export function parseErrorCode(text: string): ErrorCode {
+  const logged = errorCodeInLog(text);
+  if (logged) return logged;
   if (/[g-w]{2}/i.test(text)) {
     throw new InputError(
       `${quote(text)} is neither a number nor a page fault's line from a kernel's log, such as "segfault at 0 ip … error 14 in …"`,

@@ -89,6 +89,9 @@ export interface Words {
   readonly invalidate: string;
 }
 
+/** The flaw that every format can have. */
+export const RESERVED_BIT = "a reserved bit is set";
+
 export type FaultCause = "absent" | "malformed" | "refused";
 
 /** Where each bit of an entry lies, and what the bits allow. An `access` is FAULT_WRITE, FAULT_USER and FAULT_FETCH. */
@@ -97,6 +100,9 @@ export interface EntryFormat {
   readonly bytes: 4 | 8;
   /** The bit that makes an entry present comes first. */
   readonly bits: readonly NamedBit[];
+  /** The bits that the MMU leaves to the kernel in the low word, and a mask of those that can hold a frame's number. */
+  readonly spareBits: readonly number[];
+  readonly frameBits: Required<RawEntry>;
   /** Whether a page can be kept from being executed. */
   readonly hasExecuteBit: boolean;
   readonly empty: RawEntry;

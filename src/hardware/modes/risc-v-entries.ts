@@ -5,7 +5,14 @@ import {
   ACCESSED, COPY_ON_WRITE, DIRTY, FAULT_FETCH, FAULT_WRITE, frameOf, GLOBAL, isPresent, makeEntry, NO_EXECUTE,
   NO_READ, PRESENT, USER, WRITABLE,
 } from "../mmu/entry.js";
-import type { Controls, EntryFormat, Level, NamedBit, RawEntry } from "./mode.js";
+import {
+  type Controls,
+  type EntryFormat,
+  type Level,
+  type NamedBit,
+  type RawEntry,
+  RESERVED_BIT,
+} from "./mode.js";
 import { riscVRefusal } from "./rights.js";
 import { ONE_WORD, TWO_WORDS } from "./words.js";
 
@@ -34,7 +41,7 @@ const RESERVED = 0x7f << 22;
 const NAPOT = { entries: 16, ending: 0b1000 };
 
 /** The values of `scause` for a page fault. */
-const CAUSE = { fetch: 12, load: 13, store: 15 };
+export const CAUSE = { fetch: 12, load: 13, store: 15 };
 
 /** Each bit here, with the flag that means the same in the common form. R and X mean the opposite of theirs. */
 // biome-ignore format: a table
@@ -84,7 +91,7 @@ function flawInHighWord(raw: RawEntry, level: Level, { svnapot, svpbmt }: Contro
     return "N is reserved, unless the processor has Svnapot and this is a 64 KiB page";
   if (high & PBMT && !svpbmt) return "PBMT is reserved, unless the processor has Svpbmt";
   if ((high & PBMT) === PBMT) return "PBMT = 3 is reserved";
-  return high & RESERVED ? "a reserved bit is set" : undefined;
+  return high & RESERVED ? RESERVED_BIT : undefined;
 }
 
 function flawIn(raw: RawEntry, level: Level, controls: Controls): string | undefined {
@@ -107,6 +114,8 @@ function riscVEntries(
     ...storage,
     arch,
     bits: BITS,
+    spareBits: [8, 9],
+    frameBits: { value: -1 << FRAME_SHIFT, high: 2 ** FRAME_BITS_IN_EACH_WORD - 1 },
     hasExecuteBit: true,
     words: { root: "satp", faultAddress: "stval", faultCode: "scause", invalidate: "sfence.vma" },
     // G always counts.

@@ -5,7 +5,15 @@ import {
   ACCESSED, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, frameOf, isPresent, LARGE_PAGE,
   makeEntry, NO_EXECUTE, NO_READ, PRESENT, USER, WRITABLE,
 } from "../mmu/entry.js";
-import type { Controls, EntryFormat, FaultCause, Level, NamedBit, RawEntry } from "./mode.js";
+import {
+  type Controls,
+  type EntryFormat,
+  type FaultCause,
+  type Level,
+  type NamedBit,
+  type RawEntry,
+  RESERVED_BIT,
+} from "./mode.js";
 import { x86Refusal } from "./rights.js";
 import { ONE_WORD, TWO_WORDS } from "./words.js";
 
@@ -19,7 +27,6 @@ const FRAMES_IN_4_GIB = 2 ** 20;
 
 const NOT_IN_LOW_WORD = NO_READ | NO_EXECUTE;
 const CHANGED_BY_WALKS = WRITABLE | USER | ACCESSED | DIRTY;
-const RESERVED = "a reserved bit is set";
 
 const always = (name: string, bit: number): NamedBit => ({ name, bit, isAlwaysShown: true });
 const ifSet = (name: string, bit: number): NamedBit => ({ name, bit, isAlwaysShown: false });
@@ -31,6 +38,8 @@ const BITS = [
 ];
 
 const COMMON = {
+  spareBits: [9, 10, 11],
+  frameBits: { value: -1 << PAGE_BITS, high: 0xfffff },
   words: { root: "CR3", faultAddress: "CR2", faultCode: "error", invalidate: "invlpg" },
   startingControls: {},
   rootRegister: (address: number): number => address,
@@ -77,7 +86,7 @@ export const IA32_ENTRIES: EntryFormat = Object.freeze({
   },
   flawIn(raw, level, controls) {
     const isLarge = level.shift > 0 && isIa32Page(raw, level, controls);
-    return isLarge && raw.value & (1 << 21) ? RESERVED : undefined;
+    return isLarge && raw.value & (1 << 21) ? RESERVED_BIT : undefined;
   },
   refusal: x86Refusal,
   // With no execute bit, a fetch has the code of a read.
@@ -118,14 +127,14 @@ function wideEntries(arch: EntryFormat["arch"], address: number, checked: number
     frameIn: ({ value, high = 0 }, largeBits) =>
       (high & address) * FRAMES_IN_4_GIB + alignedFrame(value, largeBits),
     flawIn({ value, high = 0 }, level, { nxe, physicalBits = USUAL_PHYSICAL_BITS, ignoresPdpteFlags }) {
-      if ((high & checked) >>> (physicalBits - 32)) return RESERVED;
-      if (high & XD && (!nxe || level.isInRegisters)) return RESERVED;
+      if ((high & checked) >>> (physicalBits - 32)) return RESERVED_BIT;
+      if (high & XD && (!nxe || level.isInRegisters)) return RESERVED_BIT;
       if (level.isInRegisters)
-        return value & RESERVED_IN_REGISTER && !ignoresPdpteFlags ? RESERVED : undefined;
+        return value & RESERVED_IN_REGISTER && !ignoresPdpteFlags ? RESERVED_BIT : undefined;
       if (level.shift === 0 || !(value & LARGE_PAGE)) return undefined;
       // Bit 12 is PAT. The bits from there up to a large page's address are reserved.
       const belowAddress = (1 << (PAGE_BITS + level.shift)) - (1 << 13);
-      return !level.mapsPages || value & belowAddress ? RESERVED : undefined;
+      return !level.mapsPages || value & belowAddress ? RESERVED_BIT : undefined;
     },
     refusal: x86Refusal,
     // Only while XD counts does the code tell a fetch from a read.

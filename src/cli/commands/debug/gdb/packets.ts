@@ -5,58 +5,52 @@
  */
 
 export const MAX_PACKET_BYTES = 0x4000;
-const CTRL_C = "\x03";
+export const CTRL_C = "\x03";
 
 export type Arrival =
-  { readonly kind: "packet"; readonly text: string } | { readonly kind: "garbled" | "resend" | "interrupt" };
+  | { readonly kind: "packet"; readonly text: string }
+  | { readonly kind: "garbled" | "received" | "resend" | "interrupt" | "noise" };
+
+const BETWEEN_PACKETS = { "+": "received", "-": "resend", [CTRL_C]: "interrupt" } as const;
 
 export function byteInHex(byte: number): string {
   return byte.toString(16).padStart(2, "0");
 }
 
+export const inHex = (data: string | Uint8Array): string => Buffer.from(data).toString("hex");
+
 function checksumOf(text: string): string {
-  const sum = Buffer.from(text, "latin1").reduce((total, byte) => total + byte, 0);
+  let sum = 0;
+  for (let at = 0; at < text.length; at++) sum += text.charCodeAt(at);
   return byteInHex(sum % 256);
 }
 
+export function escaped(text: string): string {
+  return text.replace(/[$#}*]/g, (special) => `}${String.fromCharCode(special.charCodeAt(0) ^ 0x20)}`);
+}
+
+/** The text must be escaped already, as that of a packet that has just been read is. */
 export function framed(text: string): Buffer {
-  const escaped = text.replace(
-    /[$#}*]/g,
-    (special) => `}${String.fromCharCode(special.charCodeAt(0) ^ 0x20)}`,
-  );
-  return Buffer.from(`$${escaped}#${checksumOf(escaped)}`, "latin1");
+  return Buffer.from(`$${text}#${checksumOf(text)}`, "latin1");
 }
 
 export class PacketReader {
-  /** What has followed a `$`, while that packet is unfinished. */
-  private partial: string | undefined;
+  /** A packet that is unfinished, from its `$` on. */
+  private partial = "";
 
   *read(bytes: Buffer): Generator<Arrival> {
-    for (const character of bytes.toString("latin1")) {
-      const arrival = this.take(character);
-      if (arrival) yield arrival;
+    const received = this.partial + bytes.toString("latin1");
+    this.partial = "";
+    // A packet, as far as it goes, or one character between packets. A `$` always starts a new packet.
+    for (const { 0: whole, 1: text, 2: checksum, index } of received.matchAll(
+      /\$([^$#]*)(?:#([^$]{0,2}))?|./gs,
+    )) {
+      if (text === undefined)
+        yield { kind: BETWEEN_PACKETS[whole as keyof typeof BETWEEN_PACKETS] ?? "noise" };
+      else if (text.length > MAX_PACKET_BYTES) yield { kind: "garbled" };
+      else if (checksum?.length === 2)
+        yield checksum.toLowerCase() === checksumOf(text) ? { kind: "packet", text } : { kind: "garbled" };
+      else if (index + whole.length === received.length) this.partial = whole;
     }
-  }
-
-  private take(character: string): Arrival | undefined {
-    if (character === "$") {
-      this.partial = "";
-      return undefined;
-    }
-    if (this.partial === undefined) {
-      if (character === CTRL_C) return { kind: "interrupt" };
-      return character === "-" ? { kind: "resend" } : undefined;
-    }
-
-    const received = this.partial + character;
-    const isWhole = received.at(-3) === "#";
-    if (!isWhole && received.length <= MAX_PACKET_BYTES) {
-      this.partial = received;
-      return undefined;
-    }
-    this.partial = undefined;
-    const text = received.slice(0, -3);
-    const isIntact = isWhole && received.slice(-2).toLowerCase() === checksumOf(text);
-    return isIntact ? { kind: "packet", text } : { kind: "garbled" };
   }
 }

@@ -30,8 +30,6 @@ export const TARGET_DESCRIPTION = [
   "</feature></target>",
 ].join("");
 
-export const inHex = (data: string | Uint8Array): string => Buffer.from(data).toString("hex");
-
 function signalInHex(name: string): string {
   const index = GDB_SIGNALS.indexOf(name.replace(/^SIG/, ""));
   return byteInHex(index < 0 ? UNKNOWN_SIGNAL : index + 1);

@@ -7,16 +7,8 @@ import { threadOf } from "../../../../kernel/records/events.js";
 import { haltReasonOf } from "../../../../system/inspection/progress.js";
 import { writeMemory, writeRegister } from "../../../../system/rewind/experiments.js";
 import { monitor } from "./monitor.js";
-import { MAX_PACKET_BYTES } from "./packets.js";
-import {
-  fileData,
-  inHex,
-  PC_REGISTER,
-  pieceOf,
-  statusOfFile,
-  stopReply,
-  TARGET_DESCRIPTION,
-} from "./replies.js";
+import { inHex, MAX_PACKET_BYTES } from "./packets.js";
+import { fileData, PC_REGISTER, pieceOf, statusOfFile, stopReply, TARGET_DESCRIPTION } from "./replies.js";
 import type { GdbStop, GdbTarget, GdbWatchpoint, Motion } from "./target.js";
 
 const FEATURES = `PacketSize=${MAX_PACKET_BYTES.toString(16)};QStartNoAckMode+;qXfer:features:read+;qXfer:exec-file:read+;swbreak+;ReverseStep+;ReverseContinue+`;

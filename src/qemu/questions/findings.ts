@@ -1,0 +1,191 @@
+/** The mistakes that `check` looks for. Each finding says what happened, why it matters and where to look. */
+import { counted } from "../../base/numbers.js";
+import { WRITABLE } from "../../hardware/mmu/entry.js";
+import { type Advice, flawInWords, malformedAdvice, outsideAdvice } from "../faults/advice.js";
+import { frameAddress, pageAddress, physicalHex } from "../tables/addresses.js";
+// biome-ignore format: one import
+import {
+  findShared, isWritable, pageOfFrame, readOnlyMapping, type SharedFrames, type UserMapping, userMappings, writersOf,
+} from "../tables/sharing.js";
+import {
+  bitsInWords,
+  type Entry,
+  entryInWords,
+  frameHolding,
+  type Space,
+  spareBitsIn,
+  valueHex,
+} from "../tables/space.js";
+import { entryIn, type Table, type Tree } from "../tables/tree.js";
+import { framesOf, type Place, visitFolded } from "../tables/visit.js";
+
+export type Code = "malformed" | "outside-memory" | "user-table" | "shared-write";
+
+export interface Finding extends Advice {
+  readonly code: Code;
+  readonly space: Space;
+  readonly page: number;
+  readonly entry: Entry;
+  readonly happened: string;
+}
+
+/** A page of junk that is read as tables can have millions of mistakes. */
+export const MAX_FINDINGS_OF_A_CODE = 1000;
+
+export class Report {
+  readonly findings: Finding[] = [];
+  /** How many there are of each code, with those past the limit. */
+  readonly totals = new Map<Code, number>();
+  /** What is worth knowing, and may well be meant. */
+  readonly remarks = new Set<string>();
+
+  add(code: Code, describe: () => Omit<Finding, "code">): void {
+    const total = (this.totals.get(code) ?? 0) + 1;
+    this.totals.set(code, total);
+    if (total <= MAX_FINDINGS_OF_A_CODE) this.findings.push({ code, ...describe() });
+  }
+}
+
+export function findMistakes(trees: readonly Tree[]): Report {
+  const report = new Report();
+  const mappings = userMappings(trees);
+  findBrokenEntries(trees, report);
+  findUserTables(trees, mappings, report);
+  const spaces = trees.map(({ space }) => space);
+  if (spaces.length > 1) findSharedWrites(findShared(mappings, spaces), report);
+  return report;
+}
+
+function findBrokenEntries(trees: readonly Tree[], report: Report): void {
+  // Roots often share tables, and one entry is one mistake.
+  const seen = new Set<number>();
+  for (const tree of trees) {
+    const { space } = tree;
+    visitFolded(tree, (place) => {
+      const { table, run } = place;
+      const isBroken = run.kind === "malformed" || run.below?.isInMemory === false;
+      // A table that points at itself is read again at each lower level, where its entries are not meant to make sense.
+      if (!isBroken || table.isAlsoHigher) return;
+      const entry = entryIn(space, table, run);
+      if (seen.has(entry.address)) return;
+      seen.add(entry.address);
+      report.add(run.below ? "outside-memory" : "malformed", () => describeBroken(space, place, entry));
+    });
+  }
+}
+
+function describeBroken(space: Space, { run, page }: Place, entry: Entry): Omit<Finding, "code"> {
+  const others = run.count > 1 ? `, like the ${counted(run.count - 1, "entry", "entries")} after it` : "";
+  const which = `${entryInWords(entry)}, for ${pageAddress(space.mode, page)}, is ${valueHex(space, run.raw)}${others}`;
+  if (run.below) {
+    const happened = `${which}: it points at a table at ${frameAddress(run.frame)}, which is not in ${space.guest.memoryName}.`;
+    return { space, page, entry, happened, ...outsideAdvice(space, entry) };
+  }
+  const flaw = space.mode.format.flawIn(run.raw, entry.level, space.controls) ?? "";
+  const happened = `${which}: ${flawInWords(space, entry, flaw)}.`;
+  return { space, page, entry, happened, ...malformedAdvice(space, entry, flaw) };
+}
+
+/** The entry through which the mapping reaches that frame. */
+function entryFor({ space, place: { table, run } }: UserMapping, frame: number): Entry {
+  return entryIn(space, table, run, Math.floor((frame - run.frame) / table.level.pages));
+}
+
+function findUserTables(trees: readonly Tree[], mappings: readonly UserMapping[], report: Report): void {
+  const tableIn = new Map<number, { table: Table; owner: Space }>();
+  for (const { space, tables } of trees.toReversed()) {
+    for (const table of tables)
+      if (table.isInMemory && !table.isAlsoHigher)
+        tableIn.set(frameHolding(table.address), { table, owner: space });
+  }
+  const frames = new Float64Array(tableIn.keys()).sort();
+
+  for (const mapping of mappings) {
+    const { space, place } = mapping;
+    const end = place.run.frame + framesOf(place);
+    const reached = frames.subarray(countBelow(frames, place.run.frame), countBelow(frames, end));
+    if (reached.length > 0 && place.table.isAlsoHigher && !(place.flags & WRITABLE)) {
+      report.remarks.add(
+        `The tables under ${physicalHex(space.root)} point at themselves, so that user code can read them, as JOS's do on purpose. It cannot write them.`,
+      );
+      continue;
+    }
+    // One finding for each entry: a large page may hold many tables.
+    let nextEntryAt = 0;
+    for (const frame of reached) {
+      const held = tableIn.get(frame);
+      if (!held || frame < nextEntryAt) continue;
+      const { pages } = place.table.level;
+      nextEntryAt = frame - (frame % pages) + pages;
+      report.add("user-table", () => describeUserTable(mapping, held.table, held.owner));
+    }
+  }
+}
+
+/** How many of the sorted numbers are less than `limit`. */
+function countBelow(sorted: Float64Array, limit: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sorted[middle] as number) < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function describeUserTable(mapping: UserMapping, table: Table, owner: Space): Omit<Finding, "code"> {
+  const { space } = mapping;
+  const frame = frameHolding(table.address);
+  const page = pageOfFrame(mapping, frame);
+  const entry = entryFor(mapping, frame);
+  const verb = isWritable(mapping) ? "write" : "read";
+  const which = table.address === owner.root ? "the top table" : `a table of ${table.level.label} entries`;
+  return {
+    space,
+    page,
+    entry,
+    happened: `${entryInWords(entry)} lets user code ${verb} ${frameAddress(frame)} through ${pageAddress(space.mode, page)}, and that frame holds ${which} of root ${physicalHex(owner.root)}.`,
+    matters:
+      "A process that can write a table can map any frame, and so owns the machine. And if the frame was meant for the process's data, the data and the entries now overwrite each other.",
+    look: "Look for a frame that was freed while it was still in use, and then handed out again: a reference count that fork did not raise, or that was lowered twice. Or look for kernel memory that was mapped with U.",
+  };
+}
+
+function findSharedWrites(all: readonly SharedFrames[], report: Report): void {
+  const writableUnderAll: SharedFrames[] = [];
+  for (const frames of all) {
+    const reader = readOnlyMapping(frames);
+    if (!reader) writableUnderAll.push(frames);
+    if (!reader || writersOf(frames).size === 0) continue;
+    const end = frames.frame + frames.count;
+    for (const writer of frames.mappings.filter(isWritable)) {
+      const { pages } = writer.place.table.level;
+      for (let frame = frames.frame; frame < end; frame += pages - (frame % pages))
+        report.add("shared-write", () => describeSharedWrite(writer, reader, frame));
+    }
+  }
+  const [first] = writableUnderAll;
+  if (!first) return;
+  const total = writableUnderAll.reduce((sum, { count }) => sum + count, 0);
+  report.remarks.add(
+    `${counted(total, "user frame is", "user frames are")} writable under more than one root, from ${frameAddress(first.frame)} on. That is right for shared memory. If fork was meant to make them copy-on-write, it left W in both parent and child. \`shared\` lists them.`,
+  );
+}
+
+function describeSharedWrite(writer: UserMapping, reader: UserMapping, frame: number): Omit<Finding, "code"> {
+  const { space } = writer;
+  const through = (mapping: UserMapping): string =>
+    `${physicalHex(mapping.space.root)} (${pageAddress(space.mode, pageOfFrame(mapping, frame))}, ${entryInWords(entryFor(mapping, frame))})`;
+  const spare = spareBitsIn(space, reader.place.run.raw);
+  const mark = spare.length > 0 ? `, with ${bitsInWords(spare)} set` : "";
+  return {
+    space,
+    page: pageOfFrame(writer, frame),
+    entry: entryFor(writer, frame),
+    happened: `Frame ${frameAddress(frame)} is writable under root ${through(writer)}, and read-only under root ${through(reader)}${mark}.`,
+    matters:
+      "That is a half-done copy-on-write: the writer takes no fault, so nothing is copied, and the other process sees its memory change. Shared memory that one side may only read looks the same, and is fine.",
+    look: "If the writer is the parent, look at fork, which must clear W in the parent's entry as well as in the child's. Otherwise look at the fault handler, which may give W back without a copy only to a frame's last user.",
+  };
+}
