@@ -12,6 +12,7 @@ import {
   type ScriptCode,
   type ScriptModule,
 } from "./script-text.js";
+import { firstCauseOf } from "./unclosed.js";
 
 export interface ScriptFile {
   /** It tells one file from another. */
@@ -69,7 +70,9 @@ function compileFile(file: ScriptFile, firstPlace: number): { code: string; impo
     const { line = 1, column = 0 } = (error as { loc?: { line: number; column: number } }).loc ?? {};
     // Sucrase counts columns from 1, and acorn from 0.
     const fromOne = "raisedAt" in error ? column + 1 : column;
-    throw mistakeIn(file, line, Math.max(1, fromOne), error.message.replace(/ \(\d+:\d+\)$/, ""));
+    const message = error.message.replace(/ \(\d+:\d+\)$/, "");
+    const cause = firstCauseOf({ line, column: Math.max(1, fromOne), message }, text);
+    throw mistakeIn(file, cause.line, cause.column, cause.message);
   }
 }
 
