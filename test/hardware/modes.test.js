@@ -75,11 +75,7 @@ test.each(FILES)(
         return accesses.find(({ mode, access }) => mode === row.mode && access === row.access);
       });
       const refusals = verdicts.filter(({ isAllowed }) => !isAllowed);
-      // A pointer is judged as one, with a remark that it would fault in the last table.
-      const isPointerAtEnd =
-        verdicts.length === LEVELS[table] &&
-        verdicts.at(-1).explanation.includes("in the last table, this entry faults");
-      expect(refusals.length > 0 || isPointerAtEnd, Object.values(row).join()).toBe(row.fault === "1");
+      expect(refusals.length > 0, Object.values(row).join()).toBe(row.fault === "1");
       if (refusals.length === 1)
         expect(refusals[0].explanation, Object.values(row).join()).toContain(` ${row.code}:`);
     }

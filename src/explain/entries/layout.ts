@@ -18,6 +18,8 @@ export interface AccessOutcome {
   readonly mode: "user" | "supervisor";
   readonly access: "read" | "write" | "fetch";
   readonly isAllowed: boolean;
+  /** The entry points at a table, so an access that it allows may yet fault. */
+  readonly goesOn?: boolean;
   readonly explanation: string;
 }
 

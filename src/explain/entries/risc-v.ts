@@ -68,8 +68,9 @@ export function riscVLayout(
       dirty: D,
       "copy-on-write": isCopyOnWrite ? V : 0,
     };
+    const inLastTable = kind === "pte" ? ", unless this is the last table" : "";
     const said = isTable
-      ? "R, W and X are all 0, so the walk goes on there"
+      ? `R, W and X are all 0, so the walk goes on there${inLastTable}`
       : Object.entries(traits)
           .flatMap(([name, bit]) => (low & bit ? name : []))
           .join(", ");
@@ -118,7 +119,7 @@ export function riscVLayout(
       ),
       accesses: [FAULT_USER, 0].flatMap((privilege) =>
         [0, FAULT_WRITE, FAULT_FETCH].map((access) =>
-          outcomeOf(format, rawOf(value), flaw, privilege | access, controls),
+          outcomeOf(format, rawOf(value), kind, flaw, privilege | access, controls),
         ),
       ),
     };
@@ -161,6 +162,7 @@ function faultInWords(format: EntryFormat, access: number, entry: RawEntry): str
 function outcomeOf(
   format: EntryFormat,
   raw: RawEntry,
+  kind: EntryKind,
   flaw: string | undefined,
   access: number,
   controls: Controls,
@@ -172,12 +174,10 @@ function outcomeOf(
     explanation: `faults with scause ${format.errorCode(access, "refused", controls)}: ${why}`,
   });
   if (flaw) return fault(flaw);
-  if (!(raw.value & (R | X)))
-    return {
-      ...who,
-      isAllowed: true,
-      explanation: "the next table decides; in the last table, this entry faults",
-    };
+  if (!(raw.value & (R | X))) {
+    if (kind === "pte") return fault("this is the last table; in a higher one, the next table would decide");
+    return { ...who, isAllowed: true, goesOn: true, explanation: "the next table decides" };
+  }
   const refusal = format.refusal(format.decode(raw), access, controls);
   if (refusal) return fault(refusal);
   const needsDirty = access & FAULT_WRITE && !(raw.value & D);

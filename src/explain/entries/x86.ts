@@ -297,5 +297,5 @@ function outcomeOf(entry: Entry, access: number, writeProtect: boolean): AccessO
     (target === "table" ? `allowed if ${whatIsBelow(entry)}` : "allowed") +
     (access & FAULT_WRITE && !(low & WRITABLE) ? ", since CR0.WP = 0" : "") +
     (gained ? `; sets ${names}, giving ${hex(value | BigInt(gained), bitsIn(mode) / 4)}` : "");
-  return { ...who, isAllowed: true, explanation };
+  return { ...who, isAllowed: true, goesOn: target === "table", explanation };
 }

@@ -2,6 +2,7 @@ import { useRef } from "preact/hooks";
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
 import { parseEntry } from "../../explain/entries/input.js";
+import type { AccessOutcome } from "../../explain/entries/layout.js";
 import { ARCHES, type Arch, LAYOUTS, likelierThan } from "../../explain/entries/layouts.js";
 import { EntryBits, EntryFields } from "../widgets/entry-bits.js";
 import type { EntryForm } from "./entry-form.js";
@@ -14,6 +15,12 @@ function read({ text, arch }: EntryForm): bigint | string {
     if (!(error instanceof InputError)) throw error;
     return error.message + (error.message.includes("32 bits") ? "; choose a layout of 64" : "");
   }
+}
+
+/** A tick is only for an access that is sure to pass. */
+function signOf({ isAllowed, goesOn }: AccessOutcome): string {
+  if (!isAllowed) return "✗";
+  return goesOn ? "?" : "✓";
 }
 
 export function PteInspector({ form, onChange }: { form: EntryForm; onChange(form: EntryForm): void }) {
@@ -85,14 +92,14 @@ export function PteInspector({ form, onChange }: { form: EntryForm; onChange(for
           {likelier.length > 0 && ` That is odd for IA32, and ordinary for ${likelier.join(" or ")}.`}
         </p>
       </section>
-      <section class="card" aria-label="Accesses" hidden={entry.accesses.length === 0}>
+      <section class="card" aria-label="Accesses" hidden={entry.accesses.length === 0 || mistake !== ""}>
         <h2>What an access would do</h2>
         <table>
           <tbody>
-            {entry.accesses.map(({ mode, access, isAllowed, explanation }) => (
-              <tr key={mode + access}>
-                <th scope="row">{`${mode} ${access}`}</th>
-                <td class={isAllowed ? "" : "bad"}>{`${isAllowed ? "✓" : "✗"} ${explanation}`}</td>
+            {entry.accesses.map((outcome) => (
+              <tr key={outcome.mode + outcome.access}>
+                <th scope="row">{`${outcome.mode} ${outcome.access}`}</th>
+                <td class={outcome.isAllowed ? "" : "bad"}>{`${signOf(outcome)} ${outcome.explanation}`}</td>
               </tr>
             ))}
           </tbody>
