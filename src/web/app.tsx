@@ -1,7 +1,7 @@
 import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { match } from "ts-pattern";
 import { InputError } from "../base/input-error.js";
-import { hasOwnProgram, type Lesson } from "./lessons/lessons.js";
+import type { Lesson } from "./lessons/lessons.js";
 import { MachinePage } from "./machine/machine-page.js";
 import { useMachine } from "./machine/use-machine.js";
 import { LazyPagerLab } from "./pager/lazy-pager-lab.js";
@@ -11,24 +11,20 @@ import { FIRST_ENTRY } from "./pte/entry-form.js";
 import { PteInspector } from "./pte/pte-inspector.js";
 import { FIRST_REPLACEMENT } from "./replacement/replacement-form.js";
 import { ReplacementLab } from "./replacement/replacement-lab.js";
-import type { Address } from "./shell/address.js";
+import { useTrace } from "./replacement/use-trace.js";
+import { type Address, fragmentOf, pageOf } from "./shell/address.js";
 import { Header, type PageName } from "./shell/header.js";
+import { Notices } from "./shell/notices.js";
 import { useAddress } from "./shell/use-address.js";
 import { IsPresenting } from "./shell/use-clicker.js";
 import { Meaning } from "./widgets/meaning.js";
 import { useDrop } from "./widgets/use-drop.js";
 import { encodeLink } from "./work/link.js";
-import { shareAddress, slimmedWork } from "./work/share.js";
-import { type Opened, useWork } from "./work/use-work.js";
-
-const PAGE_OF_VIEW: Readonly<Record<Address["view"], PageName>> = {
-  program: "Machine",
-  lesson: "Machine",
-  pager: "Pager lab",
-  exercise: "Practice",
-  replacement: "Replacement lab",
-  entry: "PTE inspector",
-};
+import type { Opened } from "./work/opened.js";
+import { lastLinkToServed, SERVED_FRAGMENT } from "./work/served.js";
+import { copyLink, isStillShared, type Shared } from "./work/share.js";
+import { useWork } from "./work/use-work.js";
+import { slimmedWork } from "./work/work.js";
 
 export function App() {
   const [page, setPage] = useState<PageName>("Machine");
@@ -38,23 +34,23 @@ export function App() {
   const [assignment, setAssignment] = useState<Assignment>({ kind: "translate", seed: 1 });
   const [replacement, setReplacement] = useState(FIRST_REPLACEMENT);
   const [entry, setEntry] = useState(FIRST_ENTRY);
-  const [trace, setTrace] = useState<File>();
+  const trace = useTrace(replacement.trace);
   const [droppedPager, setDroppedPager] = useState<File>();
-  /** The link that Share last made of a program. It stays in the address until that program changes. */
-  const [shared, setShared] = useState<{ opened: Opened; fragment: string }>();
+  const [shared, setShared] = useState<Shared>();
   const workbench = useWork(tell);
   const { opened } = workbench;
-  const job = useMemo(() => opened && { work: opened.work, position: opened.position }, [opened?.work]);
+  const job = useMemo(
+    () => opened && { work: opened.work, position: opened.position },
+    [opened?.work, opened?.position],
+  );
   const machine = useMachine(job, tell, opened?.isEdit);
   const tour = opened?.lesson && { lesson: opened.lesson, step };
 
   function machineAddress(opened: Opened): Address {
     const { args, settings } = opened.work;
-    if (tour && hasOwnProgram(tour.lesson, opened.work)) return { view: "lesson", ...tour, args, settings };
-    return {
-      view: "program",
-      fragment: shared?.opened === opened ? shared.fragment : (opened.fragment ?? ""),
-    };
+    const saved = opened.isBorrowed ? undefined : opened.id;
+    if (tour) return { view: "lesson", ...tour, args, settings, saved };
+    return { view: "program", fragment: opened.served ? SERVED_FRAGMENT : (opened.fragment ?? "") };
   }
 
   const address = match(page)
@@ -66,25 +62,29 @@ export function App() {
     .with("PTE inspector", () => ({ view: "entry", form: entry }))
     .exhaustive();
 
-  function follow(next: Address): void {
-    setPage(PAGE_OF_VIEW[next.view]);
-    if (next.view === "program") workbench.follow(next.fragment);
-    else if (next.view === "lesson") {
-      setStep(next.step);
-      workbench.openLesson(next.lesson, { args: next.args, settings: next.settings });
-    } else if (!opened) workbench.follow("");
+  function showPage(name: PageName): void {
+    setPage(name);
+    tell("");
+  }
+
+  async function follow(next: Address): Promise<void> {
+    showPage(pageOf(next));
     if (next.view === "exercise") setAssignment(next.assignment);
     if (next.view === "entry") setEntry(next.form);
-    if (next.view === "replacement") {
-      setReplacement(next.form);
-      setTrace(undefined);
+    if (next.view === "replacement") setReplacement(next.form);
+    if (next.view === "lesson") {
+      setStep(next.step);
+      workbench.followLesson(next.lesson, next);
     }
+    if (next.view === "program") await workbench.follow(next.fragment);
   }
-  useAddress(address, follow, tell);
+  const isShared = shared !== undefined && isStillShared(shared, address, opened);
+  useAddress(isShared ? shared.link : address, follow, tell);
+  const isNoticeOutdated = notice === shared?.notice && !isShared;
 
   function openTrace(file: File | undefined): void {
-    setTrace(file);
-    setReplacement({ ...replacement, columns: undefined });
+    trace.open(file);
+    setReplacement({ ...replacement, trace: file?.name, columns: undefined });
   }
 
   useDrop((files) => {
@@ -95,18 +95,23 @@ export function App() {
 
   async function linkToProgram(opened: Opened): Promise<Address> {
     const { cycle = 0, input } = machine.loaded?.problem ? {} : (machine.view ?? {});
-    const work = machine.loaded?.problem ? opened.work : slimmedWork(opened.work);
+    const work = slimmedWork(opened.work);
     const link = { work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
     const fragment = await encodeLink(link);
-    setShared({ opened, fragment });
+    if (opened.served) lastLinkToServed.set(fragment);
     return { view: "program", fragment };
   }
 
   async function share(): Promise<void> {
     if (!address || !opened) return;
     try {
-      if (address.view === "replacement" && trace) throw new InputError("a link cannot carry a trace's file");
-      tell(await shareAddress(address.view === "program" ? await linkToProgram(opened) : address));
+      if (address.view === "replacement" && address.form.trace !== undefined)
+        throw new InputError("a link cannot carry a trace's file");
+      const needsProgram = address.view === "program" || (address.view === "lesson" && !opened.isBorrowed);
+      const link = needsProgram ? await linkToProgram(opened) : address;
+      const words = await copyLink(link);
+      setShared({ link, notice: words, from: { fragment: fragmentOf(address), opened } });
+      tell(words);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       tell(`There is no link: ${error.message}.`);
@@ -114,7 +119,9 @@ export function App() {
   }
 
   function startLesson(lesson: Lesson): void {
-    follow({ view: "lesson", lesson, step: 0, args: lesson.args ?? "", settings: {} });
+    showPage("Machine");
+    setStep(0);
+    workbench.openLesson(lesson);
   }
 
   return (
@@ -122,22 +129,13 @@ export function App() {
       <Header
         page={page}
         lesson={tour?.lesson}
-        onPage={setPage}
+        onPage={showPage}
         onLesson={startLesson}
         onPresent={setPresenting}
         onShare={share}
       />
       <main>
-        <div role="status">
-          {notice && (
-            <p class="notice">
-              <span>{notice}</span>
-              <button type="button" onClick={() => tell("")}>
-                Dismiss
-              </button>
-            </p>
-          )}
-        </div>
+        <Notices message={isNoticeOutdated ? "" : notice} onDismiss={() => tell("")} />
         <div class="page" hidden={page !== "Machine"}>
           {opened && (
             <MachinePage
@@ -159,7 +157,7 @@ export function App() {
           <ReplacementLab
             isShown={page === "Replacement lab"}
             form={replacement}
-            file={trace}
+            file={trace.file}
             onChange={setReplacement}
             onFile={openTrace}
           />

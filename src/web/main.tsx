@@ -1,5 +1,6 @@
 import { render } from "preact";
 import { App } from "./app.js";
+import { followOtherTabs } from "./work/kept.js";
 import "./shell/page.css";
 import "./machine/machine.css";
 import "./machine/drawings.css";
@@ -12,4 +13,5 @@ import "./pager/pager.css";
 import "./svg/sheet.css";
 import "./shell/presenting.css";
 
+followOtherTabs();
 render(<App />, document.getElementById("app") ?? document.body);

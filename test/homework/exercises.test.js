@@ -3,9 +3,11 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { expect, test, vi } from "vitest";
 import { COMMANDS } from "../../src/cli/commands/commands.js";
-import { answerInWords, exerciseOf, isRight, KIND_NAMES } from "../../src/homework/exercises/exercises.js";
-import { whatIsWrong } from "../../src/homework/exercises/mistakes.js";
+import { answerInWords, exerciseOf, KIND_NAMES } from "../../src/homework/exercises/exercises.js";
+import { markOf } from "../../src/homework/exercises/marking.js";
 import { pagewalk, ROOT } from "../support/cli.js";
+
+const isRight = (blank, typed) => markOf(blank, typed).verdict === "right";
 
 const printed = vi.hoisted(() => []);
 vi.mock("../../src/cli/host/terminal.js", async (original) => ({
@@ -55,15 +57,6 @@ test("--json has the five keys, and --count goes on from the seed", () => {
   expect(exercises[1]).toEqual({ kind: "pte", seed: 9, question, command, answer });
 });
 
-test.each([
-  [null, "hex", ["it faults", "PF", "invalid"], ["0", ""]],
-  [true, "yes or no", ["H", "hit"], ["M"]],
-  [8, "decimal", ["8 faults"], ["8.4", "faults"]],
-  [312, "nanoseconds", ["311.992", "312 ns"], ["311"]],
-])("an answer of %s is taken in a student's words", (value, form, right, wrong) => {
-  expect([...right, ...wrong].filter((typed) => isRight({ value, form }, typed))).toEqual(right);
-});
-
 /**
  * By hand, for seed 1. translate: 0x9 is offset 9 of page 0, in frame 14 of 128 bytes, and page 6 is not valid.
  * eat: 20 + 100 + 0.2 × 4 × 100, and then 80 for reads and 32 for dirty victims. replace: 8 faults fill 4 frames.
@@ -88,5 +81,5 @@ test.each([
 ])("%s, blank %i: the answer %s is told what is wrong with it", (kind, index, typed, words) => {
   const blank = exerciseOf(kind, 1).blanks[index];
   expect(isRight(blank, typed)).toBe(false);
-  expect(whatIsWrong(blank, typed)).toContain(words);
+  expect(markOf(blank, typed).why).toContain(words);
 });

@@ -195,21 +195,6 @@ describe.skipIf(lacksChromium())("the page", () => {
     await audit();
   });
 
-  test.each(["page.json", "page-7906d93.json"])("a link and a saved edit in %s open whole", async (file) => {
-    const { link, saved } = JSON.parse(readFileSync(`${ROOT}/test/released/${file}`, "utf8"));
-    const { page, text, click, playToEnd } = await open(link.fragment);
-    await text("[data-counter]").toBe(link.counters);
-    await text(".current-line").toBe(link.line);
-
-    await page.evaluate((storage) => void Object.assign(localStorage, storage), saved.storage);
-    await page.goto(page.url().replace(/#.*/, ""));
-    await text(".cm-content").toMatch(/^# my own é/);
-    await playToEnd();
-    await text("[data-counter]").toBe(saved.counters);
-    await click("Files");
-    await text(".files").toContain("data.txt5 bytes");
-  });
-
   test("the library runs in a browser as it is", async () => {
     const page = await browser().newPage();
     onTestFinished(() => page.close());

@@ -52,7 +52,7 @@ describe.skipIf(lacksChromium())("the pager lab", () => {
 
     await page.reload();
     await text(".pager .cm-content").toContain("machine.allocFrame()");
-    await text(".status").toBe("");
+    await text(".status").toBe("✓ passed");
     const [download] = await Promise.all([page.waitForEvent("download"), click("Download")]);
     expect(download.suggestedFilename()).toBe("pager.ts");
     expect(readFileSync(await download.path(), "utf8")).toContain(FIRST_STAGE);

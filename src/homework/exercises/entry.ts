@@ -18,14 +18,39 @@ const FLAGS = [
   USER | ACCESSED | DIRTY,
 ];
 
+const ASKED = [
+  {
+    key: "writable",
+    label: "is it writable?",
+    bit: 1,
+    yes: ["writable", "writeable", "read write", "rw", "r/w", "read/write"],
+    no: ["read only", "readonly", "ro"],
+  },
+  {
+    key: "user",
+    label: "may user code use it?",
+    bit: 2,
+    yes: ["user", "user mode", "allowed", "may", "can"],
+    no: ["kernel", "kernel only", "supervisor", "supervisor only"],
+  },
+  {
+    key: "accessed",
+    label: "has it been accessed?",
+    bit: 5,
+    yes: ["accessed", "referenced", "used"],
+    no: ["unaccessed", "unused", "never"],
+  },
+  {
+    key: "dirty",
+    label: "is it dirty?",
+    bit: 6,
+    yes: ["dirty", "modified", "written"],
+    no: ["clean", "unmodified"],
+  },
+];
+
 export const pteExercise: Maker = (dice) => {
   const entry = makeEntry(dice.between(0x100, 0xfffff), PRESENT | dice.pick(FLAGS));
-  const asked = [
-    { key: "writable", label: "is it writable?", bit: 1 },
-    { key: "user", label: "may user code use it?", bit: 2 },
-    { key: "accessed", label: "has it been accessed?", bit: 5 },
-    { key: "dirty", label: "is it dirty?", bit: 6 },
-  ];
   const diagnoseFrame = (given: AnswerValue): string =>
     given === entry - (entry % PAGE_SIZE)
       ? "That is the frame's address. Its number has no offset."
@@ -39,10 +64,11 @@ One entry holds \`${hex(entry)}\`. Which frame is its page in, in hex? Is the pa
     command: ["pte", hex(entry)],
     asks: [
       { label: "frame", path: ["frame"], form: "hex", diagnose: diagnoseFrame },
-      ...asked.map(({ key, label, bit }) => ({
+      ...ASKED.map(({ key, label, bit, yes, no }) => ({
         label,
         path: [key],
         form: "yes or no" as const,
+        words: { yes: [...yes, "set"], no: [...no, "clear", "unset"] },
         diagnose: () =>
           `Write the last two hex digits in binary, and read bit ${bit}. Bit 0 is on the right.`,
       })),

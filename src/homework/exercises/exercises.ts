@@ -1,4 +1,4 @@
-import { hex, parseInBase } from "../../base/numbers.js";
+import { hex } from "../../base/numbers.js";
 import { PLAIN } from "../../explain/style.js";
 import { eatExercise } from "./access-time.js";
 import { pteExercise } from "./entry.js";
@@ -66,32 +66,5 @@ export function answerInWords({ value, form }: Blank): string {
   return form === "hex" ? hex(value, 1) : String(value);
 }
 
-/** Undefined if it is no answer of that form. Only an address or a byte can be a page fault. */
-export function readAnswer(form: Ask["form"], typed: string): AnswerValue | undefined {
-  const text = typed.trim().toLowerCase();
-  if (form === "yes or no") {
-    if (/^(y|yes|1|true|h|hits?)$/.test(text)) return true;
-    return /^(n|no|0|false|m|miss(es)?)$/.test(text) ? false : undefined;
-  }
-  const number = form === "hex" ? parseInBase(text.replace(/[\s_]/g, ""), 16) : readQuantity(text);
-  if (number !== undefined) return Number(number);
-  return form === "hex" && SAYS_FAULT.test(text) ? null : undefined;
-}
-
-const SAYS_FAULT = /^((it |a )?(page )?faults?|p?f|-|none|invalid|not present)$/;
-
-function readQuantity(text: string): number | undefined {
-  const digits = text.replace(/,(?=\d{3})|\s*(ns|(page )?faults?|victims?|pages?|write-?backs?)$/g, "");
-  return digits === "" || Number.isNaN(Number(digits)) ? undefined : Number(digits);
-}
-
 /** A time may be rounded to the nearest nanosecond. */
 export const TOLERANCE_NS = 0.5;
-
-export function isRight({ value, form }: Pick<Blank, "value" | "form">, typed: string): boolean {
-  // "f" is a number in hex too, so it is taken in whichever way is right.
-  if (value === null) return SAYS_FAULT.test(typed.trim().toLowerCase());
-  const given = readAnswer(form, typed);
-  if (form !== "nanoseconds") return given === value;
-  return Math.abs(Number(given) - Number(value)) <= TOLERANCE_NS;
-}

@@ -12,6 +12,8 @@ export interface Ask {
   /** Where its answer is in the solution's JSON. A null there is a page fault. */
   readonly path: readonly (string | number)[];
   readonly form: "hex" | "decimal" | "nanoseconds" | "yes or no";
+  /** For "yes or no", the question's own words for each, in lower case. */
+  readonly words?: { readonly yes: readonly string[]; readonly no: readonly string[] };
   /** The virtual address that it is about, in a question that has several. */
   readonly address?: number;
   /** Which part of a wrong answer is wrong. It does not give the right one away. */

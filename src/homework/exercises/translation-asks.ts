@@ -39,6 +39,7 @@ export function askHit(page: number): Ask {
     label: "does the TLB hit?",
     path: ["tlb", "hit"],
     form: "yes or no",
+    words: { yes: ["hit", "hits", "h"], no: ["miss", "misses", "missed", "m"] },
     diagnose: () =>
       `Look for tag ${page >> 1} in set ${page % 2}, as the accesses before this one have left it.`,
   };

@@ -1,6 +1,16 @@
-import { useEffect, useRef } from "preact/hooks";
-import type { View } from "../worker/view.js";
-import type { Send } from "./use-machine.js";
+import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+import * as v from "valibot";
+import { Kept, versioned } from "../work/kept.js";
+import { useKept } from "../work/use-kept.js";
+import type { MachineInWorker } from "./use-machine.js";
+
+/** What each program was last given, by its name. A new run starts with no input, and can be given this again. */
+const lastInputs = new Kept({
+  prefix: "pagewalk.input.",
+  format: versioned("input", v.object({ text: v.string(), ended: v.boolean() })),
+  subject: (name) => `the input of “${name}”`,
+  maxLength: 64 * 2 ** 10,
+});
 
 export function Output({ text }: { text: string }) {
   const screen = useRef<HTMLPreElement>(null);
@@ -14,21 +24,47 @@ export function Output({ text }: { text: string }) {
 }
 
 /** It takes no room until the program has printed something, or wants input. */
-export function Console({ view, send }: { view: View | undefined; send: Send }) {
+export function Console({
+  machine: { view, isReady, send },
+  name,
+}: {
+  machine: MachineInWorker;
+  name: string;
+}) {
   const field = useRef<HTMLInputElement>(null);
   const isWaiting = view?.stoppedAt === "input";
   useEffect(() => {
     if (isWaiting) field.current?.focus();
   }, [isWaiting]);
 
-  function submit(event: Event): void {
-    event.preventDefault();
+  const { text = "", ended = true } = view?.input ?? {};
+  const last = useKept(() => lastInputs.get(name));
+  useLayoutEffect(() => {
+    if (isReady && text !== "") lastInputs.set({ text, ended }, name);
+  }, [text, ended]);
+
+  function sendField(ending: string): void {
     if (!field.current) return;
-    send({ type: "input", text: `${field.current.value}\n` });
+    send({ type: "input", text: field.current.value + ending });
     field.current.value = "";
   }
 
-  const { text = "", ended = true } = view?.input ?? {};
+  function submit(event: Event): void {
+    event.preventDefault();
+    sendField("\n");
+  }
+
+  function endInput(): void {
+    if (field.current?.value) sendField("");
+    send({ type: "input", text: null });
+  }
+
+  function repeatLast(): void {
+    if (!last) return;
+    send({ type: "input", text: last.text });
+    if (last.ended) send({ type: "input", text: null });
+  }
+
   const takesInput = !ended && (isWaiting || text !== "");
   return (
     <section class="card console" aria-label="Console" hidden={!view?.output && !takesInput}>
@@ -40,7 +76,12 @@ export function Console({ view, send }: { view: View | undefined; send: Send }) 
           class={isWaiting ? "waiting" : ""}
           placeholder={isWaiting ? "The program is waiting: type a line" : "Input for the program"}
         />
-        <button type="button" onClick={() => send({ type: "input", text: null })}>
+        {last && text === "" && (
+          <button type="button" title={last.text} onClick={repeatLast}>
+            As last time
+          </button>
+        )}
+        <button type="button" onClick={endInput}>
           End input
         </button>
       </form>

@@ -23,7 +23,7 @@ export function Controls({ machine: { view, send, detail, loaded }, isShown, has
   const isMoving = view?.busy ?? false;
   const toggle = (direction: Direction): void =>
     send(isMoving ? { type: "pause" } : { type: "play", direction });
-  const restart = (): void => send({ type: "go", moment: { cycle: 0 } });
+  const restart = (): void => send({ type: "restart" });
 
   useClicker(isShown && hasClicker, (direction) => send({ type: "move", unit: "scene", direction }));
   useEffect(() => {

@@ -1,5 +1,5 @@
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
-import { type Language, syntaxHighlighting } from "@codemirror/language";
+import { indentOnInput, type Language, syntaxHighlighting } from "@codemirror/language";
 import { setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Text, Transaction } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
@@ -40,6 +40,7 @@ export function Editor(props: Props) {
     });
     const editing = [
       history(),
+      indentOnInput(),
       keymap.of([...defaultKeymap, ...historyKeymap]),
       EditorState.readOnly.of(isReadOnly),
       EditorView.lineWrapping,
@@ -69,11 +70,9 @@ export function Editor(props: Props) {
 
   useLayoutEffect(() => {
     const view = editor.current;
-    if (!view || view.state.doc.toString() === text) return;
-    view.dispatch({
-      changes: { from: 0, to: view.state.doc.length, insert: text },
-      annotations: Transaction.remote.of(true),
-    });
+    if (!view) return;
+    const changes = changeBetween(view.state.doc.toString(), view.state.toText(text).toString());
+    if (changes) view.dispatch({ changes, annotations: Transaction.remote.of(true) });
   }, [text]);
 
   useEffect(() => editor.current && showCurrentLine(editor.current, line), [line, isReadOnly && text]);
@@ -89,6 +88,17 @@ export function Editor(props: Props) {
   }, [diagnostics]);
 
   return <div class="editor" ref={host} />;
+}
+
+/** It leaves out what both start and end with, so that the cursor and the breakpoints there stay where they are. */
+function changeBetween(before: string, after: string) {
+  if (before === after) return undefined;
+  const shorter = Math.min(before.length, after.length);
+  let from = 0;
+  while (from < shorter && before[from] === after[from]) from++;
+  let sameAtEnd = 0;
+  while (from + sameAtEnd < shorter && before.at(-1 - sameAtEnd) === after.at(-1 - sameAtEnd)) sameAtEnd++;
+  return { from, to: before.length - sameAtEnd, insert: after.slice(from, after.length - sameAtEnd) };
 }
 
 /** A mistake in an included file, or on a line that has since changed, is not marked here. */

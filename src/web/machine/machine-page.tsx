@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
 import { LessonBar } from "../lessons/lesson-bar.js";
 import { LESSONS, type Lesson, type Tour } from "../lessons/lessons.js";
-import type { Opened, Workbench } from "../work/use-work.js";
+import type { Opened } from "../work/opened.js";
+import type { Workbench } from "../work/use-work.js";
 import { Console } from "./console.js";
 import { Controls } from "./controls.js";
 import { Files } from "./files.js";
@@ -40,7 +41,7 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
             />
           )}
           <ProgramPane {...{ workbench, opened, loaded, send }} line={view?.line ?? null} />
-          <Console view={view} send={send} />
+          <Console machine={machine} name={work.name} />
         </div>
         <Hardware
           name={work.name}

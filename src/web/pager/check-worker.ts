@@ -5,9 +5,14 @@ import type { PagerHost } from "../../lab/loading/host.js";
 import { loadPager } from "../../lab/loading/pager-code.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
 import { checkStage, type StageResult } from "../../lab/stages/check.js";
-import { USUAL_STAGES } from "../../lab/stages/stages.js";
+import { STAGES } from "../../lab/stages/stages.js";
 import { BROWSER_HOST } from "./browser-host.js";
 import { PAGER_NAME, SEED } from "./trial.js";
+
+export interface CheckRequest {
+  readonly text: string;
+  readonly stageCount: number;
+}
 
 export type CheckReply =
   | { type: "compiled"; code: ScriptCode }
@@ -33,12 +38,12 @@ const HOST: PagerHost = {
   },
 };
 
-addEventListener("message", ({ data: text }: MessageEvent<string>) => {
+addEventListener("message", ({ data: { text, stageCount } }: MessageEvent<CheckRequest>) => {
   try {
     const code = compileScript({ path: PAGER_NAME, text }, () => undefined);
     reply({ type: "compiled", code });
     const pager = loadPager(code, HOST);
-    for (const stage of USUAL_STAGES) {
+    for (const stage of STAGES.slice(0, stageCount)) {
       pager.beginStage();
       const result = checkStage(stage, pager, SEED);
       reply({ type: "stage", result });

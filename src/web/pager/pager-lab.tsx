@@ -1,7 +1,7 @@
 import { StreamLanguage } from "@codemirror/language";
 import { typescript } from "@codemirror/legacy-modes/mode/javascript";
 import { useEffect, useState } from "preact/hooks";
-import { USUAL_STAGES } from "../../lab/stages/stages.js";
+import { STAGES, USUAL_STAGES } from "../../lab/stages/stages.js";
 import { Editor } from "../machine/editor.js";
 import { download } from "../machine/use-machine.js";
 import { FilePicker } from "../widgets/file-picker.js";
@@ -10,10 +10,16 @@ import { CALLS, Handout } from "./handout.js";
 import { StageList, type Visit } from "./stage-list.js";
 import { PAGER_NAME } from "./trial.js";
 import { TrialView } from "./trial-view.js";
-import { type Check, useCheck } from "./use-check.js";
+import { useCheck } from "./use-check.js";
 import { STARTER, usePagerText } from "./use-pager-text.js";
+import { type Progress, useProgress } from "./use-progress.js";
+import { useStageCount } from "./use-stage-count.js";
 
-const TYPESCRIPT = StreamLanguage.define(typescript);
+const TYPESCRIPT = StreamLanguage.define({
+  ...typescript,
+  // The mode itself takes an indent back only for a brace or a case.
+  languageData: { ...typescript.languageData, indentOnInput: /^\s*(case .*:|default:|[{}\])])$/ },
+});
 const TABS = ["Stages", "Calls"] as const;
 
 export interface PagerLabProps {
@@ -26,7 +32,10 @@ export interface PagerLabProps {
 /** A pager runs only when Check or Show me is pressed, and never when the lab opens. */
 export function PagerLab({ isShown, dropped, tell }: PagerLabProps) {
   const pager = usePagerText(tell);
-  const { check, start, stop } = useCheck();
+  const checker = useCheck();
+  const progress = useProgress(checker.check, pager.text);
+  const { check, passes, isUpToDate } = progress;
+  const [stageCount, setStageCount] = useStageCount();
   const [tab, setTab] = useState<(typeof TABS)[number]>("Stages");
   const [visit, setVisit] = useState<Visit>();
   const [visitsLine, setVisitsLine] = useState<number | null>(null);
@@ -37,18 +46,17 @@ export function PagerLab({ isShown, dropped, tell }: PagerLabProps) {
   function startCheck(): void {
     setVisit(undefined);
     setTab("Stages");
-    start(pager.text);
+    checker.start({ text: pager.text, stageCount });
   }
 
   const isRunning = check?.state === "running";
-  const isUpToDate = check?.text === pager.text;
   const blamedLine = check?.results.at(-1)?.findings[0]?.finding.line ?? null;
   const line = visit ? visitsLine : blamedLine;
   return (
     <div class="pager-lab">
       <section class="card pager" aria-label="Your pager">
         <div class="row">
-          <button type="button" class="primary" onClick={isRunning ? stop : startCheck}>
+          <button type="button" class="primary" onClick={isRunning ? checker.stop : startCheck}>
             {isRunning ? "Stop" : "Check"}
           </button>
           <b class="grow">{PAGER_NAME}</b>
@@ -83,14 +91,26 @@ export function PagerLab({ isShown, dropped, tell }: PagerLabProps) {
           {tab === "Calls" && <Handout markdown={CALLS} />}
           <div class="column" hidden={tab !== "Stages"}>
             <p class="progress" role="status">
-              {progressInWords(check)} {check && !isUpToDate && "The pager has changed since."}
+              {progressInWords(progress, stageCount)}{" "}
+              {(check || passes.length > 0) && !isUpToDate && "The pager has changed since."}
             </p>
             {check?.problem && (
               <pre class="problem" role="alert">
                 {check.problem.message}
               </pre>
             )}
-            <StageList check={check} onVisit={setVisit} />
+            <StageList {...{ check, passes, stageCount }} onVisit={setVisit} />
+            <label>
+              <input
+                type="checkbox"
+                checked={stageCount === STAGES.length}
+                disabled={isRunning}
+                onChange={({ currentTarget }) =>
+                  setStageCount(currentTarget.checked ? STAGES.length : USUAL_STAGES.length)
+                }
+              />{" "}
+              Also check stage 8, whose programs call mprotect
+            </label>
           </div>
         </section>
       )}
@@ -98,15 +118,14 @@ export function PagerLab({ isShown, dropped, tell }: PagerLabProps) {
   );
 }
 
-function progressInWords(check: Check | undefined): string {
-  if (!check)
-    return "You write the kernel's page-fault handler, in seven stages. The machine knows what every page should hold, so Check names the line of any mistake. Your work is kept in this browser.";
-  const { state, results, problem } = check;
-  if (problem) return "The pager cannot be loaded.";
-  if (state === "running") return `Checking stage ${results.length + 1}…`;
-  if (state === "stopped") return `You stopped the check in stage ${results.length + 1}.`;
-  const passed = results.filter(({ findings }) => findings.length === 0).length;
-  return passed === USUAL_STAGES.length
-    ? "Every stage has passed."
-    : `Stage ${passed + 1} does not pass yet.`;
+function progressInWords({ check, passes }: Progress, stageCount: number): string {
+  if (!check && passes.length === 0)
+    return "You write the kernel's page-fault handler, stage by stage. The machine knows what every page should hold, so Check names the line of any mistake. Your work is kept in this browser.";
+  const next = passes.length + 1;
+  if (check?.problem) return "The pager cannot be loaded.";
+  if (check?.state === "running") return `Checking stage ${next}…`;
+  if (check?.state === "stopped") return `You stopped the check in stage ${next}.`;
+  if (passes.length >= stageCount) return "Every stage has passed.";
+  const hasFailed = check !== undefined && check.results.length > passes.length;
+  return hasFailed ? `Stage ${next} does not pass yet.` : `Stage ${next} is next.`;
 }

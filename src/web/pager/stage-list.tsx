@@ -1,9 +1,10 @@
 import { explanationOf, titleOf } from "../../lab/finding-words.js";
 import { countInWords, type StageResult } from "../../lab/stages/check.js";
-import { type Par, USUAL_STAGES } from "../../lab/stages/stages.js";
+import { type Par, STAGES } from "../../lab/stages/stages.js";
 import type { Finding } from "../../system/foreign-memory.js";
 import { Handout, stageSection } from "./handout.js";
 import type { Check } from "./use-check.js";
+import type { Pass } from "./use-progress.js";
 
 /** Which run to show, and the finding to show it at. With none, it is shown from its start. */
 export interface Visit {
@@ -13,26 +14,26 @@ export interface Visit {
 }
 
 interface Props {
+  /** There is none after a reload, and so no run to show. */
   readonly check: Check | undefined;
+  readonly passes: readonly Pass[];
+  readonly stageCount: number;
   onVisit(visit: Visit): void;
 }
 
-const hasPassed = (result: StageResult | undefined): boolean => result?.findings.length === 0;
-
 /** Only the stage to work on is unfolded: the first that has not passed. */
-export function StageList({ check, onVisit }: Props) {
-  const passed = check?.results.filter(hasPassed).length ?? 0;
+export function StageList({ check, passes, stageCount, onVisit }: Props) {
   return (
     <ol class="stages">
-      {USUAL_STAGES.map(({ par }, index) => {
+      {STAGES.slice(0, stageCount).map(({ par }, index) => {
         const stage = index + 1;
         const result = check?.results[index];
         const { title, body } = stageSection(stage);
         return (
           <li key={stage} data-stage={stage}>
-            <details open={stage === passed + 1 && check?.state !== "running"}>
+            <details open={stage === passes.length + 1 && check?.state !== "running"}>
               <summary>
-                <b>{title}</b> <Status result={result} par={par} />
+                <b>{title}</b> <Status result={result} pass={passes[index]} par={par} />
               </summary>
               {result?.findings.map(({ finding, trial }, index) => (
                 <div key={index} class="finding">
@@ -45,7 +46,7 @@ export function StageList({ check, onVisit }: Props) {
                 </div>
               ))}
               <Handout markdown={body} />
-              {hasPassed(result) && (
+              {result?.findings.length === 0 && (
                 <button type="button" onClick={() => onVisit({ stage, trial: 0 })}>
                   Watch it run
                 </button>
@@ -58,11 +59,17 @@ export function StageList({ check, onVisit }: Props) {
   );
 }
 
-function Status({ result, par }: { result: StageResult | undefined; par: Par | undefined }) {
-  if (!result) return null;
-  const [first] = result.findings;
+interface StatusProps {
+  readonly result: StageResult | undefined;
+  readonly pass: Pass | undefined;
+  readonly par: Par | undefined;
+}
+
+function Status({ result, pass, par }: StatusProps) {
+  const first = result?.findings[0];
   if (first) return <b class="status bad">✗ {titleOf(first.finding)}</b>;
-  const score = par && result.count !== undefined ? ` (${countInWords(par, result.count)})` : "";
+  if (!pass) return null;
+  const score = par && pass.count !== undefined ? ` (${countInWords(par, pass.count)})` : "";
   return <b class="status good">✓ passed{score}</b>;
 }
 

@@ -5,10 +5,9 @@ import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
 import type { ScriptCode } from "../../lab/loading/script.js";
 import { PagerFailure } from "../../lab/source.js";
 import type { StageResult } from "../../lab/stages/check.js";
-import { USUAL_STAGES } from "../../lab/stages/stages.js";
 import { resultOfDeath } from "../../lab/stages/stopped.js";
 import type { Problem } from "../worker/protocol.js";
-import type { CheckReply } from "./check-worker.js";
+import type { CheckReply, CheckRequest } from "./check-worker.js";
 import { PAGER_NAME } from "./trial.js";
 
 export interface Check {
@@ -24,7 +23,7 @@ export interface Check {
 
 export interface Checker {
   readonly check: Check | undefined;
-  start(text: string): void;
+  start(request: CheckRequest): void;
   stop(): void;
 }
 
@@ -39,16 +38,17 @@ export function useCheck(): Checker {
   useEffect(() => () => stopRunning.current(), []);
   return {
     check,
-    start(text) {
+    start(request) {
       stopRunning.current();
-      stopRunning.current = runCheck(text, setCheck);
+      stopRunning.current = runCheck(request, setCheck);
     },
     stop: () => stopRunning.current(),
   };
 }
 
 /** Returns the way to stop it. */
-function runCheck(text: string, show: (check: Check) => void): () => void {
+function runCheck(request: CheckRequest, show: (check: Check) => void): () => void {
+  const { text, stageCount } = request;
   let check: Check = { text, state: "running", results: [] };
   let silentSeconds = 0;
   // Ticks are counted, and the time is not read. So it does no harm if the computer sleeps.
@@ -68,7 +68,7 @@ function runCheck(text: string, show: (check: Check) => void): () => void {
   }
 
   function addResult(result: StageResult): void {
-    const isLast = result.findings.length > 0 || check.results.length + 1 === USUAL_STAGES.length;
+    const isLast = result.findings.length > 0 || check.results.length + 1 === stageCount;
     update({ results: [...check.results, result], state: isLast ? "done" : "running" });
   }
 
@@ -94,7 +94,7 @@ function runCheck(text: string, show: (check: Check) => void): () => void {
 
   if (utf8(text).length > MAX_SOURCE_BYTES)
     refuse(`The pager is larger than the limit of ${byteSize(MAX_SOURCE_BYTES)}.`);
-  else worker.postMessage(text);
+  else worker.postMessage(request);
   update({});
   return () => update({ state: "stopped" });
 }

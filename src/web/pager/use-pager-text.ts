@@ -1,15 +1,18 @@
-import { useEffect, useState } from "preact/hooks";
 import { byteSize } from "../../base/numbers.js";
 import { decodeText, splitLines } from "../../base/text.js";
 import { LAB_FILES } from "../../lab/files.generated.js";
 import { MAX_SOURCE_BYTES } from "../../lab/loading/host.js";
-import { loadPagerText, savePagerText } from "../work/saved.js";
+import { Kept, PLAIN_TEXT } from "../work/kept.js";
+import { useKept } from "../work/use-kept.js";
 
 /** The starter's opening comment tells of files and a command, which the page has as tabs and a button. */
 export const STARTER = (LAB_FILES.get("pager.ts") ?? "").replace(
   /^(\/\/.*\n)+/,
   "// Your pager. The Calls tab has every call that you can make.\n",
 );
+
+/** Plain text can always be read back. */
+const keptPager = new Kept({ prefix: "pagewalk.pager", format: PLAIN_TEXT, subject: () => "your pager" });
 
 export interface PagerText {
   readonly text: string;
@@ -21,20 +24,8 @@ export interface PagerText {
 
 /** The student's pager, which is saved at every change. */
 export function usePagerText(tell: (message: string) => void): PagerText {
-  const [text, setText] = useState(() => loadPagerText() ?? STARTER);
-
-  // Another tab may have the lab open too, and neither should undo the other's work.
-  useEffect(() => {
-    const follow = (): void => setText((text) => loadPagerText() ?? text);
-    addEventListener("storage", follow);
-    return () => removeEventListener("storage", follow);
-  }, []);
-
-  function change(next: string): void {
-    setText(next);
-    if (!savePagerText(next))
-      tell("This browser will not store the pager, so a reload would lose it. Download it to keep it.");
-  }
+  const text = useKept(() => keptPager.get()) ?? STARTER;
+  const change = (next: string): void => keptPager.set(next);
 
   function replace(next: string, name: string): void {
     const hasWork = text !== STARTER && text !== next;

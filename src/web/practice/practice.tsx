@@ -3,14 +3,14 @@ import { useMemo, useState } from "preact/hooks";
 import {
   answerInWords,
   exerciseOf,
-  isRight,
   KIND_NAMES,
   type Kind,
   MAX_SEED,
   titleOf,
 } from "../../homework/exercises/exercises.js";
-import { whatIsWrong } from "../../homework/exercises/mistakes.js";
+import { type Mark, markAll } from "../../homework/exercises/marking.js";
 import type { Assignment } from "./assignment.js";
+import { MAX_ANSWER_LENGTH, useAnswers } from "./kept-answers.js";
 
 interface Props {
   readonly assignment: Assignment;
@@ -62,27 +62,18 @@ export function Practice({ assignment, onChange }: Props) {
 
 function Sheet({ kind, seed }: Assignment) {
   const { question, blanks, working } = useMemo(() => exerciseOf(kind, seed), []);
-  const [typed, setTyped] = useState<readonly string[]>(blanks.map(() => ""));
-  /** What was typed when Check was last pressed. A blank that is empty, or has changed since, has no mark. */
-  const [checked, setChecked] = useState<readonly string[]>();
+  const [answers, setAnswers] = useAnswers({ kind, seed });
+  const { checked } = answers;
+  const typed = blanks.map((_, index) => answers.typed[index] ?? "");
   const [showsWorking, showWorking] = useState(false);
-  /** An address that faults has no byte, so that blank may be left empty. */
-  const meant = (index: number): string => {
-    const addressOf = (at: number) => blanks[at]?.value === null && blanks[at].label.split(":")[0];
-    const follows = addressOf(index) && addressOf(index) === addressOf(index - 1);
-    const before = typed[index - 1] ?? "";
-    const saysFault = follows && isRight({ value: null, form: "hex" }, before);
-    return typed[index] || (saysFault ? before : "");
-  };
-  const marks = blanks.map((blank, index) =>
-    checked && checked[index] === typed[index] && meant(index).trim() !== ""
-      ? isRight(blank, meant(index))
-      : undefined,
+  // Marks are for what was there when Check was pressed, so a blank that has changed since has none.
+  const marks = markAll(blanks, checked ?? []).map((mark, index) =>
+    checked?.[index] === typed[index] ? mark : undefined,
   );
 
   function check(event: Event): void {
     event.preventDefault();
-    setChecked(typed);
+    setAnswers({ typed, checked: typed });
   }
 
   return (
@@ -100,20 +91,24 @@ function Sheet({ kind, seed }: Assignment) {
             <input
               id={`blank-${index}`}
               autocomplete="off"
-              placeholder={blank.form === "hex" && kind !== "pte" ? "hex, or fault" : blank.form}
-              aria-invalid={marks[index] === false}
-              aria-describedby={marks[index] === false ? `why-${index}` : undefined}
-              onInput={({ currentTarget }) => setTyped((all) => all.with(index, currentTarget.value))}
+              maxLength={MAX_ANSWER_LENGTH}
+              value={typed[index]}
+              placeholder={blank.form === "hex" && blank.address !== undefined ? "hex, or fault" : blank.form}
+              aria-invalid={marks[index]?.why !== undefined}
+              aria-describedby={marks[index]?.why && `why-${index}`}
+              onInput={({ currentTarget }) =>
+                setAnswers({ checked, typed: typed.with(index, currentTarget.value) })
+              }
             />
-            <span class={marks[index] ? "good" : "bad"}>{markInWords(marks[index])}</span>
+            <Verdict mark={marks[index]} />
             {showsWorking && (
               <span class="solution">
                 The answer: <b>{answerInWords(blank)}</b>
               </span>
             )}
-            {marks[index] === false && (
-              <span class="why" id={`why-${index}`}>
-                {whatIsWrong(blank, meant(index))}
+            {marks[index]?.why && (
+              <span class={`why ${marks[index].verdict}`} id={`why-${index}`}>
+                {marks[index].why}
               </span>
             )}
           </p>
@@ -125,7 +120,14 @@ function Sheet({ kind, seed }: Assignment) {
           <button type="button" aria-expanded={showsWorking} onClick={() => showWorking(!showsWorking)}>
             Show the working
           </button>
-          <b role="status">{checked && `${marks.filter(Boolean).length} of ${blanks.length} right`}</b>
+          <button
+            type="button"
+            disabled={typed.every((text) => text === "")}
+            onClick={() => setAnswers({ typed: [] })}
+          >
+            Clear
+          </button>
+          <b role="status">{checked && scoreInWords(marks)}</b>
         </div>
       </form>
       {showsWorking && (
@@ -138,7 +140,16 @@ function Sheet({ kind, seed }: Assignment) {
   );
 }
 
-function markInWords(isRight: boolean | undefined): string {
-  if (isRight === undefined) return "";
-  return isRight ? "✓ right" : "✗ wrong";
+function Verdict({ mark }: { mark: Mark | undefined }) {
+  if (!mark) return <span />;
+  if (mark.verdict === "unread") return <span>? again</span>;
+  return mark.verdict === "right" ? <span class="good">✓ right</span> : <span class="bad">✗ wrong</span>;
+}
+
+function scoreInWords(marks: readonly (Mark | undefined)[]): string {
+  const count = (verdict: Mark["verdict"]): number =>
+    marks.filter((mark) => mark?.verdict === verdict).length;
+  const unread = count("unread");
+  const score = `${count("right")} of ${marks.length - unread} right`;
+  return unread === 0 ? score : `${score}, and ${unread} to write again`;
 }

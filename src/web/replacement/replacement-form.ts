@@ -5,6 +5,8 @@ import { EMPTY_FIELDS, type Fields } from "../widgets/fields.js";
 
 export interface ReplacementForm {
   readonly references: string;
+  /** The name of the file that is read in place of `references`. */
+  readonly trace?: string | undefined;
   readonly fields: Fields;
   readonly policies: readonly string[];
   readonly frames: string;
@@ -26,6 +28,7 @@ export const FIRST_REPLACEMENT: ReplacementForm = {
 
 export function replacementQuery({
   references,
+  trace,
   fields,
   policies,
   frames,
@@ -36,6 +39,7 @@ export function replacementQuery({
   const filled = Object.entries(fields).filter(([, text]) => text !== "");
   return new URLSearchParams({
     refs: references,
+    ...(trace !== undefined && { trace }),
     policies: policies.join(" "),
     frames,
     grid: `${chosen.policy} ${chosen.frames}`,
@@ -60,6 +64,7 @@ export function replacementFormIn(query: URLSearchParams): ReplacementForm {
     ...(state === "on" && { showsState: true }),
     columns: at === "" ? undefined : Number(at),
     references: query.get("refs") ?? usual.references,
+    trace: query.get("trace") ?? undefined,
     fields: Object.fromEntries(fields),
     policies: [...new Set(policies)],
     frames: query.get("frames") ?? usual.frames,

@@ -1,4 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
+import { byteSize } from "../../base/numbers.js";
 import { POLICIES } from "../../replacement/policies.js";
 import { download } from "../machine/use-machine.js";
 import { FieldInputs } from "../widgets/field-inputs.js";
@@ -8,6 +9,7 @@ import { Comparison } from "./comparison.js";
 import { Grid } from "./grid.js";
 import type { ReplacementForm } from "./replacement-form.js";
 import type { ReplayReply, ReplayRequest } from "./replay-worker.js";
+import { MAX_KEPT_TRACE_BYTES } from "./use-trace.js";
 
 const MS_AFTER_TYPING = 200;
 
@@ -25,7 +27,7 @@ interface Props {
 export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props) {
   const { references, fields, policies, frames, chosen } = form;
   const change = (changes: Partial<ReplacementForm>): void => onChange({ ...form, ...changes });
-  const [answer, setAnswer] = useState<ReplayReply>();
+  const [lastAnswer, setAnswer] = useState<ReplayReply>();
   const [isWorking, setWorking] = useState(false);
 
   const question: ReplayRequest = {
@@ -36,9 +38,12 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
     chosen,
   };
 
+  const isTraceMissing = form.trace !== undefined && !file;
+  const answer = isTraceMissing ? undefined : lastAnswer;
+
   // A new worker for each question, so that one which takes too long is simply ended.
   useEffect(() => {
-    if (!isShown) return undefined;
+    if (!isShown || isTraceMissing) return undefined;
     const worker = newWorker();
     worker.onmessage = ({ data }: MessageEvent<ReplayReply>) => {
       setAnswer(data);
@@ -50,7 +55,7 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
       clearTimeout(timer);
       worker.terminate();
     };
-  }, [isShown, file, references, fields, policies, frames, chosen]);
+  }, [isShown, isTraceMissing, file, references, fields, policies, frames, chosen]);
 
   const saveRows = (): void => {
     const worker = newWorker();
@@ -69,9 +74,9 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
   return (
     <div class="lab">
       <form class="card" onSubmit={(event) => event.preventDefault()}>
-        {file ? (
+        {form.trace !== undefined ? (
           <p class="row">
-            <b class="grow">{file.name}</b>
+            <b class="grow">{form.trace}</b>
             <button type="button" onClick={() => onFile(undefined)}>
               Type a string instead
             </button>
@@ -104,7 +109,12 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
           ))}
         </fieldset>
       </form>
-      <div class="column" aria-busy={isWorking}>
+      <div class="column" aria-busy={isWorking && !isTraceMissing}>
+        {isTraceMissing && (
+          <p class="card problem" role="alert">
+            {`Open “${form.trace}” again. The browser keeps only the latest trace, and only one of up to ${byteSize(MAX_KEPT_TRACE_BYTES)}.`}
+          </p>
+        )}
         {answer && "mistake" in answer && (
           <p class="card problem" role="alert">
             {inFormsWords(answer.mistake)}

@@ -11,26 +11,36 @@ import {
   replacementQuery,
 } from "../replacement/replacement-form.js";
 import { checkFragmentLength } from "../work/link.js";
-import type { Work } from "../work/work.js";
+import type { LessonsProgram } from "../work/opened.js";
+import type { PageName } from "./header.js";
 
 export type Address =
   /** The fragment is empty for the program that was last open. */
   | { readonly view: "program"; readonly fragment: string }
-  | ({ readonly view: "lesson"; readonly lesson: Lesson; readonly step: number } & Pick<
-      Work,
-      "args" | "settings"
-    >)
+  | ({ readonly view: "lesson"; readonly lesson: Lesson; readonly step: number } & LessonsProgram)
   | { readonly view: "exercise"; readonly assignment: Assignment }
   | { readonly view: "replacement"; readonly form: ReplacementForm }
   | { readonly view: "entry"; readonly form: EntryForm }
   /** It has nothing more, since a pager is code, and a link must never carry or run any. */
   | { readonly view: "pager" };
 
+const PAGE_OF_VIEW: Readonly<Record<Address["view"], PageName>> = {
+  program: "Machine",
+  lesson: "Machine",
+  pager: "Pager lab",
+  exercise: "Practice",
+  replacement: "Replacement lab",
+  entry: "PTE inspector",
+};
+
+export const pageOf = ({ view }: Address): PageName => PAGE_OF_VIEW[view];
+
 export function fragmentOf(address: Address): string {
   return match(address)
     .with({ view: "program" }, ({ fragment }) => fragment)
-    .with({ view: "lesson" }, ({ lesson, step, args, settings }) => {
+    .with({ view: "lesson" }, ({ lesson, step, args, settings, saved }) => {
       const place = { number: String(LESSONS.indexOf(lesson) + 1), step: String(step + 1) };
+      if (saved !== undefined) return `lesson?${new URLSearchParams({ ...place, saved })}`;
       const changedArguments = args === (lesson.args ?? "") ? {} : { args };
       return `lesson?${new URLSearchParams({ ...place, ...changedArguments, ...settings })}`;
     })
@@ -62,5 +72,6 @@ function lessonIn(query: URLSearchParams): Address {
   if (!lesson.steps[step]) throw new InputError(`that lesson has steps 1 to ${lesson.steps.length}`);
   const settings = [...query].filter(([name]) => SETTING_KEYS.some((key) => key === name));
   const args = query.get("args") ?? lesson.args ?? "";
-  return { view: "lesson", lesson, step, args, settings: Object.fromEntries(settings) };
+  const saved = query.get("saved") ?? undefined;
+  return { view: "lesson", lesson, step, args, settings: Object.fromEntries(settings), saved };
 }

@@ -1,84 +1,50 @@
-/** Edits, kept in the browser. Each program has its own key, so that one tab cannot overwrite another's work. */
+/** The user's programs, and which of them is open. */
 import * as v from "valibot";
-import { type Work, WorkSchema } from "./work.js";
+import { DEMOS } from "../../system/programs/demos.js";
+import { Kept, PLAIN_TEXT, versioned } from "./kept.js";
+import { demoWork, type Work, WorkSchema } from "./work.js";
 
-const PREFIX = "pagewalk.work.";
-const CURRENT = "pagewalk.current";
-const PAGER = "pagewalk.pager";
-const UNREADABLE = "pagewalk.unreadable.";
+export const FIRST_DEMO = "cow";
 
-const SavedSchema = v.object({ version: v.literal(1), work: WorkSchema });
+/** By id: a demo's name, or a name of the user's. */
+export const savedPrograms = new Kept({
+  prefix: "pagewalk.work.",
+  format: versioned("work", WorkSchema),
+  subject: (id) => `the program “${id}”`,
+});
 
-/** Storage may be forbidden altogether, and the page then simply forgets. */
-function attempt<T>(action: (storage: Storage) => T): T | undefined {
-  try {
-    return action(localStorage);
-  } catch {
-    return undefined;
-  }
+const lastOpenAnywhere = new Kept({ prefix: "pagewalk.current", format: PLAIN_TEXT });
+const lastOpenHere = new Kept({
+  prefix: "pagewalk.open",
+  format: versioned("id", v.string()),
+  isPerTab: true,
+});
+
+/** A tab comes back to its own program, and a new tab starts with the latest of any tab. */
+export function lastOpenId(): string {
+  return lastOpenHere.get() ?? lastOpenAnywhere.get() ?? FIRST_DEMO;
 }
 
-export function savedIds(): string[] {
-  const keys = attempt((storage) => Object.keys(storage)) ?? [];
-  return keys
-    .filter((key) => key.startsWith(PREFIX))
-    .map((key) => key.slice(PREFIX.length))
-    .sort();
+export function noteOpen(id: string): void {
+  lastOpenHere.set(id);
+  lastOpenAnywhere.set(id);
 }
 
-/** What cannot be read is set aside under another key, and not thrown away. */
-export function loadWork(id: string): Work | "unreadable" | undefined {
-  const text = attempt((storage) => storage.getItem(PREFIX + id));
-  if (!text) return undefined;
-  const work = attempt(() => v.parse(SavedSchema, JSON.parse(text)).work);
-  if (work) return work;
-  attempt((storage) => {
-    storage.setItem(UNREADABLE + id, text);
-    storage.removeItem(PREFIX + id);
-  });
-  return "unreadable";
+/** The user's version, or else the demo of that name. */
+export function workWithId(id: string): Work | undefined {
+  return savedPrograms.get(id) ?? (DEMOS.has(id) ? demoWork(id) : undefined);
 }
 
-/** Says whether it could. */
-export function saveWork(id: string, work: Work): boolean {
-  const saved = attempt((storage) => {
-    storage.setItem(PREFIX + id, JSON.stringify({ version: 1, work }));
-    storage.setItem(CURRENT, id);
-    return true;
-  });
-  return saved === true;
-}
-
-export function forgetWork(id: string): void {
-  attempt((storage) => storage.removeItem(PREFIX + id));
-}
-
-export function currentId(): string | undefined {
-  return attempt((storage) => storage.getItem(CURRENT)) ?? undefined;
-}
-
-export function setCurrentId(id: string): void {
-  attempt((storage) => storage.setItem(CURRENT, id));
-}
-
-/** An id that no saved program has. */
+/** An id that no demo or saved program has. */
 export function freshId(name: string): string {
-  const taken = new Set(savedIds());
-  let id = name;
-  for (let count = 2; taken.has(id); count++) id = `${name} (${count})`;
+  const taken = new Set(savedPrograms.names());
+  const first = DEMOS.has(name) ? `${name} (yours)` : name;
+  let id = first;
+  for (let count = 2; taken.has(id); count++) id = `${first} (${count})`;
   return id;
 }
 
-/** The pager is stored as its plain text, which can always be read back. */
-export function loadPagerText(): string | undefined {
-  return attempt((storage) => storage.getItem(PAGER)) ?? undefined;
-}
-
-/** Says whether it could. */
-export function savePagerText(text: string): boolean {
-  const saved = attempt((storage) => {
-    storage.setItem(PAGER, text);
-    return true;
-  });
-  return saved === true;
+/** The ids of the saved programs that are versions of the one with this name. */
+export function idsOfVersions(name: string): string[] {
+  return savedPrograms.names().filter((id) => id.startsWith(name) && savedPrograms.get(id)?.name === name);
 }

@@ -1,9 +1,15 @@
 /** The Share button's work. */
-import { slimmedElf } from "../../system/programs/slim-elf.js";
 import { type Address, fragmentOf } from "../shell/address.js";
-import { showFragment } from "../shell/use-address.js";
+import { urlWith } from "../shell/use-address.js";
 import { checkFragmentLength } from "./link.js";
-import { fromBase64, toBase64, type Work } from "./work.js";
+import type { Opened } from "./opened.js";
+
+/** What Share last made. It stays in the address bar, with its notice, until what it was made of changes. */
+export interface Shared {
+  readonly link: Address;
+  readonly notice: string;
+  readonly from: { readonly fragment: string; readonly opened: Opened };
+}
 
 const SUBJECTS: Readonly<Record<Address["view"], string>> = {
   program: "this program, its settings and this cycle",
@@ -14,18 +20,21 @@ const SUBJECTS: Readonly<Record<Address["view"], string>> = {
   pager: "the pager lab, without your pager,",
 };
 
-export function slimmedWork(work: Work): Work {
-  return work.elf === undefined ? work : { ...work, elf: toBase64(slimmedElf(fromBase64(work.elf))) };
-}
-
-/** Gives the words that tell the user where the link is. */
-export async function shareAddress(address: Address): Promise<string> {
+/** Puts the link on the clipboard, and gives the words that tell the user where it is. */
+export async function copyLink(address: Address): Promise<string> {
   const fragment = fragmentOf(address);
   checkFragmentLength(fragment);
-  showFragment(fragment);
-  const isCopied = await navigator.clipboard?.writeText(location.href).then(
+  const isCopied = await navigator.clipboard?.writeText(urlWith(fragment)).then(
     () => true,
     () => false,
   );
   return `A link to ${SUBJECTS[address.view]} is ${isCopied ? "on the clipboard, and " : ""}in the address bar.`;
+}
+
+export function isStillShared(
+  { from }: Shared,
+  address: Address | undefined,
+  opened: Opened | undefined,
+): boolean {
+  return address !== undefined && fragmentOf(address) === from.fragment && opened === from.opened;
 }

@@ -1,8 +1,7 @@
-import { useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { InputError } from "../../base/input-error.js";
 import { byteSize } from "../../base/numbers.js";
-import { DEMOS } from "../../system/programs/demos.js";
-import { hasOwnProgram, type Lesson, workOf } from "../lessons/lessons.js";
+import { changesTo, hasOwnProgram, type Lesson } from "../lessons/lessons.js";
 import {
   type Dropped,
   isProgram,
@@ -12,32 +11,31 @@ import {
   wasBuiltFrom,
   withFile,
 } from "./dropped.js";
-import { decodeLink, type Link } from "./link.js";
-import { currentId, forgetWork, freshId, loadWork, saveWork, setCurrentId } from "./saved.js";
-import { fetchServedWork, SERVED_FRAGMENT } from "./served.js";
-import { demoWork, fromBase64, type Work } from "./work.js";
-
-const FIRST_DEMO = "cow";
-
-export interface Opened {
-  /** What it is saved under: a demo's name, or a name of the user's. */
-  readonly id: string;
-  readonly work: Work;
-  /** The link that it came from, until it is changed, and where that says to go. */
-  readonly fragment?: string;
-  readonly position?: Omit<Link, "work">;
-  /** The lesson that it was opened for. */
-  readonly lesson?: Lesson | undefined;
-  /** It has just been typed in, so more typing may follow. */
-  readonly isEdit?: boolean;
-}
+import { listenToKept } from "./kept.js";
+import {
+  keptWorkOf,
+  type LessonsProgram,
+  lessonsId,
+  type Opened,
+  openedAsServed,
+  openedById,
+  openedForLesson,
+  openedFromLink,
+  withWork,
+} from "./opened.js";
+import { freshId, idsOfVersions, lastOpenId, noteOpen, savedPrograms } from "./saved.js";
+import { additionsTo, fetchServedWork, servedAdditions } from "./served.js";
+import { fromBase64, isSameWork, type Work } from "./work.js";
 
 export interface Workbench {
   readonly opened: Opened | undefined;
+  /** The name of the program that is served with the page, once it has been open. */
+  readonly servedName: string | undefined;
   open(id: string): void;
-  /** These two touch nothing that is saved. An empty fragment opens what was last open. */
+  /** These three touch nothing that is saved. An empty fragment opens what was last open. */
   follow(fragment: string): Promise<void>;
-  openLesson(lesson: Lesson, changes?: Partial<Work>): void;
+  followLesson(lesson: Lesson, program: LessonsProgram): void;
+  openLesson(lesson: Lesson): void;
   /** The program stays open, and where it is. */
   leaveLesson(): void;
   change(changes: Partial<Work>): void;
@@ -48,120 +46,186 @@ export interface Workbench {
 /** Which program is open, and the ways to open another: a demo, a saved edit, a link, a lesson, a dropped file. */
 export function useWork(tell: (message: string) => void): Workbench {
   const [opened, setOpened] = useState<Opened>();
+  const [servedName, setServedName] = useState<string>();
+  /** `opened` as of now, for whatever has had to wait: a link, a file or the server. */
+  const latest = useRef(opened);
+  /** Counts the programs that have been asked for, so that a slow link cannot replace a later choice. */
+  const requests = useRef(0);
   /** C that was dropped before its ELF, by name. */
   const waitingSources = useRef(new Map<string, Dropped>()).current;
 
+  function show(next: Opened): void {
+    latest.current = next;
+    setOpened(next);
+  }
+
+  /** A notice is about the program that was open, and goes with it. */
+  function switchTo(next: Opened): void {
+    requests.current++;
+    tell("");
+    show(next);
+    if (next.served) setServedName(next.served.name);
+  }
+
   function open(id: string): void {
-    const saved = loadWork(id);
-    if (saved === "unreadable")
-      tell(`The saved program “${id}” could not be read. It has been set aside in this browser's storage.`);
-    const demo = DEMOS.has(id) ? id : FIRST_DEMO;
-    const next = typeof saved === "object" ? { id, work: saved } : { id: demo, work: demoWork(demo) };
-    setCurrentId(next.id);
-    setOpened(next);
+    const next = openedById(id);
+    switchTo(next);
+    noteOpen(next.id);
   }
 
-  function keep(next: Opened): Opened {
-    if (!saveWork(next.id, next.work))
-      tell("This browser will not store the program, so a reload would lose it. Download it to keep it.");
-    setOpened(next);
-    return next;
+  /** Makes it one of the user's programs, if it is not yet. */
+  function save({ id: wantedId, work, isBorrowed, lesson, isEdit = false }: Opened): void {
+    // Another tab may have taken the id since this program was opened.
+    const id = isBorrowed ? freshId(wantedId) : wantedId;
+    show({ id, work, lesson, isEdit });
+    savedPrograms.set(work, id);
+    noteOpen(id);
   }
 
-  function addProgram(program: Dropped): Opened {
+  /** Keeps a changed program in the place that suits where it came from. */
+  function keep(next: Opened): void {
+    const { work, isBorrowed, served, lesson } = next;
+    const additions = served && additionsTo(served, work);
+    if (additions) {
+      show(next);
+      servedAdditions.set(additions, work.name);
+    } else if (isBorrowed && lesson && hasOwnProgram(lesson, work)) {
+      // The address has a lesson's settings.
+      show(next);
+    } else {
+      if (served) tell(`This is now a copy in this browser. It will not follow “${work.name}” on your disk.`);
+      save(next);
+    }
+  }
+
+  function pointToOwn(ids: readonly string[]): void {
+    const list = ids.map((id) => `“${id}”`).join(" and ");
+    if (list) tell(`This is not the version that you edited. That is in the list of programs, as ${list}.`);
+  }
+
+  /** Another tab may have changed the program that is open. */
+  function followKept(): void {
+    const present = latest.current;
+    if (!present) return;
+    const work = keptWorkOf(present);
+    if (!work) {
+      show({ ...withWork(present, present.work), isBorrowed: true });
+      tell(`“${present.id}” has been deleted in another tab. If you change it here, it is saved again.`);
+    } else if (!isSameWork(work, present.work)) show({ ...withWork(present, work), isEdit: true });
+  }
+  useLayoutEffect(() => listenToKept(followKept), []);
+
+  async function followServer(): Promise<void> {
+    if (!latest.current?.served) return;
+    // With the server stopped, the last build is still the latest.
+    const build = await fetchServedWork().catch(() => undefined);
+    const served = latest.current.served;
+    if (!build || !served || isSameWork(build, served)) return;
+    switchTo(openedAsServed(build));
+    tell(`“${build.name}” has been served again, and this is the new build.`);
+  }
+  // The user may be coming back from the terminal.
+  useLayoutEffect(() => {
+    addEventListener("focus", followServer);
+    return () => removeEventListener("focus", followServer);
+  }, []);
+
+  function addProgram(program: Dropped): void {
     let work = programWork(program);
     for (const source of waitingSources.values()) {
       if (!wasBuiltFrom(program.bytes, source)) continue;
       work = withFile(work, source);
       waitingSources.delete(source.name);
-      tell("");
     }
-    return keep({ id: ownId(program.name), work });
+    save({ id: freshId(program.name), work });
   }
 
-  function addSource({ id, work }: Opened, source: Dropped): Opened | undefined {
+  function addSource(present: Opened, source: Dropped): void {
+    const { work } = present;
     const { name } = source;
     if (work.elf === undefined || !wasBuiltFrom(fromBase64(work.elf), source))
       waitingSources.set(name, source);
-    if (work.elf !== undefined) return keep({ id, work: withFile(work, source) });
-    tell(
-      `The page cannot compile C. Drop the ELF that \`pagewalk asm ${name} -o program.elf\` makes, and “${name}” will be shown with it. Or run \`pagewalk web ${name}\`.`,
-    );
-    return undefined;
+    if (work.elf !== undefined) keep(withWork(present, withFile(work, source)));
+    else
+      tell(
+        `The page cannot compile C. Drop the ELF that \`pagewalk asm ${name} -o program.elf\` makes, and “${name}” will be shown with it. Or run \`pagewalk web ${name}\`.`,
+      );
   }
 
-  function addData({ id, work }: Opened, data: Dropped): Opened {
+  function addData(present: Opened, data: Dropped): void {
     tell(`“${data.name}” is now a file that the program can open. It is listed under Files.`);
-    return keep({ id, work: withFile(work, data) });
+    keep(withWork(present, withFile(present.work, data)));
   }
 
   return {
     opened,
+    servedName,
     open,
 
     async follow(fragment) {
+      if (fragment === "") return switchTo(openedById(lastOpenId()));
+      const request = ++requests.current;
       try {
-        if (fragment === "") open(currentId() ?? FIRST_DEMO);
-        else setOpened(await openedFrom(fragment));
+        const next = await openedFromLink(fragment);
+        if (request !== requests.current) return;
+        switchTo(next);
+        if (next.isBorrowed) pointToOwn(idsOfVersions(next.work.name));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
+        if (request !== requests.current) return;
+        if (!latest.current) show(openedById(lastOpenId()));
         tell(`This link cannot be opened: ${error.message}.`);
-        open(currentId() ?? FIRST_DEMO);
       }
     },
 
-    openLesson(lesson, changes) {
-      setOpened({
-        id: freshId(`${lesson.demo}, from a lesson`),
-        work: { ...workOf(lesson), ...changes },
-        lesson,
-      });
+    followLesson(lesson, { saved, args, settings }) {
+      const work = saved === undefined ? undefined : savedPrograms.get(saved);
+      if (saved !== undefined && work) return switchTo({ id: saved, work, lesson });
+      switchTo(openedForLesson(lesson, { args, settings }));
+      if (saved === undefined)
+        pointToOwn(savedPrograms.names().filter((id) => id.startsWith(lessonsId(lesson))));
+      else
+        tell(
+          `This browser has no program “${saved}”, so the lesson has its own. Share makes a link that carries one.`,
+        );
     },
 
+    openLesson: (lesson) => switchTo(openedForLesson(lesson)),
+
     leaveLesson() {
-      if (opened) setOpened({ id: opened.id, work: opened.work });
+      if (!opened?.lesson) return;
+      const next = { ...withWork(opened, opened.work), lesson: undefined };
+      // The address will no longer have the settings.
+      const hasChanges = changesTo(opened.lesson, opened.work).length > 0;
+      if (hasChanges) save(next);
+      else show(next);
     },
 
     change(changes) {
-      if (!opened) return;
-      const { id, lesson } = opened;
-      const next = { id, work: { ...opened.work, ...changes }, lesson, isEdit: true };
-      // The address has a lesson's settings, so they need not join the saved programs.
-      const isInAddress = lesson && hasOwnProgram(lesson, opened.work) && hasOwnProgram(lesson, next.work);
-      if (isInAddress) setOpened(next);
-      else keep(next);
+      const present = latest.current;
+      if (present) keep({ ...withWork(present, { ...present.work, ...changes }), isEdit: true });
     },
 
     discard() {
-      forgetWork(opened?.id ?? "");
-      open(opened?.id ?? FIRST_DEMO);
+      if (!opened) return;
+      if (opened.served) return servedAdditions.forget(opened.work.name);
+      savedPrograms.forget(opened.id);
+      open(opened.id);
     },
 
     async add(files) {
-      let next = opened;
+      tell("");
       for (const file of await readDropped(files)) {
+        const present = latest.current;
         if (file.isTooLarge) {
           const limit = byteSize(MAX_DROPPED_BYTES);
           tell(
             `“${file.name}” is larger than the page's limit of ${limit}. The command line takes larger files.`,
           );
-        } else if (isProgram(file)) next = addProgram(file);
-        else if (next && /\.c$/i.test(file.name)) next = addSource(next, file) ?? next;
-        else if (next) next = addData(next, file);
+        } else if (isProgram(file)) addProgram(file);
+        else if (present && /\.c$/i.test(file.name)) addSource(present, file);
+        else if (present) addData(present, file);
       }
     },
   };
-}
-
-function ownId(name: string): string {
-  return freshId(DEMOS.has(name) ? `${name} (yours)` : name);
-}
-
-async function openedFrom(fragment: string): Promise<Opened> {
-  if (fragment === SERVED_FRAGMENT) {
-    const work = await fetchServedWork();
-    return { id: ownId(work.name), work, fragment };
-  }
-  const { work, ...position } = await decodeLink(fragment);
-  return { id: freshId(`${work.name}, from a link`), work, fragment, position };
 }

@@ -1,8 +1,10 @@
 /** What the user is working on. Links and saved edits both hold it, so its shape is part of their formats. */
 import * as v from "valibot";
+import { InputError } from "../../base/input-error.js";
 import { DEMOS } from "../../system/programs/demos.js";
+import { slimmedElf } from "../../system/programs/slim-elf.js";
 
-const Base64 = v.pipe(
+export const Base64 = v.pipe(
   v.string(),
   v.regex(/^[\w-]*$/),
   v.check((text) => text.length % 4 !== 1),
@@ -23,6 +25,22 @@ export type Work = v.InferOutput<typeof WorkSchema>;
 
 export function demoWork(name: string): Work {
   return { name, source: DEMOS.get(name)?.source ?? "", args: "", settings: {}, files: [] };
+}
+
+export function isSameWork(first: Work, second: Work): boolean {
+  const partsOf = ({ name, source, elf, args, settings, files }: Work): string =>
+    JSON.stringify([name, source, elf, args, settings, files]);
+  return first === second || partsOf(first) === partsOf(second);
+}
+
+/** As a link carries it. An ELF that cannot be read goes whole. */
+export function slimmedWork(work: Work): Work {
+  try {
+    return work.elf === undefined ? work : { ...work, elf: toBase64(slimmedElf(fromBase64(work.elf))) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return work;
+  }
 }
 
 /** In the alphabet that is safe in a URL. */

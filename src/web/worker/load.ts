@@ -24,6 +24,7 @@ export type Started = Loaded & { readonly engine: Engine | undefined };
 export function load(work: Work, position: Omit<Link, "work"> | undefined): Started {
   const files = new Map(work.files.map(({ name, bytes }) => [name, fromBase64(bytes)]));
   let program: LoadedProgram | undefined;
+  let listing: Loaded["listing"] = null;
   try {
     const include = (name: string) => (files.has(name) ? { name, source: files.get(name) ?? "" } : undefined);
     const path = DEMOS.has(work.name) ? `${work.name}.s` : work.name;
@@ -35,6 +36,8 @@ export function load(work: Work, position: Omit<Link, "work"> | undefined): Star
       sources.length === 0 || program.source
         ? null
         : `${work.name} has no lines from ${sources.map(([name]) => name).join(" or ")}, so its disassembly is shown. Compile it with -g, and keep the source's name.`;
+    const { lineAt, text } = linesOf(program);
+    if (work.elf !== undefined) listing = { text, isC: program.source !== undefined };
     const args = work.args.split(/\s+/).filter(Boolean);
     const system = new System({
       programs: [{ program, args }],
@@ -47,8 +50,6 @@ export function load(work: Work, position: Omit<Link, "work"> | undefined): Star
       isScreen: true,
       inputEnded: position?.inputEnded ?? false,
     });
-    const { lineAt, text } = linesOf(program);
-    const listing = work.elf === undefined ? null : { text, isC: program.source !== undefined };
     return {
       problem: null,
       header: program.settings,
@@ -58,7 +59,8 @@ export function load(work: Work, position: Omit<Link, "work"> | undefined): Star
     };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return notStarted(error, program?.settings);
+    // A bad setting is no fault of the program, which stays on show.
+    return { ...notStarted(error), header: program?.settings ?? {}, listing };
   }
 }
 
@@ -75,9 +77,9 @@ export function loadTrial({ code, stage, trial }: TrialRun): Started {
   }
 }
 
-function notStarted(error: InputError, header: Loaded["header"] = {}): Started {
+function notStarted(error: InputError): Started {
   const { message, diagnostics } = inPageWords(error);
-  return { problem: { message, diagnostics }, header, listing: null, remark: null, engine: undefined };
+  return { problem: { message, diagnostics }, header: {}, listing: null, remark: null, engine: undefined };
 }
 
 /** The ELF with whichever of these files has its `main`, or else any of its lines. */

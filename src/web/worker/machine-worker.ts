@@ -12,6 +12,7 @@ import { viewOf } from "./view.js";
 const MS_BETWEEN_VIEWS = 40;
 
 let engine: Engine | undefined;
+let lastLoad: Extract<Request, { type: "load" }> | undefined;
 let speed = 2;
 let firstFrame = 0;
 /** They outlast a load, since Play may follow it at once. */
@@ -72,6 +73,7 @@ function handle(request: Request): void {
   };
   match(request)
     .with({ type: "load" }, ({ id, job }) => {
+      lastLoad = { type: "load", id, job };
       const { engine: started, ...loaded } = "work" in job ? load(job.work, job.position) : loadTrial(job);
       engine = started;
       engine?.setBreakpoints(breakpointLines);
@@ -80,6 +82,14 @@ function handle(request: Request): void {
       const cycle = "work" in job ? job.position?.cycle : job.cycle;
       moving((engine) => engine.go({ cycle: cycle ?? 0 }));
       scoutAhead();
+    })
+    .with({ type: "restart" }, () => {
+      const terminal = engine?.debug.system.terminal;
+      const hasInput = terminal && (terminal.input.length > 0 || terminal.inputEnded);
+      // All that is known of the run ahead follows from its input, so only a new machine can take another.
+      if (hasInput && lastLoad && "work" in lastLoad.job)
+        handle({ ...lastLoad, job: { work: lastLoad.job.work } });
+      else moving((engine) => engine.go({ cycle: 0 }));
     })
     .with({ type: "move" }, ({ unit, direction }) => moving((engine) => engine.move(unit, direction)))
     .with({ type: "go" }, ({ moment }) => moving((engine) => engine.go(moment)))

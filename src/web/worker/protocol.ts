@@ -19,6 +19,8 @@ export type Request =
   | { type: "go"; moment: Moment }
   | { type: "ask"; moment: Moment; question: QuestionName | undefined; id: number }
   | { type: "play"; direction: Direction; until?: number }
+  /** Goes to the start, and forgets the input, so that the program can be given another. */
+  | { type: "restart" }
   | { type: "pause" }
   | { type: "speed"; speed: number }
   | { type: "breakpoints"; lines: readonly number[] }
