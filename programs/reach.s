@@ -3,7 +3,7 @@
 # It goes round as many pages as its argument says, and loads one word from each.
 # The words lie in different lines of their pages, to spread over the caches' sets.
 #
-#     pagewalk compare reach --args 8-4096:x2
+#     pagewalk compare reach --args 32-2048:x2
 # pagewalk: --cpu i7-6700 --frames 8192
 # pagewalk: brief
 .include "pagewalk.inc"

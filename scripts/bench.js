@@ -240,10 +240,10 @@ const JOBS = [
     `run bench.elf under ${policy}, against clock`,
     () => compare(bench(`--policy ${policy}`), bench("--policy clock")),
   ]),
-  [
-    "run bench.elf on skylake, against the default",
-    () => compare(bench("--cpu skylake"), bench("--policy clock")),
-  ],
+  ...["skylake", "i7-6700"].map((cpu) => [
+    `run bench.elf on ${cpu}, against the default`,
+    () => compare(bench(`--cpu ${cpu}`), bench("--policy clock")),
+  ]),
   [
     "run bench.elf under x86-64, against the default",
     () => compare(bench("--table x86-64"), bench("--policy clock")),

@@ -19,6 +19,11 @@ test("the README's output is real", () => {
   expect(pagewalk(["run", "cow"]).stderr).toContain(blocks("README.md", "text")[0]);
 });
 
+test("the grid of a guest's walk is real", () => {
+  const [, command, grid] = /^\$ pagewalk (.*?)\n(.*)/s.exec(blocks("docs/mmu.md", "text")[0]);
+  expect(pagewalk(command.split(" ")).stderr).toContain(grid);
+});
+
 test.each(
   PAGES.flatMap((page) => blocks(page, "console")).map((block) =>
     /^\$ pagewalk (.*?)\n(.*)/s.exec(block).slice(1),

@@ -161,6 +161,32 @@ describe.skipIf(lacksChromium())("the page", () => {
     },
   );
 
+  test("a guest's walk fills its grid a read at a time, through every level of cache", async () => {
+    const { page, text, click, audit } = await open();
+    await click("Settings");
+    await page.getByLabel("cpu", { exact: true }).selectOption("i7-6700");
+    await page.getByLabel("nested", { exact: true }).fill("4");
+    await text(".nested").toContain("host PML4E");
+    await click("Memory");
+    await click("Next fault");
+    // The first fetch finds no PDPTE, so its walk ends after two rows.
+    await text(".nested caption").toContain("10 reads: 2 of the guest's tables, and 8 of the host's");
+    await text(".translation").toMatch(/cache set 0: miss.*cache 2: miss.*cache 3: miss/);
+    await click("Finer steps");
+    for (let presses = 0; (await page.locator(".nested button").count()) < 24; presses++) {
+      expect(presses).toBeLessThan(40);
+      const now = await page.locator(".now").textContent();
+      await click("Next step");
+      await text(".now").not.toBe(now);
+    }
+    await text(".nested button b").toBe(Array.from({ length: 24 }, (_, index) => index + 1).join("|"));
+    await text(".nested .lit").toBe("24 PTE[0]");
+    await text(".now").toContain("for guest-physical 0x00000000, reads the host's PTE[0]");
+    await audit();
+    await click("15 PDE[2]");
+    await text("dialog").toContain("Read 15: the guest's PDE[2]");
+  });
+
   test("the drawing shows PAE, a large page, the second TLB and the cache, and presenting keeps it for its panel", async () => {
     const { page, text, click, audit } = await open();
     await page.locator(".program select").selectOption("huge");

@@ -14,14 +14,14 @@ export class FastCaches {
   readonly spare = new Float64Array(1);
   /** What a miss in every level adds to a hit. */
   readonly worstMiss: number;
-  /** The one or two caches that accesses go to first. */
-  readonly firstLevels: readonly Cache[];
+  /** For each level, the misses of compiled code that the level has not been told of yet. */
+  readonly compiledMisses: Int32Array;
   private setAside = 0;
 
   constructor(readonly caches: Caches) {
-    const { forFetches, forData = forFetches } = caches;
+    const { forFetches, levels } = caches;
     this.worstMiss = caches.cyclesBehind(forFetches, forFetches.chain.length);
-    this.firstLevels = [...new Set([forFetches, forData])];
+    this.compiledMisses = new Int32Array(levels.length);
   }
 
   /** The batch may last that many cycles. Gives how many of them are left for its hits. */
@@ -50,16 +50,12 @@ export class FastCaches {
     if (forData) this.touch(forData, physical);
   }
 
-  /** The first level has taken the line in, and did not have it. */
-  miss(first: Cache, line: number): void {
-    this.spare[0] = (this.spare[0] as number) - this.caches.cyclesBehind(first, first.miss(line));
-  }
-
-  /** Counts the batch's lookups in the first levels, and gives the cycles of all its accesses. */
+  /** Counts the batch's lookups, and gives the cycles of all its accesses. */
   endBatch(access: Activity, fetches: number, loadsAndStores: number): number {
     const { forFetches, forData } = this.caches;
     forFetches.lookups += fetches;
     if (forData) forData.lookups += loadsAndStores;
+    this.countCompiledMisses();
     const forMisses = this.setAside - (this.spare[0] as number);
     return (
       fetches * this.cyclesOfHit(access, forFetches) +
@@ -70,7 +66,19 @@ export class FastCaches {
 
   private touch(first: Cache, physical: number): void {
     const line = physical >>> this.caches.lineBits;
-    if (!first.moveToFront(line)) this.miss(first, line);
+    if (first.moveToFront(line)) return;
+    this.spare[0] = (this.spare[0] as number) - this.caches.cyclesBehind(first, first.miss(line));
+  }
+
+  private countCompiledMisses(): void {
+    const { levels } = this.caches;
+    for (let index = 0; index < levels.length; index++) {
+      const cache = levels[index] as Cache;
+      const misses = this.compiledMisses[index] as number;
+      cache.misses += misses;
+      if (cache.next) cache.next.lookups += misses;
+      this.compiledMisses[index] = 0;
+    }
   }
 
   /** A lookup in the cache takes the place of the trip to memory. */

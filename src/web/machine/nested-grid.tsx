@@ -45,11 +45,7 @@ function Read({ cell, onInspect }: { cell: Nested["rows"][number]["cells"][numbe
   const title = `Read ${order}: the ${owner}'s ${name}`;
   return (
     <td class={isInHand ? `${owner} lit` : owner}>
-      <button
-        type="button"
-        aria-label={title}
-        onClick={() => onInspect({ kind: "entry", title, value, level })}
-      >
+      <button type="button" onClick={() => onInspect({ kind: "entry", title, value, level })}>
         <b>{order}</b> <code>{name}</code>
       </button>
     </td>

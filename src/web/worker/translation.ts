@@ -133,7 +133,10 @@ function cacheLevelsOf({ caches, activity, signals }: Machine, hasBegun: boolean
     const lookup = lookupsIn(outcome).find(({ cache }) => cache === level);
     if (outcome === "uncached") return { text: `${label}: passed by`, isAsked: true };
     if (!lookup) return { text: label, isAsked: false };
-    return { text: `${label} set ${level.setOf(line)}: ${lookup.hit ? "hit" : "miss"}`, isAsked: true };
+    // The later levels have thousands of sets, and no room for that number.
+    const isFirst = level === caches.forFetches || level === caches.forData;
+    const place = isFirst ? `${label} set ${level.setOf(line)}` : label;
+    return { text: `${place}: ${lookup.hit ? "hit" : "miss"}`, isAsked: true };
   });
 }
 

@@ -7,12 +7,11 @@
  */
 import { pageOf } from "../../../base/page.js";
 import type { Op } from "../../../isa/instructions.js";
-import type { Cache } from "../../caches/cache.js";
 import { type DecodedFrame, type DecodedFrames, WORDS_PER_PAGE } from "../decoded-frames.js";
 import { JUMPED, type LastRun, type RunEnding } from "../interpreter.js";
 import { FRAME_SHIFT } from "../shortcuts.js";
 import { findBlocks, indexOf, type UnitSection } from "./blocks.js";
-import { writeMoveToFront } from "./cache-writer.js";
+import { writeLookUp } from "./cache-writer.js";
 import { dataAccessesIn, fuelFor, instructionsIn } from "./fuel.js";
 import type { TargetMachine } from "./layout.js";
 import { callMeaning } from "./meanings.js";
@@ -125,12 +124,11 @@ export class UnitCompiler {
 
   private compile(sections: readonly UnitSection[]): void {
     const { cpu, shared, fastCaches } = this.target;
-    const helpers = fastCaches?.firstLevels.map(writeMoveToFront) ?? [];
+    const helpers = fastCaches?.caches.levels.map((cache) => writeLookUp(fastCaches, cache)) ?? [];
     const module = new WebAssembly.Module(moduleOf(writeUnit(this.target, sections), helpers));
     const host = {
       memory: shared.memory,
-      meaning: (op: Op, a: number, b: number) => callMeaning(cpu, op, a, b),
-      miss: (which: number, line: number) => fastCaches?.miss(fastCaches.firstLevels[which] as Cache, line),
+      call: (op: Op, a: number, b: number) => callMeaning(cpu, op, a, b),
     };
     const { run } = new WebAssembly.Instance(module, { host }).exports;
     new CompiledUnit(run as Compiled, sections).openEntrances();

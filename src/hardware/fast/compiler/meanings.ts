@@ -42,7 +42,7 @@ function findExpression(op: Op): MeaningExpression | undefined {
 export function meaningOf(op: Op, a: Code, b: Code): Code {
   const expression = expressionFor(op);
   if (expression) return translate(expression, parametersOf(op, a, b));
-  const call = callHost("meaning", i32(op), a, b);
+  const call = callHost(i32(op), a, b);
   return STORES[op] ? drop(call) : call;
 }
 
@@ -51,7 +51,7 @@ function parametersOf(op: Op, a: Code, b: Code): MeaningParameter[] {
   return STORES[op] ? ["memory", a, b] : [a, b];
 }
 
-/** The other end of that call. */
+/** The other end of `callHost`. */
 export function callMeaning(core: Reserver, op: Op, a: number, b: number): number {
   if (op === Op.Jalr) return indirectTarget(a, b);
   if (CONDITIONS[op]) return CONDITIONS[op](a, b) ? 1 : 0;

@@ -32,14 +32,14 @@ export function shareMemory(
   fastCaches: FastCaches | undefined,
 ): WasmMemory | undefined {
   const own = { report: new Int32Array(3) };
-  const firstLevels = fastCaches?.firstLevels ?? [];
+  const caches = fastCaches?.caches.levels ?? [];
   // RAM is first, so that a physical address is an address in this memory too.
   const fields = [
     field(ram, "bytes"),
     field(cpu, "registers"),
     field(own, "report"),
-    ...(fastCaches ? [field(fastCaches, "spare")] : []),
-    ...firstLevels.map((cache) => field(cache, "lines")),
+    ...(fastCaches ? [field(fastCaches, "spare"), field(fastCaches, "compiledMisses")] : []),
+    ...caches.map((cache) => field(cache, "lines")),
     ...allShortcuts.flatMap((shortcuts) => [
       field(shortcuts, "byPage"),
       field(shortcuts, "mayFetch"),
@@ -55,7 +55,7 @@ export function shareMemory(
     Object.assign(owner, { [name]: new (array.constructor as Maker)(memory.buffer, address, array.length) });
     address += roomFor(array);
   }
-  for (const cache of firstLevels) cache.clear();
+  for (const cache of caches) cache.clear();
   Object.assign(ram, { view: new DataView(memory.buffer, 0, ram.bytes.length) });
   return { memory, ...own };
 }

@@ -47,17 +47,12 @@ export const drop = (value: Code): Code => [value, OPCODE.drop];
 
 type Signature = Readonly<{ parameters: readonly number[]; results: readonly number[] }>;
 
-/** Functions are numbered: first these, then the unit's own, and then its helpers. */
-const HOST_FUNCTIONS = {
-  meaning: { parameters: [TYPE.i32, TYPE.i32, TYPE.i32], results: [TYPE.i32] },
-  miss: { parameters: [TYPE.i32, TYPE.i32], results: [] },
-} as const;
-const HOST_NAMES = Object.keys(HOST_FUNCTIONS);
-const RUN = HOST_NAMES.length;
+/** Functions are numbered: first the host's, then the unit's own, and then its helpers. */
+const HOST = 0;
+const RUN = 1;
+const HOST_SIGNATURE = { parameters: [TYPE.i32, TYPE.i32, TYPE.i32], results: [TYPE.i32] };
 
-export function callHost(name: keyof typeof HOST_FUNCTIONS, ...operands: Code[]): Code {
-  return [operands, OPCODE.call, HOST_NAMES.indexOf(name)];
-}
+export const callHost = (...operands: Code[]): Code => [operands, OPCODE.call, HOST];
 
 export function callHelper(index: number, ...operands: Code[]): Code {
   return [operands, OPCODE.call, RUN + 1 + index];
@@ -150,13 +145,12 @@ export interface WasmFunction extends Signature {
   readonly body: Code;
 }
 
-/** A module that exports the first function as `run`. It imports `host.memory`, and the `HOST_FUNCTIONS`. */
+/** A module that exports the first function as `run`. It imports `host.memory`, and `host.call`. */
 export function moduleOf(run: WasmFunction, helpers: readonly WasmFunction[]): Uint8Array<ArrayBuffer> {
   const noLimits = [0, 0];
   const own = [run, ...helpers];
   // Each function has a type of its own, with the same number.
-  const types = [...Object.values(HOST_FUNCTIONS), ...own].map(signature);
-  const imports = HOST_NAMES.map((each, index) => [name("host"), name(each), KIND.function, index]);
+  const types = [HOST_SIGNATURE, ...own].map(signature);
   const bodies = own.map(({ locals, body }) => {
     const bytes = encode([list(locals.map((type) => [1, type])), body, OPCODE.end]);
     return encode(number(bytes.length)).concat(bytes);
@@ -165,7 +159,11 @@ export function moduleOf(run: WasmFunction, helpers: readonly WasmFunction[]): U
   const front = encode([
     HEADER,
     section(SECTION.types, ...types),
-    section(SECTION.imports, ...imports, [name("host"), name("memory"), KIND.memory, noLimits]),
+    section(
+      SECTION.imports,
+      [name("host"), name("call"), KIND.function, HOST],
+      [name("host"), name("memory"), KIND.memory, noLimits],
+    ),
     section(SECTION.functions, ...own.map((_, index) => RUN + index)),
     section(SECTION.exports, [name("run"), KIND.function, RUN]),
     [SECTION.code, number(code.length)],
