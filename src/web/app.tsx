@@ -17,6 +17,7 @@ import { Header, type PageName } from "./shell/header.js";
 import { Notices } from "./shell/notices.js";
 import { useAddress } from "./shell/use-address.js";
 import { IsPresenting } from "./shell/use-clicker.js";
+import { useFocusKeeper } from "./shell/use-focus-keeper.js";
 import { Meaning } from "./widgets/meaning.js";
 import { useDrop } from "./widgets/use-drop.js";
 import { encodeLink } from "./work/link.js";
@@ -87,6 +88,7 @@ export function App() {
     setReplacement({ ...replacement, trace: file?.name, columns: undefined });
   }
 
+  useFocusKeeper();
   useDrop((files) => {
     if (page === "Replacement lab") openTrace(files[0]);
     else if (page === "Pager lab") setDroppedPager(files[0]);

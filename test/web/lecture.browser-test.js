@@ -20,8 +20,8 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     await page.keyboard.press("PageDown");
     await sees({
       ".now": "PAGE FAULT",
-      ".memory": /pid 1.*pid 7.*Swap/s,
-      "frame 19": "19",
+      ".memory": /pid 1.*pid 7.*more processes.*hand.*more frames.*Swap/s,
+      ".wanted": /slot \d+/,
       ".current-line": /[ls]w/,
     });
     await audit();
@@ -37,11 +37,11 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     // Of more slots than there is room for, the one that the story names is drawn.
     await text(".story .latest").toMatch(/in swap slot \d+/);
     const [, slot] = /in swap (slot \d+)/.exec(await page.locator(".story .latest").textContent());
-    await sees({ [slot]: slot, ".disk > h2": "16 shown" });
+    await sees({ [slot]: slot, ".disk > h2": /48 slots, \d+ shown/ });
 
     for (const [panel, selector, words] of [
       ["Walk", ".translation", "PAGE FAULT"],
-      ["TLB", "set 15 of the TLB", "set 15"],
+      ["TLB", ".tlb .searched", "set"],
       ["Charts", "where the cycles went", "idle"],
       ["Output", ".panel .output", ""],
     ]) {

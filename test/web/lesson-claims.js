@@ -12,6 +12,9 @@ const LEDGER = "where the cycles went";
 const FAULTING = { ".now": "PAGE FAULT" };
 const at = (line) => ({ ".current-line": line });
 
+/** The drawing, or the list that stands for it where there is less room. */
+const WALK = ".panel :is(.translation, .translation-list)";
+
 export const CLAIMS = [
   [
     {
@@ -187,15 +190,15 @@ export const CLAIMS = [
   [
     // 512 pages have pushed each other out of 64 entries, twice. Then the huge page is in the TLB.
     {
-      before: { ".translation": "PML4" },
+      before: { [WALK]: "PML4" },
       answer: "Four",
-      evidence: { ".translation": /miss/, ".now": "reads PTE[0]" },
+      evidence: { [WALK]: /miss/, ".now": "reads PTE[0]" },
       ringed: 4,
     },
     {
-      before: { ".translation": "PML4" },
+      before: { [WALK]: "PML4" },
       answer: "Four",
-      evidence: { ".translation": /miss/, ".now": "reads PTE[1]" },
+      evidence: { [WALK]: /miss/, ".now": "reads PTE[1]" },
       ringed: 4,
     },
     {

@@ -2,7 +2,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted } from "../../base/numbers.js";
 import type { Panel } from "../machine/panels.js";
 import type { MachineInWorker } from "../machine/use-machine.js";
-import { usePointers } from "../picture/use-pointers.js";
+import type { Pointer } from "../picture/places.js";
 import { useClicker } from "../shell/use-clicker.js";
 import type { Work } from "../work/work.js";
 import type { Direction } from "../worker/moves.js";
@@ -11,6 +11,7 @@ import type { View } from "../worker/view.js";
 import { Choices, Verdict } from "./choices.js";
 import { changesTo, LESSONS, type Lesson, type LessonStep, momentOf, type Tour } from "./lessons.js";
 import { QUESTIONS } from "./questions.js";
+import { useStepFocus } from "./use-step-focus.js";
 
 interface Props {
   readonly tour: Tour;
@@ -18,6 +19,7 @@ interface Props {
   readonly machine: MachineInWorker;
   readonly isShown: boolean;
   onPanel(panel: Panel): void;
+  onPointers(pointers: readonly Pointer[]): void;
   onStep(step: number): void;
   onLeave(): void;
   onLesson(lesson: Lesson): void;
@@ -40,6 +42,7 @@ export function LessonBar({
   machine,
   isShown,
   onPanel,
+  onPointers,
   onStep,
   onLeave,
   onLesson,
@@ -59,10 +62,8 @@ export function LessonBar({
   }
   // Also once its program has loaded, which is after the lesson opens and after each change of a setting.
   useLayoutEffect(begin, [step, loaded, isReady]);
-  useEffect(() => {
-    onPanel(step.panel ?? "Memory");
-    scrollTo(0, 0);
-  }, [step]);
+  useEffect(() => onPanel(step.panel ?? "Memory"), [step]);
+  const box = useStepFocus(step);
 
   const quiz = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
   const answer = quiz?.answer ?? undefined;
@@ -81,7 +82,7 @@ export function LessonBar({
 
   const stepsPointers = isAtStep && changes.length === 0 ? step.pointers : undefined;
   const pointers = isAtEvidence ? answer.pointers : (stepsPointers ?? []);
-  usePointers(isShown ? pointers : []);
+  useLayoutEffect(() => onPointers(pointers), [JSON.stringify(pointers)]);
 
   function choose({ moment, panel }: QuizAnswer, chosen: string | null): void {
     setAsking({ id: asking.id, chosen });
@@ -120,7 +121,7 @@ export function LessonBar({
   if (hasKernelToWatch) nextLabel = "Watch the kernel";
   const nextLesson = nextLabel === "Finish" ? LESSONS[LESSONS.indexOf(lesson) + 1] : undefined;
   return (
-    <section class="lesson" aria-label={`Lesson ${lesson.title}`}>
+    <section class="lesson" ref={box} aria-label={`Lesson ${lesson.title}`}>
       <p aria-live="polite">
         {!moment && "The line that this step is about has been edited away."}
         {moment && !isAnswered && (
@@ -159,7 +160,7 @@ export function LessonBar({
         </button>
       )}
       <div class="row">
-        <b class="grow">{`LessonStep ${tour.step + 1} of ${lesson.steps.length}`}</b>
+        <b class="grow">{`Step ${tour.step + 1} of ${lesson.steps.length}`}</b>
         <button type="button" disabled={tour.step === 0} onClick={goBack}>
           Back
         </button>

@@ -6,6 +6,7 @@ import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "../../base/input-error.js";
+import { commentParagraphs } from "./comment-paragraphs.js";
 import { breakpointLines, breakpoints, currentLine, showCurrentLine } from "./editor-extensions.js";
 
 interface Props {
@@ -49,6 +50,7 @@ export function Editor(props: Props) {
       props.onBreakpoints ? breakpoints : [],
       lineNumbers(),
       currentLine,
+      commentParagraphs,
       props.language,
       syntaxHighlighting(classHighlighter),
       editing,

@@ -1,6 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import { Picture } from "../picture/picture.js";
+import type { Pointer } from "../picture/places.js";
+import { useRings } from "../picture/use-rings.js";
+import { useRoom } from "../picture/use-room.js";
 import { SavePicture } from "../svg/save-picture.js";
 import { Tabs } from "../widgets/tabs.js";
 import type { Subject } from "../worker/detail.js";
@@ -23,6 +26,8 @@ interface Props {
   readonly machine: MachineInWorker;
   readonly panels: readonly Panel[];
   readonly panel: Panel;
+  /** What a lesson or a finding is talking about. */
+  readonly pointers: readonly Pointer[];
   /** It takes the story's place until the run has begun. */
   readonly welcome?: ComponentChildren;
   /** The chosen panel, if it is not one of those that only show the machine. */
@@ -31,9 +36,12 @@ interface Props {
 }
 
 /** The running machine: what it is doing, one panel of its insides, and the translation that it has in hand. */
-export function Hardware({ name, machine, panels, panel, welcome, children, onPanel }: Props) {
+export function Hardware({ name, machine, panels, panel, pointers, welcome, children, onPanel }: Props) {
   const { send, loaded, view, detail } = machine;
+  const box = useRef<HTMLDivElement>(null);
   const panelBox = useRef<HTMLDivElement>(null);
+  const room = useRoom(panelBox, panel);
+  useRings(pointers, box);
 
   function inspect(subject: Subject): void {
     send({ type: "pause" });
@@ -49,7 +57,7 @@ export function Hardware({ name, machine, panels, panel, welcome, children, onPa
     </>
   );
   return (
-    <div class="hardware">
+    <div class="hardware" ref={box}>
       <section class="card present" aria-label="The present step">
         {isWelcoming && welcome}
         {view && !isWelcoming && (
@@ -58,7 +66,10 @@ export function Hardware({ name, machine, panels, panel, welcome, children, onPa
             <Stories view={view} />
           </>
         )}
-        {loaded?.problem && (
+        {loaded?.problem && panel === "Settings" && (
+          <p class="more">Nothing can run until the mistake below is mended.</p>
+        )}
+        {loaded?.problem && panel !== "Settings" && (
           <pre class="problem" role="alert">
             {loaded.problem.message}
           </pre>
@@ -74,7 +85,7 @@ export function Hardware({ name, machine, panels, panel, welcome, children, onPa
         </Tabs>
         {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls while presenting, so the keyboard has to reach it */}
         <div class="panel" key={panel} ref={panelBox} tabIndex={0}>
-          {panel === "Memory" && view && <Picture view={view} onInspect={inspect} send={send} />}
+          {panel === "Memory" && view && <Picture {...{ view, room, pointers, send }} onInspect={inspect} />}
           {panel === "Walk" && walk}
           {panel === "TLB" && view && <TlbTable view={view} onInspect={inspect} />}
           {panel === "Registers" && view && <Registers view={view} />}

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { LessonBar } from "../lessons/lesson-bar.js";
 import { LESSONS, type Lesson, type Tour } from "../lessons/lessons.js";
+import type { Pointer } from "../picture/places.js";
 import type { Opened } from "../work/opened.js";
 import type { Workbench } from "../work/use-work.js";
 import { Console } from "./console.js";
@@ -26,6 +27,7 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
   const { send, loaded, view } = machine;
   const { work } = opened;
   const [panel, setPanel] = useState<Panel>("Memory");
+  const [pointers, setPointers] = useState<readonly Pointer[]>([]);
   return (
     <>
       <Controls machine={machine} isShown={isShown} hasClicker={!tour} />
@@ -36,6 +38,7 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
               key={tour.lesson.title}
               {...{ tour, work, machine, isShown, onStep, onLesson }}
               onPanel={setPanel}
+              onPointers={setPointers}
               onLeave={workbench.leaveLesson}
               onRestore={() => workbench.openLesson(tour.lesson)}
             />
@@ -48,12 +51,18 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
           machine={machine}
           panels={PANELS}
           panel={panel}
+          pointers={tour ? pointers : []}
           onPanel={setPanel}
           welcome={!tour && <Welcome onLesson={onLesson} />}
         >
           {panel === "Files" && <Files {...{ workbench, work, view, send }} />}
           {panel === "Settings" && (
-            <SettingsForm work={work} header={loaded?.header ?? {}} onChange={workbench.change} />
+            <SettingsForm
+              work={work}
+              header={loaded?.header ?? {}}
+              problem={loaded?.problem?.message}
+              onChange={workbench.change}
+            />
           )}
         </Hardware>
       </div>

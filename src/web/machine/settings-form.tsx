@@ -1,3 +1,4 @@
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { POLICY_NAMES } from "../../replacement/policies.js";
 import { PROCESSORS } from "../../system/settings/processors.js";
 import { labelOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings/settings.js";
@@ -7,26 +8,31 @@ import type { Work } from "../work/work.js";
 interface Props {
   readonly work: Work;
   readonly header: Readonly<Record<string, string>>;
+  /** Why the machine cannot start, if it cannot. */
+  readonly problem: string | undefined;
   onChange(changes: Partial<Work>): void;
 }
 
 const GROUPS = [...new Set(SETTING_KEYS.map((key) => SETTINGS[key].group))];
 
 /** An empty field has the value that the program's header or `cpu` gives, or else the usual one. */
-export function SettingsForm({ work, header, onChange }: Props) {
+export function SettingsForm({ work, header, problem, onChange }: Props) {
+  /** The problem is told under this setting, where the user is looking, or else at the top. */
+  const [latestKey, setLatestKey] = useState<string>();
   const { cpu } = { ...header, ...work.settings };
   const preset = Object.entries(PROCESSORS).find(([name]) => name === cpu)?.[1];
   const beneath: Record<string, string> =
     "cpu" in work.settings ? { ...header, ...preset } : { ...preset, ...header };
 
   function set(key: string, value: string): void {
+    setLatestKey(key);
     const others = Object.entries(work.settings).filter(([each]) => each !== key);
     onChange({ settings: Object.fromEntries(value.trim() === "" ? others : [...others, [key, value]]) });
   }
 
   return (
     <form class="settings" onSubmit={(event) => event.preventDefault()}>
-      <p class="row">
+      <p class="row" onInput={() => setLatestKey(undefined)}>
         <label data-place={PLACES.setting("args")}>
           Arguments{" "}
           <input value={work.args} onInput={({ currentTarget }) => onChange({ args: currentTarget.value })} />
@@ -36,6 +42,7 @@ export function SettingsForm({ work, header, onChange }: Props) {
         </button>
         <span class="more">Any change starts the run again.</span>
       </p>
+      {problem && latestKey === undefined && <Problem message={problem} />}
       {GROUPS.map((group) => (
         <fieldset key={group}>
           <legend>{group}</legend>
@@ -74,6 +81,7 @@ export function SettingsForm({ work, header, onChange }: Props) {
                 <span class="more" id={`help-${key}`}>
                   {help}
                 </span>
+                {problem && latestKey === key && <Problem message={problem} />}
               </div>
             );
           })}
@@ -85,5 +93,17 @@ export function SettingsForm({ work, header, onChange }: Props) {
         ))}
       </datalist>
     </form>
+  );
+}
+
+function Problem({ message }: { message: string }) {
+  const box = useRef<HTMLPreElement>(null);
+  useLayoutEffect(() => {
+    box.current?.scrollIntoView({ block: "nearest" });
+  }, [message]);
+  return (
+    <pre class="problem" role="alert" ref={box}>
+      {message}
+    </pre>
   );
 }

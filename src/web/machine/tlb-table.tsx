@@ -1,7 +1,9 @@
 import type { ComponentChildren } from "preact";
+import { useContext, useLayoutEffect, useRef } from "preact/hooks";
 import { counted, hex } from "../../base/numbers.js";
 import { targetInBrief } from "../../explain/walk-words.js";
 import { PLACES } from "../picture/places.js";
+import { IsPresenting } from "../shell/use-clicker.js";
 import { EntryFlags } from "../widgets/bits.js";
 import type { Subject } from "../worker/detail.js";
 import type { View } from "../worker/view.js";
@@ -103,6 +105,12 @@ interface SetsProps {
 }
 
 function Sets({ title, sets, ways, counts, remark, isTlb, searched, rows }: SetsProps) {
+  const list = useRef<HTMLOListElement>(null);
+  const isPresenting = useContext(IsPresenting);
+  // A projector may not have room for every set.
+  useLayoutEffect(() => {
+    if (isPresenting) list.current?.querySelector(".searched")?.scrollIntoView({ block: "nearest" });
+  }, [searched, isPresenting]);
   return (
     <>
       {title && <h2>The {title}</h2>}
@@ -111,11 +119,11 @@ function Sets({ title, sets, ways, counts, remark, isTlb, searched, rows }: Sets
         {rows.length < sets &&
           ` The first ${counted(rows.length, "set")} ${rows.length === 1 ? "is" : "are"} shown.`}
       </p>
-      <ol class="tlb" style={{ "--rows": rows.length }}>
+      <ol class="tlb" ref={list}>
         {rows.map((cells, set) => (
           <li
             key={set}
-            class={set === searched ? "searched" : ""}
+            class={`${set === searched ? "searched" : ""} ${cells.some(Boolean) ? "" : "unused"}`}
             data-place={isTlb ? PLACES.tlbSet(set) : undefined}
           >
             <b>set {set}</b>

@@ -8,7 +8,6 @@ import { Hardware } from "../machine/hardware.js";
 import { DRAWN_PANELS, type Panel } from "../machine/panels.js";
 import { useMachine } from "../machine/use-machine.js";
 import { PLACES } from "../picture/places.js";
-import { usePointers } from "../picture/use-pointers.js";
 import { EntryFlags } from "../widgets/bits.js";
 import type { View } from "../worker/view.js";
 import { FindingWords, type Visit } from "./stage-list.js";
@@ -37,8 +36,8 @@ export function TrialView({ code, visit: { stage, trial, finding }, isShown, tel
   useEffect(() => onLine(line), [line]);
 
   const { pid, page } = view?.finding?.subject ?? {};
-  const isAtPage = isShown && pid !== undefined && page !== undefined;
-  usePointers(isAtPage ? [{ place: PLACES.page(pid, page) }, { place: PLACES.tlbEntry(page) }] : []);
+  const isAtPage = pid !== undefined && page !== undefined;
+  const pointers = isAtPage ? [{ place: PLACES.page(pid, page) }, { place: PLACES.tlbEntry(page) }] : [];
 
   const hasMovedAway = finding && view && !view.busy && view.cycle !== finding.cycle;
   return (
@@ -65,7 +64,14 @@ export function TrialView({ code, visit: { stage, trial, finding }, isShown, tel
         )}
       </section>
       <Controls machine={machine} isShown={isShown} hasClicker />
-      <Hardware name={`Stage ${stage}`} machine={machine} panels={PANELS} panel={panel} onPanel={setPanel} />
+      <Hardware
+        name={`Stage ${stage}`}
+        machine={machine}
+        panels={PANELS}
+        panel={panel}
+        pointers={pointers}
+        onPanel={setPanel}
+      />
     </div>
   );
 }

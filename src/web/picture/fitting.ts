@@ -4,14 +4,23 @@ import type { Memory } from "../worker/memory.js";
 const MAX_ROWS_OF_SPACES = 20;
 const MAX_SPACES_COMPARED = 4;
 
-const rowsOfSpaces = ({ spaces }: Memory): number =>
-  spaces.reduce((sum, { rows }) => sum + 1 + rows.length, 0);
+export function rowsOfSpaces({ spaces, hiddenSpaces }: Memory): number {
+  return spaces.reduce((sum, { rows }) => sum + 1 + rows.length, hiddenSpaces > 0 ? 1 : 0);
+}
+
+/** Those that turn to lower and higher frames. */
+export function rowsOfButtons({ framesEverUsed, framesPerWindow, firstFrame }: Memory): number {
+  return framesEverUsed > framesPerWindow || firstFrame > 0 ? 2 : 0;
+}
 
 export function rowsIn(memory: Memory): number {
-  const { frames, files, slots, framesEverUsed, framesPerWindow } = memory;
-  const rowsOfButtons = framesEverUsed > framesPerWindow ? 2 : 0;
+  const { frames, files, slots } = memory;
   const rowsOfFiles = files.reduce((sum, { pages }) => sum + 1 + pages.length, 0);
-  return Math.max(rowsOfSpaces(memory), 1 + frames.length + rowsOfButtons, rowsOfFiles + 1 + slots.length);
+  return Math.max(
+    rowsOfSpaces(memory),
+    1 + frames.length + rowsOfButtons(memory),
+    rowsOfFiles + 1 + slots.length,
+  );
 }
 
 export function isCrowded(memory: Memory): boolean {

@@ -1,14 +1,21 @@
-import { grouped } from "../../base/numbers.js";
+import { counted, grouped } from "../../base/numbers.js";
 import { pageInWords } from "../../explain/sentences.js";
 import type { Send } from "../machine/use-machine.js";
 import { Bits } from "../widgets/bits.js";
+import { rowsOfButtons } from "./fitting.js";
 import { type ColumnProps, Owners } from "./parts.js";
 import { PLACES } from "./places.js";
 
 const emptyFrameInWords = (isBeingWrittenOut: boolean): string =>
   isBeingWrittenOut ? "being written out…" : "free";
 
-export function Frames({ memory, send, onInspect }: ColumnProps & { send: Send }) {
+interface Props extends ColumnProps {
+  /** How many were left out for want of room. */
+  readonly hidden: number;
+  readonly send: Send;
+}
+
+export function Frames({ memory, hidden, send, onInspect }: Props) {
   const { frames, freeFrames, frameCount, firstFrame, framesPerWindow, framesEverUsed } = memory;
   const turn = (by: number) => () => send({ type: "frames", first: firstFrame + by * framesPerWindow });
   return (
@@ -62,7 +69,8 @@ export function Frames({ memory, send, onInspect }: ColumnProps & { send: Send }
           </div>
         ),
       )}
-      {(framesEverUsed > framesPerWindow || firstFrame > 0) && (
+      {hidden > 0 && <p class="more">and {counted(hidden, "more frame")}</p>}
+      {rowsOfButtons(memory) > 0 && (
         <div class="row">
           <button type="button" disabled={firstFrame === 0} onClick={turn(-1)}>
             Lower frames

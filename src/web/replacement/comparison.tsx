@@ -42,7 +42,7 @@ export function Comparison({
         </figcaption>
         <Chart
           label="The fault curves. The table gives their numbers."
-          height={isPresenting ? 175 : 280}
+          height={isPresenting ? 150 : 280}
           version={results}
           options={(plot) => ({
             marginTop: 28,

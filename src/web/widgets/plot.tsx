@@ -1,6 +1,9 @@
 import type * as Plot from "@observablehq/plot";
 import { useEffect, useRef, useState } from "preact/hooks";
 
+/** A chart is measured for type of this size. Where the type is larger, the whole chart grows with it. */
+const TYPE = 12;
+
 interface Props {
   /** What the chart shows, for those who cannot see it. */
   readonly label: string;
@@ -22,11 +25,15 @@ export function Chart({ label, height, version, options }: Props) {
     return () => observer.disconnect();
   }, []);
   useEffect(() => {
-    if (!plot || width === 0) return;
-    const drawing = plot.plot({ width, height, style: { font: "inherit" }, ...options(plot) });
+    if (!plot || !host.current || width === 0) return;
+    const scale = Number.parseFloat(getComputedStyle(host.current).fontSize) / TYPE;
+    const style = { width: "auto", height: "100%", fontFamily: "inherit", fontSize: `${TYPE}px` };
+    const drawing = plot.plot({ width: width / scale, height, style, ...options(plot) });
     // Its parts are labelled in a way that ARIA forbids. The whole has one label instead.
     for (const part of drawing.querySelectorAll("[aria-label]")) part.removeAttribute("aria-label");
-    host.current?.replaceChildren(drawing);
+    host.current.replaceChildren(drawing);
   }, [plot, width, height, version]);
-  return <div class="chart" ref={host} role="img" aria-label={label} style={{ height }} />;
+  return (
+    <div class="chart" ref={host} role="img" aria-label={label} style={{ height: `${height / TYPE}em` }} />
+  );
 }
