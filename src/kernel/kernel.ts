@@ -210,7 +210,9 @@ export class Kernel {
   }
 
   private diskInterrupt({ id, write, frame, block, starts, ends }: DiskRequest): void {
-    this.log.note("disk", 0, () => ({ write, frame, slot: slotAt(block), starts, ends }));
+    const slot = slotAt(block);
+    if (slot !== null) this.log.counters.countSwapTransfer(write);
+    this.log.note("disk", 0, () => ({ write, frame, slot, starts, ends }));
     this.memory.on.diskFinished?.(id);
     this.scheduler.wakeAll(id);
   }

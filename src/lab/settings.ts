@@ -1,6 +1,12 @@
 /** Which settings go with --pager. */
 import { InputError } from "../base/input-error.js";
-import { flagOf, type SettingKey, type SettingValues } from "../system/settings/settings.js";
+import {
+  flagOf,
+  resolveSettings,
+  type SettingKey,
+  type Settings,
+  type SettingValues,
+} from "../system/settings/settings.js";
 
 /** These belong to the kernel's own memory, whose place the pager takes. */
 // biome-ignore format: a list
@@ -24,6 +30,13 @@ export function refuseBuiltInOnly(flags: SettingValues): void {
     );
 }
 
-export function withoutBuiltInOnly(header: SettingValues): SettingValues {
-  return { ...header, ...Object.fromEntries(BUILT_IN_ONLY.map((key) => [key, undefined])) };
+/** A pager's machine. What the header says of the kernel's own memory is passed over. */
+export function settingsForPager(header: SettingValues, flags: SettingValues): Settings {
+  const passedOver = Object.fromEntries(BUILT_IN_ONLY.map((key) => [key, undefined]));
+  const settings = resolveSettings({ ...header, ...passedOver, table: "two-level" }, flags);
+  if (settings.table !== "two-level")
+    throw new InputError(
+      `--cpu ${settings.cpu} has --table ${settings.table}, whose entries a pager does not write; add --table two-level`,
+    );
+  return settings;
 }

@@ -1,12 +1,17 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, pagewalk } from "../support/cli.js";
+import { folderWith, pagewalk, ROOT } from "../support/cli.js";
 
-function vmstat(line, files = {}) {
-  const { cwd, run } = folderWith(files);
-  const { stderr, status } = run(`run -q --stats stats.json ${line}`);
-  const [heading, ...lines] = stderr.trimEnd().split("\n");
+function vmstat(line, files = {}, ...more) {
+  const { cwd } = folderWith(files);
+  const { stderr, status } = pagewalk(["run", "-q", "--stats", "stats.json", ...line.split(" "), ...more], {
+    cwd,
+  });
+  const [heading, ...lines] = stderr
+    .trimEnd()
+    .split("\n")
+    .filter((text) => !text.includes("warning:"));
   const rowOf = (text) => {
     const cells = text.trim().split(/ +/);
     return Object.fromEntries(heading.split(" ").map((name, column) => [name, Number(cells[column])]));
@@ -49,6 +54,15 @@ test("it counts the processes that can run, and a run that is cut short still ge
   expect(rows).toHaveLength(Math.ceil(stats.cycles.total / 300_000));
   // Both share the one page of code.
   expect(rows[1]).toEqual({ r: 2, b: 0, swpd: 0, free: 7, si: 0, so: 0, us: 100, sy: 0, wa: 0 });
+});
+
+test("a pager's transfers are counted too", () => {
+  const { rows, stats } = vmstat("scan --vmstat 1000000 --pager", {}, join(ROOT, "src/lab/model.ts"));
+  expect(stats.faults.swapIn).toBeGreaterThan(0);
+  expect({ si: sum(rows, "si"), so: sum(rows, "so") }).toEqual({
+    si: stats.faults.swapIn,
+    so: stats.disk.writes,
+  });
 });
 
 test("an interval of 0 is refused", () => {

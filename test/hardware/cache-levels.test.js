@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createMmu, createSystem } from "../../src/index.js";
+import { settingsForPager } from "../../src/lab/settings.js";
 import { idleSettings } from "../../src/system/settings/idle.js";
 import { resolveSettings } from "../../src/system/settings/settings.js";
 import { statisticsOf } from "../../src/system/statistics.js";
@@ -203,6 +204,11 @@ describe("settings", () => {
     [{ cpu: "i7-6700", cache3: "32768x16x64" }, "at most 262,144 lines"],
     [{ cpu: "i7-6700", timing: "execute=0" }, "time would stand still"],
   ])("%o is refused", (settings, words) => expect(() => resolveSettings(settings)).toThrow(words));
+
+  test("a pager keeps its own table under a header's --cpu, and refuses a flag's", () => {
+    expect(settingsForPager({ cpu: "i7-6700" }, {})).toMatchObject({ table: "two-level", walkCache: 32 });
+    expect(() => settingsForPager({}, { cpu: "i7-6700" })).toThrow("add --table two-level");
+  });
 
   test("a cost for a level that is off is warned of", () => {
     const warnings = (given) => idleSettings(given, [resolveSettings(given)]);

@@ -15,7 +15,9 @@ const opsOf = (table) => Object.entries(Op).filter(([, op]) => table[op]);
 function compiled(body) {
   const memory = new WebAssembly.Memory({ initial: 1 });
   const core = { memory: new DataView(memory.buffer) };
-  const module = new WebAssembly.Module(moduleOf({ parameters: [TYPE.i32, TYPE.i32], locals: [], body }));
+  const module = new WebAssembly.Module(
+    moduleOf({ parameters: [TYPE.i32, TYPE.i32], results: [TYPE.i32], locals: [], body }, []),
+  );
   const host = { memory, call: (op, a, b) => callMeaning(core, op, a, b) };
   return { run: new WebAssembly.Instance(module, { host }).exports.run, memory: core.memory };
 }

@@ -19,7 +19,7 @@ const PARTS = [
   },
   {
     file: "dist/index.js",
-    usedBy: /dist\/|support\/conformance\.js/,
+    usedBy: /dist\/|support\/conformance\.js|symlinkSync\(ROOT/,
     steps: [[...VITE, "--mode", "library"]],
   },
   { file: "dist/web/index.html", usedBy: /support\/(browser|page)\.js|"web"/, steps: [[...VITE, "src/web"]] },

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { assemble, createSystem, InputError, replay } from "../../src/index.js";
+import { assemble, createMmu, createSystem, InputError, replay } from "../../src/index.js";
 
 function warningsOf(action) {
   const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
@@ -22,6 +22,7 @@ test.each([
     /run\(\) ignores '10'; it takes { cycles, instructions }/,
   ],
   [() => replay("150 420", { frames: 3, pagesize: 100 }), /did you mean 'pageSize'/],
+  [() => createMmu({ kpti: true }), /createMmu\(\) ignores the option 'kpti'/],
   [() => assemble("nop", { include: {} }), /did you mean 'includes'/],
 ])("a slip in an option is warned of, once: %#", (slip, words) => {
   expect(warningsOf(() => [slip(), slip()])).toEqual([expect.stringMatching(words)]);

@@ -5,7 +5,7 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { quote } from "../../base/text.js";
 import type { PagerCode } from "../../lab/loading/pager-code.js";
-import { builtInOnly, refuseBuiltInOnly, withoutBuiltInOnly } from "../../lab/settings.js";
+import { builtInOnly, refuseBuiltInOnly, settingsForPager } from "../../lab/settings.js";
 import { idleSettings } from "../../system/settings/idle.js";
 import {
   flagOf,
@@ -125,10 +125,8 @@ export async function setupFor(workload: Workload, flags: SettingValues): Promis
       : flags.policy;
   const { programs, files, lastInstruction } = workload;
   const header = programs[0]?.program.settings ?? {};
-  const settings = resolveSettings(workload.pager ? withoutBuiltInOnly(header) : header, {
-    ...given,
-    policy,
-  });
+  const resolve = workload.pager ? settingsForPager : resolveSettings;
+  const settings = resolve(header, { ...given, policy });
   const foreignMemory = workload.pager && (await import("./pager-memory.js")).guardedMemoryOf(workload.pager);
   return {
     programs,

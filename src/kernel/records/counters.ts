@@ -12,6 +12,9 @@ export class Counters {
   evictions = 0;
   /** Evictions that had to write the page first. */
   writeBacks = 0;
+  /** Pages that have been read from swap, and written to it. */
+  swappedIn = 0;
+  swappedOut = 0;
   pageCopies = 0;
   systemCalls = 0;
   /** How often a program has asked for the time. */
@@ -25,4 +28,9 @@ export class Counters {
   readonly loadControl = { suspensions: 0, resumptions: 0 };
   /** Where the victims came from, when frames are shared out among processes. */
   readonly allocation = { ownVictims: 0, othersVictims: 0 };
+
+  countSwapTransfer(isWrite: boolean): void {
+    if (isWrite) this.swappedOut++;
+    else this.swappedIn++;
+  }
 }

@@ -194,6 +194,7 @@ class Calls {
     this.noteFill(call, frame, { did: "read slot", slot: slot.number, frame: frame.number }, slot);
     this.fill(call, frame, slot.version, slot.bytes);
     disk.readFrame(slot.number, frame.number);
+    this.parts.log.counters.countSwapTransfer(false);
   }
 
   writeSlot(call: PagerCall, slotNumber: unknown, frameNumber: unknown): void {
@@ -204,6 +205,7 @@ class Calls {
     tracker.chronicle.wroteSlot(call, frame, slot);
     this.fill(call, slot, frame.version, frame.bytes);
     disk.write(slot.number, frame.bytes);
+    this.parts.log.counters.countSwapTransfer(true);
     frame.writtenInTurn = call.turn;
   }
 

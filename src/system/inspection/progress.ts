@@ -13,9 +13,11 @@ export function listen<Type extends EventType = EventType>(
 }
 
 /** A copy of the counts so far. It is much quicker than `statisticsOf`. */
-export function countersOf({ kernel }: System): Pick<Counters, "faults" | "clockReads"> {
-  const { faults, clockReads } = kernel.log.counters;
-  return { faults: { ...faults }, clockReads };
+export function countersOf({
+  kernel,
+}: System): Pick<Counters, "faults" | "clockReads" | "swappedIn" | "swappedOut"> {
+  const { faults, clockReads, swappedIn, swappedOut } = kernel.log.counters;
+  return { faults: { ...faults }, clockReads, swappedIn, swappedOut };
 }
 
 /** How many bytes the programs have printed. */

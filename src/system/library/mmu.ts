@@ -10,6 +10,7 @@ import { modeFor, PAE, TWO_LEVEL } from "../../hardware/modes/modes.js";
 import { activitiesFor } from "../../hardware/timing.js";
 import { resolveSettings } from "../settings/settings.js";
 import { named, onOrOff, wholeNumber } from "../settings/values.js";
+import { warnOfUnknown } from "./options.js";
 import type { Settings } from "./system.js";
 
 export interface Translation {
@@ -49,23 +50,11 @@ export interface StandaloneMmu {
 
 const asAddress = named("an address", wholeNumber(-(2 ** 31), 2 ** 32 - 1));
 
-type MmuSettings = Pick<
-  Settings,
-  | "table"
-  | "cpu"
-  | "tlb"
-  | "itlb"
-  | "tlb2"
-  | "walkCache"
-  | "cache"
-  | "icache"
-  | "cache2"
-  | "cache3"
-  | "nested"
-  | "tlbPolicy"
-  | "timing"
-  | "seed"
->;
+// biome-ignore format: a list
+const MMU_SETTINGS = [
+  "table", "cpu", "tlb", "itlb", "tlb2", "walkCache", "cache", "icache", "cache2", "cache3", "nested", "tlbPolicy", "timing", "seed",
+] as const;
+type MmuSettings = Pick<Settings, (typeof MMU_SETTINGS)[number]>;
 
 /** Under `nested`, the last 16 MiB are the host's. */
 const HOST_TABLE = 0xff000000;
@@ -97,6 +86,8 @@ export function createMmu({
   ...others
 }: MmuSettings & { readonly [Bit in "pse" | "pge" | "pae" | "nxe"]?: boolean } = {}): StandaloneMmu {
   const settings = resolveSettings(others);
+  // The rest, such as `kpti`, need a kernel.
+  warnOfUnknown("createMmu", others, MMU_SETTINGS);
   const isOn = (name: string, value: unknown): boolean => named(name, onOrOff)(value ?? false);
   const memory = emptyMemory();
   const wordAt = (physical: number): number => {

@@ -1,7 +1,7 @@
 import { BUCKETS } from "../../../hardware/timing.js";
 import type { SleepReason } from "../../../kernel/records/events.js";
 import { memoryUsage } from "../../../system/inspection/frames.js";
-import { listen } from "../../../system/inspection/progress.js";
+import { countersOf } from "../../../system/inspection/progress.js";
 import { livingThreads } from "../../../system/inspection/threads.js";
 import { named, wholeNumber } from "../../../system/settings/values.js";
 import type { System } from "../../../system/system.js";
@@ -17,69 +17,65 @@ const BLOCKED_ON: readonly (SleepReason | null)[] = ["read", "write", "frame"];
 
 export const parseInterval = named("--vmstat", wholeNumber(1, 1e15));
 
+/** The counts that only rise. A row shows by how much. */
+function totalsOf(system: System) {
+  const { ledger } = system.machine.clock;
+  const { swappedIn, swappedOut } = countersOf(system);
+  return {
+    cycles: system.cycle,
+    inKernel: ledger[BUCKETS.indexOf("kernel")] as number,
+    idle: ledger[BUCKETS.indexOf("idle")] as number,
+    swappedIn,
+    swappedOut,
+  };
+}
+
+type Totals = ReturnType<typeof totalsOf>;
+
 /** `run --vmstat`: a row for each interval, with the columns of Linux's `vmstat` that this machine has. */
 export class Vmstat {
-  /** The cycle of the last row, and what had been spent by then in the kernel and on waiting. */
-  private last = { cycle: 0, inKernel: 0, idle: 0 };
-  /** Pages since the last row. */
-  private swappedIn = 0;
-  private swappedOut = 0;
+  /** As they were at the last row. */
+  private last: Totals;
 
   constructor(
     private readonly system: System,
     private readonly screen: Screen,
     private readonly interval: number,
   ) {
-    listen(
-      system,
-      ({ write, slot }) => {
-        if (slot === null) return;
-        if (write) this.swappedOut++;
-        else this.swappedIn++;
-      },
-      ["disk"],
-    );
+    this.last = totalsOf(system);
     this.print(HEADINGS);
   }
 
   /** The cycle at which the next row is due. */
   get due(): number {
-    return this.last.cycle + this.interval;
+    return this.last.cycles + this.interval;
   }
 
   /** Prints the row for the cycles since the last one, if there have been any. */
   endInterval(): void {
     const { system, last } = this;
-    const { ledger } = system.machine.clock;
-    const now = {
-      cycle: system.cycle,
-      inKernel: ledger[BUCKETS.indexOf("kernel")] as number,
-      idle: ledger[BUCKETS.indexOf("idle")] as number,
-    };
-    const cycles = now.cycle - last.cycle;
-    if (cycles === 0) return;
-    const inKernel = now.inKernel - last.inKernel;
-    const idle = now.idle - last.idle;
-    const shares = [cycles - inKernel - idle, inKernel, idle].map((part) =>
-      Math.round((100 * part) / cycles),
-    );
+    const now = totalsOf(system);
+    const gained = (key: keyof Totals): number => now[key] - last[key];
+    if (gained("cycles") === 0) return;
+    this.last = now;
 
     const threads = livingThreads(system);
     const runnable = threads.filter(({ state }) => state === "running" || state === "ready");
     const blocked = threads.filter(({ waitingFor }) => BLOCKED_ON.includes(waitingFor));
     const { usedSlots, freeFrames } = memoryUsage(system);
-    this.print([
+    const counts = [
       runnable.length,
       blocked.length,
       usedSlots,
       freeFrames,
-      this.swappedIn,
-      this.swappedOut,
-      ...shares,
-    ]);
-    this.last = now;
-    this.swappedIn = 0;
-    this.swappedOut = 0;
+      gained("swappedIn"),
+      gained("swappedOut"),
+    ];
+    const inUserMode = gained("cycles") - gained("inKernel") - gained("idle");
+    const shares = [inUserMode, gained("inKernel"), gained("idle")].map((cycles) =>
+      Math.round((100 * cycles) / gained("cycles")),
+    );
+    this.print([...counts, ...shares]);
   }
 
   private print(cells: readonly (number | string)[]): void {
