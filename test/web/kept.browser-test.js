@@ -287,7 +287,7 @@ describeInBothBrowsers("what is typed", ({ open }) => {
     );
     await tab.text(SOURCE).toContain(words);
     await typeAtStart(tab, "");
-    for (let line = 1; line < 6; line++) await tab.page.keyboard.press("ArrowDown");
+    for (let line = 1; line < 10; line++) await tab.page.keyboard.press("ArrowDown");
     await tab.page.keyboard.press("F9");
     await tab.click("Settings");
     for (const [value, problem] of [

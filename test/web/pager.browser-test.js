@@ -58,6 +58,7 @@ describe.skipIf(lacksChromium())("the pager lab", () => {
     expect(readFileSync(await download.path(), "utf8")).toContain(FIRST_STAGE);
     await click("Calls");
     await text(".handout").toContain("invlpg(pid, page)");
+    await text(".handout a").toBe("");
     await audit();
   });
 

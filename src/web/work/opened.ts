@@ -1,7 +1,7 @@
 /** The program that is open, and the places that one can come from. */
-import { type Lesson, workOf } from "../lessons/lessons.js";
+import { hasOwnProgram, type Lesson, workOf } from "../lessons/lessons.js";
 import { decodeLink, type Link } from "./link.js";
-import { FIRST_DEMO, freshId, idsOfVersions, workWithId } from "./saved.js";
+import { FIRST_DEMO, freshId, idsOfVersions, savedPrograms, workWithId } from "./saved.js";
 import { fetchServedWork, lastLinkToServed, SERVED_FRAGMENT, withAdditions } from "./served.js";
 import { demoWork, isSameWork, slimmedWork, type Work } from "./work.js";
 
@@ -32,8 +32,16 @@ export function openedById(id: string): Opened {
   return { id: FIRST_DEMO, work: workWithId(FIRST_DEMO) ?? demoWork(FIRST_DEMO) };
 }
 
-export function lessonsId({ demo }: Lesson): string {
+function lessonsId({ demo }: Lesson): string {
   return `${demo}, from a lesson`;
+}
+
+/** The saved programs that were made by editing this lesson's. */
+export function idsOfLessonsEdits(lesson: Lesson): string[] {
+  return savedPrograms.names().filter((id) => {
+    const work = id.startsWith(lessonsId(lesson)) ? savedPrograms.get(id) : undefined;
+    return work !== undefined && !hasOwnProgram(lesson, work);
+  });
 }
 
 export function openedForLesson(lesson: Lesson, changes: Partial<Work> = {}): Opened {

@@ -1,21 +1,11 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { InputError } from "../../base/input-error.js";
-import { byteSize } from "../../base/numbers.js";
-import { changesTo, hasOwnProgram, type Lesson } from "../lessons/lessons.js";
-import {
-  type Dropped,
-  isProgram,
-  MAX_DROPPED_BYTES,
-  programWork,
-  readDropped,
-  wasBuiltFrom,
-  withFile,
-} from "./dropped.js";
+import { hasOwnProgram, type Lesson, workOf } from "../lessons/lessons.js";
 import { listenToKept } from "./kept.js";
 import {
+  idsOfLessonsEdits,
   keptWorkOf,
   type LessonsProgram,
-  lessonsId,
   type Opened,
   openedAsServed,
   openedById,
@@ -25,7 +15,8 @@ import {
 } from "./opened.js";
 import { freshId, idsOfVersions, lastOpenId, noteOpen, savedPrograms } from "./saved.js";
 import { additionsTo, fetchServedWork, servedAdditions } from "./served.js";
-import { fromBase64, isSameWork, type Work } from "./work.js";
+import { useAddFiles } from "./use-add-files.js";
+import { isSameWork, type Work } from "./work.js";
 
 export interface Workbench {
   readonly opened: Opened | undefined;
@@ -51,8 +42,6 @@ export function useWork(tell: (message: string) => void): Workbench {
   const latest = useRef(opened);
   /** Counts the programs that have been asked for, so that a slow link cannot replace a later choice. */
   const requests = useRef(0);
-  /** C that was dropped before its ELF, by name. */
-  const waitingSources = useRef(new Map<string, Dropped>()).current;
 
   function show(next: Opened): void {
     latest.current = next;
@@ -130,37 +119,13 @@ export function useWork(tell: (message: string) => void): Workbench {
     return () => removeEventListener("focus", followServer);
   }, []);
 
-  function addProgram(program: Dropped): void {
-    let work = programWork(program);
-    for (const source of waitingSources.values()) {
-      if (!wasBuiltFrom(program.bytes, source)) continue;
-      work = withFile(work, source);
-      waitingSources.delete(source.name);
-    }
-    save({ id: freshId(program.name), work });
-  }
-
-  function addSource(present: Opened, source: Dropped): void {
-    const { work } = present;
-    const { name } = source;
-    if (work.elf === undefined || !wasBuiltFrom(fromBase64(work.elf), source))
-      waitingSources.set(name, source);
-    if (work.elf !== undefined) keep(withWork(present, withFile(work, source)));
-    else
-      tell(
-        `The page cannot compile C. Drop the ELF that \`pagewalk asm ${name} -o program.elf\` makes, and “${name}” will be shown with it. Or run \`pagewalk web ${name}\`.`,
-      );
-  }
-
-  function addData(present: Opened, data: Dropped): void {
-    tell(`“${data.name}” is now a file that the program can open. It is listed under Files.`);
-    keep(withWork(present, withFile(present.work, data)));
-  }
+  const add = useAddFiles({ present: () => latest.current, save, keep, tell });
 
   return {
     opened,
     servedName,
     open,
+    add,
 
     async follow(fragment) {
       if (fragment === "") return switchTo(openedById(lastOpenId()));
@@ -182,8 +147,7 @@ export function useWork(tell: (message: string) => void): Workbench {
       const work = saved === undefined ? undefined : savedPrograms.get(saved);
       if (saved !== undefined && work) return switchTo({ id: saved, work, lesson });
       switchTo(openedForLesson(lesson, { args, settings }));
-      if (saved === undefined)
-        pointToOwn(savedPrograms.names().filter((id) => id.startsWith(lessonsId(lesson))));
+      if (saved === undefined) pointToOwn(idsOfLessonsEdits(lesson));
       else
         tell(
           `This browser has no program “${saved}”, so the lesson has its own. Share makes a link that carries one.`,
@@ -196,7 +160,7 @@ export function useWork(tell: (message: string) => void): Workbench {
       if (!opened?.lesson) return;
       const next = { ...withWork(opened, opened.work), lesson: undefined };
       // The address will no longer have the settings.
-      const hasChanges = changesTo(opened.lesson, opened.work).length > 0;
+      const hasChanges = !isSameWork(opened.work, workOf(opened.lesson));
       if (hasChanges) save(next);
       else show(next);
     },
@@ -211,21 +175,6 @@ export function useWork(tell: (message: string) => void): Workbench {
       if (opened.served) return servedAdditions.forget(opened.work.name);
       savedPrograms.forget(opened.id);
       open(opened.id);
-    },
-
-    async add(files) {
-      tell("");
-      for (const file of await readDropped(files)) {
-        const present = latest.current;
-        if (file.isTooLarge) {
-          const limit = byteSize(MAX_DROPPED_BYTES);
-          tell(
-            `“${file.name}” is larger than the page's limit of ${limit}. The command line takes larger files.`,
-          );
-        } else if (isProgram(file)) addProgram(file);
-        else if (present && /\.c$/i.test(file.name)) addSource(present, file);
-        else if (present) addData(present, file);
-      }
     },
   };
 }
