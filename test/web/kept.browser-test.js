@@ -93,7 +93,7 @@ describeInBothBrowsers("what is typed", ({ open }) => {
       words: "will not store anything",
     },
   ])("where storage $trouble, every view warns, and goes on with its work", async ({ cause, words }) => {
-    const tab = await open();
+    const tab = await open("", { width: 390, height: 700 });
     await cause(tab.page);
     await tab.text(".welcome").toContain("lesson 1");
     await tab.text(".notice").toBe("");
@@ -102,6 +102,7 @@ describeInBothBrowsers("what is typed", ({ open }) => {
       if (fragment.startsWith("#lesson")) await valueIn(tab, LIST).toBe("cow, from a lesson");
       if (fragment.startsWith("#exercise")) await tab.text(".practice .more").toContain("tlb");
       await write(tab, "mine");
+      expect(await (await tab.page.waitForSelector(".notice")).isIntersectingViewport()).toBe(true);
     }
     await tab.text(".notice").toMatch(/“cow”.*“cow, from a lesson”.*your pager.*your answers/);
     await tab.text(".notice").toContain(words);
@@ -390,7 +391,7 @@ describeInBothBrowsers("what is typed", ({ open }) => {
     const later = '{"version":2,"answers":{"typed":["hit"]}}';
     await tab.page.evaluate((text) => localStorage.setItem("pagewalk.answers.tlb.7", text), later);
     await tab.page.reload();
-    await tab.text(".notice").toMatch(/your answers could not be read/);
+    await tab.text(".notice").toMatch(/Your answers could not be read/);
     expect(await tab.page.evaluate(() => ({ ...localStorage }))).toEqual({
       "pagewalk.unreadable.answers.tlb.7": later,
     });

@@ -74,7 +74,7 @@ export function Console({
           ref={field}
           aria-label="Input"
           class={isWaiting ? "waiting" : ""}
-          placeholder={isWaiting ? "The program is waiting: type a line" : "Input for the program"}
+          placeholder={isWaiting ? "Type a line" : "More input"}
         />
         {last && text === "" && (
           <button type="button" title={last.text} onClick={repeatLast}>

@@ -91,6 +91,11 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
             />
           </label>
         )}
+        {isTraceMissing && (
+          <p class="problem" role="alert">
+            {`Open “${form.trace}” again. The browser keeps only the latest trace, and only one of up to ${byteSize(MAX_KEPT_TRACE_BYTES)}.`}
+          </p>
+        )}
         <p class="row">
           <FilePicker label="Open a trace…" onFiles={([first]) => onFile(first)} />
           <span class="more">or drop one here</span>
@@ -110,11 +115,6 @@ export function ReplacementLab({ isShown, form, file, onChange, onFile }: Props)
         </fieldset>
       </form>
       <div class="column" aria-busy={isWorking && !isTraceMissing}>
-        {isTraceMissing && (
-          <p class="card problem" role="alert">
-            {`Open “${form.trace}” again. The browser keeps only the latest trace, and only one of up to ${byteSize(MAX_KEPT_TRACE_BYTES)}.`}
-          </p>
-        )}
         {answer && "mistake" in answer && (
           <p class="card problem" role="alert">
             {inFormsWords(answer.mistake)}

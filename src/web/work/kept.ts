@@ -43,9 +43,15 @@ interface Entry<T> {
   readonly text: string | null | undefined;
 }
 
+interface Warning {
+  readonly subject: string;
+  /** It follows the subject in a sentence, and suits several subjects as well as one. */
+  readonly trouble: string;
+}
+
 const kinds: Pick<Kept<unknown>, "dropOutdated" | "storeRefused">[] = [];
 const listeners = new Set<() => void>();
-const warningsByKey = new Map<string, string>();
+const warningsByKey = new Map<string, Warning>();
 
 /** Things of one kind, each under a name. A kind that has only one thing needs no name. */
 export class Kept<T> {
@@ -105,7 +111,7 @@ export class Kept<T> {
     const text = this.kind.format.write(value);
     const refusal = this.write(text, name);
     this.entries.set(name, { value, text: refusal ? undefined : text });
-    if (refusal) this.warn(name, (subject) => `A reload would lose ${subject}, since ${refusal}.`);
+    if (refusal) this.warn(name, `would be lost at a reload, since ${refusal}`);
     else warningsByKey.delete(this.kind.prefix + name);
   }
 
@@ -141,17 +147,14 @@ export class Kept<T> {
       storage.setItem(key.replace(/^pagewalk\.(work\.)?/, "pagewalk.unreadable."), text);
       storage.removeItem(key);
     });
-    this.warn(
-      name,
-      (subject) => `What this browser had of ${subject} could not be read. It has been set aside.`,
-    );
+    this.warn(name, "could not be read, and had to be set aside in this browser's storage");
     // The listeners will read it too, so this reading has to end first.
     queueMicrotask(announce);
   }
 
-  private warn(name: string, sentenceAbout: (subject: string) => string): void {
+  private warn(name: string, trouble: string): void {
     const { prefix, subject } = this.kind;
-    if (subject) warningsByKey.set(prefix + name, sentenceAbout(subject(name)));
+    if (subject) warningsByKey.set(prefix + name, { subject: subject(name), trouble });
   }
 
   private storedText(name: string): string | null {
@@ -172,9 +175,16 @@ export class Kept<T> {
   }
 }
 
-/** One for each thing that is not safe in the browser. */
-export function storageWarnings(): string[] {
-  return [...new Set(warningsByKey.values())];
+/** Names all that is not safe in the browser. It is empty if all is well. */
+export function storageWarning(): string {
+  const subjectsByTrouble = new Map<string, Set<string>>();
+  for (const { subject, trouble } of warningsByKey.values())
+    subjectsByTrouble.set(trouble, new Set(subjectsByTrouble.get(trouble)).add(subject));
+  const sentences = Array.from(subjectsByTrouble, ([trouble, subjects]) => {
+    const list = new Intl.ListFormat("en-GB").format(subjects);
+    return `${list.charAt(0).toUpperCase()}${list.slice(1)} ${trouble}.`;
+  });
+  return sentences.join(" ");
 }
 
 /** Hears of every change, in this tab or another. Returns the way to stop. */
