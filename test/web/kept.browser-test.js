@@ -278,6 +278,25 @@ describeInBothBrowsers("what is typed", ({ open }) => {
     await tab.text(".notice").toContain("list of programs, as “main.s”");
   });
 
+  test("a setting from a served ELF's header can be typed over, and Revert brings it back", async () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, "main.s"), "# pagewalk: --frames 8\n.globl _start\n_start: nop");
+    writeFileSync(join(folder, "other.s"), "other: nop");
+    const { server, url } = await startServer(join(folder, "main.s"), "--link", join(folder, "other.s"));
+    onTestFinished(() => server.kill());
+    const tab = await open(url);
+    tab.page.on("dialog", (dialog) => dialog.accept());
+    await tab.click("Settings");
+    await valueIn(tab, FRAMES).toBe("8");
+    await tab.page.focus(FRAMES);
+    for (const key of ["End", "Backspace", "1", "6"]) await tab.page.keyboard.press(key);
+    await tab.page.reload();
+    await tab.click("Settings");
+    await valueIn(tab, FRAMES).toBe("16");
+    await tab.click("Revert");
+    await valueIn(tab, FRAMES).toBe("8");
+  });
+
   test.each([
     { shown: "C", files: ["lines.5.elf", "lines.c"], words: "number * number" },
     { shown: "a disassembly", files: ["lines.5.elf"], words: "_start" },

@@ -2,7 +2,13 @@
 import { hasOwnProgram, type Lesson, workOf } from "../lessons/lessons.js";
 import { decodeLink, type Link } from "./link.js";
 import { FIRST_DEMO, freshId, idsOfVersions, savedPrograms, workWithId } from "./saved.js";
-import { fetchServedWork, lastLinkToServed, SERVED_FRAGMENT, withAdditions } from "./served.js";
+import {
+  fetchServedWork,
+  hasKeptAdditions,
+  lastLinkToServed,
+  SERVED_FRAGMENT,
+  withAdditions,
+} from "./served.js";
 import { demoWork, isSameWork, slimmedWork, type Work } from "./work.js";
 
 export interface Opened {
@@ -79,7 +85,7 @@ function isLinkTo(linked: Work, own: Work): boolean {
 
 /** Its work as the browser now keeps it, which another tab may have changed. Undefined if it has been deleted. */
 export function keptWorkOf({ id, work, isBorrowed, served }: Opened): Work | undefined {
-  if (served) return withAdditions(served);
+  if (served) return hasKeptAdditions(served, work) ? work : withAdditions(served);
   return isBorrowed ? work : workWithId(id);
 }
 

@@ -52,6 +52,14 @@ export function withAdditions(served: Work): Work {
   };
 }
 
+/**
+ * Whether the kept additions are those of `work`. It may still differ from `withAdditions`: a field that the user
+ * has just emptied is no addition, and must not be filled again under their hands.
+ */
+export function hasKeptAdditions(served: Work, work: Work): boolean {
+  return JSON.stringify(additionsTo(served, work)) === JSON.stringify(servedAdditions.get(served.name));
+}
+
 /** Undefined if `work` has changed the served program itself: its source, or one of its own files. */
 export function additionsTo(served: Work, work: Work): Additions | undefined {
   const addedFiles = work.files.filter(
