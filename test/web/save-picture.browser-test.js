@@ -93,6 +93,7 @@ describeInBothBrowsers("a saved picture", ({ open }) => {
     ["a fork", "#lesson?number=4&step=2&table=sv39"],
     ["a mapped file", "#lesson?number=5&step=3&table=inverted"],
     ["four levels", "#lesson?number=8&step=2&walkCache=4"],
+    ["a guest with caches", "#lesson?number=4&step=2&cpu=skylake&nested=4"],
   ])("of %s has what each panel shows", async (_, address) => {
     const { page, text, click } = await open(address);
     await text(".choices button").not.toBe("");

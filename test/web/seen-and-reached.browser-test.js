@@ -224,25 +224,29 @@ describe.skipIf(lacksChromium())("what can be seen and reached", () => {
     },
   );
 
-  test("on a phone, a mistake in the program is in sight while it is typed", async () => {
-    const { page, sees } = await open("", PHONE);
-    await page.locator(".current-line").click();
-    await page.keyboard.type(" nonsense ");
-    await sees({ ".problem": "nonsense" });
+  test("on a phone, a mistake in a program or a trace is in sight while it is typed", async () => {
+    const { page, click, sees } = await open("", PHONE);
+    await click("Settings");
+    await page.locator(".editor").click();
+    await page.keyboard.type("\nnonsense\n");
+    await sees({ ".problem": "nonsense", ".editor": "nonsense" });
+    await click("Replacement lab");
+    await page.getByLabel("Skip").fill("nonsense");
+    await sees({ ".problem": "nonsense", ".lab :focus": "" });
   });
 
   test.each([
     ["a phone", PHONE],
     ["a projector", PROJECTOR],
   ])("on %s, the replacement lab's tables keep their headings when they are scrolled", async (_, size) => {
-    const references = Array.from({ length: 100 }, (_, index) => index % 45).join(",");
+    const references = Array.from({ length: 100 }, (_, index) => `${index % 45}w`).join(",");
     const policies = "fifo+lru+mru+lfu+opt+clock+nru+aging+lifo+mfu";
     const { page, sees } = await open(
       `#replacement?refs=${references}&policies=${policies}&frames=1-40&grid=fifo+40`,
       size,
     );
     for (const [table, corner, lastRow, lastColumn] of [
-      [".grid", "reference", "victim", "9"],
+      [".grid", "reference", "write-back", "9w"],
       [".results", "frames", "40", "mfu"],
     ]) {
       await page.locator(table).evaluate((box) => {
@@ -255,6 +259,8 @@ describe.skipIf(lacksChromium())("what can be seen and reached", () => {
         [`${table} tr > :nth-last-child(1 of :not(.note))`]: lastColumn,
       });
     }
+    // If the whole page could scroll sideways, the headings would go with it.
+    await poll(page, () => document.documentElement.scrollWidth).toBe(size.viewport.width);
   });
 
   test("write-backs are in the grid and in the table", async () => {

@@ -37,7 +37,7 @@ export function Controls({ machine: { view, send, detail, loaded }, isShown, has
       const direction = event.shiftKey ? -1 : 1;
       const unit = UNITS.find((name) => name[0] === key);
       if (unit) send({ type: "move", unit, direction });
-      else if (key === "p" || (key === " " && event.target === document.body)) toggle(direction);
+      else if (key === "p" || (key === " " && !isOnControl(event))) toggle(direction);
       else if (key === "r") restart();
       else return;
       event.preventDefault();
@@ -112,6 +112,11 @@ export function Controls({ machine: { view, send, detail, loaded }, isShown, has
       <Timeline view={view} send={send} />
     </section>
   );
+}
+
+/** The space bar presses a button that has the focus, so it plays only from a place that Tab does not stop at. */
+function isOnControl({ target }: KeyboardEvent): boolean {
+  return !(target instanceof HTMLElement && target.tabIndex < 0);
 }
 
 function UnitButtons({ unit, send }: { unit: Unit; send: Send }) {

@@ -14,6 +14,7 @@ import { NestedGrid } from "./nested-grid.js";
 import { Now } from "./now.js";
 import { DRAWN_PANELS, type Panel } from "./panels.js";
 import { Registers } from "./registers.js";
+import { problemInSettings } from "./settings-form.js";
 import { Stories } from "./stories.js";
 import { TlbTable } from "./tlb-table.js";
 import { TranslationDrawing } from "./translation-drawing.js";
@@ -49,6 +50,7 @@ export function Hardware({ name, machine, panels, panel, pointers, welcome, chil
   }
 
   const isWelcoming = Boolean(welcome) && view?.cycle === 0;
+  const isProblemInForm = panel === "Settings" && problemInSettings(loaded) !== undefined;
   const walk = view && (
     <>
       <TranslationDrawing view={view} onInspect={inspect} />
@@ -66,10 +68,8 @@ export function Hardware({ name, machine, panels, panel, pointers, welcome, chil
             <Stories view={view} />
           </>
         )}
-        {loaded?.problem && panel === "Settings" && (
-          <p class="more">Nothing can run until the mistake below is mended.</p>
-        )}
-        {loaded?.problem && panel !== "Settings" && (
+        {isProblemInForm && <p class="more">Nothing can run until the mistake below is mended.</p>}
+        {loaded?.problem && !isProblemInForm && (
           <pre class="problem" role="alert">
             {loaded.problem.message}
           </pre>

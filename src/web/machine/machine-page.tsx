@@ -10,7 +10,7 @@ import { Files } from "./files.js";
 import { Hardware } from "./hardware.js";
 import { PANELS, type Panel } from "./panels.js";
 import { ProgramPane } from "./program-pane.js";
-import { SettingsForm } from "./settings-form.js";
+import { problemInSettings, SettingsForm } from "./settings-form.js";
 import type { MachineInWorker } from "./use-machine.js";
 
 interface Props {
@@ -60,7 +60,7 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
             <SettingsForm
               work={work}
               header={loaded?.header ?? {}}
-              problem={loaded?.problem?.message}
+              problem={problemInSettings(loaded)}
               onChange={workbench.change}
             />
           )}

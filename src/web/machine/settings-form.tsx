@@ -4,11 +4,11 @@ import { PROCESSORS } from "../../system/settings/processors.js";
 import { labelOf, SETTING_KEYS, SETTINGS, type Setting } from "../../system/settings/settings.js";
 import { PLACES } from "../picture/places.js";
 import type { Work } from "../work/work.js";
+import type { Loaded } from "../worker/protocol.js";
 
 interface Props {
   readonly work: Work;
   readonly header: Readonly<Record<string, string>>;
-  /** Why the machine cannot start, if it cannot. */
   readonly problem: string | undefined;
   onChange(changes: Partial<Work>): void;
 }
@@ -94,6 +94,11 @@ export function SettingsForm({ work, header, problem, onChange }: Props) {
       </datalist>
     </form>
   );
+}
+
+/** Why the machine cannot start, unless that is a mistake in a line of the program. */
+export function problemInSettings(loaded: Loaded | undefined): string | undefined {
+  return loaded?.problem?.diagnostics.length === 0 ? loaded.problem.message : undefined;
 }
 
 function Problem({ message }: { message: string }) {
