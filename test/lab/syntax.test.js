@@ -5,7 +5,7 @@ import { compileScript } from "../../src/lab/loading/compile-script.js";
 const STARTER = LAB_FILES.get("pager.ts").split("\n");
 const LATER = [
   `console.log("a", \`b \${1}\`);`,
-  "console.log('c'); // It's a remark.",
+  "console.log('c'); // It's a remark on `c`.",
   "const half = [4][0]! / 2;",
 ];
 
@@ -25,7 +25,7 @@ test.each([
   ["console.log(`fault);", /this (`|template) is not closed/],
   [`console.log(\`page \${1});`, /this (`|template) is not closed/],
 ])("%s is blamed on its own line, wherever it is put", (mistake, message) => {
-  for (const ending of [[], LATER])
+  for (const ending of [[], LATER, LATER.toReversed()])
     for (const [index, line] of STARTER.entries()) {
       if (!line.endsWith(";")) continue;
       const lines = [...STARTER.toSpliced(index + 1, 0, mistake), ...ending];
@@ -41,4 +41,22 @@ test.each([
   ["a mistake after a quote in a pattern", ['const a = /"/;', "const b = ;"], 2],
 ])("%s is blamed on its line", (_, lines, line) => {
   for (const path of ["pager.ts", "pager.js"]) expect(mistakeIn(lines, path).line).toBe(line);
+});
+
+test.each([
+  ["export default (machine) => {", "};"],
+  ["export default (machine: Machine): Pager => {", "};"],
+  ["export default async <T>(machine: T) => {", "};"],
+  ["export default (machine) => ({ fault: (pid, page) => {", "} });"],
+  ["export default function () { const all = [1].map((a) => a).filter((a, b) => {", "}); }"],
+])("a mistake in the body of `%s` is blamed on its own line", (opening, closing) => {
+  for (const mistake of [
+    'f("a);',
+    "f(`a);",
+    "const b = ;",
+    "const c = () => ;",
+    "function d() => {}",
+    "f(1 2);",
+  ])
+    expect(mistakeIn([opening, "f(() => 1);", mistake, 'f("z", () => 2);', closing]).line, mistake).toBe(3);
 });

@@ -1,7 +1,7 @@
 /** Turns a pager in TypeScript or JavaScript into plain scripts that tell the kernel which line they are at. */
 import { type AnyNode, type CallExpression, type Node, parse } from "acorn";
 import { full } from "acorn-walk";
-import { transform } from "sucrase";
+import { type Transform, transform } from "sucrase";
 import { InputError } from "../../base/input-error.js";
 import { printable, quote, splitLines } from "../../base/text.js";
 import {
@@ -12,7 +12,7 @@ import {
   type ScriptCode,
   type ScriptModule,
 } from "./script-text.js";
-import { firstCauseOf } from "./unclosed.js";
+import { mistakeBehind } from "./syntax-mistakes.js";
 
 export interface ScriptFile {
   /** It tells one file from another. */
@@ -60,19 +60,17 @@ function compileFile(file: ScriptFile, firstPlace: number): { code: string; impo
   // Every line stays where it is, through all that follows.
   const text = splitLines(file.text).join("\n").replace(/^#!/, "//");
   const isTypeScript = /\.[cm]?ts$/i.test(file.path);
+  const transforms: Transform[] = isTypeScript ? ["typescript", "imports"] : ["imports"];
+  const plainScriptOf = (source: string): string =>
+    transform(source, { transforms, disableESTransforms: true }).code;
   try {
-    const transforms = isTypeScript ? (["typescript", "imports"] as const) : (["imports"] as const);
-    const { code } = transform(text, { transforms: [...transforms], disableESTransforms: true });
+    const code = plainScriptOf(text);
     return addLineMarks(code, parse(code, { ecmaVersion: "latest", locations: true }), firstPlace);
   } catch (error) {
     if (error instanceof RangeError) throw new InputError(`${printable(file.path)} is nested too deeply`);
     if (!(error instanceof Error)) throw error;
-    const { line = 1, column = 0 } = (error as { loc?: { line: number; column: number } }).loc ?? {};
-    // Sucrase counts columns from 1, and acorn from 0.
-    const fromOne = "raisedAt" in error ? column + 1 : column;
-    const message = error.message.replace(/ \(\d+:\d+\)$/, "");
-    const cause = firstCauseOf({ line, column: Math.max(1, fromOne), message }, text);
-    throw mistakeIn(file, cause.line, cause.column, cause.message);
+    const { line, column, message } = mistakeBehind(error, text, plainScriptOf);
+    throw mistakeIn(file, line, column, message);
   }
 }
 
