@@ -62,6 +62,11 @@ test("waitid takes WSTOPPED, refuses an unknown option, and fills in the rusage"
   expectShown(source, { noneStopped: 0, unknownOption: EINVAL, minorFaults: 2 });
 });
 
+test("a wait for a child to stop ends with ECHILD when the child exits, as on Linux", () => {
+  const source = `fork\n bnez a0, 1f\n exit\n1: ${call("waitid", P_ALL, 0, 0, W.STOPPED, 0)}${showAs("stopped")}`;
+  expectShown(source, { stopped: ERROR.ECHILD });
+});
+
 test("execve closes a descriptor that has O_CLOEXEC, and keeps one that has not", () => {
   const next = `.include "pagewalk.inc"\n${call("write", 3, "sp", 1)}${showAs("writeToClosed")}${call("write", 4, "sp", 1)}${showAs("writeToKept")}`;
   const source = `open "f", O_RDWR | ${O.CLOEXEC}\n open "f", O_RDWR\n exec "next.s"`;

@@ -14,7 +14,7 @@ export const SYS = {
 /** A call that fails returns its error negated, and so these are. */
 // biome-ignore format: a table
 export const ERROR = {
-  ENOENT: -2, EINTR: -4, ENXIO: -6, EBADF: -9, EAGAIN: -11, ENOMEM: -12, EFAULT: -14, EEXIST: -17, ENOTDIR: -20, EINVAL: -22,
+  ENOENT: -2, EINTR: -4, ENXIO: -6, EBADF: -9, ECHILD: -10, EAGAIN: -11, ENOMEM: -12, EFAULT: -14, EEXIST: -17, ENOTDIR: -20, EINVAL: -22,
   EFBIG: -27, EPIPE: -32, EISDIR: -21, ENOTEMPTY: -39, ERANGE: -34, EIDRM: -43, EOPNOTSUPP: -95, ETIMEDOUT: -110,
 };
 

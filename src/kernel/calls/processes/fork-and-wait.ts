@@ -104,7 +104,9 @@ export function forkAndWaitCalls(parts: Parts): Handlers {
       if (idType === P.PID && (id | 0) <= 0) fail("EINVAL");
       if (idType === P.PGID && (id | 0) < 0) fail("EINVAL");
       const onlyClones = (options & (W.CLONE | W.ALL)) === W.CLONE;
-      const isMeant = ({ pid, group, exitSignal }: Process): boolean => {
+      const isMeant = ({ pid, group, exitSignal, state }: Process): boolean => {
+        // A child that has exited will never stop or continue.
+        if (state === "exited" && !(options & W.EXITED)) return false;
         if (onlyClones && exitSignal === SIGNALS.SIGCHLD) return false;
         if (idType === P.PID) return pid === id;
         if (idType === P.PGID) return group === (id || process.leader.group);
