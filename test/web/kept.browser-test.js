@@ -325,7 +325,7 @@ describeInBothBrowsers("what is typed", ({ open }) => {
     await tab.text(".now").toContain("breakpoint");
   });
 
-  test("after Restart or a reload, a program takes another input, or its last one again", async () => {
+  test("after Restart, a program takes another input, or its last one, which outlives a reload", async () => {
     const tab = await open();
     await tab.pick({ "echo.s": ECHO });
     async function playUntilAsked() {
@@ -345,8 +345,10 @@ describeInBothBrowsers("what is typed", ({ open }) => {
     await tab.click("End input");
     await tab.text(".console pre").toBe("no new line");
 
-    for (const startAgain of [() => tab.click("Restart"), () => tab.page.reload()]) {
-      await startAgain();
+    for (const reloads of [false, true]) {
+      if (reloads) await tab.page.reload();
+      await tab.text(".memory").toContain("echo.s");
+      await tab.click("Restart");
       await playUntilAsked();
       await tab.click("As last time");
       await tab.text(".console pre").toBe("no new line");
