@@ -1,7 +1,8 @@
-import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { match } from "ts-pattern";
 import { InputError } from "../base/input-error.js";
-import type { Lesson } from "./lessons/lessons.js";
+import type { Lesson, LessonPlace } from "./lessons/lessons.js";
+import { presentPlaceOf, useTour } from "./lessons/use-tour.js";
 import { MachinePage } from "./machine/machine-page.js";
 import { useMachine } from "./machine/use-machine.js";
 import { LazyPagerLab } from "./pager/lazy-pager-lab.js";
@@ -24,6 +25,7 @@ import { encodeLink } from "./work/link.js";
 import type { Opened } from "./work/opened.js";
 import { lastLinkToServed, SERVED_FRAGMENT } from "./work/served.js";
 import { copyLink, isStillShared, type Shared } from "./work/share.js";
+import { useBookmarked, useLeavingBookmark } from "./work/use-bookmark.js";
 import { useWork } from "./work/use-work.js";
 import { slimmedWork } from "./work/work.js";
 
@@ -31,7 +33,7 @@ export function App() {
   const [page, setPage] = useState<PageName>("Machine");
   const [notice, tell] = useState("");
   const [isPresenting, setPresenting] = usePresenting();
-  const [step, setStep] = useState(0);
+  const [wantedPlace, setPlace] = useState<LessonPlace>({ step: 0 });
   const [assignment, setAssignment] = useState<Assignment>({ kind: "translate", seed: 1 });
   const [replacement, setReplacement] = useState(FIRST_REPLACEMENT);
   const [entry, setEntry] = useState(FIRST_ENTRY);
@@ -40,17 +42,17 @@ export function App() {
   const [shared, setShared] = useState<Shared>();
   const workbench = useWork(tell);
   const { opened } = workbench;
-  const job = useMemo(
-    () => opened && { work: opened.work, position: opened.position },
-    [opened?.work, opened?.position],
-  );
+  const { job, place } = useBookmarked(opened, wantedPlace);
   const machine = useMachine(job, tell, opened?.isEdit);
-  const tour = opened?.lesson && { lesson: opened.lesson, step };
+  const tour = useTour(opened, place, machine);
+  const presentPlace = tour && presentPlaceOf(tour, machine.view?.cycle);
+  useLeavingBookmark(opened?.work, machine.position, presentPlace);
 
   function machineAddress(opened: Opened): Address {
     const { args, settings } = opened.work;
     const saved = opened.isBorrowed ? undefined : opened.id;
-    if (tour) return { view: "lesson", ...tour, args, settings, saved };
+    if (tour)
+      return { view: "lesson", lesson: tour.lesson, place: { step: place.step }, args, settings, saved };
     return { view: "program", fragment: opened.served ? SERVED_FRAGMENT : (opened.fragment ?? "") };
   }
 
@@ -74,7 +76,7 @@ export function App() {
     if (next.view === "entry") setEntry(next.form);
     if (next.view === "replacement") setReplacement(next.form);
     if (next.view === "lesson") {
-      setStep(next.step);
+      setPlace(next.place);
       workbench.followLesson(next.lesson, next);
     }
     if (next.view === "program") await workbench.follow(next.fragment);
@@ -96,12 +98,17 @@ export function App() {
   });
 
   async function linkToProgram(opened: Opened): Promise<Address> {
-    const { cycle = 0, input } = machine.loaded?.problem ? {} : (machine.view ?? {});
-    const work = slimmedWork(opened.work);
-    const link = { work, cycle, input: input?.text ?? "", inputEnded: input?.ended ?? false };
-    const fragment = await encodeLink(link);
+    const { position = { cycle: 0, input: "", inputEnded: false } } = machine;
+    const fragment = await encodeLink({ work: slimmedWork(opened.work), ...position });
     if (opened.served) lastLinkToServed.set(fragment);
     return { view: "program", fragment };
+  }
+
+  /** The address leaves out the moment, which changes all the time. A link has it. */
+  async function linkTo(address: Address, opened: Opened): Promise<Address> {
+    const isLessons = address.view === "lesson";
+    if (isLessons && opened.isBorrowed) return { ...address, place: presentPlace ?? address.place };
+    return isLessons || address.view === "program" ? linkToProgram(opened) : address;
   }
 
   async function share(): Promise<void> {
@@ -109,8 +116,7 @@ export function App() {
     try {
       if (address.view === "replacement" && address.form.trace !== undefined)
         throw new InputError("a link cannot carry a trace's file");
-      const needsProgram = address.view === "program" || (address.view === "lesson" && !opened.isBorrowed);
-      const link = needsProgram ? await linkToProgram(opened) : address;
+      const link = await linkTo(address, opened);
       const words = await copyLink(link);
       setShared({ link, notice: words, from: { fragment: fragmentOf(address), opened } });
       tell(words);
@@ -122,7 +128,7 @@ export function App() {
 
   function startLesson(lesson: Lesson): void {
     showPage("Machine");
-    setStep(0);
+    setPlace({ step: 0 });
     workbench.openLesson(lesson);
   }
 
@@ -144,7 +150,7 @@ export function App() {
               {...{ workbench, opened, machine }}
               tour={tour}
               isShown={page === "Machine"}
-              onStep={setStep}
+              onPlace={setPlace}
               onLesson={startLesson}
             />
           )}

@@ -9,7 +9,7 @@ const VITE = ["node_modules/vite/bin/vite.js", "build", "--logLevel", "warn"];
 const PARTS = [
   {
     file: "dist/commands.js",
-    usedBy: /\bpagewalk\(|\bCLI\b|runSource|folderWith|support\/(browser|page)\.js/,
+    usedBy: /\bpagewalk\(|\bCLI\b|runSource|folderWith|support\/(browser|both-browsers|page)\.js/,
     steps: [
       [...VITE, "--no-emptyOutDir"],
       [...VITE, "--mode", "launcher"],
@@ -22,7 +22,11 @@ const PARTS = [
     usedBy: /dist\/|support\/conformance\.js|symlinkSync\(ROOT/,
     steps: [[...VITE, "--mode", "library"]],
   },
-  { file: "dist/web/index.html", usedBy: /support\/(browser|page)\.js|"web"/, steps: [[...VITE, "src/web"]] },
+  {
+    file: "dist/web/index.html",
+    usedBy: /support\/(browser|both-browsers|page)\.js|"web"/,
+    steps: [[...VITE, "src/web"]],
+  },
 ];
 
 const node = (args) =>

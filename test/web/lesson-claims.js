@@ -63,7 +63,7 @@ export const CLAIMS = [
       // 127 other rows have pushed the first out of 64 entries.
       before: { "set 0 of the TLB": /^(?!.*0x10010).*0x10080/s },
       answer: "No",
-      evidence: { [DATA]: "P=1" },
+      evidence: { [DATA]: "P=1", ".story .age": "instructions ago" },
     },
     {
       before: { "set 1 of the TLB": /^(?!.*0x10011).*0x10081/s },
@@ -183,7 +183,7 @@ export const CLAIMS = [
     {
       before: { "page 0x40000 in the TLB": "PS=1" },
       answer: "Under 100",
-      evidence: { "counts of the TLB": /\d hits.* \d miss|100%|99\.9%/ },
+      evidence: { "counts of the TLB": /\d hits.* \d miss|100%|99\.9%/, "page 0x40000 in the TLB": "PS=1" },
     },
     { before: { "setting args": "Arguments" } },
   ],

@@ -45,7 +45,6 @@ describe.skipIf(lacksChromium())("lessons", () => {
       }
       await guide.goOn();
     }
-    await text(".lesson").toBe("");
   }
 
   test.each(LESSONS.map(({ title }, number) => [title, number]))(
@@ -62,6 +61,7 @@ describe.skipIf(lacksChromium())("lessons", () => {
           return answer(wrong, `✗ The machine says “${right}”.`);
         },
       });
+      await opened.text(".lesson").toBe("");
     },
   );
 
@@ -79,6 +79,7 @@ describe.skipIf(lacksChromium())("lessons", () => {
           await text(".verdict").toContain(`The machine says “${right}”.`);
         },
       });
+      await text(".lesson .next").toBe("Finish");
     },
   );
 

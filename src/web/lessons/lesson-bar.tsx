@@ -1,17 +1,15 @@
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { counted } from "../../base/numbers.js";
+import { useLayoutEffect } from "preact/hooks";
 import type { Panel } from "../machine/panels.js";
 import type { MachineInWorker } from "../machine/use-machine.js";
 import type { Pointer } from "../picture/places.js";
 import { useClicker } from "../shell/use-clicker.js";
 import type { Work } from "../work/work.js";
-import type { Direction } from "../worker/moves.js";
-import type { QuizAnswer } from "../worker/quiz.js";
-import type { View } from "../worker/view.js";
+import { adviceOf, changedRunInWords, changesTo, comparisonInWords, isTextTrue } from "./changes.js";
 import { Choices, Verdict } from "./choices.js";
-import { changesTo, LESSONS, type Lesson, type LessonStep, momentOf, type Tour } from "./lessons.js";
+import { LESSONS, type Lesson, type LessonPlace, type LessonStep, momentOf } from "./lessons.js";
 import { QUESTIONS } from "./questions.js";
 import { useStepFocus } from "./use-step-focus.js";
+import type { Tour } from "./use-tour.js";
 
 interface Props {
   readonly tour: Tour;
@@ -20,137 +18,141 @@ interface Props {
   readonly isShown: boolean;
   onPanel(panel: Panel): void;
   onPointers(pointers: readonly Pointer[]): void;
-  onStep(step: number): void;
+  onPlace(place: LessonPlace): void;
   onLeave(): void;
   onLesson(lesson: Lesson): void;
   /** Puts back the lesson's own program and settings. */
   onRestore(): void;
 }
 
-interface Asking {
-  readonly id: number;
-  /** Null if the answer was shown without a guess, as a clicker does. */
-  readonly chosen?: string | null;
-  readonly hasWatched?: boolean;
+/** Words are true only of their own moment, so the cycle decides which of them are shown. */
+type Phase = "question" | "evidence" | "kernel" | "outcome" | "elsewhere";
+
+function phaseOf({ quiz, chosen }: Tour, cycle: number): Phase {
+  if (!quiz?.answer || chosen === undefined) return cycle === quiz?.askedAt ? "question" : "elsewhere";
+  const { seenAt, handledAt } = quiz.answer;
+  if (cycle === seenAt) return "evidence";
+  if (handledAt === null || cycle < seenAt) return "elsewhere";
+  return cycle < handledAt ? "kernel" : "outcome";
 }
 
-let askings = 0;
+/** The first click changes the buttons, so the second of a double click would press one that nobody meant. */
+function dropSecondClick(event: MouseEvent): void {
+  if (event.detail > 1) event.stopPropagation();
+}
 
 export function LessonBar({
   tour,
   work,
-  machine,
+  machine: { view, send },
   isShown,
   onPanel,
   onPointers,
-  onStep,
+  onPlace,
   onLeave,
   onLesson,
   onRestore,
 }: Props) {
-  const { lesson } = tour;
-  const { loaded, isReady, view, send } = machine;
-  const [asking, setAsking] = useState<Asking>({ id: 0 });
-  const step = lesson.steps[tour.step] as LessonStep;
-  const moment = momentOf(step, work.source);
+  const { lesson, place, chosen, quiz, isAsking } = tour;
+  const step = lesson.steps[place.step] as LessonStep;
+  const isLast = place.step === lesson.steps.length - 1;
+  const hasMoment = momentOf(step, work.source) !== undefined;
   const changes = changesTo(lesson, work);
+  const hasOwnText = isTextTrue(lesson, changes);
+  const advice = adviceOf(step, changes);
 
-  function begin(): void {
-    const id = ++askings;
-    setAsking({ id });
-    if (moment && isReady) send({ type: "ask", moment, question: step.ask, id });
-  }
-  // Also once its program has loaded, which is after the lesson opens and after each change of a setting.
-  useLayoutEffect(begin, [step, loaded, isReady]);
-  useEffect(() => onPanel(step.panel ?? "Memory"), [step]);
-  const box = useStepFocus(step);
-
-  const quiz = isReady && view?.quiz?.id === asking.id ? view.quiz : undefined;
+  const cycle = view?.cycle ?? 0;
+  const phase = phaseOf(tour, cycle);
   const answer = quiz?.answer ?? undefined;
-  const isAnswered = answer !== undefined && asking.chosen !== undefined;
-  // Words are true only of their own moment, and the student may have moved on.
-  const isAtStep = quiz !== undefined && !isAnswered && quiz.askedAt === view?.cycle;
-  const isAtEvidence = isAnswered && answer.seenAt === view?.cycle;
-  const hasMovedAway = moment !== undefined && !isAnswered && !isAtStep && isReady && view?.busy === false;
+  const isAnswered = answer !== undefined && chosen !== undefined;
   const handledAt = (isAnswered && answer.handledAt) || 0;
-  const isHandled = (view?.cycle ?? 0) >= handledAt;
-  const hasKernelToWatch = !asking.hasWatched && !isHandled;
+  const hasKernelToWatch = cycle < handledAt;
+  const isWatching = hasKernelToWatch && view?.playing === 1;
+  const hasMovedAway = hasMoment && phase === "elsewhere" && !isAnswered && !isAsking && !view?.busy;
 
-  // The lessons end by suggesting another setting, and its run means little without this one beside it.
-  const ownEffort = useRef<string>(undefined);
-  if (isAtStep && view?.finished && changes.length === 0) ownEffort.current = effortOf(view);
+  const box = useStepFocus(step);
+  // Neither follows a change of a setting, which is typed in a panel of its own.
+  useLayoutEffect(() => onPanel(step.panel ?? "Memory"), [place]);
+  useLayoutEffect(() => {
+    if (isAnswered) onPanel(answer.panel);
+  }, [isAnswered]);
 
-  const stepsPointers = isAtStep && changes.length === 0 ? step.pointers : undefined;
-  const pointers = isAtEvidence ? answer.pointers : (stepsPointers ?? []);
+  let pointers: readonly Pointer[] = [];
+  if (phase === "question" && hasOwnText) pointers = step.pointers ?? [];
+  if (phase === "evidence" && answer) pointers = answer.pointers;
   useLayoutEffect(() => onPointers(pointers), [JSON.stringify(pointers)]);
 
-  function choose({ moment, panel }: QuizAnswer, chosen: string | null): void {
-    setAsking({ id: asking.id, chosen });
-    onPanel(panel);
-    send({ type: "go", moment });
+  const goTo = (cycle: number): void => send({ type: "go", moment: { cycle } });
+  const askAgain = (): void => onPlace({ step: place.step });
+
+  function choose(choice: string | null): void {
+    tour.choose(choice);
+    if (answer) goTo(answer.seenAt);
   }
 
-  const isLast = tour.step === lesson.steps.length - 1;
   function goOn(): void {
-    if (hasKernelToWatch) {
-      setAsking({ ...asking, hasWatched: true });
-      send({ type: "play", direction: 1, until: handledAt });
-    } else if (isLast) onLeave();
-    else onStep(tour.step + 1);
+    if (isWatching) goTo(handledAt);
+    else if (hasKernelToWatch) send({ type: "play", direction: 1, until: handledAt });
+    else if (!isLast) onPlace({ step: place.step + 1 });
   }
 
-  const goBack = (): void => onStep(Math.max(0, tour.step - 1));
-  /** Takes back one press of a clicker. */
-  function undo(): void {
-    if (!isAnswered) goBack();
-    else if (asking.hasWatched) choose(answer, asking.chosen ?? null);
-    else {
-      onPanel(step.panel ?? "Memory");
-      begin();
-    }
+  function clickForward(): void {
+    if (answer && !isAnswered) choose(null);
+    else goOn();
   }
-  useClicker(isShown, (direction: Direction) => {
-    if (direction < 0) undo();
-    else if (answer && !isAnswered) choose(answer, null);
-    else if (quiz) goOn();
+
+  function clickBack(): void {
+    if (answer && (phase === "kernel" || phase === "outcome")) goTo(answer.seenAt);
+    else if (isAnswered || hasMovedAway) askAgain();
+    else if (place.step > 0) onPlace({ step: place.step - 1, chosen: null, cycle: "last" });
+  }
+  useClicker(isShown, (direction) => {
+    if (isAsking) return;
+    if (direction > 0) clickForward();
+    else clickBack();
   });
 
   const isOpenQuestion = step.ask !== undefined && !isAnswered;
+  const isOver = isLast && !hasKernelToWatch;
   let nextLabel = isLast ? "Finish" : "Continue";
   if (isOpenQuestion) nextLabel = "Skip";
-  if (hasKernelToWatch) nextLabel = "Watch the kernel";
+  if (hasKernelToWatch) nextLabel = isWatching ? "Show the result" : "Watch the kernel";
   const nextLesson = nextLabel === "Finish" ? LESSONS[LESSONS.indexOf(lesson) + 1] : undefined;
   return (
-    <section class="lesson" ref={box} aria-label={`Lesson ${lesson.title}`}>
+    <section
+      class="lesson"
+      ref={box}
+      aria-label={`Lesson ${lesson.title}`}
+      aria-busy={isAsking}
+      onClickCapture={dropSecondClick}
+    >
       <p aria-live="polite">
-        {!moment && "The line that this step is about has been edited away."}
-        {moment && !isAnswered && (
-          <span class={hasMovedAway && quiz ? "past" : ""}>
-            {changes.length === 0
-              ? step.text
-              : ownRunInWords(changes, isAtStep ? view : undefined, ownEffort.current)}{" "}
-            {step.advice}{" "}
+        {!hasMoment && "The line that this step is about has been edited away."}
+        {hasMoment && !isAnswered && (
+          <span class={hasMovedAway ? "past" : ""}>
+            {hasOwnText ? step.text : changedRunInWords(changes, phase === "question" ? view : undefined)}{" "}
+            {quiz?.costs && comparisonInWords(step, quiz.costs.yours, quiz.costs.lessons)} {advice}{" "}
           </span>
         )}
-        {moment && step.ask && <b>{QUESTIONS[step.ask].text}</b>}
+        {hasMoment && step.ask && <b>{QUESTIONS[step.ask].text}</b>}
       </p>
       <div class="row choices">
-        {answer && (isAtStep || isAnswered) && (
-          <Choices answer={answer} chosen={asking.chosen} onChoose={(chosen) => choose(answer, chosen)} />
+        {answer && (phase === "question" || isAnswered) && (
+          <Choices answer={answer} chosen={chosen} onChoose={choose} />
         )}
         {step.ask && quiz?.answer === null && "As it now stands, the program never gets to this line."}
         {hasMovedAway && (
-          <button type="button" onClick={begin}>
+          <button type="button" onClick={askAgain}>
             {step.ask ? "Go back to the question" : "Go back to this step"}
           </button>
         )}
       </div>
       <div aria-live="polite">
         {isAnswered && (
-          <Verdict answer={answer} chosen={asking.chosen ?? null}>
-            {isAtEvidence && answer.reason}
-            {asking.hasWatched && !isAtEvidence && (isHandled ? answer.outcome : "The kernel is at work…")}{" "}
-            {step.advice}
+          <Verdict answer={answer} chosen={chosen}>
+            {phase === "evidence" && answer.reason}
+            {phase === "kernel" && "The kernel is at work…"}
+            {phase === "outcome" && answer.outcome} {advice}
           </Verdict>
         )}
       </div>
@@ -160,11 +162,15 @@ export function LessonBar({
         </button>
       )}
       <div class="row">
-        <b class="grow">{`Step ${tour.step + 1} of ${lesson.steps.length}`}</b>
-        <button type="button" disabled={tour.step === 0} onClick={goBack}>
+        <b class="grow">{`Step ${place.step + 1} of ${lesson.steps.length}`}</b>
+        <button type="button" disabled={place.step === 0} onClick={() => onPlace({ step: place.step - 1 })}>
           Back
         </button>
-        <button type="button" class={isOpenQuestion || nextLesson ? "next" : "next primary"} onClick={goOn}>
+        <button
+          type="button"
+          class={isOpenQuestion || nextLesson ? "next" : "next primary"}
+          onClick={isOver ? onLeave : goOn}
+        >
           {nextLabel}
         </button>
         {nextLesson && (
@@ -175,22 +181,4 @@ export function LessonBar({
       </div>
     </section>
   );
-}
-
-/** In place of the step's text, which tells of another run. `view` is there once the machine has come to the step. */
-function ownRunInWords(
-  changes: readonly string[],
-  view: View | undefined,
-  lessonsEffort: string | undefined,
-): string {
-  const opening = `You have changed ${changes.join(" and ")}, so this is your own run.`;
-  if (!view) return opening;
-  if (!view.finished)
-    return `${opening} After ${effortOf(view)}, it is at ${view.nextInstruction ?? `line ${view.line}`}.`;
-  const comparison = lessonsEffort ? ` The lesson's took ${lessonsEffort}.` : "";
-  return `${opening} It took ${effortOf(view)}.${comparison}`;
-}
-
-function effortOf({ cycle, faults }: View): string {
-  return `${counted(cycle, "cycle")} and ${counted(faults, "fault")}`;
 }

@@ -2,12 +2,14 @@
  * Guided tours. A step says where to take the real machine and what to ask there. Its place is a line of the
  * program, so its question can be asked under any settings. Its text is true only of the lesson's own run.
  */
-import { labelOf } from "../../system/settings/settings.js";
+import type { Settings } from "../../system/settings/settings.js";
 import type { Panel } from "../machine/panels.js";
 import { PLACES, type Pointer } from "../picture/places.js";
 import { demoWork, type Work } from "../work/work.js";
 import type { Moment } from "../worker/moves.js";
 import type { QuestionName } from "./questions.js";
+
+export type Changeable = keyof Settings | "args" | "program";
 
 export interface LessonStep {
   /** The first line that has this text, or else the start or the end of the run. */
@@ -16,8 +18,10 @@ export interface LessonStep {
   /** What the text names, and the panel that has it. */
   readonly pointers?: readonly Pointer[];
   readonly panel?: Panel;
-  /** Something to try. It holds under any settings. */
-  readonly advice?: string;
+  /** Something to try, under any settings, and what the student changes to follow it. */
+  readonly advice?: { readonly text: string; readonly changes: readonly Changeable[] };
+  /** At the end, a changed run is compared with the lesson's by its walks, and not by its faults. */
+  readonly isAboutWalks?: true;
   readonly ask?: QuestionName;
 }
 
@@ -26,14 +30,18 @@ export interface Lesson {
   readonly demo: string;
   readonly args?: string;
   /** The settings that may be changed without making any of its text untrue. */
-  readonly harmlessSettings?: readonly string[];
+  readonly harmlessSettings?: readonly Changeable[];
   readonly steps: readonly LessonStep[];
 }
 
-/** A lesson under way. Its steps count from 0. */
-export interface Tour {
-  readonly lesson: Lesson;
+/** All that a lesson's screen depends on, beside its program and settings. */
+export interface LessonPlace {
+  /** They count from 0. */
   readonly step: number;
+  /** The student's answer. Null if the machine's was shown without a guess, as a clicker does. */
+  readonly chosen?: string | null | undefined;
+  /** Without one, it is at the question. "last" is the last screen of the step. */
+  readonly cycle?: number | "last" | undefined;
 }
 
 /** A demo's comments would give the answers away, so only its header is kept. */
@@ -46,17 +54,6 @@ export function workOf({ demo, args = "" }: Lesson): Work {
 /** Whether no more than its settings and arguments have been changed. */
 export function hasOwnProgram(lesson: Lesson, { source, files }: Work): boolean {
   return source === workOf(lesson).source && files.length === 0;
-}
-
-/** What the student has changed, in words. The lesson's text holds only while this is empty. */
-export function changesTo(lesson: Lesson, work: Work): string[] {
-  const { args, settings } = work;
-  const changes = Object.entries(settings)
-    .filter(([key]) => !lesson.harmlessSettings?.includes(key))
-    .map(([key, value]) => `${labelOf(key)} to ${value}`);
-  if (args.trim() !== (lesson.args ?? "")) changes.push("the arguments");
-  if (!hasOwnProgram(lesson, work)) changes.push("the program");
-  return changes;
 }
 
 /** Undefined if the student has edited the line away. */
@@ -147,8 +144,11 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: "end",
         text: "About a quarter of the cycles went on walks.",
-        advice:
-          "Under Settings, clear the arguments to go along the rows instead, or give the TLB more entries.",
+        isAboutWalks: true,
+        advice: {
+          text: "Under Settings, clear the arguments to go along the rows instead, or give the TLB more entries.",
+          changes: ["args", "tlb"],
+        },
         panel: "Charts",
         pointers: [at(PLACES.ledger)],
       },
@@ -185,7 +185,7 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: "end",
         text: "The sum is right, however few the frames. The price is the time that the CPU was idle, waiting for the disk.",
-        advice: "Try another policy under Settings, and go Back.",
+        advice: { text: "Try another policy under Settings, and go Back.", changes: ["policy"] },
         panel: "Charts",
         pointers: [at(PLACES.ledger)],
       },
@@ -245,7 +245,7 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: "end",
         text: "An ordinary read() saw the capitals, since it shares the page cache with the mapping.",
-        advice: "Download the file to see what it holds now.",
+        advice: { text: "Download the file to see what it holds now.", changes: [] },
         panel: "Files",
         pointers: [at(PLACES.file("notes.txt"))],
       },
@@ -270,7 +270,7 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: "end",
         text: "That was under PAE's tables.",
-        advice: "Set the table to two-level, go Back, and answer again.",
+        advice: { text: "Set the table to two-level, go Back, and answer again.", changes: ["table"] },
         panel: "Settings",
         pointers: [at(PLACES.setting("table"))],
       },
@@ -296,7 +296,11 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: "end",
         text: "That was one huge page.",
-        advice: "Type small as the argument, to scan ordinary pages. Then go Back, and answer again.",
+        isAboutWalks: true,
+        advice: {
+          text: "Type small as the argument, to scan ordinary pages. Then go Back, and answer again.",
+          changes: ["args"],
+        },
         panel: "Settings",
         pointers: [at(PLACES.setting("args"))],
       },
@@ -316,7 +320,10 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: { line: "lw t2, 0(t0)", visit: 514 },
         text: "The next page is under the very same upper entries.",
-        advice: "A walk cache would keep those: set walk-cache to 4 under Settings, and answer again.",
+        advice: {
+          text: "A walk cache would keep the upper entries: set walk-cache to 4 under Settings, and answer again.",
+          changes: ["walkCache"],
+        },
         panel: "Walk",
         ask: "reads",
       },
@@ -330,7 +337,11 @@ export const LESSONS: readonly Lesson[] = [
       {
         at: "end",
         text: "Nearly all the walks were in the first scan.",
-        advice: "Try the table sv39 or sv32 under Settings, to see what each level costs.",
+        isAboutWalks: true,
+        advice: {
+          text: "Try the table sv39 or sv32 under Settings, to see what each level costs.",
+          changes: ["table"],
+        },
         panel: "Charts",
         pointers: [at(PLACES.ledger)],
       },

@@ -28,8 +28,11 @@ export interface Verdict {
   readonly choice: string;
   /** It is true at the moment of the evidence, and may not be afterwards. */
   readonly reason: string;
-  /** In front of a fault, at the instruction's last access, at its last read of a table, or at the end of the run. */
-  readonly evidence: Fault | "access" | "walk" | "end";
+  /**
+   * In front of a fault, at the instruction's last access, or at its last read of a table.
+   * Or at the end of the run, or in front of its last instruction, since an exit empties the TLB.
+   */
+  readonly evidence: Fault | "access" | "walk" | "end" | "last instruction";
   /** What shows it, and where that is drawn. */
   readonly pointers: readonly Pointer[];
   readonly panel: Panel;
@@ -203,8 +206,8 @@ const ASKED = {
     judge({ walks }) {
       const verdict = (choice: string, why: string): Verdict => ({
         choice,
-        reason: `It took ${counted(walks, "more walk")}. ${why}`,
-        evidence: "end",
+        reason: `It took ${counted(walks, "more walk")}, and is about to end. ${why}`,
+        evidence: "last instruction",
         pointers: [{ place: PLACES.tlbCounts }],
         panel: "TLB",
       });

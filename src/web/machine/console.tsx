@@ -25,7 +25,7 @@ export function Output({ text }: { text: string }) {
 
 /** It takes no room until the program has printed something, or wants input. */
 export function Console({
-  machine: { view, isReady, send },
+  machine: { view, position, send },
   name,
 }: {
   machine: MachineInWorker;
@@ -40,7 +40,7 @@ export function Console({
   const { text = "", ended = true } = view?.input ?? {};
   const last = useKept(() => lastInputs.get(name));
   useLayoutEffect(() => {
-    if (isReady && text !== "") lastInputs.set({ text, ended }, name);
+    if (position && text !== "") lastInputs.set({ text, ended }, name);
   }, [text, ended]);
 
   function sendField(ending: string): void {

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { LessonBar } from "../lessons/lesson-bar.js";
-import { LESSONS, type Lesson, type Tour } from "../lessons/lessons.js";
+import { LESSONS, type Lesson, type LessonPlace } from "../lessons/lessons.js";
+import type { Tour } from "../lessons/use-tour.js";
 import type { Pointer } from "../picture/places.js";
 import type { Opened } from "../work/opened.js";
 import type { Workbench } from "../work/use-work.js";
@@ -19,11 +20,11 @@ interface Props {
   readonly machine: MachineInWorker;
   readonly tour: Tour | undefined;
   readonly isShown: boolean;
-  onStep(step: number): void;
+  onPlace(place: LessonPlace): void;
   onLesson(lesson: Lesson): void;
 }
 
-export function MachinePage({ workbench, opened, machine, tour, isShown, onStep, onLesson }: Props) {
+export function MachinePage({ workbench, opened, machine, tour, isShown, onPlace, onLesson }: Props) {
   const { send, loaded, view } = machine;
   const { work } = opened;
   const [panel, setPanel] = useState<Panel>("Memory");
@@ -36,7 +37,7 @@ export function MachinePage({ workbench, opened, machine, tour, isShown, onStep,
           {tour && (
             <LessonBar
               key={tour.lesson.title}
-              {...{ tour, work, machine, isShown, onStep, onLesson }}
+              {...{ tour, work, machine, isShown, onPlace, onLesson }}
               onPanel={setPanel}
               onPointers={setPointers}
               onLeave={workbench.leaveLesson}

@@ -13,6 +13,8 @@ export function Stories({ view: { stories, activity, cycle, busy, playing } }: {
   const lastLine = shown.at(-1)?.at(-1);
   const isOnItsWay = busy && playing === 0;
   const isEmpty = shown.length === 0;
+  // The first instruction after a fault is the one that faulted. From the second on, the story is not about the present.
+  const isOver = instructionsSince > 1;
 
   // Within a run it only grows, so that the picture below does not jump at every fault.
   useLayoutEffect(() => {
@@ -20,23 +22,22 @@ export function Stories({ view: { stories, activity, cycle, busy, playing } }: {
   }, [isEmpty, isPresenting]);
   useLayoutEffect(() => {
     if (!box.current) return;
-    const { lastElementChild, clientHeight, style } = box.current;
-    const needed = Math.ceil(lastElementChild?.getBoundingClientRect().height ?? 0);
+    const { clientHeight, style } = box.current;
+    const parts = [...box.current.querySelectorAll(".earlier, .latest")];
+    const needed = Math.ceil(parts.reduce((sum, part) => sum + part.getBoundingClientRect().height, 0));
     if (needed > clientHeight && !isOnItsWay) style.height = `${needed}px`;
     box.current.scrollTo(0, box.current.scrollHeight);
-  }, [JSON.stringify(lastLine), isPresenting, isOnItsWay]);
+  }, [JSON.stringify(lastLine), isOver, isPresenting, isOnItsWay]);
 
   // The newest lines stay lit for as long as the machine is still at them.
   const lastCycle = lastLine?.cycle ?? 0;
   const isFresh = lastCycle >= cycle - activity.spent || activity.name === "idle";
-  // The first instruction after a fault is the one that faulted. From the second on, the story is not about the present.
-  const isOver = instructionsSince > 1;
   const latestClass = isOver ? "latest over" : "latest";
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it
     <div class="story" ref={box} role="log" aria-live="off" aria-label="What the kernel did" tabIndex={0}>
       {earlierFaults > 0 && (
-        <p class="past">{`… and ${counted(earlierFaults, "more fault")} before these`}</p>
+        <p class="past earlier">{`… and ${counted(earlierFaults, "more fault")} before these`}</p>
       )}
       {shown.map((story, number) => (
         <div key={number} class={number < shown.length - 1 ? "past" : latestClass}>

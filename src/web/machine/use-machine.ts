@@ -1,4 +1,5 @@
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { Position } from "../work/link.js";
 import type { Detail } from "../worker/detail.js";
 import type { Job, Loaded, Reply, Request } from "../worker/protocol.js";
 import type { View } from "../worker/view.js";
@@ -8,8 +9,8 @@ export type Send = (request: Request) => void;
 export interface MachineInWorker {
   readonly send: Send;
   readonly loaded: Loaded | undefined;
-  /** False while `loaded` and `view` are still those of the program before. */
-  readonly isReady: boolean;
+  /** The moment on show. There is none while `view` is still that of the program before. */
+  readonly position: Position | undefined;
   /** There is none of a program that has failed to load, since what the one before did would only mislead. */
   readonly view: View | undefined;
   readonly detail: Detail | undefined;
@@ -33,7 +34,7 @@ export function useMachine(
   isTyped = false,
 ): MachineInWorker {
   const [loaded, setLoaded] = useState<Loaded & { id: number }>();
-  const [view, setView] = useState<View>();
+  const [lastView, setView] = useState<View>();
   const [detail, setDetail] = useState<Detail>();
   const id = useMemo(() => ++loads, [job]);
   const worker = useMemo(() => {
@@ -57,19 +58,38 @@ export function useMachine(
     return worker;
   }, []);
   useEffect(() => () => worker.terminate(), []);
-  const send: Send = (request) => worker.postMessage(request);
 
-  useEffect(() => {
+  /** A job that has not been sent yet, and then what its machine is to be asked. */
+  const held = useRef<Request[]>([]);
+  function sendHeld(): void {
+    for (const request of held.current.splice(0)) worker.postMessage(request);
+  }
+  useLayoutEffect(() => {
     if (!job) return undefined;
-    const timer = setTimeout(() => send({ type: "load", id, job }), isTyped ? MS_AFTER_TYPING : 0);
+    held.current = [{ type: "load", id, job }];
+    const timer = setTimeout(sendHeld, isTyped ? MS_AFTER_TYPING : 0);
     return () => clearTimeout(timer);
   }, [job]);
 
+  /** Typing itself sends breakpoints and a lesson's question. Any other request shows that the typing is over. */
+  const send: Send = (request) => {
+    if (request.type === "ask" && held.current.length > 0) {
+      held.current.push(request);
+      return;
+    }
+    if (request.type !== "breakpoints") sendHeld();
+    worker.postMessage(request);
+  };
+
+  const view = loaded?.problem ? undefined : lastView;
+  const isReady = view !== undefined && loaded?.id === id;
   return {
     send,
     loaded,
-    isReady: loaded?.id === id,
-    view: loaded?.problem ? undefined : view,
+    position: isReady
+      ? { cycle: view.cycle, input: view.input.text, inputEnded: view.input.ended }
+      : undefined,
+    view,
     detail,
     closeDetail: () => setDetail(undefined),
   };

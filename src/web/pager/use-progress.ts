@@ -1,7 +1,7 @@
 /** Which stages the pager has passed. Only that is kept of a check: a finding is of no use without its run. */
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import * as v from "valibot";
-import { Fingerprint } from "../../lab/checker/fingerprint.js";
+import { hashOf } from "../work/hash.js";
 import { Kept, versioned } from "../work/kept.js";
 import { useKept } from "../work/use-kept.js";
 import type { Check } from "./use-check.js";
@@ -47,10 +47,4 @@ export function useProgress(check: Check | undefined, text: string): Progress {
 
 function passesIn({ results }: Check): Pass[] {
   return results.filter(({ findings }) => findings.length === 0).map(({ count }) => ({ count }));
-}
-
-function hashOf(text: string): string {
-  const hash = new Fingerprint();
-  hash.add(text);
-  return hash.text;
 }

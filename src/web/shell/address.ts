@@ -2,7 +2,7 @@
 import { match } from "ts-pattern";
 import { InputError } from "../../base/input-error.js";
 import { SETTING_KEYS } from "../../system/settings/settings.js";
-import { LESSONS, type Lesson } from "../lessons/lessons.js";
+import { LESSONS, type Lesson, type LessonPlace } from "../lessons/lessons.js";
 import { type Assignment, assignmentIn, exerciseFragment } from "../practice/assignment.js";
 import { type EntryForm, entryFormIn, entryQuery } from "../pte/entry-form.js";
 import {
@@ -17,7 +17,7 @@ import type { PageName } from "./header.js";
 export type Address =
   /** The fragment is empty for the program that was last open. */
   | { readonly view: "program"; readonly fragment: string }
-  | ({ readonly view: "lesson"; readonly lesson: Lesson; readonly step: number } & LessonsProgram)
+  | ({ readonly view: "lesson"; readonly lesson: Lesson; readonly place: LessonPlace } & LessonsProgram)
   | { readonly view: "exercise"; readonly assignment: Assignment }
   | { readonly view: "replacement"; readonly form: ReplacementForm }
   | { readonly view: "entry"; readonly form: EntryForm }
@@ -38,11 +38,11 @@ export const pageOf = ({ view }: Address): PageName => PAGE_OF_VIEW[view];
 export function fragmentOf(address: Address): string {
   return match(address)
     .with({ view: "program" }, ({ fragment }) => fragment)
-    .with({ view: "lesson" }, ({ lesson, step, args, settings, saved }) => {
-      const place = { number: String(LESSONS.indexOf(lesson) + 1), step: String(step + 1) };
-      if (saved !== undefined) return `lesson?${new URLSearchParams({ ...place, saved })}`;
+    .with({ view: "lesson" }, ({ lesson, place, args, settings, saved }) => {
+      const where = { number: String(LESSONS.indexOf(lesson) + 1), ...placeQuery(place) };
+      if (saved !== undefined) return `lesson?${new URLSearchParams({ ...where, saved })}`;
       const changedArguments = args === (lesson.args ?? "") ? {} : { args };
-      return `lesson?${new URLSearchParams({ ...place, ...changedArguments, ...settings })}`;
+      return `lesson?${new URLSearchParams({ ...where, ...changedArguments, ...settings })}`;
     })
     .with({ view: "exercise" }, ({ assignment }) => exerciseFragment(assignment))
     .with({ view: "replacement" }, ({ form }) => `replacement?${replacementQuery(form)}`)
@@ -68,10 +68,33 @@ export function addressIn(fragment: string): Address {
 function lessonIn(query: URLSearchParams): Address {
   const lesson = LESSONS[Number(query.get("number")) - 1];
   if (!lesson) throw new InputError(`the lessons are numbered from 1 to ${LESSONS.length}`);
-  const step = Number(query.get("step") ?? 1) - 1;
-  if (!lesson.steps[step]) throw new InputError(`that lesson has steps 1 to ${lesson.steps.length}`);
   const settings = [...query].filter(([name]) => SETTING_KEYS.some((key) => key === name));
   const args = query.get("args") ?? lesson.args ?? "";
   const saved = query.get("saved") ?? undefined;
-  return { view: "lesson", lesson, step, args, settings: Object.fromEntries(settings), saved };
+  return {
+    view: "lesson",
+    lesson,
+    place: placeIn(query, lesson),
+    args,
+    settings: Object.fromEntries(settings),
+    saved,
+  };
+}
+
+/** An empty answer stands for one that was shown without a guess. */
+function placeQuery({ step, chosen, cycle }: LessonPlace): Record<string, string> {
+  return {
+    step: String(step + 1),
+    ...(chosen !== undefined && { answer: chosen ?? "" }),
+    ...(cycle !== undefined && { cycle: String(cycle) }),
+  };
+}
+
+function placeIn(query: URLSearchParams, { steps }: Lesson): LessonPlace {
+  const step = Number(query.get("step") ?? 1) - 1;
+  if (!steps[step]) throw new InputError(`that lesson has steps 1 to ${steps.length}`);
+  const cycle = query.get("cycle");
+  if (cycle !== null && !/^\d{1,15}$/.test(cycle)) throw new InputError("its 'cycle' is not a whole number");
+  const chosen = query.has("answer") ? query.get("answer") || null : undefined;
+  return { step, chosen, cycle: cycle === null ? undefined : Number(cycle) };
 }

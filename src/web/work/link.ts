@@ -7,14 +7,19 @@ import { fromBase64, toBase64, WorkSchema } from "./work.js";
 export const MAX_FRAGMENT_LENGTH = 2 ** 20;
 const MAX_JSON_BYTES = 8 * 2 ** 20;
 
-const LinkSchema = v.object({
-  work: WorkSchema,
+export const Count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+
+/** A moment of a run. */
+export const PositionSchema = v.object({
   /** What had been typed, which the run up to `cycle` depends on. */
   input: v.string(),
   inputEnded: v.boolean(),
-  cycle: v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
+  cycle: Count,
 });
 
+const LinkSchema = v.object({ work: WorkSchema, ...PositionSchema.entries });
+
+export type Position = v.InferOutput<typeof PositionSchema>;
 export type Link = v.InferOutput<typeof LinkSchema>;
 
 export async function encodeLink(link: Link): Promise<string> {

@@ -1,6 +1,6 @@
 /** The program that is open, and the places that one can come from. */
 import { hasOwnProgram, type Lesson, workOf } from "../lessons/lessons.js";
-import { decodeLink, type Link } from "./link.js";
+import { decodeLink, type Position } from "./link.js";
 import { FIRST_DEMO, freshId, idsOfVersions, savedPrograms, workWithId } from "./saved.js";
 import {
   fetchServedWork,
@@ -21,7 +21,7 @@ export interface Opened {
   readonly served?: Work | undefined;
   /** The link that it came from, until it is changed, and where that says to go. */
   readonly fragment?: string;
-  readonly position?: Omit<Link, "work">;
+  readonly position?: Position;
   /** The lesson that it was opened for. */
   readonly lesson?: Lesson | undefined;
   /** It has just been typed in, so more typing may follow. */

@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { InputError } from "../../base/input-error.js";
 import { DEMOS } from "../../system/programs/demos.js";
 import { slimmedElf } from "../../system/programs/slim-elf.js";
+import { hashOf } from "./hash.js";
 
 export const Base64 = v.pipe(
   v.string(),
@@ -27,11 +28,15 @@ export function demoWork(name: string): Work {
   return { name, source: DEMOS.get(name)?.source ?? "", args: "", settings: {}, files: [] };
 }
 
-export function isSameWork(first: Work, second: Work): boolean {
-  const partsOf = ({ name, source, elf, args, settings, files }: Work): string =>
-    JSON.stringify([name, source, elf, args, settings, files]);
-  return first === second || partsOf(first) === partsOf(second);
+function spelledOut({ name, source, elf, args, settings, files }: Work): string {
+  return JSON.stringify([name, source, elf, args, settings, files]);
 }
+
+export function isSameWork(first: Work, second: Work): boolean {
+  return first === second || spelledOut(first) === spelledOut(second);
+}
+
+export const fingerprintOf = (work: Work): string => hashOf(spelledOut(work));
 
 /** As a link carries it. An ELF that cannot be read goes whole. */
 export function slimmedWork(work: Work): Work {
@@ -41,6 +46,10 @@ export function slimmedWork(work: Work): Work {
     if (!(error instanceof InputError)) throw error;
     return work;
   }
+}
+
+export function argumentsOf({ args }: Work): string[] {
+  return args.split(/\s+/).filter(Boolean);
 }
 
 /** In the alphabet that is safe in a URL. */

@@ -1,14 +1,13 @@
 import { listen } from "../../system/inspection/progress.js";
 import { Debugger } from "../../system/rewind/debugger.js";
 import type { System } from "../../system/system.js";
-import type { QuestionName } from "../lessons/questions.js";
 import { entrancesOf } from "./breakpoints.js";
 import { FaultMarks } from "./fault-marks.js";
 import { Mover, type Task } from "./mover.js";
 import type { Direction, Moment, Unit } from "./moves.js";
 import { Output } from "./output.js";
 import { play } from "./player.js";
-import { type Quiz, setQuiz } from "./quiz.js";
+import { type Asking, type Quiz, setQuiz } from "./quiz.js";
 import { Sampler } from "./sampler.js";
 import { Scout } from "./scout.js";
 
@@ -27,7 +26,8 @@ export class Engine {
   breakpoints: ReadonlySet<number> = new Set();
   playing: Direction | 0 = 0;
   hasSeenEnd = false;
-  /** The step of a lesson that was last set, once the machine has answered its question. */
+  /** The step of a lesson that was last asked for. It has a quiz once the machine has answered its question. */
+  askingId = 0;
   quiz: Quiz | undefined;
   private task: Task | undefined;
   /** Whether that task has a place to get to. A move from there has to wait for it. */
@@ -93,8 +93,10 @@ export class Engine {
   }
 
   /** Goes there. If there is a question, it runs ahead to see what will happen, and comes back. */
-  ask(moment: Moment, question: QuestionName | undefined, id: number): void {
-    this.travel(this.keepQuiz(setQuiz(this.mover, moment, question, id)));
+  ask(asking: Asking): void {
+    this.askingId = asking.id;
+    this.quiz = undefined;
+    this.travel(this.keepQuiz(setQuiz(this.mover, asking)));
   }
 
   play(direction: Direction, until?: number): void {

@@ -11,8 +11,8 @@ import { resolveSettings } from "../../system/settings/settings.js";
 import { System } from "../../system/system.js";
 import { BROWSER_HOST } from "../pager/browser-host.js";
 import { SEED, stageOf, type TrialRun, trialOf } from "../pager/trial.js";
-import type { Link } from "../work/link.js";
-import { fromBase64, type Work } from "../work/work.js";
+import type { Position } from "../work/link.js";
+import { argumentsOf, fromBase64, type Work } from "../work/work.js";
 import { Engine } from "./engine.js";
 import { inPageWords } from "./page-words.js";
 import type { Loaded } from "./protocol.js";
@@ -21,7 +21,7 @@ const MAX_LISTING_LINES = 20_000;
 
 export type Started = Loaded & { readonly engine: Engine | undefined };
 
-export function load(work: Work, position: Omit<Link, "work"> | undefined): Started {
+export function load(work: Work, position: Position | undefined): Started {
   const files = new Map(work.files.map(({ name, bytes }) => [name, fromBase64(bytes)]));
   let program: LoadedProgram | undefined;
   let listing: Loaded["listing"] = null;
@@ -38,9 +38,8 @@ export function load(work: Work, position: Omit<Link, "work"> | undefined): Star
         : `${work.name} has no lines from ${sources.map(([name]) => name).join(" or ")}, so its disassembly is shown. Compile it with -g, and keep the source's name.`;
     const { lineAt, text } = linesOf(program);
     if (work.elf !== undefined) listing = { text, isC: program.source !== undefined };
-    const args = work.args.split(/\s+/).filter(Boolean);
     const system = new System({
-      programs: [{ program, args }],
+      programs: [{ program, args: argumentsOf(work) }],
       files,
       settings: resolveSettings(program.settings, work.settings),
     });

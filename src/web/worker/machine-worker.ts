@@ -93,7 +93,11 @@ function handle(request: Request): void {
     })
     .with({ type: "move" }, ({ unit, direction }) => moving((engine) => engine.move(unit, direction)))
     .with({ type: "go" }, ({ moment }) => moving((engine) => engine.go(moment)))
-    .with({ type: "ask" }, ({ moment, question, id }) => moving((engine) => engine.ask(moment, question, id)))
+    .with({ type: "ask" }, ({ asking }) => {
+      // What a lesson rings is among the first frames.
+      firstFrame = 0;
+      moving((engine) => engine.ask(asking));
+    })
     .with({ type: "play" }, ({ direction, until }) => moving((engine) => engine.play(direction, until)))
     .with({ type: "pause" }, () => moving((engine) => engine.pause()))
     .with({ type: "breakpoints" }, ({ lines }) => {

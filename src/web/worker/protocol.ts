@@ -1,23 +1,23 @@
 /** What the page and the machine's worker say to each other. */
 import type { Diagnostic } from "../../base/input-error.js";
-import type { QuestionName } from "../lessons/questions.js";
 import type { TrialRun } from "../pager/trial.js";
-import type { Link } from "../work/link.js";
+import type { Position } from "../work/link.js";
 import type { Work } from "../work/work.js";
 import type { Detail, Subject } from "./detail.js";
 import type { Direction, Moment, Unit } from "./moves.js";
+import type { Asking } from "./quiz.js";
 import type { View } from "./view.js";
 
 export const SPEEDS = ["slowest", "slow", "steady", "brisk", "quick", "fast", "full speed"] as const;
 
 /** What a machine is to run. */
-export type Job = { readonly work: Work; readonly position?: Omit<Link, "work"> | undefined } | TrialRun;
+export type Job = { readonly work: Work; readonly position?: Position | undefined } | TrialRun;
 
 export type Request =
   | { type: "load"; id: number; job: Job }
   | { type: "move"; unit: Unit; direction: Direction }
   | { type: "go"; moment: Moment }
-  | { type: "ask"; moment: Moment; question: QuestionName | undefined; id: number }
+  | { type: "ask"; asking: Asking }
   | { type: "play"; direction: Direction; until?: number }
   /** Goes to the start, and forgets the input, so that the program can be given another. */
   | { type: "restart" }

@@ -3,8 +3,11 @@ import { pageOf } from "../../base/page.js";
 import { regionsOf, spaceOf } from "../../system/inspection/spaces.js";
 import { livingPid } from "../../system/inspection/threads.js";
 import { statisticsOf } from "../../system/statistics.js";
+import type { LessonPlace } from "../lessons/lessons.js";
 import { outcomeOf } from "../lessons/outcome.js";
 import { type Aftermath, QUESTIONS, type QuestionName, type Verdict } from "../lessons/questions.js";
+import type { Work } from "../work/work.js";
+import { type Cost, costOfLesson, costSoFar } from "./cost.js";
 import type { Mover, Task } from "./mover.js";
 import type { Moment } from "./moves.js";
 import { entrysPage } from "./spaces.js";
@@ -13,8 +16,7 @@ const FRAMES_OFFERED = 12;
 
 export interface QuizAnswer extends Omit<Verdict, "evidence"> {
   readonly choices: readonly string[];
-  /** The moment that the reason is true of, and its cycle. */
-  readonly moment: Moment;
+  /** The cycle that the reason is true of. */
   readonly seenAt: number;
   /** The cycle by which the kernel has dealt with the fault, if the moment is in front of one. */
   readonly handledAt: number | null;
@@ -22,26 +24,36 @@ export interface QuizAnswer extends Omit<Verdict, "evidence"> {
   readonly outcome: string;
 }
 
-export interface Quiz {
-  /** The page's own number for this asking. */
+/** What the page asks for, to show a step. */
+export interface Asking {
+  /** The page's own number for it. */
   readonly id: number;
+  readonly moment: Moment;
+  readonly question: QuestionName | undefined;
+  /** Where to leave the machine. */
+  readonly cycle: LessonPlace["cycle"];
+  /** The lesson's own program, if this run is to be compared with that one. */
+  readonly original: Work | undefined;
+}
+
+export interface Quiz {
   readonly askedAt: number;
   /** Null if nothing is asked, or if the run never gets to the question. */
   readonly answer: QuizAnswer | null;
+  readonly costs: { readonly yours: Cost; readonly lessons: Cost } | null;
 }
 
-export function* setQuiz(
-  mover: Mover,
-  moment: Moment,
-  name: QuestionName | undefined,
-  id: number,
-): Task<Quiz> {
+export function* setQuiz(mover: Mover, { moment, question, cycle, original }: Asking): Task<Quiz> {
+  const { system } = mover.debug;
   yield* mover.travel(moment);
-  const askedAt = mover.debug.system.cycle;
-  if (name === undefined || mover.hasEnded) return { id, askedAt, answer: null };
-  const answer = yield* findAnswer(mover, name);
-  yield* mover.travel({ cycle: askedAt });
-  return { id, askedAt, answer };
+  const askedAt = system.cycle;
+  const isCompared = original !== undefined && system.machine.finished;
+  const costs = isCompared ? { yours: costSoFar(system), lessons: yield* costOfLesson(original) } : null;
+  const answer = question && !mover.hasEnded ? yield* findAnswer(mover, question) : null;
+  const wanted = cycle === "last" ? (answer?.handledAt ?? answer?.seenAt) : cycle;
+  const destination = wanted ?? askedAt;
+  if (destination !== system.cycle) yield* mover.travel({ cycle: destination });
+  return { askedAt, answer, costs };
 }
 
 function* findAnswer(mover: Mover, name: QuestionName): Task<QuizAnswer> {
@@ -55,6 +67,7 @@ function* findAnswer(mover: Mover, name: QuestionName): Task<QuizAnswer> {
 
   let moment: Moment;
   if (evidence === "end") moment = { cycle: endedAt };
+  else if (evidence === "last instruction") moment = { instruction: system.machine.cpu.retired - 1 };
   else if (evidence === "access")
     moment = { cycle: Math.max(askedAt, endedAt - system.settings.timing.execute) };
   else if (evidence === "walk") moment = { cycle: yield* findLastRead(mover, askedAt, endedAt) };
@@ -68,7 +81,7 @@ function* findAnswer(mover: Mover, name: QuestionName): Task<QuizAnswer> {
   const handledAt = "fault" in moment ? endedAt : null;
   const { events, pid } = aftermath;
   const outcome = typeof evidence === "string" ? "" : outcomeOf(events.slice(events.indexOf(evidence)), pid);
-  return { ...verdict, choices, moment, seenAt: system.cycle, handledAt, outcome };
+  return { ...verdict, choices, seenAt: system.cycle, handledAt, outcome };
 }
 
 function* runAhead(mover: Mover, toTheEnd: boolean): Task<Aftermath> {
@@ -76,7 +89,7 @@ function* runAhead(mover: Mover, toTheEnd: boolean): Task<Aftermath> {
   const space = spaceOf(system, livingPid(system));
   const eventsBefore = journal.count;
   const before = statisticsOf(system).walks;
-  if (toTheEnd) yield* mover.travel({ cycle: Number.MAX_SAFE_INTEGER });
+  if (toTheEnd) yield* mover.runTo(Infinity);
   else yield* mover.throughInstruction();
   const after = statisticsOf(system).walks;
   const { mmu } = system.machine;

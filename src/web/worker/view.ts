@@ -68,6 +68,7 @@ export function viewOf(engine: Engine, firstFrame: number) {
     pagersLine: pagersLineOf(debug),
     memory: memoryOf(debug, firstFrame, finding?.subject ?? wanted, recentlyTouched(debug, comingFault)),
     transfers: transfersOf(debug.journal),
+    askingId: engine.askingId,
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
     files: firstFiles(system, FILES_LISTED),
