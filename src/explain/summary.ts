@@ -93,7 +93,6 @@ export function summarySentences(statistics: Statistics, setup: Setup, clockRead
     ["iTLB", statistics.itlb && hitsInWords(statistics.itlb)],
     ["TLB 2", statistics.tlb2 && hitsInWords(statistics.tlb2)],
     ["walk cache", statistics.walkCache && hitsInWords(statistics.walkCache)],
-    ["KPTI", settings.kpti && `${counted(tlb.flushes, "flush", "flushes")} of the TLB`],
     ...CACHE_NAMES.map(
       (name): Row => [CACHE_LABELS[name], statistics[name] && hitsInWords(statistics[name])],
     ),

@@ -65,6 +65,15 @@ test("a pager's transfers are counted too", () => {
   });
 });
 
+test("the command that a pager's finding suggests leaves out the flags that debug lacks", () => {
+  const { stderr } = pagewalk(
+    "run lab-swap --pager programs/lab/pager.ts --vmstat 5000000 --by-line -q".split(" "),
+  );
+  expect(stderr).toMatch(
+    /pagewalk debug lab-swap --pager programs\/lab\/pager.ts(?!.*(vmstat|by-line|5000000))/,
+  );
+});
+
 test("an interval of 0 is refused", () => {
   expect(pagewalk(["run", "hello", "--vmstat", "0"]).stderr).toContain(
     "--vmstat must be a whole number from 1",

@@ -5,8 +5,9 @@ import type { System } from "../../../system/system.js";
 import type { Screen } from "../../host/screen.js";
 import { shellWords } from "../../host/shell-words.js";
 
-/** The flags that `run` has and `debug` lacks. All but the last take a value. */
-const ONLY_FOR_RUN = /^(--(out-dir|watch|window|stats|events|trace-out|vcd|perfetto)(=.*)?|-q|--quiet)$/s;
+/** The flags that `run` has and `debug` lacks: those that take a value, and those that do not. */
+const RUNS_OPTIONS = /^--(out-dir|watch|window|stats|events|trace-out|vcd|perfetto|vmstat)(=|$)/;
+const RUNS_SWITCHES = ["-q", "--quiet", "--by-line"];
 
 /** Gathers what the checker finds, to be told when the run is over, even with --quiet. */
 export class PagerFindings {
@@ -32,8 +33,9 @@ function operandsForDebug(): string {
   const kept: string[] = [];
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     if (word === "--") return shellWords([...kept, word, ...words]);
-    if (!ONLY_FOR_RUN.test(word)) kept.push(word);
-    else if (!/=|^-q$|^--quiet$/.test(word)) words.shift();
+    if (RUNS_SWITCHES.includes(word)) continue;
+    if (!RUNS_OPTIONS.test(word)) kept.push(word);
+    else if (!word.includes("=")) words.shift();
   }
   return shellWords(kept);
 }
