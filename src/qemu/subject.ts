@@ -4,6 +4,7 @@ import { counted, hex } from "../base/numbers.js";
 import { PAGE_SIZE } from "../base/page.js";
 import { MODE_OF_ARCH } from "../hardware/modes/modes.js";
 import { pageNumberOf, physicalHex } from "./tables/addresses.js";
+import { findUserRoot } from "./tables/isolation.js";
 // biome-ignore format: one import
 import {
   type ArchName, controlsIn, familyOf, type Loaded, loadedTables, MACHINE_MODE, rootInCr3, tablesInSatp,
@@ -38,47 +39,56 @@ const PHYSICAL_LIMIT = 1n << 52n;
 export async function chooseSubject(guest: Guest, choices: Choices, compares: boolean): Promise<Subject> {
   const hart = chooseHart(guest, choices.hart);
   const registers = await guest.registersOf(hart);
-  const given = choices.satps.map((satp) => readSatpFlag(guest, satp, choices.arch));
-  const loaded = given[0] ?? loadedTables(registers, guest.processor?.bits ?? 64);
+  const satps = choices.satps.map((satp) => readSatpFlag(guest, satp, choices.arch));
+  const loaded = satps[0] ?? loadedTables(registers, guest.processor?.bits ?? 64);
   const arch = choices.arch ?? loaded?.arch;
   if (!arch || (!loaded && choices.roots.length === 0)) throw await noTables(guest, hart, registers);
-  checkArch(guest, arch, given);
+  checkArch(guest, arch, satps);
 
-  const notes: string[] = [];
   // Where the target does not say, a kernel that uses an extension is taken to have it.
   const controls = { ...controlsIn(registers), svpbmt: true, svnapot: true, ...guest.features };
-  const spaceAt = (root: bigint, name = arch): Space => ({
+  const spaceOf = ({ arch: name, root }: Loaded): Space => ({
     guest,
     mode: MODE_OF_ARCH[name],
     controls,
     root: Number(root),
   });
-  const present =
-    loaded && (await isInMemory(guest, loaded.root)) ? spaceAt(loaded.root, loaded.arch) : undefined;
-  const isFromRegister = choices.roots.length === 0 && given.length === 0;
-  const rootRegister = isFromRegister ? `${MODE_OF_ARCH[arch].format.words.root} of hart ${hart}` : undefined;
-
-  const roots: bigint[] = [];
-  if (compares || choices.roots.length === 0) {
-    for (const { root } of isFromRegister && loaded ? [loaded] : given) {
-      if (!(await isInMemory(guest, root)))
-        throw new InputError(
-          `the root in ${rootRegister ?? "--satp"}, ${physicalHex(root)}, is not in ${guest.memoryName}`,
-        );
-      roots.push(root);
-    }
-  }
-  for (const root of choices.roots) roots.push(await findRoot(guest, root, arch, present, notes));
-
-  const distinct = [...new Set(roots)];
-  if (distinct.length < roots.length) notes.push("A root was given twice, and counts once.");
+  const notes: string[] = [];
   if (loaded && loaded.arch !== arch)
     notes.push(`Hart ${hart} is in ${loaded.arch}, but --arch says ${arch}.`);
-  if (isFromRegister && registers.priv === MACHINE_MODE)
-    notes.push(
+
+  if (loaded && choices.roots.length === 0 && satps.length === 0) {
+    const space = spaceOf({ arch, root: loaded.root });
+    const rootRegister = `${space.mode.format.words.root} of hart ${hart}`;
+    await needInMemory(guest, loaded.root, rootRegister);
+    notes.push(...(await notesOnLoadedRoot(space, hart, registers)));
+    return { guest, hart, registers, spaces: [space], rootRegister, notes };
+  }
+
+  const roots = compares || choices.roots.length === 0 ? satps.map(({ root }) => root) : [];
+  for (const root of roots) await needInMemory(guest, root, "--satp");
+  const present = loaded && (await isInMemory(guest, loaded.root)) ? spaceOf(loaded) : undefined;
+  for (const root of choices.roots) roots.push(await findRoot(guest, root, arch, present, notes));
+  const spaces = [...new Set(roots)].map((root) => spaceOf({ arch, root }));
+  if (spaces.length < roots.length) notes.push("A root was given twice, and counts once.");
+  return { guest, hart, registers, spaces, rootRegister: undefined, notes };
+}
+
+async function needInMemory(guest: Guest, root: bigint, source: string): Promise<void> {
+  if (await isInMemory(guest, root)) return;
+  throw new InputError(`the root in ${source}, ${physicalHex(root)}, is not in ${guest.memoryName}`);
+}
+
+async function notesOnLoadedRoot(space: Space, hart: number, { priv }: Registers): Promise<string[]> {
+  if (priv === MACHINE_MODE)
+    return [
       `Hart ${hart} is in machine mode, which uses no tables. These are the ones that the other modes use.`,
-    );
-  return { guest, hart, registers, spaces: distinct.map((root) => spaceAt(root)), rootRegister, notes };
+    ];
+  const userRoot = await findUserRoot(space);
+  if (userRoot === undefined) return [];
+  return [
+    `With page-table isolation, no user page may be run under this root. User code runs under --root ${physicalHex(userRoot)}.`,
+  ];
 }
 
 function chooseHart({ harts, presentHart }: Guest, hart: number | undefined): number {

@@ -9,7 +9,7 @@ const VITE = ["node_modules/vite/bin/vite.js", "build", "--logLevel", "warn"];
 const PARTS = [
   {
     file: "dist/commands.js",
-    usedBy: /\bpagewalk\(|\bCLI\b|runSource|folderWith|support\/(browser|both-browsers|page)\.js/,
+    usedBy: /\bpagewalk\(|\bCLI\b|runSource|folderWith|support\/(browser|both-browsers|page)\.js|asking\.js/,
     steps: [
       [...VITE, "--no-emptyOutDir"],
       [...VITE, "--mode", "launcher"],

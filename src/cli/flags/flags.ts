@@ -34,8 +34,11 @@ export function integerFlag(flag: string, text: string, least: number, most: num
 export function warnOfIdleFlags(command: Command, reasons: Readonly<Record<string, string | false>>): void {
   for (const option of command.options) {
     const key = option.attributeName();
-    if (reasons[key] && command.getOptionValueSource(key) === "cli")
-      warn(`${option.long} has no effect ${reasons[key]}`);
+    // --user and --no-user have one key.
+    const isGiven =
+      command.getOptionValueSource(key) === "cli" &&
+      option.negate === (command.getOptionValue(key) === false);
+    if (reasons[key] && isGiven) warn(`${option.long} has no effect ${reasons[key]}`);
   }
 }
 

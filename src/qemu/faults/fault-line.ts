@@ -3,7 +3,7 @@ import { InputError } from "../../base/input-error.js";
 import { grouped, hex } from "../../base/numbers.js";
 import { quote } from "../../base/text.js";
 import { errorCodeInLog } from "../../explain/entries/input.js";
-import { isFromUserMode } from "../tables/registers.js";
+import { originOfTrap } from "../tables/registers.js";
 
 export interface FaultLine {
   readonly address: bigint | undefined;
@@ -45,6 +45,9 @@ export function parseFaultLine(text: string): FaultLine {
     throw new InputError(
       `a fault's line has at most ${grouped(MAX_LINE_LENGTH)} characters; paste only the lines of one fault`,
     );
+  const trap = /\btrap (\d+) (?:err|from)\b/.exec(text)?.[1];
+  if (trap !== undefined && trap !== "14")
+    throw new InputError(`that line is about trap ${trap}, and a page fault is trap 14`);
   const addresses = numbersIn(text, ADDRESS);
   const [address] = addresses;
   const logged = errorCodeInLog(text);
@@ -68,7 +71,7 @@ export function parseFaultLine(text: string): FaultLine {
 
 function saysUser(text: string, isRiscV: boolean): boolean | undefined {
   const [status] = numbersIn(text, STATUS);
-  if (isRiscV && status !== undefined) return isFromUserMode(status);
+  if (isRiscV && status !== undefined) return originOfTrap(status, "supervisor").isUser;
   if (/\bkerneltrap\b|\bunexpected trap 14\b|\bkernel (page )?fault\b/i.test(text)) return false;
   return /\busertrap\b|\bpid=\d|\buser fault\b|\bsegfault\b/i.test(text) ? true : undefined;
 }

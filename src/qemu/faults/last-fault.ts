@@ -1,12 +1,11 @@
 /** What the last page fault was: from the trap registers, a pasted line, and the user's flags. Nothing is guessed. */
 import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
-import { bitsOf } from "../../explain/bit-fields.js";
 import { explainErrorCode, mostErrorCode } from "../../explain/entries/error-codes.js";
 import { FAULT_FETCH, FAULT_USER, FAULT_WRITE } from "../../hardware/mmu/entry.js";
 import { CAUSE } from "../../hardware/modes/risc-v-entries.js";
 import { otherHarts, type Subject } from "../subject.js";
-import { familyOf, isFromUserMode, MACHINE_MODE } from "../tables/registers.js";
+import { familyOf, MACHINE_MODE, originOfTrap } from "../tables/registers.js";
 import type { Space } from "../tables/space.js";
 import type { Registers } from "../targets/guest.js";
 import type { FaultLine } from "./fault-line.js";
@@ -25,8 +24,10 @@ export interface Fault {
   readonly access: AccessName;
   /** Undefined if nothing says. */
   readonly isUser: boolean | undefined;
-  /** Whether that rests only on a status bit, which the return from a trap clears. */
-  readonly isModeFromStatus: boolean;
+  /** Whether that rests on a status register whose handler may have returned. The return makes it say "user". */
+  readonly mayHaveReturned: boolean;
+  /** RISC-V's, if it was an access fault. Of those, the tables explain only one: a table where there is no memory. */
+  readonly accessFault?: string | undefined;
   readonly pc: bigint | undefined;
   /** x86's error code, if a line gave it. */
   readonly errorCode: number | undefined;
@@ -41,6 +42,7 @@ interface Trap {
   readonly address: bigint;
   readonly pc: bigint | undefined;
   readonly isUser: boolean | undefined;
+  readonly mayHaveReturned: boolean;
 }
 
 export async function findFault(
@@ -68,7 +70,7 @@ function withFlags(fault: Fault, { access = fault.access, isUser }: AccessFlags)
     ...fault,
     access,
     isUser: isUser ?? fault.isUser,
-    isModeFromStatus: fault.isModeFromStatus && isUser === undefined,
+    mayHaveReturned: fault.mayHaveReturned && isUser === undefined,
     source: isChanged ? `your flags, which differ from ${fault.source}` : fault.source,
   };
 }
@@ -80,7 +82,7 @@ function x86Fault({ registers, hart }: Subject, line: FaultLine | undefined, fla
       "this file has no CR2; paste the line of the kernel's log that has the fault's address, or use `walk ADDRESS`",
     );
   const where = line?.address === undefined ? `CR2 of hart ${hart}` : "the line";
-  const common = { address, pc: line?.pc, isModeFromStatus: false };
+  const common = { address, pc: line?.pc, mayHaveReturned: false };
   if (line?.code === undefined) {
     const lack = line
       ? "that line has no error code"
@@ -109,61 +111,70 @@ function x86Fault({ registers, hart }: Subject, line: FaultLine | undefined, fla
   return { ...common, access, isUser: (errorCode & FAULT_USER) !== 0, errorCode, source };
 }
 
-function accessOfCause(cause: bigint | undefined): AccessName | undefined {
-  if (cause === BigInt(CAUSE.fetch)) return "fetch";
-  if (cause === BigInt(CAUSE.load)) return "read";
-  return cause === BigInt(CAUSE.store) ? "write" : undefined;
-}
+/** The causes of page faults, and of access faults. */
+const PAGE_FAULTS: Readonly<Record<number, AccessName>> = {
+  [CAUSE.fetch]: "fetch",
+  [CAUSE.load]: "read",
+  [CAUSE.store]: "write",
+};
+const ACCESS_FAULTS: Readonly<Record<number, AccessName>> = { 1: "fetch", 5: "read", 7: "write" };
+
+const ILLEGAL_INSTRUCTION = 2n;
+
+const isPageFault = (cause: bigint): boolean => Number(cause) in PAGE_FAULTS;
+const accessOfCause = (cause: bigint): AccessName | undefined =>
+  PAGE_FAULTS[Number(cause)] ?? ACCESS_FAULTS[Number(cause)];
 
 /** A page fault goes to the supervisor if `medeleg` says so, and otherwise to machine mode. */
-function lastPageFault(registers: Registers): Trap | undefined {
-  const {
-    scause = 0n,
-    stval = 0n,
-    sepc,
-    sstatus = 0n,
-    mcause = 0n,
-    mtval = 0n,
-    mepc,
-    mstatus = 0n,
-  } = registers;
-  if (accessOfCause(mcause) && (registers.priv === MACHINE_MODE || !accessOfCause(scause))) {
-    // MPP is the mode that the trap came from. Machine mode faults only while it borrows another's rights, with MPRV.
-    const from = bitsOf(mstatus, 12, 11);
-    const isUser = from === MACHINE_MODE ? undefined : from === 0n;
-    return { register: "mcause", cause: mcause, address: mtval, pc: mepc, isUser };
-  }
+function lastFault(registers: Registers): Trap | undefined {
+  const { scause = 0n, stval = 0n, sepc, sstatus = 0n } = registers;
+  const { mcause = 0n, mtval = 0n, mepc, mstatus = 0n } = registers;
+  if (isPageFault(mcause) && (registers.priv === MACHINE_MODE || !accessOfCause(scause)))
+    return {
+      register: "mcause",
+      cause: mcause,
+      address: mtval,
+      pc: mepc,
+      ...originOfTrap(mstatus, "machine"),
+    };
   if (!accessOfCause(scause)) return undefined;
-  return { register: "scause", cause: scause, address: stval, pc: sepc, isUser: isFromUserMode(sstatus) };
+  return {
+    register: "scause",
+    cause: scause,
+    address: stval,
+    pc: sepc,
+    ...originOfTrap(sstatus, "supervisor"),
+  };
 }
 
 function notAPageFault(cause: bigint): string {
   const isInterrupt = cause >> 31n === 1n || cause >> 63n === 1n;
   const isKnown = isInterrupt || cause <= mostErrorCode("sv39");
   const meaning = isKnown ? explainErrorCode(cause, "sv39").summary : "another kind of trap";
-  const advice = meaning.includes("access fault")
-    ? " (the tables let it through, but PMP forbids the physical address, or nothing is there: `walk ADDRESS` shows where it leads)"
-    : "";
-  return `scause ${hex(cause, 1)} is ${meaning}${advice}, and not a page fault`;
+  const hint =
+    cause === ILLEGAL_INSTRUCTION
+      ? " (if the program is right, the frame with its code may have been freed while it was in use)"
+      : "";
+  return `scause ${hex(cause, 1)} is ${meaning}, and not a page fault${hint}`;
 }
 
 async function riscVFaultInRegisters({ guest, hart, registers }: Subject): Promise<Fault> {
   const paste = "paste the kernel's lines with scause and stval after `why`";
   if (registers.scause === undefined) throw new InputError(`this file has no scause or stval; ${paste}`);
-  const trap = lastPageFault(registers);
+  const trap = lastFault(registers);
   if (!trap) {
     const hasHadNoTrap = registers.scause === 0n && registers.sepc === 0n;
     const what = hasHadNoTrap ? "the supervisor has taken no trap" : notAPageFault(registers.scause);
-    const others = await otherHarts(guest, hart, (each) => lastPageFault(each) !== undefined);
+    const others = await otherHarts(guest, hart, (each) => lastFault(each) !== undefined);
     const advice = others
-      ? `there is one with ${others}`
-      : `each trap writes over the last, so stop at a breakpoint in the fault's handler, or ${paste}`;
-    throw new InputError(`hart ${hart} has no page fault in its registers: ${what}; ${advice}`);
+      ? `There is one with ${others}.`
+      : `Each trap writes over the last. So stop at a breakpoint in the fault's handler, or ${paste}.`;
+    throw new InputError(`hart ${hart} has no page fault in its registers: ${what}.\n${advice}`);
   }
   return {
     ...trap,
     access: accessOfCause(trap.cause) as AccessName,
-    isModeFromStatus: true,
+    accessFault: isPageFault(trap.cause) ? undefined : notAPageFault(trap.cause),
     errorCode: undefined,
     source: `${trap.register} ${trap.cause} of hart ${hart}`,
   };
@@ -181,15 +192,16 @@ function riscVFaultInLine({ registers }: Subject, line: FaultLine, flags: Access
     throw new InputError(
       "that line has no scause; paste the line before it too, or give --access read, write or fetch",
     );
-  // If the registers still have this very fault, they know which mode it came from.
-  const trap = lastPageFault(registers);
-  const isSameFault = trap !== undefined && trap.address === address && accessOfCause(trap.cause) === access;
+  // If the registers still have this very fault, they know what the line leaves out.
+  const last = lastFault(registers);
+  const trap = last?.address === address && accessOfCause(last.cause) === access ? last : undefined;
   return {
     address,
     access,
-    isUser: line.isUser ?? (isSameFault ? trap.isUser : undefined),
-    isModeFromStatus: line.isUser === undefined && isSameFault,
-    pc: pc ?? (isSameFault ? trap.pc : undefined),
+    isUser: line.isUser ?? trap?.isUser,
+    mayHaveReturned: line.isUser === undefined && trap?.mayHaveReturned === true,
+    accessFault: code === undefined || isPageFault(code) ? undefined : notAPageFault(code),
+    pc: pc ?? trap?.pc,
     errorCode: undefined,
     source: code === undefined ? "the line, and your flags" : `scause ${code} in the line`,
   };

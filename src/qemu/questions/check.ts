@@ -5,7 +5,7 @@ import { pageAddress, physicalHex } from "../tables/addresses.js";
 import type { Space } from "../tables/space.js";
 import { readTrees } from "../tables/tree.js";
 import { type Answer, type Say, sayWrapped } from "./answer.js";
-import { type Finding, findMistakes, type Report } from "./findings.js";
+import { type Finding, findMistakes, MAX_FINDINGS_OF_A_CODE, type Report } from "./findings.js";
 
 /** In words, the rest are only counted. They nearly always have the same cause. */
 const SHOWN_OF_A_CODE = 8;
@@ -64,7 +64,9 @@ function writeReport(
       say("");
     }
     if (total > shown.length)
-      say(`And ${grouped(total - shown.length)} more of ${code}, which --json lists.\n`);
+      say(
+        `And ${grouped(total - shown.length)} more of ${code}. --json lists up to ${grouped(MAX_FINDINGS_OF_A_CODE)}.\n`,
+      );
   }
   for (const remark of remarks) {
     sayWrapped(say, remark, "Remark: ");

@@ -32,6 +32,9 @@ export interface Finding extends Advice {
 /** A page of junk that is read as tables can have millions of mistakes. */
 export const MAX_FINDINGS_OF_A_CODE = 1000;
 
+const FREED_TOO_SOON =
+  "Look for a frame that was freed while it was still in use, and then handed out again: a reference count that fork did not raise, or that was lowered twice.";
+
 export class Report {
   readonly findings: Finding[] = [];
   /** How many there are of each code, with those past the limit. */
@@ -50,6 +53,7 @@ export function findMistakes(trees: readonly Tree[]): Report {
   const report = new Report();
   const mappings = userMappings(trees);
   findBrokenEntries(trees, report);
+  remarkOnExtensions(trees, report);
   findUserTables(trees, mappings, report);
   const spaces = trees.map(({ space }) => space);
   if (spaces.length > 1) findSharedWrites(findShared(mappings, spaces), report);
@@ -74,6 +78,25 @@ function findBrokenEntries(trees: readonly Tree[], report: Report): void {
   }
 }
 
+/** A core does not say whether the processor had the extensions that its entries rely on. */
+function remarkOnExtensions(trees: readonly Tree[], report: Report): void {
+  for (const { space, tables } of trees) {
+    const { mode, guest } = space;
+    const without = { ...space.controls, svpbmt: false, svnapot: false, ...guest.features };
+    for (const table of tables) {
+      const run = table.runs.find(
+        ({ kind, raw }) => kind === "page" && mode.format.flawIn(raw, table.level, without),
+      );
+      if (!run) continue;
+      const flaw = mode.format.flawIn(run.raw, table.level, without);
+      report.remarks.add(
+        `${entryInWords(entryIn(space, table, run))}, and any like it: ${flaw}. This target does not say whether it has.`,
+      );
+      return;
+    }
+  }
+}
+
 function describeBroken(space: Space, { run, page }: Place, entry: Entry): Omit<Finding, "code"> {
   const others = run.count > 1 ? `, like the ${counted(run.count - 1, "entry", "entries")} after it` : "";
   const which = `${entryInWords(entry)}, for ${pageAddress(space.mode, page)}, is ${valueHex(space, run.raw)}${others}`;
@@ -91,8 +114,14 @@ function entryFor({ space, place: { table, run } }: UserMapping, frame: number):
   return entryIn(space, table, run, Math.floor((frame - run.frame) / table.level.pages));
 }
 
+/** A table, and the first of the roots that use it. */
+interface HeldTable {
+  readonly table: Table;
+  readonly owner: Space;
+}
+
 function findUserTables(trees: readonly Tree[], mappings: readonly UserMapping[], report: Report): void {
-  const tableIn = new Map<number, { table: Table; owner: Space }>();
+  const tableIn = new Map<number, HeldTable>();
   for (const { space, tables } of trees.toReversed()) {
     for (const table of tables)
       if (table.isInMemory && !table.isAlsoHigher)
@@ -111,13 +140,11 @@ function findUserTables(trees: readonly Tree[], mappings: readonly UserMapping[]
       continue;
     }
     // One finding for each entry: a large page may hold many tables.
-    let nextEntryAt = 0;
-    for (const frame of reached) {
-      const held = tableIn.get(frame);
-      if (!held || frame < nextEntryAt) continue;
-      const { pages } = place.table.level;
-      nextEntryAt = frame - (frame % pages) + pages;
-      report.add("user-table", () => describeUserTable(mapping, held.table, held.owner));
+    const { pages } = place.table.level;
+    for (let index = 0; index < reached.length; ) {
+      const frame = reached[index] as number;
+      report.add("user-table", () => describeUserTable(mapping, tableIn.get(frame) as HeldTable));
+      index = countBelow(reached, frame - (frame % pages) + pages);
     }
   }
 }
@@ -134,7 +161,7 @@ function countBelow(sorted: Float64Array, limit: number): number {
   return low;
 }
 
-function describeUserTable(mapping: UserMapping, table: Table, owner: Space): Omit<Finding, "code"> {
+function describeUserTable(mapping: UserMapping, { table, owner }: HeldTable): Omit<Finding, "code"> {
   const { space } = mapping;
   const frame = frameHolding(table.address);
   const page = pageOfFrame(mapping, frame);
@@ -148,7 +175,7 @@ function describeUserTable(mapping: UserMapping, table: Table, owner: Space): Om
     happened: `${entryInWords(entry)} lets user code ${verb} ${frameAddress(frame)} through ${pageAddress(space.mode, page)}, and that frame holds ${which} of root ${physicalHex(owner.root)}.`,
     matters:
       "A process that can write a table can map any frame, and so owns the machine. And if the frame was meant for the process's data, the data and the entries now overwrite each other.",
-    look: "Look for a frame that was freed while it was still in use, and then handed out again: a reference count that fork did not raise, or that was lowered twice. Or look for kernel memory that was mapped with U.",
+    look: `${FREED_TOO_SOON} Or look for kernel memory that was mapped with U.`,
   };
 }
 
@@ -178,6 +205,7 @@ function describeSharedWrite(writer: UserMapping, reader: UserMapping, frame: nu
   const through = (mapping: UserMapping): string =>
     `${physicalHex(mapping.space.root)} (${pageAddress(space.mode, pageOfFrame(mapping, frame))}, ${entryInWords(entryFor(mapping, frame))})`;
   const spare = spareBitsIn(space, reader.place.run.raw);
+  const isAsAfterFork = pageOfFrame(writer, frame) === pageOfFrame(reader, frame);
   const mark = spare.length > 0 ? `, with ${bitsInWords(spare)} set` : "";
   return {
     space,
@@ -186,6 +214,8 @@ function describeSharedWrite(writer: UserMapping, reader: UserMapping, frame: nu
     happened: `Frame ${frameAddress(frame)} is writable under root ${through(writer)}, and read-only under root ${through(reader)}${mark}.`,
     matters:
       "That is a half-done copy-on-write: the writer takes no fault, so nothing is copied, and the other process sees its memory change. Shared memory that one side may only read looks the same, and is fine.",
-    look: "If the writer is the parent, look at fork, which must clear W in the parent's entry as well as in the child's. Otherwise look at the fault handler, which may give W back without a copy only to a frame's last user.",
+    look: isAsAfterFork
+      ? "If the writer is the parent, look at fork, which must clear W in the parent's entry as well as in the child's. Otherwise look at the fault handler, which may give W back without a copy only to a frame's last user."
+      : `A fork would have left it at the same address in both. ${FREED_TOO_SOON}`,
   };
 }

@@ -7,16 +7,18 @@ import { errorCodeInWords, FAULT_KEY, FAULT_SHADOW_STACK } from "../../explain/e
 import type { Style } from "../../explain/style.js";
 // biome-ignore format: one import
 import {
-  ACCESSED, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, FAULT_USER, isPresent, NO_EXECUTE, USER,
+  ACCESSED, DIRTY, FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, isPresent, NO_EXECUTE, USER,
 } from "../../hardware/mmu/entry.js";
+import { hasBit } from "../../hardware/modes/mode.js";
 import { type Advice, adviceFor, stopInWords } from "../faults/advice.js";
 import type { FaultLine } from "../faults/fault-line.js";
 import { type AccessFlags, type Fault, findFault } from "../faults/last-fault.js";
 import type { Subject } from "../subject.js";
-import { frameAddress, physicalHex, virtualHex } from "../tables/addresses.js";
+import { frameAddress, pageNumberOf, physicalHex, virtualHex } from "../tables/addresses.js";
+import { findUserRoot } from "../tables/isolation.js";
 import { familyOf } from "../tables/registers.js";
 import { type Entry, entryInWords, type Space, setBitsInWords, valueHex } from "../tables/space.js";
-import { type Translation, translate } from "../tables/translate.js";
+import { type Stop, type Translation, translate } from "../tables/translate.js";
 import { readTree } from "../tables/tree.js";
 import { isUserPage, visitFolded } from "../tables/visit.js";
 import { type Answer, type Say, sayWrapped } from "./answer.js";
@@ -39,7 +41,9 @@ export async function why(
   const translation = await translate(space, fault.address, access);
   if (subject.rootRegister && fault.isUser !== false && owner !== "user")
     await needProcessRoot(space, fault, translation);
-  if (subject.rootRegister && fault.isUser) await refuseKernelCopy(space, fault, translation);
+  if (fault.isUser && fault.access === "fetch") await needUserRootOfPair(space);
+  if (fault.accessFault && translation.stop?.cause !== "outside-memory")
+    throw new InputError(await explainAccessFault(space, fault, translation));
   if (fault.isUser === undefined) await needSameVerdictForKernel(space, fault, translation);
 
   const { stop } = translation;
@@ -48,6 +52,10 @@ export async function why(
     ? await adviceFor(space, fault.address, access, translation)
     : allowedAdvice(space, fault, translation);
   const doubts = doubtsAbout(subject, fault, owner, translation);
+  if (reported.isUser && !fault.isUser)
+    doubts.push(
+      "The status register says user mode, as it does once any handler has returned. The instruction is in a kernel's page, so the access is taken as the kernel's. If it was not, give --user.",
+    );
 
   function writeText(say: Say, style: Style): void {
     const at = fault.pc === undefined ? "" : `, at pc ${hex(fault.pc, 1)}`;
@@ -96,18 +104,18 @@ function targetOf(space: Space, { raw, level, index }: Entry): string {
 }
 
 /** The address of a fetch that faulted says nothing about who jumped there. */
-async function ownerOfCode(space: Space, { pc, access }: Fault): Promise<CodeOwner> {
+async function ownerOfCode(space: Space, { pc, access, isUser }: Fault): Promise<CodeOwner> {
   if (pc === undefined || access === "fetch") return "unknown";
-  const { page } = await translate(space, pc, FAULT_FETCH);
+  const root = (isUser && (await findUserRoot(space))) || space.root;
+  const { page } = await translate({ ...space, root }, pc, FAULT_FETCH);
   if (!page || page.flags & NO_EXECUTE) return "nobody";
   return page.flags & USER ? "user" : "kernel";
 }
 
 /** After the return from a trap, the status bit says "user" for any fault. But user code cannot have run in a kernel's page. */
-function modeOf({ isUser, isModeFromStatus }: Fault, owner: CodeOwner): boolean | undefined {
-  if (isUser !== undefined && !isModeFromStatus) return isUser;
-  if (owner === "kernel") return false;
-  return isUser ?? (owner === "user" ? true : undefined);
+function modeOf({ isUser, mayHaveReturned }: Fault, owner: CodeOwner): boolean | undefined {
+  if (isUser !== undefined) return mayHaveReturned && owner === "kernel" ? false : isUser;
+  return owner === "user" ? true : undefined;
 }
 
 /** No user code can have run under tables that have no user page. */
@@ -130,24 +138,27 @@ async function needProcessRoot(space: Space, fault: Fault, { page }: Translation
   );
 }
 
-/**
- * With page-table isolation, Linux has two top tables side by side. The kernel's comes first, and has XD over all
- * user pages. That XD stopped no user's fetch, since user code runs under the second.
- */
-async function refuseKernelCopy(space: Space, fault: Fault, { entries, stop }: Translation): Promise<void> {
-  const [top] = entries;
-  if (!top || !stop?.reason.startsWith("XD") || !stop.culprits.includes(top)) return;
-  const twin = { ...space, root: space.root + PAGE_SIZE };
-  const [other] = (await translate(twin, fault.address, FAULT_FETCH | FAULT_USER)).entries;
-  if (
-    other?.raw.value === undefined ||
-    space.mode.format.frameIn(other.raw, 0) !== space.mode.format.frameIn(top.raw, 0)
-  )
-    return;
+/** The XD that isolation puts in the kernel's top table has stopped no user's fetch. */
+async function needUserRootOfPair(space: Space): Promise<void> {
+  const userRoot = await findUserRoot(space);
+  if (userRoot === undefined) return;
   throw new InputError(
-    "the fault came from user mode, but the kernel has since loaded its own root, in which no user page may be run (page-table isolation).\n" +
-      `Give the process's, which is the next page: --root ${physicalHex(twin.root)}`,
+    "the fetch was made in user mode, but this is the root that the kernel has since loaded, under which no user page may be run.\n" +
+      `With page-table isolation, the process's is the next page: give --root ${physicalHex(userRoot)}`,
   );
+}
+
+async function explainAccessFault(
+  { guest }: Space,
+  { accessFault, address }: Fault,
+  { entries, page }: Translation,
+): Promise<string> {
+  const entry = entries.at(-1);
+  if (!page || !entry) return `${accessFault}: PMP forbids the physical address, or nothing is there`;
+  const [frame] = await guest.readFrames([pageNumberOf(page.physical)]);
+  const sent = `${entryInWords(entry)} sends ${hex(address, 1)} to physical ${physicalHex(page.physical)}`;
+  if (frame) return `${accessFault}.\n${sent}, which is RAM. Look at the PMP registers, which must allow it.`;
+  return `${accessFault}.\n${sent}, which is not in ${guest.memoryName}. If no device is meant, look at the code that makes that entry: the address must be a physical one, shifted into place.`;
 }
 
 async function needSameVerdictForKernel(space: Space, fault: Fault, forUser: Translation): Promise<void> {
@@ -181,28 +192,33 @@ function doubtsAbout(
   { guest, registers }: Subject,
   fault: Fault,
   owner: CodeOwner,
-  { stop }: Translation,
+  { stop, entries }: Translation,
 ): string[] {
+  const { errorCode, pc = 0n } = fault;
   const doubts: string[] = [];
   if (fault.isUser && (owner === "nobody" || owner === "kernel"))
     doubts.push(
-      `Under this root, user code cannot run at pc ${hex(fault.pc ?? 0n, 1)}. So this may be another process's root, or the process may have exited.`,
+      `Under this root, user code cannot run at pc ${hex(pc, 1)}. So this may be another process's root, or the process may have exited.`,
     );
-  if (stop && fault.errorCode !== undefined) {
-    const expected = { absent: 0, refused: FAULT_PRESENT, malformed: FAULT_RESERVED }[stop.cause as string];
-    const reported = fault.errorCode & FAULT_RESERVED || fault.errorCode & FAULT_PRESENT;
-    if (expected !== undefined && reported !== expected)
-      doubts.push(
-        `The error code says: ${errorCodeInWords(fault.errorCode)}. So the tables have changed since, or these are another process's.`,
-      );
-  }
+  if (stop && errorCode !== undefined && !agrees(errorCode, stop))
+    doubts.push(
+      `The error code says: ${errorCodeInWords(errorCode)}. So the tables have changed since, or these are another process's.`,
+    );
   if (stop?.reason.includes("sstatus") && registers.sstatus === undefined)
     doubts.push("This file has no sstatus, so SUM and MXR are taken to be 0.");
   if (stop?.reason.includes("CR0.WP") && registers.cr0 === undefined)
     doubts.push("This file has no CR0, so WP is taken to be 1.");
-  if (!stop && guest.features.svpbmt === undefined && guest.features.physicalBits === undefined)
+  const hasOptionalBits = entries.some(({ raw }) => [61, 62, 63].some((bit) => hasBit(raw, bit)));
+  if (!stop && hasOptionalBits && Object.keys(guest.features).length === 0)
     doubts.push(
-      "This file does not say all that the processor had turned on, so XD, N and PBMT are taken to be allowed.",
+      "An entry has XD, N or PBMT. That is a reserved bit unless the processor allows it, and this target does not say.",
     );
   return doubts;
+}
+
+/** Whether x86's error code tells of the same kind of fault as the tables now give. */
+function agrees(errorCode: number, { cause }: Stop): boolean {
+  if (errorCode & FAULT_RESERVED) return cause === "malformed" || cause === "outside-memory";
+  if (errorCode & FAULT_PRESENT) return cause === "refused" || cause === "outside-memory";
+  return cause !== "malformed" && cause !== "refused";
 }

@@ -14,7 +14,8 @@ const CR0 = { writeProtect: bit(16), paging: bit(31) };
 const CR4 = { pse: bit(4), pae: bit(5), la57: bit(12), smep: bit(20), smap: bit(21) };
 export const EFER = { longMode: bit(10), nxe: bit(11) };
 const EFLAGS_AC = bit(18);
-const SSTATUS = { spp: bit(8), sum: bit(18), mxr: bit(19) };
+const SSTATUS = { sum: bit(18), mxr: bit(19) };
+const USER_MODE = 0n;
 export const MACHINE_MODE = 3n;
 
 /** The tables that a CPU is using. */
@@ -80,7 +81,14 @@ export function controlsIn({ cr0, cr4, efer, eflags, sstatus }: Registers): Cont
   };
 }
 
-/** SPP is the mode that the supervisor's last trap came from. `sret` clears it. */
-export function isFromUserMode(sstatus: bigint): boolean {
-  return !has(sstatus, SSTATUS.spp);
+/** What a status register says of the last trap that the supervisor, or machine mode, took. */
+export function originOfTrap(
+  status: bigint,
+  taker: "supervisor" | "machine",
+): { isUser: boolean | undefined; mayHaveReturned: boolean } {
+  // SPP or MPP is the mode that it came from. The return from a trap clears that, and sets SPIE or MPIE.
+  const from = taker === "machine" ? bitsOf(status, 12, 11) : bitsOf(status, 8, 8);
+  const mayHaveReturned = from === USER_MODE && has(status, bit(taker === "machine" ? 7 : 5));
+  // Machine mode has page faults only while it borrows another mode's rights, and which is no longer known.
+  return { isUser: from === MACHINE_MODE ? undefined : from === USER_MODE, mayHaveReturned };
 }

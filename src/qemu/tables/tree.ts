@@ -144,7 +144,7 @@ function runsIn({ mode, controls }: Space, { address, level }: Table, bytes: Uin
     if (!isPresent(raw.value)) continue;
     let kind: Run["kind"] = format.isPage(raw, level, controls) ? "page" : "table";
     if (format.flawIn(raw, level, controls)) kind = "malformed";
-    const frame = format.frameIn(raw, kind === "page" ? level.shift : 0, index);
+    const frame = kind === "page" ? format.frameIn(raw, level.shift, index) : format.frameIn(raw, 0);
     const next: Run = { kind, index, count: 1, isRepeat: false, raw, frame, below: undefined };
     const last = runs.at(-1);
     if (last && index !== gapAt && continues(last, next, level, format.frameBits)) {

@@ -15,8 +15,9 @@ export interface StubLink {
 
 /** What a gdb that shares the connection relies on. */
 export interface GdbState {
-  /** As the protocol writes it, such as "p01.02". */
-  readonly thread: string | undefined;
+  /** The user's thread, and the one whose registers gdb believes that it is reading. One is written as "p01.02". */
+  readonly presentThread: string | undefined;
+  readonly threadBeingRead: string | undefined;
   readonly isInPhysicalMode: boolean;
 }
 
@@ -29,14 +30,14 @@ export async function openStub(link: StubLink, gdb?: GdbState): Promise<Guest> {
   // Until the description has been read, QEMU gives no control register.
   const description = await readDescription((name) => readDocument(link, name));
   const threads = await listThreads(link);
-  const present = threads.findIndex((thread) => numberOf(thread) === numberOf(gdb?.thread ?? ""));
+  const present = threads.findIndex((thread) => numberOf(thread) === numberOf(gdb?.presentThread ?? ""));
   return {
     processor: description.processor,
     harts: threads.length,
     presentHart: Math.max(present, 0),
     memoryName: "RAM",
     features: await readFeatures(link, description.processor),
-    registersOf: (hart) => readRegisters(link, description, threads[hart] ?? ""),
+    registersOf: (hart) => readRegisters(link, description, threads[hart] ?? "", gdb?.threadBeingRead),
     readFrames: (frames) => readFrames(link, frames, gdb?.isInPhysicalMode ?? false),
   };
 }
@@ -91,13 +92,16 @@ async function readFeatures(link: StubLink, { family }: Processor): Promise<Feat
   return features;
 }
 
-async function readRegisters(link: StubLink, description: Description, thread: string): Promise<Registers> {
+async function readRegisters(
+  link: StubLink,
+  description: Description,
+  thread: string,
+  threadAfter = thread,
+): Promise<Registers> {
   const names = REGISTER_NAMES.filter((name) => description.registerNumbers.has(name));
   const reads = names.map((name) => `p${description.registerNumbers.get(name)?.toString(16)}`);
-  const [chosen = ""] = await link.request(["qC"]);
-  if (!/^QC[\w.]+$/.test(chosen)) throw unexpected("its present CPU", chosen);
   // `Hg` chooses the CPU. gdb remembers its own choice and would not send it again, so the last packet puts that back.
-  const [choice = "", ...replies] = await link.request([`Hg${thread}`, ...reads, `Hg${chosen.slice(2)}`]);
+  const [choice = "", ...replies] = await link.request([`Hg${thread}`, ...reads, `Hg${threadAfter}`]);
   if (choice !== "OK") throw unexpected("that CPU's registers", choice);
 
   const registers: Record<string, bigint> = {};

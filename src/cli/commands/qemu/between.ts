@@ -9,6 +9,7 @@ import { splitWords } from "../../host/shell-words.js";
 import { ClosedPipe, STDOUT, write } from "../../host/terminal.js";
 import { consolePackets, GdbConnection } from "../debug/gdb/connection.js";
 import { CTRL_C, framed } from "../debug/gdb/packets.js";
+import { GdbThreads } from "./gdb-threads.js";
 import { defineQuestionFlags, QUESTION_LINES, type QuestionFlags, readRequest } from "./request.js";
 import type { StubSocket } from "./stub-socket.js";
 
@@ -21,31 +22,9 @@ const HELP = [
   "",
 ].join("\n");
 
-/**
- * gdb never says which thread the user has chosen, and its `Hg` goes to each in turn. It is the one that stopped,
- * until `thread N` makes gdb ask whether another is alive.
- */
-class PresentThread {
-  id: string | undefined;
-  /** The thread before the last packet, if that asked about another. */
-  private before: string | undefined;
-
-  hearStub(text: string): void {
-    this.id = /^T[\da-f]{2}.*?thread:([\w.]+)/.exec(text)?.[1] ?? this.id;
-  }
-
-  hearGdb(text: string): void {
-    // `thread apply` asks too, but then wants the thread's name for a heading, and chooses none.
-    if (text.startsWith("qThreadExtraInfo")) this.id = this.before ?? this.id;
-    const asked = /^T([\w.]+)$/.exec(text)?.[1];
-    this.before = asked === undefined ? undefined : this.id;
-    this.id = asked ?? this.id;
-  }
-}
-
 class Relay {
   private readonly gdb = new GdbConnection(process.stdin, (bytes) => this.writeToGdb(bytes));
-  private readonly thread = new PresentThread();
+  private readonly threads = new GdbThreads();
 
   constructor(
     private readonly stub: StubSocket,
@@ -55,7 +34,7 @@ class Relay {
     this.gdb.onInterrupt = () => stub.pass(CTRL_C);
     stub.onClose = () => this.gdb.close();
     stub.onPacket = (text) => {
-      this.thread.hearStub(text);
+      this.threads.hearStub(text);
       this.gdb.send(text);
     };
     for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => this.gdb.close());
@@ -70,7 +49,7 @@ class Relay {
   }
 
   private async handle(text: string): Promise<void> {
-    this.thread.hearGdb(text);
+    this.threads.hearGdb(text);
     // Each side has its own acknowledgements, so this one is about gdb and us.
     if (text === "QStartNoAckMode") {
       this.gdb.send("OK");
@@ -115,7 +94,13 @@ class Relay {
         .exitOverride()
         .parse(words, { from: "user" });
       const request = readRequest(command, command.args, { ...this.defaults, ...command.opts() });
-      const guest = await openStub(this.stub, { ...(await this.stub.greet()), thread: this.thread.id });
+      const { isInPhysicalMode } = await this.stub.greet();
+      const { present, beingRead } = this.threads;
+      const guest = await openStub(this.stub, {
+        isInPhysicalMode,
+        presentThread: present,
+        threadBeingRead: beingRead,
+      });
       (await ask(guest, request)).write((line) => add(`${line}\n`), PLAIN);
     } catch (error) {
       if (error instanceof InputError) text += `error: ${error.message}\n`;
