@@ -1,23 +1,28 @@
 // The real gdb, with pagewalk between it and QEMU.
 import { describe, expect, test } from "vitest";
 import { CLI } from "../support/cli.js";
-import { ask, boot, eventually, launch, skipsWithoutQemu } from "./asking.js";
+import { ask, boot, eventually, launch, skipsWithoutQemu, start } from "./asking.js";
 import { Plan } from "./kernels.js";
 import { hex, PAGE } from "./tables.js";
 
 const PAGE_AT = 0x800000n;
 
-/** `isDirect` leaves pagewalk out. */
-function gdb(kernel, commands, isDirect = false) {
+/** `isDirect` leaves pagewalk out. With `staysOpen`, gdb goes on to read commands from its stdin. */
+function gdb(kernel, commands, { isDirect, staysOpen } = {}) {
   const through = `| "${process.execPath}" "${CLI}" qemu ${kernel.target} --gdb stdio`;
   const target = `target remote ${isDirect ? `127.0.0.1${kernel.target}` : through}`;
   const all = ["set remotetimeout 60", target, ...commands].flatMap((command) => ["-ex", command]);
-  const isWithoutSymbols = kernel.plan.arch === "x86-64";
-  return launch(
-    "gdb-multiarch",
-    ["-nx", "-batch", ...all, ...(isWithoutSymbols ? [] : ["kernel.elf"])],
-    kernel.folder,
-  );
+  // The x86-64 kernel is in an ELF32, which would mislead gdb.
+  const symbols = kernel.plan.arch === "x86-64" ? [] : ["kernel.elf"];
+  return launch("gdb-multiarch", ["-nx", staysOpen ? "-q" : "-batch", ...all, ...symbols], kernel.folder);
+}
+
+/** No two of its pages join, so `maps` has a line for each. */
+function scatteredPlan(pages) {
+  const plan = new Plan("sv39");
+  for (let page = 0n; page < pages; page++)
+    plan.map(plan.root, PAGE_AT + page * PAGE, (1n << 33n) - page * PAGE, "V R U");
+  return plan;
 }
 
 /** gdb shows what `monitor` prints on stderr. */
@@ -41,7 +46,7 @@ describe.skipIf(skipsWithoutQemu("gdb-multiarch"))("gdb through pagewalk", () =>
     const outputs = [];
     for (const isDirect of [true, false]) {
       const kernel = await boot(new Plan("sv39"));
-      const { printed, ended } = gdb(kernel, commands, isDirect);
+      const { printed, ended } = gdb(kernel, commands, { isDirect });
       await eventually(() => printed.stdout.includes("WAITING"));
       kernel.send({ address: PAGE_AT, access: "write" });
       const { stdout, stderr } = await ended;
@@ -86,9 +91,7 @@ describe.skipIf(skipsWithoutQemu("gdb-multiarch"))("gdb through pagewalk", () =>
   });
 
   test("gives a long answer whole, and leaves the guest stopped after `disconnect`", async () => {
-    const plan = new Plan("sv39");
-    for (let page = 0n; page < 1000n; page++)
-      plan.map(plan.root, PAGE_AT + page * PAGE, plan.ram + 0x1800000n - page * PAGE, "V R U");
+    const plan = scatteredPlan(1000n);
     const kernel = await boot(plan);
     await kernel.access({ address: 0n, access: "read" });
     const { stderr } = await gdb(kernel, [
@@ -103,6 +106,19 @@ describe.skipIf(skipsWithoutQemu("gdb-multiarch"))("gdb through pagewalk", () =>
     await kernel.execute("cont");
     await ask(kernel.target, "check");
     expect(await kernel.isRunning()).toBe(true);
+  });
+
+  test("stays in step with gdb after Ctrl-C in the middle of a long answer", async () => {
+    const kernel = await boot(scatteredPlan(30_000n));
+    const { child, printed, ended } = gdb(kernel, [], { staysOpen: true });
+    child.stdin.write("monitor maps --json\n");
+    await eventually(() => printed.stderr.includes("ranges"));
+    child.kill("SIGINT");
+    await eventually(() => printed.stderr.includes("Quit"));
+    child.stdin.end("x/bx 0x1000\nmonitor check\ndetach\n");
+    const { stdout, stderr } = await ended;
+    expect(stdout).toMatch(/0x1000:\s+0x83.*detached/s);
+    expect(stderr.slice(stderr.indexOf("Quit"))).toMatch(/^Quit\nRISC-V Sv39.*\n\nNo findings/);
   });
 
   test("asks about gdb's present hart, and leaves gdb on it", async () => {
@@ -124,6 +140,16 @@ describe.skipIf(skipsWithoutQemu("gdb-multiarch"))("gdb through pagewalk", () =>
       "paging is off on hart 0",
     ]);
     expect(output.stdout).toContain("$3 = 1");
+  });
+
+  test("stays in step if pagewalk is so slow to start that gdb repeats itself", async () => {
+    const kernel = await boot(new Plan("sv39"));
+    const { child, printed } = start(kernel.target, "--gdb stdio");
+    child.stdin.write("+$qSupported#37$qSupported#37");
+    await eventually(() => printed.stdout.includes("PacketSize"));
+    child.stdin.write("+$qC#b4");
+    await eventually(() => printed.stdout.includes("$QC"));
+    expect(printed.stdout).toMatch(/^\+\$PacketSize[^$]*#..\+\$QC01#f5$/);
   });
 
   test("hears when QEMU ends", async () => {

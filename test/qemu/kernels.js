@@ -39,8 +39,8 @@ const X86 = {
 
 /** A kernel's tables, to which a test adds. Its first root has the kernel itself, and the code for user mode. */
 export class Plan extends Memory {
-  constructor(arch) {
-    super(arch);
+  constructor(arch, firstTable) {
+    super(arch, firstTable);
     this.ram = this.isRiscV ? 0x80000000n : 0n;
     this.loadAddress = this.isRiscV ? this.ram : 0x100000n;
     this.root = this.newKernelRoot();

@@ -253,6 +253,27 @@ describe("walk and why", () => {
     expect(await json("why scause 0xf stval=0x9000")).toMatchObject({ user: null, reason: "V = 0" });
   });
 
+  test("a kernel's fault is not taken for a user's once its handler has returned", async () => {
+    const { memory, root } = withRoots("sv39");
+    memory.map(root, FRAME, FRAME, "V R W X A D");
+    // sret has cleared SPP, and set SPIE.
+    const registers = {
+      satp: memory.rootRegister(root),
+      scause: 15n,
+      stval: FRAME + 8n,
+      sepc: FRAME,
+      sstatus: 0x20n,
+    };
+    const guest = {
+      ...openDump(fileOf(memory.image(BASE)), Number(BASE)),
+      registersOf: async () => registers,
+    };
+    const lines = [];
+    const reply = await ask(guest, { question: { name: "why" }, roots: [], satps: [], isJson: true });
+    reply.write((line) => lines.push(line), PLAIN);
+    expect(JSON.parse(lines.join(""))).toMatchObject({ user: false, fault: false });
+  });
+
   test("a clear D is pointed out, since some processors fault for it", async () => {
     const { memory, root, text } = withRoots("sv39");
     memory.map(root, 0x4000n, FRAME, "V R W U A");

@@ -3,9 +3,9 @@ import type { Style } from "../../explain/style.js";
 
 export type Say = (line: string) => void;
 
-/** A list in the JSON whose items are made as they are written. */
+/** A list in the JSON whose items are made as they are written. An item is an object, or the JSON of one. */
 export class LongList {
-  constructor(readonly forEach: (add: (item: object) => void) => void) {}
+  constructor(readonly forEach: (add: (item: object | string) => void) => void) {}
 }
 
 /** It has read all that it needs from the guest, which can be let go before anything is written. */
@@ -42,7 +42,14 @@ export function writeJson(say: Say, object: Readonly<Record<string, unknown>>): 
   for (const key of keys) {
     const value = object[key];
     const comma = key === keys.at(-1) ? "" : ",";
-    if (value instanceof LongList || Array.isArray(value)) writeList(say, key, value, comma);
+    if (value instanceof LongList) writeList(say, key, value, comma);
+    else if (Array.isArray(value))
+      writeList(
+        say,
+        key,
+        value.map((item) => JSON.stringify(item)),
+        comma,
+      );
     else say(`  "${key}": ${JSON.stringify(value)}${comma}`);
   }
   say("}");
@@ -52,7 +59,7 @@ function writeList(say: Say, key: string, list: LongList, comma: string): void {
   let previous: string | undefined;
   list.forEach((item) => {
     say(previous === undefined ? `  "${key}": [` : `    ${previous},`);
-    previous = JSON.stringify(item);
+    previous = typeof item === "string" ? item : JSON.stringify(item);
   });
   if (previous !== undefined) say(`    ${previous}`);
   say(previous === undefined ? `  "${key}": []${comma}` : `  ]${comma}`);

@@ -17,7 +17,7 @@ import {
   valueHex,
 } from "../tables/space.js";
 import { entryIn, type Table, type Tree } from "../tables/tree.js";
-import { framesOf, type Place, visitFolded } from "../tables/visit.js";
+import { framesOf, isUserPage, type Place, visitFolded } from "../tables/visit.js";
 
 export type Code = "malformed" | "outside-memory" | "user-table" | "shared-write";
 
@@ -51,12 +51,11 @@ export class Report {
 
 export function findMistakes(trees: readonly Tree[]): Report {
   const report = new Report();
-  const mappings = userMappings(trees);
   findBrokenEntries(trees, report);
   remarkOnExtensions(trees, report);
-  findUserTables(trees, mappings, report);
+  findUserTables(trees, report);
   const spaces = trees.map(({ space }) => space);
-  if (spaces.length > 1) findSharedWrites(findShared(mappings, spaces), report);
+  if (spaces.length > 1) findSharedWrites(findShared(userMappings(trees), spaces), report);
   return report;
 }
 
@@ -120,7 +119,7 @@ interface HeldTable {
   readonly owner: Space;
 }
 
-function findUserTables(trees: readonly Tree[], mappings: readonly UserMapping[], report: Report): void {
+function findUserTables(trees: readonly Tree[], report: Report): void {
   const tableIn = new Map<number, HeldTable>();
   for (const { space, tables } of trees.toReversed()) {
     for (const table of tables)
@@ -129,23 +128,29 @@ function findUserTables(trees: readonly Tree[], mappings: readonly UserMapping[]
   }
   const frames = new Float64Array(tableIn.keys()).sort();
 
-  for (const mapping of mappings) {
+  function checkMapping(mapping: UserMapping): void {
     const { space, place } = mapping;
-    const end = place.run.frame + framesOf(place);
-    const reached = frames.subarray(countBelow(frames, place.run.frame), countBelow(frames, end));
-    if (reached.length > 0 && place.table.isAlsoHigher && !(place.flags & WRITABLE)) {
+    const first = countBelow(frames, place.run.frame);
+    const end = countBelow(frames, place.run.frame + framesOf(place));
+    if (first < end && place.table.isAlsoHigher && !(place.flags & WRITABLE)) {
       report.remarks.add(
-        `The tables under ${physicalHex(space.root)} point at themselves, so that user code can read them, as JOS's do on purpose. It cannot write them.`,
+        `The tables under ${physicalHex(space.root)} point at themselves, so that user code can read them, as JOS's do on purpose. It cannot write them that way.`,
       );
-      continue;
+      return;
     }
     // One finding for each entry: a large page may hold many tables.
     const { pages } = place.table.level;
-    for (let index = 0; index < reached.length; ) {
-      const frame = reached[index] as number;
+    for (let index = first; index < end; ) {
+      const frame = frames[index] as number;
       report.add("user-table", () => describeUserTable(mapping, tableIn.get(frame) as HeldTable));
-      index = countBelow(reached, frame - (frame % pages) + pages);
+      index = countBelow(frames, frame - (frame % pages) + pages);
     }
+  }
+
+  for (const tree of trees) {
+    visitFolded(tree, (place) => {
+      if (isUserPage(place)) checkMapping({ space: tree.space, place });
+    });
   }
 }
 

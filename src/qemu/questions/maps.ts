@@ -64,20 +64,33 @@ export async function maps(space: Space): Promise<Answer> {
   };
 }
 
-function listRanges(tree: Tree, add: (range: object) => void): void {
-  const joiner = new Joiner(({ page, frame, pages, flags }) =>
-    add({
-      virtual: pageAddress(tree.space.mode, page),
-      physical: frameAddress(frame),
-      bytes: pages * PAGE_SIZE,
-      readable: !(flags & NO_READ),
-      writable: (flags & WRITABLE) !== 0,
-      executable: !(flags & NO_EXECUTE),
-      user: (flags & USER) !== 0,
-      accessed: (flags & ACCESSED) !== 0,
-      dirty: (flags & DIRTY) !== 0,
-    }),
-  );
+/** A million ranges have only a few different sizes and flags, so the words for each are made once. */
+function remembered(inWords: (key: number) => string): (key: number) => string {
+  const known = new Map<number, string>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, inWords(key));
+    return known.get(key) as string;
+  };
+}
+
+function flagsInJson(flags: number): string {
+  const keys = JSON.stringify({
+    readable: !(flags & NO_READ),
+    writable: (flags & WRITABLE) !== 0,
+    executable: !(flags & NO_EXECUTE),
+    user: (flags & USER) !== 0,
+    accessed: (flags & ACCESSED) !== 0,
+    dirty: (flags & DIRTY) !== 0,
+  });
+  return keys.slice(1, -1);
+}
+
+function listRanges(tree: Tree, add: (range: string) => void): void {
+  const keysOf = remembered(flagsInJson);
+  const joiner = new Joiner(({ page, frame, pages, flags }) => {
+    const addresses = `"virtual":"${pageAddress(tree.space.mode, page)}","physical":"${frameAddress(frame)}"`;
+    add(`{${addresses},"bytes":${pages * PAGE_SIZE},${keysOf(flags)}}`);
+  });
   visitUnfolded(tree, (place) => {
     const { run, page, flags } = place;
     if (run.kind !== "page") return;
@@ -99,12 +112,16 @@ export function rightsInWords(flags: number): string {
 function writeRanges(tree: Tree, say: Say, style: Style): void {
   const { mode } = tree.space;
   const width = pagesInWords(mode, 0, 1).length;
+  const sizeOf = remembered((pages) => byteSize(pages * PAGE_SIZE).padStart(11));
+  const wordsOf = remembered(
+    (flags) =>
+      `${rightsInWords(flags).padEnd(10)}  ${flags & ACCESSED ? "A" : "-"}${flags & DIRTY ? "D" : "-"}`,
+  );
   const row = (page: number, pages: number, rest: string): void =>
-    say(`${pagesInWords(mode, page, pages)}  ${byteSize(pages * PAGE_SIZE).padStart(11)}  ${rest}`);
-  const joiner = new Joiner(({ page, frame, pages, flags }) => {
-    const marks = `${flags & ACCESSED ? "A" : "-"}${flags & DIRTY ? "D" : "-"}`;
-    row(page, pages, `${frameAddress(frame).padEnd(12)}  ${rightsInWords(flags).padEnd(10)}  ${marks}`);
-  });
+    say(`${pagesInWords(mode, page, pages)}  ${sizeOf(pages)}  ${rest}`);
+  const joiner = new Joiner(({ page, frame, pages, flags }) =>
+    row(page, pages, `${frameAddress(frame).padEnd(12)}  ${wordsOf(flags)}`),
+  );
   const sayRepeat = ({ page, times, pagesEach, firstSeenAt }: Omit<Repeat, "table">): void => {
     joiner.finish();
     const what = `the ${byteSize(pagesEach * PAGE_SIZE)} at ${pageAddress(mode, firstSeenAt)}`;

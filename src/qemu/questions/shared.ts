@@ -28,7 +28,7 @@ export async function shared(spaces: readonly Space[]): Promise<Answer> {
       let total = 0;
       for (const { count, mappings } of all)
         for (const mapping of mappings) total += count * timesOf(mapping);
-      if (total > MAX_RUNS) throw tooManyMappings();
+      if (total > MAX_RUNS) throw tooManyMappings(MAX_RUNS);
       return { frames: new LongList((add) => listFrames(all, add)) };
     },
   };

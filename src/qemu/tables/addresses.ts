@@ -35,11 +35,14 @@ export function pageNumberOf(address: bigint): number {
   return Number(address >> BigInt(PAGE_BITS));
 }
 
-/** A tree may have millions of addresses to print, and this is much quicker than a bigint for each. */
+const DIGIT_PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
+/** All but an address's last three digits. A tree may have millions to print, and `toString` is several times slower. */
 function digitsOf(pageOrFrame: number, width: number): string {
-  const high = Math.floor(pageOrFrame / 2 ** 28);
-  const low = (pageOrFrame % 2 ** 28).toString(16);
-  const digits = high === 0 ? low : high.toString(16) + low.padStart(7, "0");
+  let digits = "";
+  let rest = pageOrFrame;
+  for (; rest >= 16; rest = Math.floor(rest / 256)) digits = DIGIT_PAIRS[rest & 0xff] + digits;
+  if (rest > 0) digits = rest.toString(16) + digits;
   return digits.padStart(width - 3, "0");
 }
 

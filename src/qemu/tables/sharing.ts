@@ -29,20 +29,23 @@ export function pageOfFrame({ place }: UserMapping, frame: number): number {
 const startOf = ({ place }: UserMapping): number => place.run.frame;
 const endOf = ({ place }: UserMapping): number => place.run.frame + framesOf(place);
 
+/** It counts runs of pages, and not pages. */
+const MAX_USER_MAPPINGS = 500_000;
+
 export function userMappings(trees: readonly Tree[], visit: typeof visitFolded = visitFolded): UserMapping[] {
   const mappings: UserMapping[] = [];
   for (const tree of trees) {
     visit(tree, (place) => {
       if (isUserPage(place)) mappings.push({ space: tree.space, place });
-      if (mappings.length > MAX_RUNS) throw tooManyMappings();
+      if (mappings.length > MAX_USER_MAPPINGS) throw tooManyMappings(MAX_USER_MAPPINGS);
     });
   }
   return mappings;
 }
 
-export function tooManyMappings(): InputError {
+export function tooManyMappings(limit: number): InputError {
   return new InputError(
-    `these roots have more mappings of user frames than the limit of ${grouped(MAX_RUNS)}`,
+    `these roots have more mappings of user frames to compare than the limit of ${grouped(limit)}`,
   );
 }
 
@@ -62,7 +65,7 @@ export function findShared(mappings: readonly UserMapping[], spaces: readonly Sp
       waiting.pop();
     }
     work += covering.length;
-    if (work > 2 * MAX_RUNS) throw tooManyMappings();
+    if (work > MAX_RUNS) throw tooManyMappings(MAX_RUNS);
     if (covering.every(({ space }) => space === covering[0]?.space)) continue;
     const count = (edges[index + 1] as number) - frame;
     shared.push({ frame, count, mappings: covering.toSorted(inOrderOfRoots) });

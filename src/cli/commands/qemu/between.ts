@@ -25,6 +25,7 @@ const HELP = [
 class Relay {
   private readonly gdb = new GdbConnection(process.stdin, (bytes) => this.writeToGdb(bytes));
   private readonly threads = new GdbThreads();
+  private isAnswering = false;
 
   constructor(
     private readonly stub: StubSocket,
@@ -32,7 +33,10 @@ class Relay {
     private readonly defaults: QuestionFlags,
   ) {
     this.gdb.onInterrupt = () => stub.pass(CTRL_C);
-    stub.onClose = () => this.gdb.close();
+    // If QEMU ends in the middle of a question, gdb is first told so.
+    stub.onClose = () => {
+      if (!this.isAnswering) this.gdb.close();
+    };
     stub.onPacket = (text) => {
       this.threads.hearStub(text);
       this.gdb.send(text);
@@ -59,7 +63,10 @@ class Relay {
     const command = /^qRcmd,([\da-f]*)$/i.exec(text)?.[1];
     const words = splitWords(Buffer.from(command ?? "", "hex").toString());
     if (isQuestion(words[0] ?? "")) {
+      this.isAnswering = true;
       if (await this.print(await this.answer(words))) this.gdb.send("OK");
+      this.isAnswering = false;
+      if (this.stub.hasFailed) this.gdb.close();
       return;
     }
     if (words.join(" ") === "help" && !(await this.print(HELP))) return;

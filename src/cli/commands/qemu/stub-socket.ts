@@ -52,7 +52,7 @@ export class StubSocket implements StubLink {
   private hasHeardPacket = false;
   private failure: Error | undefined;
 
-  /** It connects in the background, and the first request fails if it cannot. */
+  /** It connects in the background. The first request fails if it cannot. */
   private constructor(port: number) {
     this.name = `port ${port}`;
     this.socket = connect({ host: HOST, port, noDelay: true });
@@ -77,6 +77,11 @@ export class StubSocket implements StubLink {
   static async open(port: number): Promise<StubSocket> {
     await waitUntilFree(port);
     return new StubSocket(port);
+  }
+
+  /** After that, nothing more is heard from QEMU. */
+  get hasFailed(): boolean {
+    return this.failure !== undefined;
   }
 
   /** Makes sure that this is QEMU, and says whether `m` reads physical memory at present. */

@@ -61,10 +61,16 @@ export class GdbConnection {
     });
   }
 
+  /** If we are slow to start, gdb sends its first packet again. A second reply would be taken as that to its next. */
+  private isRepeatedGreeting(text: string): boolean {
+    return text.startsWith("qSupported") && text === this.waiting.at(-1);
+  }
+
   private receive(reader: PacketReader, bytes: Buffer): void {
     for (const arrival of reader.read(bytes)) {
       if (this.waiting.length > MAX_WAITING) this.close();
       if (!this.isOpen) return;
+      if (arrival.kind === "packet" && this.isRepeatedGreeting(arrival.text)) continue;
       if (arrival.kind === "interrupt") this.onInterrupt();
       if (arrival.kind === "packet") this.waiting.push(arrival.text);
       if (!this.acknowledges) continue;
