@@ -1,5 +1,5 @@
 // Times each job beside its baseline, and prints the ratios. docs/performance.md describes them.
-// It needs qemu-riscv32, mawk and zig; a job that lacks one is left out.
+// It needs qemu-riscv32, mawk, zig, and the tools of `npm run test:qemu`; a job that lacks one is left out.
 //
 //   npm run bench -- WORD…              only the jobs whose names have one of those words
 //   npm run bench -- --against COMMIT   also builds that commit, and times each job in it
@@ -18,6 +18,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { program } from "commander";
+import { Kernel, Plan } from "../test/qemu/kernels.js";
 
 program
   .name("npm run bench --")
@@ -197,6 +198,35 @@ async function compareStepsBack() {
   return { job: medianOf("job"), baseline: medianOf("baseline"), other: medianOf("other") };
 }
 
+/** Boots a kernel that maps that much RAM in pages of 4 KiB, as xv6 does, and gives it to `use`. */
+async function withKernel(mebibytes, use) {
+  execute(["qemu-system-riscv64", "--version"]);
+  const plan = new Plan("sv39", 0x82000000n);
+  plan.mapPages(plan.root, plan.ram, plan.ram, mebibytes * 256, "V R W X");
+  // xv6 has a stack for each of 64 processes, with a guard page between each two.
+  for (let stack = 0n; stack < 64n; stack++)
+    plan.map(plan.root, 0x3ffff7f000n + stack * 8192n, plan.ram, "V R W");
+  const kernel = new Kernel(folder, plan, { flags: ["-m", `${mebibytes}M`] });
+  try {
+    return await use(await kernel.boot());
+  } finally {
+    await kernel.stop();
+  }
+}
+
+const NODE_ALONE = [process.execPath, "-e", "0"];
+
+async function compareMapsOfCore() {
+  const satp = await withKernel(1024, async (kernel) => {
+    await kernel.monitor("dump-guest-memory guest.core");
+    return kernel.plan.rootRegister(kernel.plan.root);
+  });
+  const maps = (...nodeFlags) => pagewalk(`qemu guest.core maps --satp 0x${satp.toString(16)}`, ...nodeFlags);
+  return { ...compare(maps(), NODE_ALONE, { rounds: 21 }), peak: peakOf(maps("--import", MEMORY_PROBE)) };
+}
+
+const peakOf = (command) => Math.round(/peak (\d+)/.exec(execute(command).stderr)[1] / 1000);
+
 function timed(action) {
   const started = performance.now();
   action();
@@ -259,11 +289,8 @@ const JOBS = [
   ["replay lru, against mawk", () => compare(replay("lru"), MAWK)],
   ["replay opt, against mawk", () => compare(replay("opt"), MAWK)],
   ["replay the LRU curve, against one lru replay", () => compare(replay("lru", "1-4096"), replay("lru"))],
-  [
-    "run hello, against node -e 0",
-    () => compare(pagewalk("run hello"), [process.execPath, "-e", "0"], { rounds: 21 }),
-  ],
-  ["lab check of the model, against node -e 0", () => compare(checking(), [process.execPath, "-e", "0"])],
+  ["run hello, against node -e 0", () => compare(pagewalk("run hello"), NODE_ALONE, { rounds: 21 })],
+  ["lab check of the model, against node -e 0", () => compare(checking(), NODE_ALONE)],
   [
     "lab check of the model in the sandbox, against outside it",
     () => compare([...checking(), "--sandbox"], checking()),
@@ -271,11 +298,16 @@ const JOBS = [
   [
     "120 sheets of all six kinds, against node -e 0",
     () =>
-      compare(pagewalk("exercise translate,walk,tlb,replace,eat,pte --seed 4101 --sheets 120 --out sheets"), [
-        process.execPath,
-        "-e",
-        "0",
-      ]),
+      compare(
+        pagewalk("exercise translate,walk,tlb,replace,eat,pte --seed 4101 --sheets 120 --out sheets"),
+        NODE_ALONE,
+      ),
+  ],
+  ["qemu maps of a 1 GiB core, against node -e 0", compareMapsOfCore],
+  [
+    "qemu maps of a live guest with xv6's amount of tables, against node -e 0",
+    () =>
+      withKernel(128, ({ target }) => compare(pagewalk(`qemu ${target} maps`), NODE_ALONE, { rounds: 21 })),
   ],
   ...Object.entries({ "first touches": firstTouches, "a loop of stores": faultsAt }).flatMap(([name, job]) =>
     POLICIES.map((policy) => [
@@ -307,19 +339,18 @@ console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
 printRow({ toBaseline: "its baseline", toCommit: commit, time: "time", name: "job" });
 for (const [name, measure] of chosen) {
   try {
-    const { job, baseline, other } = await measure();
+    const { job, baseline, other, peak } = await measure();
     printRow({
       toBaseline: ratio(job, baseline),
       toCommit: ratio(job, other),
       time: `${Math.round(job)} ms`,
-      name,
+      name: peak ? `${name}; it peaks at ${peak} MB` : name,
     });
   } catch (error) {
     if (error.code !== "ENOENT") throw error;
     console.log(`${name}: ${error.path} is not installed`);
   }
 }
-const peakOf = (command) => Math.round(/peak (\d+)/.exec(execute(command).stderr)[1] / 1000);
 if (wanted("replay")) {
   const peaks = [LONG, SHORT].map((file) => peakOf(replay("lru", "1024", file, "--import", MEMORY_PROBE)));
   console.log(`replay lru peaks at ${peaks[0]} MB, and at ${peaks[1]} MB on a tenth of the trace`);
