@@ -66,10 +66,12 @@ test.each([
   expect(() => openDump(file, undefined)).toThrow(words);
 });
 
-test("the command refuses another host, a core with no satp, and a root outside RAM", () => {
+test("the command refuses another host, a core with no satp, and a root outside RAM", async () => {
+  // It is another way to write this test's own address, so nothing else could be reached by mistake.
+  const otherHost = `127.1:${(await listening((socket) => socket.end())).address().port}`;
   const { run } = folderWith({ core: core() });
   const refusal = (words) => ({ status: 2, stdout: "", stderr: expect.stringContaining(words) });
-  expect(run("qemu example.invalid:1234")).toEqual(refusal("connects only to this computer"));
+  expect(run(`qemu ${otherHost}`)).toEqual(refusal("connects only to this computer"));
   expect(run("qemu core")).toEqual(refusal("give --satp"));
   expect(run("qemu core --satp 0x8000000000087f6c")).toEqual(refusal("0x87f6c000, is not in RAM"));
   expect(run("qemu core check --root 0 --arch sv39 --user")).toMatchObject({

@@ -22,17 +22,18 @@ export function flawInWords(space: Space, entry: Entry, flaw: string): string {
   return `${flaw} (${bitsInWords(bits)}${isXdOff ? "; XD is reserved while EFER.NXE = 0" : ""})`;
 }
 
-/** "W = 0, in L0[4] at 0x87f69020" */
+/** "L0[4] at 0x87f69020: W = 0" */
 export function stopInWords(space: Space, { cause, reason, culprits }: Stop): string {
   const [first] = culprits;
-  if (!first) return reason;
-  if (cause === "outside-memory") return `${reason}, and ${entryInWords(first)} points at it`;
+  const sentence = reason.charAt(0).toUpperCase() + reason.slice(1);
+  if (!first) return sentence;
+  if (cause === "outside-memory") return `${sentence}, and ${entryInWords(first)} points at it`;
   const where = culprits.map(entryInWords).join(" and ");
   return `${where}: ${flawInWords(space, first, reason)}`;
 }
 
 /** Kernels fill a page with one byte as they free it or hand it out, so that a use of it goes wrong soon. */
-export function junkAdvice({ mode }: Space, { raw }: Entry): string | undefined {
+function junkAdvice({ mode }: Space, { raw }: Entry): string | undefined {
   const digits = hex(wholeValue(raw), 2 * mode.format.bytes).slice(2);
   const byte = /^(..)\1+$/.exec(digits)?.[1];
   if (byte === undefined || byte === "00") return undefined;

@@ -8,16 +8,8 @@ import { otherHarts, type Subject } from "../subject.js";
 import { familyOf, MACHINE_MODE, originOfTrap } from "../tables/registers.js";
 import type { Space } from "../tables/space.js";
 import type { Registers } from "../targets/guest.js";
+import type { AccessFlags, AccessName } from "./access.js";
 import type { FaultLine } from "./fault-line.js";
-
-/** What an access does, as the walker is told it. */
-export const ACCESS_BITS = { read: 0, write: FAULT_WRITE, fetch: FAULT_FETCH } as const;
-export type AccessName = keyof typeof ACCESS_BITS;
-
-export interface AccessFlags {
-  readonly access: AccessName | undefined;
-  readonly isUser: boolean | undefined;
-}
 
 export interface Fault {
   readonly address: bigint;

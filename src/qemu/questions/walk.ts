@@ -6,25 +6,13 @@ import { type ExplainedEntry, kindOf } from "../../explain/entries/layout.js";
 import { makeLayout } from "../../explain/entries/layouts.js";
 import { wholeValue } from "../../explain/shown-entry.js";
 import type { Style } from "../../explain/style.js";
-import { FAULT_USER } from "../../hardware/mmu/entry.js";
+import { type AccessFlags, accessBits, accessInWords } from "../faults/access.js";
 import { stopInWords } from "../faults/advice.js";
-import { ACCESS_BITS, type AccessFlags, type AccessName } from "../faults/last-fault.js";
 import { pageNumberOf, physicalHex, pointerBitsOf, virtualHex } from "../tables/addresses.js";
 import { type Entry, entryInWords, type Space, valueHex } from "../tables/space.js";
 import { type Translation, translate } from "../tables/translate.js";
 import { type Answer, type Say, sayWrapped } from "./answer.js";
 import { rightsInWords } from "./maps.js";
-
-export function accessBits(access: AccessName, isUser: boolean): number {
-  return ACCESS_BITS[access] | (isUser ? FAULT_USER : 0);
-}
-
-/** "A write to 0x4008 in user mode" */
-export function accessInWords(address: bigint, access: AccessName, isUser: boolean | undefined): string {
-  const act = { read: "A read of", write: "A write to", fetch: "A fetch from" }[access];
-  const mode = isUser ? " in user mode" : " by the kernel";
-  return `${act} ${hex(address, 1)}${isUser === undefined ? "" : mode}`;
-}
 
 export function checkAddressFits({ mode }: Space, address: bigint): void {
   const bits = pointerBitsOf(mode);

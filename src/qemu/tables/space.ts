@@ -48,13 +48,9 @@ export function valueHex({ mode }: Space, raw: RawEntry): string {
   return hex(wholeValue(raw), 2 * mode.format.bytes);
 }
 
-export function entryLabel({ level, index }: Pick<Entry, "level" | "index">): string {
-  return `${level.label}[${index}]`;
-}
-
 /** "L0[4] at 0x87f69020" */
-export function entryInWords(entry: Entry): string {
-  return `${entryLabel(entry)} at ${physicalHex(entry.address)}`;
+export function entryInWords({ level, index, address }: Entry): string {
+  return `${level.label}[${index}] at ${physicalHex(address)}`;
 }
 
 /** Those bits of the low word that the MMU leaves to the kernel, and that are set. */

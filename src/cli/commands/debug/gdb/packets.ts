@@ -11,7 +11,14 @@ export type Arrival =
   | { readonly kind: "packet"; readonly text: string }
   | { readonly kind: "garbled" | "received" | "resend" | "interrupt" | "noise" };
 
-const BETWEEN_PACKETS = { "+": "received", "-": "resend", [CTRL_C]: "interrupt" } as const;
+const BETWEEN_PACKETS: Readonly<Record<string, Arrival>> = {
+  "+": { kind: "received" },
+  "-": { kind: "resend" },
+  [CTRL_C]: { kind: "interrupt" },
+};
+
+/** A packet as far as it goes, with its text and checksum, or one character between packets. A `$` always starts a new packet. */
+const PIECE = /\$([^$#]*)(?:#([^$]{0,2}))?|./gs;
 
 export function byteInHex(byte: number): string {
   return byte.toString(16).padStart(2, "0");
@@ -41,16 +48,14 @@ export class PacketReader {
   *read(bytes: Buffer): Generator<Arrival> {
     const received = this.partial + bytes.toString("latin1");
     this.partial = "";
-    // A packet, as far as it goes, or one character between packets. A `$` always starts a new packet.
-    for (const { 0: whole, 1: text, 2: checksum, index } of received.matchAll(
-      /\$([^$#]*)(?:#([^$]{0,2}))?|./gs,
-    )) {
-      if (text === undefined)
-        yield { kind: BETWEEN_PACKETS[whole as keyof typeof BETWEEN_PACKETS] ?? "noise" };
+    for (const match of received.matchAll(PIECE)) {
+      const [piece, text, checksum = ""] = match;
+      const isLast = match.index + piece.length === received.length;
+      if (text === undefined) yield BETWEEN_PACKETS[piece] ?? { kind: "noise" };
       else if (text.length > MAX_PACKET_BYTES) yield { kind: "garbled" };
-      else if (checksum?.length === 2)
-        yield checksum.toLowerCase() === checksumOf(text) ? { kind: "packet", text } : { kind: "garbled" };
-      else if (index + whole.length === received.length) this.partial = whole;
+      else if (checksum.toLowerCase() === checksumOf(text)) yield { kind: "packet", text };
+      else if (checksum.length === 2) yield { kind: "garbled" };
+      else if (isLast) this.partial = piece;
     }
   }
 }
