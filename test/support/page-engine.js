@@ -8,7 +8,7 @@ export const SPEED = { steady: 2, quick: 4, full: 6 };
 export function openEngine(work, position) {
   const { engine, problem } = load({ args: "", settings: {}, files: [], source: "", ...work }, position);
   if (problem) throw new Error(problem.message);
-  const view = () => viewOf(engine, 0);
+  const view = () => viewOf(engine, 0, 0);
 
   /** Starts something, and gives the view once it is over. With `slices`, it presses Pause after so many. */
   function after(start, { slices = Infinity, speed = SPEED.full } = {}) {

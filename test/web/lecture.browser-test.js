@@ -131,6 +131,7 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
   test.each([
     ["#lesson?number=9", "numbered from 1 to 8"],
     ["#lesson?number=1&step=x", "steps 1 to 5"],
+    ["#lesson?number=1&cycle=-1", "'cycle' is not a whole number"],
     ["#entry?layout=vax", "layout is one of ia32"],
     ["#replacement?policies=./mine.js", "a policy is one of"],
     ["#replacement?at=x", "'at' is a number"],

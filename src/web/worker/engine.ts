@@ -26,8 +26,7 @@ export class Engine {
   breakpoints: ReadonlySet<number> = new Set();
   playing: Direction | 0 = 0;
   hasSeenEnd = false;
-  /** The step of a lesson that was last asked for. It has a quiz once the machine has answered its question. */
-  askingId = 0;
+  /** The step of a lesson that was last asked for, once the machine has answered its question. */
   quiz: Quiz | undefined;
   private task: Task | undefined;
   /** Whether that task has a place to get to. A move from there has to wait for it. */
@@ -76,7 +75,7 @@ export class Engine {
     this.finish();
   }
 
-  /** Drops what is under way, and runs the machine no further, since it has failed. */
+  /** Drops what is under way, and does not even look ahead. The machine may have failed. */
   abandon(): void {
     this.task = undefined;
     this.isTravelling = false;
@@ -94,7 +93,6 @@ export class Engine {
 
   /** Goes there. If there is a question, it runs ahead to see what will happen, and comes back. */
   ask(asking: Asking): void {
-    this.askingId = asking.id;
     this.quiz = undefined;
     this.travel(this.keepQuiz(setQuiz(this.mover, asking)));
   }

@@ -15,6 +15,7 @@ let engine: Engine | undefined;
 let lastLoad: Extract<Request, { type: "load" }> | undefined;
 let speed = 2;
 let firstFrame = 0;
+let askingId = 0;
 /** They outlast a load, since Play may follow it at once. */
 let breakpointLines: readonly number[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
@@ -31,7 +32,7 @@ function sendView(): void {
   views.isWanted = true;
   if (!engine || views.isOnItsWay) return;
   Object.assign(views, { isWanted: false, isOnItsWay: true, lastSent: performance.now() });
-  reply({ type: "view", view: viewOf(engine, firstFrame) });
+  reply({ type: "view", view: viewOf(engine, firstFrame, askingId) });
 }
 
 function guarded(action: () => void): void {
@@ -94,6 +95,7 @@ function handle(request: Request): void {
     .with({ type: "move" }, ({ unit, direction }) => moving((engine) => engine.move(unit, direction)))
     .with({ type: "go" }, ({ moment }) => moving((engine) => engine.go(moment)))
     .with({ type: "ask" }, ({ asking }) => {
+      askingId = asking.id;
       // What a lesson rings is among the first frames.
       firstFrame = 0;
       moving((engine) => engine.ask(asking));

@@ -23,7 +23,7 @@ const FILES_LISTED = 100;
 
 export type View = ReturnType<typeof viewOf>;
 
-export function viewOf(engine: Engine, firstFrame: number) {
+export function viewOf(engine: Engine, firstFrame: number, askingId: number) {
   const { debug, lineAt, sampler, output, playing, busy } = engine;
   const { comingFault, needsInput } = engine.mover.outlook;
   const { system, inspect } = debug;
@@ -68,7 +68,8 @@ export function viewOf(engine: Engine, firstFrame: number) {
     pagersLine: pagersLineOf(debug),
     memory: memoryOf(debug, firstFrame, finding?.subject ?? wanted, recentlyTouched(debug, comingFault)),
     transfers: transfersOf(debug.journal),
-    askingId: engine.askingId,
+    /** The step of a lesson that `quiz` is about, or will be. */
+    askingId,
     quiz: engine.quiz ?? null,
     caches: cachesOf(debug, statistics),
     files: firstFiles(system, FILES_LISTED),
