@@ -54,8 +54,9 @@ function isUneventful(system: System): boolean {
   const { cpu, mmu } = machine;
   if (isRefused(system)) return false;
   if (machine.remaining > 0) return true;
-  const { execute, tlb, tlb2, cache, memory, trap } = settings.timing;
-  const hasFreeSteps = [execute, tlb, tlb2, cache, memory, trap].includes(0);
+  // `track` is only added to the cost of another step.
+  const { track, ...costs } = settings.timing;
+  const hasFreeSteps = Object.values(costs).includes(0);
   const hasLeftKernel = cycle > 0 && !machine.inKernel && machine.chargedUntil === cycle;
   const mayTrap =
     cpu.exception !== undefined || mmu.phase === "missed" || machine.trapAfterRetiring !== undefined;
