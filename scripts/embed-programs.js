@@ -40,5 +40,11 @@ const LAB_FILES = {
   "model.ts": "src/lab/model.ts",
   "README.md": "docs/lab.md",
 };
-const labFiles = Object.entries(LAB_FILES).map(([name, path]) => [name, read(path)]);
+/** The handout goes into a student's folder, where no other page of the manual is. */
+const withoutLinksToPages = (text) =>
+  text.replace(/\[([^\]]+)\]\((\w+\.md)[^)]*\)/g, "$1 (pagewalk's docs/$2)");
+const labFiles = Object.entries(LAB_FILES).map(([name, path]) => [
+  name,
+  name === "README.md" ? withoutLinksToPages(read(path)) : read(path),
+]);
 writeMap("LAB_FILES", "src/lab/files.generated.ts", "the lab's files", labFiles);

@@ -8,7 +8,7 @@ import { findPrograms } from "../machine/find-program.js";
 export function define(command: Command): void {
   defineBuildFlags(command)
     .description("Lists a program's instructions, with their addresses and encodings.")
-    .argument("<file>", "an ELF, a .s file or a shipped program's name")
+    .argument("<file>", "an ELF, a .s, .c or .cpp file, or a shipped program's name")
     .addHelpText("after", examples("disasm hello.elf"))
     .action((path: string, flags: BuildFlags) => {
       const output = new OutputFile("-");

@@ -116,7 +116,7 @@ function printAside(aside: string | undefined, { json }: PteFlags): void {
 function kindFrom({ arch = "ia32", pde, level }: PteFlags): EntryKind {
   if (level === undefined || arch === "pagemap") return pde ? "pde" : "pte";
   const walked = MODE_OF_ARCH[arch].levels.filter(({ isInRegisters }) => !isInRegisters);
-  const height = integerFlag("--level", level, 0, walked.length - 1);
+  const height = integerFlag(`under --arch ${arch}, --level`, level, 0, walked.length - 1);
   if (pde && height !== 1) throw new InputError(`--pde is level 1, and so cannot go with --level ${height}`);
   return ENTRY_KINDS[height] ?? "pte";
 }
