@@ -38,13 +38,8 @@ const LAB_FILES = {
   "support.c": "programs/lab/support.c",
   "machine.d.ts": "src/lab/machine.ts",
   "model.ts": "src/lab/model.ts",
+  // It goes into a student's folder, so it has no links to the manual's other pages.
   "README.md": "docs/lab.md",
 };
-/** The handout goes into a student's folder, where no other page of the manual is. */
-const withoutLinksToPages = (text) =>
-  text.replace(/\[([^\]]+)\]\((\w+\.md)[^)]*\)/g, "$1 (pagewalk's docs/$2)");
-const labFiles = Object.entries(LAB_FILES).map(([name, path]) => [
-  name,
-  name === "README.md" ? withoutLinksToPages(read(path)) : read(path),
-]);
+const labFiles = Object.entries(LAB_FILES).map(([name, path]) => [name, read(path)]);
 writeMap("LAB_FILES", "src/lab/files.generated.ts", "the lab's files", labFiles);
