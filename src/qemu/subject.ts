@@ -9,7 +9,7 @@ import { findUserRoot } from "./tables/isolation.js";
 import {
   type ArchName, controlsIn, familyOf, type Loaded, loadedTables, MACHINE_MODE, rootInCr3, tablesInSatp,
 } from "./tables/registers.js";
-import type { Space } from "./tables/space.js";
+import { missingTable, type Space } from "./tables/space.js";
 import { translate } from "./tables/translate.js";
 import type { Guest, Registers } from "./targets/guest.js";
 
@@ -76,7 +76,7 @@ export async function chooseSubject(guest: Guest, choices: Choices, compares: bo
 
 async function needInMemory(guest: Guest, root: bigint, source: string): Promise<void> {
   if (await isInMemory(guest, root)) return;
-  throw new InputError(`the root in ${source}, ${physicalHex(root)}, is not in ${guest.memoryName}`);
+  throw missingTable(guest, `the root in ${source}, ${physicalHex(root)},`);
 }
 
 async function notesOnLoadedRoot(space: Space, hart: number, { priv }: Registers): Promise<string[]> {
@@ -174,9 +174,8 @@ async function findRoot(
     if (!page || !(await isInMemory(guest, page.physical))) {
       const norVirtual = present ? ", and the present tables do not map it there either" : "";
       const isLikeSatp = familyOf(arch) === "RISC-V" && given >> 62n === 2n;
-      throw new InputError(
-        `${name} is not in ${guest.memoryName}${norVirtual}${isLikeSatp ? "; if it is a value of satp, give it with --satp" : ""}`,
-      );
+      const ifSatp = isLikeSatp ? "; if it is a value of satp, give it with --satp" : "";
+      throw missingTable(guest, name, norVirtual + ifSatp);
     }
     physical = page.physical;
     notes.push(

@@ -225,6 +225,17 @@ describe.skipIf(skipsWithoutQemu("qemu-system-m68k"))("a live guest", () => {
     );
   });
 
+  test("a table that -p has left out of a core is not blamed on the kernel", async () => {
+    const plan = new Plan("ia32");
+    plan.map(plan.root, 0x5000n, plan.root, "P W");
+    const kernel = await boot(plan);
+    await kernel.monitor("dump-guest-memory -p core");
+    for (const question of ["check", "walk 0x1000"])
+      expect(await ask("core", question, kernel.folder)).toEqual(
+        refusal(/the table at 0x00201000 is not in this core; .* with no -p/),
+      );
+  });
+
   test("under x86 asks what the access was, leaves CR3's flags out, and translates a virtual root, live and in a core", async () => {
     const plan = planWithReadOnlyPage("ia32");
     const processRoot = plan.newTable();

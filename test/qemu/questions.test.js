@@ -110,6 +110,15 @@ describe("check", () => {
     expect(await text("check")).toMatch(/like the 255 entries after it.*kfree.*2 findings/);
   });
 
+  test("a wrong --base is named, whether it hides the root or makes junk of it", async () => {
+    const { memory, root, text } = withRoots("sv39");
+    memory.map(root, 0n, FRAME, "V W");
+    const advice = "--base puts the image's 12 KiB at 0x80200000";
+    expect(await text("check")).toContain(advice);
+    await expect(text("check", { roots: [PAGE] })).rejects.toThrow(advice);
+    await expect(text("check", { roots: [], satps: [memory.rootRegister(PAGE)] })).rejects.toThrow(advice);
+  });
+
   test("findings past the limit are counted", async () => {
     const { memory, root, json } = withRoots("sv39");
     memory.mapPages(root, 0n, FRAME, 1500, "V W");

@@ -65,27 +65,33 @@ const WHERE_FLAWS_COME_FROM: readonly (readonly [string, string])[] = [
   ],
 ];
 
+function lookForBroken(space: Space, entry: Entry, usual: string): string {
+  const look = junkAdvice(space, entry) ?? usual;
+  const { fileAdvice } = space.guest;
+  return fileAdvice ? `${look} Or the file misleads: ${fileAdvice}.` : look;
+}
+
 export function malformedAdvice(space: Space, entry: Entry, flaw: string): Advice {
   const usual =
     "Look at the code that builds this entry: for an address that is not aligned or is shifted wrongly, a virtual address in the place of a physical one, or a sign that was extended.";
   return {
     matters:
       "Every access through such an entry faults, though it is marked as present. A handler that only adds a right will get the same fault again.",
-    look:
-      junkAdvice(space, entry) ??
-      WHERE_FLAWS_COME_FROM.find(([start]) => flaw.startsWith(start))?.[1] ??
-      usual,
+    look: lookForBroken(
+      space,
+      entry,
+      WHERE_FLAWS_COME_FROM.find(([start]) => flaw.startsWith(start))?.[1] ?? usual,
+    ),
   };
 }
 
 export function outsideAdvice(space: Space, pointer: Entry): Advice {
-  const inImage = space.guest.processor ? "" : " Or the image is too small, or --base is wrong.";
+  const usual =
+    "Look at the code that makes a new table. The entry needs the table's physical address, shifted into place, and not the kernel's pointer to it.";
   return {
     matters:
       "The MMU reads its entries from a device or from nothing, so no address under that entry can be trusted.",
-    look:
-      junkAdvice(space, pointer) ??
-      `Look at the code that makes a new table. The entry needs the table's physical address, shifted into place, and not the kernel's pointer to it.${inImage}`,
+    look: lookForBroken(space, pointer, usual),
   };
 }
 

@@ -1,4 +1,5 @@
 /** One address space of a guest, and the reading of one of its entries. The mode's description gives every meaning. */
+import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
 import { PAGE_SIZE } from "../../base/page.js";
 import { wholeValue } from "../../explain/shown-entry.js";
@@ -31,6 +32,11 @@ export interface Entry {
 
 export function frameHolding(address: number): number {
   return Math.floor(address / PAGE_SIZE);
+}
+
+/** The error for a table that cannot be read. `what` says which it is. */
+export function missingTable({ memoryName, fileAdvice }: Guest, what: string, more = ""): InputError {
+  return new InputError(`${what} is not in ${memoryName}${more}${fileAdvice ? `; ${fileAdvice}` : ""}`);
 }
 
 /** One frame, as the memory that a mode reads its entries from. */

@@ -13,7 +13,7 @@ import {
 } from "../../hardware/modes/mode.js";
 import { indexAt } from "../../hardware/modes/tree.js";
 import { frameAddress, isCanonical, pageNumberOf } from "./addresses.js";
-import { asMemory, type Entry, frameHolding, type Space } from "./space.js";
+import { asMemory, type Entry, frameHolding, missingTable, type Space } from "./space.js";
 
 export interface Stop {
   readonly cause: FaultCause | "outside-memory" | "not-canonical";
@@ -55,6 +55,7 @@ export async function translate(space: Space, virtual: bigint, access: number): 
     const pointer = entries.at(-1);
     const frame = pointer ? format.frameIn(pointer.raw, 0) : frameHolding(space.root);
     const [table] = await guest.readFrames([frame]);
+    if (!table && guest.isPartialCore) throw missingTable(guest, `the table at ${frameAddress(frame)}`);
     if (!table)
       return stopped("outside-memory", `the table at ${frameAddress(frame)} is not in ${guest.memoryName}`);
     const read = walk.read(asMemory(table));

@@ -8,7 +8,7 @@ import { OFFSET_MASK, PAGE_SIZE } from "../../base/page.js";
 import { isPresent } from "../../hardware/mmu/entry.js";
 import type { Level, RawEntry } from "../../hardware/modes/mode.js";
 import { physicalHex, pointerBitsOf } from "./addresses.js";
-import { asMemory, type Entry, frameHolding, type Space } from "./space.js";
+import { asMemory, type Entry, frameHolding, missingTable, type Space } from "./space.js";
 
 export const MAX_TABLES = 32_768;
 export const MAX_RUNS = 2_000_000;
@@ -125,6 +125,8 @@ async function readRow(space: Space, row: readonly Table[], budget: Budget): Pro
     const frames = await space.guest.readFrames(batch.map(({ address }) => frameHolding(address)));
     for (const [index, table] of batch.entries()) {
       const frame = frames[index];
+      if (!frame && space.guest.isPartialCore)
+        throw missingTable(space.guest, `the table at ${physicalHex(table.address)}`);
       if (!frame) continue;
       table.isInMemory = true;
       table.runs = runsIn(space, table, frame);

@@ -11,6 +11,7 @@ import {
   readProgramHeaders,
 } from "../../elf/headers.js";
 import { NOTE_HEADER, QEMU_X86_CPU } from "../../elf/layouts.js";
+import { physicalHex } from "../tables/addresses.js";
 import { EFER } from "../tables/registers.js";
 import type { Guest, Processor, Registers } from "./guest.js";
 
@@ -47,7 +48,11 @@ export function openDump(file: DumpFile, base: number | undefined): Guest {
   if (isElf(start) && start[16] === FileType.core)
     throw new InputError("this is a core, which has its own addresses, so leave out --base");
   const whole = { start: base, end: base + file.size, fileOffset: 0 };
-  return guestIn(file, [whole], undefined, []);
+  return {
+    ...guestIn(file, [whole], undefined, []),
+    memoryName: "this image",
+    fileAdvice: `--base puts the image's ${byteSize(file.size)} at ${physicalHex(base)}, which must be the address that pmemsave was given`,
+  };
 }
 
 function openCore(file: DumpFile, start: Uint8Array): Guest {
@@ -61,16 +66,28 @@ function openCore(file: DumpFile, start: Uint8Array): Guest {
     throw new InputError(`this ELF is a program, and not a guest's memory; ${HOW_TO_DUMP}`);
   const processor = processorOf(header);
   const segments = readSegments(file, header);
-  const stretches = segments
-    .filter(({ type }) => type === SegmentType.load)
-    .map(({ physical, fileSize, fileOffset }) => ({
-      start: Number(physical),
-      end: Number(physical) + fileSize,
-      fileOffset,
-    }));
+  const loads = segments.filter(({ type }) => type === SegmentType.load);
+  const stretches = loads.map(({ physical, fileSize, fileOffset }) => ({
+    start: Number(physical),
+    end: Number(physical) + fileSize,
+    fileOffset,
+  }));
   const notes = segments.find(({ type }) => type === SegmentType.notes);
   const cpus = notes && processor.family === "x86" ? readCpus(file, notes, processor) : [];
-  return guestIn(file, stretches, processor, cpus);
+  const guest = guestIn(file, stretches, processor, cpus);
+  if (hasAllOfRam(loads, processor)) return guest;
+  return {
+    ...guest,
+    memoryName: "this core",
+    fileAdvice: `a core that was made with -p has only the memory that was mapped, so ${HOW_TO_DUMP}, with no -p`,
+    isPartialCore: true,
+  };
+}
+
+/** Only -p gives a segment a virtual address of its own. And a PC's RAM starts at 0. */
+function hasAllOfRam(loads: readonly ProgramHeader[], { family }: Processor): boolean {
+  if (loads.some(({ virtual, physical }) => virtual !== 0n && virtual !== physical)) return false;
+  return family !== "x86" || loads.some(({ physical }) => physical === 0n);
 }
 
 function otherProcessor(name: string): InputError {
@@ -154,7 +171,7 @@ function guestIn(
     processor,
     harts: cpus.length,
     presentHart: 0,
-    memoryName: processor ? "RAM" : "this image",
+    memoryName: "RAM",
     features: {},
     registersOf: async (hart) => cpus[hart] ?? {},
     readFrames: async (frames) => frames.map(readFrame),

@@ -24,8 +24,12 @@ export interface Guest {
   /** How many CPUs have registers here, and which is meant if the user names none. */
   readonly harts: number;
   readonly presentHart: number;
-  /** What to call the memory that can be read: "RAM", or "this image". */
+  /** What to call the memory that can be read: "RAM", "this core" or "this image". */
   readonly memoryName: string;
+  /** How a file may have been made or named wrongly, so that good tables seem to be missing or broken. */
+  readonly fileAdvice?: string | undefined;
+  /** Whether RAM was left out of a core. A table that is missing from it is then no mistake of the kernel's. */
+  readonly isPartialCore?: boolean;
   /** Only those that the target tells. */
   readonly features: Features;
 
