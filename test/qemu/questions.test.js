@@ -110,6 +110,18 @@ describe("check", () => {
     expect(await text("check")).toMatch(/like the 255 entries after it.*kfree.*2 findings/);
   });
 
+  test("on x86, a freed table has no flaw, and is still recognised", async () => {
+    const { memory, root, text, json } = withRoots("ia32");
+    const table = memory.newTable();
+    memory.map(root, 0n, table, "P W U", 1);
+    for (let index = 0n; index < 1024n; index++) memory.write(table + 4n * index, 0x01010101n);
+    expect(await json("check")).toMatchObject({
+      findings: [],
+      remarks: [expect.stringMatching(/PTE\[0\] at 0x80201000.*kfree/)],
+    });
+    expect(await text("why trap 14 err 7 addr 0x4008")).toMatch(/Look: .*this table has been freed/);
+  });
+
   test("a wrong --base is named, whether it hides the root or makes junk of it", async () => {
     const { memory, root, text } = withRoots("sv39");
     memory.map(root, 0n, FRAME, "V W");
@@ -282,6 +294,14 @@ describe("walk and why", () => {
     reply.write((line) => lines.push(line), PLAIN);
     expect(JSON.parse(lines.join(""))).toMatchObject({ user: false, fault: false });
   });
+
+  test.each([
+    ["sv39", "usertrap scause 0xd stval=0x0505050505050515", /kalloc.*reference count/],
+    ["ia32", "trap 14 err 4 addr 0x1010105", /kfree.*reference count/],
+    ["ia32", "trap 14 err 4 addr 0x1010205", /first touch/],
+  ])("a pointer that was read from a freed frame is told from others: %s, %s", async (arch, line, words) =>
+    expect(await withRoots(arch).text(`why ${line}`)).toMatch(words),
+  );
 
   test("a clear D is pointed out, since some processors fault for it", async () => {
     const { memory, root, text } = withRoots("sv39");

@@ -1,12 +1,10 @@
 /** For each way in which an access is stopped: what happened, why it matters, and where to look. */
-import { hex } from "../../base/numbers.js";
 import { PAGE_SIZE } from "../../base/page.js";
-import { wholeValue } from "../../explain/shown-entry.js";
 import { FAULT_USER, NO_EXECUTE } from "../../hardware/mmu/entry.js";
 import { RESERVED_BIT } from "../../hardware/modes/mode.js";
-import { pointerBitsOf, virtualBitsOf } from "../tables/addresses.js";
+import { pointerBitsOf, virtualBitsOf, virtualHex } from "../tables/addresses.js";
 import { familyOf } from "../tables/registers.js";
-import { bitsInWords, type Entry, entryInWords, type Space, spareBitsIn } from "../tables/space.js";
+import { bitsInWords, type Entry, entryInWords, type Space, spareBitsIn, valueHex } from "../tables/space.js";
 import { reservedBitsIn, type Stop, type Translation, translate } from "../tables/translate.js";
 
 export interface Advice {
@@ -32,17 +30,48 @@ export function stopInWords(space: Space, { cause, reason, culprits }: Stop): st
   return `${where}: ${flawInWords(space, first, reason)}`;
 }
 
+export const FREED_TOO_SOON =
+  "Look for a frame that was freed while it was still in use, and then handed out again: a reference count that fork did not raise, or that was lowered twice.";
+
+const FREED_TABLE =
+  "So this table has been freed: the process has exited, or a table was freed while it was in use.";
+
 /** Kernels fill a page with one byte as they free it or hand it out, so that a use of it goes wrong soon. */
-function junkAdvice({ mode }: Space, { raw }: Entry): string | undefined {
-  const digits = hex(wholeValue(raw), 2 * mode.format.bytes).slice(2);
-  const byte = /^(..)\1+$/.exec(digits)?.[1];
+const FILLS: Readonly<Record<string, { readonly filler: string; readonly inTable: string }>> = {
+  "01": { filler: "xv6's kfree fills a page with that.", inTable: FREED_TABLE },
+  "05": {
+    filler: "xv6's kalloc fills a page with that.",
+    inTable: "So this page was never cleared to be a table, or it has been freed and handed out again.",
+  },
+  cc: { filler: "Pintos fills a freed page with that.", inTable: FREED_TABLE },
+};
+
+/** In hex, the byte that the whole entry is made of. */
+function fillOf(space: Space, { raw }: Entry): string | undefined {
+  return /^0x(..)\1+$/.exec(valueHex(space, raw))?.[1];
+}
+
+/** On x86, a page that xv6 has filled reads as a table with no flaw. */
+export function hasKnownFill(space: Space, entry: Entry): boolean {
+  return (fillOf(space, entry) ?? "") in FILLS;
+}
+
+export function junkAdvice(space: Space, entry: Entry): string | undefined {
+  const byte = fillOf(space, entry);
   if (byte === undefined || byte === "00") return undefined;
-  const known: Readonly<Record<string, string>> = {
-    "01": "xv6's kfree fills a page with that. So this table has been freed: the process has exited, or a table was freed while it was in use.",
-    "05": "xv6's kalloc fills a page with that. So this page was never cleared to be a table, or it has been freed and handed out again.",
-    cc: "Pintos fills a freed page with that. So this table has been freed: the process has exited, or a table was freed while it was in use.",
-  };
-  return `Every byte of this entry is 0x${byte}. ${known[byte] ?? "So this page is probably no table: it was never cleared, or it has been freed."}`;
+  const fill = FILLS[byte];
+  const meaning = fill
+    ? `${fill.filler} ${fill.inTable}`
+    : "So this page is probably no table: it was never cleared, or it has been freed.";
+  return `Every byte of this entry is 0x${byte}. ${meaning}`;
+}
+
+/** The last byte may differ, since a field's offset is often added to the pointer. */
+function junkPointerAdvice({ mode }: Space, virtual: bigint): string | undefined {
+  const [, byte = ""] = /^0x(..)\1+..$/.exec(virtualHex(mode, virtual)) ?? [];
+  const fill = FILLS[byte];
+  if (!fill) return undefined;
+  return `The address is made of the byte 0x${byte}. ${fill.filler} So the pointer was probably read from such a page. ${FREED_TOO_SOON}`;
 }
 
 /** By how the mode's words for the flaw begin. */
@@ -103,10 +132,16 @@ export async function adviceFor(
 ): Promise<Advice> {
   const { cause, reason, culprits } = stop as Stop;
   const last = entries.at(-1);
-  if (!last) return notCanonicalAdvice(space);
+  if (!last) return notCanonicalAdvice(space, virtual);
   if (cause === "outside-memory") return outsideAdvice(space, last);
   if (cause === "malformed") return malformedAdvice(space, last, reason);
   if (cause === "absent") return absentAdvice(space, virtual, access, last);
+  const junk = entries.find((entry) => hasKnownFill(space, entry));
+  if (junk)
+    return {
+      matters: `${entryInWords(junk)} was probably never written as an entry, so its bits mean nothing.`,
+      look: junkAdvice(space, junk) as string,
+    };
   if (!culprits.includes(last))
     return {
       matters:
@@ -116,7 +151,8 @@ export async function adviceFor(
   return refusedAdvice(space, access, reason, last);
 }
 
-function notCanonicalAdvice({ mode }: Space): Advice {
+function notCanonicalAdvice(space: Space, virtual: bigint): Advice {
+  const { mode } = space;
   const top = virtualBitsOf(mode) - 1;
   const trap =
     familyOf(mode.format.arch) === "x86"
@@ -124,7 +160,9 @@ function notCanonicalAdvice({ mode }: Space): Advice {
       : "";
   return {
     matters: `Bits 63 to ${top + 1} must all be copies of bit ${top}, so no table was read, and no entry could mend it.${trap}`,
-    look: "Look at where the pointer came from. It may be data that was used as a pointer, or it may have been read from freed memory.",
+    look:
+      junkPointerAdvice(space, virtual) ??
+      "Look at where the pointer came from. It may be data that was used as a pointer, or it may have been read from freed memory.",
   };
 }
 
@@ -143,6 +181,8 @@ async function absentAdvice(space: Space, virtual: bigint, access: number, entry
       matters,
       look: "An address this low is nearly always a null pointer, or a field behind one. Look at the instruction that faulted.",
     };
+  const junk = junkPointerAdvice(space, virtual);
+  if (junk) return { matters, look: junk };
   const isMapped = async (address: bigint): Promise<boolean> =>
     (await translate(space, BigInt.asUintN(pointerBitsOf(space.mode), address), 0)).page !== undefined;
   const isKernelOfRiscV = !(access & FAULT_USER) && familyOf(space.mode.format.arch) === "RISC-V";

@@ -1,7 +1,15 @@
 /** The mistakes that `check` looks for. Each finding says what happened, why it matters and where to look. */
 import { counted } from "../../base/numbers.js";
 import { WRITABLE } from "../../hardware/mmu/entry.js";
-import { type Advice, flawInWords, malformedAdvice, outsideAdvice } from "../faults/advice.js";
+import {
+  type Advice,
+  FREED_TOO_SOON,
+  flawInWords,
+  hasKnownFill,
+  junkAdvice,
+  malformedAdvice,
+  outsideAdvice,
+} from "../faults/advice.js";
 import { frameAddress, pageAddress, physicalHex } from "../tables/addresses.js";
 // biome-ignore format: one import
 import {
@@ -32,9 +40,6 @@ export interface Finding extends Advice {
 /** A page of junk that is read as tables can have millions of mistakes. */
 export const MAX_FINDINGS_OF_A_CODE = 1000;
 
-const FREED_TOO_SOON =
-  "Look for a frame that was freed while it was still in use, and then handed out again: a reference count that fork did not raise, or that was lowered twice.";
-
 export class Report {
   readonly findings: Finding[] = [];
   /** How many there are of each code, with those past the limit. */
@@ -52,6 +57,7 @@ export class Report {
 export function findMistakes(trees: readonly Tree[]): Report {
   const report = new Report();
   findBrokenEntries(trees, report);
+  if (report.findings.length === 0) remarkOnJunk(trees, report);
   remarkOnExtensions(trees, report);
   findUserTables(trees, report);
   const spaces = trees.map(({ space }) => space);
@@ -74,6 +80,21 @@ function findBrokenEntries(trees: readonly Tree[], report: Report): void {
       seen.add(entry.address);
       report.add(run.below ? "outside-memory" : "malformed", () => describeBroken(space, place, entry));
     });
+  }
+}
+
+/** A freed table whose entries happen to have no flaw. One such entry alone could be a real one. */
+function remarkOnJunk(trees: readonly Tree[], report: Report): void {
+  for (const { space, tables } of trees) {
+    for (const table of tables) {
+      const run = table.runs.find(
+        (each) => each.isRepeat && hasKnownFill(space, entryIn(space, table, each)),
+      );
+      if (!run) continue;
+      const entry = entryIn(space, table, run);
+      report.remarks.add(`Look at ${entryInWords(entry)}. ${junkAdvice(space, entry)}`);
+      return;
+    }
   }
 }
 
