@@ -18,9 +18,10 @@ const fileOf = (bytes) => ({
 function withRoots(arch, count = 1) {
   const memory = new Memory(arch, BASE);
   const roots = Array.from({ length: count }, () => memory.newTable());
-  async function answer(line, flags) {
+  async function answer(line, { cpus, ...flags } = {}) {
     const question = parseQuestion(line.split(" "), BigInt);
-    const guest = openDump(fileOf(memory.image(BASE)), Number(BASE));
+    const image = openDump(fileOf(memory.image(BASE)), Number(BASE));
+    const guest = cpus ? { ...image, harts: cpus.length, registersOf: async (hart) => cpus[hart] } : image;
     const reply = await ask(guest, { question, arch, roots, satps: [], ...flags });
     const lines = [];
     reply.write((each) => lines.push(each), PLAIN);
@@ -302,6 +303,33 @@ describe("walk and why", () => {
   ])("a pointer that was read from a freed frame is told from others: %s, %s", async (arch, line, words) =>
     expect(await withRoots(arch).text(`why ${line}`)).toMatch(words),
   );
+
+  test("a line from another CPU is not put to this one's tables in silence", async () => {
+    const { memory, roots, text } = withRoots("ia32", 3);
+    const [idle, faulted, other] = roots;
+    memory.map(faulted, 0n, FRAME, "P U");
+    memory.map(other, 0n, FRAME, "P W U");
+    const cpus = roots.map((cr3) => ({ cr0: 0x80010001n, cr3 }));
+    const onHart = (hart, given = []) =>
+      text("why pid 3 sh: trap 14 err 7 on cpu 1 eip 0x3c addr 0x10--kill proc", {
+        cpus,
+        hart,
+        roots: given,
+      });
+    await expect(onHart(0)).rejects.toThrow(/give --hart 1.*myproc\(\)->pgdir/s);
+    expect(await onHart(2)).toMatch(/now allow.*If the process has exited.*give --hart 1/);
+    expect(await onHart(1)).not.toContain("--hart");
+    expect(await onHart(0, [idle])).not.toContain("--hart");
+  });
+
+  test("only the mode says which bits need an extension", async () => {
+    const { memory, root, text } = withRoots("x86-64");
+    // Bits 62 to 59 are ignored, or are a protection key.
+    memory.map(root, 0n, FRAME, "P W U 61 62");
+    memory.map(root, PAGE, FRAME, "P W U XD");
+    expect(await text("why trap 14 err 7 addr 0x10")).not.toContain("An entry has XD");
+    expect(await text("why trap 14 err 7 addr 0x1010")).toContain("An entry has XD");
+  });
 
   test("a clear D is pointed out, since some processors fault for it", async () => {
     const { memory, root, text } = withRoots("sv39");

@@ -8,6 +8,8 @@ import { originOfTrap } from "../tables/registers.js";
 export interface FaultLine {
   readonly address: bigint | undefined;
   readonly pc: bigint | undefined;
+  /** The CPU that took the fault. */
+  readonly hart: number | undefined;
   /** x86's error code, or RISC-V's cause. */
   readonly code: bigint | undefined;
   readonly isRiscV: boolean;
@@ -31,6 +33,8 @@ const ADDRESS = after(
   "badaddr|for address|dereference, address", // Linux
 );
 const PC = after("[sm]?epc", "[er]?ip(?![\\s:=]+[\\da-f]{4}:)", "pc");
+/** xv6 for x86, and qemu -d int. */
+const HART = /\b(?:(?:on|from) cpu |hart:)(\d+)/;
 const STATUS = after("s?status");
 
 function numbersIn(text: string, pattern: RegExp): bigint[] {
@@ -60,8 +64,10 @@ export function parseFaultLine(text: string): FaultLine {
       `${quote(text)} is not a page fault's line, such as "scause 0xf sepc=0x9ae stval=0x4008"; to ask about an address, use \`walk ADDRESS\``,
     );
   const isRiscV = logged?.isRiscV ?? /\b[sm]?tval\b/i.test(text);
+  const hart = HART.exec(text)?.[1];
   return {
     address,
+    hart: hart === undefined ? undefined : Number(hart),
     pc: numbersIn(text, PC)[0],
     code: logged?.code,
     isRiscV,

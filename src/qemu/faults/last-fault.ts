@@ -21,6 +21,8 @@ export interface Fault {
   /** RISC-V's, if it was an access fault. Of those, the tables explain only one: a table where there is no memory. */
   readonly accessFault?: string | undefined;
   readonly pc: bigint | undefined;
+  /** The CPU that took it, if a line says. */
+  readonly hart?: number | undefined;
   /** x86's error code, if a line gave it. */
   readonly errorCode: number | undefined;
   /** Where all this comes from, such as "scause 15 of hart 0". */
@@ -52,7 +54,7 @@ export async function findFault(
   let fault: Fault;
   if (!isRiscV) fault = x86Fault(subject, line, flags);
   else fault = line ? riscVFaultInLine(subject, line, flags) : await riscVFaultInRegisters(subject);
-  return withFlags(fault, flags);
+  return withFlags({ ...fault, hart: line?.hart }, flags);
 }
 
 function withFlags(fault: Fault, { access = fault.access, isUser }: AccessFlags): Fault {

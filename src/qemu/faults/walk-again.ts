@@ -3,7 +3,6 @@ import { InputError } from "../../base/input-error.js";
 import { hex } from "../../base/numbers.js";
 import { errorCodeInWords } from "../../explain/entries/error-codes.js";
 import { FAULT_FETCH, FAULT_PRESENT, FAULT_RESERVED, NO_EXECUTE, USER } from "../../hardware/mmu/entry.js";
-import { hasBit } from "../../hardware/modes/mode.js";
 import type { Subject } from "../subject.js";
 import { pageNumberOf, physicalHex } from "../tables/addresses.js";
 import { findUserRoot } from "../tables/isolation.js";
@@ -33,13 +32,13 @@ export async function walkAgain(subject: Subject, space: Space, reported: Fault)
   const translation = await translate(space, fault.address, access);
 
   const mayBeKernelsRoot = subject.rootRegister !== undefined && owner !== "user";
-  if (mayBeKernelsRoot && fault.isUser !== false) await needProcessRoot(space, fault, translation);
+  if (mayBeKernelsRoot && fault.isUser !== false) await needProcessRoot(subject, space, fault, translation);
   if (fault.isUser && fault.access === "fetch") await needUserRootOfPair(space);
   if (fault.accessFault && translation.stop?.cause !== "outside-memory")
     throw new InputError(await explainAccessFault(space, fault, translation));
   if (fault.isUser === undefined) await needSameVerdictForKernel(space, fault, translation);
 
-  const doubts = doubtsAbout(subject, fault, owner, translation);
+  const doubts = doubtsAbout(subject, space, fault, owner, translation);
   if (reported.isUser && !fault.isUser)
     doubts.push(
       "The status register says user mode, as it does once any handler has returned. The instruction is in a kernel's page, so the access is taken as the kernel's. If it was not, give --user.",
@@ -62,8 +61,19 @@ function modeOf({ isUser, mayHaveReturned }: Fault, owner: CodeOwner): boolean |
   return owner === "user" ? true : undefined;
 }
 
+function doubtAboutHart({ guest, hart, rootRegister }: Subject, fault: Fault): string | undefined {
+  const isOther = fault.hart !== undefined && fault.hart !== hart && fault.hart < guest.harts;
+  if (!isOther || rootRegister === undefined) return undefined;
+  return `The line is from CPU ${fault.hart}, and these are the tables of hart ${hart}. If that CPU is still in the handler, give --hart ${fault.hart}.`;
+}
+
 /** No user code can have run under tables that have no user page. */
-async function needProcessRoot(space: Space, fault: Fault, { page }: Translation): Promise<void> {
+async function needProcessRoot(
+  subject: Subject,
+  space: Space,
+  fault: Fault,
+  { page }: Translation,
+): Promise<void> {
   let hasUserPage = page !== undefined && (page.flags & USER) !== 0;
   if (hasUserPage) return;
   visitFolded(await readTree(space), (place) => {
@@ -73,10 +83,14 @@ async function needProcessRoot(space: Space, fault: Fault, { page }: Translation
   const { arch, words } = space.mode.format;
   const access = accessInWords(fault.address, fault.access, fault.isUser).toLowerCase();
   const example =
-    familyOf(arch) === "x86" ? "Pintos has it in thread_current()->pagedir" : "xv6 has it in p->pagetable";
+    familyOf(arch) === "x86"
+      ? "xv6 has it in myproc()->pgdir, and Pintos in thread_current()->pagedir"
+      : "xv6 has it in p->pagetable";
   const ifKernel = fault.isUser ? "" : "If the kernel made the access, give --no-user. ";
+  const otherHart = doubtAboutHart(subject, fault);
+  const cause = otherHart ? `.\n${otherHart}` : ": the kernel has since loaded its own root.";
   throw new InputError(
-    `${access} faulted, but the tables in ${words.root} have no user page: the kernel has since loaded its own root.\n` +
+    `${access} faulted, but the tables in ${words.root} have no user page${cause}\n` +
       `${ifKernel}Give the process's root with --root, before the process exits. ${example}.\n` +
       `If ${physicalHex(space.root)} is the process's root after all, its pages lack U: give that one to see the walk.`,
   );
@@ -115,13 +129,17 @@ async function needSameVerdictForKernel(space: Space, fault: Fault, forUser: Tra
 
 /** Signs that these are not the tables, or not the controls, that the access met. */
 function doubtsAbout(
-  { guest, registers }: Subject,
+  subject: Subject,
+  space: Space,
   fault: Fault,
   owner: CodeOwner,
   { stop, entries }: Translation,
 ): string[] {
   const { errorCode, pc = 0n } = fault;
+  const { guest, registers } = subject;
   const doubts: string[] = [];
+  const otherHart = doubtAboutHart(subject, fault);
+  if (otherHart) doubts.push(otherHart);
   if (fault.isUser && (owner === "nobody" || owner === "kernel"))
     doubts.push(
       `Under this root, user code cannot run at pc ${hex(pc, 1)}. So this may be another process's root, or the process may have exited.`,
@@ -134,7 +152,10 @@ function doubtsAbout(
     doubts.push("This file has no sstatus, so SUM and MXR are taken to be 0.");
   if (stop?.reason.includes("CR0.WP") && registers.cr0 === undefined)
     doubts.push("This file has no CR0, so WP is taken to be 1.");
-  const hasOptionalBits = entries.some(({ raw }) => [61, 62, 63].some((bit) => hasBit(raw, bit)));
+  const noExtensions = { ...space.controls, nxe: false, svpbmt: false, svnapot: false };
+  const hasOptionalBits = entries.some(({ raw, level }) =>
+    space.mode.format.flawIn(raw, level, noExtensions),
+  );
   if (!stop && hasOptionalBits && Object.keys(guest.features).length === 0)
     doubts.push(
       "An entry has XD, N or PBMT. That is a reserved bit unless the processor allows it, and this target does not say.",

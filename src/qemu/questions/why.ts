@@ -93,6 +93,6 @@ function allowedAdvice({ mode }: Space, { access, errorCode }: Fault, { page }: 
   const svade = `The entry has ${clear} clear, so this access has not been made since. A processor with Svade faults for that alone, and leaves the kernel to set ${clear}.`;
   return {
     matters: `Either they were mended after the fault, or the TLB was stale: it kept an old entry with fewer rights.${clear && familyOf(arch) === "RISC-V" ? ` ${svade}` : ""}`,
-    look: `If the handler has run, all may be well. If the same fault comes again, look for a change to this entry with no ${words.invalidate} after it.`,
+    look: `If the handler has run, all may be well. If the same fault comes again, look for a change to this entry with no ${words.invalidate} after it. If the process has exited, these are another one's tables.`,
   };
 }
