@@ -39,7 +39,10 @@ test("what listens says nothing", async () => {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
   onTestFinished(() => void vi.useRealTimers());
   const server = await listening((socket) => socket.once("data", () => vi.advanceTimersByTime(5000)));
-  await expect(greet(server.address().port)).rejects.toThrow(/no answer came .* busy, or is not a gdb stub/);
+  const { port } = server.address();
+  await expect(greet(port)).rejects.toThrow(
+    new RegExp(`no answer came .* busy, or is not a gdb stub.* qemu :${port} --gdb`),
+  );
 });
 
 /** The start of an ELF64 file for RISC-V, with one segment of a page. */

@@ -6,8 +6,9 @@ import { readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { InputError } from "../../../base/input-error.js";
 
-export const BUSY_ADVICE =
-  "QEMU takes one connection at a time. If gdb has it, start gdb with `target remote | pagewalk qemu :PORT --gdb stdio`, and ask there with `monitor`.";
+export function busyAdvice(port: number): string {
+  return `QEMU takes one connection at a time. If gdb has it, start gdb with \`target remote | pagewalk qemu :${port} --gdb stdio\`, and ask there with \`monitor\`.`;
+}
 
 /** Long enough for another question to finish. */
 const LOOKS = 20;
@@ -33,7 +34,5 @@ export async function waitUntilFree(port: number): Promise<void> {
     if (!isBusy(port)) return;
     await setTimeout(MILLISECONDS_BETWEEN_LOOKS);
   }
-  throw new InputError(
-    `port ${port} is busy: another program is connected to it. ${BUSY_ADVICE.replace("PORT", String(port))}`,
-  );
+  throw new InputError(`port ${port} is busy: another program is connected to it. ${busyAdvice(port)}`);
 }

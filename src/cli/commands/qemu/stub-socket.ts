@@ -6,7 +6,7 @@ import type { StubLink } from "../../../qemu/targets/stub.js";
 import { HOST } from "../../host/loopback.js";
 import { errorCode } from "../../host/terminal.js";
 import { framed, inHex, PacketReader } from "../debug/gdb/packets.js";
-import { BUSY_ADVICE, waitUntilFree } from "./busy-port.js";
+import { busyAdvice, waitUntilFree } from "./busy-port.js";
 
 /** QEMU answers in a millisecond, unless its computer is very busy. */
 const PATIENCE_SECONDS = 5;
@@ -53,7 +53,7 @@ export class StubSocket implements StubLink {
   private failure: Error | undefined;
 
   /** It connects in the background. The first request fails if it cannot. */
-  private constructor(port: number) {
+  private constructor(private readonly port: number) {
     this.name = `port ${port}`;
     this.socket = connect({ host: HOST, port, noDelay: true });
     const reader = new PacketReader();
@@ -146,7 +146,7 @@ export class StubSocket implements StubLink {
         this.fail(`QEMU's gdb stub on ${this.name} has gone silent: it gave no answer ${silence}`);
       else
         this.fail(
-          `no answer came from ${this.name} ${silence}, so it is busy, or is not a gdb stub. ${BUSY_ADVICE}\nIf the guest stops when QEMU gets to this connection, \`cont\` in QEMU's monitor starts it again.`,
+          `no answer came from ${this.name} ${silence}, so it is busy, or is not a gdb stub. ${busyAdvice(this.port)}\nIf the guest stops when QEMU gets to this connection, \`cont\` in QEMU's monitor starts it again.`,
         );
     });
   }
