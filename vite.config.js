@@ -100,7 +100,7 @@ const LIBRARY = {
 const SLOW_TESTS = {
   c: "test/c/*.zig-test.js",
   lab: "test/lab/*.slow-test.js",
-  linux: "test/kernel/*.linux-test.js",
+  long: "test/*/*.long-test.js",
   qemu: "test/qemu/*.qemu-test.js",
   web: "test/web/*.browser-test.js",
 };

@@ -6,7 +6,7 @@ import { ENTRY_KINDS } from "../../src/explain/entries/layout.js";
 import { LAYOUTS } from "../../src/explain/entries/layouts.js";
 import { createMmu } from "../../src/index.js";
 import { pagewalk } from "../support/cli.js";
-import { boot, CONFORMANCE, linuxProgram, run, toy } from "../support/machine.js";
+import { boot, CONFORMANCE, run, toy } from "../support/machine.js";
 
 const FILES = [
   ["sv32", "risc-v/sv32.csv", 1752],
@@ -93,21 +93,6 @@ test("pte takes an entry of any level", () => {
     status: 2,
     stderr: expect.stringContaining("0 to 1"),
   });
-});
-
-test.each(["swap", "buffers", "stack"])("%s under fifo takes the same faults in every mode", (name) => {
-  const faultsUnder = (table) => {
-    const { system } = boot(linuxProgram(name).program, { table, frames: 6, policy: "fifo" });
-    const faults = [];
-    system.kernel.log.listeners.subscribe(
-      ({ address, kind }) => faults.push(`${address} ${kind}`),
-      ["fault"],
-    );
-    expect(system.run({ cycle: 1e12 })).toBe("finished");
-    return faults.join();
-  };
-  const usual = faultsUnder("two-level");
-  for (const table of ["sv32", "sv39", "x86-64"]) expect(faultsUnder(table) === usual, table).toBe(true);
 });
 
 test.each(Object.entries(LEVELS))(
