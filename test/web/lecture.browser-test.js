@@ -50,6 +50,26 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     }
   });
 
+  test("Present counts the faults before the one that it tells", async () => {
+    const { page, text, click, sees } = await open();
+    await click("Present");
+    for (const faults of ["1", "2", "3"]) {
+      await click("Next fault");
+      await text("[data-counter=faults]").toBe(faults);
+    }
+    await sees({ ".earlier": /^… and 2 more faults before this$/, ".story .latest": "cow.s:31" });
+    expect(await page.locator(".story .heading").count()).toBe(1);
+  });
+
+  test("a breakpoint on the first instruction is told before anything has run", async () => {
+    const { page, text, add } = await open();
+    await add("short.s", "li a0, 0\nli a7, 93\necall");
+    await text(".cm-content").toContain("li a7, 93");
+    await page.locator(".cm-content").press("Control+Home");
+    await page.keyboard.press("F9");
+    await text(".now").toBe("Stopped at a breakpoint.");
+  });
+
   test("a clicker goes to each fault and through it, and through the replacement lab", async () => {
     const { page, text, click, sees, audit } = await open("", LAPTOP);
     await click("Present");

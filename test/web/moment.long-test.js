@@ -169,6 +169,16 @@ describe("a move", () => {
     expect({ shown: shown.length, earlierFaults }).toEqual({ shown: 6, earlierFaults: 34 });
   });
 
+  test("leaves a breakpoint on the first instruction, and stops there when the run is played again", () => {
+    const machine = openEngine({ name: "short.s", source: "li a0, 0\nli a7, 93\necall" });
+    const play = () => machine.after((engine) => engine.play(1));
+    const atBreakpoint = { cycle: 0, stoppedAt: "breakpoint" };
+    expect(machine.after((engine) => engine.setBreakpoints([1]))).toMatchObject(atBreakpoint);
+    expect(play()).toMatchObject({ finished: true });
+    expect(play()).toMatchObject(atBreakpoint);
+    expect(machine.move("fault")).toMatchObject({ isAtFault: true });
+  });
+
   test("waits for a link to reach its cycle", () => {
     const machine = openEngine(demoWork("cow"));
     const view = machine.after((engine) => {

@@ -49,7 +49,7 @@ export function Hardware({ name, machine, panels, panel, pointers, welcome, chil
     send({ type: "detail", subject });
   }
 
-  const isWelcoming = Boolean(welcome) && view?.cycle === 0;
+  const isWelcoming = Boolean(welcome) && view?.cycle === 0 && !view.stoppedAt;
   const isProblemInForm = panel === "Settings" && problemInSettings(loaded) !== undefined;
   const walk = view && (
     <>

@@ -34,7 +34,7 @@ export function Now({ view }: { view: View }) {
 
 function Words({ view }: { view: View }) {
   const { cycle, finished, haltReason, stoppedAt, activity, statistics, isAtFault, nextInstruction } = view;
-  if (cycle === 0) return <>Nothing has run yet.</>;
+  if (cycle === 0 && !stoppedAt) return <>Nothing has run yet.</>;
   if (haltReason) return <b>The machine has stopped, since {haltReason}.</b>;
   if (finished)
     return <>The run is over, with exit status {statistics.exitStatus}. Drag the timeline to go back.</>;

@@ -9,7 +9,7 @@ import type { View } from "../worker/view.js";
 export function Stories({ view: { stories, activity, cycle, busy, playing } }: { view: View }) {
   const box = useRef<HTMLDivElement>(null);
   const isPresenting = useContext(IsPresenting);
-  const { shown, earlierFaults, instructionsSince } = stories;
+  const { shown, earlierFaults, instructionsSince } = isPresenting ? latestOnly(stories) : stories;
   const lastLine = shown.at(-1)?.at(-1);
   const isOnItsWay = busy && playing === 0;
   const isEmpty = shown.length === 0;
@@ -37,7 +37,9 @@ export function Stories({ view: { stories, activity, cycle, busy, playing } }: {
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard has to reach it
     <div class="story" ref={box} role="log" aria-live="off" aria-label="What the kernel did" tabIndex={0}>
       {earlierFaults > 0 && (
-        <p class="past earlier">{`… and ${counted(earlierFaults, "more fault")} before these`}</p>
+        <p class="past earlier">
+          {`… and ${counted(earlierFaults, "more fault")} before ${shown.length === 1 ? "this" : "these"}`}
+        </p>
       )}
       {shown.map((story, number) => (
         <div key={number} class={number < shown.length - 1 ? "past" : latestClass}>
@@ -52,6 +54,13 @@ export function Stories({ view: { stories, activity, cycle, busy, playing } }: {
       {isEmpty && <p class="more">Each fault is told here, step by step, up to the restart.</p>}
     </div>
   );
+}
+
+/** The faults that it leaves out are counted with the earlier ones. */
+function latestOnly(stories: View["stories"]): View["stories"] {
+  const { shown, earlierFaults } = stories;
+  const leftOut = shown.slice(0, -1).filter(([heading]) => heading?.type === "fault");
+  return { ...stories, shown: shown.slice(-1), earlierFaults: earlierFaults + leftOut.length };
 }
 
 function Line({ line, isLit }: { line: StoryLine; isLit: boolean }) {

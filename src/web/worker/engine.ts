@@ -146,8 +146,7 @@ export class Engine {
 
   private begin(task: Task): void {
     this.task = task;
-    this.mover.halt = undefined;
-    this.debug.resume();
+    this.mover.setOff();
   }
 
   private finish(): void {

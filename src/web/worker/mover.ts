@@ -15,6 +15,7 @@ export class Mover {
   private lastOutlook: Outlook & { readonly cycle: number } = { cycle: 0 };
   /** The furthest cycle that the sampler has seen. Only so far may the run be replayed, since it hears no replay. */
   private sampledUntil = 0;
+  private hasSetOffFromStart = false;
   /** The scenes that have been played, so that a clicker can go back through the very same ones. */
   private readonly scenes: { readonly start: number; readonly end: number }[] = [];
 
@@ -32,6 +33,13 @@ export class Mover {
   /** It is empty while the machine is on its way. */
   get outlook(): Outlook {
     return this.lastOutlook.cycle === this.debug.system.cycle ? this.lastOutlook : {};
+  }
+
+  /** Begins a move, which a breakpoint right here does not stop. */
+  setOff(): void {
+    this.halt = undefined;
+    this.hasSetOffFromStart = this.debug.system.cycle === 0;
+    this.debug.resume();
   }
 
   /** Ends a move. From here on, nothing that is shown depends on the way by which it came to this cycle. */
@@ -55,6 +63,8 @@ export class Mover {
     for (;;) {
       const instruction = Math.min(goal.instruction ?? Infinity, sampler.nextStop);
       const halt = debug.proceed({ ...goal, instruction });
+      // The debugger stops in front of the first instruction, but the page was already showing that stop.
+      if (halt?.reason === "breakpoint" && debug.system.cycle === 0 && this.hasSetOffFromStart) continue;
       const isSamplers =
         halt?.reason === "arrived" && cpu.retired >= sampler.nextStop && debug.system.cycle !== goal.cycle;
       if (isSamplers) sampler.observe();
