@@ -6,7 +6,7 @@ import { ENTRY_KINDS } from "../../src/explain/entries/layout.js";
 import { LAYOUTS } from "../../src/explain/entries/layouts.js";
 import { createMmu } from "../../src/index.js";
 import { pagewalk } from "../support/cli.js";
-import { boot, CONFORMANCE, run, toy } from "../support/machine.js";
+import { CONFORMANCE, run, toy } from "../support/machine.js";
 
 const FILES = [
   ["sv32", "risc-v/sv32.csv", 1752],

@@ -77,7 +77,7 @@ describeInBothBrowsers("a moment", ({ open: openTab }) => {
     return linked;
   }
 
-  // moment.test.js tries many more paths and machines, without a browser.
+  // moment.long-test.js tries many more paths and machines, without a browser.
   const paths = fc.record({
     demo: fc.constantFrom("cow", "swap", "fork-exec", "shared"),
     settings: fc.constantFrom({}, { table: "sv39" }, { walker: "software" }, { timing: "execute=0,tlb=0" }),
