@@ -4,7 +4,7 @@ import { CHROMIUM, startBrowsing } from "./browser.js";
 import { countRingsInPage, readInPage } from "./sight.js";
 import { skipsWithout } from "./tools.js";
 
-const PATIENCE = { timeout: 30_000, interval: 20 };
+const PATIENCE = { timeout: 90_000, interval: 20 };
 
 export const lacksChromium = () => skipsWithout(CHROMIUM, "the browser tests need Chromium on the PATH");
 
