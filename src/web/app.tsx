@@ -117,13 +117,19 @@ export function App() {
       if (address.view === "replacement" && address.form.trace !== undefined)
         throw new InputError("a link cannot carry a trace's file");
       const link = await linkTo(address, opened);
-      const words = await copyLink(link);
+      const words = await copyLink(link, machine.position?.cycle ?? 0);
       setShared({ link, notice: words, from: { fragment: fragmentOf(address), opened } });
       tell(words);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       tell(`There is no link: ${error.message}.`);
     }
+  }
+
+  /** A message from before would take room that the slide needs. */
+  function present(isOn: boolean): void {
+    setPresenting(isOn);
+    if (isOn) tell("");
   }
 
   function startLesson(lesson: Lesson): void {
@@ -139,7 +145,7 @@ export function App() {
         lesson={tour?.lesson}
         onPage={showPage}
         onLesson={startLesson}
-        onPresent={setPresenting}
+        onPresent={present}
         onShare={share}
       />
       <main>

@@ -109,6 +109,17 @@ describe.skipIf(lacksChromium())("in a lecture", () => {
     expect(await cellsOf(linked.page)).toEqual(withState);
   });
 
+  test("Share's notice stays true as the machine moves on, and is not presented", async () => {
+    const { page, text, click } = await open();
+    await click("Share");
+    await text(".notice").toContain("at cycle 0,");
+    await page.keyboard.press("f");
+    await text(".story").toContain("cow.s");
+    await text(".notice").toContain("at cycle 0,");
+    await click("Present");
+    await text(".notice").toBe("");
+  });
+
   test("F moves the machine while the list of programs has the focus", async () => {
     const { page, text } = await open();
     await page.locator(".program select").press("f");

@@ -1,4 +1,5 @@
 /** The Share button's work. */
+import { grouped } from "../../base/numbers.js";
 import { type Address, fragmentOf } from "../shell/address.js";
 import { urlWith } from "../shell/use-address.js";
 import { checkFragmentLength } from "./link.js";
@@ -12,7 +13,7 @@ export interface Shared {
 }
 
 const SUBJECTS: Readonly<Record<Address["view"], string>> = {
-  program: "this program, its settings and this cycle",
+  program: "this program and its settings",
   lesson: "this step of the lesson",
   exercise: "this exercise",
   replacement: "this reference string and these choices",
@@ -21,14 +22,16 @@ const SUBJECTS: Readonly<Record<Address["view"], string>> = {
 };
 
 /** Puts the link on the clipboard, and gives the words that tell the user where it is. */
-export async function copyLink(address: Address): Promise<string> {
+export async function copyLink(address: Address, cycle: number): Promise<string> {
   const fragment = fragmentOf(address);
   checkFragmentLength(fragment);
   const isCopied = await navigator.clipboard?.writeText(urlWith(fragment)).then(
     () => true,
     () => false,
   );
-  return `A link to ${SUBJECTS[address.view]} is ${isCopied ? "on the clipboard, and " : ""}in the address bar.`;
+  // The words outlast the moment, so they name it.
+  const moment = address.view === "program" ? `, at cycle ${grouped(cycle)},` : "";
+  return `A link to ${SUBJECTS[address.view]}${moment} is ${isCopied ? "on the clipboard, and " : ""}in the address bar.`;
 }
 
 export function isStillShared(
