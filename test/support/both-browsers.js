@@ -11,6 +11,7 @@ import { CHROMIUM, startServer } from "./browser.js";
 import { findOnPath, skipsWithout } from "./tools.js";
 
 export const PATIENCE = { timeout: 30_000, interval: 20 };
+const MAX_TRIES = 5;
 
 const BROWSERS = {
   // As under Playwright, there is no sandbox, which cannot start in most containers.
@@ -73,8 +74,13 @@ function actionsOn(page) {
 
   /** Waits for the button with this text or label to be shown and enabled, and clicks it. */
   async function click(name, options) {
-    const button = await page.waitForFunction(findButtonInPage, { polling: 20 }, name);
-    await button.click(options);
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const button = await page.waitForFunction(findButtonInPage, { polling: 20 }, name);
+      const aim = await button.evaluateHandle(guardAimInPage);
+      await button.click(options);
+      if (await aim.evaluate(({ end }) => end())) return;
+    }
+    throw new Error(`every click missed the button "${name}"`);
   }
 
   /** Sets a field, a slider or a list, as one edit. */
@@ -96,6 +102,31 @@ function actionsOn(page) {
   }
 
   return { read, text, click, fill, pick };
+}
+
+/**
+ * The machine's reply can move a button after Puppeteer has aimed at it. Until the button has been clicked, this keeps
+ * the page from hearing of any other press. `end` says whether it was clicked.
+ */
+function guardAimInPage(button) {
+  const guarding = new AbortController();
+  function guard(event) {
+    if (!button.contains(event.target)) {
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    } else if (event.type === "click") {
+      guarding.abort();
+    }
+  }
+  for (const type of ["mousedown", "click"])
+    addEventListener(type, guard, { capture: true, signal: guarding.signal });
+  return {
+    end() {
+      const wasClicked = guarding.signal.aborted;
+      guarding.abort();
+      return wasClicked;
+    },
+  };
 }
 
 function findButtonInPage(name) {
