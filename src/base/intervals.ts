@@ -1,3 +1,5 @@
+import { firstIndexWhere } from "./binary-search.js";
+
 /** The numbers from `first` to `end - 1`. */
 interface Interval {
   readonly first: number;
@@ -71,14 +73,8 @@ export class Intervals<Item extends Interval> {
   }
 
   private firstEndingAfter(number: number): number {
-    let low = 0;
-    let high = this.all.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((this.all[middle]?.end ?? 0) > number) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    const { all } = this;
+    return firstIndexWhere(all.length, (index) => (all[index]?.end ?? 0) > number);
   }
 }
 

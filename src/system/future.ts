@@ -1,3 +1,4 @@
+import { firstIndexWhere } from "../base/binary-search.js";
 import { Unsaved } from "../base/snapshot.js";
 
 /** Which instructions touch each page, as a rehearsal of the run found. It is how `opt` can run live. */
@@ -14,13 +15,7 @@ export class Future extends Unsaved {
 
   nextUse(page: number, instruction: number): number {
     const runs = this.runs.get(page) ?? [];
-    let low = 0;
-    let high = runs.length / 2;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((runs[2 * middle + 1] ?? 0) > instruction) high = middle;
-      else low = middle + 1;
-    }
-    return Math.max(instruction + 1, runs[2 * low] ?? Infinity);
+    const run = firstIndexWhere(runs.length / 2, (index) => (runs[2 * index + 1] ?? 0) > instruction);
+    return Math.max(instruction + 1, runs[2 * run] ?? Infinity);
   }
 }

@@ -150,8 +150,7 @@ export function statisticsOf({ machine, kernel, missKinds }: System): Statistics
 }
 
 function cacheCounts(caches: Caches | undefined, name: CacheName): LookupCounts | null {
-  const cache = caches?.levels.find((level) => level.name === name);
-  return countsOf(cache && { hits: cache.lookups - cache.misses, misses: cache.misses });
+  return countsOf(caches?.levels.find((level) => level.name === name));
 }
 
 function countsOf(part: Omit<LookupCounts, "lookups"> | undefined): LookupCounts | null {

@@ -34,6 +34,10 @@ export class Cache {
     this.ways = shape.ways;
   }
 
+  get hits(): number {
+    return this.lookups - this.misses;
+  }
+
   /** This level, and those behind it. */
   get chain(): Cache[] {
     return [this, ...(this.next?.chain ?? [])];

@@ -35,10 +35,7 @@ export class Caches implements Bus {
   /** That of the last trip. Undefined if it was for data, and only fetches have a cache. */
   outcome: CacheOutcome | undefined;
 
-  constructor(
-    options: CacheOptions,
-    readonly lineBytes: number,
-  ) {
+  constructor(options: CacheOptions, lineBytes: number) {
     const build = (name: CacheName, next: Cache | undefined): Cache | undefined => {
       const shape = options[name];
       return shape ? new Cache(name, shape, options.timing[name], next) : undefined;

@@ -1,4 +1,5 @@
 /** The mistakes that `check` looks for. Each finding says what happened, why it matters and where to look. */
+import { firstIndexWhere } from "../../base/binary-search.js";
 import { counted } from "../../base/numbers.js";
 import { WRITABLE } from "../../hardware/mmu/entry.js";
 import {
@@ -177,14 +178,7 @@ function findUserTables(trees: readonly Tree[], report: Report): void {
 
 /** How many of the sorted numbers are less than `limit`. */
 function countBelow(sorted: Float64Array, limit: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((sorted[middle] as number) < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndexWhere(sorted.length, (index) => (sorted[index] as number) >= limit);
 }
 
 function describeUserTable(mapping: UserMapping, { table, owner }: HeldTable): Omit<Finding, "code"> {

@@ -5,7 +5,7 @@ import type { Style } from "../../explain/style.js";
 import { ACCESSED, DIRTY, NO_EXECUTE, NO_READ, USER, WRITABLE } from "../../hardware/mmu/entry.js";
 import { frameAddress, pageAddress, pagesInWords } from "../tables/addresses.js";
 import type { Space } from "../tables/space.js";
-import { readTree, type Tree } from "../tables/tree.js";
+import { readTree, type Tree, timesOf } from "../tables/tree.js";
 import {
   checkUnfoldedSize,
   framesOf,
@@ -58,7 +58,7 @@ export async function maps(space: Space): Promise<Answer> {
   return {
     writeText: (say, style) => writeRanges(tree, say, style),
     json() {
-      checkUnfoldedSize(tree, "without --json, repeats are folded");
+      checkUnfoldedSize(tree);
       return { ranges: new LongList((add) => listRanges(tree, add)) };
     },
   };
@@ -95,7 +95,7 @@ function listRanges(tree: Tree, add: (range: string) => void): void {
     const { run, page, flags } = place;
     if (run.kind !== "page") return;
     const pages = framesOf(place);
-    const times = run.isRepeat ? run.count : 1;
+    const times = timesOf(run);
     for (let done = 0; done < times; done++) joiner.add(page + done * pages, run.frame, pages, flags);
   });
   joiner.finish();

@@ -9,7 +9,7 @@ import {
   findShared, isWritable, pageOfFrame, readOnlyMapping, type SharedFrames, tooManyMappings, type UserMapping, userMappings, writersOf,
 } from "../tables/sharing.js";
 import { bitsInWords, type Space, spareBitsIn } from "../tables/space.js";
-import { MAX_RUNS, readTrees } from "../tables/tree.js";
+import { MAX_RUNS, readTrees, timesOf } from "../tables/tree.js";
 import { checkUnfoldedSize, framesOf, visitUnfolded } from "../tables/visit.js";
 import { type Answer, LongList, type Say, sayWrapped } from "./answer.js";
 import { rightsInWords } from "./maps.js";
@@ -23,25 +23,20 @@ export async function shared(spaces: readonly Space[]): Promise<Answer> {
   return {
     writeText: (say, style) => writeShared(findShared(userMappings(trees), spaces), say, style),
     json() {
-      for (const tree of trees) checkUnfoldedSize(tree, "without --json, repeats are folded");
+      for (const tree of trees) checkUnfoldedSize(tree);
       const all = findShared(userMappings(trees, visitUnfolded), spaces);
       let total = 0;
       for (const { count, mappings } of all)
-        for (const mapping of mappings) total += count * timesOf(mapping);
+        for (const { place } of mappings) total += count * timesOf(place.run);
       if (total > MAX_RUNS) throw tooManyMappings(MAX_RUNS);
       return { frames: new LongList((add) => listFrames(all, add)) };
     },
   };
 }
 
-/** How many pages of the run lead to each of its frames. */
-function timesOf({ place: { run } }: UserMapping): number {
-  return run.isRepeat ? run.count : 1;
-}
-
 function listFrames(all: readonly SharedFrames[], add: (frame: object) => void): void {
   const pagesTo = (mapping: UserMapping, frame: number): object[] =>
-    Array.from({ length: timesOf(mapping) }, (_, time) => ({
+    Array.from({ length: timesOf(mapping.place.run) }, (_, time) => ({
       root: physicalHex(mapping.space.root),
       virtual: pageAddress(mapping.space.mode, pageOfFrame(mapping, frame) + time * framesOf(mapping.place)),
       writable: isWritable(mapping),
@@ -99,9 +94,10 @@ function writeShared(all: readonly SharedFrames[], say: Say, style: Style): void
 function mappingInWords(mapping: UserMapping, frame: number): string {
   const { space, place } = mapping;
   const spare = spareBitsIn(space, place.run.raw);
+  const times = timesOf(place.run);
   return [
     `root ${physicalHex(space.root)}  ${pageAddress(space.mode, pageOfFrame(mapping, frame))}  ${rightsInWords(place.flags)}`,
     ...(spare.length > 0 ? [bitsInWords(spare)] : []),
-    ...(timesOf(mapping) > 1 ? [`${counted(timesOf(mapping), "time")} in a row`] : []),
+    ...(times > 1 ? [`${counted(times, "time")} in a row`] : []),
   ].join(", ");
 }

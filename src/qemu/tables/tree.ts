@@ -166,10 +166,14 @@ function continues(run: Run, next: Run, level: Level, frameBits: Required<RawEnt
   return run.kind === "page" && !run.isRepeat && next.frame === run.frame + run.count * level.pages;
 }
 
+/** How many of the run's entries lead to each of its frames. */
+export function timesOf({ isRepeat, count }: Run): number {
+  return isRepeat ? count : 1;
+}
+
 function countUnfolded({ runs }: Table): number {
   let total = 0;
-  for (const { isRepeat, count, below } of runs)
-    total += (isRepeat ? count : 1) * (1 + (below?.unfoldedRuns ?? 0));
+  for (const run of runs) total += timesOf(run) * (1 + (run.below?.unfoldedRuns ?? 0));
   return total;
 }
 

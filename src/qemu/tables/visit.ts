@@ -77,11 +77,11 @@ export function visitFolded(tree: Tree, run: Visitor["run"], repeat: Visitor["re
   visit(tree, { run, repeat });
 }
 
-/** Refuses a tree that `visitUnfolded` would take too long over. `instead` says what the user can do. */
-export function checkUnfoldedSize({ space, top }: Tree, instead: string): void {
+/** Refuses a tree that `visitUnfolded` would take too long over. */
+export function checkUnfoldedSize({ space, top }: Tree): void {
   if (top.unfoldedRuns <= MAX_RUNS) return;
   throw new InputError(
-    `the tables under ${physicalHex(space.root)} loop or repeat, and written out they pass the limit of ${grouped(MAX_RUNS)} ranges; ${instead}`,
+    `the tables under ${physicalHex(space.root)} loop or repeat, and written out they pass the limit of ${grouped(MAX_RUNS)} ranges; without --json, repeats are folded`,
   );
 }
 

@@ -1,4 +1,5 @@
 /** A program's functions and variables, by address. */
+import { firstIndexWhere } from "../../base/binary-search.js";
 import { demangled } from "../../elf/demangle.js";
 import type { ElfSymbol } from "../../elf/executable.js";
 
@@ -26,14 +27,7 @@ export function plainestNameBefore(symbols: readonly ElfSymbol[], address: numbe
 
 /** How many of them start at or before the address. */
 function countUpTo(symbols: readonly ElfSymbol[], address: number): number {
-  let low = 0;
-  let high = symbols.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((symbols[middle]?.address ?? 0) > address) high = middle;
-    else low = middle + 1;
-  }
-  return low;
+  return firstIndexWhere(symbols.length, (index) => (symbols[index]?.address ?? 0) > address);
 }
 
 /** Those that the program's author wrote. `ownFiles` are the names of the sources, without their folders. */

@@ -75,7 +75,7 @@ function showTlbs(context: Context): void {
 }
 
 function showCache(context: Context, cache: Cache, scope: string | undefined): void {
-  const { lookups, misses, shape, name } = cache;
+  const { shape, name } = cache;
   const sets = Array.from({ length: shape.sets }, (_, set) => set).filter(
     (set) => cache.linesIn(set).length > 0,
   );
@@ -90,7 +90,7 @@ function showCache(context: Context, cache: Cache, scope: string | undefined): v
   limited(context, sets, scope, (some) =>
     context.sayTable(head, some.map(rowOf), `the ${CACHE_TITLES[name]} is empty`),
   );
-  context.say(context.style.dim(hitsInWords({ lookups, misses, hits: lookups - misses })));
+  context.say(context.style.dim(hitsInWords(cache)));
 }
 
 function showCaches(context: Context, scope: string | undefined): void {
